@@ -1,0 +1,30 @@
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+
+export const NAME = 'wayland-screenlock-proxy';
+export const UNIT = `${NAME}.service`;
+
+/** Every bundle lives in `dist/`, one level below the package. */
+export function packageRoot(): string {
+  return join(__dirname, '..');
+}
+
+export function nativeFile(name: 'screenlock.node' | 'screenlock-keeper' | 'screenlock-shield'): string {
+  return join(packageRoot(), 'build', 'Release', name);
+}
+
+function folderFrom(value: string | undefined, otherwise: () => string): string {
+  return value && isAbsolute(value) ? value : otherwise();
+}
+
+export function configHome(env: NodeJS.ProcessEnv = process.env): string {
+  return folderFrom(env.XDG_CONFIG_HOME, () => join(env.HOME || homedir(), '.config'));
+}
+
+export function dataHome(env: NodeJS.ProcessEnv = process.env): string {
+  return folderFrom(env.XDG_DATA_HOME, () => join(env.HOME || homedir(), '.local', 'share'));
+}
+
+export function runtimeDir(env: NodeJS.ProcessEnv = process.env): string {
+  return folderFrom(env.XDG_RUNTIME_DIR, () => `/run/user/${process.getuid?.()}`);
+}
