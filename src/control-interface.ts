@@ -1,0 +1,19 @@
+import type { Target } from './adapters/bus.ts';
+
+/**
+ * The daemon on the session bus; docs/dbus.md describes the members. The name is the original
+ * program's, so that the two never run together.
+ *
+ *   GetStatus() -> s, StatusChanged(s)   a `Status` as JSON
+ *   Lock(), LockAndWait()                the second replies once the screen is known to be locked
+ *   Pause(u seconds), Resume()           0 seconds pauses until resumed
+ *   RestartLocker(s backend)             an empty string keeps the configured choice
+ */
+export const CONTROL: Target = {
+  name: 'org.example.wayland_screenlock_proxy',
+  path: '/org/example/wayland_screenlock_proxy',
+  interface: 'org.example.wayland_screenlock_proxy.Control1',
+};
+
+/** After this long without a locked screen `LockAndWait` fails. The lock is still pursued. */
+export const LOCK_WAIT_MS = 24_000;
