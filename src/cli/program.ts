@@ -1,0 +1,81 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { description, version } from '../../package.json';
+import { GREETERS, LOCKERS } from '../core/settings.ts';
+
+const MAX_PAUSE_HOURS = 24 * 7;
+const SECONDS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600 };
+
+function pauseSeconds(text: string): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([smh]?)$/.exec(text.trim().toLowerCase()) ?? [];
+  const seconds = Math.round(Number(amount) * (SECONDS[unit] ?? 1));
+  if (seconds >= 1 && seconds <= MAX_PAUSE_HOURS * 3600) return seconds;
+  throw new InvalidArgumentError(`Give a time from 1s to ${MAX_PAUSE_HOURS}h, such as 90, 90s, 5m or 1h.`);
+}
+
+function exitWith(code: number): void {
+  process.exitCode = code;
+}
+
+/**
+ * The command line, from which the man page and the completions are made too.
+ * Each command is loaded when it runs, so that `status` pays for no other.
+ */
+export function buildProgram(): Command {
+  const program = new Command('screenlockctl')
+    .description(`Sets up, checks and controls wayland-screenlock-proxy.\n${description}.`)
+    .version(version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .helpCommand('help [COMMAND]', 'print the help of a command')
+    .showHelpAfterError()
+    .exitOverride();
+
+  program
+    .command('install')
+    .description('enable and start the user service, then run the doctor')
+    .option('--wayfire', 'set up the Wayfire plugin even if Wayfire is not running')
+    .option('--no-wayfire', 'leave Wayfire alone')
+    .action(async (options) => exitWith(await (await import('./install.ts')).install(options)));
+
+  program
+    .command('uninstall')
+    .description('undo install; a locked screen stays locked')
+    .action(async () => (await import('./uninstall.ts')).uninstall());
+
+  program
+    .command('status')
+    .description('show whether the screen is locked, and what is in force')
+    .option('--json', 'print one line of JSON')
+    .option('--watch', 'print a line now and on each change')
+    .addOption(new Option('--waybar', 'watch, in the format of a custom Waybar module').conflicts('json'))
+    .action(async (options) => (await import('./status.ts')).status(options));
+
+  program
+    .command('lock')
+    .description('lock the screen')
+    .option('--wait', 'succeed only once the screen is known to be locked')
+    .action(async (options) => (await import('./lock.ts')).lock(options));
+
+  program
+    .command('pause')
+    .description('hold off idle locks and timed actions; sleep and requests still lock')
+    .argument('[DURATION]', 'such as 90s, 5m or 1h; until resume if left out', pauseSeconds)
+    .action(async (seconds) => (await import('./pause.ts')).pause(seconds));
+
+  program
+    .command('resume')
+    .description('end a pause')
+    .action(async () => (await import('./pause.ts')).resume());
+
+  program
+    .command('restart-locker')
+    .description('replace a frozen or broken locker without unlocking, also over SSH')
+    .addOption(
+      new Option('-b, --backend <NAME>', 'use this locker for the present lock').choices([
+        ...LOCKERS,
+        ...GREETERS,
+      ]),
+    )
+    .action(async (options) => (await import('./restart-locker.ts')).restartLocker(options));
+
+  return program;
+}

@@ -1,0 +1,25 @@
+import { existsSync, renameSync, rmSync } from 'node:fs';
+import { UNIT } from '../paths.ts';
+import { withDaemon } from './daemon-client.ts';
+import { isOurUnit } from './unit.ts';
+import { requireManager, systemctl } from './user-manager.ts';
+
+export async function uninstall(): Promise<void> {
+  const { unit, ownUnitFile } = await withDaemon(requireManager);
+  if (unit.load === 'not-found' || unit.load === 'masked') {
+    console.log(`${UNIT} is not installed.`);
+    return;
+  }
+  systemctl('disable', '--now', UNIT);
+  console.log(`Stopped and disabled ${UNIT}`);
+  if (isOurUnit(ownUnitFile)) {
+    rmSync(ownUnitFile);
+    console.log(`Removed ${ownUnitFile}`);
+    if (existsSync(`${ownUnitFile}.bak`)) {
+      renameSync(`${ownUnitFile}.bak`, ownUnitFile);
+      console.log('Put back the unit that was there before, disabled.');
+    }
+    systemctl('daemon-reload');
+  }
+  console.log('Nothing locks the screen from now on. Your config was kept.');
+}

@@ -1,0 +1,88 @@
+// The user's systemd, as `install`, `uninstall` and `doctor` need it.
+import { spawnSync } from 'node:child_process';
+import { dirname, join } from 'node:path';
+import type { Bus, Target } from '../adapters/bus.ts';
+import { configHome, NAME, runtimeDir, UNIT } from '../paths.ts';
+
+const SYSTEMD = 'org.freedesktop.systemd1';
+const MANAGER: Target = { name: SYSTEMD, path: '/org/freedesktop/systemd1', interface: `${SYSTEMD}.Manager` };
+
+export interface Manager {
+  version: number;
+  /** What a service started now would get. */
+  environment: NodeJS.ProcessEnv;
+  unitFolders: string[];
+  /** Where the user's own copy of our unit belongs. */
+  ownUnitFile: string;
+  graphicalTarget: boolean;
+  unit: Unit;
+}
+
+export interface Unit {
+  /** `loaded`, `not-found`, `masked` or `bad-setting`. */
+  load: string;
+  enabled: boolean;
+  file: string;
+  command: string[];
+  pid: number;
+  noNewPrivileges: boolean;
+}
+
+export function parseEnvironment(entries: string[]): NodeJS.ProcessEnv {
+  return Object.fromEntries(entries.filter(Boolean).map((entry) => entry.split(/=(.*)/s, 2)));
+}
+
+async function unitProperties(bus: Bus, name: string): Promise<Record<string, unknown>> {
+  const [path] = await bus.call(MANAGER, 'LoadUnit', 's', [name]);
+  // The empty name stands for every interface.
+  return bus.getAll({ name: SYSTEMD, path: String(path), interface: '' });
+}
+
+async function readUnit(bus: Bus): Promise<Unit> {
+  const unit = await unitProperties(bus, UNIT);
+  return {
+    load: String(unit.LoadState),
+    enabled: unit.UnitFileState === 'enabled',
+    file: String(unit.FragmentPath),
+    command: (unit.ExecStart as [string, string[]][])[0]?.[1] ?? [],
+    pid: Number(unit.MainPID),
+    noNewPrivileges: unit.NoNewPrivileges === true,
+  };
+}
+
+/** Null where there is no user manager, or it cannot be reached. */
+export async function readManager(bus: Bus): Promise<Manager | null> {
+  const manager = await bus.getAll(MANAGER, { autoStart: false }).catch(() => null);
+  if (!manager) return null;
+  const unitFolders = manager.UnitPath as string[];
+  // The manager's XDG_CONFIG_HOME need not be the shell's. Its search path starts in that folder.
+  const control = unitFolders.find((folder) => folder.endsWith('/systemd/user.control'));
+  return {
+    version: Number(/\d+/.exec(String(manager.Version))?.[0]),
+    environment: parseEnvironment(manager.Environment as string[]),
+    unitFolders,
+    ownUnitFile: join(control ? dirname(control) : join(configHome(), 'systemd'), 'user', UNIT),
+    graphicalTarget: (await unitProperties(bus, 'graphical-session.target')).ActiveState === 'active',
+    unit: await readUnit(bus),
+  };
+}
+
+export async function requireManager(bus: Bus): Promise<Manager> {
+  if (process.getuid?.() === 0 && process.env.SUDO_USER) {
+    throw new Error(`the service belongs to a user. Run this as ${process.env.SUDO_USER}, without sudo.`);
+  }
+  const manager = await readManager(bus);
+  if (manager) return manager;
+  throw new Error(
+    "cannot reach your systemd user manager. Run this as the desktop's user, in a real login (not su). " +
+      `Without systemd, start \`${NAME}\` from the compositor's config instead.`,
+  );
+}
+
+export function systemctl(...args: string[]): void {
+  const env = { ...process.env, XDG_RUNTIME_DIR: runtimeDir() };
+  const { status, stderr, error } = spawnSync('systemctl', ['--user', ...args], { env, encoding: 'utf8' });
+  if (status !== 0) {
+    throw new Error(`\`systemctl --user ${args.join(' ')}\` failed: ${error?.message ?? stderr.trim()}`);
+  }
+}

@@ -1,0 +1,37 @@
+import { accessSync, constants, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { nativeFile, packageRoot } from './paths.ts';
+import { shellWord } from './shell-word.ts';
+
+const PARTS = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'] as const;
+
+const buildScript = (): string => join(packageRoot(), 'scripts', 'build-native.mjs');
+
+function canWritePackage(): boolean {
+  try {
+    accessSync(packageRoot(), constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function hasNative(): boolean {
+  return PARTS.every((part) => existsSync(nativeFile(part)));
+}
+
+export function buildCommand(): string {
+  return `${canWritePackage() ? '' : 'sudo '}${shellWord(process.execPath)} ${shellWord(buildScript())}`;
+}
+
+/** Builds the native parts if npm skipped them. Where that cannot be done, the error names the command. */
+export function ensureNative(): void {
+  if (hasNative()) return;
+  // The unit restarts the daemon for ever, which must not mean compiling for ever.
+  const failedBefore = process.env.NOTIFY_SOCKET && existsSync(join(packageRoot(), 'build', 'failed'));
+  if (canWritePackage() && !failedBefore) {
+    const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
+    spawnSync(process.execPath, [buildScript()], { stdio: ['ignore', 2, 2] });
+  }
+  if (!hasNative()) throw new Error(`The native parts are not built. Run: ${buildCommand()}`);
+}

@@ -1,0 +1,8 @@
+/** Makes other programs' text harmless on a terminal and in the journal. */
+export function printable(text: string): string {
+  return text.replace(/\s*\n\s*/g, ' | ').replace(/\p{Cc}/gu, ' ');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
