@@ -1,0 +1,100 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+
+const TAIL_BYTES = 600;
+/** Programs left in the background keep the output open, so its end may never come. */
+const OUTPUT_WAIT_MS = 200;
+const KILL_AFTER_MS = 500;
+
+export interface Outcome {
+  /** Such as "exited with status 1"; null for success. */
+  failure: string | null;
+  /** The end of what a failed command printed. */
+  output: string;
+}
+
+export interface ShellProcess {
+  /** Never rejects. */
+  ended: Promise<Outcome>;
+  /** Ends the whole process group, by force if need be. */
+  stop(): void;
+}
+
+/**
+ * The output goes to a `tail` of its own. That bounds it, spares the daemon a flood, and keeps
+ * reading for programs left in the background, which would die of SIGPIPE without a reader.
+ */
+function startReader(env: NodeJS.ProcessEnv): ChildProcess {
+  const reader = spawn('tail', ['-c', String(TAIL_BYTES)], {
+    env,
+    cwd: '/',
+    detached: true,
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
+  // Without `tail` the command still runs, and only its output is lost.
+  reader.on('error', () => {});
+  reader.unref();
+  return reader;
+}
+
+function collectOutput(reader: ChildProcess): () => Promise<string> {
+  let output = '';
+  reader.stdout?.setEncoding('utf8').on('data', (text: string) => {
+    output += text;
+  });
+  const closed = new Promise((resolve) => reader.on('close', resolve));
+  return async () => {
+    await Promise.race([closed, new Promise((resolve) => setTimeout(resolve, OUTPUT_WAIT_MS))]);
+    return output.trim();
+  };
+}
+
+function failureOf(shell: ChildProcess): Promise<string | null> {
+  return new Promise((resolve) => {
+    shell.on('error', (error) => resolve(`could not start: ${error.message}`));
+    shell.on('exit', (code, signal) => {
+      if (signal) resolve(`was ended by ${signal}`);
+      else resolve(code === 0 ? null : `exited with status ${code}`);
+    });
+  });
+}
+
+function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
+  try {
+    if (pid) process.kill(-pid, signal);
+  } catch {
+    // Nothing is left of the group.
+  }
+}
+
+/** Runs `sh -c command` in a process group of its own. Throws if the command cannot be passed at all. */
+export function startShell(command: string, env: NodeJS.ProcessEnv, cwd: string): ShellProcess {
+  const reader = startReader(env);
+  const readOutput = collectOutput(reader);
+  const sink = reader.pid ? reader.stdin : 'ignore';
+  let shell: ChildProcess;
+  try {
+    shell = spawn('/bin/sh', ['-c', command], { env, cwd, detached: true, stdio: ['ignore', sink, sink] });
+  } finally {
+    reader.stdin?.destroy();
+  }
+  let stopping = false;
+
+  const ended = failureOf(shell).then(async (failure) => {
+    // A child that ignores SIGTERM would outlast its shell.
+    if (stopping) signalGroup(shell, 'SIGKILL');
+    const output = failure ? await readOutput() : '';
+    reader.stdout?.destroy();
+    return { failure, output };
+  });
+
+  return {
+    ended,
+    stop(): void {
+      if (stopping || shell.exitCode !== null || shell.signalCode !== null) return;
+      stopping = true;
+      signalGroup(shell, 'SIGTERM');
+      const force = setTimeout(() => signalGroup(shell, 'SIGKILL'), KILL_AFTER_MS);
+      shell.on('exit', () => clearTimeout(force));
+    },
+  };
+}

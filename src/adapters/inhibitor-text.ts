@@ -1,0 +1,14 @@
+import type { Inhibitor } from '../core/status.ts';
+import { printable } from '../text.ts';
+
+const MAX_LENGTH = 200;
+
+function shorten(text: string): string {
+  // The copy lets go of the original, which a slice would keep in memory.
+  return printable(Buffer.from(text.slice(0, MAX_LENGTH)).toString());
+}
+
+/** Another program's words, made fit to keep, log and print. */
+export function describeInhibitor(source: Inhibitor['source'], who: string, why: string): Inhibitor {
+  return { source, who: shorten(who), why: shorten(why) };
+}

@@ -1,0 +1,108 @@
+import { Variant } from '@jellybrick/dbus-next';
+import { log } from '../log.ts';
+import { NAME } from '../paths.ts';
+import type { Bus, Target } from './bus.ts';
+
+const NOTIFICATIONS: Target = {
+  name: 'org.freedesktop.Notifications',
+  path: '/org/freedesktop/Notifications',
+  interface: 'org.freedesktop.Notifications',
+};
+/** Long enough for the bus to start a daemon: without the reply's id a notification cannot be closed. */
+const REPLY_TIMEOUT_MS = 30_000;
+const DAEMON_DEFAULT_TIMEOUT = -1;
+const MAX_TEXT = 1000;
+
+export interface Note {
+  summary: string;
+  body: string;
+  timeoutMs?: number;
+}
+
+/** A slot holds one notification, which the next `show` replaces. Neither call waits or fails. */
+export interface Notifier {
+  show(slot: string, note: Note): void;
+  withdraw(slot: string): void;
+}
+
+interface Slot {
+  /** The daemon's number for what is on screen; 0 for nothing. */
+  id: number;
+  wanted: Note | null;
+  awaitingReply: boolean;
+}
+
+const plain = (text: string): string => text.slice(0, MAX_TEXT).replaceAll('\0', '');
+
+function escapeMarkup(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
+/** Only the body is markup; daemons show the summary as it is. */
+function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): unknown[] {
+  const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), 2 ** 31 - 1);
+  const hints = { transient: new Variant('b', true) };
+  return [
+    NAME,
+    replaces,
+    'system-lock-screen',
+    plain(summary),
+    escapeMarkup(plain(body)),
+    [],
+    hints,
+    timeout,
+  ];
+}
+
+export function createNotifier(bus: Bus): Notifier {
+  const slots = new Map<string, Slot>();
+  let complained = false;
+
+  const reconcile = (slot: Slot): void => {
+    if (slot.awaitingReply) return;
+    if (slot.wanted) notify(slot, slot.wanted);
+    else if (slot.id !== 0) close(slot);
+  };
+
+  const close = (slot: Slot): void => {
+    // This fails when the notification has already gone, which is as good.
+    bus.request(NOTIFICATIONS, 'CloseNotification', 'u', [slot.id], { autoStart: false }, () => {});
+    slot.id = 0;
+  };
+
+  const notify = (slot: Slot, note: Note): void => {
+    slot.awaitingReply = true;
+    const body = notifyArguments(slot.id, note);
+    const options = { timeoutMs: REPLY_TIMEOUT_MS };
+    bus.request(NOTIFICATIONS, 'Notify', 'susssasa{sv}i', body, options, (error, [id]) => {
+      slot.awaitingReply = false;
+      if (typeof id === 'number') slot.id = id;
+      if (error && !complained) {
+        log.warn(`Cannot show "${note.summary}"; is a notification daemon running? (${error.message})`);
+      }
+      complained = error !== null;
+      if (slot.wanted !== note) reconcile(slot);
+    });
+  };
+
+  /** A restarted daemon gives the same numbers to other programs' notifications. */
+  const forgetIds = (): void => {
+    for (const slot of slots.values()) slot.id = 0;
+  };
+
+  return {
+    show(name: string, note: Note): void {
+      if (slots.size === 0) bus.watchOwner(NOTIFICATIONS.name, forgetIds);
+      const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false };
+      slots.set(name, slot);
+      slot.wanted = note;
+      reconcile(slot);
+    },
+    withdraw(name: string): void {
+      const slot = slots.get(name);
+      if (!slot) return;
+      slot.wanted = null;
+      reconcile(slot);
+    },
+  };
+}

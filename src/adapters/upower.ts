@@ -1,0 +1,29 @@
+import { log } from '../log.ts';
+import { type Bus, DBUS, type Target } from './bus.ts';
+
+const UPOWER: Target = {
+  name: 'org.freedesktop.UPower',
+  path: '/org/freedesktop/UPower',
+  interface: 'org.freedesktop.UPower',
+};
+
+/** Reports each change between mains and battery. Without UPower, and until it answers, it is mains. */
+export function watchBattery(bus: Bus, onChange: (onBattery: boolean) => void): void {
+  let reported = false;
+  const report = (onBattery: boolean): void => {
+    if (onBattery === reported) return;
+    reported = onBattery;
+    onChange(onBattery);
+  };
+
+  bus.watchProperties(UPOWER, ({ OnBattery }) => {
+    if (typeof OnBattery === 'boolean') report(OnBattery);
+  });
+  bus.watchOwner(UPOWER.name, (owner) => {
+    if (!owner) report(false);
+  });
+  // On many systems UPower runs only once somebody has asked for it.
+  bus.request(DBUS, 'StartServiceByName', 'su', [UPOWER.name, 0], {}, (error) => {
+    if (error) log.debug(`Not starting UPower: ${error.message}`);
+  });
+}

@@ -1,0 +1,183 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { createCommandRunner } from '../../src/adapters/commands.ts';
+import { commandEnvironment } from '../../src/adapters/commands-environment.ts';
+import { log } from '../../src/log.ts';
+
+const PATIENT = { runMs: 20_000, handOverMs: 20_000, copies: 8 };
+const SOON = { timeout: 10_000 };
+let home: string;
+let warnings: string[];
+
+beforeEach(() => {
+  home = mkdtempSync(join(tmpdir(), 'commands-'));
+  warnings = [];
+  vi.spyOn(log, 'warn').mockImplementation((line) => void warnings.push(String(line)));
+});
+afterEach(() => rmSync(home, { recursive: true }));
+
+const read = (file: string) => (existsSync(join(home, file)) ? readFileSync(join(home, file), 'utf8') : '');
+const touch = (file: string) => writeFileSync(join(home, file), '');
+const until = (file: string) => `until [ -e ${file} ]; do sleep 0.02; done`;
+
+function isRunning(pid: string) {
+  try {
+    return !readFileSync(`/proc/${Number(pid)}/stat`, 'utf8').includes(') Z ');
+  } catch {
+    return false;
+  }
+}
+
+function runner(limits = {}, env = {}) {
+  const commands = createCommandRunner(() => ({ PATH: process.env.PATH, HOME: home, ...env }), {
+    ...PATIENT,
+    ...limits,
+  });
+  const run = (name: string, command: string) =>
+    new Promise<void>((done) => commands.run({ name, command, reason: 'idle' }, done));
+  return { run, idle: commands.idle };
+}
+
+describe('running a command', { timeout: 30_000 }, () => {
+  test('it runs in the home folder, knows the reason, and success is not logged', async () => {
+    await runner().run('on_lock', 'echo "$SCREENLOCK_REASON" > out; echo chatter');
+    expect(read('out')).toBe('idle\n');
+    expect(warnings).toEqual([]);
+  });
+
+  test('a failure is logged with its status and the end of a flood of output', async () => {
+    await runner().run('on_lock', 'seq 1000000; echo no such device >&2; exit 3');
+    expect(warnings).toEqual([expect.stringMatching(/^on_lock exited with status 3: .*no such device$/s)]);
+    expect(warnings[0].length).toBeLessThan(1000);
+  });
+
+  test('a command that cannot be started is logged and counts as done', async () => {
+    const { run } = runner();
+    await run('on_lock', 'echo \0');
+    await run('on_wake', `: ${'x'.repeat(200_000)}`);
+    expect(warnings).toEqual([
+      expect.stringContaining('on_lock could not start'),
+      expect.stringContaining('on_wake could not start'),
+    ]);
+  });
+
+  test('it still runs where there is no tail to read its output', async () => {
+    await runner({}, { PATH: '/nonexistent' }).run('on_lock', 'echo chatter; echo ran > out');
+    expect(read('out')).toBe('ran\n');
+  });
+
+  test('one that hangs is killed with its children, even if they ignore SIGTERM', async () => {
+    await runner({ runMs: 1000 }).run('on_lock', "trap '' TERM; sleep 600 & echo $! > pid; echo stuck; wait");
+    expect(warnings).toEqual([
+      expect.stringContaining('on_lock is still running after 1 s'),
+      expect.stringContaining('on_lock was ended by SIGKILL'),
+    ]);
+    await expect.poll(() => isRunning(read('pid')), SOON).toBe(false);
+  });
+
+  test('a program left in the background outlives the limit and can go on printing', async () => {
+    const { run } = runner({ runMs: 500 });
+    await run('on_unlock', `(${until('go')}; seq 100000 && echo alive > out) &`);
+    await run('on_lock', 'sleep 600');
+    touch('go');
+    await expect.poll(() => read('out'), SOON).toBe('alive\n');
+  });
+
+  test('a hook that piles up is skipped, and others still run', async () => {
+    const { run, idle } = runner({ copies: 2 });
+    const hook = () => run('on_lock', `${until('go')}; echo lock >> out`);
+    await Promise.race([hook(), hook(), hook()]);
+    await run('on_unlock', 'echo unlock >> out');
+    touch('go');
+    await idle(20_000);
+    expect(read('out')).toBe('unlock\nlock\nlock\n');
+    expect(warnings).toEqual([expect.stringContaining('Skipping on_lock')]);
+  });
+
+  test('waiting for all commands gives up at the limit', async () => {
+    const { run, idle } = runner();
+    const done = run('on_lock', `${until('go')}; echo late > out`);
+    await idle(50);
+    expect(read('out')).toBe('');
+    touch('go');
+    await done;
+  });
+});
+
+describe('a timed action and its undoing', { timeout: 30_000 }, () => {
+  test('run in turn, without holding up another action', async () => {
+    const { run, idle } = runner();
+    run('idle_1_command', `${until('go')}; echo dim >> out`);
+    run('idle_1_resume', 'echo undim >> out');
+    await run('idle_2_resume', 'echo other >> out');
+    touch('go');
+    await idle(20_000);
+    expect(read('out')).toBe('other\ndim\nundim\n');
+  });
+
+  test('a command that goes on is stopped before it is undone', async () => {
+    const { run } = runner({ handOverMs: 50 });
+    run('idle_1_command', 'echo $$ > pid; sleep 600');
+    await expect.poll(() => read('pid'), SOON).not.toBe('');
+    await run('idle_1_resume', 'kill -0 "$(cat pid)" 2>/dev/null || echo gone > out');
+    expect(read('out')).toBe('gone\n');
+    expect(warnings[0]).toContain('idle_1_command is still running while idle_1_resume is due');
+  });
+});
+
+describe('the environment of commands', () => {
+  async function compositor(env = {}) {
+    const child = spawn('/bin/sleep', ['600'], { env });
+    onTestFinished(() => void child.kill());
+    await once(child, 'spawn');
+    return { pid: child.pid as number, name: 'sway', display: 'wayland-7' };
+  }
+
+  test("has the login's variables and PATH, and none of the service's own", async () => {
+    const found = await compositor({
+      PATH: '/opt/mine:.',
+      THEME: 'dark',
+      XDG_SESSION_ID: '9',
+      DISPLAY: ':5',
+    });
+    const service = { NOTIFY_SOCKET: 'x', WATCHDOG_USEC: '1', JOURNAL_STREAM: '1', UV_THREADPOOL_SIZE: '1' };
+    const own = { HOME: '/home/a', PATH: '/usr/bin', XDG_RUNTIME_DIR: home, XDG_SESSION_ID: '2' };
+    expect(commandEnvironment(found, { ...service, ...own, WAYLAND_DISPLAY: 'wayland-0' })).toEqual({
+      HOME: '/home/a',
+      PATH: '/opt/mine:/home/a/.local/bin:/usr/bin:/usr/local/bin:/bin',
+      THEME: 'dark',
+      WAYLAND_DISPLAY: 'wayland-7',
+      XDG_RUNTIME_DIR: home,
+      XDG_SESSION_ID: '9',
+    });
+  });
+
+  test("names this compositor's sockets, not those left by an earlier one", async () => {
+    const found = await compositor();
+    const [sway, niri] = [
+      `sway-ipc.${process.getuid?.()}.${found.pid}.sock`,
+      `niri.wayland-7.${found.pid}.sock`,
+    ];
+    for (const file of [sway, niri, 'stale.sock']) touch(file);
+    for (const [instance, pid] of Object.entries({ earlier: 1, present: found.pid })) {
+      mkdirSync(join(home, 'hypr', instance), { recursive: true });
+      writeFileSync(join(home, 'hypr', instance, 'hyprland.lock'), `${pid}\nwayland-7\n`);
+    }
+    const env = commandEnvironment(found, {
+      XDG_RUNTIME_DIR: home,
+      SWAYSOCK: join(home, 'stale.sock'),
+      WAYFIRE_SOCKET: join(home, 'gone.sock'),
+      HYPRLAND_INSTANCE_SIGNATURE: 'earlier',
+    });
+    expect(env).toMatchObject({
+      SWAYSOCK: join(home, sway),
+      NIRI_SOCKET: join(home, niri),
+      HYPRLAND_INSTANCE_SIGNATURE: 'present',
+    });
+    expect(env).not.toHaveProperty('WAYFIRE_SOCKET');
+  });
+});
