@@ -1,0 +1,36 @@
+import { describeProblem, type Loaded, layerOf, loadConfig } from '../config/load.ts';
+import { KEYS, type Key } from '../config/schema.ts';
+import type { SourceQuery } from '../config/source.ts';
+import { printable } from '../text.ts';
+
+export interface CheckConfigOptions {
+  readonly file?: string | undefined;
+  readonly json: boolean;
+  readonly wayfire: boolean;
+  /** The running compositor, which has a say in which file the daemon reads. */
+  readonly compositor?: SourceQuery['compositor'];
+}
+
+function asText(loaded: Loaded): string {
+  const { file, settings, problems, notes } = loaded;
+  const isAbsent = layerOf(loaded, file)?.text === undefined && problems.length === 0;
+  const count = problems.length === 1 ? '1 problem:' : `${problems.length} problems:`;
+  const lines = [
+    isAbsent ? `${file} does not exist, so the defaults apply:` : `Settings with ${file}:`,
+    ...KEYS.map((key: Key): string => `  ${key} = ${settings[key]}`.trimEnd()),
+    '',
+    ...notes.map((note: string): string => `Note: ${note}`),
+    problems.length === 0 ? 'No problems.' : count,
+    ...problems.map(describeProblem),
+  ];
+  return lines.map(printable).join('\n');
+}
+
+/** Prints what a daemon started now would make of the configuration, and returns the exit code. */
+export function checkConfig({ file, json, wayfire, compositor }: CheckConfigOptions): number {
+  const loaded = loadConfig({ env: process.env, configFile: file, wayfire, compositor });
+  const { settings, problems, notes } = loaded;
+  const report = { file: loaded.file, dialect: loaded.source.dialect, settings, problems, notes };
+  console.log(json ? JSON.stringify(report, null, 2) : asText(loaded));
+  return problems.length === 0 ? 0 : 1;
+}

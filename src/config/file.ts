@@ -1,0 +1,51 @@
+import { closeSync, constants, fstatSync, openSync, readFileSync, type Stats, statSync } from 'node:fs';
+import { messageOf } from '../text.ts';
+import { type Dialect, lookUp } from './ini.ts';
+
+export const MAX_FILE_BYTES = 1024 * 1024;
+
+export type Contents =
+  | { readonly state: 'read'; readonly text: string }
+  | { readonly state: 'missing' }
+  | { readonly state: 'refused'; readonly reason: string };
+
+function assertReadable(stats: Stats): void {
+  if (!stats.isFile()) throw new Error('it is not a regular file');
+  if (stats.size > MAX_FILE_BYTES)
+    throw new Error(`it is too large (${stats.size} bytes; the limit is 1 MiB)`);
+}
+
+function decode(bytes: Buffer): string {
+  const mark = bytes.length % 2 === 0 ? bytes.toString('hex', 0, 2) : '';
+  if (mark === 'feff') bytes.swap16();
+  return bytes.toString(mark === 'fffe' || mark === 'feff' ? 'utf16le' : 'utf8').replace(/^\ufeff/, '');
+}
+
+/** Never throws, and never blocks on a FIFO or a device. */
+export function readConfigFile(path: string): Contents {
+  let fd: number | undefined;
+  try {
+    // Checked before opening, which a device may act on, and after, because the file may have been swapped.
+    assertReadable(statSync(path));
+    fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
+    assertReadable(fstatSync(fd));
+    return { state: 'read', text: decode(readFileSync(fd)) };
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT' || code === 'ENOTDIR') return { state: 'missing' };
+    return { state: 'refused', reason: messageOf(error) };
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+/** One value from another program's file; undefined if the file or the key is not there. */
+export function readIniValue(
+  path: string,
+  dialect: Dialect,
+  section: string,
+  key: string,
+): string | undefined {
+  const contents = readConfigFile(path);
+  return contents.state === 'read' ? lookUp(contents.text, dialect, section, key) : undefined;
+}

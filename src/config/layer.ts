@@ -1,0 +1,124 @@
+import type { Settings } from '../core/settings.ts';
+import { type Dialect, type Line, parseIni } from './ini.ts';
+import { isKey, KEYS, type Key, SCHEMA, type Value } from './schema.ts';
+import { didYouMean, nearest, quoted } from './suggest.ts';
+import { readValue } from './values.ts';
+
+export interface Problem {
+  readonly file: string;
+  /** 0 when the problem is with the file as a whole. */
+  readonly line: number;
+  readonly message: string;
+}
+
+/** What one file says. */
+export interface Layer {
+  readonly file: string;
+  /** Undefined if the file could not be read. */
+  readonly text: string | undefined;
+  readonly values: Partial<Settings>;
+  /** The line that last names each key. */
+  readonly lines: Partial<Record<Key, number>>;
+  readonly problems: readonly Problem[];
+  /** Advice about lines that were understood. */
+  readonly notes: readonly string[];
+}
+
+type Entry = Extract<Line, { type: 'entry' }>;
+
+export const SECTION: Readonly<Record<Dialect, string>> = {
+  keyfile: 'General',
+  wayfire: 'screenlock_integration',
+};
+
+export const MAX_PROBLEMS = 50;
+
+export function describeProblem({ file, line, message }: Problem): string {
+  return `${file}${line > 0 ? `:${line}` : ''}: ${message}`;
+}
+
+function isOurs(section: string | undefined, dialect: Dialect): boolean {
+  return section === undefined
+    ? dialect === 'keyfile'
+    : section.toLowerCase() === SECTION[dialect].toLowerCase();
+}
+
+/** wayfire.ini is full of other people's sections, so there only a near miss of ours is a mistake. */
+function strayLineMessage(line: Line, dialect: Dialect): string | undefined {
+  const ours = `[${SECTION[dialect]}]`;
+  if (dialect === 'wayfire') {
+    const header = line.type === 'header' ? `[${line.section}]` : line.type === 'malformed' ? line.text : '';
+    const isNearMiss = header.startsWith('[') && nearest(header, [ours]) !== undefined;
+    return isNearMiss ? `unknown section ${quoted(header)}; did you mean ${ours}?` : undefined;
+  }
+  if (line.type !== 'entry' || !isKey(line.key.toLowerCase())) return undefined;
+  const hint = isOurs(line.section, 'wayfire') ? ' (check a Wayfire file with --wayfire)' : '';
+  return `${line.key} is ignored in the section ${quoted(line.section ?? '')}; did you mean ${ours}?${hint}`;
+}
+
+/** WCM rewrites the whole file, and puts the default in place of whatever wf-config does not understand. */
+function isLostByWcm(entry: Entry, key: Key): boolean {
+  const isOddBoolean = SCHEMA[key].kind === 'boolean' && !/^(true|false|1|0)$/i.test(entry.value);
+  const isOddChoice = key === 'lock' && /^["']/.test(entry.value);
+  return entry.section !== SECTION.wayfire || entry.key !== key || isOddBoolean || isOddChoice;
+}
+
+/** Reads our section. A key whose value is bad keeps its value in `lastGood`. */
+export function readLayer(
+  file: string,
+  text: string,
+  dialect: Dialect,
+  lastGood: Partial<Settings> = {},
+): Layer {
+  const read = new Map<Key, Value | undefined>();
+  const lines: Partial<Record<Key, number>> = {};
+  const problems: Problem[] = [];
+  const notes = new Map<Key, string>();
+  let isDamaged = false;
+
+  // The message is made on demand, so that a huge file of nonsense costs no spelling hints.
+  const complain = (line: number, message: () => string): void => {
+    if (problems.length > MAX_PROBLEMS) return;
+    const isOneTooMany = problems.length === MAX_PROBLEMS;
+    problems.push({ file, line, message: isOneTooMany ? 'further problems are not listed' : message() });
+  };
+
+  const readEntry = (entry: Entry, key: Key): void => {
+    const { value, error } = readValue(SCHEMA[key].kind, entry.value);
+    lines[key] = entry.number;
+    if (error !== undefined) complain(entry.number, (): string => `${key}: ${error}`);
+    else read.set(key, value);
+    if (dialect === 'wayfire' && value !== undefined && isLostByWcm(entry, key)) {
+      const message = `WCM would reset this line when it saves; write "${key} = ${value}" under [${SECTION.wayfire}]`;
+      notes.set(key, describeProblem({ file, line: entry.number, message }));
+    }
+  };
+
+  for (const line of parseIni(text, dialect)) {
+    if (!isOurs(line.section, dialect)) {
+      const message = strayLineMessage(line, dialect);
+      if (message === undefined) continue;
+      isDamaged = true;
+      complain(line.number, (): string => message);
+    } else if (line.type === 'malformed') {
+      isDamaged = true;
+      complain(
+        line.number,
+        (): string => `cannot read ${quoted(line.text)}; expected key = value, [section] or # comment`,
+      );
+    } else if (line.type === 'entry') {
+      const key = line.key.toLowerCase();
+      if (isKey(key)) readEntry(line, key);
+      else complain(line.number, (): string => `unknown key ${quoted(line.key)}${didYouMean(key, KEYS)}`);
+    }
+  }
+
+  const values: Partial<Record<Key, Value>> = {};
+  for (const key of KEYS) {
+    // A line that cannot be read may be what is left of any key, so none counts as removed.
+    const keepsLastGood = !read.has(key) && (key in lines || isDamaged);
+    const value = keepsLastGood ? lastGood[key] : read.get(key);
+    if (value !== undefined) values[key] = value;
+  }
+  return { file, text, values: values as Partial<Settings>, lines, problems, notes: [...notes.values()] };
+}

@@ -1,0 +1,72 @@
+import type { Settings } from '../core/settings.ts';
+import { readConfigFile } from './file.ts';
+import { type Layer, type Problem, readLayer } from './layer.ts';
+import { type Key, withDefaults } from './schema.ts';
+import { chooseSource, type Source, type SourceQuery } from './source.ts';
+
+export { describeProblem, type Problem } from './layer.ts';
+
+export interface LoadOptions extends SourceQuery {
+  /** Flags, which beat every file. */
+  readonly overrides?: Partial<Settings>;
+}
+
+export interface Loaded {
+  readonly file: string;
+  readonly settings: Settings;
+  readonly problems: readonly Problem[];
+  /** What is ignored, and advice that is no problem. */
+  readonly notes: readonly string[];
+  readonly source: Source;
+  /** The files' own contributions, the weakest first. */
+  readonly layers: readonly Layer[];
+}
+
+export function layerOf(loaded: Loaded | undefined, file: string): Layer | undefined {
+  return loaded?.layers.find((layer: Layer): boolean => layer.file === file);
+}
+
+function loadLayer(file: string, source: Source, lastGood: Partial<Settings> = {}): Layer {
+  const contents = readConfigFile(file);
+  if (contents.state === 'read') return readLayer(file, contents.text, source.dialect, lastGood);
+  const absent: Layer = { file, text: undefined, values: {}, lines: {}, problems: [], notes: [] };
+  if (contents.state === 'missing' && !(source.required && file === source.file)) return absent;
+  const reason = contents.state === 'missing' ? 'it does not exist' : contents.reason;
+  return {
+    ...absent,
+    values: lastGood,
+    problems: [{ file, line: 0, message: `cannot read the file: ${reason}` }],
+  };
+}
+
+function customBackendProblems(settings: Settings, layers: readonly Layer[], file: string): Problem[] {
+  if (settings.backend !== 'custom') return [];
+  const at = (key: Key, message: string): Problem[] => {
+    const layer = layers.findLast((each: Layer): boolean => key in each.lines);
+    return [{ file: layer?.file ?? file, line: layer?.lines[key] ?? 0, message }];
+  };
+  if (settings.backend_command === '') {
+    return at('backend', 'backend = custom needs backend_command, the locker to run');
+  }
+  if (settings.backend_args.includes('{ready_fd}')) return [];
+  return at(
+    settings.backend_args === '' ? 'backend' : 'backend_args',
+    'backend = custom needs {ready_fd} in backend_args, as in: backend_args = --ready-fd {ready_fd}',
+  );
+}
+
+/** Reads the configuration once, and never throws. What cannot be read keeps its value from `previous`. */
+export function loadConfig(options: LoadOptions, previous?: Loaded): Loaded {
+  const source = chooseSource(options);
+  const layers = [...source.defaults, source.file].map(
+    (file: string): Layer => loadLayer(file, source, layerOf(previous, file)?.values),
+  );
+  const chosen = layers.map((layer: Layer): Partial<Settings> => layer.values);
+  const settings = withDefaults(Object.assign({}, ...chosen, options.overrides));
+  const problems = [
+    ...layers.flatMap((layer: Layer): readonly Problem[] => layer.problems),
+    ...customBackendProblems(settings, layers, source.file),
+  ];
+  const notes = [...source.notes, ...layers.flatMap((layer: Layer): readonly string[] => layer.notes)];
+  return { file: source.file, settings, problems, notes, source, layers };
+}

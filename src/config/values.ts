@@ -1,0 +1,97 @@
+import { existsSync } from 'node:fs';
+import { LOCKERS } from '../core/settings.ts';
+import { messageOf } from '../text.ts';
+import { MAX_SECONDS, parseTimeout } from './duration.ts';
+import { BACKEND_CHOICES, type Kind, type Value } from './schema.ts';
+import { quoted } from './suggest.ts';
+import { splitWords } from './words.ts';
+
+/** A value, a reason why there is none, or neither: the text was empty, which means the default. */
+export interface Reading {
+  readonly value?: Value;
+  readonly error?: string;
+}
+
+export const MAX_VALUE_LENGTH = 8192;
+
+// `custom` needs `backend_args`, which a fallback never gets.
+const FALLBACKS: readonly string[] = LOCKERS.filter((name: string): boolean => name !== 'custom');
+const QUOTED = /^(?:"([^"]*)"|'([^']*)'|“([^”]*)”|‘([^’]*)’)$/;
+const BINDING = /^(?:none|disabled|(?=.)(?:<(?:ctrl|alt|shift|super)> ?)*(?:KEY_[A-Z0-9_]+)?)$/;
+
+function unquote(text: string): string {
+  return QUOTED.test(text) ? text.slice(1, -1) : text;
+}
+
+function parseBoolean(text: string): boolean | undefined {
+  if (/^(true|yes|on|1)$/i.test(text)) return true;
+  return /^(false|no|off|0)$/i.test(text) ? false : undefined;
+}
+
+function parseBackend(text: string): string | undefined {
+  return BACKEND_CHOICES.find((name: string): boolean => name === text.toLowerCase());
+}
+
+function parseFallback(text: string): string | undefined {
+  const names = [...new Set(text.toLowerCase().match(/[^,;\s]+/g))];
+  const list = names.join(',');
+  const areLockers = names.length > 0 && names.every((name: string): boolean => FALLBACKS.includes(name));
+  return areLockers || list === 'auto' || list === 'none' ? list : undefined;
+}
+
+function parseBinding(text: string): string | undefined {
+  const binding = text.replace(/>/g, '> ').replace(/\s+/g, ' ').trim();
+  return BINDING.test(binding) ? binding : undefined;
+}
+
+interface Grammar {
+  readonly parse: (text: string) => Value | undefined;
+  readonly allowed: string;
+}
+
+const GRAMMARS: Partial<Record<Kind, Grammar>> = {
+  boolean: { parse: parseBoolean, allowed: 'true or false' },
+  time: {
+    parse: parseTimeout,
+    allowed: `whole seconds up to ${MAX_SECONDS}, a time such as 90s, 5m or 1h, or 0 for never`,
+  },
+  backend: { parse: parseBackend, allowed: BACKEND_CHOICES.join(', ') },
+  fallback: { parse: parseFallback, allowed: `auto, none, or a comma list of ${FALLBACKS.join(', ')}` },
+  binding: {
+    parse: parseBinding,
+    allowed: 'any of <ctrl> <alt> <shift> <super> and then a key such as KEY_L, or none',
+  },
+};
+
+function readByGrammar({ parse, allowed }: Grammar, text: string): Reading {
+  const bare = unquote(text.replace(/(#|(^|\s);|;$).*/s, '').trim()).trim();
+  if (bare === '') return {};
+  const value = parse(bare);
+  return value === undefined ? { error: `${quoted(bare)} is not valid; allowed: ${allowed}` } : { value };
+}
+
+/** Quotes around a whole command are decoration, except where the shell needs them to keep a path in one piece. */
+function unquoteCommand(text: string): string {
+  const inner = unquote(text);
+  return inner !== text && /^[$/]/.test(inner) && (inner.startsWith('$') || existsSync(inner)) ? text : inner;
+}
+
+function readFreeText(kind: Kind, text: string): Reading {
+  if (text === '') return {};
+  if (/[\0\ufffd]/.test(text)) return { error: 'the value is not UTF-8 text; save the file as UTF-8' };
+  const value = kind === 'command' ? unquoteCommand(text) : unquote(text);
+  try {
+    if (kind === 'arguments') splitWords(value, '');
+  } catch (error) {
+    return { error: `${messageOf(error)}; close it, or put a backslash before it` };
+  }
+  return { value };
+}
+
+/** Reads the text after `=`. In commands and arguments `#` and `;` are text; elsewhere they start a comment. */
+export function readValue(kind: Kind, text: string): Reading {
+  if (text.length > MAX_VALUE_LENGTH)
+    return { error: `the value is over ${MAX_VALUE_LENGTH} characters long` };
+  const grammar = GRAMMARS[kind];
+  return grammar ? readByGrammar(grammar, text) : readFreeText(kind, text);
+}

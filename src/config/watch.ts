@@ -1,0 +1,122 @@
+import { homedir } from 'node:os';
+import type { Settings } from '../core/settings.ts';
+import { log } from '../log.ts';
+import { configHome } from '../paths.ts';
+import type { Flags } from './flags.ts';
+import { type Layer, SECTION } from './layer.ts';
+import { describeProblem, type Loaded, type LoadOptions, layerOf, loadConfig } from './load.ts';
+import { PathWatcher } from './path-watcher.ts';
+import { KEYS, type Key } from './schema.ts';
+import { chooseSource, type SourceQuery } from './source.ts';
+
+export interface Config {
+  readonly settings: Settings;
+  readonly file: string;
+}
+
+export interface ConfigWatch {
+  readonly current: Config;
+  /** Reads the files now, and calls `onChange` even if nothing changed. */
+  reload(): void;
+  close(): void;
+}
+
+export interface WatchOptions extends Pick<SourceQuery, 'env' | 'compositor'> {
+  readonly flags: Pick<Flags, 'overrides' | 'configFile'>;
+}
+
+/** How long the files must lie still before they are believed, by how much they look like a save in progress. */
+export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000 } as const;
+
+function quietNeeded(before: Layer, after: Layer | undefined): number {
+  if (before.text === after?.text) return 0;
+  const text = after?.text ?? '';
+  if (text === '' || before.text?.startsWith(text)) return QUIET_MS.truncated;
+  const hasLostKey = Object.keys(before.lines).some((key: string): boolean => !(key in (after?.lines ?? {})));
+  return hasLostKey || !text.endsWith('\n') ? QUIET_MS.doubtful : 0;
+}
+
+function extraWait(before: Loaded, after: Loaded): number {
+  const waits = before.layers.map((layer: Layer): number => quietNeeded(layer, layerOf(after, layer.file)));
+  return Math.max(0, ...waits);
+}
+
+function changedKeys(before: Loaded, after: Loaded): Key[] {
+  return KEYS.filter((key: Key): boolean => before.settings[key] !== after.settings[key]);
+}
+
+function describeChoice(loaded: Loaded): string[] {
+  const section = `[${SECTION[loaded.source.dialect]}]`;
+  const lines = loaded.layers.flatMap(({ file, text, problems }: Layer): string[] => {
+    if (file !== loaded.file) return text === undefined ? [] : [`Using defaults from ${file}`];
+    const isAbsent = text === undefined && problems.length === 0;
+    return [isAbsent ? `No config file at ${file}; using the defaults` : `Using ${section} of ${file}`];
+  });
+  return [...lines, ...loaded.notes];
+}
+
+/** Logs what is news since `before`. Values stay out of the log, since commands can hold secrets. */
+function report(loaded: Loaded, before?: Loaded): void {
+  const known = new Set(before && [...describeChoice(before), ...before.problems.map(describeProblem)]);
+  for (const line of describeChoice(loaded)) if (!known.has(line)) log.info(line);
+  for (const line of loaded.problems.map(describeProblem)) if (!known.has(line)) log.warn(line);
+}
+
+/** Loads the configuration at once, and again whenever its files change. */
+export function watchConfig(options: WatchOptions, onChange: (config: Config) => void): ConfigWatch {
+  const { env, compositor, flags } = options;
+  const query: LoadOptions = { env, compositor, configFile: flags.configFile, overrides: flags.overrides };
+  let timer: NodeJS.Timeout | undefined;
+
+  const after = (ms: number, action: () => void): void => {
+    clearTimeout(timer);
+    timer = setTimeout(action, ms);
+  };
+  const watcher = new PathWatcher([configHome(env), env.HOME || homedir()], (): void =>
+    after(QUIET_MS.complete, inspect),
+  );
+  const read = (previous?: Loaded): Loaded => {
+    const { file, defaults, deciders } = chooseSource(query);
+    watcher.follow([...new Set([file, ...defaults, ...deciders])]);
+    return loadConfig(query, previous);
+  };
+  const current = (): Config => ({ settings: loaded.settings, file: loaded.file });
+
+  function apply(next: Loaded, isForced: boolean): void {
+    const changed = changedKeys(loaded, next);
+    const isNews = isForced || changed.length > 0 || next.file !== loaded.file;
+    report(next, isForced ? undefined : loaded);
+    loaded = next;
+    if (!isNews) return;
+    log.info(
+      `Config reloaded; ${changed.length > 0 ? `changed: ${changed.join(', ')}` : 'no setting changed'}`,
+    );
+    onChange(current());
+  }
+
+  function inspect(): void {
+    timer = undefined;
+    const next = read(loaded);
+    // The paths changed while they were being read, and another look is already due.
+    if (timer !== undefined) return;
+    const wait = extraWait(loaded, next);
+    if (wait === 0) apply(next, false);
+    else after(wait, (): void => apply(next, false));
+  }
+
+  let loaded = read();
+  report(loaded);
+  return {
+    get current(): Config {
+      return current();
+    },
+    reload(): void {
+      clearTimeout(timer);
+      apply(read(loaded), true);
+    },
+    close(): void {
+      clearTimeout(timer);
+      watcher.close();
+    },
+  };
+}
