@@ -1,15 +1,12 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { description, version } from '../../package.json';
+import { version } from '../../package.json';
+import { parseDuration } from '../config/duration.ts';
 import { GREETERS, LOCKERS } from '../core/settings.ts';
 
-const MAX_PAUSE_HOURS = 24 * 7;
-const SECONDS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600 };
-
 function pauseSeconds(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([smh]?)$/.exec(text.trim().toLowerCase()) ?? [];
-  const seconds = Math.round(Number(amount) * (SECONDS[unit] ?? 1));
-  if (seconds >= 1 && seconds <= MAX_PAUSE_HOURS * 3600) return seconds;
-  throw new InvalidArgumentError(`Give a time from 1s to ${MAX_PAUSE_HOURS}h, such as 90, 90s, 5m or 1h.`);
+  const seconds = parseDuration(text);
+  if (seconds) return seconds;
+  throw new InvalidArgumentError('Give a time from 1 second to 24 days, such as 90, 90s, 5m or 1h.');
 }
 
 function exitWith(code: number): void {
@@ -22,7 +19,7 @@ function exitWith(code: number): void {
  */
 export function buildProgram(): Command {
   const program = new Command('screenlockctl')
-    .description(`Sets up, checks and controls wayland-screenlock-proxy.\n${description}.`)
+    .description('Sets up, checks and controls wayland-screenlock-proxy.')
     .version(version, '-V, --version', 'print the version')
     .helpOption('-h, --help', 'print this help')
     .helpCommand('help [COMMAND]', 'print the help of a command')
@@ -32,7 +29,7 @@ export function buildProgram(): Command {
   program
     .command('install')
     .description('enable and start the user service, then run the doctor')
-    .option('--wayfire', 'set up the Wayfire plugin even if Wayfire is not running')
+    .option('--wayfire', 'fail unless the Wayfire plugin can be set up')
     .option('--no-wayfire', 'leave Wayfire alone')
     .action(async (options) => exitWith(await (await import('./install.ts')).install(options)));
 

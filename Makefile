@@ -1,0 +1,54 @@
+# The staged install for distributions; docs/packaging.md describes it.
+#   make
+#   make install [DESTDIR=stage] [PREFIX=/usr/local] [NODE=/usr/bin/node]
+
+NAME := wayland-screenlock-proxy
+PREFIX ?= /usr/local
+NODE ?= $(shell command -v node)
+WAYFIRE ?= $(shell pkg-config --exists wayfire && echo yes)
+
+ROOT := $(PREFIX)/lib/$(NAME)
+STAGE := $(DESTDIR)$(PREFIX)
+NATIVE := $(addprefix build/Release/,screenlock.node screenlock-keeper screenlock-shield)
+PLUGIN := native/wayfire-plugin
+
+all: dist/share build/Release/screenlock.node
+ifeq ($(WAYFIRE),yes)
+	$(MAKE) -C $(PLUGIN)
+endif
+
+# The npm tarball comes with dist/, so that a build from it needs no network.
+dist/share:
+	npm ci --ignore-scripts
+	npm run prepare
+
+build/Release/screenlock.node:
+	node scripts/build-native.mjs
+
+install: all
+	install -d '$(DESTDIR)$(ROOT)/dist' '$(STAGE)/bin' '$(STAGE)/libexec' '$(STAGE)/lib/systemd/user'
+	for program in $(NAME) screenlockctl; do \
+		sed '1s|.*|#!$(NODE)|' dist/$$program.cjs > '$(DESTDIR)$(ROOT)'/dist/$$program.cjs && \
+		chmod 755 '$(DESTDIR)$(ROOT)'/dist/$$program.cjs && \
+		ln -sf ../lib/$(NAME)/dist/$$program.cjs '$(STAGE)'/bin/$$program || exit 1; \
+	done
+	ln -sf ../lib/$(NAME)/dist/$(NAME).cjs '$(STAGE)/libexec/$(NAME)'
+	install -D -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(NATIVE)
+	install -D -m 644 -t '$(DESTDIR)$(ROOT)/systemd' systemd/$(NAME).service.in
+	find $(PLUGIN) -maxdepth 1 -type f -exec install -D -m 644 -t '$(DESTDIR)$(ROOT)/$(PLUGIN)' {} +
+	sed -e 's|@NODE@|"$(NODE)"|' -e 's|@DAEMON@|"$(ROOT)/dist/$(NAME).cjs"|' \
+		systemd/$(NAME).service.in > '$(STAGE)/lib/systemd/user/$(NAME).service'
+	chmod 644 '$(STAGE)/lib/systemd/user/$(NAME).service'
+	install -D -m 644 -t '$(STAGE)/share/doc/$(NAME)/examples' config/*.ini
+	install -D -m 644 -t '$(STAGE)/share/doc/$(NAME)' LICENSE dist/THIRD-PARTY-NOTICES docs/*.md
+	for file in $$(find dist/share -type f -printf '%P '); do \
+		install -D -m 644 dist/share/$$file '$(STAGE)'/share/$$file || exit 1; \
+	done
+ifeq ($(WAYFIRE),yes)
+	$(MAKE) -C $(PLUGIN) install DESTDIR="$$(test -z '$(DESTDIR)' || realpath '$(DESTDIR)')"
+endif
+
+deb: all
+	packaging/debian/build
+
+.PHONY: all install deb
