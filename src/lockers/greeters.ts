@@ -1,0 +1,117 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { type Bus, BusError, type CallOptions, type Target } from '../adapters/bus.ts';
+import type { Greeter } from '../core/settings.ts';
+
+/** How long a display manager that accepted the request may take to open the greeter's session. */
+const START_LIMIT_MS = 30_000;
+const LOOK_AGAIN_MS = 250;
+
+/** Starting a display manager that somebody stopped would take the screen from every session. */
+const RUNNING_ONLY: CallOptions = { autoStart: false };
+
+const LOGIND: Target = {
+  name: 'org.freedesktop.login1',
+  path: '/org/freedesktop/login1',
+  interface: 'org.freedesktop.login1.Manager',
+};
+
+const GDM_FACTORY: Target = {
+  name: 'org.gnome.DisplayManager',
+  path: '/org/gnome/DisplayManager/LocalDisplayFactory',
+  interface: 'org.gnome.DisplayManager.LocalDisplayFactory',
+};
+
+/** LightDM and SDDM share this name and its interfaces. */
+const DISPLAY_MANAGER: Target = {
+  name: 'org.freedesktop.DisplayManager',
+  path: '/org/freedesktop/DisplayManager',
+  interface: 'org.freedesktop.DisplayManager',
+};
+
+interface Manager {
+  title: string;
+  busName: string;
+  startGreeter: (bus: Bus, seat: string) => Promise<void>;
+}
+
+const MANAGERS: Record<Greeter, Manager> = {
+  gdm: { title: 'GDM', busName: GDM_FACTORY.name, startGreeter: createTransientDisplay },
+  lightdm: { title: 'LightDM', busName: DISPLAY_MANAGER.name, startGreeter: switchToGreeter },
+  sddm: { title: 'SDDM', busName: DISPLAY_MANAGER.name, startGreeter: switchToGreeter },
+};
+
+async function createTransientDisplay(bus: Bus, seat: string): Promise<void> {
+  if (seat !== 'seat0') throw new Error(`it opens further greeters on seat0 only, and this is ${seat}`);
+  await bus.call(GDM_FACTORY, 'CreateTransientDisplay', '', [], RUNNING_ONLY);
+}
+
+/** Both managers call logind's `seat0` "Seat0". LightDM merely counts, so its own word for the path comes first. */
+async function switchToGreeter(bus: Bus, seat: string): Promise<void> {
+  const paths = (await bus.get(DISPLAY_MANAGER, 'Seats', RUNNING_ONLY)) as string[];
+  const candidates = [process.env.XDG_SEAT_PATH, `${DISPLAY_MANAGER.path}/S${seat.slice(1)}`];
+  const path = candidates.find((one) => one !== undefined && paths.includes(one));
+  if (!path) throw new Error(`it does not manage ${seat}`);
+  const target = { name: DISPLAY_MANAGER.name, path, interface: `${DISPLAY_MANAGER.interface}.Seat` };
+  if (!(await bus.get(target, 'CanSwitch', RUNNING_ONLY))) throw new Error(`${seat} cannot switch sessions`);
+  await bus.call(target, 'SwitchToGreeter', '', [], RUNNING_ONLY);
+}
+
+/** The id of a live greeter session on the seat. */
+async function greeterOn(bus: Bus, seat: string): Promise<string | undefined> {
+  const [sessions] = await bus.call(LOGIND, 'ListSessions');
+  for (const [id, , , onSeat, path] of sessions as [string, number, string, string, string][]) {
+    if (onSeat !== seat) continue;
+    const target = { name: LOGIND.name, path, interface: 'org.freedesktop.login1.Session' };
+    // A session may end between the two calls.
+    const session = await bus.getAll(target).catch(() => undefined);
+    if (session?.Class === 'greeter' && session.State !== 'closing') return id;
+  }
+  return undefined;
+}
+
+/** Fails for a manager that is gone or stuck. Its greeter may still be there, but would let nobody in. */
+async function expectAnswer(bus: Bus, manager: Manager): Promise<void> {
+  const target = { name: manager.busName, path: '/', interface: 'org.freedesktop.DBus.Peer' };
+  await bus.call(target, 'Ping', '', [], RUNNING_ONLY);
+}
+
+async function bringUp(bus: Bus, manager: Manager, seat: string): Promise<void> {
+  await expectAnswer(bus, manager);
+  const waiting = await greeterOn(bus, seat);
+  if (waiting !== undefined) {
+    await bus.call(LOGIND, 'ActivateSessionOnSeat', 'ss', [waiting, seat]);
+    return;
+  }
+  await manager.startGreeter(bus, seat);
+  for (let waited = 0; waited < START_LIMIT_MS; waited += LOOK_AGAIN_MS) {
+    await delay(LOOK_AGAIN_MS);
+    if ((await greeterOn(bus, seat)) !== undefined) return;
+  }
+  throw new Error(`none appeared within ${START_LIMIT_MS / 1000} s`);
+}
+
+function explain(manager: Manager, error: Error): Error {
+  const code = error instanceof BusError ? error.code : '';
+  if (/\.(ServiceUnknown|NameHasNoOwner)$/.test(code)) return new Error(`${manager.title} is not running`);
+  if (code.endsWith('.NoReply')) return new Error(`${manager.title} does not answer`);
+  return new Error(`${manager.title} showed no greeter: ${error.message}`);
+}
+
+/** GDM and SDDM open one more greeter for every request, so a request under way is shared. */
+const underWay = new Map<string, Promise<void>>();
+
+/**
+ * Brings the display manager's greeter to the front of `seat`, over the system bus.
+ * Resolves once the greeter's session exists; rejects with the reason when there will be none.
+ */
+export function showGreeter(bus: Bus, greeter: Greeter, seat: string): Promise<void> {
+  const manager = MANAGERS[greeter];
+  if (!seat) return Promise.reject(explain(manager, new Error('this session has no seat')));
+  const attempt =
+    underWay.get(seat) ??
+    bringUp(bus, manager, seat)
+      .catch((error: Error) => Promise.reject(explain(manager, error)))
+      .finally(() => underWay.delete(seat));
+  underWay.set(seat, attempt);
+  return attempt;
+}
