@@ -1,0 +1,16 @@
+// The calls that Node lacks. Their contracts are written beside the types, in src/adapters/addon.ts.
+#include <napi.h>
+
+#include "systemd.h"
+#include "unix-socket.h"
+#include "wayland-connection.h"
+
+static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
+  exports.Set("inhibitSleep", Napi::Function::New<inhibitSleep>(env));
+  exports.Set("notify", Napi::Function::New<notify>(env));
+  exports.Set("peerPid", Napi::Function::New<peerPid>(env));
+  exports.Set("WaylandConnection", WaylandConnection::define(env));
+  return exports;
+}
+
+NODE_API_MODULE(screenlock, exportAll)

@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { nativeFile, packageRoot } from '../paths.ts';
+
+export type WaylandEvent =
+  | [name: 'idled' | 'resumed', handle: number]
+  | [name: 'synced' | 'globalsChanged' | 'locked' | 'unlocked', unused: number]
+  | [name: 'closed', why: string];
+
+/** The raw connection behind `connectWayland`. Events come from Node's loop, never from inside a call. */
+export interface WaylandConnection {
+  version(interfaceName: string): number;
+  addIdleWatch(handle: number, ms: number, ignoreInhibitors: boolean): void;
+  removeIdleWatch(handle: number): void;
+  setOutputsDark(dark: boolean): void;
+  lightAllOutputs(): void;
+  /** Each call is answered by one `synced`, in order. */
+  requestSync(): void;
+  close(): void;
+}
+
+export interface Addon {
+  /**
+   * Takes a delay inhibitor from logind, off the main thread and on a connection of its own. The result is
+   * a close-on-exec descriptor of 3 or more, which the caller closes to release it. A rejection has the
+   * D-Bus error name as its `code`.
+   */
+  inhibitSleep(who: string, why: string, timeoutMs: number): Promise<number>;
+  /** sd_notify. Does nothing unless `NOTIFY_SOCKET` is in the environment. */
+  notify(state: string): void;
+  /** Who listens on a Unix socket: null if nobody accepts, 0 if it is outside our PID namespace. */
+  peerPid(socketPath: string): number | null;
+  /** Throws if nobody listens. Keeps the process alive until it is closed, by either side. */
+  WaylandConnection: new (
+    socketPath: string,
+    listener: (...event: WaylandEvent) => void,
+  ) => WaylandConnection;
+}
+
+let loaded: Addon | undefined;
+
+/** Loads the native addon on first use, so that commands which do not need it work without it. */
+export function addon(): Addon {
+  loaded ??= load(nativeFile('screenlock.node'));
+  return loaded;
+}
+
+function load(file: string): Addon {
+  const library = { exports: {} };
+  try {
+    process.dlopen(library, file);
+  } catch (cause) {
+    const problem = existsSync(file) ? `does not load (${(cause as Error).message})` : 'was not built';
+    throw new Error(
+      `The native addon ${file} ${problem}. To build it, run "npm run install" in ${packageRoot()}`,
+      {
+        cause,
+      },
+    );
+  }
+  return library.exports as Addon;
+}
