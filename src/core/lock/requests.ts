@@ -1,0 +1,120 @@
+// How the lock machine answers people, logind and the compositor.
+import { LOCKER_TABLE } from '../../lockers/table.ts';
+import type { Run } from '../events.ts';
+import { type Backend, isGreeter } from '../settings.ts';
+import type { Reason } from '../status.ts';
+import { guardsSleep, type Turn } from '../turn.ts';
+import { attempt, begin, probe, replace, startOver } from './moves.ts';
+import {
+  DOUBTS,
+  FOREIGN,
+  type Hold,
+  type HoldIn,
+  isIn,
+  type Lock,
+  newHold,
+  nextBackend,
+  UNLOCKED,
+} from './state.ts';
+
+export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
+  if (lock.kind !== 'held') return turn.world.notifier === 'locked' ? FOREIGN : begin(reason, turn);
+  const hold = { ...lock, unlockDue: false };
+  if (isIn(lock, 'starting', 'prompt', 'unlocking')) return { ...hold, recheck: true };
+  // Only sleep cuts a back-off short, so that a flood of requests starts no flood of lockers.
+  return isIn(lock, 'waiting') && reason === 'sleep' ? attempt(hold, turn) : hold;
+}
+
+export function requestUnlock(lock: Lock, turn: Turn): Lock {
+  if (lock.kind !== 'held' || isIn(lock, 'unlocking')) return lock;
+  const refusal = unlockRefusal(lock, turn);
+  if (refusal === null) return { ...lock, unlockDue: true };
+  turn.log('warn', `Ignoring Unlock: ${refusal}`);
+  return lock;
+}
+
+function unlockRefusal(hold: Hold, turn: Turn): string | null {
+  if (guardsSleep(turn.world)) return 'the machine is about to sleep';
+  // The shield takes no password, so Unlock is the only way past it.
+  if (isIn(hold, 'shielded', 'greeter')) return null;
+  if (isIn(hold, 'raising') && isGreeter(nextBackend(hold, turn.world) ?? '')) return null;
+  return turn.world.settings.allow_unlock ? null : 'allow_unlock is off';
+}
+
+export function restartLocker(lock: Lock, backend: Backend | null, turn: Turn): Lock {
+  if (lock.kind === 'unlocked') return lock;
+  const hold = lock.kind === 'held' ? lock : newHold('request', turn.world);
+  turn.log('info', `Restarting the locker${backend ? ` as ${backend}` : ''}`);
+  return startOver({ ...hold, pinned: backend ?? hold.pinned, unlockDue: false }, turn);
+}
+
+/** Something happened that may have repaired the lockers. */
+export function retryIfStuck(lock: Lock, turn: Turn): Lock {
+  const stuck = isIn(lock, 'shielded') && lock.stage.mayLeave && nextBackend(lock, turn.world) === null;
+  return stuck && !turn.world.sleeping ? startOver(lock, turn) : lock;
+}
+
+export function onPoked(lock: Lock, run: Run, turn: Turn): Lock {
+  if (!isIn(lock, 'shielded', 'greeter') || lock.stage.run !== run) return lock;
+  if (!isIn(lock, 'greeter')) return retryIfStuck(lock, turn);
+  return lock.stage.call === 'none' ? { ...lock, stage: { ...lock.stage, call: 'due' } } : lock;
+}
+
+export function onGreeterAnswer(lock: Lock, run: Run, failure: string | null, turn: Turn): Lock {
+  if (!isIn(lock, 'greeter') || lock.stage.run !== run) return lock;
+  if (failure !== null) turn.fail(failure);
+  if (failure === null || !lock.stage.mayLeave) return { ...lock, stage: { ...lock.stage, call: 'none' } };
+  const givenUp = [...lock.givenUp, lock.stage.greeter];
+  return replace({ ...lock, givenUp, setbacks: lock.setbacks + 1 }, turn);
+}
+
+export function onActiveChanged(lock: Lock, turn: Turn): Lock {
+  const { active, settings } = turn.world;
+  if (active) return isIn(lock, 'waiting') ? attempt(lock, turn) : lock;
+  const doubting = lock.kind === 'held' ? { ...lock, doubts: DOUBTS } : lock;
+  return settings.lock_on_inactive ? requestLock(doubting, 'inactive', turn) : doubting;
+}
+
+export function onNotifierChanged(lock: Lock, turn: Turn): Lock {
+  if (lock.kind !== 'foreign' || turn.world.notifier !== 'unlocked') return lock;
+  return guardsSleep(turn.world) ? begin('sleep', turn) : UNLOCKED;
+}
+
+/** Carries out what had to wait for the right stage. Runs after every event. */
+export function catchUp(lock: Lock, turn: Turn): Lock {
+  if (isIn(lock, 'prompt') && lock.stage.probe === null) {
+    if (lock.unlockDue) return unlockPrompt(lock, turn);
+    if (lock.recheck) return recheck(lock, turn);
+  }
+  if (isIn(lock, 'shielded', 'greeter') && lock.unlockDue) return unlock(lock, turn);
+  return isIn(lock, 'greeter') && lock.stage.call === 'due' ? callGreeter(lock, turn) : lock;
+}
+
+function unlockPrompt(hold: HoldIn<'prompt'>, turn: Turn): Lock {
+  if (LOCKER_TABLE[hold.stage.locker].unlockSignal !== null) return unlock(hold, turn);
+  turn.log('warn', `Ignoring Unlock: ${hold.stage.locker} cannot be unlocked from outside`);
+  return catchUp({ ...hold, unlockDue: false }, turn);
+}
+
+function unlock(hold: HoldIn<'prompt' | 'shielded' | 'greeter'>, turn: Turn): Hold {
+  const { run } = hold.stage;
+  turn.emit({ type: 'unlock', run });
+  return { ...hold, unlockDue: false, recheck: false, stage: { kind: 'unlocking', run } };
+}
+
+/** A live locker is no proof of a lock: it may have unlocked and stayed around. */
+function recheck(hold: HoldIn<'prompt'>, turn: Turn): Hold {
+  const { notifier } = turn.world;
+  if (notifier === 'none') return probe(hold, turn);
+  if (notifier === 'locked') return { ...hold, recheck: false };
+  // The notifier may lag a moment behind a fresh locker.
+  return hold.drawn ? replace(hold, turn) : hold;
+}
+
+function callGreeter(hold: HoldIn<'greeter'>, turn: Turn): Hold {
+  // Never pull somebody off another terminal, and leave a return by hand to a key press.
+  if (!turn.world.active) return { ...hold, stage: { ...hold.stage, call: 'none' } };
+  if (turn.world.sleeping || !hold.drawn) return hold;
+  turn.emit({ type: 'show-greeter', run: hold.stage.run, greeter: hold.stage.greeter });
+  return { ...hold, stage: { ...hold.stage, call: 'made' } };
+}

@@ -1,0 +1,156 @@
+// How the lock machine answers the lockers and the shield.
+import type { Outcome, Run } from '../events.ts';
+import type { Locker } from '../settings.ts';
+import { guardsSleep, type Turn } from '../turn.ts';
+import { attempt, begin, cover, killRuns, promptUp, raiseShield, shieldUp, wait } from './moves.ts';
+import {
+  CLEAN_RECORD,
+  DOUBTS,
+  FOREIGN,
+  type Hold,
+  type HoldIn,
+  isIn,
+  type Lock,
+  nextBackend,
+  probeOf,
+  runOf,
+  UNLOCKED,
+} from './state.ts';
+
+/** A backend is given up at this many strikes. */
+export const STRIKE_LIMIT = 24;
+const UNCONFIRMED_STRIKES = STRIKE_LIMIT / 2;
+/** For a locker that dies soon after confirming. Being killed says nothing against it. */
+const EARLY_DEATH_STRIKES: Record<Outcome, number> = {
+  clean: 0,
+  killed: 0,
+  lost: 0,
+  crashed: 1,
+  error: STRIKE_LIMIT / 4,
+  refused: STRIKE_LIMIT / 4,
+};
+const RESTART_MS = { step: 10, longest: 1000 };
+const BACKOFF_MS = { first: 50, longest: 30_000 };
+const DOUBT_MS = 250;
+
+export function backoffMs(setbacks: number): number {
+  return Math.min(BACKOFF_MS.first * 2 ** Math.max(setbacks - 1, 0), BACKOFF_MS.longest);
+}
+
+export function onConfirmed(lock: Lock, run: Run, turn: Turn): Lock {
+  if (isIn(lock, 'starting', 'prompt') && lock.stage.probe === run) return onProbeGranted(lock, run, turn);
+  if (lock.kind !== 'held' || runOf(lock.stage) !== run) return lock;
+  if (isIn(lock, 'starting')) return promptUp(lock, false, turn);
+  if (isIn(lock, 'prompt')) return { ...lock, stage: { ...lock.stage, assumed: false } };
+  return isIn(lock, 'raising') ? shieldUp(lock, run, lock.stage.mayLeave, turn) : lock;
+}
+
+function onProbeGranted(hold: HoldIn<'starting' | 'prompt'>, probe: Run, turn: Turn): Hold {
+  const { locker, run } = hold.stage;
+  const starting = isIn(hold, 'starting') && !guardsSleep(turn.world);
+  if (starting && hold.stage.probes === 0) {
+    // The session stays locked without the shield, and the slow locker can still take over.
+    turn.emit({ type: 'kill', run: probe });
+    turn.log('warn', `${locker} is slow to start; the screen is covered meanwhile`);
+    return { ...cover(hold, turn), stage: { ...hold.stage, probe: null, probes: 1 } };
+  }
+  turn.emit({ type: 'kill', run });
+  turn.fail(
+    `${locker} ${hold.stage.kind === 'prompt' ? 'no longer held the screen' : 'did not lock in time'}`,
+  );
+  return shieldUp(strike(hold, locker, starting ? STRIKE_LIMIT : 0, turn), probe, true, turn);
+}
+
+export function onExited(lock: Lock, run: Run, outcome: Outcome, detail: string, turn: Turn): Lock {
+  // An orphan would make its replacement be refused. On Hyprland it is the only possible prompt.
+  if (outcome === 'lost' && turn.world.notifier !== 'locked') turn.emit({ type: 'kill', run });
+  if (isIn(lock, 'starting', 'prompt') && lock.stage.probe === run) {
+    if (outcome !== 'refused') turn.fail(detail);
+    return onProbeEnded(lock, outcome === 'refused', turn);
+  }
+  if (lock.kind !== 'held' || runOf(lock.stage) !== run) return lock;
+
+  // A probe's refusal could now be the doing of the locker that just ended.
+  const probe = probeOf(lock.stage);
+  if (probe !== null) turn.emit({ type: 'kill', run: probe });
+
+  if (outcome === 'clean' && isIn(lock, 'prompt', 'unlocking')) return onUnlocked(lock, turn);
+  if (outcome === 'refused' && isIn(lock, 'raising')) return onRefused(lock, turn);
+  turn.fail(outcome === 'clean' && isIn(lock, 'starting') ? `${detail} before it had locked` : detail);
+  if (isIn(lock, 'starting')) return lockerFailed(lock, outcome === 'lost' ? 0 : UNCONFIRMED_STRIKES, turn);
+  if (isIn(lock, 'prompt')) return onPromptDied(lock, outcome, turn);
+  return onShieldDied(lock, turn);
+}
+
+function onProbeEnded(hold: HoldIn<'starting' | 'prompt'>, refused: boolean, turn: Turn): Lock {
+  if (!isIn(hold, 'starting')) return { ...hold, stage: { ...hold.stage, probe: null } };
+  const waited = { ...hold, stage: { ...hold.stage, probe: null, probes: hold.stage.probes + 1 } };
+  if (!refused) return hold.stage.probes === 0 ? waited : lockerHung(waited, turn);
+  // An inactive session may be refused for that reason alone.
+  if (turn.world.active && hold.doubts === 0) return promptUp(waited, true, turn);
+  return { ...waited, doubts: turn.world.active ? 0 : DOUBTS };
+}
+
+function onUnlocked(hold: Hold, turn: Turn): Lock {
+  turn.log('info', 'Unlocked');
+  turn.hook('on_unlock', hold.reason);
+  if (guardsSleep(turn.world)) return begin('sleep', turn);
+  return hold.recheck || probeOf(hold.stage) !== null ? begin('request', turn) : UNLOCKED;
+}
+
+function onRefused(hold: Hold, turn: Turn): Lock {
+  // The locker's failure was this same refusal, so it does not count.
+  const excused = { ...hold, ...CLEAN_RECORD };
+  if (!turn.world.active) {
+    turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
+    return wait({ ...excused, doubts: DOUBTS }, BACKOFF_MS.longest, true);
+  }
+  if (hold.doubts > 0) return wait({ ...excused, doubts: hold.doubts - 1 }, DOUBT_MS, true);
+  turn.log('info', 'Another locker holds the screen; it is not supervised');
+  if (hold.covered && turn.world.notifier !== 'none') {
+    turn.fail(
+      'Hyprland refuses a new locker. Set misc:allow_session_lock_restore, then run screenlockctl restart-locker',
+    );
+  }
+  return FOREIGN;
+}
+
+function onPromptDied(hold: HoldIn<'prompt'>, outcome: Outcome, turn: Turn): Hold {
+  const { assumed, young, locker } = hold.stage;
+  // What refused the probe may have been a foreign locker, which only the shield can tell.
+  if (assumed) return lockerFailed(hold, UNCONFIRMED_STRIKES, turn);
+  const failed = strike(hold, locker, young ? EARLY_DEATH_STRIKES[outcome] : 0, turn);
+  if (hold.setbacks === 0) return attempt(failed, turn);
+  return wait(failed, Math.min(hold.setbacks * RESTART_MS.step, RESTART_MS.longest));
+}
+
+export function onShieldDied(hold: Hold, turn: Turn): Hold {
+  const failed = { ...hold, setbacks: hold.setbacks + 1 };
+  if (hold.drawn) return attempt(failed, turn);
+  // With no shield either, the lockers that were given up are the only hope.
+  const givenUp = isIn(hold, 'raising') && nextBackend(hold, turn.world) === null ? [] : hold.givenUp;
+  return wait({ ...failed, givenUp }, backoffMs(failed.setbacks));
+}
+
+export function lockerHung(hold: HoldIn<'starting'>, turn: Turn): Hold {
+  killRuns(hold, turn);
+  turn.fail(`${hold.stage.locker} did not lock in time`);
+  return lockerFailed(hold, STRIKE_LIMIT, turn);
+}
+
+/** The shield covers the screen during the back-off, and tells a refusal from other failures. */
+function lockerFailed(hold: HoldIn<'starting' | 'prompt'>, strikes: number, turn: Turn): Hold {
+  const failed = strike(hold, hold.stage.locker, strikes, turn);
+  // On Hyprland the shield could never leave again, so it comes last.
+  const lockersFirst = turn.world.notifier === 'unlocked' && nextBackend(failed, turn.world) !== null;
+  return lockersFirst ? wait(failed, BACKOFF_MS.first) : raiseShield(failed, turn);
+}
+
+function strike(hold: Hold, locker: Locker, strikes: number, turn: Turn): Hold {
+  const failed = { ...hold, setbacks: hold.setbacks + 1, strikes: hold.strikes + strikes };
+  if (failed.strikes < STRIKE_LIMIT) return failed;
+  const givenUp = { ...failed, strikes: 0, givenUp: [...hold.givenUp, locker] };
+  const next = nextBackend(givenUp, turn.world);
+  turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
+  return givenUp;
+}

@@ -1,0 +1,26 @@
+import type { ShieldKey } from './effects.ts';
+
+const MAX_FAILURE = 300;
+
+const KEY_LINE: Record<ShieldKey, string> = {
+  retries: 'No password prompt could be started. Press a key to try again.',
+  greeter: 'Press a key to go to the login screen.',
+  nothing: 'No password prompt could be started.',
+};
+
+/** What the shield says. Commands are indented by two spaces. */
+export function shieldText(key: ShieldKey, failure: string | null, sessionId: string): string[] {
+  return [
+    'This session is locked.',
+    '',
+    KEY_LINE[key],
+    ...(failure === null ? [] : [`Reason: ${failure.slice(0, MAX_FAILURE).trim()}`]),
+    '',
+    'If that does not get you in, press Ctrl+Alt+F3, log in there and run:',
+    '  systemctl --user start wayland-screenlock-proxy',
+    'Then, to unlock:',
+    `  loginctl unlock-session ${sessionId}`,
+    'Or, to get a prompt after repairing or installing a locker:',
+    '  screenlockctl restart-locker',
+  ];
+}

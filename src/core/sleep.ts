@@ -1,0 +1,84 @@
+import type { Timer } from './effects.ts';
+import type { SleepTimerName } from './events.ts';
+import { isCovered, isIn, isSecure, type Lock } from './lock/state.ts';
+import type { Turn, World } from './turn.ts';
+
+export type Sleep =
+  /** `owesWarning`: the last sleep came before the lock, and the owner has not been told yet. */
+  | { kind: 'awake'; owesWarning: boolean }
+  /** logind waits for us. `urgent`: no more time for lockers. `hook`: on_sleep still runs. */
+  | { kind: 'preparing'; delayMs: number; urgent: boolean; hook: boolean }
+  /** The inhibitor is gone, and the machine may sleep at any moment. */
+  | { kind: 'released'; unlocked: boolean };
+
+export const AWAKE: Sleep = { kind: 'awake', owesWarning: false };
+
+const LOCKER_SHARE = { part: 0.6, longestMs: 3000 };
+const HOOK_SHARE = { part: 0.5, longestMs: 2000 };
+const UNLOCKED_SLEEP = 'The machine went to sleep before the screen was locked';
+
+export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
+  if (sleep.kind !== 'awake') return sleep;
+  turn.hook('on_sleep', 'sleep');
+  return { kind: 'preparing', delayMs, urgent: false, hook: turn.world.settings.on_sleep !== '' };
+}
+
+export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
+  if (sleep.kind === 'awake') return sleep;
+  turn.hook('on_wake', 'sleep');
+  const unlocked = sleep.kind === 'released' ? sleep.unlocked : isExposed(lock, turn.world);
+  if (unlocked) turn.fail(UNLOCKED_SLEEP);
+  return { kind: 'awake', owesWarning: unlocked };
+}
+
+export function sleepTimers(sleep: Sleep): Timer[] {
+  if (sleep.kind !== 'preparing') return [];
+  const timer = (name: SleepTimerName, share: typeof HOOK_SHARE): Timer => ({
+    name,
+    key: '',
+    ms: Math.min(sleep.delayMs * share.part, share.longestMs),
+  });
+  return [
+    ...(sleep.urgent ? [] : [timer('urgent', LOCKER_SHARE)]),
+    ...(sleep.hook ? [timer('sleep-hook', HOOK_SHARE)] : []),
+    { name: 'deadline', key: '', ms: sleep.delayMs },
+  ];
+}
+
+export function onSleepTimer(sleep: Sleep, name: SleepTimerName, lock: Lock, turn: Turn): Sleep {
+  if (sleep.kind !== 'preparing') return sleep;
+  if (name === 'urgent') return { ...sleep, urgent: true };
+  if (name === 'sleep-hook') return { ...sleep, hook: false };
+  return { kind: 'released', unlocked: isExposed(lock, turn.world) };
+}
+
+/** Releases the inhibitor or warns the owner once the lock allows. Runs after every event. */
+export function followLock(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
+  if (sleep.kind === 'preparing' && !sleep.hook && isReadyForSleep(lock, turn.world)) {
+    return { kind: 'released', unlocked: false };
+  }
+  if (sleep.kind === 'awake' && sleep.owesWarning && lock.kind !== 'held') {
+    const body = 'The desktop may have been visible on waking. Run screenlockctl doctor to find out why.';
+    turn.emit({ type: 'notify', summary: UNLOCKED_SLEEP, body });
+    return AWAKE;
+  }
+  return sleep;
+}
+
+export function wantsInhibitor(sleep: Sleep, world: World): boolean {
+  return sleep.kind !== 'released' && (world.settings.lock_on_sleep || world.settings.on_sleep !== '');
+}
+
+function isReadyForSleep(lock: Lock, world: World): boolean {
+  if (!world.settings.lock_on_sleep || isOffScreen(lock, world)) return true;
+  return isSecure(lock) && (lock.kind !== 'held' || lock.drawn);
+}
+
+function isExposed(lock: Lock, world: World): boolean {
+  return world.settings.lock_on_sleep && !isSecure(lock) && !isCovered(lock) && !isOffScreen(lock, world);
+}
+
+/** The session is not being shown, and waiting would not get it locked. */
+function isOffScreen(lock: Lock, world: World): boolean {
+  return isIn(lock, 'waiting') && lock.stage.refused && !world.active;
+}

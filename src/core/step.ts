@@ -1,0 +1,137 @@
+import type { Effect } from './effects.ts';
+import type { Event } from './events.ts';
+import * as idling from './idle.ts';
+import { recover } from './lock/recovery.ts';
+import * as requests from './lock/requests.ts';
+import { onConfirmed, onExited } from './lock/runs.ts';
+import type { Lock } from './lock/state.ts';
+import { onLockTimer } from './lock/timers.ts';
+import * as sleeping from './sleep.ts';
+import { idleView, type Machines, type State } from './state.ts';
+import { Turn, type World } from './turn.ts';
+import { timersOf } from './wants.ts';
+
+/** Every decision. What should merely be the case afterwards is read from the state by `wantsOf`. */
+export function step(state: State, event: Event): { state: State; effects: Effect[] } {
+  const world = observe(state.world, event);
+  const turn = new Turn(world, state.lastRun, state.lastFailure);
+  const answered = { ...state, ...answer(state, event, turn) };
+
+  const lock = requests.catchUp(answered.lock, turn);
+  const sleep = sleeping.followLock(answered.sleep, lock, turn);
+  const unlocked = state.lock.kind !== 'unlocked' && lock.kind === 'unlocked';
+  const counting = unlocked ? idling.restartCountdown(answered.idle, turn) : answered.idle;
+  const idle = idling.dropUnfounded(counting, idleView(lock, world), turn);
+
+  const { lastRun, lastFailure, effects } = turn;
+  return { state: { world, lock, sleep, idle, lastRun, lastFailure }, effects };
+}
+
+function observe(world: World, event: Event): World {
+  switch (event.type) {
+    case 'settings':
+      return { ...world, settings: event.settings };
+    case 'backends':
+      return { ...world, backends: event.backends };
+    case 'active':
+      return { ...world, active: event.active };
+    case 'notifier':
+      return { ...world, notifier: event.notifier };
+    case 'sleep':
+    case 'wake':
+      return { ...world, sleeping: event.type === 'sleep' };
+    default:
+      return world;
+  }
+}
+
+/** Hands the event to the machines that it concerns. */
+function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
+  const { lock, sleep, idle } = state;
+  switch (event.type) {
+    case 'started': {
+      idling.runResumes(event.memo?.resumes ?? [], turn);
+      const recovered = recover(event.memo?.lock ?? null, event.runs, turn);
+      const atLogin = event.memo === null && turn.world.settings.lock_at_start;
+      return { lock: atLogin ? requests.requestLock(recovered, 'start', turn) : recovered };
+    }
+    case 'stopping':
+      return { idle: idling.restartCountdown(idle, turn) };
+    case 'settings':
+      return { lock: requests.retryIfStuck(lock, turn), idle: idling.onReload(idle, turn) };
+    case 'backends':
+      return {};
+
+    case 'lock':
+      return { lock: requests.requestLock(lock, 'request', turn) };
+    case 'unlock':
+      return { lock: requests.requestUnlock(lock, turn) };
+    case 'restart-locker':
+      return { lock: requests.restartLocker(lock, event.backend, turn) };
+    case 'confirmed':
+      return { lock: onConfirmed(lock, event.run, turn) };
+    case 'exited':
+      return { lock: onExited(lock, event.run, event.outcome, event.detail, turn) };
+    case 'poked':
+      return { lock: requests.onPoked(lock, event.run, turn) };
+    case 'greeter-answered':
+      return { lock: requests.onGreeterAnswer(lock, event.run, event.failure, turn) };
+    case 'notifier':
+      return { lock: requests.onNotifierChanged(lock, turn) };
+    case 'active':
+      return event.active === state.world.active ? {} : { lock: requests.onActiveChanged(lock, turn) };
+
+    case 'sleep':
+      return { lock: lockForSleep(lock, turn), sleep: sleeping.prepare(sleep, event.delayMs, turn) };
+    case 'wake':
+      if (sleep.kind === 'awake') return {};
+      return {
+        // The owner may have unlocked after the inhibitor was gone.
+        lock: lockForSleep(requests.retryIfStuck(lock, turn), turn),
+        sleep: sleeping.wake(sleep, lock, turn),
+        idle: idling.restartCountdown(idle, turn),
+      };
+    case 'sleep-hook-done':
+      return { sleep: sleeping.onSleepTimer(sleep, 'sleep-hook', lock, turn) };
+
+    case 'idled': {
+      const idled = idling.onIdled(idle, event.id, idleView(lock, turn.world), turn);
+      return { idle: idled.idle, lock: idled.locks ? requests.requestLock(lock, 'idle', turn) : lock };
+    }
+    case 'resumed':
+      return { idle: idling.onResumed(idle, event.id, turn) };
+    case 'activity':
+      return { idle: idling.onSimulatedActivity(idle, turn) };
+    case 'inhibitors': {
+      const others = idle.inhibitors.filter(({ source }) => source !== event.source);
+      return { idle: { ...idle, inhibitors: [...others, ...event.inhibitors] } };
+    }
+    case 'battery':
+      return { idle: { ...idle, onBattery: event.onBattery } };
+    case 'pause':
+      return { idle: { ...idle, pause: { seconds: event.seconds, serial: (idle.pause?.serial ?? 0) + 1 } } };
+    case 'resume':
+      return { idle: { ...idle, pause: null } };
+
+    case 'timer':
+      return timersOf(state).some(({ name }) => name === event.name) ? onTimer(state, event, turn) : {};
+  }
+}
+
+function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn: Turn): Partial<Machines> {
+  const { lock, sleep, idle } = state;
+  switch (name) {
+    case 'pause':
+      return { idle: { ...idle, pause: null } };
+    case 'urgent':
+    case 'sleep-hook':
+    case 'deadline':
+      return { sleep: sleeping.onSleepTimer(sleep, name, lock, turn) };
+    default:
+      return lock.kind === 'held' ? { lock: onLockTimer(lock, name, turn) } : {};
+  }
+}
+
+function lockForSleep(lock: Lock, turn: Turn): Lock {
+  return turn.world.settings.lock_on_sleep ? requests.requestLock(lock, 'sleep', turn) : lock;
+}
