@@ -1,0 +1,7 @@
+// Does the slow, cached work before the first test's clock starts.
+import { nativeBuild } from './product.ts';
+
+export async function setup(): Promise<void> {
+  if (process.getuid?.() !== 0) throw new Error('The desktop tests need root. Run: npm run test:desktop');
+  await nativeBuild();
+}

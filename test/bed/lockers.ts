@@ -1,0 +1,62 @@
+// The lockers installed in the bed, and ways to make them misbehave.
+import { LOCKERS } from '../../src/core/settings.ts';
+import type { Shell } from './shell.ts';
+import { waitFor } from './wait.ts';
+
+const VERSION_FLAGS: Record<string, string> = { waylock: '-version', hyprlock: '-V' };
+
+export class Lockers {
+  constructor(private readonly shell: Shell) {}
+
+  /** The running lockers, or those of one name. */
+  pids(name?: string): Promise<number[]> {
+    return this.shell.pids(...(name ? [name] : LOCKERS));
+  }
+
+  /** Waits until exactly one locker runs, and it is not `previous`. */
+  async only(name?: string, previous?: number): Promise<number> {
+    const single = (pids: number[]) => pids.length === 1 && pids[0] !== previous;
+    const [pid = 0] = await waitFor(`one new ${name ?? 'locker'}`, () => this.pids(name), single);
+    return pid;
+  }
+
+  /**
+   * Puts a shell script of the locker's name first in PATH. It runs `body`, then the real locker
+   * (`$REAL`) with the same arguments. `$START` counts from 1. Version queries go straight through.
+   */
+  async wrap(name: string, body = ''): Promise<void> {
+    const script = `#!/bin/sh
+REAL=${name === 'waylock' ? '/opt/bed' : '/usr/bin'}/${name}
+case $1 in ${VERSION_FLAGS[name] ?? '-v'} | --version) exec $REAL "$@" ;; esac
+echo "$*" >>/run/bed/${name}.starts
+START=$(wc -l </run/bed/${name}.starts)
+${body}
+exec $REAL "$@"
+`;
+    await this.shell.write('/run/bed/wrapper', script, '755');
+    await this.shell.root(`cd /usr/local/sbin && cp /run/bed/wrapper .new && mv .new ${name}`);
+  }
+
+  async unwrap(name: string): Promise<void> {
+    await this.shell.root(`rm /usr/local/sbin/${name}`);
+  }
+
+  /** The arguments of each start of a wrapped locker. */
+  async starts(name: string): Promise<string[]> {
+    const { stdout } = await this.shell.machine.exec(`cat /run/bed/${name}.starts`);
+    return stdout.split('\n').slice(0, -1);
+  }
+
+  /** Makes lockers look uninstalled for the rest of the test. */
+  async remove(...names: string[]): Promise<void> {
+    await this.shell.root(
+      `cd /usr/bin && for name in ${names.join(' ')}; do [ ! -e $name ] || chmod -x $name; done`,
+    );
+  }
+
+  /** Installs the stand-in for waylock, wrapped. */
+  async addWaylock(): Promise<void> {
+    await this.shell.root('cp /etc/pam.d/swaylock /etc/pam.d/waylock');
+    await this.wrap('waylock');
+  }
+}

@@ -1,0 +1,33 @@
+// The other tests trust the bed to notice an open desktop. These show that it does, without the daemon.
+import { expect, test } from '../bed/fixture.ts';
+
+test.for([
+  ['sway', 'red'],
+  ['labwc', 'black'],
+] as const)(
+  'on %s the watcher sees each frame of a lock, a crash and an unlock',
+  async ([compositor, orphaned], { start }) => {
+    const desktop = await start({ compositor });
+    const first = await desktop.spawn('swaylock');
+    await desktop.waitForScreen('prompt');
+    const watcher = await desktop.watch();
+    await first.kill('KILL');
+    await desktop.waitForScreen(orphaned);
+    await desktop.spawn('gtklock');
+    await desktop.waitForScreen('prompt');
+    expect(await watcher.exposures()).toBe(0);
+    await desktop.unlock();
+    expect((await watcher.seen()).slice(0, 2)).toEqual(['prompt', orphaned]);
+    expect(await watcher.stop()).toBeGreaterThan(0);
+  },
+);
+
+test('a machine that nothing locks sleeps with its desktop showing, and its user frozen', async ({
+  desktop,
+}) => {
+  await desktop.power.request();
+  expect((await desktop.power.asleep()).screen).toBe('desktop');
+  expect(await desktop.root('systemctl show user.slice --value -p FreezerState')).toBe('frozen');
+  await desktop.power.wake();
+  expect((await desktop.power.suspend({ fail: true })).screen).toBe('desktop');
+});
