@@ -12,7 +12,7 @@ export interface Reading {
   readonly error?: string;
 }
 
-export const MAX_VALUE_LENGTH = 8192;
+const MAX_VALUE_LENGTH = 8192;
 
 // `custom` needs `backend_args`, which a fallback never gets.
 const FALLBACKS: readonly string[] = LOCKERS.filter((name: string): boolean => name !== 'custom');
@@ -80,6 +80,11 @@ function readFreeText(kind: Kind, text: string): Reading {
   if (text === '') return {};
   if (/[\0\ufffd]/.test(text)) return { error: 'the value is not UTF-8 text; save the file as UTF-8' };
   const value = kind === 'command' ? unquoteCommand(text) : unquote(text);
+  if (value.replace(/"[^"]*"|'[^']*'/g, '').includes('\u00a0')) {
+    return {
+      error: 'the value has a no-break space, as text copied from a web page does; retype its spaces',
+    };
+  }
   try {
     if (kind === 'arguments') splitWords(value, '');
   } catch (error) {

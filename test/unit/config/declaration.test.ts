@@ -1,0 +1,79 @@
+// The example file, the Wayfire metadata and the manual all repeat the declaration, and must not drift from it.
+import { readFileSync } from 'node:fs';
+import { XMLParser } from 'fast-xml-parser';
+import { describe, expect, test } from 'vitest';
+import { USAGE } from '../../../src/config/flags.ts';
+import { readLayer } from '../../../src/config/layer.ts';
+import { BACKEND_CHOICES, DEFAULTS, KEYS, SCHEMA, withDefaults } from '../../../src/config/schema.ts';
+import { ACTION_SLOTS } from '../../../src/core/settings.ts';
+import { readBody } from './helpers.ts';
+
+const read = (path: string) => readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8');
+const WRITTEN_DEFAULTS = KEYS.map((key) => [key, SCHEMA[key].follows ? '' : String(DEFAULTS[key])]).sort();
+
+describe('the example config.ini', () => {
+  const example = read('config/config.ini');
+
+  test('sets nothing as it is', () => {
+    const { values, problems } = readLayer('f', example, 'keyfile');
+    expect([values, problems]).toEqual([{}, []]);
+  });
+
+  test('shows every setting with its default', () => {
+    const shown = [...example.matchAll(/^#(\w+) = ?(.*)$/gm)].map(([, key, value]) => [key, value]);
+    expect(shown.sort()).toEqual(WRITTEN_DEFAULTS);
+  });
+});
+
+describe('the Wayfire metadata', () => {
+  const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '', parseTagValue: false });
+  const { plugin } = parser.parse(read('native/wayfire-plugin/screenlock_integration.xml')).wayfire;
+  const options = plugin.group.flatMap((group) => group.option);
+
+  test('has every setting with its default, type, label and tooltip', () => {
+    expect(plugin).toMatchObject({ _short: 'Lockscreen integration', category: 'Desktop' });
+    expect(options.map((option) => [option.name, option.default]).sort()).toEqual(WRITTEN_DEFAULTS);
+    for (const { name, type, _short, _long } of options) {
+      expect(type, name).toBe({ boolean: 'bool', binding: 'key' }[SCHEMA[name].kind] ?? 'string');
+      expect(_short && _long, name).toBeTruthy();
+    }
+  });
+
+  test('offers every backend', () => {
+    const { desc } = options.find(({ name }) => name === 'backend');
+    expect(desc.map(({ value }) => value)).toEqual(BACKEND_CHOICES);
+  });
+
+  test('its defaults, written out, leave the battery timeout following the other', () => {
+    const written = options.map((option) => `${option.name} = ${option.default}`).join('\n');
+    const { values, problems } = readBody('wayfire', `${written}\nidle_lock_timeout = 60`);
+    expect([withDefaults(values), problems]).toEqual([withDefaults({ idle_lock_timeout: 60 }), []]);
+  });
+});
+
+describe('the manual', () => {
+  const manual = read('docs/configuration.md');
+  const section = (title: string) => manual.split(/^## /m).find((part) => part.startsWith(title)) ?? '';
+
+  test('lists every setting with its default', () => {
+    const rows = [...section('Settings').matchAll(/^\| `(\w+)` \| ?(?:`([^`]*)`)? \|/gm)];
+    const listed = rows.flatMap(([, key, value = '']) =>
+      key.includes('_N_') ? ACTION_SLOTS.map((slot) => [key.replace('N', `${slot}`), value]) : [[key, value]],
+    );
+    expect(listed.sort()).toEqual(WRITTEN_DEFAULTS);
+  });
+
+  test('lists the flags of the usage text', () => {
+    const flags = (text: string) => [...new Set(text.match(/--[a-z][a-z-]+/g))].sort();
+    expect(flags(section('Flags'))).toEqual(flags(USAGE));
+  });
+
+  test('has only examples that read without a problem', () => {
+    const examples = [...manual.matchAll(/```ini\n(\[(General|screenlock_integration)\][^`]*)```/g)];
+    expect(examples.length).toBeGreaterThan(1);
+    for (const [, text, header] of examples) {
+      const { problems, notes } = readLayer('f', text, header === 'General' ? 'keyfile' : 'wayfire');
+      expect([...problems, ...notes]).toEqual([]);
+    }
+  });
+});
