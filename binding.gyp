@@ -40,6 +40,18 @@
       'libraries': ['<!@(pkg-config --libs wayland-client libsystemd)'],
     },
     {
+      'target_name': 'screenlock-keeper',
+      'type': 'executable',
+      'sources': [
+        'native/keeper/client.cpp',
+        'native/keeper/keeper.cpp',
+        'native/keeper/launch.cpp',
+        'native/keeper/main.cpp',
+        'native/keeper/processes.cpp',
+        'native/keeper/run.cpp',
+      ],
+    },
+    {
       'target_name': 'screenlock-shield',
       'type': 'executable',
       'sources': [
