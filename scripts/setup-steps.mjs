@@ -1,0 +1,130 @@
+// Installs what a fresh checkout lacks. It runs before node_modules exists, so it uses Node alone.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { createInterface } from 'node:readline/promises';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+const isRoot = process.getuid() === 0;
+const folders = [
+  join(root, 'node_modules/.bin'),
+  dirname(process.execPath),
+  process.env.PATH,
+  '/usr/sbin',
+  '/sbin',
+];
+const env = { ...process.env, PATH: folders.join(delimiter) };
+
+export const succeeds = (test) => spawnSync('sh', ['-c', test], { stdio: 'ignore', env }).status === 0;
+
+const program = (name, debian, fedora = debian, arch = debian) => ({
+  test: `command -v ${name}`,
+  debian,
+  fedora,
+  arch,
+});
+const library = (name, debian, fedora, arch) => ({
+  test: `pkg-config --exists ${name}`,
+  debian,
+  fedora,
+  arch,
+});
+
+const SYSTEM_PACKAGES = {
+  build: [
+    program('c++', 'g++', 'gcc-c++', 'gcc'),
+    program('make', 'make'),
+    program('python3', 'python3', 'python3', 'python'),
+    program('pkg-config', 'pkgconf'),
+    library('wayland-client', 'libwayland-dev', 'wayland-devel', 'wayland'),
+    library('wayland-protocols', 'wayland-protocols', 'wayland-protocols-devel', 'wayland-protocols'),
+    library('libsystemd', 'libsystemd-dev', 'systemd-devel', 'systemd-libs'),
+  ],
+  bed: [
+    program('mmdebstrap', 'mmdebstrap', 'mmdebstrap', 'mmdebstrap (AUR)'),
+    program('systemd-nspawn', 'systemd-container', 'systemd-container', 'systemd'),
+    {
+      test: 'test -e /usr/share/keyrings/debian-archive-keyring.gpg',
+      debian: 'debian-archive-keyring',
+      fedora: 'debian-keyring',
+      arch: 'debian-archive-keyring',
+    },
+  ],
+  vm: [program('qemu-system-x86_64', 'qemu-system-x86'), program('mkfs.ext4', 'e2fsprogs')],
+};
+
+function fail(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+/** Runs a command in the checkout. If it fails, so do we, with its exit code. */
+export function run(command, ...args) {
+  const { status, signal, error } = spawnSync(command, args, { cwd: root, stdio: 'inherit', env });
+  if (error) fail(`Cannot run ${command}: ${error.message}`);
+  if (status !== 0) process.exit(status ?? 128 + constants.signals[signal]);
+}
+
+async function agrees(question) {
+  if (!process.stdin.isTTY || !succeeds('command -v sudo')) return false;
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await terminal.question(`${question} [y/N] `).catch(() => '');
+  terminal.close();
+  return /^y/i.test(answer.trim());
+}
+
+/** Installs the missing packages of these groups as root or after asking, or else names them. */
+export async function ensureSystemPackages(...groups) {
+  const missing = groups.flatMap((group) => SYSTEM_PACKAGES[group]).filter(({ test }) => !succeeds(test));
+  if (missing.length === 0) return;
+  const names = (distribution) => missing.map((entry) => entry[distribution]).join(' ');
+  const install = `apt-get install -y --no-install-recommends ${names('debian')}`;
+  if (!succeeds('test -e /etc/debian_version && command -v apt-get')) {
+    fail(`Install these packages, then run this again.
+  Fedora: ${names('fedora')}
+  Arch:   ${names('arch')}
+  Debian: ${names('debian')}`);
+  }
+  if (!isRoot && !(await agrees(`Install ${names('debian')} with sudo?`))) {
+    fail(`Some packages are missing. Run this, then try again:\n  sudo ${install}`);
+  }
+  console.error(`Installing ${names('debian')}...`);
+  // One unreachable third-party source fails the update, and need not stop the installation.
+  const script = `apt-get -q update; DEBIAN_FRONTEND=noninteractive ${install} -q`;
+  run(...(isRoot ? [] : ['sudo']), 'sh', '-c', script);
+}
+
+export function ensureNodeModules() {
+  const read = (path) =>
+    existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), 'utf8')) : {};
+  const isCurrent = ([path, { version, optional }]) =>
+    path === '' || optional || read(join(path, 'package.json')).version === version;
+  if (Object.entries(read('package-lock.json').packages).every(isCurrent)) return;
+  console.error('Installing the npm packages...');
+  run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+}
+
+/** Runs a command that boots the test desktop, which needs root. */
+export async function runAsRoot(...command) {
+  if (isRoot) return run(...command);
+  if (!(await agrees('The sandbox desktop is a container, which needs root. Run it with sudo?'))) {
+    fail('The sandbox desktop is a container, which needs root. Run this again as root.');
+  }
+  const settings = Object.entries(env)
+    .filter(([name]) => /^(PATH|CI|NO_COLOR|BED_\w+)$/.test(name))
+    .map(([name, value]) => `${name}=${value}`);
+  const giveBack = `chown -fhR ${process.getuid()}:${process.getgid()} node_modules/.vite* screenshots`;
+  run(
+    'sudo',
+    'env',
+    ...settings,
+    'sh',
+    '-c',
+    `trap : INT; "$@"; code=$?; ${giveBack}; exit $code`,
+    'sh',
+    ...command,
+  );
+}

@@ -1,0 +1,51 @@
+// npm start: builds and runs the daemon in this session, or shows it on the sandbox desktop where there is none.
+import { spawn } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { ensureNodeModules, ensureSystemPackages, root, run, runAsRoot, succeeds } from './setup-steps.mjs';
+
+const flags = process.argv.slice(2);
+const stat = (...path) => statSync(resolve(root, ...path), { throwIfNoEntry: false });
+
+function missingForSession() {
+  const { WAYLAND_DISPLAY, XDG_RUNTIME_DIR = '' } = process.env;
+  if (!WAYLAND_DISPLAY) return 'WAYLAND_DISPLAY is not set';
+  if (!stat(XDG_RUNTIME_DIR, WAYLAND_DISPLAY)?.isSocket()) return `no compositor is at ${WAYLAND_DISPLAY}`;
+  return succeeds('loginctl show-session auto') ? undefined : 'logind knows no session of yours';
+}
+
+function isNativeCurrent() {
+  const changed = (path) => stat(path)?.mtimeMs ?? 0;
+  const sources = readdirSync(join(root, 'native'), { recursive: true }).map((path) => join('native', path));
+  const built = ['.node', '-keeper', '-shield'].map((ending) => changed(`build/Release/screenlock${ending}`));
+  return Math.min(...built) > Math.max(...['binding.gyp', ...sources].map(changed));
+}
+
+function runDaemon() {
+  run(process.execPath, 'scripts/bundle.mjs');
+  const args = ['--lite-mode', '--v8-pool-size=1', join(root, 'dist/wayland-screenlock-proxy.cjs'), ...flags];
+  // npm moved to the checkout, but a relative --config starts where the user is.
+  const daemon = spawn(process.execPath, args, { cwd: process.env.INIT_CWD, stdio: 'inherit' });
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => daemon.kill(signal));
+  daemon.on('exit', (code) => process.exit(code ?? 1));
+}
+
+const missing = missingForSession();
+if (flags.some((flag) => ['-h', '--help', '--version'].includes(flag))) {
+  ensureNodeModules();
+  runDaemon();
+} else if (missing) {
+  console.log(`There is no logind Wayland session here (${missing}).`);
+  console.log('Running the same daemon on a sandbox desktop instead: Debian 13 with sway, in a container.');
+  if (flags.length > 0) console.log(`The sandbox has its own settings and ignores: ${flags.join(' ')}`);
+  ensureNodeModules();
+  await ensureSystemPackages('bed');
+  await runAsRoot('tsx', 'scripts/demo.ts');
+} else {
+  ensureNodeModules();
+  if (!isNativeCurrent()) {
+    await ensureSystemPackages('build');
+    run(process.execPath, 'scripts/build-native.mjs');
+  }
+  runDaemon();
+}
