@@ -1,0 +1,54 @@
+// Requests and replies as lines of JSON, matched by `id`. QEMU's monitor and the guest's agent both speak this.
+import type { Socket } from 'node:net';
+import { createInterface } from 'node:readline';
+
+// biome-ignore lint/suspicious/noExplicitAny: each caller knows the shape of its own reply
+type Reply = any;
+
+export class Channel {
+  private readonly waiting = new Map<number, (reply: Reply | Error) => void>();
+  private lastId = 0;
+  private closed = false;
+
+  constructor(private readonly socket: Socket) {
+    socket.unref();
+    socket.on('error', () => {});
+    socket.on('close', () => {
+      this.closed = true;
+      for (const settle of this.waiting.values()) settle(new Error('The virtual machine has ended'));
+    });
+    createInterface({ input: socket })
+      .on('line', (line) => this.receive(line))
+      .on('error', () => {});
+  }
+
+  request(message: object, timeout: number): Promise<Reply> {
+    this.lastId += 1;
+    this.socket.write(`\n${JSON.stringify({ id: this.lastId, ...message })}\n`);
+    return this.reply(this.lastId, JSON.stringify(message).slice(0, 300), timeout);
+  }
+
+  reply(id: number, what: string, timeout: number): Promise<Reply> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => settle(new Error(`Waited ${timeout / 1000} s for ${what}`)), timeout);
+      const settle = (reply: Reply | Error) => {
+        clearTimeout(timer);
+        this.waiting.delete(id);
+        (reply instanceof Error ? reject : resolve)(reply);
+      };
+      this.waiting.set(id, settle);
+      if (this.closed) settle(new Error('The virtual machine has ended'));
+    });
+  }
+
+  private receive(line: string): void {
+    let reply: Reply;
+    try {
+      reply = JSON.parse(line);
+    } catch {
+      // The firmware and a suspend leave noise on a serial line.
+      return;
+    }
+    this.waiting.get(reply?.id)?.(reply);
+  }
+}

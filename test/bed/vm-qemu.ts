@@ -1,0 +1,136 @@
+// One QEMU process: a machine with a display, a keyboard, virtual terminals and a real suspend.
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { deflateSync, inflateSync } from 'node:zlib';
+import { CHECKOUT, type ExecOptions, onHost } from './host.ts';
+import { Channel } from './vm-channel.ts';
+import type { Image } from './vm-image.ts';
+import { patience } from './wait.ts';
+
+export const SCREEN = { width: 1024, height: 768 };
+
+const ACCELERATORS = {
+  kvm: { options: '-accel kvm -cpu host', bootMs: 60_000 },
+  // Emulating newer vector instructions is slower than doing without them.
+  tcg: { options: '-accel tcg -cpu Nehalem', bootMs: 600_000 },
+};
+
+const KERNEL_OPTIONS = [
+  'root=/dev/vda rw console=ttyS0 quiet fsck.mode=skip',
+  'mitigations=off apparmor=0 audit=0 cryptomgr.notests no_timer_check',
+  ...['timers.target', 'serial-getty@ttyS0.service', 'e2scrub_reap.service'].map(
+    (unit) => `systemd.mask=${unit}`,
+  ),
+];
+
+function argumentsFor(image: Image, folder: string): string[] {
+  const devices = `-smp 2 -m 3072 -nodefaults -display none -no-reboot
+    -device VGA,xres=${SCREEN.width},yres=${SCREEN.height} -usb -device usb-tablet
+    -chardev socket,id=monitor,fd=3 -mon monitor,mode=control -chardev socket,id=agent,fd=4`;
+  return [
+    ...devices.split(/\s+/),
+    ...['-serial', `file:${folder}/console`, '-serial', 'chardev:agent'],
+    ...['-kernel', image.kernel, '-initrd', image.initrd],
+    ...['-append', KERNEL_OPTIONS.join(' ')],
+    ...['-drive', `file=${image.disk},format=raw,if=virtio,snapshot=on`],
+    ...['-drive', `file=${folder}/guest.tar,format=raw,if=virtio,readonly=on`],
+  ];
+}
+
+/** Some hosts offer /dev/kvm without hardware support, and an ordinary guest cannot run there. */
+function offersKvm(): boolean {
+  return existsSync('/dev/kvm') && /\b(vmx|svm)\b/.test(readFileSync('/proc/cpuinfo', 'utf8'));
+}
+
+export class Qemu {
+  private readonly monitor: Channel;
+  private readonly agent: Channel;
+  private readonly ended: Promise<unknown>;
+  private dumps = 0;
+
+  private constructor(
+    private readonly child: ChildProcess,
+    private readonly folder: string,
+  ) {
+    this.monitor = new Channel(child.stdio[3] as Socket);
+    this.agent = new Channel(child.stdio[4] as Socket);
+    this.ended = once(child, 'exit');
+    child.unref();
+    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  }
+
+  static async boot(image: Image): Promise<Qemu> {
+    if (!offersKvm()) return Qemu.bootWith('tcg', image);
+    return Qemu.bootWith('kvm', image).catch((error) => {
+      console.error(`KVM does not work here, so the machine is emulated. ${error.message}`);
+      return Qemu.bootWith('tcg', image);
+    });
+  }
+
+  private static async bootWith(accelerator: keyof typeof ACCELERATORS, image: Image): Promise<Qemu> {
+    const { options, bootMs } = ACCELERATORS[accelerator];
+    const folder = mkdtempSync(join(tmpdir(), 'screenlock-vm-'));
+    const pack = ['-c', '-f', `${folder}/guest.tar`, '--transform=s/^vm-guest/bed/', '--mode=a+rX'];
+    await onHost(['tar', '-C', join(CHECKOUT, 'test/bed'), ...pack, 'vm-guest']);
+    // The signal on our death leaves no machine behind a runner that was killed.
+    const command = ['--pdeathsig=KILL', 'qemu-system-x86_64', ...options.split(' ')];
+    const child = spawn('setpriv', [...command, ...argumentsFor(image, folder)], {
+      stdio: ['ignore', 'ignore', 'inherit', 'pipe', 'pipe'],
+    });
+    const qemu = new Qemu(child, folder);
+    try {
+      await Promise.all([
+        qemu.command('qmp_capabilities'),
+        qemu.agent.reply(0, 'the machine to boot', bootMs),
+      ]);
+      return qemu;
+    } catch (error) {
+      const said = existsSync(`${folder}/console`) ? readFileSync(`${folder}/console`, 'utf8') : '';
+      await qemu.stop();
+      throw new Error(`${error}\n${said.slice(-4000)}`);
+    }
+  }
+
+  /** A command of QEMU's machine protocol. */
+  async command(execute: string, args: object = {}) {
+    const reply = await this.monitor.request({ execute, arguments: args }, patience.ms);
+    if (reply.error) throw new Error(`QEMU refused ${execute}: ${reply.error.desc}`);
+    return reply.return;
+  }
+
+  async exec(script: string, { input, timeout = 2 * patience.ms }: ExecOptions = {}) {
+    const reply = await this.agent.request(
+      { script, input: deflateSync(input ?? '').toString('base64') },
+      timeout,
+    );
+    const unpack = (text: string) => inflateSync(Buffer.from(text, 'base64'));
+    const bytes = unpack(reply.stdout);
+    return {
+      code: reply.code as number,
+      bytes,
+      stdout: bytes.toString(),
+      stderr: unpack(reply.stderr).toString(),
+    };
+  }
+
+  /** What the display shows. */
+  async dump(format: 'ppm' | 'png' = 'ppm'): Promise<Buffer> {
+    this.dumps += 1;
+    const filename = join(this.folder, `dump-${this.dumps}`);
+    await this.command('screendump', { filename, format });
+    const bytes = readFileSync(filename);
+    rmSync(filename);
+    return bytes;
+  }
+
+  async stop(): Promise<void> {
+    this.child.ref();
+    this.child.kill('SIGKILL');
+    await this.ended;
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,116 @@
+// The virtual machine as the shared harness sees it, and what only a person in front of it can do.
+import { type ExecOptions, outputOf } from './host.ts';
+import { type Machine, prepare } from './machine.ts';
+import { classify, parsePpm, type Screen } from './screen.ts';
+import { vmImage } from './vm-image.ts';
+import { Qemu, SCREEN } from './vm-qemu.ts';
+import { delay, waitFor } from './wait.ts';
+
+/** The virtual terminal of the bed's own logins. */
+export const DESKTOP_VT = 7;
+
+const FILM_PAUSE_MS = 40;
+
+export class Vm implements Machine {
+  readonly sessionOptions = [
+    `--property=TTYPath=/dev/tty${DESKTOP_VT}`,
+    `--property=ExecStartPre=+/usr/bin/chvt ${DESKTOP_VT}`,
+    `--setenv=XDG_VTNR=${DESKTOP_VT}`,
+    // sway takes the first; Wayfire knows only OpenGL.
+    '--setenv=WLR_RENDERER=pixman',
+    '--setenv=WLR_RENDERER_ALLOW_SOFTWARE=1',
+    '--setenv=MESA_SHADER_CACHE_DIR=/var/tmp/shaders',
+  ];
+
+  readonly console = {
+    capture: () => this.qemu.dump(),
+    type: (text: string) => this.press(...text, 'ret'),
+  };
+
+  private constructor(readonly qemu: Qemu) {}
+
+  static async boot(): Promise<Vm> {
+    const vm = new Vm(await Qemu.boot(await vmImage()));
+    try {
+      await prepare(vm);
+      return vm;
+    } catch (error) {
+      await vm.stop();
+      throw error;
+    }
+  }
+
+  exec(script: string, options?: ExecOptions) {
+    return this.qemu.exec(script, options);
+  }
+
+  stop(): Promise<void> {
+    return this.qemu.stop();
+  }
+
+  /** Presses keys in turn, by QEMU's names. `meta_l+l` is a chord. */
+  async press(...chords: string[]): Promise<void> {
+    for (const chord of chords) {
+      const keys = chord.split('+');
+      const event = (down: boolean) => (data: string) => ({
+        type: 'key',
+        data: { down, key: { type: 'qcode', data } },
+      });
+      // Down and up arrive together, so that a slow guest cannot take a press for a held key.
+      const events = [...keys.map(event(true)), ...keys.toReversed().map(event(false))];
+      await this.qemu.command('input-send-event', { events });
+      await delay(100);
+    }
+  }
+
+  async click(x: number, y: number): Promise<void> {
+    const along = (axis: string, share: number) => ({
+      type: 'abs',
+      data: { axis, value: Math.round(share * 0x7fff) },
+    });
+    const button = (down: boolean) => ({ type: 'btn', data: { button: 'left', down } });
+    const move = [along('x', x / SCREEN.width), along('y', y / SCREEN.height)];
+    for (const events of [move, [button(true)], [button(false)]]) {
+      await this.qemu.command('input-send-event', { events });
+      await delay(100);
+    }
+  }
+
+  async activeVt(): Promise<number> {
+    const script = 'cat /sys/class/tty/tty0/active';
+    return Number(outputOf(script, await this.exec(script)).slice('tty'.length));
+  }
+
+  /** Asks logind to suspend, and waits until the machine is in S3. */
+  async suspend(): Promise<void> {
+    // The machine may be asleep before it has answered.
+    this.exec('systemctl suspend', { timeout: 1 }).catch(() => {});
+    const status = async () => (await this.qemu.command('query-status')).status;
+    await waitFor('the machine to sleep', status, (now) => now === 'suspended');
+  }
+
+  async wake(): Promise<void> {
+    await this.qemu.command('system_wakeup');
+    const job = () => this.exec('systemctl is-active systemd-suspend', { timeout: 3000 });
+    await waitFor('the machine to wake', job, ({ stdout }) => stdout === 'inactive\n');
+  }
+
+  /** Dumps the display over and over during `action`, and gives what it showed, in order and without repeats. */
+  async film(action: () => Promise<unknown>): Promise<Screen[]> {
+    const seen: Screen[] = [];
+    const look = async () => {
+      const screen = classify(parsePpm(await this.qemu.dump()).rgb);
+      if (screen !== seen.at(-1)) seen.push(screen);
+    };
+    await look();
+    let running = true;
+    const camera = async () => {
+      while (running) await delay(FILM_PAUSE_MS).then(look);
+    };
+    const acted = action().finally(() => {
+      running = false;
+    });
+    await Promise.all([camera(), acted]);
+    return seen;
+  }
+}
