@@ -5,9 +5,12 @@ import { fileURLToPath } from 'node:url';
 const root = fileURLToPath(new URL('..', import.meta.url));
 
 function notice(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(`${root}${folder}/package.json`, 'utf8'));
+  const { name, version, license, author } = JSON.parse(
+    readFileSync(`${root}${folder}/package.json`, 'utf8'),
+  );
   const file = readdirSync(root + folder).find((each) => /^licen[cs]e/i.test(each));
-  const text = file ? readFileSync(`${root}${folder}/${file}`, 'utf8').trim() : 'It ships no licence text.';
+  const credit = `By ${author?.name ?? author}. Its package names the licence, but has no copy of the text.`;
+  const text = file ? readFileSync(`${root}${folder}/${file}`, 'utf8').trim() : credit;
   return `${'='.repeat(78)}\n${name} ${version} (${license})\n\n${text}\n`;
 }
 

@@ -74,5 +74,15 @@ export function buildProgram(): Command {
     )
     .action(async (options) => (await import('./restart-locker.ts')).restartLocker(options));
 
+  program
+    .command('check-config')
+    .description('check a config file and show the effective settings')
+    .argument('[FILE]', 'the file to check; the one in use if left out')
+    .option('--json', 'print the verdict as JSON')
+    .option('--wayfire', 'read the file as a wayfire.ini')
+    .action(async (file, { json = false, wayfire = false }) =>
+      exitWith((await import('./check-config.ts')).checkConfig({ file, json, wayfire })),
+    );
+
   return program;
 }
