@@ -1,6 +1,7 @@
 // The daemon under test.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { CONTROL } from '../../src/control-interface.ts';
 import type { Phase, Status } from '../../src/core/status.ts';
 import { NAME, UNIT } from '../../src/paths.ts';
 import { CHECKOUT } from './host.ts';
@@ -85,8 +86,11 @@ export class Daemon {
     return Number(await this.systemctl('show --value -p MainPID'));
   }
 
+  /** What `screenlockctl status --json` prints, without starting Node for each poll. */
   async status(): Promise<Status> {
-    return JSON.parse(await this.shell.user('screenlockctl status --json', { as: 'ssh' }));
+    const call = `call ${CONTROL.name} ${CONTROL.path} ${CONTROL.interface} GetStatus`;
+    const reply = await this.shell.user(`busctl --user --json=short ${call}`, { as: 'ssh' });
+    return JSON.parse(JSON.parse(reply).data[0]);
   }
 
   waitForStatus(accept: (status: Status) => unknown): Promise<Status> {
