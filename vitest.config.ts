@@ -1,16 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
-const globalSetup = ['test/bed/global-setup.ts'];
-
 export default defineConfig({
   test: {
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000 } },
+      { test: { name: 'addon', include: ['test/addon/**/*.test.ts'], testTimeout: 60_000 } },
       {
         test: {
           name: 'desktop',
           include: ['test/desktop/**/*.test.ts'],
-          globalSetup,
+          globalSetup: ['test/bed/global-setup.ts'],
           // A worker keeps its container from one file to the next.
           isolate: false,
           maxWorkers: Number(process.env.BED_WORKERS ?? 3),
@@ -23,11 +22,11 @@ export default defineConfig({
         test: {
           name: 'vm',
           include: ['test/vm/**/*.test.ts'],
-          globalSetup,
+          globalSetup: ['test/bed/vm-global-setup.ts'],
           isolate: false,
           maxWorkers: 1,
           sequence: { groupOrder: 2 },
-          testTimeout: 600_000,
+          testTimeout: 1_200_000,
           hookTimeout: 900_000,
         },
       },

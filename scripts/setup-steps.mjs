@@ -1,6 +1,6 @@
 // Installs what a fresh checkout lacks. It runs before node_modules exists, so it uses Node alone.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { createInterface } from 'node:readline/promises';
@@ -104,7 +104,21 @@ export function ensureNodeModules() {
     path === '' || optional || read(join(path, 'package.json')).version === version;
   if (Object.entries(read('package-lock.json').packages).every(isCurrent)) return;
   console.error('Installing the npm packages...');
-  run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  // As npm's prepare script, we inherit the settings of `npm install -g` or `npm pack --dry-run`.
+  const here = ['--global=false', '--dry-run=false'];
+  run('npm', 'ci', ...here, '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+}
+
+/** Builds the addon, the keeper and the shield for this machine, unless they are newer than their sources. */
+export async function ensureNativeBuild() {
+  const changed = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const sources = readdirSync(join(root, 'native'), { recursive: true })
+    .filter((path) => !path.startsWith('wayfire-plugin'))
+    .map((path) => join('native', path));
+  const built = ['.node', '-keeper', '-shield'].map((ending) => changed(`build/Release/screenlock${ending}`));
+  if (Math.min(...built) > Math.max(...['binding.gyp', ...sources].map(changed))) return;
+  await ensureSystemPackages('build');
+  run(process.execPath, 'scripts/build-native.mjs');
 }
 
 /** Runs a command that boots the test desktop, which needs root. */

@@ -1,14 +1,23 @@
 // Installs what a command needs, then runs it.
-// Usage: node scripts/setup.mjs [--bed | --vm] COMMAND [ARGUMENT]...
-import { ensureNodeModules, ensureSystemPackages, run, runAsRoot } from './setup-steps.mjs';
+// Usage: node scripts/setup.mjs [--native | --bed | --vm] COMMAND [ARGUMENT]...
+import {
+  ensureNativeBuild,
+  ensureNodeModules,
+  ensureSystemPackages,
+  run,
+  runAsRoot,
+} from './setup-steps.mjs';
 
-const command = process.argv.slice(2);
-const groups = { '--bed': ['bed'], '--vm': ['bed', 'vm'] }[command[0]];
+const [need, ...command] = process.argv.slice(2);
+const groups = { '--bed': ['bed'], '--vm': ['bed', 'vm'] }[need];
 
 ensureNodeModules();
 if (groups) {
   await ensureSystemPackages(...groups);
-  await runAsRoot(...command.slice(1));
-} else {
+  await runAsRoot(...command);
+} else if (need === '--native') {
+  await ensureNativeBuild();
   run(...command);
+} else {
+  run(need, ...command);
 }

@@ -1,24 +1,25 @@
 // npm start: builds and runs the daemon in this session, or shows it on the sandbox desktop where there is none.
 import { spawn } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { ensureNodeModules, ensureSystemPackages, root, run, runAsRoot, succeeds } from './setup-steps.mjs';
+import {
+  ensureNativeBuild,
+  ensureNodeModules,
+  ensureSystemPackages,
+  root,
+  run,
+  runAsRoot,
+  succeeds,
+} from './setup-steps.mjs';
 
 const flags = process.argv.slice(2);
-const stat = (...path) => statSync(resolve(root, ...path), { throwIfNoEntry: false });
 
 function missingForSession() {
   const { WAYLAND_DISPLAY, XDG_RUNTIME_DIR = '' } = process.env;
   if (!WAYLAND_DISPLAY) return 'WAYLAND_DISPLAY is not set';
-  if (!stat(XDG_RUNTIME_DIR, WAYLAND_DISPLAY)?.isSocket()) return `no compositor is at ${WAYLAND_DISPLAY}`;
+  const socket = statSync(resolve(XDG_RUNTIME_DIR, WAYLAND_DISPLAY), { throwIfNoEntry: false });
+  if (!socket?.isSocket()) return `no compositor is at ${WAYLAND_DISPLAY}`;
   return succeeds('loginctl show-session auto') ? undefined : 'logind knows no session of yours';
-}
-
-function isNativeCurrent() {
-  const changed = (path) => stat(path)?.mtimeMs ?? 0;
-  const sources = readdirSync(join(root, 'native'), { recursive: true }).map((path) => join('native', path));
-  const built = ['.node', '-keeper', '-shield'].map((ending) => changed(`build/Release/screenlock${ending}`));
-  return Math.min(...built) > Math.max(...['binding.gyp', ...sources].map(changed));
 }
 
 function runDaemon() {
@@ -43,9 +44,6 @@ if (flags.some((flag) => ['-h', '--help', '--version'].includes(flag))) {
   await runAsRoot('tsx', 'scripts/demo.ts');
 } else {
   ensureNodeModules();
-  if (!isNativeCurrent()) {
-    await ensureSystemPackages('build');
-    run(process.execPath, 'scripts/build-native.mjs');
-  }
+  await ensureNativeBuild();
   runDaemon();
 }

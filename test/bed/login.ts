@@ -15,6 +15,8 @@ export interface LoginOptions {
   startup?: string;
   /** More lines for the compositor's config (sway, Wayfire). */
   compositorConfig?: string;
+  /** A Wayland global that the compositor does not offer, such as `ext_idle_notifier_v1`. */
+  without?: string;
 }
 
 const HEADLESS = ['WLR_BACKENDS=headless', 'WLR_RENDERER=pixman', 'WLR_LIBINPUT_NO_DEVICES=1'];
@@ -56,7 +58,9 @@ export async function startCompositor(shell: Shell, options: LoginOptions): Prom
       `[autostart]\nautostart_wf_shell = false\nbed = ${STARTUP}\n${compositorConfig}\n`,
     );
   const display = shell.machine.sessionOptions ?? HEADLESS.map((variable) => `--setenv=${variable}`);
-  await openSession(shell, sessionType, compositor === 'labwc' ? `labwc -s ${STARTUP}` : compositor, display);
+  const launcher = options.without ? `/opt/bed/without-global ${options.without} ` : '';
+  const command = compositor === 'labwc' ? `labwc -s ${STARTUP}` : compositor;
+  await openSession(shell, sessionType, launcher + command, display);
   const lines = await waitFor(`${compositor} to start`, () => shell.read('/run/bed/session.env'));
   return Object.fromEntries([...lines.matchAll(/^(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]));
 }

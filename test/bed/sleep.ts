@@ -15,6 +15,15 @@ const LOGIND = 'org.freedesktop.login1 /org/freedesktop/login1 org.freedesktop.l
 export class Power {
   constructor(private readonly shell: Shell) {}
 
+  /**
+   * Sets how long logind waits for inhibitors, for this test. By default that is longer than any wait of
+   * the bed, so a sleep that comes was released, however slow the machine is.
+   */
+  async setDeadline(seconds = 600): Promise<void> {
+    await this.shell.write('/run/systemd/logind.conf.d/bed.conf', `[Login]\nInhibitDelayMaxSec=${seconds}\n`);
+    await this.shell.root('systemctl reload systemd-logind');
+  }
+
   /** Asks logind to suspend and returns at once. The machine then stays asleep until `wake`. */
   async request({ fail = false } = {}): Promise<void> {
     await this.shell.root(`set -e; cd /run/bed
