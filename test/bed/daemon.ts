@@ -105,13 +105,20 @@ export class Daemon {
     );
   }
 
+  private journal(options: string): Promise<string> {
+    const matches = `SYSLOG_IDENTIFIER=${NAME} + _SYSTEMD_USER_UNIT=${UNIT} + USER_UNIT=${UNIT}`;
+    return this.shell.root(`journalctl -q --all ${options} --since=@${this.since} ${matches}`);
+  }
+
   /** All that it logged during this test, as a unit or in a terminal. `format` is journalctl's. */
   async log(format = 'cat'): Promise<string> {
-    const matches = `SYSLOG_IDENTIFIER=${NAME} + _SYSTEMD_USER_UNIT=${UNIT} + USER_UNIT=${UNIT}`;
-    const journal = await this.shell.root(
-      `journalctl -q --all -o ${format} --since=@${this.since} ${matches}`,
-    );
-    return [journal, ...(await Promise.all(this.jobs.map((job) => job.output())))].join('\n');
+    const parts = [this.journal(`-o ${format}`), ...this.jobs.map((job) => job.output())];
+    return (await Promise.all(parts)).join('\n');
+  }
+
+  /** What the unit logged at this priority or a graver one. */
+  complaints(priority: 'warning' | 'err' = 'warning'): Promise<string> {
+    return this.journal(`-o cat -p ${priority}`);
   }
 
   /** Waits until `count` lines of the log match, and gives the last. */
