@@ -2,7 +2,7 @@ import type { Settings } from '../core/settings.ts';
 import { type Dialect, type Line, parseIni } from './ini.ts';
 import { isKey, KEYS, type Key, SCHEMA, type Value } from './schema.ts';
 import { didYouMean, nearest, quoted } from './suggest.ts';
-import { readValue } from './values.ts';
+import { isFreeText, readValue } from './values.ts';
 
 export interface Problem {
   readonly file: string;
@@ -89,7 +89,9 @@ export function readLayer(
     if (error !== undefined) complain(entry.number, (): string => `${key}: ${error}`);
     else read.set(key, value);
     if (dialect === 'wayfire' && value !== undefined && isLostByWcm(entry, key)) {
-      const message = `WCM would reset this line when it saves; write "${key} = ${value}" under [${SECTION.wayfire}]`;
+      // Notes are logged, and free text can hold secrets.
+      const shown = isFreeText(SCHEMA[key].kind) ? '…' : value;
+      const message = `WCM would reset this line when it saves; write "${key} = ${shown}" under [${SECTION.wayfire}]`;
       notes.set(key, describeProblem({ file, line: entry.number, message }));
     }
   };

@@ -1,4 +1,4 @@
-import type { Settings } from '../core/settings.ts';
+import { ACTION_SLOTS, type ActionSlot, type Settings } from '../core/settings.ts';
 import { readConfigFile } from './file.ts';
 import { type Layer, type Problem, readLayer } from './layer.ts';
 import { type Key, withDefaults } from './schema.ts';
@@ -55,6 +55,18 @@ function customBackendProblems(settings: Settings, layers: readonly Layer[], fil
   );
 }
 
+function unusedActionNotes(settings: Settings): string[] {
+  return ACTION_SLOTS.flatMap((slot: ActionSlot): string[] => {
+    const [timeout, command, resume] = [
+      `idle_${slot}_timeout`,
+      `idle_${slot}_command`,
+      `idle_${slot}_resume`,
+    ] as const;
+    if (settings[command]) return settings[timeout] ? [] : [`${command} never runs, because ${timeout} is 0`];
+    return settings[resume] ? [`${resume} never runs, because ${command} is empty`] : [];
+  });
+}
+
 /** Reads the configuration once, and never throws. What cannot be read keeps its value from `previous`. */
 export function loadConfig(options: LoadOptions, previous?: Loaded): Loaded {
   const source = chooseSource(options);
@@ -67,6 +79,10 @@ export function loadConfig(options: LoadOptions, previous?: Loaded): Loaded {
     ...layers.flatMap((layer: Layer): readonly Problem[] => layer.problems),
     ...customBackendProblems(settings, layers, source.file),
   ];
-  const notes = [...source.notes, ...layers.flatMap((layer: Layer): readonly string[] => layer.notes)];
+  const notes = [
+    ...source.notes,
+    ...layers.flatMap((layer: Layer): readonly string[] => layer.notes),
+    ...unusedActionNotes(settings),
+  ];
   return { file: source.file, settings, problems, notes, source, layers };
 }

@@ -63,6 +63,10 @@ const GRAMMARS: Partial<Record<Kind, Grammar>> = {
   },
 };
 
+export function isFreeText(kind: Kind): boolean {
+  return GRAMMARS[kind] === undefined;
+}
+
 function readByGrammar({ parse, allowed }: Grammar, text: string): Reading {
   const bare = unquote(text.replace(/(#|(^|\s);|;$).*/s, '').trim()).trim();
   if (bare === '') return {};

@@ -28,12 +28,23 @@ export interface WatchOptions extends Pick<SourceQuery, 'env' | 'compositor'> {
 /** How long the files must lie still before they are believed, by how much they look like a save in progress. */
 export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000 } as const;
 
+function hasLostKey(before: Layer, after: Layer | undefined): boolean {
+  return Object.keys(before.lines).some((key: string): boolean => !(key in (after?.lines ?? {})));
+}
+
+/** The old text, ending in the middle of a line and before further keys: a save that failed, not an edit. */
+function isCutOff(before: Layer, after: Layer | undefined): boolean {
+  const text = after?.text ?? '';
+  if (!before.text?.startsWith(text) || !hasLostKey(before, after)) return false;
+  return /^[^\r\n]{2}$/.test(text.slice(-1) + before.text.charAt(text.length));
+}
+
 function quietNeeded(before: Layer, after: Layer | undefined): number {
   if (before.text === after?.text) return 0;
   const text = after?.text ?? '';
-  if (text === '' || before.text?.startsWith(text)) return QUIET_MS.truncated;
-  const hasLostKey = Object.keys(before.lines).some((key: string): boolean => !(key in (after?.lines ?? {})));
-  return hasLostKey || !text.endsWith('\n') ? QUIET_MS.doubtful : 0;
+  const doubts = [hasLostKey(before, after), !text.endsWith('\n')].filter(Boolean).length;
+  if (text === '' || before.text?.startsWith(text) || doubts > 1) return QUIET_MS.truncated;
+  return doubts > 0 ? QUIET_MS.doubtful : 0;
 }
 
 function extraWait(before: Loaded, after: Loaded): number {
@@ -94,6 +105,15 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
     onChange(current());
   }
 
+  function applyUnlessCutOff(next: Loaded): void {
+    const cut = loaded.layers.find((layer: Layer): boolean => isCutOff(layer, layerOf(next, layer.file)));
+    if (cut)
+      log.warn(
+        `${cut.file} was cut off in the middle of a line; keeping the settings until it is saved again`,
+      );
+    else apply(next, false);
+  }
+
   function inspect(): void {
     timer = undefined;
     const next = read(loaded);
@@ -101,7 +121,7 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
     if (timer !== undefined) return;
     const wait = extraWait(loaded, next);
     if (wait === 0) apply(next, false);
-    else after(wait, (): void => apply(next, false));
+    else after(wait, (): void => applyUnlessCutOff(next));
   }
 
   let loaded = read();

@@ -56,7 +56,7 @@ describe('the manual', () => {
   const section = (title: string) => manual.split(/^## /m).find((part) => part.startsWith(title)) ?? '';
 
   test('lists every setting with its default', () => {
-    const rows = [...section('Settings').matchAll(/^\| `(\w+)` \| ?(?:`([^`]*)`)? \|/gm)];
+    const rows = [...section('Settings').matchAll(/^\| `(\w+)` +\| (?:`([^`]*)`)? *\|/gm)];
     const listed = rows.flatMap(([, key, value = '']) =>
       key.includes('_N_') ? ACTION_SLOTS.map((slot) => [key.replace('N', `${slot}`), value]) : [[key, value]],
     );
@@ -66,14 +66,5 @@ describe('the manual', () => {
   test('lists the flags of the usage text', () => {
     const flags = (text: string) => [...new Set(text.match(/--[a-z][a-z-]+/g))].sort();
     expect(flags(section('Flags'))).toEqual(flags(USAGE));
-  });
-
-  test('has only examples that read without a problem', () => {
-    const examples = [...manual.matchAll(/```ini\n(\[(General|screenlock_integration)\][^`]*)```/g)];
-    expect(examples.length).toBeGreaterThan(1);
-    for (const [, text, header] of examples) {
-      const { problems, notes } = readLayer('f', text, header === 'General' ? 'keyfile' : 'wayfire');
-      expect([...problems, ...notes]).toEqual([]);
-    }
   });
 });

@@ -39,6 +39,15 @@ describe('loading', () => {
     expect(loadConfig({ env }).settings.idle_lock_timeout_on_battery).toBe(0);
   });
 
+  test('half a timed action gets a note', () => {
+    const { env, config } = newHome();
+    put(config, general('idle_1_command=a', 'idle_2_resume=b', 'idle_3_timeout=1', 'idle_3_command=c'));
+    expect(loadConfig({ env }).notes).toEqual([
+      'idle_1_command never runs, because idle_1_timeout is 0',
+      'idle_2_resume never runs, because idle_2_command is empty',
+    ]);
+  });
+
   const marked = `\ufeff${general('on_lock = é')}`.replaceAll('\n', '\r\n');
   test.each([
     ['UTF-8 with a BOM', Buffer.from(marked)],

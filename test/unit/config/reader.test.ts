@@ -180,5 +180,8 @@ describe('wayfire.ini', () => {
     expect(readBody('wayfire', 'lock_on_sleep = no\nallow_unlock = TRUE\nidle_warning = 5m').notes).toEqual([
       expect.stringMatching(/^test.ini:2: WCM would reset .*"lock_on_sleep = false"/),
     ]);
+    expect(readBody('wayfire', 'On_Lock = curl -u me:secret').notes).toEqual([
+      expect.stringContaining('write "on_lock = …"'),
+    ]);
   });
 });

@@ -110,6 +110,17 @@ describe.concurrent('live reload', { timeout: 30_000 }, () => {
     await announced(301);
   });
 
+  test('a save that broke off for good changes nothing, and the next one applies', async (context) => {
+    const { start, announced, config } = setUp(context);
+    const whole = general('idle_lock_timeout = 300', 'lock_on_inactive = false');
+    put(config, whole);
+    start();
+    put(config, whole.slice(0, whole.indexOf('00')));
+    await untilLogged(`${config} was cut off`);
+    put(config, timeout(301));
+    await announced(301);
+  });
+
   test('a file that stays away means the defaults', async (context) => {
     const { start, announced, changes, config } = setUp(context);
     put(config, timeout(300));
