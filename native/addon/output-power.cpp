@@ -65,7 +65,11 @@ void OutputPower::visit(Output& output) {
         output.owner.settle(output, mode == ZWLR_OUTPUT_POWER_V1_MODE_ON);
       },
       // Another client holds the control. A debt stays, for the next call to pay.
-      [](void* data, zwlr_output_power_v1*) { static_cast<Output*>(data)->control.reset(); },
+      [](void* data, zwlr_output_power_v1*) {
+        auto& output = *static_cast<Output*>(data);
+        output.control.reset();
+        if (!output.owner.dark_) output.owner.events_.push_back({"leftDark"});
+      },
   };
   if (!manager_ || output.control) return;
   output.control = own(zwlr_output_power_manager_v1_get_output_power(manager_.get(), output.proxy.get()),

@@ -5,12 +5,15 @@
 #include <string>
 
 #include "common/proxy.h"
+#include "events.h"
 #include "wlr-output-power-management-v1.h"
 
 // Switches outputs off, and the same ones on again. The compositor allows one power control for each
 // output, so ours lives only from asking for the present mode until the new one is sent.
 class OutputPower {
  public:
+  explicit OutputPower(Events& events) : events_(events) {}
+
   void globalAdded(const Global& global);
   void globalRemoved(uint32_t name);
 
@@ -40,6 +43,7 @@ class OutputPower {
   void visit(Output& output);
   void settle(Output& output, bool isOn);
 
+  Events& events_;
   bool dark_ = false;
   Owned<zwlr_output_power_manager_v1> manager_;
   uint32_t managerName_ = 0;

@@ -47,7 +47,7 @@ class WaylandClient {
   std::map<uint32_t, Offer> offers_;
   std::list<Owned<wl_callback>> syncs_;
   IdleWatches idleWatches_{events_};
-  OutputPower outputPower_;
+  OutputPower outputPower_{events_};
   Owned<hyprland_lock_notifier_v1> lockNotifier_;
   Owned<hyprland_lock_notification_v1> lockNotification_;
   bool globalsChanged_ = false;

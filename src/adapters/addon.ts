@@ -4,6 +4,8 @@ import { nativeFile, packageRoot } from '../paths.ts';
 export type WaylandEvent =
   | [name: 'idled' | 'resumed', handle: number]
   | [name: 'synced' | 'globalsChanged' | 'locked' | 'unlocked', unused: number]
+  /** An output could not be switched on. `setOutputsDark(false)` tries again. */
+  | [name: 'leftDark', unused: number]
   | [name: 'closed', why: string];
 
 /** The raw connection behind `connectWayland`. Events come from Node's loop, never from inside a call. */

@@ -36,6 +36,8 @@ export interface Wayland {
 
 /** wlroots keeps the timeout in a signed 32-bit number. */
 const LONGEST_WATCH_MS = 2 ** 31 - 1;
+/** Another client may hold an output's power control. An output without one fails alike, so the tries end. */
+const RELIGHT_MS = { first: 100, longest: 60_000 };
 
 /** Resolves once the compositor has listed its interfaces; rejects if it is not there, or hangs up first. */
 export function connectWayland(socketPath: string, handlers: WaylandHandlers): Promise<Wayland> {
@@ -56,6 +58,8 @@ class Client implements Wayland {
   private lastHandle = 0;
   private readonly awaitingSync: (() => void)[] = [];
   private open = true;
+  private relightMs = RELIGHT_MS.first;
+  private relightTimer: NodeJS.Timeout | undefined;
 
   constructor(socketPath: string, handlers: WaylandHandlers) {
     this.handlers = handlers;
@@ -81,10 +85,12 @@ class Client implements Wayland {
   }
 
   setOutputsDark(dark: boolean): void {
+    this.cancelRelight();
     this.connection.setOutputsDark(dark);
   }
 
   lightAllOutputs(): void {
+    this.cancelRelight();
     this.connection.lightAllOutputs();
   }
 
@@ -95,6 +101,7 @@ class Client implements Wayland {
 
   close(): void {
     this.open = false;
+    this.cancelRelight();
     this.connection.close();
     for (const proceed of this.awaitingSync.splice(0)) proceed();
   }
@@ -106,6 +113,21 @@ class Client implements Wayland {
     } else {
       proceed();
     }
+  }
+
+  private relightLater(): void {
+    if (this.relightTimer || this.relightMs > RELIGHT_MS.longest) return;
+    this.relightTimer = setTimeout(() => {
+      this.relightTimer = undefined;
+      this.connection.setOutputsDark(false);
+    }, this.relightMs);
+    this.relightMs *= 2;
+  }
+
+  private cancelRelight(): void {
+    clearTimeout(this.relightTimer);
+    this.relightTimer = undefined;
+    this.relightMs = RELIGHT_MS.first;
   }
 
   private receive([name, detail]: WaylandEvent): void {
@@ -122,6 +144,9 @@ class Client implements Wayland {
         break;
       case 'globalsChanged':
         this.handlers.globalsChanged?.();
+        break;
+      case 'leftDark':
+        this.relightLater();
         break;
       case 'synced':
         this.awaitingSync.shift()?.();
