@@ -12,6 +12,7 @@ const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: {
     'wayland-screenlock-proxy': 'src/daemon/main.ts',
+    'light-outputs': 'src/daemon/light-outputs.ts',
     screenlockctl: 'src/cli/main.ts',
   },
   outdir,

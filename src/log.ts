@@ -1,20 +1,12 @@
 import { writeSync } from 'node:fs';
 import pino from 'pino';
+import { printable } from './text.ts';
 
 export type Level = 'debug' | 'info' | 'warn' | 'error';
 
 const JOURNAL_PRIORITY: Record<Level, number> = { debug: 7, info: 6, warn: 4, error: 3 };
 const MAX_LINE = 2000;
 const BURST = { lines: 200, ms: 10_000 };
-
-/** Makes other programs' text harmless on a terminal and in the journal. */
-export function printable(text: string): string {
-  return text.replace(/\s*\n\s*/g, ' | ').replace(/\p{Cc}/gu, ' ');
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
 
 function prefix(level: Level): string {
   const underJournal = process.env.JOURNAL_STREAM !== undefined && process.env.NOTIFY_SOCKET !== undefined;

@@ -1,7 +1,7 @@
 // The parent of the lockers and the shield. It outlives the daemon, so that they do too, and so that the
 // next daemon can learn how they ended. It decides nothing, and leaves with the compositor.
 //
-//   screenlock-keeper LISTEN_SOCKET WAYLAND_SOCKET, with the first daemon's connection as standard input
+//   screenlock-keeper LISTEN_SOCKET WAYLAND_SOCKET, with the first daemon's connection as descriptor 3
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -17,6 +17,8 @@
 #include "keeper.h"
 
 namespace {
+
+constexpr int firstDaemon = 3;
 
 int openSocket(const char* path, int (*join)(int, const sockaddr*, socklen_t)) {
   sockaddr_un address{};
@@ -55,8 +57,8 @@ int main(int argc, char** argv) {
   listen(listener, 4);
 
   Keeper keeper;
-  keeper.admit(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 4));
-  dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  fcntl(firstDaemon, F_SETFD, FD_CLOEXEC);
+  keeper.admit(firstDaemon);
 
   std::vector<pollfd> descriptors;
   for (;;) {

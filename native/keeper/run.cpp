@@ -13,7 +13,9 @@
 
 namespace {
 
-constexpr size_t keptOutput = 2048;
+// A complaint about an option comes before a page of usage, and a crash comes last.
+constexpr size_t keptHead = 512;
+constexpr size_t keptTail = 2048;
 constexpr long long patienceMs = 2000;
 constexpr int cannotRun = 127;
 
@@ -93,7 +95,7 @@ bool Run::readOutput() {
   if (length <= 0) return false;
   output_.append(chunk, length);
   if (!ready_ && !marker_.empty() && output_.find(marker_) != std::string::npos) becomeReady();
-  if (output_.size() > keptOutput) output_.erase(0, output_.size() - keptOutput);
+  if (output_.size() > keptHead + keptTail) output_.erase(keptHead, output_.size() - keptHead - keptTail);
   return true;
 }
 

@@ -46,7 +46,7 @@ export class BusConnection {
     this.client = sessionBus({ busAddress: addressOf(kind) });
     // The library reports a lost connection only on its transport.
     this.transport = (this.client as unknown as { _connection: EventEmitter })._connection;
-    this.client.on('error', (error: unknown) => {
+    (this.client as EventEmitter).on('error', (error: unknown) => {
       if (this.established) handlers.unreadable(error);
       else this.close(error instanceof Error ? error.message : String(error));
     });

@@ -1,4 +1,5 @@
 import { Message, MessageFlag } from '@jellybrick/dbus-next';
+import { messageOf } from '../text.ts';
 import { type Bus, BusError } from './bus.ts';
 
 /** Argument names with their D-Bus types, in order. */
@@ -86,7 +87,7 @@ async function answer(call: Message, services: Service[]): Promise<Message> {
 function errorReply(call: Message, error: unknown): Message {
   return error instanceof BusError
     ? Message.newError(call, error.code, error.message)
-    : Message.newError(call, FAILED, String(error));
+    : Message.newError(call, FAILED, messageOf(error));
 }
 
 const served = new WeakMap<Bus, Service[]>();

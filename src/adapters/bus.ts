@@ -172,6 +172,22 @@ export class Bus {
     });
   }
 
+  /** Like `get`, but in wire order with signals, and it asks until a running service answers. */
+  readProperty(target: Target, property: string, handler: (value: unknown) => void): void {
+    const properties = { ...target, interface: PROPERTIES };
+    this.request(
+      properties,
+      'Get',
+      'ss',
+      [target.interface, property],
+      { autoStart: false },
+      (error, body) => {
+        if (!error) handler((body[0] as Variant).value);
+        else if (error.code === NO_REPLY) this.readProperty(target, property, handler);
+      },
+    );
+  }
+
   /** Runs now and after each reconnect. Returns how to stop. */
   onConnect(handler: () => void): () => void {
     this.connectHandlers.add(handler);

@@ -1,6 +1,6 @@
 import type { Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
-import { isCovered, isIn, isSecure, type Lock } from './lock/state.ts';
+import { isCovered, isIn, isSecure, isShown, type Lock } from './lock/state.ts';
 import type { Turn, World } from './turn.ts';
 
 export type Sleep =
@@ -70,8 +70,7 @@ export function wantsInhibitor(sleep: Sleep, world: World): boolean {
 }
 
 function isReadyForSleep(lock: Lock, world: World): boolean {
-  if (!world.settings.lock_on_sleep || isOffScreen(lock, world)) return true;
-  return isSecure(lock) && (lock.kind !== 'held' || lock.drawn);
+  return !world.settings.lock_on_sleep || isOffScreen(lock, world) || isShown(lock);
 }
 
 function isExposed(lock: Lock, world: World): boolean {

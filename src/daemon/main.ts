@@ -1,1 +1,23 @@
 #!/usr/bin/env node
+// The daemon's entry point.
+import { version } from '../../package.json';
+import { type Flags, parseFlags, USAGE, UsageError } from '../config/flags.ts';
+import { NAME } from '../paths.ts';
+
+// Before anything slow: without a listener, SIGUSR1 opens Node's debugger and SIGHUP ends the process.
+for (const signal of ['SIGUSR1', 'SIGHUP']) process.on(signal, () => {});
+
+function readFlags(): Flags {
+  try {
+    return parseFlags(process.argv.slice(2));
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    process.stderr.write(`${NAME}: ${error.message}\n\n${USAGE}`);
+    process.exit(2);
+  }
+}
+
+const flags = readFlags();
+if (flags.help) process.stdout.write(USAGE);
+else if (flags.version) process.stdout.write(`${NAME} ${version}\n`);
+else (require('./run.ts') as typeof import('./run.ts')).runDaemon(flags);

@@ -29,6 +29,8 @@ export interface LockerRow {
   forksWhenLocked?: true;
   /** It does not flush its output when that is a pipe. */
   needsLineBuffer?: true;
+  /** Where the user's own `lock-command` is, below the config folder. */
+  lockCommandFile?: string;
   /** The user's config files, below the config folder or (with `~/`) the home folder. */
   userConfigs: string[];
 }
@@ -49,6 +51,7 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
     unlockSignal: 'SIGTERM',
     versionFlag: '-v',
     oldest: [4, 0],
+    lockCommandFile: 'gtklock/config.ini',
     userConfigs: ['gtklock/config.ini', 'gtklock/style.css'],
   },
   swaylock: {
@@ -79,7 +82,7 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
 export interface Exit {
   code: number | null;
   signal: string | null;
-  /** The end of its output. */
+  /** The start and the end of its output. */
   output: string;
 }
 
@@ -91,4 +94,15 @@ export function outcomeOf(program: Program, { code, signal, output }: Exit): Out
   if (signal !== null) return signal === 'SIGKILL' || signal === 'SIGTERM' ? 'killed' : 'crashed';
   if (program === 'shield' && code === SHIELD_REFUSED) return 'refused';
   return code === 0 && !DROPPED.test(output) ? 'clean' : 'error';
+}
+
+const EXCERPT = 300;
+
+/** One sentence on how a run ended, with what it said itself. */
+export function describeExit(program: Program, { code, signal, output }: Exit): string {
+  const name = program === 'shield' ? 'The shield' : program;
+  const how = signal === null ? `exited with code ${code}` : `died of ${signal}`;
+  const said = output.replaceAll(GTKLOCK_MARKER, '').trim();
+  const excerpt = said.length > 2 * EXCERPT ? `${said.slice(0, EXCERPT)} ... ${said.slice(-EXCERPT)}` : said;
+  return `${name} ${how}${excerpt ? `: ${excerpt}` : ''}`;
 }

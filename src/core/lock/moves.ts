@@ -1,4 +1,5 @@
 // The moves that the lock machine's answers are made of.
+import { NO_LOCKER } from '../backend-choice.ts';
 import type { ShieldKey } from '../effects.ts';
 import type { Run } from '../events.ts';
 import { isGreeter } from '../settings.ts';
@@ -38,7 +39,7 @@ export function probe(hold: HoldIn<'starting' | 'prompt'>, turn: Turn): Hold {
 function startShield(hold: Hold, key: ShieldKey, turn: Turn): Run {
   const run = turn.newRun();
   if (turn.world.backends.length === 0 && hold.pinned === null) {
-    turn.lastFailure = 'No usable locker was found. Install swaylock, or gtklock 4.0 or later.';
+    turn.lastFailure = NO_LOCKER;
   }
   const failed = hold.setbacks > 0 || turn.world.backends.length === 0;
   turn.emit({ type: 'start-shield', run, key, failure: failed ? turn.lastFailure : null });

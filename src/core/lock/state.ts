@@ -96,6 +96,11 @@ export function isSecure(lock: Lock): boolean {
   return lock.kind === 'foreign' || isIn(lock, 'shielded', 'greeter');
 }
 
+/** Secure, and the compositor has had time to show it. */
+export function isShown(lock: Lock): boolean {
+  return isSecure(lock) && (lock.kind !== 'held' || lock.drawn);
+}
+
 export function isCovered(lock: Lock): boolean {
   return lock.kind === 'held' && lock.covered;
 }

@@ -6,8 +6,8 @@ import { attempt, killRuns, probe, promptUp, raiseShield, replace } from './move
 import { backoffMs, lockerHung, onExited, onShieldDied } from './runs.ts';
 import { CLEAN_RECORD, type Hold, type HoldIn, isIn, type Lock, nextBackend } from './state.ts';
 
-/** Some compositors confirm before they have drawn the locked frame. */
-export const SETTLE_MS = 100;
+/** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
+export const SETTLE_MS = 200;
 /** A silent locker is probed after `slow`, and replaced `hung` (or `patient`) later. */
 const LOCKER_MS = { slow: 3000, hung: 7000, patient: 27_000 };
 const YOUNG_MS = 5000;

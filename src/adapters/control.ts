@@ -1,0 +1,77 @@
+// The daemon's own interface on the session bus. Nothing on it unlocks.
+import { MAX_SECONDS } from '../config/duration.ts';
+import { CONTROL } from '../control-interface.ts';
+import { type Backend, isBackend } from '../core/settings.ts';
+import type { Status } from '../core/status.ts';
+import { type Bus, BusError, DBUS } from './bus.ts';
+import { FAILED, INVALID_ARGS, serve } from './bus-service.ts';
+
+/** An error's message is the reply. */
+export interface Controls {
+  lock(): void;
+  lockAndWait(): Promise<void>;
+  pause(seconds: number): void;
+  resume(): void;
+  restartLocker(backend: Backend | null): Promise<void>;
+}
+
+const DO_NOT_QUEUE = 4;
+const NAME_IS_TAKEN = 3;
+
+/** Resolves to false if another program has the name. Without a session bus there is nobody to ask. */
+export function claimName(bus: Bus): Promise<boolean> {
+  return new Promise((resolve) => {
+    bus.onConnect(() =>
+      bus.request(DBUS, 'RequestName', 'su', [CONTROL.name, DO_NOT_QUEUE], {}, (_, [outcome]) =>
+        resolve(outcome !== NAME_IS_TAKEN),
+      ),
+    );
+  });
+}
+
+function checkedSeconds(seconds: number): number {
+  if (seconds <= MAX_SECONDS) return seconds;
+  throw new BusError(INVALID_ARGS, `a pause lasts at most ${MAX_SECONDS} seconds; 0 pauses until resumed`);
+}
+
+function checkedBackend(name: string): Backend | null {
+  if (name === '' || isBackend(name)) return name || null;
+  throw new BusError(INVALID_ARGS, `there is no backend "${name}"`);
+}
+
+/** `controls` gives null while there is no compositor. Returns how to say that the status may have changed. */
+export function serveControl(
+  bus: Bus,
+  controls: () => Promise<Controls | null>,
+  status: () => Status,
+): () => void {
+  const use = async (work: (controls: Controls) => unknown): Promise<void> => {
+    const present = await controls();
+    if (!present) throw new BusError(FAILED, 'the daemon is still waiting for a compositor');
+    await work(present);
+  };
+  const emit = serve(bus, {
+    paths: [CONTROL.path],
+    interface: CONTROL.interface,
+    methods: {
+      GetStatus: { out: { status: 's' }, run: () => controls().then(() => JSON.stringify(status())) },
+      Lock: { run: () => use((it) => it.lock()) },
+      LockAndWait: { run: () => use((it) => it.lockAndWait()) },
+      Pause: { in: { seconds: 'u' }, run: ([span]) => use((it) => it.pause(checkedSeconds(Number(span)))) },
+      Resume: { run: () => use((it) => it.resume()) },
+      RestartLocker: {
+        in: { backend: 's' },
+        run: ([name]) => use((it) => it.restartLocker(checkedBackend(String(name)))),
+      },
+    },
+    signals: { StatusChanged: { status: 's' } },
+  });
+
+  let announced = '';
+  return () => {
+    const text = JSON.stringify(status());
+    if (text === announced) return;
+    announced = text;
+    emit('StatusChanged', [text]);
+  };
+}

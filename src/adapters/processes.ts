@@ -1,0 +1,83 @@
+// Other processes, as /proc shows them.
+import { readdirSync, readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { setTimeout as delay } from 'node:timers/promises';
+
+/** A pid alone may come to mean another process. */
+export interface ProcessId {
+  pid: number;
+  start: number;
+}
+
+const PATIENCE = { tries: 200, ms: 5 };
+
+/** Empty for a process that is gone, or a file that is closed to us. */
+export function readProc(pid: number, file: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+function statOf(pid: number): { parent: number; group: number; start: number } | null {
+  const text = readProc(pid, 'stat');
+  const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
+  if (text === '' || fields[0] === 'Z') return null;
+  return { parent: Number(fields[1]), group: Number(fields[2]), start: Number(fields[19]) };
+}
+
+export function identify(pid: number): ProcessId | null {
+  const stat = statOf(pid);
+  return stat && { pid, start: stat.start };
+}
+
+export function isAlive({ pid, start }: ProcessId): boolean {
+  return statOf(pid)?.start === start;
+}
+
+export function allPids(): number[] {
+  return readdirSync('/proc').map(Number).filter(Number.isInteger);
+}
+
+export function sendSignal(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(pid, signal);
+  } catch {
+    // It has ended by itself.
+  }
+}
+
+/** The first answer that is not null, or null after a second. */
+export async function soon<T>(look: () => T | null): Promise<T | null> {
+  for (let tries = 0; tries < PATIENCE.tries; tries++) {
+    const answer = look();
+    if (answer !== null) return answer;
+    await delay(PATIENCE.ms);
+  }
+  return null;
+}
+
+/** Kills a process and its group at once, and resolves when the process is gone. */
+export async function killGroup(target: ProcessId): Promise<void> {
+  const stat = statOf(target.pid);
+  if (stat?.start !== target.start) return;
+  sendSignal(stat.group > 1 ? -stat.group : target.pid, 'SIGKILL');
+  await soon(() => (isAlive(target) ? null : true));
+}
+
+function catches(pid: number, signal: NodeJS.Signals): boolean {
+  const mask = /^SigCgt:\s*(\w+)/m.exec(readProc(pid, 'status'))?.[1] ?? '0';
+  return ((BigInt(`0x${mask}`) >> BigInt(constants.signals[signal] - 1)) & 1n) === 1n;
+}
+
+function nearestCatcher(generation: number[], signal: NodeJS.Signals): number | null {
+  if (generation.length === 0) return null;
+  const children = (): number[] => allPids().filter((pid) => generation.includes(statOf(pid)?.parent ?? 0));
+  return generation.find((pid) => catches(pid, signal)) ?? nearestCatcher(children(), signal);
+}
+
+/** The process nearest to `root` in its tree that has a handler for the signal, or soon gets one. */
+export function signalCatcher(root: ProcessId, signal: NodeJS.Signals): Promise<number | null> {
+  return soon(() => (isAlive(root) ? nearestCatcher([root.pid], signal) : null));
+}

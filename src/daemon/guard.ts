@@ -1,0 +1,95 @@
+// Guards one compositor's session: runs the loop over the connected parts, from start to stop.
+import type { Controls } from '../adapters/control.ts';
+import { watchIdleInhibitors } from '../adapters/idle-inhibitors.ts';
+import type { Stored } from '../adapters/memo-store.ts';
+import { watchBattery } from '../adapters/upower.ts';
+import { atMost } from '../at-most.ts';
+import type { Event, FoundRun } from '../core/events.ts';
+import { initialState } from '../core/state.ts';
+import type { Status } from '../core/status.ts';
+import { log } from '../log.ts';
+import { controlsOf } from './controls.ts';
+import { Loop, type Step } from './loop.ts';
+import { connectParts, type Parts, type Place } from './parts.ts';
+import { reportMissingProtocols } from './protocols.ts';
+import { keepFresh, perform, wantFollowers } from './reactions.ts';
+import { statusOf } from './status.ts';
+
+/** How long a start or a stop waits for what it can do without. */
+const PATIENCE_MS = { inhibitor: 1000, stop: 3000 };
+
+export interface Guard extends Controls {
+  status(): Status;
+  /** The part of the start that readiness need not wait for. */
+  finishStart(): void;
+  reload(): void;
+  /** Never unlocks. */
+  stop(): Promise<void>;
+}
+
+function sinceAfter({ before, state, event }: Step, since: number, stored: Stored | null): number {
+  const wasLocked = event.type === 'started' ? Boolean(stored?.memo.lock) : before.lock.kind !== 'unlocked';
+  return wasLocked === (state.lock.kind !== 'unlocked') ? since : Date.now();
+}
+
+function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => void): void {
+  watchIdleInhibitors(systemBus, (inhibitors) =>
+    dispatch({ type: 'inhibitors', source: 'logind', inhibitors }),
+  );
+  watchBattery(systemBus, (onBattery) => dispatch({ type: 'battery', onBattery }));
+}
+
+export async function startGuard(place: Place, onStep: () => void): Promise<Guard> {
+  const loop = new Loop();
+  const { dispatch } = loop;
+  let save = (): void => {};
+  const parts = await connectParts({ ...place, dispatch, onProcessesChanged: () => save() });
+  const { compositor, wayland, session, config, roster, supervisor, store } = parts;
+  log.info(`Guarding session ${session.id} on ${compositor.display} (${compositor.name})`);
+  reportMissingProtocols(wayland, compositor);
+
+  const stored = store.read();
+  const memo = stored?.memo ?? null;
+  let since = stored?.since ?? Date.now();
+  if (memo?.dark) wayland.lightAllOutputs();
+  if (memo ? memo.lock : config.current.settings.lock_at_start) await roster.refreshBriefly();
+
+  save = (): void => store.write({ memo: loop.last.wants.memo, processes: supervisor.processes, since });
+  // The memo comes first, so that a successor knows at least as much as anybody was told.
+  loop.follow((step) => {
+    since = sinceAfter(step, since, stored);
+    save();
+  });
+  for (const follower of [...wantFollowers(parts), (step: Step) => keepFresh(step, parts), onStep]) {
+    loop.follow(follower);
+  }
+  const begin = (runs: FoundRun[]): void => {
+    const { settings } = config.current;
+    const world = {
+      settings,
+      backends: roster.backends,
+      active: session.active,
+      notifier: parts.lockNotifier(),
+    };
+    loop.start(initialState(world), { type: 'started', memo, runs }, (effect) =>
+      perform(effect, parts, dispatch),
+    );
+  };
+  supervisor.takeOver(stored?.processes ?? [], begin, dispatch);
+  await atMost(PATIENCE_MS.inhibitor, parts.inhibitor.settled());
+
+  return {
+    ...controlsOf(loop, roster),
+    status: () => statusOf(loop.last.state, since, parts),
+    finishStart(): void {
+      watchIdleConditions(parts, dispatch);
+      void roster.refresh();
+    },
+    reload: () => config.reload(),
+    async stop(): Promise<void> {
+      dispatch({ type: 'stopping' });
+      const looseEnds = [supervisor.keeper.close(), wayland.sync(), parts.commands.idle(PATIENCE_MS.stop)];
+      await atMost(PATIENCE_MS.stop, Promise.all(looseEnds));
+    },
+  };
+}

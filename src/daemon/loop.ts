@@ -1,0 +1,80 @@
+import type { Effect } from '../core/effects.ts';
+import type { Event } from '../core/events.ts';
+import type { State } from '../core/state.ts';
+import { step } from '../core/step.ts';
+import { type Wants, wantsOf } from '../core/wants.ts';
+import { log } from '../log.ts';
+
+export interface Step {
+  before: State;
+  event: Event;
+  state: State;
+  wants: Wants;
+}
+
+/** Runs after a step's effects, in the order of `follow`. */
+export type Follower = (step: Step) => unknown;
+
+export function logBug(error: unknown): void {
+  log.error(`Carrying on after an unexpected error: ${error instanceof Error ? error.stack : error}`);
+}
+
+/** One broken adapter must not keep the others from locking. */
+function contain(work: () => unknown): void {
+  try {
+    const result = work();
+    if (result instanceof Promise) result.catch(logBug);
+  } catch (error) {
+    logBug(error);
+  }
+}
+
+/** The one event queue. Events wait until `start`, and each is finished before the next. */
+export class Loop {
+  private readonly queue: Event[] = [];
+  private readonly followers = new Set<Follower>();
+  private perform: (effect: Effect) => unknown = () => {};
+  private latest: Step | undefined;
+  private busy = true;
+
+  get last(): Step {
+    if (!this.latest) throw new Error('the loop has not started');
+    return this.latest;
+  }
+
+  /** Returns how to stop. */
+  follow(follower: Follower): () => void {
+    this.followers.add(follower);
+    return () => this.followers.delete(follower);
+  }
+
+  start(state: State, first: Event, perform: (effect: Effect) => unknown): void {
+    this.perform = perform;
+    this.take(state, first);
+    this.drain();
+  }
+
+  readonly dispatch = (event: Event): void => {
+    this.queue.push(event);
+    if (!this.busy) this.drain();
+  };
+
+  private drain(): void {
+    this.busy = true;
+    // An array's iterator also visits what is added meanwhile.
+    for (const event of this.queue) contain(() => this.take(this.last.state, event));
+    this.queue.length = 0;
+    this.busy = false;
+  }
+
+  private take(before: State, event: Event): void {
+    const { state, effects } = step(before, event);
+    for (const effect of effects) contain(() => this.perform(effect));
+    const taken = { before, event, state, wants: wantsOf(state) };
+    this.latest = taken;
+    for (const follower of this.followers) contain(() => follower(taken));
+    // Settings hold commands, which may hold secrets.
+    if (log.level === 'debug')
+      log.debug(/settings|started/.test(event.type) ? event.type : JSON.stringify(event));
+  }
+}

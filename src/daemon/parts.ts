@@ -1,0 +1,147 @@
+// Connects every adapter to its outside system and to the event queue.
+import { join } from 'node:path';
+import { Bus } from '../adapters/bus.ts';
+import { type CommandRunner, createCommandRunner } from '../adapters/commands.ts';
+import { commandEnvironment } from '../adapters/commands-environment.ts';
+import type { Compositor } from '../adapters/compositor.ts';
+import { MANAGER, sessionAt } from '../adapters/login1.ts';
+import { sessionHint, watchLogind } from '../adapters/logind.ts';
+import { MemoStore } from '../adapters/memo-store.ts';
+import { createNotifier, type Notifier } from '../adapters/notifications.ts';
+import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver.ts';
+import { findSession } from '../adapters/session.ts';
+import { SleepInhibitor } from '../adapters/sleep-inhibitor.ts';
+import { moveToScope } from '../adapters/systemd.ts';
+import { Timers } from '../adapters/timers.ts';
+import { bindWayfireKey } from '../adapters/wayfire.ts';
+import { connectWayland, type Wayland } from '../adapters/wayland.ts';
+import type { Flags } from '../config/flags.ts';
+import { type ConfigWatch, watchConfig } from '../config/watch.ts';
+import type { Event, Notifier as LockNotifier } from '../core/events.ts';
+import type { Session } from '../core/session-choice.ts';
+import { Roster } from '../lockers/roster.ts';
+import { Supervisor } from '../lockers/supervisor.ts';
+import { log } from '../log.ts';
+import { packageRoot } from '../paths.ts';
+
+export interface Parts {
+  compositor: Compositor;
+  wayland: Wayland;
+  lockNotifier(): LockNotifier;
+  systemBus: Bus;
+  session: Session;
+  config: ConfigWatch;
+  roster: Roster;
+  supervisor: Supervisor;
+  store: MemoStore;
+  inhibitor: SleepInhibitor;
+  timers: Timers;
+  commands: CommandRunner;
+  notifier: Notifier;
+  screenSaver: ScreenSaver;
+  setLockedHint(on: boolean): void;
+  setIdleHint(on: boolean): void;
+  /** The command that lights the outputs should the daemon die while they are dark. */
+  lightCommand: string[];
+}
+
+export interface Place {
+  flags: Flags;
+  compositor: Compositor;
+  sessionBus: Bus;
+  onCompositorGone(why: string): void;
+}
+
+interface Wiring extends Place {
+  dispatch(event: Event): void;
+  onProcessesChanged(): void;
+}
+
+async function connectLogind(bus: Bus, { compositor, flags, dispatch }: Wiring): Promise<Session> {
+  const session = await findSession(bus, compositor, { env: process.env, id: flags.sessionId });
+  if (!session) {
+    throw new Error('logind has no desktop session for this user. Log in, or name one with --session-id');
+  }
+  await watchLogind(bus, sessionAt(session.path), dispatch);
+  return session;
+}
+
+async function connectCompositor(wiring: Wiring): Promise<Pick<Parts, 'wayland' | 'lockNotifier'>> {
+  const { compositor, dispatch, onCompositorGone } = wiring;
+  let notifier: LockNotifier = 'unlocked';
+  const wayland = await connectWayland(compositor.socket, {
+    idled: (id) => dispatch({ type: 'idled', id }),
+    resumed: (id) => dispatch({ type: 'resumed', id }),
+    lockState: (locked) => {
+      notifier = locked ? 'locked' : 'unlocked';
+      dispatch({ type: 'notifier', notifier });
+    },
+    closed: onCompositorGone,
+  });
+  if (wayland.version('hyprland_lock_notifier_v1') === 0) return { wayland, lockNotifier: () => 'none' };
+  // A lock that is already up is reported within a round trip.
+  await wayland.sync();
+  return { wayland, lockNotifier: () => notifier };
+}
+
+function connectConfig(wiring: Wiring, env: NodeJS.ProcessEnv): Pick<Parts, 'config' | 'roster'> {
+  const { flags, compositor, dispatch } = wiring;
+  const config = watchConfig({ env: process.env, flags, compositor }, ({ settings }) => {
+    void roster.refresh(settings);
+    dispatch({ type: 'settings', settings });
+    key?.rebind(settings.lock);
+  });
+  const { settings } = config.current;
+  const roster = new Roster(env, settings, (backends) => dispatch({ type: 'backends', backends }));
+  // `env` has the variable only if the socket exists.
+  const socket = process.env.WAYFIRE_SOCKET && env.WAYFIRE_SOCKET;
+  const key = socket ? bindWayfireKey(socket, settings.lock, () => dispatch({ type: 'lock' })) : undefined;
+  return { config, roster };
+}
+
+/** Resolves once no request to lock can be missed. */
+export async function connectParts(wiring: Wiring): Promise<Parts> {
+  const { compositor, sessionBus, dispatch } = wiring;
+  const env = commandEnvironment(compositor);
+  const systemBus = new Bus('system', (trouble) => log.warn(trouble));
+  const store = new MemoStore(compositor);
+  const shelter = (pid: number): Promise<void> => moveToScope(sessionBus, pid);
+  const supervisor = new Supervisor(
+    { socket: store.keeperSocket, waylandSocket: compositor.socket, env, shelter },
+    wiring.onProcessesChanged,
+  );
+  const { config, roster } = connectConfig(wiring, env);
+  const [session, { wayland, lockNotifier }] = await Promise.all([
+    connectLogind(systemBus, wiring),
+    connectCompositor(wiring),
+    supervisor.keeper.open(),
+  ]);
+
+  const inhibitor = new SleepInhibitor();
+  systemBus.watchOwner(MANAGER.name, (owner) => {
+    if (owner) inhibitor.tryAgain();
+  });
+  return {
+    compositor,
+    wayland,
+    lockNotifier,
+    systemBus,
+    session,
+    config,
+    roster,
+    supervisor,
+    store,
+    inhibitor,
+    timers: new Timers((name) => dispatch({ type: 'timer', name })),
+    commands: createCommandRunner(() => commandEnvironment(compositor)),
+    notifier: createNotifier(sessionBus),
+    screenSaver: serveScreenSaver(sessionBus, {
+      inhibitors: (inhibitors) => dispatch({ type: 'inhibitors', source: 'application', inhibitors }),
+      lock: () => dispatch({ type: 'lock' }),
+      activity: () => dispatch({ type: 'activity' }),
+    }),
+    setLockedHint: sessionHint(systemBus, sessionAt(session.path), 'LockedHint'),
+    setIdleHint: sessionHint(systemBus, sessionAt(session.path), 'IdleHint'),
+    lightCommand: [process.execPath, join(packageRoot(), 'dist', 'light-outputs.cjs'), compositor.socket],
+  };
+}

@@ -1,0 +1,87 @@
+// How the core's effects and wants reach the adapters.
+import { pingWatchdog } from '../adapters/systemd.ts';
+import type { Effect } from '../core/effects.ts';
+import type { Event } from '../core/events.ts';
+import { shieldText } from '../core/shield-text.ts';
+import { showGreeter } from '../lockers/greeters.ts';
+import { log } from '../log.ts';
+import { messageOf } from '../text.ts';
+import type { Follower, Step } from './loop.ts';
+import type { Parts } from './parts.ts';
+
+export function perform(effect: Effect, parts: Parts, dispatch: (event: Event) => void): unknown {
+  const { supervisor, roster, session } = parts;
+  switch (effect.type) {
+    case 'start-locker':
+      return supervisor.start(effect.run, effect.locker, roster.command(effect.locker));
+    case 'start-shield':
+      return supervisor.startShield(effect.run, shieldText(effect.key, effect.failure, session.id));
+    case 'kill':
+      return supervisor.kill(effect.run);
+    case 'unlock':
+      return supervisor.unlock(effect.run);
+    case 'show-greeter':
+      return showGreeter(parts.systemBus, effect.greeter, session.seat)
+        .then(() => null, messageOf)
+        .then((failure) => dispatch({ type: 'greeter-answered', run: effect.run, failure }));
+    case 'command':
+      return parts.commands.run(effect, () => {
+        if (effect.name === 'on_sleep') dispatch({ type: 'sleep-hook-done' });
+      });
+    case 'notify':
+      return parts.notifier.show('notice', { summary: effect.summary, body: effect.body, timeoutMs: 0 });
+    case 'log':
+      return log[effect.level](effect.message);
+  }
+}
+
+/** For the wants whose adapter acts on every call. */
+function onChange<T>(initial: T, act: (value: T) => void): (value: T) => void {
+  let last = initial;
+  return (value) => {
+    if (value === last) return;
+    last = value;
+    act(value);
+  };
+}
+
+export function wantFollowers(parts: Parts): Follower[] {
+  const { wayland, notifier, screenSaver } = parts;
+  const setDark = onChange<boolean>(false, (dark) => {
+    parts.supervisor.keeper.setFarewell(dark ? parts.lightCommand : []);
+    wayland.setOutputsDark(dark);
+  });
+  const setWarning = onChange<number | null>(null, (seconds) => {
+    if (seconds === null) notifier.withdraw('warning');
+    else {
+      const summary = `Locking in ${Math.ceil(seconds)} s`;
+      const body = 'Press a key or move the pointer to stay unlocked.';
+      notifier.show('warning', { summary, body, timeoutMs: seconds * 1000 });
+    }
+  });
+  return [
+    ({ wants }) => parts.timers.set(wants.timers),
+    ({ wants }) => parts.setLockedHint(wants.lockedHint),
+    ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
+    ({ wants }) => parts.setIdleHint(wants.idleHint),
+    ({ wants }) => wayland.setIdleWatches(wants.idleWatches),
+    ({ wants }) => setDark(wants.outputsDark),
+    ({ wants }) => setWarning(wants.warning),
+    ({ wants }) => screenSaver.setWanted(wants.screenSaverName),
+    ({ wants }) => screenSaver.setActive(wants.lockedHint),
+  ];
+}
+
+/** Housekeeping at the moments when what an adapter knows may have gone stale. */
+export function keepFresh({ event, state }: Step, parts: Parts): unknown {
+  if (event.type === 'sleep' || event.type === 'wake') pingWatchdog();
+  if (event.type === 'wake') {
+    parts.timers.countSleep('pause');
+    parts.inhibitor.tryAgain();
+  }
+  const lockersMayHaveChanged =
+    event.type === 'poked' ||
+    (event.type === 'confirmed' && state.world.backends.length === 0) ||
+    (event.type === 'exited' && ['clean', 'error'].includes(event.outcome));
+  return lockersMayHaveChanged ? parts.roster.refresh() : undefined;
+}

@@ -1,0 +1,100 @@
+// Keeps ready which backends a lock would use, and how each is started.
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { atMost } from '../at-most.ts';
+import { readIniValue } from '../config/file.ts';
+import { expandHome, splitWords } from '../config/words.ts';
+import {
+  type Choice,
+  chooseBackends,
+  type Installed,
+  NO_LOCKER,
+  whyUnusable,
+} from '../core/backend-choice.ts';
+import type { Backend, Locker, Settings } from '../core/settings.ts';
+import { log } from '../log.ts';
+import { configHome } from '../paths.ts';
+import { findProgram, probeVersions, surveyLockers } from './survey.ts';
+import { LOCKER_TABLE, READY_FD } from './table.ts';
+
+const BRIEFLY_MS = 1500;
+
+export interface Command {
+  argv: string[];
+  /** The output that confirms the lock, or '' if only a ready byte does. */
+  marker: string;
+}
+
+export class Roster {
+  private installed: Installed[];
+  private choice: Choice;
+  private reported: string[] = [];
+
+  constructor(
+    private readonly env: NodeJS.ProcessEnv,
+    private settings: Settings,
+    private readonly onChange: (backends: Backend[]) => void,
+  ) {
+    this.installed = surveyLockers(env);
+    this.choice = chooseBackends(this.installed, settings);
+  }
+
+  get backends(): Backend[] {
+    return this.choice.backends;
+  }
+
+  /** Looks again at once. Resolves when the versions are known too. */
+  async refresh(settings: Settings = this.settings): Promise<void> {
+    this.settings = settings;
+    this.adopt(surveyLockers(this.env));
+    // Starting a probe takes milliseconds, so a lock that is due goes first.
+    await new Promise(setImmediate);
+    this.adopt(await probeVersions(this.installed, this.env));
+    this.report();
+  }
+
+  /** For when a lock is waiting. */
+  refreshBriefly(): Promise<void> {
+    return atMost(BRIEFLY_MS, this.refresh());
+  }
+
+  whyUnusable(backend: Backend): string | null {
+    if (backend === this.choice.chosen) return null;
+    if (backend === 'custom') return 'custom needs backend = custom and a backend_command';
+    const installed = this.installed.find(({ locker }) => locker === backend);
+    return installed ? whyUnusable(installed) : null;
+  }
+
+  command(locker: Locker): Command {
+    const { launch, lockCommandFile, needsLineBuffer } = LOCKER_TABLE[locker];
+    const version = this.installed.find((each) => each.locker === locker)?.version ?? null;
+    const file = lockCommandFile && join(configHome(this.env), lockCommandFile);
+    const lockCommand = (file && readIniValue(file, 'keyfile', 'main', 'lock-command')) || '';
+    const { args, marker = '' } = launch({ version, lockCommand });
+    const lineBuffer = needsLineBuffer && findProgram('stdbuf', this.env) ? ['stdbuf', '-oL'] : [];
+    if (locker !== this.choice.chosen) return { argv: [...lineBuffer, locker, ...args], marker };
+
+    const home = this.env.HOME || homedir();
+    const program = expandHome(this.settings.backend_command, home) || locker;
+    const more = splitWords(this.settings.backend_args, home).map((word) =>
+      word.replaceAll('{ready_fd}', READY_FD),
+    );
+    return { argv: [...lineBuffer, program, ...args, ...more], marker };
+  }
+
+  private adopt(installed: Installed[]): void {
+    const before = this.backends.join();
+    this.installed = installed;
+    this.choice = chooseBackends(installed, this.settings);
+    if (this.backends.join() !== before) this.onChange(this.backends);
+  }
+
+  private report(): void {
+    const [first, ...others] = this.backends;
+    const summary = first ? `Locker: ${first}; fallback: ${others.join(', ') || 'none'}` : NO_LOCKER;
+    const isNews = (line: string): boolean => !this.reported.includes(line);
+    for (const warning of this.choice.warnings.filter(isNews)) log.warn(warning);
+    if (isNews(summary)) log[first ? 'info' : 'error'](summary);
+    this.reported = [summary, ...this.choice.warnings];
+  }
+}

@@ -1,0 +1,80 @@
+// Looks at which lockers this machine has.
+import { execFile } from 'node:child_process';
+import { existsSync, type Stats, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+import type { Installed } from '../core/backend-choice.ts';
+import { LOCKERS } from '../core/settings.ts';
+import { configHome } from '../paths.ts';
+import { LOCKER_TABLE, type Version } from './table.ts';
+
+const PAM_FOLDERS = ['/etc/pam.d', '/usr/lib/pam.d', '/usr/etc/pam.d'];
+const PROBE_LIMIT_MS = 10_000;
+
+/** By path. An answer holds until the file changes. */
+const probes = new Map<string, { stamp: string; version: Version | null; done: Promise<void> }>();
+
+function executable(path: string): Stats | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats?.isFile() && stats.mode & 0o111 ? stats : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function findProgram(name: string, env: NodeJS.ProcessEnv): string | null {
+  const folders = (env.PATH ?? '').split(':').filter(isAbsolute);
+  return folders.map((folder) => join(folder, name)).find(executable) ?? null;
+}
+
+function currentProbe(path: string): { stamp: string; probe: ReturnType<typeof probes.get> } {
+  const stats = executable(path);
+  const stamp = `${stats?.ino}/${stats?.ctimeMs}`;
+  const probe = probes.get(path);
+  return { stamp, probe: probe?.stamp === stamp ? probe : undefined };
+}
+
+/** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `probeVersions`. */
+export function surveyLockers(env: NodeJS.ProcessEnv): Installed[] {
+  const configPath = (name: string): string =>
+    name.startsWith('~/') ? join(env.HOME || homedir(), name.slice(2)) : join(configHome(env), name);
+  return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
+    const path = findProgram(locker, env);
+    return {
+      locker,
+      path,
+      hasPam: PAM_FOLDERS.some((folder) => existsSync(join(folder, locker))),
+      version: path === null ? null : (currentProbe(path).probe?.version ?? null),
+      hasUserConfig: LOCKER_TABLE[locker].userConfigs.map(configPath).some(existsSync),
+    };
+  });
+}
+
+function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise<Version | null> {
+  // A wrapper that drops its arguments must not be able to lock the screen.
+  const blind = { ...env, WAYLAND_DISPLAY: '/dev/null', DISPLAY: '' };
+  return new Promise((resolve) => {
+    execFile(path, [flag], { env: blind, timeout: PROBE_LIMIT_MS, killSignal: 'SIGKILL' }, (_, output) => {
+      const match = /(\d+)\.(\d+)/.exec(output);
+      resolve(match && [Number(match[1]), Number(match[2])]);
+    });
+  });
+}
+
+/** Asks the lockers whose version matters and is not known yet, and then surveys again. */
+export async function probeVersions(installed: Installed[], env: NodeJS.ProcessEnv): Promise<Installed[]> {
+  const pending = installed.map(({ locker, path }) => {
+    const flag = LOCKER_TABLE[locker].versionFlag;
+    if (path === null || flag === undefined) return undefined;
+    const { stamp, probe } = currentProbe(path);
+    if (probe) return probe.done;
+    const done: Promise<void> = askVersion(path, flag, env)
+      .catch(() => null)
+      .then((version) => void probes.set(path, { stamp, version, done }));
+    probes.set(path, { stamp, version: null, done });
+    return done;
+  });
+  await Promise.all(pending);
+  return surveyLockers(env);
+}
