@@ -23,6 +23,7 @@ async function readSession(bus: Bus, path: string): Promise<Session> {
     type: String(all.Type),
     state: String(all.State),
     seat: (all.Seat as [string, string])[0],
+    vt: Number(all.VTNr),
     remote: all.Remote === true,
     active: all.Active === true,
     created: Number(all.TimestampMonotonic),

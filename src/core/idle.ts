@@ -77,8 +77,16 @@ function schedule(idle: Idle, settings: Settings, least: number): [Purpose, numb
 }
 
 /** A warning as long as the timeout would be on the screen all the time. */
-export function warningLead(lockAt: number, settings: Settings): number {
+function warningLead(lockAt: number, settings: Settings): number {
   return settings.idle_warning < lockAt ? settings.idle_warning : lockAt / 2;
+}
+
+/** Seconds from the warning that is up to its lock; null if none is up. */
+export function warningShown(idle: Idle, settings: Settings): number | null {
+  const warning = idle.fired.find(({ purpose }) => purpose === 'warning');
+  if (!warning) return null;
+  const least = warning.ignoreInhibitors ? settings.inhibit_limit : 0;
+  return warningLead(Math.max(lockTimeout(idle, settings), least), settings);
 }
 
 function planned(idle: Idle, { settings, lockShown }: IdleView): Watch[] {
@@ -160,13 +168,9 @@ export function restartCountdown(idle: Idle, turn: Turn): Idle {
   return { ...undo(idle, () => true, turn), epoch: idle.epoch + 1 };
 }
 
-/** A warning or a dark screen ends with its cause, without waiting for input. Runs after every event. */
+/** A warning, the hint or a dark screen ends with its cause, without waiting for input. Runs after every event. */
 export function dropUnfounded(idle: Idle, view: IdleView, turn: Turn): Idle {
   if (idle.fired.length === 0) return idle;
   const ids = new Set(planned(idle, view).map(({ id }) => id));
-  return undo(
-    idle,
-    ({ id, purpose }) => (purpose === 'warning' || purpose === 'screen') && !ids.has(id),
-    turn,
-  );
+  return undo(idle, ({ id, purpose }) => typeof purpose !== 'number' && !ids.has(id), turn);
 }

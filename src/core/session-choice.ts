@@ -6,6 +6,8 @@ export interface Session {
   type: string;
   state: string;
   seat: string;
+  /** The virtual terminal, or 0. */
+  vt: number;
   remote: boolean;
   active: boolean;
   /** Microseconds since boot. */

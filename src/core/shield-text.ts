@@ -1,4 +1,5 @@
 import type { ShieldKey } from './effects.ts';
+import type { Session } from './session-choice.ts';
 
 const MAX_FAILURE = 300;
 
@@ -9,18 +10,23 @@ const KEY_LINE: Record<ShieldKey, string> = {
 };
 
 /** What the shield says. Commands are indented by two spaces. */
-export function shieldText(key: ShieldKey, failure: string | null, sessionId: string): string[] {
+export function shieldText(
+  key: ShieldKey,
+  failure: string | null,
+  { id, vt }: Pick<Session, 'id' | 'vt'>,
+): string[] {
   return [
     'This session is locked.',
     '',
     KEY_LINE[key],
     ...(failure === null ? [] : [`Reason: ${failure.slice(0, MAX_FAILURE).trim()}`]),
     '',
-    'If that does not get you in, press Ctrl+Alt+F3, log in there and run:',
+    `If that does not get you in, press Ctrl+Alt+F${vt === 3 ? 4 : 3}, log in there and run:`,
     '  systemctl --user start wayland-screenlock-proxy',
     'Then, to unlock:',
-    `  loginctl unlock-session ${sessionId}`,
+    `  loginctl unlock-session ${id}`,
     'Or, to get a prompt after repairing or installing a locker:',
     '  screenlockctl restart-locker',
+    ...(vt > 0 ? [`Log out there, and come back with Ctrl+Alt+F${vt}.`] : []),
   ];
 }

@@ -1,6 +1,6 @@
 import type { IdleWatch, Timer } from './effects.ts';
 import type { Memo } from './events.ts';
-import { hasFired, idleWatches, lockTimeout, pendingResumes, usesIdleness, warningLead } from './idle.ts';
+import { hasFired, idleWatches, pendingResumes, usesIdleness, warningShown } from './idle.ts';
 import { lockMemo } from './lock/recovery.ts';
 import { isCovered } from './lock/state.ts';
 import { lockTimers } from './lock/timers.ts';
@@ -32,7 +32,6 @@ export function timersOf({ lock, sleep, idle: { pause }, world }: State): Timer[
 export function wantsOf(state: State): Wants {
   const { lock, sleep, idle, world } = state;
   const outputsDark = hasFired(idle, 'screen');
-  const warns = hasFired(idle, 'warning') && lock.kind !== 'held';
   return {
     memo: { lock: lockMemo(lock, state.lastRun), resumes: pendingResumes(idle), dark: outputsDark },
     sleepInhibitor: wantsInhibitor(sleep, world),
@@ -41,7 +40,7 @@ export function wantsOf(state: State): Wants {
     idleHint: hasFired(idle, 'hint'),
     idleWatches: idleWatches(idle, idleView(lock, world)),
     outputsDark,
-    warning: warns ? warningLead(lockTimeout(idle, world.settings), world.settings) : null,
+    warning: lock.kind === 'held' ? null : warningShown(idle, world.settings),
     screenSaverName: usesIdleness(world.settings),
   };
 }

@@ -15,7 +15,7 @@ export function perform(effect: Effect, parts: Parts, dispatch: (event: Event) =
     case 'start-locker':
       return supervisor.start(effect.run, effect.locker, roster.command(effect.locker));
     case 'start-shield':
-      return supervisor.startShield(effect.run, shieldText(effect.key, effect.failure, session.id));
+      return supervisor.startShield(effect.run, shieldText(effect.key, effect.failure, session));
     case 'kill':
       return supervisor.kill(effect.run);
     case 'unlock':

@@ -76,6 +76,16 @@ class Daemon {
   }
 }
 
+/** A SIGUSR1 that came while Node was still starting has opened its debugger. */
+function closeUnaskedDebugger(): boolean {
+  const isAsked = /--inspect/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+  if (isAsked || !process.features.inspector) return false;
+  const inspector = require('node:inspector') as typeof import('node:inspector');
+  if (inspector.url() === undefined) return false;
+  inspector.close();
+  return true;
+}
+
 export function runDaemon(flags: Flags): void {
   if (flags.verbose) log.level = 'debug';
   try {
@@ -89,4 +99,5 @@ export function runDaemon(flags: Flags): void {
   process.on('SIGHUP', async () => (await daemon.present())?.reload());
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => daemon.leave(0));
   startWatchdog();
+  void daemon.present().then((guard) => closeUnaskedDebugger() && guard?.lock());
 }

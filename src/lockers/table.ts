@@ -89,11 +89,14 @@ export interface Exit {
 const SHIELD_REFUSED = 2;
 /** swaylock exits 0 after a protocol error, and hyprlock after `finished`. Only their output tells. */
 const DROPPED = /[@#]\d+: error -?\d+: |\[destroyed object\]: error -?\d+: |onLockFinished called/;
+/** A wrapper script that goes on after its locker was killed exits 0 too, but its shell says so. */
+const KILLED_INSIDE =
+  /^(.*: +\d+ )?(Killed|Terminated|Aborted|Segmentation fault|Bus error|Illegal instruction)\b/m;
 
 export function outcomeOf(program: Program, { code, signal, output }: Exit): Outcome {
   if (signal !== null) return signal === 'SIGKILL' || signal === 'SIGTERM' ? 'killed' : 'crashed';
   if (program === 'shield' && code === SHIELD_REFUSED) return 'refused';
-  return code === 0 && !DROPPED.test(output) ? 'clean' : 'error';
+  return code === 0 && !DROPPED.test(output) && !KILLED_INSIDE.test(output) ? 'clean' : 'error';
 }
 
 const EXCERPT = 300;

@@ -20,8 +20,8 @@ import {
 /** A backend is given up at this many strikes. */
 export const STRIKE_LIMIT = 24;
 const UNCONFIRMED_STRIKES = STRIKE_LIMIT / 2;
-/** For a locker that dies soon after confirming. Being killed says nothing against it. */
-const EARLY_DEATH_STRIKES: Record<Outcome, number> = {
+/** For a locker that dies after confirming. Being killed says nothing against it. */
+const DEATH_STRIKES: Record<Outcome, number> = {
   clean: 0,
   killed: 0,
   lost: 0,
@@ -119,7 +119,8 @@ function onPromptDied(hold: HoldIn<'prompt'>, outcome: Outcome, turn: Turn): Hol
   const { assumed, young, locker } = hold.stage;
   // What refused the probe may have been a foreign locker, which only the shield can tell.
   if (assumed) return lockerFailed(hold, UNCONFIRMED_STRIKES, turn);
-  const failed = strike(hold, locker, young ? EARLY_DEATH_STRIKES[outcome] : 0, turn);
+  // An error counts at any age: a wrapper that fails after every unlock would never let the owner in.
+  const failed = strike(hold, locker, young || outcome === 'error' ? DEATH_STRIKES[outcome] : 0, turn);
   if (hold.setbacks === 0) return attempt(failed, turn);
   return wait(failed, Math.min(hold.setbacks * RESTART_MS.step, RESTART_MS.longest));
 }

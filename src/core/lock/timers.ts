@@ -4,7 +4,7 @@ import type { TimerName } from '../events.ts';
 import { guardsSleep, type Turn, type World } from '../turn.ts';
 import { attempt, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
 import { backoffMs, lockerHung, onExited, onShieldDied } from './runs.ts';
-import { CLEAN_RECORD, type Hold, type HoldIn, isIn, type Lock, nextBackend } from './state.ts';
+import { type Hold, type HoldIn, isIn, type Lock, nextBackend } from './state.ts';
 
 /** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
 export const SETTLE_MS = 200;
@@ -65,7 +65,7 @@ export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
       return isIn(hold, 'starting') ? onLockerSilent(hold, turn) : hold;
     case 'young':
       if (!isIn(hold, 'prompt')) return hold;
-      return { ...hold, ...CLEAN_RECORD, givenUp: hold.givenUp, stage: { ...hold.stage, young: false } };
+      return { ...hold, setbacks: 0, stage: { ...hold.stage, young: false } };
     case 'settle':
       return { ...hold, drawn: true };
     case 'retry':
