@@ -1,0 +1,16 @@
+// Times taken from the daemon's own log, so that the test's polling is no part of them.
+import type { Desktop } from '../../bed/desktop.ts';
+
+/** For each log line that matches `from`, the milliseconds until a locker next confirmed. */
+export async function msUntilLocked(desktop: Desktop, from: RegExp): Promise<number[]> {
+  const lines = (await desktop.daemon.log('short-unix')).split('\n');
+  return lines.flatMap((line, index) => {
+    const locked = from.test(line) && lines.slice(index).find((later) => later.includes('Locked by '));
+    return locked ? [1000 * (Number.parseFloat(locked) - Number.parseFloat(line))] : [];
+  });
+}
+
+/** A time limit that stretches on a machine so busy that even an ordinary lock takes long. */
+export function limitMs(promisedMs: number, ordinaryLockMs: number | undefined): number {
+  return Math.max(promisedMs, 20 * (ordinaryLockMs ?? 0));
+}
