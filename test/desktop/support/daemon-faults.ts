@@ -1,0 +1,59 @@
+// Things that go wrong with the daemon and its keeper.
+import { NAME } from '../../../src/paths.ts';
+import type { Desktop } from '../../bed/desktop.ts';
+import { RUNTIME_DIR } from '../../bed/machine.ts';
+import { waitFor } from '../../bed/wait.ts';
+
+/** Where a daemon leaves its state and the keeper listens. */
+export const STATE_FOLDER = `${RUNTIME_DIR}/${NAME}`;
+
+export function keeperPids(desktop: Desktop): Promise<number[]> {
+  return desktop.pids('screenlock-keeper');
+}
+
+/** Waits until exactly one keeper runs, and it is not `previous`. */
+export async function onlyKeeper(desktop: Desktop, previous?: number): Promise<number> {
+  const single = (pids: number[]) => pids.length === 1 && pids[0] !== previous;
+  const [pid = 0] = await waitFor('one new keeper', () => keeperPids(desktop), single);
+  return pid;
+}
+
+/** The systemd unit that a process is in. */
+export async function unitOf(desktop: Desktop, pid: number): Promise<string> {
+  return desktop.root(`sed -n 's|^0::.*/||p' /proc/${pid}/cgroup`);
+}
+
+/** Waits until the keeper has left the daemon's unit, and gives its scope. */
+export function keeperScope(desktop: Desktop): Promise<string> {
+  const unit = async () => unitOf(desktop, await onlyKeeper(desktop));
+  return waitFor("the keeper's scope", unit, (name) => name.endsWith('.scope'));
+}
+
+/** Signals the daemon's main process alone, and gives its pid. */
+export async function signalDaemon(desktop: Desktop, signal: string): Promise<number> {
+  const pid = await waitFor('a running daemon', () => desktop.daemon.pid());
+  await desktop.kill(pid, signal);
+  return pid;
+}
+
+/** Waits until systemd has replaced the daemon `previous`, and the new one guards the session. */
+export async function nextDaemon(desktop: Desktop, previous: number): Promise<void> {
+  await desktop.daemon.waitForStatus(({ pid, session }) => pid !== previous && session);
+}
+
+export async function waitForNoLocker(desktop: Desktop): Promise<void> {
+  await waitFor('the locker to end', async () => (await desktop.lockers.pids()).length === 0);
+}
+
+/** Types the password while the daemon cannot act on it, so LockedHint stays as it is. */
+export async function unlockUnobserved(desktop: Desktop): Promise<void> {
+  await desktop.waitForScreen('prompt');
+  await desktop.typePassword();
+  await desktop.waitForScreen('desktop');
+  await waitForNoLocker(desktop);
+}
+
+/** Replaces the state that a stopped daemon has left. */
+export async function overwriteState(desktop: Desktop, text: string): Promise<void> {
+  await desktop.user(`cat >"$(ls ${STATE_FOLDER}/*.json)"`, { input: text });
+}
