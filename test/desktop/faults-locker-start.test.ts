@@ -1,0 +1,112 @@
+// A chosen locker that never gets as far as a prompt.
+import type { Config } from '../bed/daemon.ts';
+import type { Desktop } from '../bed/desktop.ts';
+import { expect, test } from '../bed/fixture.ts';
+import { configureHyprlock, requireHyprlock } from './support/hyprlock.ts';
+import { limitMs, msUntilLocked } from './support/lock-timing.ts';
+import { MISBEHAVE } from './support/locker-faults.ts';
+import { nextPrompt, Vigil } from './support/vigil.ts';
+
+interface Failure {
+  kind: string;
+  /** What the locker itself, or the system, says about it. */
+  error(backend: string): RegExp;
+  settings?: Config;
+  cause?(desktop: Desktop, backend: string): Promise<unknown>;
+  repair(desktop: Desktop, backend: string): Promise<unknown>;
+}
+
+const MISSING: Failure = {
+  kind: 'is missing',
+  error: (backend) => new RegExp(`${backend}.*(not installed|not found|No such file|Permission denied)`),
+  cause: (desktop, backend) => desktop.lockers.remove(backend),
+  repair: (desktop, backend) => desktop.root(`chmod +x /usr/bin/${backend}`),
+};
+
+const BAD_OPTION: Failure = {
+  kind: 'is given a bad option',
+  error: () => /(unrecognized|Unknown) option '?--sparkle/,
+  settings: { backend_args: '--sparkle' },
+  repair: async (desktop, backend) => {
+    await desktop.daemon.configure({ backend, idle_lock_timeout: 3600 });
+    await desktop.daemon.waitForStatus((status) => status.idle_timeout === 3600);
+  },
+};
+
+const CRASH: Failure = {
+  kind: 'crashes at start',
+  error: () => /SIGSEGV.*about to fall over/,
+  cause: (desktop, backend) => desktop.lockers.wrap(backend, 'echo about to fall over >&2; kill -SEGV $$'),
+  repair: (desktop, backend) => desktop.lockers.unwrap(backend),
+};
+
+// swaylock and gtklock only warn about a broken config. hyprlock gives up.
+const BROKEN_CONFIG: Failure = {
+  kind: 'has a broken config',
+  error: () => /Could not find config/,
+  cause: (desktop) => desktop.user('mkdir -p .config/hypr && ln -s gone.conf .config/hypr/hyprlock.conf'),
+  repair: async (desktop) => {
+    await desktop.user('rm .config/hypr/hyprlock.conf');
+    await configureHyprlock(desktop);
+  },
+};
+
+test.for([
+  { backend: 'swaylock', fallback: 'gtklock', ...MISSING },
+  { backend: 'swaylock', fallback: 'gtklock', ...BAD_OPTION },
+  { backend: 'gtklock', fallback: 'swaylock', ...BAD_OPTION },
+  { backend: 'swaylock', fallback: 'gtklock', ...CRASH },
+  { backend: 'hyprlock', fallback: 'swaylock', ...BROKEN_CONFIG },
+])('$backend $kind: $fallback steps in for this lock only', async (failure, { desktop, skip }) => {
+  const { backend, fallback } = failure;
+  if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
+  await failure.cause?.(desktop, backend);
+  await desktop.daemon.start({ backend, fallback, ...failure.settings });
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, fallback);
+  expect((await desktop.daemon.status()).locker).toBe(fallback);
+  await desktop.daemon.waitForLog(failure.error(backend));
+  await vigil.endWithPassword();
+
+  await failure.repair(desktop, backend);
+  const repaired = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, backend);
+  await repaired.endWithPassword();
+
+  const [withFallback, ordinaryLock] = await msUntilLocked(desktop, /Locking \(request\)/);
+  expect(withFallback).toBeLessThan(limitMs(3000, ordinaryLock));
+});
+
+test('a locker that fails just after confirming is given up too', async ({ desktop }) => {
+  const confirmThenFail = '{ $REAL --ready-fd 1 & } | read _; echo >&3; echo lost my marbles >&2; exit 1';
+  await desktop.lockers.wrap('swaylock', confirmThenFail);
+  await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock' });
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'gtklock');
+  await desktop.daemon.waitForLog(/lost my marbles/);
+  await vigil.endWithPassword();
+});
+
+test('a locker that hangs before confirming is replaced, and the screen is covered meanwhile', async ({
+  desktop,
+}) => {
+  await desktop.lockers.wrap('swaylock', MISBEHAVE.hang);
+  await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock' });
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.waitForLockedHint(true);
+  await nextPrompt(desktop, 'gtklock');
+  expect(await desktop.pids('sleep')).toEqual([]);
+  expect(await desktop.lockers.starts('swaylock')).toHaveLength(1);
+  await desktop.daemon.waitForLog(/swaylock did not lock in time/);
+  await vigil.endWithPassword();
+});
+
+test('a locker that takes five seconds to start is waited for', async ({ desktop }) => {
+  await desktop.lockers.wrap('swaylock', 'sleep 5');
+  await desktop.daemon.start({ backend: 'swaylock' });
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.daemon.waitForState('locked');
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+  expect(await desktop.lockers.starts('swaylock')).toHaveLength(1);
+});
