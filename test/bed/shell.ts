@@ -113,13 +113,21 @@ export class Shell {
 
   /** The user's live processes of these names, without their helpers of the same name. */
   async pids(...names: string[]): Promise<number[]> {
-    const { stdout } = await this.machine.exec('ps -u 1000 -o pid=,ppid=,state=,comm=');
-    const found = stdout
+    const { stdout } = await this.machine.exec('ps -u 1000 -o pid=,ppid=,sid=,state=,comm=');
+    const live = stdout
       .split('\n')
       .map((line) => line.trim().split(/\s+/))
-      .filter(([, , state, name]) => state !== 'Z' && names.some((wanted) => wanted.slice(0, 15) === name));
-    return found
-      .filter(([, parent, , name]) => !found.some(([pid, , , other]) => pid === parent && other === name))
-      .map(([pid]) => Number(pid));
+      .map(([pid, parent, session, state, name]) => ({ pid, parent, session, state, name }))
+      .filter(({ state }) => state !== 'Z');
+    const found = live.filter(({ name }) => names.some((wanted) => wanted.slice(0, 15) === name));
+    type Row = (typeof live)[number];
+    // A program that daemonizes leaves its helper behind, as a sibling in a session without a leader.
+    const leftBehind = (helper: Row, main: Row) =>
+      main.parent === helper.parent &&
+      main.pid === main.session &&
+      !live.some(({ pid }) => pid === helper.session);
+    const isHelper = (each: Row) =>
+      found.some((main) => main.name === each.name && (main.pid === each.parent || leftBehind(each, main)));
+    return found.filter((each) => !isHelper(each)).map(({ pid }) => Number(pid));
   }
 }
