@@ -33,6 +33,7 @@ install: all
 		ln -sf ../lib/$(NAME)/dist/$$program.cjs '$(STAGE)'/bin/$$program || exit 1; \
 	done
 	ln -sf ../lib/$(NAME)/dist/$(NAME).cjs '$(STAGE)/libexec/$(NAME)'
+	install -m 644 dist/light-outputs.cjs '$(DESTDIR)$(ROOT)/dist'
 	install -D -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(NATIVE)
 	install -D -m 644 -t '$(DESTDIR)$(ROOT)/systemd' systemd/$(NAME).service.in
 	find $(PLUGIN) -maxdepth 1 -type f -exec install -D -m 644 -t '$(DESTDIR)$(ROOT)/$(PLUGIN)' {} +

@@ -45,10 +45,14 @@ function compile() {
   return status === 0;
 }
 
+const lenient = process.argv.includes('--lenient');
+// For a git URL, npm installs a clone just to pack it, and then installs that. One build is enough.
+if (lenient && process.env._PACOTE_NO_PREPARE_) process.exit(0);
+
 const missing = missingTools();
 if (missing.length > 0) {
   console.error(`The native parts cannot be built without ${missing.join(', ')}. Install:\n${PACKAGES}`);
-  process.exit(process.argv.includes('--lenient') ? 0 : 1);
+  process.exit(lenient ? 0 : 1);
 }
 console.error('Building the native parts of wayland-screenlock-proxy...');
 rmSync(failedMark, { force: true });

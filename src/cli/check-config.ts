@@ -1,14 +1,19 @@
+import { type Compositor, findCompositor } from '../adapters/compositor.ts';
 import { describeProblem, type Loaded, layerOf, loadConfig } from '../config/load.ts';
 import { KEYS, type Key } from '../config/schema.ts';
-import type { SourceQuery } from '../config/source.ts';
+import { hasNative } from '../native-build.ts';
 import { printable } from '../text.ts';
 
 export interface CheckConfigOptions {
   readonly file?: string | undefined;
   readonly json: boolean;
   readonly wayfire: boolean;
-  /** The running compositor, which has a say in which file the daemon reads. */
-  readonly compositor?: SourceQuery['compositor'];
+}
+
+/** It has a say in which file the daemon reads. */
+function runningCompositor(): Compositor | undefined {
+  if (!process.env.WAYFIRE_CONFIG_FILE || !hasNative()) return undefined;
+  return findCompositor(process.env, { scan: true }) ?? undefined;
 }
 
 function asText(loaded: Loaded): string {
@@ -27,8 +32,8 @@ function asText(loaded: Loaded): string {
 }
 
 /** Prints what a daemon started now would make of the configuration, and returns the exit code. */
-export function checkConfig({ file, json, wayfire, compositor }: CheckConfigOptions): number {
-  const loaded = loadConfig({ env: process.env, configFile: file, wayfire, compositor });
+export function checkConfig({ file, json, wayfire }: CheckConfigOptions): number {
+  const loaded = loadConfig({ env: process.env, configFile: file, wayfire, compositor: runningCompositor() });
   const { settings, problems, notes } = loaded;
   const report = { file: loaded.file, dialect: loaded.source.dialect, settings, problems, notes };
   console.log(json ? JSON.stringify(report, null, 2) : asText(loaded));

@@ -1,11 +1,15 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Bus } from '../adapters/bus.ts';
+import { type Compositor, findCompositor } from '../adapters/compositor.ts';
 import { ensureNative } from '../native-build.ts';
 import { packageRoot, UNIT } from '../paths.ts';
 import { withDaemon } from './daemon-client.ts';
+import { gatherFacts } from './doctor/facts.ts';
+import { diagnose } from './doctor/index.ts';
+import { inForce } from './in-force.ts';
 import { isOurUnit, renderUnit, UNIT_MARK, unitTemplate } from './unit.ts';
 import { type Manager, requireManager, systemctl } from './user-manager.ts';
+import { installWayfire } from './wayfire.ts';
 
 /** The unit that came with a distribution's package. A copy of it would outlive the package. */
 function packagedUnit(manager: Manager): string | undefined {
@@ -38,10 +42,31 @@ function placeUnit(manager: Manager): void {
   console.log(`Enabled ${packaged ?? manager.ownUnitFile}`);
 }
 
-export async function install(_options: { wayfire?: boolean }): Promise<number> {
-  const manager = await withDaemon((bus: Bus) => requireManager(bus));
+/** Whether the service works is left to the doctor, who can say why not. */
+function start(compositor: Compositor | null): void {
+  if (!compositor) {
+    systemctl('try-restart', UNIT);
+    console.log('No desktop is running, so it will start with the next one.');
+    return;
+  }
+  systemctl('set-environment', `WAYLAND_DISPLAY=${compositor.display}`);
+  if (process.env.WAYFIRE_CONFIG_FILE) systemctl('import-environment', 'WAYFIRE_CONFIG_FILE');
+  try {
+    systemctl('restart', UNIT);
+    console.log('Started it.');
+  } catch {
+    console.log('It did not start.');
+  }
+}
+
+export async function install({ wayfire }: { wayfire?: boolean }): Promise<number> {
+  const manager = await withDaemon(requireManager);
   ensureNative();
+  const wayfireLines = installWayfire({ env: process.env, wanted: wayfire });
   placeUnit(manager);
-  systemctl('restart', UNIT);
-  return 0;
+  start(findCompositor(process.env, { scan: true }));
+  for (const line of wayfireLines) console.log(line);
+  const facts = await gatherFacts();
+  console.log(`\n${inForce(facts)}\n`);
+  return diagnose(facts);
 }

@@ -9,8 +9,10 @@ function pauseSeconds(text: string): number {
   throw new InvalidArgumentError('Give a time from 1 second to 24 days, such as 90, 90s, 5m or 1h.');
 }
 
+/** Ends the process once the output is out, because a connection to a frozen compositor would keep it. */
 function exitWith(code: number): void {
   process.exitCode = code;
+  process.stdout.write('', () => process.exit());
 }
 
 /**
@@ -73,6 +75,12 @@ export function buildProgram(): Command {
       ]),
     )
     .action(async (options) => (await import('./restart-locker.ts')).restartLocker(options));
+
+  program
+    .command('doctor')
+    .description('check the whole chain without locking, and name the fix for each finding')
+    .option('--json', 'print the findings as JSON')
+    .action(async (options) => exitWith(await (await import('./doctor/index.ts')).doctor(options)));
 
   program
     .command('check-config')

@@ -3,9 +3,11 @@ import { UNIT } from '../paths.ts';
 import { withDaemon } from './daemon-client.ts';
 import { isOurUnit } from './unit.ts';
 import { requireManager, systemctl } from './user-manager.ts';
+import { uninstallWayfire } from './wayfire.ts';
 
 export async function uninstall(): Promise<void> {
   const { unit, ownUnitFile } = await withDaemon(requireManager);
+  for (const line of uninstallWayfire({ env: process.env })) console.log(line);
   if (unit.load === 'not-found' || unit.load === 'masked') {
     console.log(`${UNIT} is not installed.`);
     return;
@@ -22,4 +24,5 @@ export async function uninstall(): Promise<void> {
     systemctl('daemon-reload');
   }
   console.log('Nothing locks the screen from now on. Your config was kept.');
+  console.log("If you added a line for it to the compositor's config, take that out.");
 }

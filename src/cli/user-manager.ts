@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import type { Bus, Target } from '../adapters/bus.ts';
+import { readProc } from '../adapters/processes.ts';
 import { configHome, NAME, runtimeDir, UNIT } from '../paths.ts';
 
 const SYSTEMD = 'org.freedesktop.systemd1';
@@ -24,6 +25,8 @@ export interface Unit {
   enabled: boolean;
   file: string;
   command: string[];
+  /** What the unit adds to the manager's. */
+  environment: NodeJS.ProcessEnv;
   pid: number;
   noNewPrivileges: boolean;
 }
@@ -40,13 +43,16 @@ async function unitProperties(bus: Bus, name: string): Promise<Record<string, un
 
 async function readUnit(bus: Bus): Promise<Unit> {
   const unit = await unitProperties(bus, UNIT);
+  const pid = Number(unit.MainPID);
   return {
     load: String(unit.LoadState),
     enabled: unit.UnitFileState === 'enabled',
     file: String(unit.FragmentPath),
     command: (unit.ExecStart as [string, string[]][])[0]?.[1] ?? [],
-    pid: Number(unit.MainPID),
-    noNewPrivileges: unit.NoNewPrivileges === true,
+    environment: parseEnvironment(unit.Environment as string[]),
+    pid,
+    // Most sandboxing options imply it without saying so.
+    noNewPrivileges: unit.NoNewPrivileges === true || /^NoNewPrivs:\s*1/m.test(readProc(pid, 'status')),
   };
 }
 
@@ -67,10 +73,14 @@ export async function readManager(bus: Bus): Promise<Manager | null> {
   };
 }
 
-export async function requireManager(bus: Bus): Promise<Manager> {
+export function refuseSudo(): void {
   if (process.getuid?.() === 0 && process.env.SUDO_USER) {
     throw new Error(`the service belongs to a user. Run this as ${process.env.SUDO_USER}, without sudo.`);
   }
+}
+
+export async function requireManager(bus: Bus): Promise<Manager> {
+  refuseSudo();
   const manager = await readManager(bus);
   if (manager) return manager;
   throw new Error(

@@ -1,0 +1,51 @@
+import type { Finding } from '../finding.ts';
+import { refuseSudo } from '../user-manager.ts';
+import { wayfireFindings } from '../wayfire.ts';
+import { checkTarget } from './autostart.ts';
+import { checkGrace, checkSettings } from './config.ts';
+import { checkCompositor, checkSession } from './desktop.ts';
+import { checkEnvironment, checkWayfireVariable } from './environment.ts';
+import { type Facts, gatherFacts } from './facts.ts';
+import { checkHyprland } from './hyprland.ts';
+import { checkLockers } from './lockers.ts';
+import { printFindings, wouldFail } from './report.ts';
+import { checkRivals } from './rivals.ts';
+import { checkDaemon, checkNative, checkUnit } from './service.ts';
+import { checkSleep } from './sleep.ts';
+
+function checkWayfire({ compositor, env }: Facts): Finding[] {
+  // Over SSH, only the service knows which file Wayfire reads.
+  return wayfireFindings({ env: { ...env, ...process.env }, compositor: compositor?.name ?? null });
+}
+
+/** Causes come before their effects, so that the first fix is the one to try first. */
+const CHECKS: ((facts: Facts) => Finding[])[] = [
+  checkNative,
+  checkSession,
+  checkCompositor,
+  checkWayfire,
+  checkHyprland,
+  checkSettings,
+  checkLockers,
+  checkGrace,
+  checkRivals,
+  checkUnit,
+  checkTarget,
+  checkEnvironment,
+  checkWayfireVariable,
+  checkDaemon,
+  checkSleep,
+];
+
+/** Prints the findings and returns the exit code. */
+export function diagnose(facts: Facts, { json = false }: { json?: boolean } = {}): number {
+  const findings = CHECKS.flatMap((check) => check(facts));
+  if (json) console.log(JSON.stringify({ ok: !wouldFail(findings), findings }, null, 2));
+  else printFindings(findings);
+  return wouldFail(findings) ? 1 : 0;
+}
+
+export async function doctor(options: { json?: boolean }): Promise<number> {
+  refuseSudo();
+  return diagnose(await gatherFacts(), options);
+}

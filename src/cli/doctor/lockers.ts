@@ -1,0 +1,106 @@
+// Would a password prompt come up?
+import { accessSync, constants, existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { expandHome } from '../../config/words.ts';
+import { type Installed, NO_LOCKER, whyUnusable } from '../../core/backend-choice.ts';
+import { findProgram } from '../../lockers/survey.ts';
+import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
+import type { Facts } from './facts.ts';
+
+const CHECK = 'locker';
+const INSTALLERS = { apt: 'install', dnf: 'install', pacman: '-S', zypper: 'install' };
+export const SYSTEM_HYPRLOCK_CONFIG = '/etc/xdg/hypr/hyprlock.conf';
+
+function installCommand(locker: string): string | undefined {
+  const installer = Object.entries(INSTALLERS).find(([name]) => findProgram(name, process.env));
+  return installer && `sudo ${installer.join(' ')} ${locker}`;
+}
+
+function remedyFor({ locker, path, hasPam }: Installed, configFile: string): Remedy {
+  if (path === null)
+    return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
+  if (hasPam) return { fix: `Upgrade or uninstall ${locker}. Any swaylock does instead.` };
+  return { fix: 'Give it one.', command: `echo 'auth include login' | sudo tee /etc/pam.d/${locker}` };
+}
+
+/** For a chosen backend that would not start. */
+function withoutChosen({ choice }: Facts, message: string, remedy: Remedy): Finding {
+  const fallback = choice.backends.find((backend) => backend !== choice.chosen);
+  return fallback
+    ? warning(CHECK, `${message}, so ${fallback} would lock`, remedy)
+    : failure(CHECK, message, remedy);
+}
+
+function checkUnusable(facts: Facts, each: Installed, why: string): Finding[] {
+  const { choice, config } = facts;
+  const remedy = remedyFor(each, config.file);
+  if (each.locker === choice.chosen) {
+    return [each.path === null ? withoutChosen(facts, why, remedy) : failure(CHECK, why, remedy)];
+  }
+  if (each.path === null && !config.settings.fallback.split(',').includes(each.locker)) return [];
+  return [
+    choice.backends.length > 0
+      ? warning(CHECK, `${why}. It is passed over`, remedy)
+      : failure(CHECK, why, remedy),
+  ];
+}
+
+function checkOne(facts: Facts, found: Installed): Finding[] {
+  const { choice, config } = facts;
+  const isChosen = found.locker === choice.chosen;
+  const each = { ...found, path: (isChosen && config.settings.backend_command) || found.path };
+  const { locker, path, version, hasUserConfig } = each;
+  const why = whyUnusable(each);
+  if (why) return checkUnusable(facts, each, why);
+  const hasConfig =
+    hasUserConfig || existsSync(SYSTEM_HYPRLOCK_CONFIG) || config.settings.backend_args !== '';
+  if (isChosen && locker === 'hyprlock' && !hasConfig) {
+    const fix = 'Write ~/.config/hypr/hyprlock.conf; hyprlock comes with an example in /usr/share/hypr.';
+    return [withoutChosen(facts, 'hyprlock does not start without a config file', { fix })];
+  }
+  const role = isChosen ? 'the one in use' : choice.backends.includes(locker) ? 'a fallback' : 'not used';
+  return [
+    ok(
+      CHECK,
+      `${locker}${version ? ` ${version.join('.')}` : ''} (${path}) has its PAM file, and is ${role}`,
+    ),
+  ];
+}
+
+function canRun(program: string, env: NodeJS.ProcessEnv): boolean {
+  if (!program.includes('/')) return findProgram(program, env) !== null;
+  try {
+    accessSync(program, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function checkCommand(facts: Facts): Finding[] {
+  const { config, lockerEnv, choice } = facts;
+  const program = expandHome(config.settings.backend_command, lockerEnv.HOME || homedir());
+  if (program === '') return [];
+  if (canRun(program, lockerEnv))
+    return choice.chosen === 'custom' ? [ok(CHECK, `${program} is the one in use`)] : [];
+  const fix = `Make it executable, or correct ${config.file}. Arguments belong in backend_args.`;
+  return [withoutChosen(facts, `backend_command, ${program}, cannot be run`, { fix })];
+}
+
+function checkGreeter(facts: Facts): Finding[] {
+  const fix = `Set backend to the display manager that you log in with, or to a locker, in ${facts.config.file}.`;
+  return facts.greeterProblem ? [withoutChosen(facts, facts.greeterProblem, { fix })] : [];
+}
+
+export function checkLockers(facts: Facts): Finding[] {
+  const findings = [
+    ...checkCommand(facts),
+    ...checkGreeter(facts),
+    ...facts.installed.flatMap((each) => checkOne(facts, each)),
+  ];
+  if (facts.choice.backends.length > 0 || findings.some(({ level }) => level === 'failure')) return findings;
+  return [
+    ...findings,
+    failure(CHECK, NO_LOCKER, { fix: 'Install one.', command: installCommand('swaylock') }),
+  ];
+}

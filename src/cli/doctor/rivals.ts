@@ -1,0 +1,49 @@
+// Other programs that lock the screen.
+import { existsSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { allPids, identify, readProc } from '../../adapters/processes.ts';
+import { NAME } from '../../paths.ts';
+import { shellWord } from '../../shell-word.ts';
+import { type Finding, failure, ok, warning } from '../finding.ts';
+import type { Facts } from './facts.ts';
+
+const IDLE_DAEMONS = ['swayidle', 'hypridle'];
+
+function isOwn(pid: number): boolean {
+  return (
+    identify(pid) !== null && statSync(`/proc/${pid}`, { throwIfNoEntry: false })?.uid === process.getuid?.()
+  );
+}
+
+function idleDaemon(pid: number, name: string, { manager }: Facts): Finding {
+  const message = `${name} (pid ${pid}) is running too; a locker that it starts is not supervised`;
+  const advice = 'Move its timeouts to our config (see migrating.md)';
+  const unit = /[^/]+\.service$/.exec(readProc(pid, 'cgroup').trim())?.[0];
+  if (!manager || !unit?.includes(name)) {
+    const fix = `${advice}, take it out of the compositor's config, and end it.`;
+    return warning('rival', message, { fix, command: `kill ${pid}` });
+  }
+  // A unit that the distribution enabled for everyone can only be masked, and one's own only disabled.
+  const verb = existsSync(join(dirname(manager.ownUnitFile), unit)) ? 'disable' : 'mask';
+  const command = `systemctl --user ${verb} --now ${shellWord(unit)}`;
+  return warning('rival', message, { fix: `${advice}, and turn its unit off.`, command });
+}
+
+function original({ daemon, manager }: Facts): Finding[] {
+  if (daemon.state !== 'original') return [];
+  const message = `The original ${NAME} (pid ${daemon.pid}) holds the bus name, so this one cannot start`;
+  const end = daemon.pid === manager?.unit.pid ? '' : `kill ${daemon.pid}; `;
+  const fix = 'Replace it, and uninstall it so that it does not come back.';
+  return [failure('rival', message, { fix, command: `${end}screenlockctl install` })];
+}
+
+export function checkRivals(facts: Facts): Finding[] {
+  const findings = [
+    ...original(facts),
+    ...allPids()
+      .map((pid) => ({ pid, name: readProc(pid, 'comm').trim() }))
+      .filter(({ pid, name }) => IDLE_DAEMONS.includes(name) && isOwn(pid))
+      .map(({ pid, name }) => idleDaemon(pid, name, facts)),
+  ];
+  return findings.length > 0 ? findings : [ok('rival', 'No other lock or idle daemon is running')];
+}

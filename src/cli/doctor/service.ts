@@ -1,0 +1,88 @@
+// Will the daemon be started, and is it running now?
+import { existsSync } from 'node:fs';
+import { version } from '../../../package.json';
+import { buildCommand } from '../../native-build.ts';
+import { NAME, UNIT } from '../../paths.ts';
+import { RESTART_COMMAND } from '../daemon-client.ts';
+import { type Finding, failure, ok, warning } from '../finding.ts';
+import type { Unit } from '../user-manager.ts';
+import { flagsIn } from './daemon-facts.ts';
+import { pointServiceAt } from './environment.ts';
+import type { Facts } from './facts.ts';
+import { INSTALL, RESET_UNIT, RESTART } from './remedies.ts';
+
+export function checkNative({ nativeProblem }: Facts): Finding[] {
+  if (!nativeProblem) return [];
+  return [failure('native', nativeProblem, { fix: 'Build the native parts.', command: buildCommand() })];
+}
+
+function unitProblem({ load, file, command }: Unit): string | undefined {
+  if (load === 'not-found') return `${UNIT} is not installed`;
+  if (load === 'masked') return `${UNIT} is masked`;
+  if (load !== 'loaded') return `systemd cannot load ${file}`;
+  const paths = command.filter((word) => word.startsWith('/'));
+  const daemonAt = paths.findIndex((path) => path.endsWith(`/${NAME}.cjs`));
+  const gone = paths.slice(0, Math.max(daemonAt, 0) + 1).find((path) => !existsSync(path));
+  if (!gone) return undefined;
+  const isNode = daemonAt > 0 && gone === paths[daemonAt - 1];
+  return `The unit's ${isNode ? 'Node' : 'program'}, ${gone}, is gone`;
+}
+
+export function checkUnit({ manager, daemon }: Facts): Finding[] {
+  const byHand = daemon.state === 'running' && daemon.pid !== manager?.unit.pid;
+  const report = byHand ? warning : failure;
+  if (!manager) {
+    const fix = `Run this as the desktop's user, in a real login. Without systemd, start ${NAME} from the compositor.`;
+    return [report('unit', 'No systemd user manager answers on the session bus', { fix })];
+  }
+  const { unit } = manager;
+  const problem = unitProblem(unit);
+  if (problem) return [report('unit', problem, INSTALL)];
+  if (unit.noNewPrivileges) {
+    const message = 'The unit has NoNewPrivileges or sandboxing, so the locker would reject every password';
+    return [failure('unit', message, RESET_UNIT)];
+  }
+  const flags = flagsIn(unit.command);
+  if (typeof flags === 'string')
+    return [report('unit', `The daemon refuses the unit's flags: ${flags}`, RESET_UNIT)];
+  if (unit.enabled) return [ok('unit', `${unit.file} is enabled`)];
+  const enable = { fix: 'Enable it.', command: `systemctl --user enable --now ${NAME}` };
+  return [warning('unit', `${UNIT} is not enabled, so the next login may not start it`, enable)];
+}
+
+export function checkDaemon({ daemon, manager, compositor }: Facts): Finding[] {
+  if (!compositor || daemon.state === 'original') return [];
+  if (daemon.state === 'absent') {
+    const fix = `Start it. If it stops again, read why with: journalctl --user -e -u ${NAME}`;
+    const startable = manager !== null && !unitProblem(manager.unit);
+    const remedy = startable ? { fix, command: RESTART_COMMAND } : INSTALL;
+    return [failure('daemon', 'The daemon is not running, so nothing locks the screen', remedy)];
+  }
+  const isTheUnit = daemon.pid === manager?.unit.pid;
+  if (daemon.state === 'silent') {
+    const command = `kill -KILL ${daemon.pid}; ${RESTART_COMMAND}`;
+    return [failure('daemon', `The daemon (pid ${daemon.pid}) does not answer`, { ...RESTART, command })];
+  }
+  const restart = isTheUnit ? RESTART : { ...RESTART, command: `kill ${daemon.pid}; ${RESTART_COMMAND}` };
+  const { status } = daemon;
+  if (status.wayland_display !== compositor.display) {
+    const message = `The daemon guards ${status.wayland_display ?? 'no compositor'}, not ${compositor.display}`;
+    const command = `${pointServiceAt(compositor.display)}; ${restart.command}`;
+    return [failure('daemon', message, { fix: 'Restart it for this desktop.', command })];
+  }
+  if (status.state === 'shielded') {
+    const remedy = {
+      fix: 'Repair the locker, then ask for a prompt.',
+      command: 'screenlockctl restart-locker',
+    };
+    return [failure('daemon', `No locker works, so only the shield is up: ${status.last_failure}`, remedy)];
+  }
+  if (status.version !== version) {
+    return [warning('daemon', `Version ${status.version} is running, but this is ${version}`, INSTALL)];
+  }
+  if (!isTheUnit && manager?.unit.enabled) {
+    const message = `The daemon (pid ${daemon.pid}) was started by hand, so nothing restarts it`;
+    return [warning('daemon', message, { ...restart, fix: 'Let the service take over.' })];
+  }
+  return [ok('daemon', `Version ${version} is running (pid ${daemon.pid}), ${status.state}`)];
+}
