@@ -17,6 +17,8 @@ export interface LoginOptions {
   compositorConfig?: string;
   /** A Wayland global that the compositor does not offer, such as `ext_idle_notifier_v1`. */
   without?: string;
+  /** The session's PAM service, by which a display manager's sessions are known. */
+  pamService?: string;
 }
 
 const HEADLESS = ['WLR_BACKENDS=headless', 'WLR_RENDERER=pixman', 'WLR_LIBINPUT_NO_DEVICES=1'];
@@ -25,9 +27,15 @@ const STARTUP = '/run/bed/startup';
 let logins = 0;
 
 /** Starts a command in a new session on seat0. */
-async function openSession(shell: Shell, type: string, command: string, options: string[]): Promise<void> {
+async function openSession(
+  shell: Shell,
+  type: string,
+  command: string,
+  options: string[],
+  pamService = 'login',
+): Promise<void> {
   logins += 1;
-  const identity = `-p User=${USER} -p PAMName=login -p WorkingDirectory=${HOME} -p IgnoreSIGPIPE=no`;
+  const identity = `-p User=${USER} -p PAMName=${pamService} -p WorkingDirectory=${HOME} -p IgnoreSIGPIPE=no`;
   const session = `-E XDG_SESSION_TYPE=${type} -E XDG_SESSION_CLASS=user -E XDG_SEAT=seat0`;
   await shell.root(
     `systemd-run -q --unit=bed-login-${logins} ${identity} ${session} ${options.map(quote).join(' ')} ${command}`,
@@ -60,7 +68,7 @@ export async function startCompositor(shell: Shell, options: LoginOptions): Prom
   const display = shell.machine.sessionOptions ?? HEADLESS.map((variable) => `--setenv=${variable}`);
   const launcher = options.without ? `/opt/bed/without-global ${options.without} ` : '';
   const command = compositor === 'labwc' ? `labwc -s ${STARTUP}` : compositor;
-  await openSession(shell, sessionType, launcher + command, display);
+  await openSession(shell, sessionType, launcher + command, display, options.pamService);
   const lines = await waitFor(`${compositor} to start`, () => shell.read('/run/bed/session.env'));
   return Object.fromEntries([...lines.matchAll(/^(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]));
 }
