@@ -6,7 +6,8 @@ import { Desktop } from '../test/bed/desktop.ts';
 import { CHECKOUT } from '../test/bed/host.ts';
 
 const FOLDER = 'screenshots/demo';
-const SETTINGS = { backend: 'gtklock' };
+const SETTINGS = { backend: 'gtklock', fallback: 'none' };
+const BROKEN = 'echo "error while loading shared libraries: libgtk-3.so.0" >&2; exit 127';
 
 async function tour(desktop: Desktop): Promise<void> {
   const { daemon, lockers, power } = desktop;
@@ -55,7 +56,19 @@ async function tour(desktop: Desktop): Promise<void> {
     await desktop.waitForLock();
     return `sleep was held for ${delayMs} ms; screen at the moment of sleep: ${screen}`;
   });
-  await step('back', 'Type the password', () => desktop.unlock());
+  await step('awake', 'Type the password', () => desktop.unlock());
+  await step('shield', 'Break the locker, then lock', async () => {
+    await lockers.wrap('gtklock', BROKEN);
+    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+    await daemon.waitForLog(/No locker is running/);
+    await desktop.waitForScreen('shield');
+  });
+  await step('repaired', 'Repair it, press a key and type the password', async () => {
+    await lockers.unwrap('gtklock');
+    await desktop.press('space');
+    await daemon.waitForState('locked');
+    await desktop.unlock();
+  });
 }
 
 rmSync(join(CHECKOUT, FOLDER), { recursive: true, force: true });
