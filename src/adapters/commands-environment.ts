@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { runtimeDir } from '../paths.ts';
+import { readProc } from './processes.ts';
 
 export interface CompositorProcess {
   pid: number;
@@ -16,23 +17,22 @@ const PRIVATE =
 const OF_THE_SESSION = /^XDG_(SESSION_.*|SEAT.*|VTNR)$/;
 const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin';
 
-/** Nothing for a file that is gone or closed to us, as `environ` is when the compositor has capabilities. */
-function readFields(file: string, separator: string): string[] {
-  try {
-    return readFileSync(file, 'utf8').split(separator);
-  } catch {
-    return [];
-  }
-}
-
-/** What the compositor was started with. What it has set since cannot be read. */
+/** What the compositor was started with. What it has set since cannot be read, nor anything if it has capabilities. */
 function loginEnvironment(pid: number): NodeJS.ProcessEnv {
   const login: NodeJS.ProcessEnv = {};
-  for (const entry of readFields(`/proc/${pid}/environ`, '\0')) {
+  for (const entry of readProc(pid, 'environ').split('\0')) {
     const equals = entry.indexOf('=');
     if (equals > 0) login[entry.slice(0, equals)] = entry.slice(equals + 1);
   }
   return login;
+}
+
+function pidIn(lockFile: string): number {
+  try {
+    return Number.parseInt(readFileSync(lockFile, 'utf8'), 10);
+  } catch {
+    return 0;
+  }
 }
 
 function hyprlandInstance(runtime: string, pid: number, inherited: string | undefined): string | undefined {
@@ -43,8 +43,7 @@ function hyprlandInstance(runtime: string, pid: number, inherited: string | unde
   } catch {
     return undefined;
   }
-  const pidOf = (instance: string): number =>
-    Number(readFields(join(folder, instance, 'hyprland.lock'), '\n')[0]);
+  const pidOf = (instance: string): number => pidIn(join(folder, instance, 'hyprland.lock'));
   return instances.find((each) => pidOf(each) === pid) ?? instances.find((each) => each === inherited);
 }
 

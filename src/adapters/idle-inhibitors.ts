@@ -1,14 +1,10 @@
 import type { Inhibitor } from '../core/status.ts';
 import { log } from '../log.ts';
-import type { Bus, Target } from './bus.ts';
+import type { Bus } from './bus.ts';
 import { NO_REPLY } from './bus-connection.ts';
 import { describeInhibitor } from './inhibitor-text.ts';
+import { MANAGER } from './login1.ts';
 
-const MANAGER: Target = {
-  name: 'org.freedesktop.login1',
-  path: '/org/freedesktop/login1',
-  interface: 'org.freedesktop.login1.Manager',
-};
 const MAX_LISTED = 64;
 
 type Row = [what: string, who: string, why: string, mode: string, uid: number, pid: number];

@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
 import type { Inhibitor } from '../core/status.ts';
 import { log } from '../log.ts';
+import { printable } from '../text.ts';
 import { type Bus, DBUS } from './bus.ts';
 import { DISCONNECTED } from './bus-connection.ts';
 import { type Method, serve } from './bus-service.ts';
 import { describeInhibitor } from './inhibitor-text.ts';
+import { readProc } from './processes.ts';
 import { CookieJar } from './screensaver-cookies.ts';
 
 const NAME = 'org.freedesktop.ScreenSaver';
@@ -27,7 +28,7 @@ export interface ScreenSaver {
 async function ownerOfName(bus: Bus): Promise<string> {
   try {
     const [pid] = await bus.call(DBUS, 'GetConnectionUnixProcessID', 's', [NAME]);
-    return `${readFileSync(`/proc/${pid}/comm`, 'utf8').trim()} (pid ${pid})`;
+    return `${printable(readProc(Number(pid), 'comm').trim()) || 'a program'} (pid ${pid})`;
   } catch {
     return 'another program';
   }

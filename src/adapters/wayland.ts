@@ -1,12 +1,5 @@
+import type { IdleWatch } from '../core/effects.ts';
 import { addon, type WaylandConnection, type WaylandEvent } from './addon.ts';
-
-export interface IdleWatch {
-  /** The watch's identity. To change it or to restart its countdown, give it a new id. */
-  id: string;
-  ms: number;
-  /** Takes effect only where the compositor offers version 2 of ext-idle-notify. */
-  ignoreInhibitors: boolean;
-}
 
 export interface WaylandHandlers {
   /** For each watch, `idled` and `resumed` alternate. Neither comes for a watch that was dropped. */
@@ -23,7 +16,10 @@ export interface WaylandHandlers {
 export interface Wayland {
   /** The version that the compositor offers, or 0. */
   version(interfaceName: string): number;
-  /** Keeps the watches whose id persists, starts the new ones and drops the rest. */
+  /**
+   * Keeps the watches whose id persists, starts the new ones and drops the rest.
+   * `ignoreInhibitors` takes effect only where the compositor offers version 2 of ext-idle-notify.
+   */
   setIdleWatches(watches: readonly IdleWatch[]): void;
   /** Switches off the outputs that are on, and any that appear; or switches those same ones on again. */
   setOutputsDark(dark: boolean): void;
