@@ -13,7 +13,8 @@ METADATADIR ?= $(shell $(PKG_CONFIG) --variable=metadatadir wayfire)
 ICONDIR ?= $(shell $(PKG_CONFIG) --variable=icondir wayfire)
 
 # Wayfire's headers count as system headers, so that warnings are about our code alone.
-FLAGS := -std=c++17 -shared -fPIC -Wall -Wextra $(if $(filter true,$(CI)),-Werror) \
+# The code stays mapped after an unload, since Wayfire may still hold a reference to the curtain.
+FLAGS := -std=c++17 -shared -fPIC -Wl,-z,nodelete -Wall -Wextra $(if $(filter true,$(CI)),-Werror) \
 	-DWLR_USE_UNSTABLE -DWAYFIRE_PLUGIN -DWAYFIRE_RELEASE='"$(RELEASE)"' \
 	$(if $(filter 0.9.%,$(RELEASE)),-DNEEDS_CURTAIN) \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags wayfire))

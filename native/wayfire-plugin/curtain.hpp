@@ -23,7 +23,7 @@ extern "C" {
 }
 #endif
 
-// Two things inhibit an output: the session lock, and a client that grabs all input, as WCM does to record a key.
+// Two things inhibit an output: the session lock, and a client that grabs all input.
 inline bool is_locked(const wf::output_t* output) {
 #ifdef HAS_INPUT_INHIBITOR
   if (wf::get_core().protocols.input_inhibit->active_client) return false;
@@ -60,6 +60,13 @@ class CurtainNode : public wf::scene::node_t {
   struct Painter : wf::scene::simple_render_instance_t<CurtainNode> {
     using simple_render_instance_t::render;
     using simple_render_instance_t::simple_render_instance_t;
+
+    // What is behind the curtain is not drawn at all.
+    void schedule_instructions(std::vector<wf::scene::render_instruction_t>& instructions,
+                               const wf::render_target_t& target, wf::region_t& damage) override {
+      simple_render_instance_t::schedule_instructions(instructions, target, damage);
+      damage ^= self->get_bounding_box();
+    }
 
     void render(const wf::render_target_t& target, const wf::region_t& damage) override {
       OpenGL::render_begin(target);

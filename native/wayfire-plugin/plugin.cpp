@@ -42,7 +42,8 @@ constexpr auto START_SERVICE = R"(
   names='WAYLAND_DISPLAY WAYFIRE_SOCKET WAYFIRE_CONFIG_FILE XDG_SESSION_ID'
   present=$(for name in $names; do printenv "$name" >/dev/null && echo "$name"; done)
   unit=wayland-screenlock-proxy.service
-  systemctl --user cat "$unit" >/dev/null 2>&1 || exec wayland-screenlock-proxy
+  systemctl --user cat "$unit" >/dev/null 2>&1 ||
+    exec $(command -v systemd-cat) wayland-screenlock-proxy
   systemctl --user unset-environment $names
   systemctl --user import-environment $present
   systemctl --user reset-failed "$unit" 2>/dev/null

@@ -58,7 +58,9 @@ function buildPlugin(env: NodeJS.ProcessEnv, wayfire: Wayfire): string {
 
 function installPlugin(env: NodeJS.ProcessEnv, wayfire: Wayfire, insist: boolean): string[] {
   const present = firstExisting(wayfire.pluginFolders, LIBRARY);
-  if (present && !wayfire.hasHeaders && fits(buildOf(present), wayfire)) return [`Kept ${present}`];
+  // A copy of a distribution's plugin would hide that one's upgrades.
+  const rebuilds = wayfire.hasHeaders && present === join(userFolder(env, 'plugins'), LIBRARY);
+  if (present && !rebuilds && fits(buildOf(present), wayfire)) return [`Kept ${present}`];
   try {
     return [`Built ${buildPlugin(env, wayfire)} for ${describe(wayfire)}`];
   } catch (error) {

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Bus, BusError, type CallOptions, type Target } from '../adapters/bus.ts';
+import { MANAGER as LOGIND, sessionAt } from '../adapters/login1.ts';
 import type { Greeter } from '../core/settings.ts';
 
 /** How long a display manager that accepted the request may take to open the greeter's session. */
@@ -8,12 +9,6 @@ const LOOK_AGAIN_MS = 250;
 
 /** Starting a display manager that somebody stopped would take the screen from every session. */
 const RUNNING_ONLY: CallOptions = { autoStart: false };
-
-const LOGIND: Target = {
-  name: 'org.freedesktop.login1',
-  path: '/org/freedesktop/login1',
-  interface: 'org.freedesktop.login1.Manager',
-};
 
 const GDM_FACTORY: Target = {
   name: 'org.gnome.DisplayManager',
@@ -31,13 +26,15 @@ const DISPLAY_MANAGER: Target = {
 interface Manager {
   title: string;
   busName: string;
+  /** The PAM services of the sessions that it returns to. For any other it would start a second desktop. */
+  services: RegExp;
   startGreeter: (bus: Bus, seat: string) => Promise<void>;
 }
 
 const MANAGERS: Record<Greeter, Manager> = {
-  gdm: { title: 'GDM', busName: GDM_FACTORY.name, startGreeter: createTransientDisplay },
-  lightdm: { title: 'LightDM', busName: DISPLAY_MANAGER.name, startGreeter: switchToGreeter },
-  sddm: { title: 'SDDM', busName: DISPLAY_MANAGER.name, startGreeter: switchToGreeter },
+  gdm: { title: 'GDM', busName: GDM_FACTORY.name, services: /^gdm/, startGreeter: createTransientDisplay },
+  lightdm: { title: 'LightDM', busName: DISPLAY_MANAGER.name, services: /^lightdm/, startGreeter: switchToGreeter },
+  sddm: { title: 'SDDM', busName: DISPLAY_MANAGER.name, services: /^sddm$/, startGreeter: switchToGreeter },
 };
 
 async function createTransientDisplay(bus: Bus, seat: string): Promise<void> {
@@ -61,9 +58,8 @@ async function greeterOn(bus: Bus, seat: string): Promise<string | undefined> {
   const [sessions] = await bus.call(LOGIND, 'ListSessions');
   for (const [id, , , onSeat, path] of sessions as [string, number, string, string, string][]) {
     if (onSeat !== seat) continue;
-    const target = { name: LOGIND.name, path, interface: 'org.freedesktop.login1.Session' };
     // A session may end between the two calls.
-    const session = await bus.getAll(target).catch(() => undefined);
+    const session = await bus.getAll(sessionAt(path)).catch(() => undefined);
     if (session?.Class === 'greeter' && session.State !== 'closing') return id;
   }
   return undefined;
@@ -75,9 +71,22 @@ async function expectAnswer(bus: Bus, manager: Manager): Promise<void> {
   await bus.call(target, 'Ping', '', [], RUNNING_ONLY);
 }
 
+/** The path of the session in front, or null while the machine is about to sleep. */
+async function foreground(bus: Bus, seat: string): Promise<string | null> {
+  const [path] = await bus.call(LOGIND, 'GetSeat', 's', [seat]);
+  const target = { name: LOGIND.name, path: String(path), interface: 'org.freedesktop.login1.Seat' };
+  const [, session] = (await bus.get(target, 'ActiveSession')) as [string, string];
+  return (await bus.get(LOGIND, 'PreparingForSleep')) ? null : session;
+}
+
 async function bringUp(bus: Bus, manager: Manager, seat: string): Promise<void> {
+  const asker = await foreground(bus, seat);
   await expectAnswer(bus, manager);
   const waiting = await greeterOn(bus, seat);
+  // A slow answer leaves time to switch away or to suspend. A key press on the shield asks again.
+  if (asker === null || (await foreground(bus, seat)) !== asker) return;
+  const service = String(await bus.get(sessionAt(asker), 'Service'));
+  if (!manager.services.test(service)) throw new Error(`it cannot return to a session opened by ${service}`);
   if (waiting !== undefined) {
     await bus.call(LOGIND, 'ActivateSessionOnSeat', 'ss', [waiting, seat]);
     return;
@@ -97,12 +106,21 @@ function explain(manager: Manager, error: Error): Error {
   return new Error(`${manager.title} showed no greeter: ${error.message}`);
 }
 
+/** Why the display manager cannot be used just now, or null if it answers. */
+export function whyNoManager(bus: Bus, greeter: Greeter): Promise<string | null> {
+  const manager = MANAGERS[greeter];
+  return expectAnswer(bus, manager).then(
+    (): null => null,
+    (error: Error): string => explain(manager, error).message,
+  );
+}
+
 /** GDM and SDDM open one more greeter for every request, so a request under way is shared. */
 const underWay = new Map<string, Promise<void>>();
 
 /**
  * Brings the display manager's greeter to the front of `seat`, over the system bus.
- * Resolves once the greeter's session exists; rejects with the reason when there will be none.
+ * Resolves once the greeter's session exists or the moment has passed, and otherwise rejects with the reason.
  */
 export function showGreeter(bus: Bus, greeter: Greeter, seat: string): Promise<void> {
   const manager = MANAGERS[greeter];
