@@ -16,7 +16,8 @@ constexpr int recheckMs = 10;
 
 void replaceEnvironment(const Words& message) {
   clearenv();
-  for (size_t at = 1; at + 1 < message.size(); at += 2) setenv(message[at].c_str(), message[at + 1].c_str(), 1);
+  for (size_t at = 1; at + 1 < message.size(); at += 2)
+    setenv(message[at].c_str(), message[at + 1].c_str(), 1);
 }
 
 }  // namespace
@@ -44,7 +45,8 @@ void Keeper::addDescriptors(std::vector<pollfd>& descriptors) const {
 }
 
 int Keeper::timeoutMs() const {
-  return std::any_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.isWaiting(); }) ? recheckMs : -1;
+  return std::any_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.isWaiting(); }) ? recheckMs
+                                                                                                 : -1;
 }
 
 void Keeper::serve() {
@@ -70,7 +72,7 @@ void Keeper::readClient() {
   if (open) return;
   client_.detach();
   pid_t unwatched;
-  if (!farewell_.empty()) spawnProgram(farewell_, -1, -1, unwatched);
+  if (!farewell_.empty()) spawnProgram(farewell_, -1, -1, false, unwatched);
   farewell_.clear();
 }
 
@@ -83,7 +85,8 @@ void Keeper::obey(const Words& message) {
       if (run.id() == message[1]) run.kill(strays());
     }
   } else if (verb == "forget" && message.size() == 2) {
-    runs_.remove_if([&](const Run& run) { return run.id() == message[1] && run.stage() == Run::Stage::ended; });
+    runs_.remove_if(
+        [&](const Run& run) { return run.id() == message[1] && run.stage() == Run::Stage::ended; });
   } else if (verb == "env") {
     replaceEnvironment(message);
   } else if (verb == "farewell") {
@@ -96,11 +99,16 @@ void Keeper::reap() {
     siginfo_t child{};
     if (waitid(P_ALL, 0, &child, WEXITED | WNOHANG | WNOWAIT) < 0 || child.si_pid == 0) return;
     const bool exited = child.si_code == CLD_EXITED;
-    for (Run& run : runs_) {
-      if (!run.isProcess(child.si_pid)) continue;
-      // The name can be read only before the process is reaped.
-      const std::string name = readProcess(child.si_pid).value_or(Process()).name;
-      run.onExit(name, exited ? child.si_status : 0, exited ? 0 : child.si_status);
+    const int code = exited ? child.si_status : 0;
+    const int signal = exited ? 0 : child.si_status;
+    // This can be read only before the process is reaped.
+    const Process process = readProcess(child.si_pid).value_or(Process());
+    const auto owner =
+        std::find_if(runs_.begin(), runs_.end(), [&](const Run& run) { return run.isProcess(child.si_pid); });
+    if (owner != runs_.end()) {
+      owner->onExit(process.name, code, signal);
+    } else {
+      for (Run& run : runs_) run.onStrayExit(process, code, signal);
     }
     waitpid(child.si_pid, nullptr, 0);
   }

@@ -4,7 +4,7 @@
 #include <spawn.h>
 #include <unistd.h>
 
-int spawnProgram(const Words& command, int output, int ready, pid_t& pid) {
+int spawnProgram(const Words& command, int output, int ready, bool blockTerm, pid_t& pid) {
   std::vector<char*> argv;
   for (const std::string& word : command) argv.push_back(const_cast<char*>(word.c_str()));
   argv.push_back(nullptr);
@@ -18,11 +18,12 @@ int spawnProgram(const Words& command, int output, int ready, pid_t& pid) {
   if (ready >= 0) posix_spawn_file_actions_adddup2(&files, ready, 3);
 
   // SIGPIPE stays ignored, so that a locker survives the loss of its keeper.
-  sigset_t none;
-  sigemptyset(&none);
+  sigset_t blocked;
+  sigemptyset(&blocked);
+  if (blockTerm) sigaddset(&blocked, SIGTERM);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setsigmask(&attributes, &blocked);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK);
 
   const int error = posix_spawnp(&pid, argv[0], &files, &attributes, argv.data(), environ);

@@ -25,8 +25,9 @@ std::optional<Process> readProcess(pid_t pid) {
   if (!nameStart || !nameEnd) return std::nullopt;
   Process process;
   char state = 0;
-  const int fields = sscanf(nameEnd + 1, " %c %d %d %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %llu",
-                            &state, &process.parent, &process.group, &process.session, &process.startTicks);
+  const int fields =
+      sscanf(nameEnd + 1, " %c %d %d %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %llu",
+             &state, &process.parent, &process.group, &process.session, &process.startTicks);
   if (fields != 5) return std::nullopt;
   process.pid = pid;
   process.zombie = state == 'Z';

@@ -46,7 +46,8 @@ Run::Run(const Words& message, Client& client)
       id_(message[1]),
       name_(message[2]),
       marker_(message[3]),
-      pokes_(message[4] == "1"),
+      pokes_(message[4].find('p') != std::string::npos),
+      blockTerm_(message[4].find('t') != std::string::npos),
       command_(message.begin() + 5, message.end()) {}
 
 Run::~Run() {
@@ -58,7 +59,7 @@ void Run::start() {
   startTicks_ = nowMs(CLOCK_BOOTTIME) * sysconf(_SC_CLK_TCK) / 1000;
   int output = openPipe(outputFd_);
   int ready = openPipe(readyFd_);
-  const int error = output < 0 || ready < 0 ? errno : spawnProgram(command_, output, ready, pid_);
+  const int error = output < 0 || ready < 0 ? errno : spawnProgram(command_, output, ready, blockTerm_, pid_);
   closeOnce(output);
   closeOnce(ready);
   if (error) {
@@ -103,8 +104,10 @@ void Run::readReady() {
   if (readyFd_ < 0) return;
   char bytes[64];
   const ssize_t length = read(readyFd_, bytes, sizeof bytes);
-  if (length > 0 && !ready_) becomeReady();
-  else if (length > 0 && pokes_ && !client_.congested()) client_.send({"poke", id_});
+  if (length > 0 && !ready_)
+    becomeReady();
+  else if (length > 0 && pokes_ && !client_.congested())
+    client_.send({"poke", id_});
   if (length == 0 || (length > 0 && !pokes_)) closeOnce(readyFd_);
 }
 
@@ -125,6 +128,13 @@ void Run::onExit(const std::string& processName, int code, int signal) {
   if (stage_ == Stage::dying) {
     for (const pid_t group : groups_) ::kill(-group, SIGKILL);
   }
+}
+
+// An heir may fail before it has been recognised. A helper that merely follows its locker out does not count.
+void Run::onStrayExit(const Process& stray, int code, int signal) {
+  if (stage_ != Stage::seekingHeir || !couldBeHeir(stray)) return;
+  const bool helper = stray.session == firstPid_ && stray.name == processName_ && readyAtExit_;
+  if (!helper && (code != 0 || signal != 0)) onExit(stray.name, code, signal);
 }
 
 void Run::advance(const std::vector<Process>& strays) {

@@ -21,7 +21,7 @@ class Run {
     ended,
   };
 
-  // `spawn RUN NAME MARKER POKES COMMAND...`
+  // `spawn RUN NAME MARKER FLAGS COMMAND...`
   Run(const Words& message, Client& client);
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
@@ -41,6 +41,7 @@ class Run {
   bool readOutput();
   void readReady();
   void onExit(const std::string& processName, int code, int signal);
+  void onStrayExit(const Process& stray, int code, int signal);
   // Moves a waiting run on. `strays` are the keeper's children that belong to no run.
   void advance(const std::vector<Process>& strays);
   // Tells a daemon everything known so far.
@@ -58,6 +59,7 @@ class Run {
   const std::string name_;
   const std::string marker_;
   const bool pokes_;
+  const bool blockTerm_;
   Words command_;
 
   Stage stage_ = Stage::queued;

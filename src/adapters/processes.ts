@@ -67,8 +67,12 @@ export async function killGroup(target: ProcessId): Promise<void> {
 }
 
 function catches(pid: number, signal: NodeJS.Signals): boolean {
-  const mask = /^SigCgt:\s*(\w+)/m.exec(readProc(pid, 'status'))?.[1] ?? '0';
-  return ((BigInt(`0x${mask}`) >> BigInt(constants.signals[signal] - 1)) & 1n) === 1n;
+  const status = readProc(pid, 'status');
+  const isIn = (field: string): boolean => {
+    const mask = new RegExp(`^${field}:\\s*(\\w+)`, 'm').exec(status)?.[1] ?? '0';
+    return ((BigInt(`0x${mask}`) >> BigInt(constants.signals[signal] - 1)) & 1n) === 1n;
+  };
+  return isIn('SigCgt') && !isIn('SigBlk');
 }
 
 function nearestCatcher(generation: number[], signal: NodeJS.Signals): number | null {

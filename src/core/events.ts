@@ -61,6 +61,8 @@ export type Event =
   | { type: 'restart-locker'; backend: Backend | null }
   | { type: 'confirmed'; run: Run }
   | { type: 'exited'; run: Run; outcome: Outcome; detail: string }
+  /** The locker does not listen for its unlock signal. */
+  | { type: 'unlock-failed'; run: Run }
   /** A key was pressed on the shield. */
   | { type: 'poked'; run: Run }
   | { type: 'greeter-answered'; run: Run; failure: string | null }

@@ -1,6 +1,6 @@
 import type { Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
-import { isCovered, isIn, isSecure, isShown, type Lock } from './lock/state.ts';
+import { isCovered, isIn, isSecure, isShown, isStalled, type Lock } from './lock/state.ts';
 import type { Turn, World } from './turn.ts';
 
 export type Sleep =
@@ -79,5 +79,5 @@ function isExposed(lock: Lock, world: World): boolean {
 
 /** The session is not being shown, and waiting would not get it locked. */
 function isOffScreen(lock: Lock, world: World): boolean {
-  return isIn(lock, 'waiting') && lock.stage.refused && !world.active;
+  return isStalled(lock, world) || (isIn(lock, 'waiting') && lock.stage.refused && !world.active);
 }

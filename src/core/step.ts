@@ -8,6 +8,7 @@ import type { Lock } from './lock/state.ts';
 import { onLockTimer } from './lock/timers.ts';
 import * as sleeping from './sleep.ts';
 import { idleView, type Machines, type State } from './state.ts';
+import type { Reason } from './status.ts';
 import { Turn, type World } from './turn.ts';
 import { timersOf } from './wants.ts';
 
@@ -52,8 +53,8 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'started': {
       idling.runResumes(event.memo?.resumes ?? [], turn);
       const recovered = recover(event.memo?.lock ?? null, event.runs, turn);
-      const atLogin = event.memo === null && turn.world.settings.lock_at_start;
-      return { lock: atLogin ? requests.requestLock(recovered, 'start', turn) : recovered };
+      const reason = reasonAtStart(event.memo === null, turn.world);
+      return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
     }
     case 'stopping':
       return { idle: idling.restartCountdown(idle, turn) };
@@ -72,6 +73,8 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { lock: onConfirmed(lock, event.run, turn) };
     case 'exited':
       return { lock: onExited(lock, event.run, event.outcome, event.detail, turn) };
+    case 'unlock-failed':
+      return { lock: requests.onUnlockFailed(lock, event.run, turn) };
     case 'poked':
       return { lock: requests.onPoked(lock, event.run, turn) };
     case 'greeter-answered':
@@ -130,6 +133,12 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
     default:
       return lock.kind === 'held' ? { lock: onLockTimer(lock, name, turn) } : {};
   }
+}
+
+function reasonAtStart(isFirst: boolean, { settings, active }: World): Reason | null {
+  if (isFirst) return settings.lock_at_start ? 'start' : null;
+  // The session may have left the foreground while no daemon was listening.
+  return settings.lock_on_inactive && !active ? 'inactive' : null;
 }
 
 function lockForSleep(lock: Lock, turn: Turn): Lock {

@@ -3,7 +3,7 @@
 //
 // To the keeper:
 //   env NAME VALUE ...                    the environment of all later runs
-//   spawn RUN NAME MARKER POKES ARGV...   starts once every killed run is gone
+//   spawn RUN NAME MARKER FLAGS ARGV...   starts once every killed run is gone; flag t blocks SIGTERM in it
 //   kill RUN                              SIGKILL for all of it
 //   forget RUN                            its end has been dealt with
 //   farewell ARGV...                      runs when the daemon disconnects; no words, nothing runs
@@ -11,7 +11,7 @@
 //   hello PROTOCOL PID, then what it knows of each run, then synced; or busy, if it has a daemon
 //   run RUN NAME PID                      PID is 0 until it has started
 //   ready RUN                             a byte came on descriptor 3, or MARKER in the output
-//   poke RUN                              a further byte came, and POKES was 1
+//   poke RUN                              a further byte came, and it has flag p
 //   forked RUN PID                        it exited 0 and left this process in its place
 //   exited RUN CODE SIGNAL OUTPUT         SIGNAL is a number, or 0
 import type { Duplex } from 'node:stream';

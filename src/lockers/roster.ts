@@ -23,6 +23,7 @@ export interface Command {
   argv: string[];
   /** The output that confirms the lock, or '' if only a ready byte does. */
   marker: string;
+  blocksTerm: boolean;
 }
 
 export class Roster {
@@ -66,20 +67,24 @@ export class Roster {
   }
 
   command(locker: Locker): Command {
-    const { launch, lockCommandFile, needsLineBuffer } = LOCKER_TABLE[locker];
+    const { launch, lockCommandFile, needsLineBuffer, unlocksWithoutBus = false } = LOCKER_TABLE[locker];
     const version = this.installed.find((each) => each.locker === locker)?.version ?? null;
     const file = lockCommandFile && join(configHome(this.env), lockCommandFile);
     const lockCommand = (file && readIniValue(file, 'keyfile', 'main', 'lock-command')) || '';
     const { args, marker = '' } = launch({ version, lockCommand });
     const lineBuffer = needsLineBuffer && findProgram('stdbuf', this.env) ? ['stdbuf', '-oL'] : [];
-    if (locker !== this.choice.chosen) return { argv: [...lineBuffer, locker, ...args], marker };
+    // Where Unlock needs the signal, the locker has to do without the bus instead.
+    const blocksTerm = unlocksWithoutBus && !this.settings.allow_unlock;
+    const noBus = unlocksWithoutBus && !blocksTerm ? ['env', 'DBUS_SESSION_BUS_ADDRESS=disabled:'] : [];
+    const prefix = [...noBus, ...lineBuffer];
+    if (locker !== this.choice.chosen) return { argv: [...prefix, locker, ...args], marker, blocksTerm };
 
     const home = this.env.HOME || homedir();
     const program = expandHome(this.settings.backend_command, home) || locker;
     const more = splitWords(this.settings.backend_args, home).map((word) =>
       word.replaceAll('{ready_fd}', READY_FD),
     );
-    return { argv: [...lineBuffer, program, ...args, ...more], marker };
+    return { argv: [...prefix, program, ...args, ...more], marker, blocksTerm };
   }
 
   private adopt(installed: Installed[]): void {

@@ -9,7 +9,6 @@ import {
   signalCatcher,
 } from '../adapters/processes.ts';
 import type { Event, FoundRun, Outcome, Program, Run } from '../core/events.ts';
-import { log } from '../log.ts';
 import { nativeFile } from '../paths.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
 import type { Words } from './keeper-link.ts';
@@ -69,13 +68,18 @@ export class Supervisor {
     for (const tracked of found) if (tracked.outcome !== null) this.forget(tracked);
   }
 
-  start(run: Run, program: Program, { argv, marker }: Command): void {
-    this.keeper.send(['spawn', String(run), program, marker, program === 'shield' ? '1' : '0', ...argv]);
+  start(run: Run, program: Program, { argv, marker, blocksTerm }: Command): void {
+    const flags = program === 'shield' ? 'p' : blocksTerm ? 't' : '';
+    this.keeper.send(['spawn', String(run), program, marker, flags, ...argv]);
     this.runs.set(run, { run, program, process: null, confirmed: false, outcome: null });
   }
 
   startShield(run: Run, lines: string[]): void {
-    this.start(run, 'shield', { argv: [nativeFile('screenlock-shield'), READY_FD, ...lines], marker: '' });
+    this.start(run, 'shield', {
+      argv: [nativeFile('screenlock-shield'), READY_FD, ...lines],
+      marker: '',
+      blocksTerm: false,
+    });
   }
 
   kill(run: Run): void {
@@ -92,7 +96,7 @@ export class Supervisor {
     // The signal would kill a wrapper script, and a locker that has not set up its handler yet.
     const pid = program === 'shield' ? process.pid : await signalCatcher(process, signal);
     if (!isAlive(process)) return;
-    if (pid === null) log.warn(`Ignoring Unlock: this ${program} does not listen for ${signal}`);
+    if (pid === null) this.report?.({ type: 'unlock-failed', run });
     else sendSignal(pid, signal);
   }
 

@@ -27,6 +27,8 @@ export interface LockerRow {
   oldest?: Version;
   /** It forks once it holds the lock, so a fork is a confirmation too. */
   forksWhenLocked?: true;
+  /** It sends itself its unlock signal when the session bus goes away, as GLib programs do. */
+  unlocksWithoutBus?: true;
   /** It does not flush its output when that is a pipe. */
   needsLineBuffer?: true;
   /** Where the user's own `lock-command` is, below the config folder. */
@@ -49,6 +51,7 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
       marker: `${GTKLOCK_MARKER}\n`,
     }),
     unlockSignal: 'SIGTERM',
+    unlocksWithoutBus: true,
     versionFlag: '-v',
     oldest: [4, 0],
     lockCommandFile: 'gtklock/config.ini',
@@ -89,9 +92,9 @@ export interface Exit {
 const SHIELD_REFUSED = 2;
 /** swaylock exits 0 after a protocol error, and hyprlock after `finished`. Only their output tells. */
 const DROPPED = /[@#]\d+: error -?\d+: |\[destroyed object\]: error -?\d+: |onLockFinished called/;
-/** A wrapper script that goes on after its locker was killed exits 0 too, but its shell says so. */
+/** A wrapper script that goes on after its locker was killed exits 0 too, but dash or bash says so. */
 const KILLED_INSIDE =
-  /^(.*: +\d+ )?(Killed|Terminated|Aborted|Segmentation fault|Bus error|Illegal instruction)\b/m;
+  /^(Killed|Terminated|Aborted|Segmentation fault|Bus error|Illegal instruction)\b|^\S+: \S+ \d+: +\d+ \S/m;
 
 export function outcomeOf(program: Program, { code, signal, output }: Exit): Outcome {
   if (signal !== null) return signal === 'SIGKILL' || signal === 'SIGTERM' ? 'killed' : 'crashed';
@@ -105,7 +108,10 @@ const EXCERPT = 300;
 export function describeExit(program: Program, { code, signal, output }: Exit): string {
   const name = program === 'shield' ? 'The shield' : program;
   const how = signal === null ? `exited with code ${code}` : `died of ${signal}`;
-  const said = output.replaceAll(GTKLOCK_MARKER, '').trim();
+  const said = output
+    .replaceAll(GTKLOCK_MARKER, '')
+    .replace(/\nUsage:.*/s, '')
+    .trim();
   const excerpt = said.length > 2 * EXCERPT ? `${said.slice(0, EXCERPT)} ... ${said.slice(-EXCERPT)}` : said;
   return `${name} ${how}${excerpt ? `: ${excerpt}` : ''}`;
 }

@@ -5,7 +5,16 @@ import type { Run } from '../events.ts';
 import { isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import type { Turn } from '../turn.ts';
-import { CLEAN_RECORD, type Hold, type HoldIn, newHold, nextBackend, probeOf, runOf } from './state.ts';
+import {
+  CLEAN_RECORD,
+  FRESH_RUN,
+  type Hold,
+  type HoldIn,
+  newHold,
+  nextBackend,
+  probeOf,
+  runOf,
+} from './state.ts';
 
 export function begin(reason: Reason, turn: Turn): Hold {
   const hold = attempt(newHold(reason, turn.world), turn);
@@ -19,8 +28,8 @@ export function attempt(hold: Hold, turn: Turn): Hold {
   if (backend === null || isGreeter(backend)) return raiseShield(hold, turn);
   const run = turn.newRun();
   turn.emit({ type: 'start-locker', run, locker: backend });
-  const stage = { kind: 'starting', run, locker: backend, probe: null, probes: 0 } as const;
-  return { ...hold, stage, recheck: false, drawn: false };
+  const stage = { kind: 'starting', run, locker: backend, probe: null, probed: false } as const;
+  return { ...hold, stage, ...FRESH_RUN };
 }
 
 export function raiseShield(hold: Hold, turn: Turn): Hold {
@@ -29,11 +38,12 @@ export function raiseShield(hold: Hold, turn: Turn): Hold {
   const backend = nextBackend(hold, turn.world);
   const key = backend && isGreeter(backend) ? 'greeter' : mayLeave ? 'retries' : 'nothing';
   const stage = { kind: 'raising', run: startShield(hold, key, turn), mayLeave } as const;
-  return { ...hold, stage, recheck: false, drawn: false };
+  return { ...hold, stage, ...FRESH_RUN };
 }
 
 export function probe(hold: HoldIn<'starting' | 'prompt'>, turn: Turn): Hold {
-  return { ...hold, recheck: false, stage: { ...hold.stage, probe: startShield(hold, 'retries', turn) } };
+  const stage = { ...hold.stage, probe: startShield(hold, 'retries', turn) };
+  return { ...hold, stage, recheck: false, unproven: !turn.world.active };
 }
 
 function startShield(hold: Hold, key: ShieldKey, turn: Turn): Run {
@@ -42,7 +52,7 @@ function startShield(hold: Hold, key: ShieldKey, turn: Turn): Run {
     turn.lastFailure = NO_LOCKER;
   }
   const failed = hold.setbacks > 0 || turn.world.backends.length === 0;
-  turn.emit({ type: 'start-shield', run, key, failure: failed ? turn.lastFailure : null });
+  turn.emit({ type: 'start-shield', run, key, failure: failed ? (hold.cause ?? turn.lastFailure) : null });
   return run;
 }
 
@@ -79,7 +89,7 @@ export function promptUp(hold: HoldIn<'starting'>, assumed: boolean, turn: Turn)
 }
 
 export function shieldUp(hold: Hold, run: Run, mayLeave: boolean, turn: Turn): Hold {
-  const covered = { ...cover(hold, turn), drawn: false, recheck: false };
+  const covered = { ...cover(hold, turn), ...FRESH_RUN };
   const greeter = nextBackend(hold, turn.world);
   if (greeter !== null && isGreeter(greeter)) {
     turn.log('info', `Locked; ${greeter} will ask for the password`);

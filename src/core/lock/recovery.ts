@@ -3,7 +3,7 @@ import type { FoundRun, Memo, Run } from '../events.ts';
 import type { Turn } from '../turn.ts';
 import { attempt } from './moves.ts';
 import { onConfirmed } from './runs.ts';
-import { type Hold, isIn, type Lock, newHold, probeOf, runOf, UNLOCKED } from './state.ts';
+import { type Hold, isIn, isInQuestion, type Lock, newHold, runOf, UNLOCKED } from './state.ts';
 
 export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
   if (lock.kind !== 'held') return null;
@@ -12,7 +12,7 @@ export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
     covered: lock.covered,
     run: runOf(lock.stage) ?? lastRun + 1,
     confirmed: isIn(lock, 'prompt'),
-    recheck: lock.recheck || probeOf(lock.stage) !== null,
+    recheck: isInQuestion(lock),
     pinned: lock.pinned,
   };
 }
@@ -32,21 +32,28 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
   const shield = live.findLast(({ program }) => program === 'shield');
   for (const found of runs) {
     const stray = found.outcome === null && found !== locker && found !== shield;
-    if (stray || (found.outcome === 'lost' && turn.world.notifier !== 'locked')) {
+    const isSpared = turn.world.notifier === 'locked' && isConfirmed(memo, found);
+    if (stray || (found.outcome === 'lost' && !isSpared)) {
       turn.emit({ type: 'kill', run: found.run });
     }
   }
 
   const hold: Hold = {
     ...newHold(memo?.reason ?? 'recovered', turn.world),
-    covered: memo?.covered ?? false,
+    covered: memo?.covered || runs.some(({ confirmed, outcome }) => confirmed && outcome !== 'clean'),
     pinned: memo?.pinned ?? null,
     recheck: memo === null || memo.recheck || runs.length > 1,
   };
   if (locker && locker.program !== 'shield') {
     turn.log('info', `Taking over the running ${locker.program}`);
     const { run, program } = locker;
-    const stage = { kind: 'starting', run, locker: program, probe: shield?.run ?? null, probes: 0 } as const;
+    const stage = {
+      kind: 'starting',
+      run,
+      locker: program,
+      probe: shield?.run ?? null,
+      probed: false,
+    } as const;
     const adopted = isConfirmed(memo, locker)
       ? onConfirmed({ ...hold, stage }, run, turn)
       : { ...hold, stage };

@@ -4,7 +4,7 @@ import type { Run } from '../events.ts';
 import { type Backend, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
-import { attempt, begin, probe, replace, startOver } from './moves.ts';
+import { attempt, begin, killRuns, probe, raiseShield, replace, startOver } from './moves.ts';
 import {
   DOUBTS,
   FOREIGN,
@@ -18,9 +18,16 @@ import {
 } from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
-  if (lock.kind !== 'held') return turn.world.notifier === 'locked' ? FOREIGN : begin(reason, turn);
+  const { notifier } = turn.world;
+  if (lock.kind !== 'held') {
+    return notifier === 'locked'
+      ? { ...newHold(reason, turn.world), stage: { kind: 'deferring' } }
+      : begin(reason, turn);
+  }
   const hold = { ...lock, unlockDue: false };
-  if (isIn(lock, 'starting', 'prompt', 'unlocking')) return { ...hold, recheck: true };
+  if (isIn(lock, 'starting', 'prompt', 'raising', 'unlocking')) {
+    return { ...hold, recheck: true, drawn: hold.drawn && notifier === 'none' };
+  }
   // Only sleep cuts a back-off short, so that a flood of requests starts no flood of lockers.
   return isIn(lock, 'waiting') && reason === 'sleep' ? attempt(hold, turn) : hold;
 }
@@ -39,6 +46,13 @@ function unlockRefusal(hold: Hold, turn: Turn): string | null {
   if (isIn(hold, 'shielded', 'greeter')) return null;
   if (isIn(hold, 'raising') && isGreeter(nextBackend(hold, turn.world) ?? '')) return null;
   return turn.world.settings.allow_unlock ? null : 'allow_unlock is off';
+}
+
+export function onUnlockFailed(lock: Lock, run: Run, turn: Turn): Lock {
+  if (!isIn(lock, 'unlocking') || lock.stage.run !== run || lock.recheck) return lock;
+  if (turn.world.notifier === 'none') return raiseShield(killRuns({ ...lock, unlockDue: true }, turn), turn);
+  turn.log('warn', 'Ignoring Unlock: the locker does not listen for it, and Hyprland may refuse another');
+  return lock;
 }
 
 export function restartLocker(lock: Lock, backend: Backend | null, turn: Turn): Lock {
@@ -70,7 +84,8 @@ export function onGreeterAnswer(lock: Lock, run: Run, failure: string | null, tu
 
 export function onActiveChanged(lock: Lock, turn: Turn): Lock {
   const { active, settings } = turn.world;
-  if (active) return isIn(lock, 'waiting') ? attempt(lock, turn) : lock;
+  if (active && isIn(lock, 'waiting')) return attempt(lock, turn);
+  if (active) return isIn(lock, 'starting', 'prompt') && lock.unproven ? { ...lock, recheck: true } : lock;
   const doubting = lock.kind === 'held' ? { ...lock, doubts: DOUBTS } : lock;
   return settings.lock_on_inactive ? requestLock(doubting, 'inactive', turn) : doubting;
 }
@@ -99,16 +114,16 @@ function unlockPrompt(hold: HoldIn<'prompt'>, turn: Turn): Lock {
 function unlock(hold: HoldIn<'prompt' | 'shielded' | 'greeter'>, turn: Turn): Hold {
   const { run } = hold.stage;
   turn.emit({ type: 'unlock', run });
-  return { ...hold, unlockDue: false, recheck: false, stage: { kind: 'unlocking', run } };
+  return { ...hold, unlockDue: false, recheck: false, unproven: false, stage: { kind: 'unlocking', run } };
 }
 
 /** A live locker is no proof of a lock: it may have unlocked and stayed around. */
 function recheck(hold: HoldIn<'prompt'>, turn: Turn): Hold {
   const { notifier } = turn.world;
   if (notifier === 'none') return probe(hold, turn);
-  if (notifier === 'locked') return { ...hold, recheck: false };
-  // The notifier may lag a moment behind a fresh locker.
-  return hold.drawn ? replace(hold, turn) : hold;
+  // The notifier may lag a moment behind a lock or an unlock.
+  if (!hold.drawn) return hold;
+  return notifier === 'locked' ? { ...hold, recheck: false } : replace(hold, turn);
 }
 
 function callGreeter(hold: HoldIn<'greeter'>, turn: Turn): Hold {

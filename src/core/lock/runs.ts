@@ -2,7 +2,7 @@
 import type { Outcome, Run } from '../events.ts';
 import type { Locker } from '../settings.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
-import { attempt, begin, cover, killRuns, promptUp, raiseShield, shieldUp, wait } from './moves.ts';
+import { attempt, begin, cover, killRuns, promptUp, raiseShield, replace, shieldUp, wait } from './moves.ts';
 import {
   CLEAN_RECORD,
   DOUBTS,
@@ -10,6 +10,7 @@ import {
   type Hold,
   type HoldIn,
   isIn,
+  isInQuestion,
   type Lock,
   nextBackend,
   probeOf,
@@ -48,11 +49,11 @@ export function onConfirmed(lock: Lock, run: Run, turn: Turn): Lock {
 function onProbeGranted(hold: HoldIn<'starting' | 'prompt'>, probe: Run, turn: Turn): Hold {
   const { locker, run } = hold.stage;
   const starting = isIn(hold, 'starting') && !guardsSleep(turn.world);
-  if (starting && hold.stage.probes === 0) {
+  if (starting && !hold.stage.probed) {
     // The session stays locked without the shield, and the slow locker can still take over.
     turn.emit({ type: 'kill', run: probe });
     turn.log('warn', `${locker} is slow to start; the screen is covered meanwhile`);
-    return { ...cover(hold, turn), stage: { ...hold.stage, probe: null, probes: 1 } };
+    return { ...cover(hold, turn), unproven: false, stage: { ...hold.stage, probe: null, probed: true } };
   }
   turn.emit({ type: 'kill', run });
   turn.fail(
@@ -63,7 +64,8 @@ function onProbeGranted(hold: HoldIn<'starting' | 'prompt'>, probe: Run, turn: T
 
 export function onExited(lock: Lock, run: Run, outcome: Outcome, detail: string, turn: Turn): Lock {
   // An orphan would make its replacement be refused. On Hyprland it is the only possible prompt.
-  if (outcome === 'lost' && turn.world.notifier !== 'locked') turn.emit({ type: 'kill', run });
+  const isSpared = turn.world.notifier === 'locked' && isIn(lock, 'prompt') && lock.stage.run === run;
+  if (outcome === 'lost' && !isSpared) turn.emit({ type: 'kill', run });
   if (isIn(lock, 'starting', 'prompt') && lock.stage.probe === run) {
     if (outcome !== 'refused') turn.fail(detail);
     return onProbeEnded(lock, outcome === 'refused', turn);
@@ -83,24 +85,31 @@ export function onExited(lock: Lock, run: Run, outcome: Outcome, detail: string,
 }
 
 function onProbeEnded(hold: HoldIn<'starting' | 'prompt'>, refused: boolean, turn: Turn): Lock {
-  if (!isIn(hold, 'starting')) return { ...hold, stage: { ...hold.stage, probe: null } };
-  const waited = { ...hold, stage: { ...hold.stage, probe: null, probes: hold.stage.probes + 1 } };
-  if (!refused) return hold.stage.probes === 0 ? waited : lockerHung(waited, turn);
+  if (!isIn(hold, 'starting')) {
+    const ended = { ...hold, stage: { ...hold.stage, probe: null } };
+    // Without an answer, only a new locker is proof.
+    return refused ? ended : replace(ended, turn);
+  }
+  const waited = { ...hold, stage: { ...hold.stage, probe: null, probed: true } };
+  // A probe that failed may have locked first, and then the locker's unlock would leave no prompt.
+  if (!refused) return hold.stage.probed ? lockerHung(waited, turn) : { ...waited, recheck: true };
   // An inactive session may be refused for that reason alone.
   if (turn.world.active && hold.doubts === 0) return promptUp(waited, true, turn);
-  return { ...waited, doubts: turn.world.active ? 0 : DOUBTS };
+  return { ...waited, unproven: true, doubts: turn.world.active ? 0 : DOUBTS };
 }
 
 function onUnlocked(hold: Hold, turn: Turn): Lock {
   turn.log('info', 'Unlocked');
   turn.hook('on_unlock', hold.reason);
   if (guardsSleep(turn.world)) return begin('sleep', turn);
-  return hold.recheck || probeOf(hold.stage) !== null ? begin('request', turn) : UNLOCKED;
+  return isInQuestion(hold) ? begin('request', turn) : UNLOCKED;
 }
 
 function onRefused(hold: Hold, turn: Turn): Lock {
   // The locker's failure was this same refusal, so it does not count.
   const excused = { ...hold, ...CLEAN_RECORD };
+  // The refusal may be older than the last request.
+  if (hold.recheck) return raiseShield(excused, turn);
   if (!turn.world.active) {
     turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
     return wait({ ...excused, doubts: DOUBTS }, BACKOFF_MS.longest, true);
@@ -150,7 +159,12 @@ function lockerFailed(hold: HoldIn<'starting' | 'prompt'>, strikes: number, turn
 function strike(hold: Hold, locker: Locker, strikes: number, turn: Turn): Hold {
   const failed = { ...hold, setbacks: hold.setbacks + 1, strikes: hold.strikes + strikes };
   if (failed.strikes < STRIKE_LIMIT) return failed;
-  const givenUp = { ...failed, strikes: 0, givenUp: [...hold.givenUp, locker] };
+  const givenUp = {
+    ...failed,
+    strikes: 0,
+    givenUp: [...hold.givenUp, locker],
+    cause: hold.cause ?? turn.lastFailure,
+  };
   const next = nextBackend(givenUp, turn.world);
   turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
   return givenUp;

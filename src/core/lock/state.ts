@@ -8,10 +8,12 @@ import type { World } from '../turn.ts';
  * somebody holds the screen, and a grant means that nobody did.
  */
 export type Stage =
-  /** A locker is on its way. `probes` counts those that had no answer from it yet. */
-  | { kind: 'starting'; run: Run; locker: Locker; probe: Run | null; probes: number }
+  /** A locker is on its way. `probed`: it was silent for so long that a probe has been made. */
+  | { kind: 'starting'; run: Run; locker: Locker; probe: Run | null; probed: boolean }
   /** A locker holds the screen, on its own word or (`assumed`) because the probe was refused. */
   | { kind: 'prompt'; run: Run; locker: Locker; probe: Run | null; assumed: boolean; young: boolean }
+  /** The compositor says that it is locked already, which may be stale for a moment. */
+  | { kind: 'deferring' }
   /** Nothing runs until the next attempt. `refused`: the compositor would not lock just now. */
   | { kind: 'waiting'; ms: number; refused: boolean }
   /** The shield is on its way. `mayLeave`: the compositor will let a locker take over from it. */
@@ -34,6 +36,8 @@ export interface Hold<S extends Stage = Stage> {
   drawn: boolean;
   /** A request came that the present run cannot answer: it may have unlocked already. */
   recheck: boolean;
+  /** The last probe was made while inactive, when some compositors refuse everybody. */
+  unproven: boolean;
   /** An obeyed Unlock waits for something that can carry it out. */
   unlockDue: boolean;
   /** Tried before the configured backends, for this lock only. */
@@ -41,6 +45,8 @@ export interface Hold<S extends Stage = Stage> {
   givenUp: Backend[];
   /** How close the present backend is to being given up. */
   strikes: number;
+  /** Why the first backend was given up, which is the failure that the owner wants to repair. */
+  cause: string | null;
   /** Failures in a row, for the back-off. */
   setbacks: number;
   /** Everything failed once already, so the machine may just be slow. */
@@ -56,7 +62,8 @@ export type Lock = { kind: 'unlocked' } | { kind: 'foreign' } | Hold;
 export const UNLOCKED: Lock = { kind: 'unlocked' };
 export const FOREIGN: Lock = { kind: 'foreign' };
 export const DOUBTS = 4;
-export const CLEAN_RECORD = { givenUp: [] as Backend[], strikes: 0, setbacks: 0 };
+export const FRESH_RUN = { recheck: false, unproven: false, drawn: false };
+export const CLEAN_RECORD = { givenUp: [] as Backend[], strikes: 0, cause: null, setbacks: 0 };
 
 export function newHold(reason: Reason, world: World): Hold {
   return {
@@ -64,8 +71,7 @@ export function newHold(reason: Reason, world: World): Hold {
     stage: { kind: 'waiting', ms: 0, refused: false },
     reason,
     covered: false,
-    drawn: false,
-    recheck: false,
+    ...FRESH_RUN,
     unlockDue: false,
     pinned: null,
     ...CLEAN_RECORD,
@@ -84,6 +90,18 @@ export function probeOf(stage: Stage): Run | null {
 
 export function runOf(stage: Stage): Run | null {
   return 'run' in stage ? stage.run : null;
+}
+
+/** A request may have come after the present run unlocked. */
+export function isInQuestion(hold: Hold): boolean {
+  return hold.recheck || hold.unproven || probeOf(hold.stage) !== null;
+}
+
+/** A silent locker may hold the screen or not, and nothing will tell until the session is back. */
+export function isStalled(lock: Lock, world: World): boolean {
+  return (
+    isIn(lock, 'starting') && lock.stage.probe === null && lock.unproven && !lock.recheck && !world.active
+  );
 }
 
 export function nextBackend(hold: Hold, world: World): Backend | null {

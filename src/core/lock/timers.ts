@@ -2,9 +2,9 @@
 import type { Timer } from '../effects.ts';
 import type { TimerName } from '../events.ts';
 import { guardsSleep, type Turn, type World } from '../turn.ts';
-import { attempt, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
+import { attempt, begin, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
 import { backoffMs, lockerHung, onExited, onShieldDied } from './runs.ts';
-import { type Hold, type HoldIn, isIn, type Lock, nextBackend } from './state.ts';
+import { FOREIGN, type Hold, type HoldIn, isIn, isStalled, type Lock, nextBackend } from './state.ts';
 
 /** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
 export const SETTLE_MS = 200;
@@ -35,13 +35,15 @@ function stageTimers(hold: Hold, world: World, urgent: boolean): Timer[] {
   const { stage } = hold;
   switch (stage.kind) {
     case 'starting': {
-      if (stage.probe !== null) return [];
+      if (stage.probe !== null || isStalled(hold, world)) return [];
       const hung = hold.patient ? LOCKER_MS.patient : LOCKER_MS.hung;
-      const ms = urgent ? SETTLE_MS : stage.probes === 0 ? LOCKER_MS.slow : hung;
-      return [{ name: 'locker', key: `${stage.run}/${stage.probes}/${urgent}`, ms }];
+      const ms = urgent ? SETTLE_MS : !stage.probed ? LOCKER_MS.slow : hung;
+      return [{ name: 'locker', key: `${stage.run}/${stage.probed}/${urgent}`, ms }];
     }
     case 'prompt':
       return stage.young ? [{ name: 'young', key: stage.run, ms: YOUNG_MS }] : [];
+    case 'deferring':
+      return [{ name: 'settle', key: '', ms: SETTLE_MS }];
     case 'waiting':
       return [{ name: 'retry', key: stage.ms, ms: stage.ms }];
     case 'raising':
@@ -67,7 +69,8 @@ export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
       if (!isIn(hold, 'prompt')) return hold;
       return { ...hold, setbacks: 0, stage: { ...hold.stage, young: false } };
     case 'settle':
-      return { ...hold, drawn: true };
+      if (!isIn(hold, 'deferring')) return { ...hold, drawn: true };
+      return turn.world.notifier === 'locked' ? FOREIGN : begin(hold.reason, turn);
     case 'retry':
       return isIn(hold, 'waiting') ? attempt(hold, turn) : replace(hold, turn);
     case 'shield':
@@ -85,7 +88,7 @@ function onLockerSilent(hold: HoldIn<'starting'>, turn: Turn): Lock {
   if (notifier === 'none') return probe(hold, turn);
   if (notifier === 'locked') return promptUp(hold, true, turn);
   if (guardsSleep(turn.world)) return raiseShield(killRuns(hold, turn), turn);
-  return hold.stage.probes === 0 ? { ...hold, stage: { ...hold.stage, probes: 1 } } : lockerHung(hold, turn);
+  return !hold.stage.probed ? { ...hold, stage: { ...hold.stage, probed: true } } : lockerHung(hold, turn);
 }
 
 function onShieldSilent(hold: Hold, turn: Turn): Lock {

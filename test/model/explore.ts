@@ -1,0 +1,92 @@
+// Visits every state that the model can reach.
+import { atRest } from './invariants.ts';
+import { authentications, disturbances, type Move, progress, startDaemon } from './moves.ts';
+import { copy, keyOf, type Scenario, type World } from './world.ts';
+
+export interface Result {
+  states: number;
+  /** What went wrong first, and the moves that lead there. */
+  violation: { what: string; trace: string[] } | null;
+}
+
+const LONGEST_PATH = 500;
+
+function firstWorld(scenario: Scenario, budget: number): World {
+  const world: World = {
+    core: null,
+    memo: null,
+    allowUnlock: scenario.settings.allow_unlock,
+    processes: [],
+    locked: false,
+    holder: null,
+    active: true,
+    machine: 'awake',
+    fromKeeper: [],
+    fromLogind: [],
+    fromCompositor: [],
+    budget,
+    owed: false,
+    unlockHeard: false,
+    wasLocked: false,
+    letIn: false,
+    violation: null,
+  };
+  startDaemon(world, scenario);
+  return world;
+}
+
+function costly([name, apply]: Move): Move {
+  const disturb = (world: World) => {
+    world.budget -= 1;
+    world.letIn &&= name === 'daemon dies' || name === 'reload';
+    apply(world);
+  };
+  return [name.toUpperCase(), disturb];
+}
+
+interface History {
+  move: string;
+  earlier: History | null;
+}
+
+const traceOf = (history: History | null): string[] =>
+  history ? [...traceOf(history.earlier), history.move] : [];
+
+/** `budget` bounds the requests and faults in one history. Everything else is unbounded. */
+export function explore(scenario: Scenario, budget: number): Result {
+  /** True while the state is on the present path. Paths hold no act of a person, so a cycle is a spin. */
+  const seen = new Map<string, boolean>();
+  const later: [World, Move, History | null][] = [];
+
+  const follow = (from: World, [move, apply]: Move, earlier: History | null, depth: number) => {
+    const world = copy(from);
+    apply(world);
+    return visit(world, { move, earlier }, depth);
+  };
+
+  const visit = (world: World, history: History | null, depth: number): Result['violation'] => {
+    const found = (what: string) => ({ what, trace: traceOf(history) });
+    if (world.violation) return found(world.violation);
+    const key = keyOf(world);
+    if (seen.get(key) || depth > LONGEST_PATH) return found('spins');
+    if (seen.has(key)) return null;
+    seen.set(key, true);
+
+    const natural = progress(world, scenario);
+    const wrong = natural.length === 0 && atRest(world, scenario);
+    if (wrong) return found(wrong);
+    const acts = authentications(world, scenario, natural.length === 0);
+    if (world.budget > 0) acts.push(...disturbances(world, scenario).map(costly));
+    for (const act of acts) later.push([world, act, history]);
+    for (const move of natural) {
+      const violation = follow(world, move, history, depth + 1);
+      if (violation) return violation;
+    }
+    seen.set(key, false);
+    return null;
+  };
+
+  let violation = visit(firstWorld(scenario, budget), null, 0);
+  for (let next = later.pop(); next && !violation; next = later.pop()) violation = follow(...next, 0);
+  return { states: seen.size, violation };
+}

@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import type { Event } from '../../src/core/events.ts';
+import { isIn } from '../../src/core/lock/state.ts';
+import { step } from '../../src/core/step.ts';
+import { explore } from './explore.ts';
+import { SCENARIOS } from './scenarios.ts';
+import type { Scenario } from './world.ts';
+
+const BUDGET = Number(process.env.MODEL_BUDGET ?? 3);
+
+test.for(Object.entries(SCENARIOS))('the invariants hold in every state with %s', ([name, scenario]) => {
+  const { states, violation } = explore(scenario, BUDGET);
+  console.log(`${name}: ${states} states with up to ${BUDGET} requests and faults`);
+  expect(violation).toBeNull();
+});
+
+const mishear =
+  (change: (event: Event) => Event): typeof step =>
+  (state, event) =>
+    step(state, change(event));
+
+const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
+  [
+    'takes a crash for an unlock',
+    mishear((event) =>
+      event.type === 'exited' && event.outcome === 'crashed' ? { ...event, outcome: 'clean' } : event,
+    ),
+    /forgot a lock/,
+  ],
+  [
+    'lets the machine sleep once the locker is started',
+    (state, event) => {
+      const next = step(state, event);
+      if (event.type !== 'sleep') return next;
+      return { ...next, state: { ...next.state, sleep: { kind: 'released', unlocked: false } } };
+    },
+    /sleep before the lock/,
+  ],
+  [
+    'takes a live locker for a lock',
+    (state, event) =>
+      event.type === 'lock' && isIn(state.lock, 'prompt') ? { state, effects: [] } : step(state, event),
+    /forgot a lock|desktop showing/,
+  ],
+  [
+    'obeys every Unlock',
+    (state, event) => {
+      const settings = { ...state.world.settings, allow_unlock: true };
+      return step({ ...state, world: { ...state.world, settings } }, event);
+    },
+    /without a permitted Unlock/,
+  ],
+  [
+    'starts afresh after a restart',
+    mishear((event) => (event.type === 'started' ? { ...event, memo: null, runs: [] } : event)),
+    /forgot a lock/,
+  ],
+  [
+    'never gives a locker up',
+    (state, event) => {
+      const lock = state.lock.kind === 'held' ? { ...state.lock, strikes: 0 } : state.lock;
+      return step({ ...state, lock }, event);
+    },
+    /spins/,
+  ],
+];
+
+test.for(BROKEN_CORES)('a core that %s is caught', ([, broken, caught]) => {
+  const scenario = { ...SCENARIOS['a broken first locker'], step: broken } as Scenario;
+  expect(explore(scenario, 2).violation?.what).toMatch(caught);
+});

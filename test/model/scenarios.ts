@@ -1,0 +1,16 @@
+import { DEFAULTS } from '../../src/config/schema.ts';
+import { step } from '../../src/core/step.ts';
+import type { Scenario } from './world.ts';
+
+const PLAIN: Scenario = { settings: DEFAULTS, backends: ['swaylock', 'gtklock'], step };
+
+export const SCENARIOS: Record<string, Scenario> = {
+  'working lockers': PLAIN,
+  allow_unlock: { ...PLAIN, settings: { ...DEFAULTS, allow_unlock: true } },
+  'a broken first locker': { ...PLAIN, broken: ['swaylock'] },
+  'a locker that never confirms': { ...PLAIN, silent: ['swaylock'] },
+  'no locker': { ...PLAIN, backends: [] },
+  'a greeter': { ...PLAIN, backends: ['gdm', 'swaylock'] },
+  'a compositor that refuses inactive sessions': { ...PLAIN, refusesInactive: true },
+  'a compositor that reports the lock': { ...PLAIN, notifies: true },
+};

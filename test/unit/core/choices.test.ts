@@ -1,0 +1,83 @@
+import { describe, expect, test } from 'vitest';
+import { withDefaults } from '../../../src/config/schema.ts';
+import { chooseBackends, type Installed } from '../../../src/core/backend-choice.ts';
+import { chooseSession, type Session } from '../../../src/core/session-choice.ts';
+import type { Locker, Settings } from '../../../src/core/settings.ts';
+
+describe('the backends', () => {
+  const choose = (settings: Partial<Settings>, flaws: Partial<Record<Locker, Partial<Installed>>> = {}) => {
+    const installed = (['gtklock', 'swaylock', 'waylock'] as const).map((locker) => ({
+      ...{ locker, path: locker, hasPam: true, version: null, hasUserConfig: false },
+      ...flaws[locker],
+    }));
+    return chooseBackends(installed, withDefaults(settings));
+  };
+
+  test('auto prefers a locker that the user has configured', () => {
+    expect(choose({}).backends).toEqual(['gtklock', 'swaylock', 'waylock']);
+    expect(choose({}, { swaylock: { hasUserConfig: true } }).backends).toEqual([
+      'swaylock',
+      'gtklock',
+      'waylock',
+    ]);
+  });
+
+  test('auto passes over what could lock the owner out, and says why', () => {
+    const { backends, warnings } = choose({}, { gtklock: { version: [3, 0] }, swaylock: { hasPam: false } });
+    expect(backends).toEqual(['waylock']);
+    expect(warnings).toEqual([
+      expect.stringMatching(/gtklock 3.0/),
+      expect.stringMatching(/pam.d\/swaylock/),
+    ]);
+  });
+
+  test('a backend asked for by name is tried even if it is missing', () => {
+    expect(choose({ backend: 'waylock', fallback: 'swaylock' }, { waylock: { path: null } })).toEqual({
+      chosen: 'waylock',
+      backends: ['waylock', 'swaylock'],
+      warnings: ['waylock is not installed'],
+    });
+  });
+
+  test('a greeter falls back to lockers unless that is switched off', () => {
+    expect(choose({ backend: 'gdm' }).backends).toEqual(['gdm', 'gtklock', 'swaylock', 'waylock']);
+    expect(choose({ backend: 'gdm', fallback: 'none' }).backends).toEqual(['gdm']);
+  });
+
+  test('custom without a command leaves its arguments to nobody', () => {
+    const { chosen, backends, warnings } = choose({ backend: 'custom', backend_args: '{ready_fd}' });
+    expect([chosen, backends[0], warnings]).toEqual([
+      null,
+      'gtklock',
+      [expect.stringMatching(/backend_command/)],
+    ]);
+  });
+});
+
+describe('the session', () => {
+  const session = (id: string, changes: Partial<Session> = {}): Session => ({
+    ...{ id, path: id, uid: 1000, class: 'user', type: 'tty', state: 'online' },
+    ...{ seat: 'seat0', vt: 1, remote: false, active: false, created: 0, ...changes },
+  });
+  const all = [
+    session('closing', { state: 'closing', type: 'wayland' }),
+    session('ssh', { remote: true, seat: '', active: true }),
+    session('manager', { class: 'manager', seat: '', active: true }),
+    session('stranger', { uid: 1001, type: 'wayland', active: true }),
+    session('console'),
+    session('desktop', { active: true }),
+  ];
+  const choose = (ofCompositor: string | null, variable?: string) =>
+    chooseSession(all, { uid: 1000, ofCompositor, fromEnvironment: [variable] })?.id;
+
+  test("is the compositor's own, whatever the variable says", () => {
+    expect(choose('console', 'desktop')).toBe('console');
+  });
+
+  test('follows the variable only where that could be a desktop of ours', () => {
+    expect(choose(null, 'console')).toBe('console');
+    for (const stale of [undefined, 'gone', 'closing', 'ssh', 'manager', 'stranger']) {
+      expect(choose(null, stale)).toBe('desktop');
+    }
+  });
+});
