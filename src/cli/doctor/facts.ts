@@ -7,6 +7,7 @@ import { connectWayland } from '../../adapters/wayland.ts';
 import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
+import { whyNoManager } from '../../lockers/greeters.ts';
 import { probeVersions, surveyLockers } from '../../lockers/survey.ts';
 import { hasNative } from '../../native-build.ts';
 import { messageOf } from '../../text.ts';
@@ -82,7 +83,7 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
     installed,
     choice: chooseBackends(installed, config.settings),
     logind: await readLogind(systemBus, { compositor, env, inhibitingPid }).catch(() => null),
-    greeterProblem: null,
+    greeterProblem: isGreeter(backend) ? await whyNoManager(systemBus, backend) : null,
   };
 }
 
