@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000 } },
+      { test: { name: 'model', include: ['test/model/**/*.test.ts'], testTimeout: 1_800_000 } },
       { test: { name: 'addon', include: ['test/addon/**/*.test.ts'], testTimeout: 60_000 } },
       {
         test: {

@@ -11,6 +11,15 @@ test.for(['swaylock', 'gtklock'])('with allow_unlock, Unlock ends %s', async (ba
   await expectOpen(desktop);
 });
 
+test('allow_unlock applies at once, also to a gtklock that was started without it', async ({ desktop }) => {
+  await desktop.daemon.start({ backend: 'gtklock' });
+  await desktop.lock();
+  await desktop.daemon.configure({ backend: 'gtklock', allow_unlock: true });
+  await desktop.daemon.waitForLog(/changed: allow_unlock/);
+  await ask(desktop, 'unlock');
+  await expectOpen(desktop);
+});
+
 test('without allow_unlock, Unlock is refused and the log says why', async ({ desktop }) => {
   await desktop.daemon.start(SWAYLOCK);
   const vigil = await Vigil.overLock(desktop);
