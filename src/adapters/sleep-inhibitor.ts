@@ -7,6 +7,10 @@ import { addon } from './addon.ts';
 const CALL_TIMEOUT_MS = 5000;
 const RETRY_MS = { first: 100, longest: 30_000 };
 
+async function takeInhibitor(): Promise<number> {
+  return addon().inhibitSleep(NAME, 'Locks the screen before sleep', CALL_TIMEOUT_MS);
+}
+
 /** Holds at most one delay inhibitor, and keeps asking for it while it is wanted. */
 export class SleepInhibitor {
   private wanted = false;
@@ -42,19 +46,24 @@ export class SleepInhibitor {
     }
   }
 
-  private async ask(): Promise<void> {
-    try {
-      this.fd = await addon().inhibitSleep(NAME, 'Locks the screen before sleep', CALL_TIMEOUT_MS);
-      this.asking = null;
-      this.tryAgain();
-    } catch (error) {
-      this.asking = null;
-      const isMidSleep = String((error as { code?: string }).code).endsWith('.OperationInProgress');
-      if (this.failures === 0 && !isMidSleep) {
-        log.warn(`Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`);
-      }
-      const ms = Math.min(RETRY_MS.first * 2 ** this.failures++, RETRY_MS.longest);
-      this.retry = setTimeout(() => this.reconcile(), ms);
+  private ask(): Promise<void> {
+    return takeInhibitor().then(
+      (fd) => {
+        this.asking = null;
+        this.fd = fd;
+        this.tryAgain();
+      },
+      (error: unknown) => this.onRefused(error),
+    );
+  }
+
+  private onRefused(error: unknown): void {
+    this.asking = null;
+    const isMidSleep = String((error as { code?: string }).code).endsWith('.OperationInProgress');
+    if (this.failures === 0 && !isMidSleep) {
+      log.warn(`Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`);
     }
+    const ms = Math.min(RETRY_MS.first * 2 ** this.failures++, RETRY_MS.longest);
+    this.retry = setTimeout(() => this.reconcile(), ms);
   }
 }

@@ -5,17 +5,7 @@ import { type Backend, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
 import { attempt, begin, killRuns, probe, raiseShield, replace, startOver } from './moves.ts';
-import {
-  DOUBTS,
-  FOREIGN,
-  type Hold,
-  type HoldIn,
-  isIn,
-  type Lock,
-  newHold,
-  nextBackend,
-  UNLOCKED,
-} from './state.ts';
+import { DOUBTS, type Hold, type HoldIn, isIn, type Lock, newHold, nextBackend, UNLOCKED } from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
   const { notifier } = turn.world;
