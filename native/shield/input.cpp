@@ -1,10 +1,16 @@
 #include "input.h"
 
+#include <linux/input-event-codes.h>
 #include <unistd.h>
 
 namespace {
 
 void notePress(void* pressed) { *static_cast<bool*>(pressed) = true; }
+
+// The shield tells people to press Ctrl+Alt+F3, and the first two keys must not set off anything else.
+bool startsTerminalSwitch(uint32_t key) {
+  return key == KEY_LEFTCTRL || key == KEY_RIGHTCTRL || key == KEY_LEFTALT || key == KEY_RIGHTALT;
+}
 
 const wl_keyboard_listener keyboardListener = [] {
   wl_keyboard_listener on{};
@@ -12,8 +18,8 @@ const wl_keyboard_listener keyboardListener = [] {
   on.enter = ignoreEvent;
   on.leave = ignoreEvent;
   on.modifiers = ignoreEvent;
-  on.key = [](void* pressed, wl_keyboard*, uint32_t, uint32_t, uint32_t, uint32_t state) {
-    if (state == WL_KEYBOARD_KEY_STATE_PRESSED) notePress(pressed);
+  on.key = [](void* pressed, wl_keyboard*, uint32_t, uint32_t, uint32_t key, uint32_t state) {
+    if (state == WL_KEYBOARD_KEY_STATE_PRESSED && !startsTerminalSwitch(key)) notePress(pressed);
   };
   return on;
 }();
