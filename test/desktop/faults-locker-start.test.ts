@@ -101,7 +101,9 @@ test('a locker that hangs before confirming is replaced, and the screen is cover
   await vigil.endWithPassword();
 });
 
-test('a locker that takes five seconds to start is waited for', async ({ desktop }) => {
+// labwc blanks only 100 ms after the first lock, so a shield that left too soon would bare the desktop.
+test('on labwc a locker that takes five seconds to start is waited for', async ({ start }) => {
+  const desktop = await start({ compositor: 'labwc' });
   await desktop.lockers.wrap('swaylock', 'sleep 5');
   await desktop.daemon.start({ backend: 'swaylock' });
   const vigil = await Vigil.overLock(desktop);
