@@ -11,29 +11,29 @@ ROOT := $(PREFIX)/lib/$(NAME)
 STAGE := $(DESTDIR)$(PREFIX)
 NATIVE := $(addprefix build/Release/,screenlock.node screenlock-keeper screenlock-shield)
 PLUGIN := native/wayfire-plugin
+BUNDLES := dist/share/man/man1/screenlockctl.1
 
-all: dist/share build/Release/screenlock.node
+all: $(BUNDLES) build/Release/screenlock.node
 ifeq ($(WAYFIRE),yes)
 	$(MAKE) -C $(PLUGIN)
 endif
 
-# The npm tarball comes with dist/, so that a build from it needs no network.
-dist/share:
-	npm ci --ignore-scripts
+# The npm tarball comes with dist/ and without src/, so that a build from it needs no network.
+$(BUNDLES): $(wildcard src/*.ts src/*/*.ts src/*/*/*.ts packaging/*.ts package-lock.json)
 	npm run prepare
 
-build/Release/screenlock.node:
+build/Release/screenlock.node: binding.gyp $(filter-out $(PLUGIN)/%,$(wildcard native/*/*)) | $(BUNDLES)
 	node scripts/build-native.mjs
 
 install: all
 	install -d '$(DESTDIR)$(ROOT)/dist' '$(STAGE)/bin' '$(STAGE)/libexec' '$(STAGE)/lib/systemd/user'
+	install -m 644 -t '$(DESTDIR)$(ROOT)/dist' dist/*.cjs
 	for program in $(NAME) screenlockctl; do \
 		sed '1s|.*|#!$(NODE)|' dist/$$program.cjs > '$(DESTDIR)$(ROOT)'/dist/$$program.cjs && \
 		chmod 755 '$(DESTDIR)$(ROOT)'/dist/$$program.cjs && \
 		ln -sf ../lib/$(NAME)/dist/$$program.cjs '$(STAGE)'/bin/$$program || exit 1; \
 	done
 	ln -sf ../lib/$(NAME)/dist/$(NAME).cjs '$(STAGE)/libexec/$(NAME)'
-	install -m 644 dist/light-outputs.cjs '$(DESTDIR)$(ROOT)/dist'
 	install -D -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(NATIVE)
 	install -D -m 644 -t '$(DESTDIR)$(ROOT)/systemd' systemd/$(NAME).service.in
 	find $(PLUGIN) -maxdepth 1 -type f -exec install -D -m 644 -t '$(DESTDIR)$(ROOT)/$(PLUGIN)' {} +

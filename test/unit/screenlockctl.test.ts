@@ -1,0 +1,82 @@
+// The command line of the bundled program. None of this needs a bus.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { version } from '../../package.json';
+import { buildProgram } from '../../src/cli/program.ts';
+
+const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));
+const { commands } = buildProgram();
+
+beforeAll(() => void execFileSync(process.execPath, ['scripts/bundle.mjs', folder]));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function screenlockctl(...args: string[]) {
+  const nowhere = `unix:path=${folder}/no-bus`;
+  const env = { HOME: folder, DBUS_SESSION_BUS_ADDRESS: nowhere, DBUS_SYSTEM_BUS_ADDRESS: nowhere };
+  return spawnSync(process.execPath, [join(folder, 'screenlockctl.cjs'), ...args], { env, encoding: 'utf8' });
+}
+
+test('--help names every command, and --version the version', () => {
+  const { status, stdout } = screenlockctl('--help');
+  expect(status).toBe(0);
+  for (const name of 'install uninstall status lock pause resume restart-locker doctor check-config'.split(
+    ' ',
+  ))
+    expect(stdout).toMatch(new RegExp(`^  ${name} `, 'm'));
+  expect(screenlockctl('--version').stdout).toBe(`${version}\n`);
+});
+
+test.for(commands.map((command) => command.name()))('%s --help prints its usage and does nothing', (name) => {
+  expect(screenlockctl(name, '--help')).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(`^Usage: screenlockctl ${name} `),
+    stderr: '',
+  });
+});
+
+test.for([
+  ['', 'Usage: screenlockctl'],
+  ['unlock', "unknown command 'unlock'"],
+  ['lock --wiat', 'Did you mean --wait?'],
+  ['lock now', 'too many arguments'],
+  ['pause soon', 'such as 90, 90s, 5m or 1h'],
+  ['pause 0', 'from 1 second'],
+  ['pause 9999h', 'to 24 days'],
+  ['status --json --waybar', 'cannot be used with'],
+  ['restart-locker --backend xlock', 'gtklock, swaylock'],
+])('"%s" is wrong usage', ([line = '', hint = '']) => {
+  const args = line.split(' ').filter(Boolean);
+  expect(screenlockctl(...args)).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(hint),
+  });
+});
+
+test('a missing bus is one line and no stack trace', () => {
+  const stderr = expect.stringMatching(/^screenlockctl: .*cannot be reached.*\n$/);
+  expect(screenlockctl('status')).toMatchObject({ status: 1, stdout: '', stderr });
+});
+
+test("the manual's table has each command with its options", () => {
+  const manual = readFileSync('docs/screenlockctl.md', 'utf8');
+  for (const command of commands) {
+    const [, shown = ''] = new RegExp(`^\\| .*?\`(${command.name()}\\b[^\`]*)\``, 'm').exec(manual) ?? [];
+    expect(shown.match(/^[a-z-]+|--[a-z-]+/g)).toEqual([
+      command.name(),
+      ...command.options.map(({ long }) => long),
+    ]);
+  }
+});
+
+test('the argument parser is not in the daemon, nor the logger in screenlockctl', () => {
+  const holders = (text: string) =>
+    readdirSync(folder).filter(
+      (file) => file.endsWith('.cjs') && readFileSync(join(folder, file)).includes(text),
+    );
+  expect(holders('commander.unknownOption')).toEqual([expect.stringMatching(/^screenlockctl/)]);
+  expect(holders('Too many messages')).toEqual(['wayland-screenlock-proxy.cjs']);
+});
