@@ -33,7 +33,12 @@ interface Manager {
 
 const MANAGERS: Record<Greeter, Manager> = {
   gdm: { title: 'GDM', busName: GDM_FACTORY.name, services: /^gdm/, startGreeter: createTransientDisplay },
-  lightdm: { title: 'LightDM', busName: DISPLAY_MANAGER.name, services: /^lightdm/, startGreeter: switchToGreeter },
+  lightdm: {
+    title: 'LightDM',
+    busName: DISPLAY_MANAGER.name,
+    services: /^lightdm/,
+    startGreeter: switchToGreeter,
+  },
   sddm: { title: 'SDDM', busName: DISPLAY_MANAGER.name, services: /^sddm$/, startGreeter: switchToGreeter },
 };
 
