@@ -46,7 +46,7 @@ export class Channel {
     try {
       reply = JSON.parse(line);
     } catch {
-      // The firmware and a suspend leave noise on a serial line.
+      // A suspend can cut a line short.
       return;
     }
     this.waiting.get(reply?.id)?.(reply);

@@ -21,7 +21,9 @@ const ACCELERATORS = {
 
 const KERNEL_OPTIONS = [
   'root=/dev/vda rw console=ttyS0 quiet fsck.mode=skip',
-  'mitigations=off apparmor=0 audit=0 cryptomgr.notests no_timer_check',
+  'mitigations=off apparmor=0 audit=0 cryptomgr.notests no_timer_check init_on_alloc=0',
+  // With fixed addresses, the emulator translates a library once and not for every process.
+  'norandmaps',
   ...['timers.target', 'serial-getty@ttyS0.service', 'e2scrub_reap.service'].map(
     (unit) => `systemd.mask=${unit}`,
   ),
@@ -30,10 +32,11 @@ const KERNEL_OPTIONS = [
 function argumentsFor(image: Image, folder: string): string[] {
   const devices = `-smp 2 -m 3072 -nodefaults -display none -no-reboot
     -device VGA,xres=${SCREEN.width},yres=${SCREEN.height} -usb -device usb-tablet
-    -chardev socket,id=monitor,fd=3 -mon monitor,mode=control -chardev socket,id=agent,fd=4`;
+    -chardev socket,id=monitor,fd=3 -mon monitor,mode=control
+    -chardev socket,id=agent,fd=4 -device virtio-serial -device virtserialport,chardev=agent,name=agent`;
   return [
     ...devices.split(/\s+/),
-    ...['-serial', `file:${folder}/console`, '-serial', 'chardev:agent'],
+    ...['-serial', `file:${folder}/console`],
     ...['-kernel', image.kernel, '-initrd', image.initrd],
     ...['-append', KERNEL_OPTIONS.join(' ')],
     ...['-drive', `file=${image.disk},format=raw,if=virtio,snapshot=on`],

@@ -10,6 +10,7 @@ import { delay, waitFor } from './wait.ts';
 export const DESKTOP_VT = 7;
 
 const FILM_PAUSE_MS = 40;
+const IDLE_COLUMN = 3;
 
 export class Vm implements Machine {
   readonly sessionOptions = [
@@ -19,6 +20,8 @@ export class Vm implements Machine {
     // sway takes the first; Wayfire knows only OpenGL.
     '--setenv=WLR_RENDERER=pixman',
     '--setenv=WLR_RENDERER_ALLOW_SOFTWARE=1',
+    // With threads, software OpenGL is still drawing a frame when the display already shows it.
+    '--setenv=LP_NUM_THREADS=0',
     '--setenv=MESA_SHADER_CACHE_DIR=/var/tmp/shaders',
   ];
 
@@ -58,9 +61,14 @@ export class Vm implements Machine {
       });
       // Down and up arrive together, so that a slow guest cannot take a press for a held key.
       const events = [...keys.map(event(true)), ...keys.toReversed().map(event(false))];
-      await this.qemu.command('input-send-event', { events });
-      await delay(100);
+      await this.send(events);
     }
+  }
+
+  /** The emulated devices hold only a few events, so the guest must have run before it gets more. */
+  private async send(events: object[]): Promise<void> {
+    await this.qemu.command('input-send-event', { events });
+    await this.exec('sleep 0.05');
   }
 
   async click(x: number, y: number): Promise<void> {
@@ -70,10 +78,18 @@ export class Vm implements Machine {
     });
     const button = (down: boolean) => ({ type: 'btn', data: { button: 'left', down } });
     const move = [along('x', x / SCREEN.width), along('y', y / SCREEN.height)];
-    for (const events of [move, [button(true)], [button(false)]]) {
-      await this.qemu.command('input-send-event', { events });
-      await delay(100);
-    }
+    for (const events of [move, [button(true)], [button(false)]]) await this.send(events);
+  }
+
+  /** Waits until the machine has nothing to do, which is when a program that was starting takes keys. */
+  async settle(): Promise<void> {
+    const busyShare = async () => {
+      const { stdout } = await this.exec('head -1 /proc/stat; sleep 2; head -1 /proc/stat');
+      const [before = [], after = []] = stdout.split('\n').map((line) => line.split(/ +/).slice(1, 8));
+      const spent = after.map((ticks, column) => Number(ticks) - Number(before[column]));
+      return 1 - (spent[IDLE_COLUMN] ?? 0) / spent.reduce((sum, ticks) => sum + ticks);
+    };
+    await waitFor('the machine to be idle', busyShare, (share) => share < 0.2);
   }
 
   async activeVt(): Promise<number> {
@@ -87,6 +103,15 @@ export class Vm implements Machine {
     this.exec('systemctl suspend', { timeout: 1 }).catch(() => {});
     const status = async () => (await this.qemu.command('query-status')).status;
     await waitFor('the machine to sleep', status, (now) => now === 'suspended');
+  }
+
+  /** Turns the hardware clock of the sleeping machine a year ahead, so that it wakes from a very long sleep. */
+  async skipYear(): Promise<void> {
+    const monitor = (line: string) => this.qemu.command('human-monitor-command', { 'command-line': line });
+    await monitor('o/b 0x70 9');
+    // The register holds the year's two digits as two hexadecimal ones.
+    const year = Number(/0x(\d\d)\s*$/.exec(await monitor('i/b 0x71'))?.[1]);
+    await monitor(`o/b 0x71 0x${year + 1}`);
   }
 
   async wake(): Promise<void> {

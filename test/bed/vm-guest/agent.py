@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 import threading
+import time
 import zlib
 
 ENVIRONMENT = {"PATH": "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin", "LANG": "C.UTF-8", "HOME": "/root"}
@@ -27,9 +28,9 @@ def serve(request):
 
 
 send({"id": 0})
-for line in sys.stdin.buffer:
-    # A suspend can cut a line short.
+while True:
     try:
-        threading.Thread(target=serve, args=[json.loads(line)]).start()
+        threading.Thread(target=serve, args=[json.loads(sys.stdin.buffer.readline())]).start()
     except ValueError:
-        pass
+        # A suspend can cut a line short, and the port reads as closed for a moment after it.
+        time.sleep(0.01)

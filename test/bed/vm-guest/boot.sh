@@ -8,12 +8,11 @@ printf '[Login]\nInhibitDelayMaxSec=60\nUserStopDelaySec=0\n' >/etc/systemd/logi
 systemctl restart systemd-logind
 
 mount -o remount,exec /run
+rm -f /usr/lib/systemd/user-generators/*
 
-# The display managers bring a sound server, which would start with every login.
-for unit in pipewire.socket pipewire.service pipewire-pulse.socket pipewire-pulse.service wireplumber.service \
-  filter-chain.service; do
-  ln -sf /dev/null /etc/systemd/user/$unit
-done
+# The display managers bring a sound server, key agents and portals, which would start with every login.
+rm -rf /etc/systemd/user/*.wants
+(cd /usr/share/dbus-1/services && rm -f ./*portal* org.gtk.vfs.* org.a11y.*)
 
 # Every display manager offers one session, which starts like the bed's other logins.
 rm -f /usr/share/xsessions/* /usr/share/wayland-sessions/*
@@ -21,5 +20,5 @@ printf '[Desktop Entry]\nName=sway\nType=Application\nExec=/bed/session\n' >/usr
 printf '[Seat:*]\nuser-session=sway\n' >/etc/lightdm/lightdm.conf
 printf '[Theme]\nCurrent=maldives\n' >/etc/sddm.conf
 
-stty -F /dev/ttyS1 raw -echo
-exec python3 /bed/agent.py </dev/ttyS1 >/dev/ttyS1
+until [ -e /dev/virtio-ports/agent ]; do sleep 0.2; done
+exec python3 /bed/agent.py <>/dev/virtio-ports/agent >&0

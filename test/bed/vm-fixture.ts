@@ -1,0 +1,11 @@
+// The `test` of the virtual machine's tests. They share one boot, and each gets a new login.
+import { testOn } from './fixture.ts';
+import { Vm } from './vm.ts';
+import { patience } from './wait.ts';
+
+export { expect, waitFor } from './fixture.ts';
+
+// An emulated machine takes a minute to show GDM's greeter even on a quiet host.
+if (!process.env.BED_TIMEOUT_MS) patience.ms = 240_000;
+
+export const test = testOn(Vm.boot);

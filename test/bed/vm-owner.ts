@@ -1,0 +1,37 @@
+// What the owner does in front of the virtual machine.
+import type { Desktop } from './desktop.ts';
+import type { Screen } from './screen.ts';
+import type { Vm } from './vm.ts';
+import { waitFor } from './wait.ts';
+
+/** The settings of most tests. The fallback would be gtklock, which an emulator is slow to start. */
+export const LOCKER = { backend: 'swaylock', fallback: 'none' };
+
+export function vmOf(desktop: Desktop): Vm {
+  return desktop.machine as Vm;
+}
+
+/** On a slow enough host the daemon takes the locker for hung. The shield then asks for a key, and gets it. */
+export async function waitForPrompt(desktop: Desktop): Promise<void> {
+  const look = async () => {
+    const screen = await desktop.screen();
+    if (screen === 'shield') await vmOf(desktop).press('shift');
+    return screen === 'prompt' ? (await desktop.daemon.status()).state : screen;
+  };
+  await waitFor('a prompt', look, (seen) => seen === 'locked');
+  await desktop.waitForLockedHint(true);
+}
+
+export async function lockByKey(desktop: Desktop, chord = 'meta_l+l'): Promise<void> {
+  await vmOf(desktop).press(chord);
+  await waitForPrompt(desktop);
+}
+
+/** Suspends for a year, and gives what the display showed from then until `awake` is done. */
+export async function sleepAndWake(desktop: Desktop, awake: () => Promise<unknown>): Promise<Screen[]> {
+  const vm = vmOf(desktop);
+  await vm.settle();
+  await vm.suspend();
+  await vm.skipYear();
+  return vm.film(() => vm.wake().then(awake));
+}
