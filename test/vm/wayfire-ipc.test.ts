@@ -1,0 +1,51 @@
+// Wayfire without our plugin, and with the plugin added to a running session.
+import { expect, test, waitFor } from '../bed/vm-fixture.ts';
+import { lockByKey, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
+import { editWayfireIni, importEnvironment, loginToWayfire, placePlugin } from '../bed/vm-wayfire.ts';
+import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
+
+const BOUND = /The lock key <super> KEY_L is bound/;
+
+test('Super+L locks through IPC, and locks once when the plugin joins in', async ({ start, annotate }) => {
+  const desktop = await start({ login: false });
+  const vm = vmOf(desktop);
+  await loginToWayfire(desktop, 'ipc command');
+  await importEnvironment(desktop);
+  await desktop.daemon.start();
+  await desktop.daemon.waitForLog(/Add session-lock to plugins/);
+  await desktop.daemon.waitForLog(BOUND);
+  await editWayfireIni(desktop, 'ipc command session-lock');
+  await vm.settle();
+  await lockByKey(desktop);
+
+  await annotate("Wayfire 0.9's gap, which only the plugin closes");
+  expect(await screenAfterSurfacelessDeath(desktop)).toBe('desktop');
+  await desktop.daemon.restart();
+  await waitForPrompt(desktop);
+  await desktop.unlock();
+
+  await annotate('the plugin, without its metadata');
+  const all = 'ipc command session-lock screenlock_integration';
+  const first = await desktop.daemon.pid();
+  await desktop.user('systemctl --user unset-environment WAYFIRE_SOCKET');
+  await placePlugin(desktop);
+  await editWayfireIni(desktop, all, { lock: '<super> KEY_K', on_lock: 'echo locked >>/run/bed/locks' });
+  await waitFor(
+    'the plugin to restart the service',
+    () => desktop.daemon.pid(),
+    (pid) => pid && pid !== first,
+  );
+  await desktop.daemon.ready();
+  await vm.settle();
+  expect(await desktop.user('systemctl --user show-environment')).toContain(desktop.env.WAYFIRE_SOCKET);
+  const monitor = await desktop.spawn('busctl monitor --match member=Lock', { as: 'root' });
+  await monitor.waitForOutput(/Monitoring/);
+  await lockByKey(desktop, 'meta_l+k');
+  await monitor.waitForOutput(/Member=Lock/);
+  await vm.settle();
+  await desktop.lockers.only('swaylock');
+  await desktop.unlock();
+  await vm.settle();
+  expect(await desktop.read('/run/bed/locks')).toBe('locked');
+  expect(await desktop.screen()).toBe('desktop');
+});
