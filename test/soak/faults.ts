@@ -1,0 +1,184 @@
+// What the soak does to a locked screen. None of it is a way to unlock.
+import type { Desktop } from '../bed/desktop.ts';
+import { waitFor } from '../bed/wait.ts';
+import { restartLogind, restartSessionBus } from '../desktop/support/bus-faults.ts';
+import { keeperScope, onlyKeeper, overwriteState, signalDaemon } from '../desktop/support/daemon-faults.ts';
+import {
+  addOutput,
+  breakLockers,
+  causeProtocolError,
+  removeOutput,
+  repairLockers,
+} from '../desktop/support/locker-faults.ts';
+import type { Compositor, Scene } from './scene.ts';
+
+export interface Fault {
+  kind: string;
+  /** What must be there first. Without it the fault may land in the middle of the last one's recovery. */
+  needs?: 'daemon' | 'prompt';
+  only?: Compositor;
+  /** False if there was nothing to aim at. */
+  inject(scene: Scene): Promise<unknown>;
+}
+
+/** Signals a process, finding it again should it end first, and waits until it is gone. */
+async function end({ desktop }: Scene, find: () => Promise<number>, signal = 'KILL'): Promise<void> {
+  const hit = async () => {
+    const pid = await find();
+    await desktop.kill(pid, signal);
+    return pid;
+  };
+  await waitUntilGone(desktop, await waitFor(`a process to send SIG${signal} to`, hit));
+}
+
+async function waitUntilGone(desktop: Desktop, pid: number): Promise<void> {
+  await waitFor(
+    `process ${pid} to end`,
+    async () => !/^\d+ \(.*\) [^Z]/.test(await desktop.read(`/proc/${pid}/stat`)),
+  );
+}
+
+function endLocker(scene: Scene, signal = 'KILL'): Promise<void> {
+  const { desktop } = scene;
+  const find = async () => (await desktop.pids('swaylock', 'gtklock', 'screenlock-shield'))[0] ?? Number.NaN;
+  return end(scene, find, signal);
+}
+
+async function killDaemon({ desktop }: Scene): Promise<void> {
+  // This keeps systemd's delay before the restart from growing to seconds.
+  await desktop.daemon.systemctl('reset-failed');
+  await waitUntilGone(desktop, await signalDaemon(desktop, 'KILL'));
+}
+
+function whileDaemonIsDown(what: string, act: (scene: Scene) => Promise<unknown>): Fault {
+  return {
+    kind: `${what} while the daemon is down`,
+    needs: 'prompt',
+    async inject(scene) {
+      await scene.desktop.daemon.stop();
+      await act(scene);
+      await scene.desktop.daemon.systemctl('start');
+    },
+  };
+}
+
+function killKeeper(scene: Scene): Promise<void> {
+  return end(scene, () => onlyKeeper(scene.desktop));
+}
+
+export const FAULTS: Fault[] = [
+  { kind: 'locker or shield killed', inject: (scene) => endLocker(scene) },
+  { kind: 'locker or shield crashes', inject: (scene) => endLocker(scene, 'SEGV') },
+  {
+    kind: 'swaylock terminated',
+    needs: 'prompt',
+    async inject(scene) {
+      // gtklock unlocks on SIGTERM by its own design.
+      const [pid] = await scene.desktop.lockers.pids('swaylock');
+      return pid !== undefined && end(scene, async () => pid, 'TERM');
+    },
+  },
+  {
+    kind: 'locker dropped for a protocol error',
+    needs: 'prompt',
+    async inject(scene) {
+      const pid = await scene.desktop.lockers.only();
+      await causeProtocolError(scene.desktop, pid);
+      await waitUntilGone(scene.desktop, pid);
+    },
+  },
+  {
+    kind: 'locker frozen, then restart-locker',
+    needs: 'prompt',
+    async inject({ desktop }) {
+      await desktop.kill(await desktop.lockers.only(), 'STOP');
+      await desktop.user('screenlockctl restart-locker', { as: 'ssh' });
+    },
+  },
+  {
+    kind: 'every locker fails for a while',
+    needs: 'prompt',
+    async inject(scene) {
+      await breakLockers(scene.desktop);
+      await endLocker(scene);
+      await scene.desktop.waitForScreen('shield');
+      await repairLockers(scene.desktop);
+    },
+  },
+
+  { kind: 'daemon restarted', inject: ({ desktop }) => desktop.daemon.systemctl('restart') },
+  { kind: 'daemon killed', inject: killDaemon },
+  {
+    kind: 'locker killed while the daemon is frozen',
+    needs: 'prompt',
+    async inject(scene) {
+      const daemon = await signalDaemon(scene.desktop, 'STOP');
+      await endLocker(scene);
+      await scene.desktop.kill(daemon, 'CONT');
+    },
+  },
+  whileDaemonIsDown('locker killed', endLocker),
+  whileDaemonIsDown('keeper killed', killKeeper),
+  whileDaemonIsDown('state damaged', ({ desktop }) => overwriteState(desktop, '{"me')),
+  { kind: 'keeper killed', inject: killKeeper },
+  {
+    kind: "keeper's scope stopped",
+    needs: 'prompt',
+    inject: async ({ desktop }) => desktop.user(`systemctl --user stop ${await keeperScope(desktop)}`),
+  },
+  {
+    kind: 'daemon, keeper and locker killed',
+    needs: 'prompt',
+    async inject(scene) {
+      const { desktop } = scene;
+      const victims = [await onlyKeeper(desktop), await desktop.lockers.only()];
+      await signalDaemon(desktop, 'STOP');
+      await desktop.root(`kill -s KILL ${victims.join(' ')}`);
+      await killDaemon(scene);
+    },
+  },
+
+  {
+    kind: 'bad config reloaded',
+    needs: 'daemon',
+    async inject(scene) {
+      await scene.reload({ backend: 'no-such-locker', allow_unlock: 'perhaps', fallback: ',' });
+      await scene.reload(scene.settings);
+    },
+  },
+  {
+    kind: 'burst of lock requests',
+    inject: ({ desktop }) => desktop.root(`loginctl lock-session ${`${desktop.sessionId} `.repeat(20)}`),
+  },
+  {
+    kind: 'Unlock without allow_unlock',
+    needs: 'prompt',
+    inject: ({ desktop }) => desktop.root(`loginctl unlock-session ${desktop.sessionId}`),
+  },
+  { kind: 'sleep', inject: ({ desktop }) => desktop.power.suspend() },
+  { kind: 'failed sleep', inject: ({ desktop }) => desktop.power.suspend({ fail: true }) },
+  {
+    kind: 'locker killed on the way to sleep',
+    needs: 'prompt',
+    async inject(scene) {
+      const { desktop } = scene;
+      const locker = await desktop.lockers.only();
+      await Promise.all([desktop.power.suspend(), desktop.kill(locker)]);
+    },
+  },
+  { kind: 'logind restarted', inject: ({ desktop }) => restartLogind(desktop) },
+  { kind: 'system bus connection dropped', inject: ({ relay }) => relay.dropConnections() },
+  { kind: 'session bus restarted', inject: ({ desktop }) => restartSessionBus(desktop) },
+  {
+    kind: 'session switched away and back',
+    async inject({ desktop, otherSession }) {
+      await desktop.activate(otherSession);
+      await desktop.activate();
+    },
+  },
+  {
+    kind: 'output added and removed',
+    only: 'sway',
+    inject: async ({ desktop }) => removeOutput(desktop, await addOutput(desktop)),
+  },
+];

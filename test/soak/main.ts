@@ -1,0 +1,87 @@
+// Injects seeded random faults into locked desktops, and counts how often either promise broke.
+import { randomInt } from 'node:crypto';
+import { Command, InvalidArgumentError } from 'commander';
+import { bootContainer } from '../bed/container.ts';
+import type { Machine } from '../bed/machine.ts';
+import { Random } from './random.ts';
+import { Exposure, planRound, playRound, type Round } from './round.ts';
+import { type Compositor, Scene } from './scene.ts';
+
+const COMPOSITORS: Compositor[] = ['sway', 'labwc', 'sway'];
+const ROUNDS_PER_LOGIN = 4;
+const LOG_LINES = 60;
+
+const injected: string[] = [];
+const tally = { locks: 0, exposures: 0, lockOuts: 0 };
+
+function wholeNumberFrom(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number of ${least} or more.`);
+  };
+}
+
+async function reportFailure(scene: Scene, round: Round, error: unknown): Promise<void> {
+  tally[error instanceof Exposure ? 'exposures' : 'lockOuts'] += 1;
+  console.log(`${error instanceof Exposure ? 'EXPOSURE' : 'LOCK-OUT'}: ${(error as Error).message}`);
+  console.log('The faults planned for this lock:');
+  for (const { fault, hasty } of round.steps) console.log(`  ${fault.kind}${hasty ? ' (hasty)' : ''}`);
+  const log = await scene.desktop.daemon.log('short-precise').catch(String);
+  console.log(`The daemon's log:\n${log.split('\n').slice(-LOG_LINES).join('\n')}`);
+}
+
+/** False after a failure, which may have left the machine in any state. */
+async function playLogin(machine: Machine, compositor: Compositor, random: Random, faults: number) {
+  const scene = await Scene.start(machine, compositor);
+  for (let rounds = 0; rounds < ROUNDS_PER_LOGIN && injected.length < faults; rounds++) {
+    const round = planRound(random, compositor, faults - injected.length);
+    tally.locks += 1;
+    console.log(`${injected.length}/${faults}: ${round.locker} on ${compositor}, by ${round.trigger}`);
+    try {
+      await playRound(scene, round, (kind) => injected.push(kind));
+    } catch (error) {
+      await reportFailure(scene, round, error);
+      return false;
+    }
+  }
+  return true;
+}
+
+async function soak(random: Random, faults: number): Promise<void> {
+  let machine = await bootContainer();
+  try {
+    for (let logins = 0; injected.length < faults; logins++) {
+      const before = injected.length;
+      if (await playLogin(machine, COMPOSITORS[logins % COMPOSITORS.length] ?? 'sway', random, faults))
+        continue;
+      // A set-up that fails before any fault would never reach the count.
+      if (injected.length === before) return;
+      await machine.stop();
+      machine = await bootContainer();
+    }
+  } finally {
+    await machine.stop();
+  }
+}
+
+const { faults, seed } = new Command('npm run soak --')
+  .description('Injects random faults into locked desktops. Exits 1 on any exposure or lock-out.')
+  .option('--faults <N>', 'how many to inject', wholeNumberFrom(1), 500)
+  .option('--seed <S>', 'repeats the choices of an earlier run', wholeNumberFrom(0), randomInt(2 ** 31))
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .parse()
+  .opts<{ faults: number; seed: number }>();
+
+const began = Date.now();
+console.log(`Seed ${seed}`);
+await soak(new Random(seed), faults);
+
+console.log('\nFaults by kind:');
+for (const kind of [...new Set(injected)].sort()) {
+  console.log(`${String(injected.filter((other) => other === kind).length).padStart(5)}  ${kind}`);
+}
+console.log(`\nSeed ${seed}, ${tally.locks} locks, ${Math.round((Date.now() - began) / 1000)} s`);
+console.log(
+  `Faults injected: ${injected.length}\nExposures: ${tally.exposures}\nLock-outs: ${tally.lockOuts}`,
+);
+process.exitCode = tally.exposures + tally.lockOuts > 0 ? 1 : 0;
