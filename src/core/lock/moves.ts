@@ -28,7 +28,14 @@ export function attempt(hold: Hold, turn: Turn): Hold {
   if (backend === null || isGreeter(backend)) return raiseShield(hold, turn);
   const run = turn.newRun();
   turn.emit({ type: 'start-locker', run, locker: backend });
-  const stage = { kind: 'starting', run, locker: backend, probe: null, probed: false } as const;
+  const stage = {
+    kind: 'starting',
+    run,
+    locker: backend,
+    probe: null,
+    probed: false,
+    granted: false,
+  } as const;
   return { ...hold, stage, ...FRESH_RUN };
 }
 

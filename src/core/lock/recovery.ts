@@ -53,6 +53,7 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
       locker: program,
       probe: shield?.run ?? null,
       probed: false,
+      granted: false,
     } as const;
     const adopted = isConfirmed(memo, locker)
       ? onConfirmed({ ...hold, stage }, run, turn)

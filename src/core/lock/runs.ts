@@ -34,7 +34,7 @@ const RESTART_MS = { step: 10, longest: 1000 };
 const BACKOFF_MS = { first: 50, longest: 30_000 };
 const DOUBT_MS = 250;
 
-export function backoffMs(setbacks: number): number {
+function backoffMs(setbacks: number): number {
   return Math.min(BACKOFF_MS.first * 2 ** Math.max(setbacks - 1, 0), BACKOFF_MS.longest);
 }
 
@@ -50,16 +50,21 @@ function onProbeGranted(hold: HoldIn<'starting' | 'prompt'>, probe: Run, turn: T
   const { locker, run } = hold.stage;
   const starting = isIn(hold, 'starting') && !guardsSleep(turn.world);
   if (starting && !hold.stage.probed) {
-    // The session stays locked without the shield, and the slow locker can still take over.
-    turn.emit({ type: 'kill', run: probe });
     turn.log('warn', `${locker} is slow to start; the screen is covered meanwhile`);
-    return { ...cover(hold, turn), unproven: false, stage: { ...hold.stage, probe: null, probed: true } };
+    const granted = { ...cover(hold, turn), unproven: false, stage: { ...hold.stage, granted: true } };
+    return hold.covered ? makeWay(granted, turn) : granted;
   }
   turn.emit({ type: 'kill', run });
   turn.fail(
     `${locker} ${hold.stage.kind === 'prompt' ? 'no longer held the screen' : 'did not lock in time'}`,
   );
   return shieldUp(strike(hold, locker, starting ? STRIKE_LIMIT : 0, turn), probe, true, turn);
+}
+
+/** The session stays locked without the shield, and the slow locker can still take over. */
+export function makeWay(hold: HoldIn<'starting'>, turn: Turn): Hold {
+  if (hold.stage.probe !== null) turn.emit({ type: 'kill', run: hold.stage.probe });
+  return { ...hold, stage: { ...hold.stage, probe: null, probed: true, granted: false } };
 }
 
 export function onExited(lock: Lock, run: Run, outcome: Outcome, detail: string, turn: Turn): Lock {
@@ -90,7 +95,7 @@ function onProbeEnded(hold: HoldIn<'starting' | 'prompt'>, refused: boolean, tur
     // Without an answer, only a new locker is proof.
     return refused ? ended : replace(ended, turn);
   }
-  const waited = { ...hold, stage: { ...hold.stage, probe: null, probed: true } };
+  const waited = { ...hold, stage: { ...hold.stage, probe: null, probed: true, granted: false } };
   // A probe that failed may have locked first, and then the locker's unlock would leave no prompt.
   if (!refused) return hold.stage.probed ? lockerHung(waited, turn) : { ...waited, recheck: true };
   // An inactive session may be refused for that reason alone.

@@ -8,8 +8,11 @@ import type { World } from '../turn.ts';
  * somebody holds the screen, and a grant means that nobody did.
  */
 export type Stage =
-  /** A locker is on its way. `probed`: it was silent for so long that a probe has been made. */
-  | { kind: 'starting'; run: Run; locker: Locker; probe: Run | null; probed: boolean }
+  /**
+   * A locker is on its way. `probed`: it was silent for so long that a probe has been made.
+   * `granted`: the probe holds the screen, and is about to make way.
+   */
+  | { kind: 'starting'; run: Run; locker: Locker; probe: Run | null; probed: boolean; granted: boolean }
   /** A locker holds the screen, on its own word or (`assumed`) because the probe was refused. */
   | { kind: 'prompt'; run: Run; locker: Locker; probe: Run | null; assumed: boolean; young: boolean }
   /** The compositor says that it is locked already, which may be stale for a moment. */

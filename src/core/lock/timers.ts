@@ -3,7 +3,7 @@ import type { Timer } from '../effects.ts';
 import type { TimerName } from '../events.ts';
 import { guardsSleep, type Turn, type World } from '../turn.ts';
 import { attempt, begin, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
-import { backoffMs, lockerHung, onExited, onShieldDied } from './runs.ts';
+import { lockerHung, makeWay, onExited, onShieldDied } from './runs.ts';
 import { FOREIGN, type Hold, type HoldIn, isIn, isStalled, type Lock, nextBackend } from './state.ts';
 
 /** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
@@ -12,7 +12,8 @@ export const SETTLE_MS = 200;
 const LOCKER_MS = { slow: 3000, hung: 7000, patient: 27_000 };
 const YOUNG_MS = 5000;
 const SHIELD_MS = 10_000;
-const LONGEST_SHIELDED_RETRY_MS = 200;
+/** The shield stays this long before it makes way: labwc shows the desktop behind one that leaves within 100 ms. */
+const STAY_MS = 150;
 /** How long a locker that was told to unlock gets to leave, once a lock is wanted again. */
 const RELOCK_MS = 1000;
 const UNLOCK_DUE_MS = 5000;
@@ -35,6 +36,7 @@ function stageTimers(hold: Hold, world: World, urgent: boolean): Timer[] {
   const { stage } = hold;
   switch (stage.kind) {
     case 'starting': {
+      if (stage.granted) return [{ name: 'retry', key: `granted ${stage.probe}`, ms: STAY_MS }];
       if (stage.probe !== null || isStalled(hold, world)) return [];
       const hung = hold.patient ? LOCKER_MS.patient : LOCKER_MS.hung;
       const ms = urgent ? SETTLE_MS : !stage.probed ? LOCKER_MS.slow : hung;
@@ -50,8 +52,7 @@ function stageTimers(hold: Hold, world: World, urgent: boolean): Timer[] {
       return [{ name: 'shield', key: stage.run, ms: SHIELD_MS }];
     case 'shielded': {
       const retries = stage.mayLeave && !guardsSleep(world) && nextBackend(hold, world) !== null;
-      const ms = Math.min(backoffMs(hold.setbacks), LONGEST_SHIELDED_RETRY_MS);
-      return retries ? [{ name: 'retry', key: `shielded ${stage.run}`, ms }] : [];
+      return retries ? [{ name: 'retry', key: `shielded ${stage.run}`, ms: STAY_MS }] : [];
     }
     case 'greeter':
       return [];
@@ -72,6 +73,7 @@ export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
       if (!isIn(hold, 'deferring')) return { ...hold, drawn: true };
       return turn.world.notifier === 'locked' ? FOREIGN : begin(hold.reason, turn);
     case 'retry':
+      if (isIn(hold, 'starting')) return makeWay(hold, turn);
       return isIn(hold, 'waiting') ? attempt(hold, turn) : replace(hold, turn);
     case 'shield':
       return onShieldSilent(hold, turn);
