@@ -15,7 +15,7 @@ test.for([
   ['gtklock', 'labwc'],
 ] as const)(
   '%s on %s is killed 20 times, and comes back each time',
-  async ([backend, compositor], { start }) => {
+  async ([backend, compositor], { start, annotate }) => {
     const desktop = await start({ compositor });
     await desktop.daemon.start({ backend });
     const vigil = await Vigil.overLock(desktop);
@@ -31,6 +31,7 @@ test.for([
 
     const [ordinaryLock] = await msUntilLocked(desktop, /Locking \(request\)/);
     const [firstRetry] = await msUntilLocked(desktop, /SIGSEGV/);
+    await annotate(`A new prompt after ${firstRetry?.toFixed()} ms`);
     expect(firstRetry).toBeLessThan(limitMs(500, ordinaryLock));
   },
 );

@@ -8,7 +8,6 @@ import { MISBEHAVE } from './support/locker-faults.ts';
 import { nextPrompt, Vigil } from './support/vigil.ts';
 
 interface Failure {
-  kind: string;
   /** What the locker itself, or the system, says about it. */
   error(backend: string): RegExp;
   settings?: Config;
@@ -17,14 +16,12 @@ interface Failure {
 }
 
 const MISSING: Failure = {
-  kind: 'is missing',
   error: (backend) => new RegExp(`${backend}.*(not installed|not found|No such file|Permission denied)`),
   cause: (desktop, backend) => desktop.lockers.remove(backend),
   repair: (desktop, backend) => desktop.root(`chmod +x /usr/bin/${backend}`),
 };
 
 const BAD_OPTION: Failure = {
-  kind: 'is given a bad option',
   error: () => /(unrecognized|Unknown) option '?--sparkle/,
   settings: { backend_args: '--sparkle' },
   repair: async (desktop, backend) => {
@@ -34,7 +31,6 @@ const BAD_OPTION: Failure = {
 };
 
 const CRASH: Failure = {
-  kind: 'crashes at start',
   error: () => /SIGSEGV.*about to fall over/,
   cause: (desktop, backend) => desktop.lockers.wrap(backend, 'echo about to fall over >&2; kill -SEGV $$'),
   repair: (desktop, backend) => desktop.lockers.unwrap(backend),
@@ -42,7 +38,6 @@ const CRASH: Failure = {
 
 // swaylock and gtklock only warn about a broken config. hyprlock gives up.
 const BROKEN_CONFIG: Failure = {
-  kind: 'has a broken config',
   error: () => /Could not find config/,
   cause: (desktop) => desktop.user('mkdir -p .config/hypr && ln -s gone.conf .config/hypr/hyprlock.conf'),
   repair: async (desktop) => {
@@ -52,30 +47,33 @@ const BROKEN_CONFIG: Failure = {
 };
 
 test.for([
-  { backend: 'swaylock', fallback: 'gtklock', ...MISSING },
-  { backend: 'swaylock', fallback: 'gtklock', ...BAD_OPTION },
-  { backend: 'gtklock', fallback: 'swaylock', ...BAD_OPTION },
-  { backend: 'swaylock', fallback: 'gtklock', ...CRASH },
-  { backend: 'hyprlock', fallback: 'swaylock', ...BROKEN_CONFIG },
-])('$backend $kind: $fallback steps in for this lock only', async (failure, { desktop, skip }) => {
-  const { backend, fallback } = failure;
-  if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
-  await failure.cause?.(desktop, backend);
-  await desktop.daemon.start({ backend, fallback, ...failure.settings });
-  const vigil = await Vigil.overLock(desktop);
-  await nextPrompt(desktop, fallback);
-  expect((await desktop.daemon.status()).locker).toBe(fallback);
-  await desktop.daemon.waitForLog(failure.error(backend));
-  await vigil.endWithPassword();
+  ['swaylock', 'is missing', 'gtklock', MISSING],
+  ['swaylock', 'is given a bad option', 'gtklock', BAD_OPTION],
+  ['gtklock', 'is given a bad option', 'swaylock', BAD_OPTION],
+  ['swaylock', 'crashes at start', 'gtklock', CRASH],
+  ['hyprlock', 'has a broken config', 'swaylock', BROKEN_CONFIG],
+] as const)(
+  '%s %s: %s steps in for this lock only',
+  async ([backend, , fallback, failure], { desktop, skip, annotate }) => {
+    if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
+    await failure.cause?.(desktop, backend);
+    await desktop.daemon.start({ backend, fallback, ...failure.settings });
+    const vigil = await Vigil.overLock(desktop);
+    await nextPrompt(desktop, fallback);
+    expect((await desktop.daemon.status()).locker).toBe(fallback);
+    await desktop.daemon.waitForLog(failure.error(backend));
+    await vigil.endWithPassword();
 
-  await failure.repair(desktop, backend);
-  const repaired = await Vigil.overLock(desktop);
-  await nextPrompt(desktop, backend);
-  await repaired.endWithPassword();
+    await failure.repair(desktop, backend);
+    const repaired = await Vigil.overLock(desktop);
+    await nextPrompt(desktop, backend);
+    await repaired.endWithPassword();
 
-  const [withFallback, ordinaryLock] = await msUntilLocked(desktop, /Locking \(request\)/);
-  expect(withFallback).toBeLessThan(limitMs(3000, ordinaryLock));
-});
+    const [withFallback, ordinaryLock] = await msUntilLocked(desktop, /Locking \(request\)/);
+    await annotate(`A prompt after ${withFallback?.toFixed()} ms`);
+    expect(withFallback).toBeLessThan(limitMs(3000, ordinaryLock));
+  },
+);
 
 test('a locker that fails just after confirming is given up too', async ({ desktop }) => {
   const confirmThenFail = '{ $REAL --ready-fd 1 & } | read _; echo >&3; echo lost my marbles >&2; exit 1';

@@ -37,8 +37,10 @@ test('--backend gets past a locker that rejects every password, for this lock on
   await nextPrompt(desktop, 'gtklock', rescuer);
   await vigil.endWithPassword();
 
-  await desktop.lock();
-  expect(await desktop.lockers.pids()).toEqual([await desktop.lockers.only('swaylock')]);
+  await desktop.root('cp /etc/pam.d/gtklock /etc/pam.d/swaylock');
+  const next = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  await next.endWithPassword();
 });
 
 test('it changes nothing while unlocked, or for a backend that cannot be used', async ({ desktop }) => {

@@ -50,6 +50,10 @@ test('with no locker installed the shield says so, and one installed meanwhile t
   await desktop.root('chmod +x /usr/bin/swaylock');
   await desktop.press();
   await nextPrompt(desktop, 'swaylock');
+
+  // Only the shield obeys Unlock without allow_unlock.
+  await desktop.user(`loginctl unlock-session ${desktop.sessionId}`);
+  await desktop.daemon.waitForLog(/Ignoring Unlock/);
   await vigil.endWithPassword();
 });
 
@@ -119,16 +123,6 @@ test('the shield outlives a killed daemon, and the next one answers its keys', a
   await repairLockers(desktop);
   await desktop.press();
   await nextPrompt(desktop, 'swaylock');
-  await vigil.endWithPassword();
-});
-
-test('Unlock is ignored again once a locker has taken over from the shield', async ({ desktop }) => {
-  const vigil = await lockWithBrokenLockers(desktop);
-  await repairLockers(desktop);
-  await desktop.press();
-  await nextPrompt(desktop, 'swaylock');
-  await desktop.user(`loginctl unlock-session ${desktop.sessionId}`);
-  await desktop.daemon.waitForLog(/Ignoring Unlock/);
   await vigil.endWithPassword();
 });
 
