@@ -17,12 +17,19 @@ namespace {
 constexpr size_t keptHead = 512;
 constexpr size_t keptTail = 2048;
 constexpr long long patienceMs = 2000;
+// How soon after locking a locker daemonizes, if it does.
+constexpr long long forkMs = 500;
 constexpr int cannotRun = 127;
 
 long long nowMs(clockid_t clock = CLOCK_MONOTONIC) {
   timespec now;
   clock_gettime(clock, &now);
   return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+}
+
+// The clock of a process's start time.
+unsigned long long ticksIn(long long ms) {
+  return (nowMs(CLOCK_BOOTTIME) + ms) * sysconf(_SC_CLK_TCK) / 1000;
 }
 
 void closeOnce(int& fd) {
@@ -48,6 +55,7 @@ Run::Run(const Words& message, Client& client)
       marker_(message[3]),
       pokes_(message[4].find('p') != std::string::npos),
       blockTerm_(message[4].find('t') != std::string::npos),
+      nameless_(message[4].find('n') != std::string::npos),
       command_(message.begin() + 5, message.end()) {}
 
 Run::~Run() {
@@ -56,7 +64,7 @@ Run::~Run() {
 }
 
 void Run::start() {
-  startTicks_ = nowMs(CLOCK_BOOTTIME) * sysconf(_SC_CLK_TCK) / 1000;
+  startTicks_ = ticksIn(0);
   int output = openPipe(outputFd_);
   int ready = openPipe(readyFd_);
   const int error = output < 0 || ready < 0 ? errno : spawnProgram(command_, output, ready, blockTerm_, pid_);
@@ -113,6 +121,7 @@ void Run::readReady() {
 
 void Run::becomeReady() {
   ready_ = true;
+  forkByTicks_ = ticksIn(forkMs);
   client_.send({"ready", id_});
 }
 
@@ -123,18 +132,25 @@ void Run::onExit(const std::string& processName, int code, int signal) {
   deadlineMs_ = nowMs() + patienceMs;
   code_ = code;
   if (!killed_) signal_ = signal;
-  stage_ = code_ == 0 && signal_ == 0 ? Stage::seekingHeir : Stage::dying;
-  // Behind a wrapper the real locker may live on, and its replacement would be refused.
-  if (stage_ == Stage::dying) {
-    for (const pid_t group : groups_) ::kill(-group, SIGKILL);
-  }
+  stage_ = Stage::seekingHeir;
+  // Looking for an heir takes a moment, which a plain crash need not wait for.
+  if (killed_ || (signal_ != 0 && processName_ == name_)) die();
 }
 
-// An heir may fail before it has been recognised. A helper that merely follows its locker out does not count.
+// Behind a wrapper the real locker may live on, and its replacement would be refused.
+void Run::die() {
+  stage_ = Stage::dying;
+  for (const pid_t group : groups_) ::kill(-group, SIGKILL);
+}
+
+// An heir may fail before it has been adopted. A helper that merely follows its locker out does not count.
 void Run::onStrayExit(const Process& stray, int code, int signal) {
-  if (stage_ != Stage::seekingHeir || !couldBeHeir(stray)) return;
+  if (killed_ || (code == 0 && signal == 0)) return;
   const bool helper = stray.session == firstPid_ && stray.name == processName_ && readyAtExit_;
-  if (!helper && (code != 0 || signal != 0)) onExit(stray.name, code, signal);
+  const bool ours = stage_ == Stage::seekingHeir
+                        ? couldBeHeir(stray) && !helper
+                        : stage_ == Stage::running && pid_ == firstPid_ && isDaemonized(stray);
+  if (ours) onExit(stray.name, code, signal);
 }
 
 void Run::advance(const std::vector<Process>& strays) {
@@ -146,15 +162,23 @@ void Run::advance(const std::vector<Process>& strays) {
 
 bool Run::couldBeHeir(const Process& process) const {
   const bool named = process.name == processName_ || process.name.find(name_) != std::string::npos;
-  return named && process.startTicks >= startTicks_;
+  return (named && process.startTicks >= startTicks_) || isDaemonized(process);
+}
+
+bool Run::isDaemonized(const Process& process) const {
+  const bool named = process.name.find(name_) != std::string::npos;
+  const bool timely = nameless_ && process.startTicks <= forkByTicks_;
+  return (named || timely) && process.startTicks >= startTicks_ && process.session != firstPid_;
 }
 
 // A daemonized locker soon has a session of its own, and a helper of the same name soon exits.
 void Run::seekHeir(const std::vector<Process>& strays, bool late) {
+  const bool failed = code_ != 0 || signal_ != 0;
+  const bool lockedSince = ready_ && !readyAtExit_;
   bool undecided = false;
   for (const Process& stray : strays) {
-    if (!couldBeHeir(stray)) continue;
-    const bool leftByWrapper = late && (!readyAtExit_ || stray.name != processName_);
+    if (failed ? pid_ != firstPid_ || !isDaemonized(stray) : !couldBeHeir(stray)) continue;
+    const bool leftByWrapper = lockedSince || (late && (!readyAtExit_ || stray.name != processName_));
     if (stray.session != firstPid_ || leftByWrapper) {
       pid_ = stray.pid;
       groups_ = {stray.group};
@@ -163,7 +187,12 @@ void Run::seekHeir(const std::vector<Process>& strays, bool late) {
     }
     undecided = true;
   }
-  if (late || !undecided) end();
+  if (!failed) {
+    if (late || !undecided) end();
+    return;
+  }
+  die();
+  advance({});
 }
 
 void Run::end() {

@@ -14,7 +14,7 @@ class Run {
   enum class Stage {
     queued,
     running,
-    // Its process exited 0, and may have handed over to a daemonized one.
+    // Its process has exited, and may have handed over to a daemonized one.
     seekingHeir,
     // Its process failed or was killed, and the rest of it is on the way out.
     dying,
@@ -49,6 +49,8 @@ class Run {
 
  private:
   bool couldBeHeir(const Process& process) const;
+  bool isDaemonized(const Process& process) const;
+  void die();
   void seekHeir(const std::vector<Process>& strays, bool late);
   void becomeReady();
   void end();
@@ -60,12 +62,14 @@ class Run {
   const std::string marker_;
   const bool pokes_;
   const bool blockTerm_;
+  const bool nameless_;
   Words command_;
 
   Stage stage_ = Stage::queued;
   pid_t pid_ = 0;
   pid_t firstPid_ = 0;
   unsigned long long startTicks_ = 0;
+  unsigned long long forkByTicks_ = 0;
   std::vector<pid_t> groups_;
   std::string processName_;
   std::string output_;

@@ -1,6 +1,7 @@
 // Other processes, as /proc shows them.
 import { readdirSync, readFileSync } from 'node:fs';
 import { constants } from 'node:os';
+import { basename } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 
 /** A pid alone may come to mean another process. */
@@ -75,13 +76,27 @@ function catches(pid: number, signal: NodeJS.Signals): boolean {
   return isIn('SigCgt') && !isIn('SigBlk');
 }
 
-function nearestCatcher(generation: number[], signal: NodeJS.Signals): number | null {
-  if (generation.length === 0) return null;
-  const children = (): number[] => allPids().filter((pid) => generation.includes(statOf(pid)?.parent ?? 0));
-  return generation.find((pid) => catches(pid, signal)) ?? nearestCatcher(children(), signal);
+/** The oldest generation first. */
+function familyOf(root: number): number[] {
+  const parents = allPids().map((pid) => [pid, statOf(pid)?.parent] as const);
+  const family = [root];
+  for (const member of family)
+    family.push(...parents.filter((each) => each[1] === member).map(([pid]) => pid));
+  return family;
 }
 
-/** The process nearest to `root` in its tree that has a handler for the signal, or soon gets one. */
-export function signalCatcher(root: ProcessId, signal: NodeJS.Signals): Promise<number | null> {
-  return soon(() => (isAlive(root) ? nearestCatcher([root.pid], signal) : null));
+/** The process under `root` that has a handler for the signal, or soon gets one. `program` beats its wrappers. */
+export function signalCatcher(
+  root: ProcessId,
+  program: string,
+  signal: NodeJS.Signals,
+): Promise<number | null> {
+  const isProgram = (pid: number): boolean =>
+    basename(readProc(pid, 'cmdline').split('\0')[0] ?? '') === program;
+  return soon(() => {
+    if (!isAlive(root)) return null;
+    const family = isProgram(root.pid) ? [root.pid] : familyOf(root.pid);
+    const named = family.filter(isProgram);
+    return (named.length > 0 ? named : family).find((pid) => catches(pid, signal)) ?? null;
+  });
 }

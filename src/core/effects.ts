@@ -7,7 +7,8 @@ export type ShieldKey = 'retries' | 'greeter' | 'nothing';
 
 /** Things to do once. A start waits until every run killed before it has ended. */
 export type Effect =
-  | { type: 'start-locker'; run: Run; locker: Locker }
+  /** `bare` leaves out `backend_command` and `backend_args`. */
+  | { type: 'start-locker'; run: Run; locker: Locker; bare: boolean }
   | { type: 'start-shield'; run: Run; key: ShieldKey; failure: string | null }
   /** Ends a run without unlocking. */
   | { type: 'kill'; run: Run }

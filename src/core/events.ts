@@ -77,4 +77,4 @@ export type Event =
   | { type: 'battery'; onBattery: boolean }
   | { type: 'pause'; seconds: number }
   | { type: 'resume' }
-  | { type: 'timer'; name: TimerName | SleepTimerName | 'pause' };
+  | { type: 'timer'; name: TimerName | SleepTimerName | 'overdue' | 'pause' };

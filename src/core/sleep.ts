@@ -15,6 +15,8 @@ export const AWAKE: Sleep = { kind: 'awake', owesWarning: false };
 
 const LOCKER_SHARE = { part: 0.6, longestMs: 3000 };
 const HOOK_SHARE = { part: 0.5, longestMs: 2000 };
+/** Timers stand still in real sleep. A sleep job that hangs must not keep the owner out for ever. */
+const OVERDUE_MS = 60_000;
 const UNLOCKED_SLEEP = 'The machine went to sleep before the screen was locked';
 
 export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
@@ -31,7 +33,8 @@ export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
   return { kind: 'awake', owesWarning: unlocked };
 }
 
-export function sleepTimers(sleep: Sleep): Timer[] {
+export function sleepTimers(sleep: Sleep, world: World): Timer[] {
+  if (sleep.kind === 'released' && world.sleeping) return [{ name: 'overdue', key: '', ms: OVERDUE_MS }];
   if (sleep.kind !== 'preparing') return [];
   const timer = (name: SleepTimerName, share: typeof HOOK_SHARE): Timer => ({
     name,

@@ -41,6 +41,8 @@ function observe(world: World, event: Event): World {
     case 'sleep':
     case 'wake':
       return { ...world, sleeping: event.type === 'sleep' };
+    case 'timer':
+      return event.name === 'overdue' ? { ...world, sleeping: false } : world;
     default:
       return world;
   }
@@ -126,6 +128,8 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
   switch (name) {
     case 'pause':
       return { idle: { ...idle, pause: null } };
+    case 'overdue':
+      return {};
     case 'urgent':
     case 'sleep-hook':
     case 'deadline':

@@ -9,7 +9,7 @@ export interface World {
   backends: Backend[];
   active: boolean;
   notifier: Notifier;
-  /** Between logind's announcement of sleep and the wake. */
+  /** Between logind's announcement of sleep and the wake, unless that is overdue. */
   sleeping: boolean;
 }
 

@@ -24,7 +24,7 @@ export interface Wants {
 
 export function timersOf({ lock, sleep, idle: { pause }, world }: State): Timer[] {
   const urgent = sleep.kind === 'preparing' && sleep.urgent && guardsSleep(world);
-  const timers = [...lockTimers(lock, world, urgent), ...sleepTimers(sleep)];
+  const timers = [...lockTimers(lock, world, urgent), ...sleepTimers(sleep, world)];
   if (pause?.seconds) timers.push({ name: 'pause', key: pause.serial, ms: pause.seconds * 1000 });
   return timers;
 }

@@ -38,7 +38,8 @@ export function controlsOf(loop: Loop, roster: Roster): Controls {
     resume: () => dispatch({ type: 'resume' }),
     async restartLocker(backend: Backend | null): Promise<void> {
       await roster.refreshBriefly();
-      if (loop.last.state.lock.kind === 'unlocked') throw new Error('the screen is not locked');
+      if (loop.last.state.lock.kind === 'unlocked')
+        throw new Error('the screen is not locked by this daemon; for a new prompt, run: screenlockctl lock');
       const obstacle = backend && roster.whyUnusable(backend);
       if (obstacle) throw new Error(`${obstacle}; nothing was changed`);
       dispatch({ type: 'restart-locker', backend });

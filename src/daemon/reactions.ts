@@ -13,7 +13,7 @@ export function perform(effect: Effect, parts: Parts, dispatch: (event: Event) =
   const { supervisor, roster, session } = parts;
   switch (effect.type) {
     case 'start-locker':
-      return supervisor.start(effect.run, effect.locker, roster.command(effect.locker));
+      return supervisor.start(effect.run, effect.locker, roster.command(effect.locker, effect.bare));
     case 'start-shield':
       return supervisor.startShield(effect.run, shieldText(effect.key, effect.failure, session));
     case 'kill':

@@ -3,7 +3,8 @@
 //
 // To the keeper:
 //   env NAME VALUE ...                    the environment of all later runs
-//   spawn RUN NAME MARKER FLAGS ARGV...   starts once every killed run is gone; flag t blocks SIGTERM in it
+//   spawn RUN NAME MARKER FLAGS ARGV...   starts once every killed run is gone. Flags: t blocks SIGTERM in it,
+//                                         n says that NAME is not the name of its process
 //   kill RUN                              SIGKILL for all of it
 //   forget RUN                            its end has been dealt with
 //   farewell ARGV...                      runs when the daemon disconnects; no words, nothing runs
@@ -12,7 +13,7 @@
 //   run RUN NAME PID                      PID is 0 until it has started
 //   ready RUN                             a byte came on descriptor 3, or MARKER in the output
 //   poke RUN                              a further byte came, and it has flag p
-//   forked RUN PID                        it exited 0 and left this process in its place
+//   forked RUN PID                        it exited and left this process in its place
 //   exited RUN CODE SIGNAL OUTPUT         SIGNAL is a number, or 0
 import type { Duplex } from 'node:stream';
 

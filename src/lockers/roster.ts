@@ -66,7 +66,7 @@ export class Roster {
     return installed ? whyUnusable(installed) : null;
   }
 
-  command(locker: Locker): Command {
+  command(locker: Locker, bare: boolean): Command {
     const { launch, lockCommandFile, needsLineBuffer, unlocksWithoutBus = false } = LOCKER_TABLE[locker];
     const version = this.installed.find((each) => each.locker === locker)?.version ?? null;
     const file = lockCommandFile && join(configHome(this.env), lockCommandFile);
@@ -77,7 +77,8 @@ export class Roster {
     const blocksTerm = unlocksWithoutBus && !this.settings.allow_unlock;
     const noBus = unlocksWithoutBus && !blocksTerm ? ['env', 'DBUS_SESSION_BUS_ADDRESS=disabled:'] : [];
     const prefix = [...noBus, ...lineBuffer];
-    if (locker !== this.choice.chosen) return { argv: [...prefix, locker, ...args], marker, blocksTerm };
+    if (bare || locker !== this.choice.chosen)
+      return { argv: [...prefix, locker, ...args], marker, blocksTerm };
 
     const home = this.env.HOME || homedir();
     const program = expandHome(this.settings.backend_command, home) || locker;

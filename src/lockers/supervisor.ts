@@ -23,6 +23,8 @@ export interface RunProcess extends ProcessId {
 
 interface Tracked extends FoundRun {
   process: ProcessId | null;
+  /** It was told to unlock, which an heir must be told too. */
+  unlocking?: true;
 }
 
 function isProgram(name: string | undefined): name is Program {
@@ -69,7 +71,7 @@ export class Supervisor {
   }
 
   start(run: Run, program: Program, { argv, marker, blocksTerm }: Command): void {
-    const flags = program === 'shield' ? 'p' : blocksTerm ? 't' : '';
+    const flags = program === 'shield' ? 'p' : program === 'custom' ? 'n' : blocksTerm ? 't' : '';
     this.keeper.send(['spawn', String(run), program, marker, flags, ...argv]);
     this.runs.set(run, { run, program, process: null, confirmed: false, outcome: null });
   }
@@ -89,12 +91,15 @@ export class Supervisor {
   }
 
   async unlock(run: Run): Promise<void> {
-    const { program, process } = this.runs.get(run) ?? {};
-    if (!program || !process) return;
+    const tracked = this.runs.get(run);
+    if (!tracked) return;
+    tracked.unlocking = true;
+    const { program, process } = tracked;
+    if (!process) return;
     const signal = program === 'shield' ? 'SIGUSR1' : LOCKER_TABLE[program].unlockSignal;
     if (signal === null) return;
     // The signal would kill a wrapper script, and a locker that has not set up its handler yet.
-    const pid = program === 'shield' ? process.pid : await signalCatcher(process, signal);
+    const pid = program === 'shield' ? process.pid : await signalCatcher(process, program, signal);
     if (!isAlive(process)) return;
     if (pid === null) this.report?.({ type: 'unlock-failed', run });
     else sendSignal(pid, signal);
@@ -107,7 +112,7 @@ export class Supervisor {
     }
     const tracked = this.runs.get(run);
     if (!tracked) return;
-    const { program } = tracked;
+    const { program, unlocking: wasUnlocking } = tracked;
     switch (verb) {
       case 'run':
         this.follow(tracked, Number(rest[1]));
@@ -115,6 +120,7 @@ export class Supervisor {
       case 'forked':
         this.follow(tracked, Number(rest[0]));
         if (program !== 'shield' && LOCKER_TABLE[program].forksWhenLocked) this.confirm(tracked);
+        if (wasUnlocking) void this.unlock(run);
         break;
       case 'ready':
         this.confirm(tracked);

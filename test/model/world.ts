@@ -75,7 +75,7 @@ export function keyOf(world: World): string {
   const hold = lock?.kind === 'held' && [
     Object.entries(lock.stage).map(([key, value]) => (key === 'run' || key === 'probe' ? run(value) : value)),
     [lock.covered, lock.drawn, lock.recheck, lock.unproven, lock.unlockDue, lock.patient].map(Number),
-    [lock.pinned, lock.givenUp, lock.strikes, Math.min(lock.setbacks, 2), lock.doubts],
+    [lock.pinned, lock.givenUp, lock.strikes, lock.lapses, Math.min(lock.setbacks, 2), lock.doubts],
   ];
   return [
     core ? [lock?.kind, hold, Object.values(core.sleep), core.world.active, core.world.notifier] : 'down',

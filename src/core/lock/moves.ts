@@ -27,7 +27,7 @@ export function attempt(hold: Hold, turn: Turn): Hold {
   const backend = nextBackend(hold, turn.world);
   if (backend === null || isGreeter(backend)) return raiseShield(hold, turn);
   const run = turn.newRun();
-  turn.emit({ type: 'start-locker', run, locker: backend });
+  turn.emit({ type: 'start-locker', run, locker: backend, bare: hold.bare });
   const stage = {
     kind: 'starting',
     run,

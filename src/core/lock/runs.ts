@@ -1,6 +1,6 @@
 // How the lock machine answers the lockers and the shield.
 import type { Outcome, Run } from '../events.ts';
-import type { Locker } from '../settings.ts';
+import { isGreeter, type Locker } from '../settings.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
 import { attempt, begin, cover, killRuns, promptUp, raiseShield, replace, shieldUp, wait } from './moves.ts';
 import {
@@ -19,17 +19,10 @@ import {
 } from './state.ts';
 
 /** A backend is given up at this many strikes. */
-export const STRIKE_LIMIT = 24;
+const STRIKE_LIMIT = 24;
 const UNCONFIRMED_STRIKES = STRIKE_LIMIT / 2;
-/** For a locker that dies after confirming. Being killed says nothing against it. */
-const DEATH_STRIKES: Record<Outcome, number> = {
-  clean: 0,
-  killed: 0,
-  lost: 0,
-  crashed: 1,
-  error: STRIKE_LIMIT / 4,
-  refused: STRIKE_LIMIT / 4,
-};
+/** Or when it has failed this often after a password could have been typed. */
+const LAPSE_LIMIT = 4;
 const RESTART_MS = { step: 10, longest: 1000 };
 const BACKOFF_MS = { first: 50, longest: 30_000 };
 const DOUBT_MS = 250;
@@ -133,8 +126,10 @@ function onPromptDied(hold: HoldIn<'prompt'>, outcome: Outcome, turn: Turn): Hol
   const { assumed, young, locker } = hold.stage;
   // What refused the probe may have been a foreign locker, which only the shield can tell.
   if (assumed) return lockerFailed(hold, UNCONFIRMED_STRIKES, turn);
-  // An error counts at any age: a wrapper that fails after every unlock would never let the owner in.
-  const failed = strike(hold, locker, young || outcome === 'error' ? DEATH_STRIKES[outcome] : 0, turn);
+  // Being killed says nothing against a locker. One that fails at every password would never let the owner in.
+  const crashed = outcome === 'crashed';
+  const lapses = hold.lapses + Number(outcome === 'error' || (crashed && !young));
+  const failed = strike({ ...hold, lapses }, locker, Number(crashed && young), turn);
   if (hold.setbacks === 0) return attempt(failed, turn);
   return wait(failed, Math.min(hold.setbacks * RESTART_MS.step, RESTART_MS.longest));
 }
@@ -163,14 +158,21 @@ function lockerFailed(hold: HoldIn<'starting' | 'prompt'>, strikes: number, turn
 
 function strike(hold: Hold, locker: Locker, strikes: number, turn: Turn): Hold {
   const failed = { ...hold, setbacks: hold.setbacks + 1, strikes: hold.strikes + strikes };
-  if (failed.strikes < STRIKE_LIMIT) return failed;
-  const givenUp = {
-    ...failed,
-    strikes: 0,
-    givenUp: [...hold.givenUp, locker],
-    cause: hold.cause ?? turn.lastFailure,
-  };
+  if (failed.strikes < STRIKE_LIMIT && failed.lapses < LAPSE_LIMIT) return failed;
+  const cause = hold.cause ?? turn.lastFailure;
+  const givenUp = { ...failed, strikes: 0, lapses: 0, givenUp: [...hold.givenUp, locker], cause };
   const next = nextBackend(givenUp, turn.world);
   turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
-  return givenUp;
+  return next === null ? tryBare(givenUp, turn) : givenUp;
+}
+
+/** The last fallback is the chosen locker as it comes, since the fault may lie in its wrapper or arguments. */
+function tryBare(hold: Hold, turn: Turn): Hold {
+  const { backend_command, backend_args, fallback } = turn.world.settings;
+  const [chosen] = turn.world.backends;
+  const isPlain = backend_command === '' && backend_args === '';
+  if (hold.bare || isPlain || fallback === 'none' || !chosen || chosen === 'custom' || isGreeter(chosen))
+    return hold;
+  turn.log('warn', `Trying ${chosen} without backend_command and backend_args`);
+  return { ...hold, bare: true, givenUp: hold.givenUp.filter((name) => name !== chosen) };
 }

@@ -48,6 +48,10 @@ export interface Hold<S extends Stage = Stage> {
   givenUp: Backend[];
   /** How close the present backend is to being given up. */
   strikes: number;
+  /** How often it has ended badly where a password may have been typed. */
+  lapses: number;
+  /** The chosen locker is having its last try, without `backend_command` and `backend_args`. */
+  bare: boolean;
   /** Why the first backend was given up, which is the failure that the owner wants to repair. */
   cause: string | null;
   /** Failures in a row, for the back-off. */
@@ -66,7 +70,14 @@ export const UNLOCKED: Lock = { kind: 'unlocked' };
 export const FOREIGN: Lock = { kind: 'foreign' };
 export const DOUBTS = 4;
 export const FRESH_RUN = { recheck: false, unproven: false, drawn: false };
-export const CLEAN_RECORD = { givenUp: [] as Backend[], strikes: 0, cause: null, setbacks: 0 };
+export const CLEAN_RECORD = {
+  givenUp: [] as Backend[],
+  strikes: 0,
+  lapses: 0,
+  bare: false,
+  cause: null,
+  setbacks: 0,
+};
 
 export function newHold(reason: Reason, world: World): Hold {
   return {

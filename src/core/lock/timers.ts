@@ -68,7 +68,7 @@ export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
       return isIn(hold, 'starting') ? onLockerSilent(hold, turn) : hold;
     case 'young':
       if (!isIn(hold, 'prompt')) return hold;
-      return { ...hold, setbacks: 0, stage: { ...hold.stage, young: false } };
+      return { ...hold, strikes: 0, setbacks: 0, stage: { ...hold.stage, young: false } };
     case 'settle':
       if (!isIn(hold, 'deferring')) return { ...hold, drawn: true };
       return turn.world.notifier === 'locked' ? FOREIGN : begin(hold.reason, turn);

@@ -20,10 +20,32 @@ test('a killed locker is restarted at once, then with growing pauses, and is nev
   expect(core.commands).toEqual(['on_lock']);
 });
 
-test('a locker that fails after every unlock is given up, however long it ran', () => {
-  const core = new Core().lock();
-  for (let tries = 0; tries < 4; tries++) core.pass('young').exit('error').confirm();
-  expect(core.starts.at(-1)).toBe('gtklock');
+test.for(['error', 'crashed'] as const)(
+  'a locker that ends in %s at every password is given up',
+  (outcome) => {
+    const core = new Core().lock();
+    for (let tries = 0; tries < 4; tries++) core.pass('young').exit(outcome).confirm();
+    expect(core.starts.at(-1)).toBe('gtklock');
+  },
+);
+
+test.for([
+  ['auto', [false, false, true, true]],
+  ['none', [false, false]],
+] as const)('with fallback = %s, the tries without backend_args are %j', ([fallback, bare]) => {
+  const core = new Core({ backend_args: '--typo', fallback }, { backends: ['swaylock'] }).send({
+    type: 'lock',
+  });
+  for (const _ of bare) core.exit('error').confirm().pass('retry');
+  expect(core.effects.flatMap((effect) => (effect.type === 'start-locker' ? effect.bare : []))).toEqual(bare);
+  expect(core.phase).toBe('shielded');
+});
+
+test('a sleep job that hangs lets the owner in after a while, and its end still locks', () => {
+  const core = new Core().send({ type: 'sleep', delayMs: 5000 }).confirm().pass('settle');
+  expect(core.exit('clean').confirm().phase).toBe('locked');
+  expect(core.pass('overdue').exit('clean').phase).toBe('unlocked');
+  expect(core.send({ type: 'wake' }).phase).toBe('starting');
 });
 
 test('each locker gets two tries behind the shield, and the next lock starts with the first again', () => {
