@@ -10,8 +10,14 @@ const LOOK_AGAIN_MS = 250;
 /** Starting a display manager that somebody stopped would take the screen from every session. */
 const RUNNING_ONLY: CallOptions = { autoStart: false };
 
-const GDM_FACTORY: Target = {
+const GDM_MANAGER: Target = {
   name: 'org.gnome.DisplayManager',
+  path: '/org/gnome/DisplayManager/Manager',
+  interface: 'org.gnome.DisplayManager.Manager',
+};
+
+const GDM_FACTORY: Target = {
+  name: GDM_MANAGER.name,
   path: '/org/gnome/DisplayManager/LocalDisplayFactory',
   interface: 'org.gnome.DisplayManager.LocalDisplayFactory',
 };
@@ -25,21 +31,21 @@ const DISPLAY_MANAGER: Target = {
 
 interface Manager {
   title: string;
-  busName: string;
+  root: Target;
   /** The PAM services of the sessions that it returns to. For any other it would start a second desktop. */
   services: RegExp;
   startGreeter: (bus: Bus, seat: string) => Promise<void>;
 }
 
 const MANAGERS: Record<Greeter, Manager> = {
-  gdm: { title: 'GDM', busName: GDM_FACTORY.name, services: /^gdm/, startGreeter: createTransientDisplay },
+  gdm: { title: 'GDM', root: GDM_MANAGER, services: /^gdm/, startGreeter: createTransientDisplay },
   lightdm: {
     title: 'LightDM',
-    busName: DISPLAY_MANAGER.name,
+    root: DISPLAY_MANAGER,
     services: /^lightdm/,
     startGreeter: switchToGreeter,
   },
-  sddm: { title: 'SDDM', busName: DISPLAY_MANAGER.name, services: /^sddm$/, startGreeter: switchToGreeter },
+  sddm: { title: 'SDDM', root: DISPLAY_MANAGER, services: /^sddm$/, startGreeter: switchToGreeter },
 };
 
 async function createTransientDisplay(bus: Bus, seat: string): Promise<void> {
@@ -72,8 +78,8 @@ async function greeterOn(bus: Bus, seat: string): Promise<string | undefined> {
 
 /** Fails for a manager that is gone or stuck. Its greeter may still be there, but would let nobody in. */
 async function expectAnswer(bus: Bus, manager: Manager): Promise<void> {
-  const target = { name: manager.busName, path: '/', interface: 'org.freedesktop.DBus.Peer' };
-  await bus.call(target, 'Ping', '', [], RUNNING_ONLY);
+  // Their bus policies refuse Ping.
+  await bus.getAll(manager.root, RUNNING_ONLY);
 }
 
 /** The path of the session in front, or null while the machine is about to sleep. */

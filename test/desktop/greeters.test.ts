@@ -94,7 +94,7 @@ test('nor when they switched while the display manager was slow to answer', asyn
   await monitor.waitForOutput(/Monitoring/);
   await manager.kill('STOP');
   await askForLock(desktop);
-  await monitor.waitForOutput(/Member=Ping/);
+  await monitor.waitForOutput(/Member=GetAll/);
   await desktop.activate(rescue);
   await manager.kill('CONT');
   await monitor.waitForOutput(/Type=method_return/);

@@ -16,6 +16,7 @@ from gi.repository import GLib
 KIND, BEHAVIOUR = sys.argv[1:]
 SHARED = "org.freedesktop.DisplayManager"
 ROOT = "/org/freedesktop/DisplayManager"
+GDM_ROOT = "/org/gnome/DisplayManager"
 
 
 def open_greeter(method):
@@ -31,13 +32,17 @@ class Factory(dbus.service.Object):
     @dbus.service.method("org.gnome.DisplayManager.LocalDisplayFactory", out_signature="o")
     def CreateTransientDisplay(self):
         open_greeter("CreateTransientDisplay")
-        return "/org/gnome/DisplayManager/Displays/1"
+        return f"{GDM_ROOT}/Displays/1"
 
 
 class Manager(dbus.service.Object):
     @dbus.service.method(dbus.PROPERTIES_IFACE, in_signature="ss", out_signature="v")
-    def Get(self, _interface, name):
-        return {"Seats": dbus.Array([f"{ROOT}/Seat0"], signature="o")}[name]
+    def Get(self, interface, name):
+        return self.GetAll(interface)[name]
+
+    @dbus.service.method(dbus.PROPERTIES_IFACE, in_signature="s", out_signature="a{sv}")
+    def GetAll(self, _interface):
+        return {"Version": "48.0"} if KIND == "gdm" else {"Seats": dbus.Array([f"{ROOT}/Seat0"], signature="o")}
 
 
 class Seat(dbus.service.Object):
@@ -52,7 +57,7 @@ class Seat(dbus.service.Object):
 
 bus = dbus.SystemBus(mainloop=DBusGMainLoop())
 if KIND == "gdm":
-    objects = [Factory(bus, "/org/gnome/DisplayManager/LocalDisplayFactory")]
+    objects = [Manager(bus, f"{GDM_ROOT}/Manager"), Factory(bus, f"{GDM_ROOT}/LocalDisplayFactory")]
 else:
     objects = [Manager(bus, ROOT), Seat(bus, f"{ROOT}/Seat0")]
 owned = dbus.service.BusName("org.gnome.DisplayManager" if KIND == "gdm" else SHARED, bus)

@@ -3,12 +3,18 @@ import { readFileSync } from 'node:fs';
 import type { Greeter } from '../../../src/core/settings.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 
-const POLICY = `<busconfig>${['org.gnome.DisplayManager', 'org.freedesktop.DisplayManager']
-  .map(
-    (name) => `<policy user="root"><allow own="${name}"/></policy>
-      <policy context="default"><allow send_destination="${name}"/></policy>`,
-  )
-  .join('')}</busconfig>`;
+// As with the real ones, users may reach the properties and one interface.
+const rules = (name: string, opened: string) => `
+  <policy user="root"><allow own="${name}"/></policy>
+  <policy context="default">
+    <allow send_destination="${name}" send_interface="org.freedesktop.DBus.Properties"/>
+    <allow send_destination="${name}" send_interface="${name}.${opened}"/>
+  </policy>`;
+
+const POLICY = `<busconfig>
+  ${rules('org.gnome.DisplayManager', 'LocalDisplayFactory')}
+  ${rules('org.freedesktop.DisplayManager', 'Seat')}
+</busconfig>`;
 
 export async function startDisplayManager(
   desktop: Desktop,
