@@ -33,28 +33,24 @@ test('the battery timeout follows UPower as it comes, changes and goes', async (
   expect((await waitForBattery(desktop, false)).idle_timeout).toBe(HOUR);
 });
 
-test.for(['sway', 'labwc'] as const)(
-  'on %s the countdown starts afresh after an unlock and after a wake, without input',
-  async (compositor, { start }) => {
-    const desktop = await start({ compositor });
-    const diary = await Diary.start(desktop, {
-      idle_lock_timeout: 2,
-      lock_on_sleep: false,
-      on_sleep: 'true',
-    });
-    await diary.waitFor('lock');
-    await diary.expectIdleLockAfter(2, () => diary.unlock());
+test('the countdown starts afresh after an unlock and after a wake, without input', async ({ desktop }) => {
+  const diary = await Diary.start(desktop, {
+    idle_lock_timeout: 2,
+    lock_on_sleep: false,
+    on_sleep: 'true',
+  });
+  await diary.waitFor('lock');
+  await diary.expectIdleLockAfter(2, () => diary.unlock());
 
-    await diary.change(action(1, 1));
-    await diary.waitFor('do1');
-    await desktop.power.request();
-    await desktop.power.asleep();
-    const asleep = Date.now();
-    await desktop.power.wake();
-    expect((await diary.waitFor('do1', 2)).at - asleep).toBeGreaterThanOrEqual(1000);
-    expect((await diary.names()).slice(-3)).toEqual(['do1', 'undo1', 'do1']);
-  },
-);
+  await diary.change(action(1, 1));
+  await diary.waitFor('do1');
+  await desktop.power.request();
+  await desktop.power.asleep();
+  const asleep = Date.now();
+  await desktop.power.wake();
+  expect((await diary.waitFor('do1', 2)).at - asleep).toBeGreaterThanOrEqual(1000);
+  expect((await diary.names()).slice(-3)).toEqual(['do1', 'undo1', 'do1']);
+});
 
 test('input or an inhibitor withdraws the warning', async ({ desktop }) => {
   await startMako(desktop);

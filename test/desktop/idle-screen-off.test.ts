@@ -79,11 +79,20 @@ test("the daemon's exit or crash, a new setting and a wake all light the screen,
   await diary.change({ screen_off_timeout: 0 });
   await desktop.waitForScreen('prompt');
 
-  await diary.change({ screen_off_timeout: 4 });
+  await diary.change({ screen_off_timeout: 1 });
   await desktop.waitForScreen('off');
+  const events = await desktop.spawn(`swaymsg -m -t subscribe '["tick", "output"]'`);
+  await events.waitForOutput(/first/);
   await desktop.power.request();
   expect((await desktop.power.asleep()).screen).toBe('off');
-  await Promise.all([desktop.power.wake(), desktop.waitForScreen('prompt')]);
+  const switchings = async () => (await events.output()).match(/change/g)?.length ?? 0;
+  const whileAsleep = await switchings();
+  await desktop.power.wake();
+  // It is dark again a second later, which a slow look would miss.
+  await waitFor(
+    'the screen to light',
+    async () => (await desktop.screen()) === 'prompt' || (await switchings()) >= whileAsleep + 2,
+  );
 });
 
 test('an output that reconnects goes dark with the others, and one that the user switched off stays off', async ({

@@ -72,6 +72,7 @@ test('both paths lock and tell the state, and nothing on them unlocks', async ({
 
 test('simulated activity undoes a timed action and restarts its countdown', async ({ desktop }) => {
   const diary = await Diary.start(desktop, action(1, 1));
+  await waitUntilServing(desktop);
   await diary.waitFor('do1');
   const from = Date.now();
   await callSaver(desktop, 'SimulateUserActivity');
