@@ -38,7 +38,7 @@ function compile() {
   const [program, ...args] = [...nodeGyp(), 'rebuild', '--jobs=max', '--loglevel=error'];
   const { status, error } = spawnSync(program, hasHeaders ? [...args, `--nodedir=${nodePrefix}`] : args, {
     cwd: root,
-    env: { ...process.env, PATH: `${dirname(process.execPath)}:${process.env.PATH}`, MAKEFLAGS: '-s' },
+    env: { ...process.env, PATH: `${process.env.PATH}:${dirname(process.execPath)}`, MAKEFLAGS: '-s' },
     stdio: 'inherit',
   });
   if (error) console.error(`Cannot run node-gyp, which comes with npm: ${error.message}`);

@@ -4,6 +4,7 @@ import type { Desktop } from '../bed/desktop.ts';
 import { expect, test } from '../bed/fixture.ts';
 import { PRODUCT } from '../bed/product.ts';
 import { doctor, expectClean, expectFix, expectProblems, hideWayfire, install } from './support/doctor.ts';
+import { renumber } from './support/packages.ts';
 
 const NOT_RUNNING = /^failure daemon: .*not running/;
 
@@ -93,9 +94,7 @@ test('a daemon that is stopped, frozen, started by hand or of another version', 
   await desktop.daemon.spawn();
   await expectFix(desktop, /^warning daemon: .*started by hand/);
 
-  await desktop.user(
-    `cp -r ${PRODUCT} old && sed -i 's/ version = "[0-9.]*";/ version = "0.9.0";/' old/dist/*.cjs`,
-  );
+  await desktop.user(`cp -r ${PRODUCT} old && ${renumber('old', '0.9.0')}`);
   await desktop.user('old/dist/screenlockctl.cjs install');
   await expectFix(desktop, /^warning daemon: Version 0\.9\.0 is running/);
 

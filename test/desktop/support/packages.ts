@@ -2,6 +2,7 @@
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import { version } from '../../../package.json';
 import { NAME } from '../../../src/paths.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { CACHE, CHECKOUT, cached, execute, onHost } from '../../bed/host.ts';
@@ -86,6 +87,11 @@ export async function sharingCompiles<T>(desktop: Desktop, work: () => Promise<T
   const keep = 'new=$(mktemp -d "$0.XXXXXX") && tar -C "$new" -x && mv -n "$new"/* "$0"; rm -r "$new"';
   await onHost(['sh', '-c', keep, objects], { input: bytes });
   return result;
+}
+
+/** A command that makes a copy of the package pass for another version. */
+export function renumber(folder: string, to: string): string {
+  return `sed -i 's/"${version}"/"${to}"/g' ${folder}/dist/*.cjs`;
 }
 
 /** Lets the user run sudo. Only for a disposable machine. */
