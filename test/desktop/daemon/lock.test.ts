@@ -16,6 +16,8 @@ test.for([
 
   const vigil = await Vigil.overLock(desktop);
   const first = await nextPrompt(desktop, backend);
+  // labwc has no backdrop during a lock's first 100 ms, as docs/security.md says. This waits them out.
+  await desktop.user('screenlockctl lock --wait');
   await desktop.kill(first, 'SEGV');
   await nextPrompt(desktop, backend, first);
   await vigil.endWithPassword();
