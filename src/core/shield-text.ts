@@ -9,6 +9,9 @@ const KEY_LINE: Record<ShieldKey, string> = {
   nothing: 'No password prompt could be started.',
 };
 
+/** logind keeps terminal 6 for a text login; greeters take the lower ones. */
+const rescueTerminal = (vt: number): number => (vt === 6 ? 3 : 6);
+
 /** What the shield says. Commands are indented by two spaces. */
 export function shieldText(
   key: ShieldKey,
@@ -21,7 +24,7 @@ export function shieldText(
     KEY_LINE[key],
     ...(failure === null ? [] : [`Reason: ${failure.slice(0, MAX_FAILURE).trim()}`]),
     '',
-    `If that does not get you in, press Ctrl+Alt+F${vt === 3 ? 4 : 3}, log in there and run:`,
+    `If that does not get you in, press Ctrl+Alt+F${rescueTerminal(vt)}, log in there and run:`,
     '  systemctl --user start wayland-screenlock-proxy',
     'Then, to unlock:',
     `  loginctl unlock-session ${id}`,

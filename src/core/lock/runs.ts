@@ -1,35 +1,10 @@
 // How the lock machine answers the lockers and the shield.
 import type { Outcome, Run } from '../events.ts';
-import { isGreeter, type Locker } from '../settings.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
-import { attempt, begin, cover, killRuns, promptUp, raiseShield, replace, shieldUp, wait } from './moves.ts';
-import {
-  CLEAN_RECORD,
-  DOUBTS,
-  FOREIGN,
-  type Hold,
-  type HoldIn,
-  isIn,
-  isInQuestion,
-  type Lock,
-  nextBackend,
-  probeOf,
-  runOf,
-  UNLOCKED,
-} from './state.ts';
-
-/** A backend is given up at this many strikes. */
-const STRIKE_LIMIT = 24;
-const UNCONFIRMED_STRIKES = STRIKE_LIMIT / 2;
-/** Or when it has failed this often after a password could have been typed. */
-const LAPSE_LIMIT = 4;
-const RESTART_MS = { step: 10, longest: 1000 };
-const BACKOFF_MS = { first: 50, longest: 30_000 };
-const DOUBT_MS = 250;
-
-function backoffMs(setbacks: number): number {
-  return Math.min(BACKOFF_MS.first * 2 ** Math.max(setbacks - 1, 0), BACKOFF_MS.longest);
-}
+import { lockerFailed, onPromptDied, onRefused, onShieldDied, UNCONFIRMED_STRIKES } from './failures.ts';
+import { begin, promptUp, shieldUp } from './moves.ts';
+import { onProbeEnded, onProbeGranted } from './probes.ts';
+import { type Hold, isIn, isInQuestion, type Lock, probeOf, runOf, UNLOCKED } from './state.ts';
 
 export function onConfirmed(lock: Lock, run: Run, turn: Turn): Lock {
   if (isIn(lock, 'starting', 'prompt') && lock.stage.probe === run) return onProbeGranted(lock, run, turn);
@@ -37,27 +12,6 @@ export function onConfirmed(lock: Lock, run: Run, turn: Turn): Lock {
   if (isIn(lock, 'starting')) return promptUp(lock, false, turn);
   if (isIn(lock, 'prompt')) return { ...lock, stage: { ...lock.stage, assumed: false } };
   return isIn(lock, 'raising') ? shieldUp(lock, run, lock.stage.mayLeave, turn) : lock;
-}
-
-function onProbeGranted(hold: HoldIn<'starting' | 'prompt'>, probe: Run, turn: Turn): Hold {
-  const { locker, run } = hold.stage;
-  const starting = isIn(hold, 'starting') && !guardsSleep(turn.world);
-  if (starting && !hold.stage.probed) {
-    turn.log('warn', `${locker} is slow to start; the screen is covered meanwhile`);
-    const granted = { ...cover(hold, turn), unproven: false, stage: { ...hold.stage, granted: true } };
-    return hold.covered ? makeWay(granted, turn) : granted;
-  }
-  turn.emit({ type: 'kill', run });
-  turn.fail(
-    `${locker} ${hold.stage.kind === 'prompt' ? 'no longer held the screen' : 'did not lock in time'}`,
-  );
-  return shieldUp(strike(hold, locker, starting ? STRIKE_LIMIT : 0, turn), probe, true, turn);
-}
-
-/** The session stays locked without the shield, and the slow locker can still take over. */
-export function makeWay(hold: HoldIn<'starting'>, turn: Turn): Hold {
-  if (hold.stage.probe !== null) turn.emit({ type: 'kill', run: hold.stage.probe });
-  return { ...hold, stage: { ...hold.stage, probe: null, probed: true, granted: false } };
 }
 
 export function onExited(lock: Lock, run: Run, outcome: Outcome, detail: string, turn: Turn): Lock {
@@ -82,97 +36,9 @@ export function onExited(lock: Lock, run: Run, outcome: Outcome, detail: string,
   return onShieldDied(lock, turn);
 }
 
-function onProbeEnded(hold: HoldIn<'starting' | 'prompt'>, refused: boolean, turn: Turn): Lock {
-  if (!isIn(hold, 'starting')) {
-    const ended = { ...hold, stage: { ...hold.stage, probe: null } };
-    // Without an answer, only a new locker is proof.
-    return refused ? ended : replace(ended, turn);
-  }
-  const waited = { ...hold, stage: { ...hold.stage, probe: null, probed: true, granted: false } };
-  // A probe that failed may have locked first, and then the locker's unlock would leave no prompt.
-  if (!refused) return hold.stage.probed ? lockerHung(waited, turn) : { ...waited, recheck: true };
-  // An inactive session may be refused for that reason alone.
-  if (turn.world.active && hold.doubts === 0) return promptUp(waited, true, turn);
-  return { ...waited, unproven: true, doubts: turn.world.active ? 0 : DOUBTS };
-}
-
 function onUnlocked(hold: Hold, turn: Turn): Lock {
   turn.log('info', 'Unlocked');
   turn.hook('on_unlock', hold.reason);
   if (guardsSleep(turn.world)) return begin('sleep', turn);
   return isInQuestion(hold) ? begin('request', turn) : UNLOCKED;
-}
-
-function onRefused(hold: Hold, turn: Turn): Lock {
-  // The locker's failure was this same refusal, so it does not count.
-  const excused = { ...hold, ...CLEAN_RECORD };
-  // The refusal may be older than the last request.
-  if (hold.recheck) return raiseShield(excused, turn);
-  if (!turn.world.active) {
-    turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
-    return wait({ ...excused, doubts: DOUBTS }, BACKOFF_MS.longest, true);
-  }
-  if (hold.doubts > 0) return wait({ ...excused, doubts: hold.doubts - 1 }, DOUBT_MS, true);
-  turn.log('info', 'Another locker holds the screen; it is not supervised');
-  if (hold.covered && turn.world.notifier !== 'none') {
-    turn.fail(
-      'Hyprland refuses a new locker. Set misc:allow_session_lock_restore, then run screenlockctl restart-locker',
-    );
-  }
-  return FOREIGN;
-}
-
-function onPromptDied(hold: HoldIn<'prompt'>, outcome: Outcome, turn: Turn): Hold {
-  const { assumed, young, locker } = hold.stage;
-  // What refused the probe may have been a foreign locker, which only the shield can tell.
-  if (assumed) return lockerFailed(hold, UNCONFIRMED_STRIKES, turn);
-  // Being killed says nothing against a locker. One that fails at every password would never let the owner in.
-  const crashed = outcome === 'crashed';
-  const lapses = hold.lapses + Number(outcome === 'error' || (crashed && !young));
-  const failed = strike({ ...hold, lapses }, locker, Number(crashed && young), turn);
-  if (hold.setbacks === 0) return attempt(failed, turn);
-  return wait(failed, Math.min(hold.setbacks * RESTART_MS.step, RESTART_MS.longest));
-}
-
-export function onShieldDied(hold: Hold, turn: Turn): Hold {
-  const failed = { ...hold, setbacks: hold.setbacks + 1 };
-  if (hold.drawn) return attempt(failed, turn);
-  // With no shield either, the lockers that were given up are the only hope.
-  const givenUp = isIn(hold, 'raising') && nextBackend(hold, turn.world) === null ? [] : hold.givenUp;
-  return wait({ ...failed, givenUp }, backoffMs(failed.setbacks));
-}
-
-export function lockerHung(hold: HoldIn<'starting'>, turn: Turn): Hold {
-  killRuns(hold, turn);
-  turn.fail(`${hold.stage.locker} did not lock in time`);
-  return lockerFailed(hold, STRIKE_LIMIT, turn);
-}
-
-/** The shield covers the screen during the back-off, and tells a refusal from other failures. */
-function lockerFailed(hold: HoldIn<'starting' | 'prompt'>, strikes: number, turn: Turn): Hold {
-  const failed = strike(hold, hold.stage.locker, strikes, turn);
-  // On Hyprland the shield could never leave again, so it comes last.
-  const lockersFirst = turn.world.notifier === 'unlocked' && nextBackend(failed, turn.world) !== null;
-  return lockersFirst ? wait(failed, BACKOFF_MS.first) : raiseShield(failed, turn);
-}
-
-function strike(hold: Hold, locker: Locker, strikes: number, turn: Turn): Hold {
-  const failed = { ...hold, setbacks: hold.setbacks + 1, strikes: hold.strikes + strikes };
-  if (failed.strikes < STRIKE_LIMIT && failed.lapses < LAPSE_LIMIT) return failed;
-  const cause = hold.cause ?? turn.lastFailure;
-  const givenUp = { ...failed, strikes: 0, lapses: 0, givenUp: [...hold.givenUp, locker], cause };
-  const next = nextBackend(givenUp, turn.world);
-  turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
-  return next === null ? tryBare(givenUp, turn) : givenUp;
-}
-
-/** The last fallback is the chosen locker as it comes, since the fault may lie in its wrapper or arguments. */
-function tryBare(hold: Hold, turn: Turn): Hold {
-  const { backend_command, backend_args, fallback } = turn.world.settings;
-  const [chosen] = turn.world.backends;
-  const isPlain = backend_command === '' && backend_args === '';
-  if (hold.bare || isPlain || fallback === 'none' || !chosen || chosen === 'custom' || isGreeter(chosen))
-    return hold;
-  turn.log('warn', `Trying ${chosen} without backend_command and backend_args`);
-  return { ...hold, bare: true, givenUp: hold.givenUp.filter((name) => name !== chosen) };
 }

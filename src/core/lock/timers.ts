@@ -2,8 +2,10 @@
 import type { Timer } from '../effects.ts';
 import type { TimerName } from '../events.ts';
 import { guardsSleep, type Turn, type World } from '../turn.ts';
+import { lockerHung, onShieldDied } from './failures.ts';
 import { attempt, begin, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
-import { lockerHung, makeWay, onExited, onShieldDied } from './runs.ts';
+import { makeWay } from './probes.ts';
+import { onExited } from './runs.ts';
 import { FOREIGN, type Hold, type HoldIn, isIn, isStalled, type Lock, nextBackend } from './state.ts';
 
 /** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */

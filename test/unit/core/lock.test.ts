@@ -97,5 +97,5 @@ test('on Hyprland as it comes, every locker is tried before the shield, which th
 
 test('the shield never sends the owner to the terminal that is locked', () => {
   const keys = (vt: number) => shieldText('retries', null, { id: '2', vt }).join(' ').match(/F\d/g);
-  expect([keys(1), keys(3), keys(0)]).toEqual([['F3', 'F1'], ['F4', 'F3'], ['F3']]);
+  expect([keys(1), keys(6), keys(0)]).toEqual([['F6', 'F1'], ['F3', 'F6'], ['F6']]);
 });
