@@ -7,7 +7,7 @@ namespace {
 
 void notePress(void* pressed) { *static_cast<bool*>(pressed) = true; }
 
-// The shield tells people to press Ctrl+Alt+F3, and the first two keys must not set off anything else.
+// The shield sends people to another terminal, and the keys that lead there must not set off anything else.
 bool startsTerminalSwitch(uint32_t key) {
   return key == KEY_LEFTCTRL || key == KEY_RIGHTCTRL || key == KEY_LEFTALT || key == KEY_RIGHTALT;
 }
