@@ -28,26 +28,25 @@ test('hyprlock confirms, is replaced after a crash, and obeys a permitted Unlock
   await expectOpen(desktop);
 });
 
-test('a custom locker confirms on {ready_fd}, and is supervised', async ({ desktop }) => {
-  await desktop.write(
-    'my locker',
-    '#!/bin/sh\nexec swaylock --ready-fd "$(echo "$1" | cut -d= -f2)"\n',
-    '755',
-  );
-  await desktop.daemon.start({
-    backend: 'custom',
-    backend_command: '~/my locker',
-    backend_args: '--tell={ready_fd}',
-    fallback: 'none',
-  });
-  const vigil = await Vigil.overLock(desktop);
-  await desktop.daemon.waitForLog(/Locked by custom$/);
-  const killed = await nextPrompt(desktop, 'swaylock');
-  await desktop.kill(killed);
-  await nextPrompt(desktop, 'swaylock', killed);
-  expect((await desktop.daemon.status()).locker).toBe('custom');
-  await vigil.endWithPassword();
-});
+test.for(['exec swaylock', 'swaylock -f'])(
+  'a custom locker (%s) confirms on {ready_fd}, and is supervised',
+  async (command, { desktop }) => {
+    await desktop.write('my locker', `#!/bin/sh\n${command} --ready-fd "\${1#--tell=}"\n`, '755');
+    await desktop.daemon.start({
+      backend: 'custom',
+      backend_command: '~/my locker',
+      backend_args: '--tell={ready_fd}',
+      fallback: 'none',
+    });
+    const vigil = await Vigil.overLock(desktop);
+    await desktop.daemon.waitForLog(/Locked by custom$/);
+    const killed = await nextPrompt(desktop, 'swaylock');
+    await desktop.kill(killed);
+    await nextPrompt(desktop, 'swaylock', killed);
+    expect((await desktop.daemon.status()).locker).toBe('custom');
+    await vigil.endWithPassword();
+  },
+);
 
 test('swaylock before 1.8 is confirmed through -f, and is supervised', async ({ desktop }) => {
   const oldSwaylock = `#!/bin/sh

@@ -60,6 +60,19 @@ test('a failing custom locker falls back to an installed one', async ({ desktop 
   await vigil.endWithPassword();
 });
 
+test('the only locker, broken by backend_args, is tried without them unless fallback is none', async ({
+  desktop,
+}) => {
+  const settings = { backend: 'swaylock', backend_args: '--sparkle' };
+  await desktop.lockers.remove('gtklock', 'hyprlock');
+  await desktop.daemon.start({ ...settings, fallback: 'none' });
+  const vigil = await Vigil.overLock(desktop);
+  await lastShield(desktop);
+  await desktop.daemon.configure(settings);
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+});
+
 test('lock_at_start locks once for each login, not for each start of the daemon', async ({ desktop }) => {
   const vigil = await Vigil.beforeLock(desktop);
   await desktop.daemon.start({ backend: 'swaylock', lock_at_start: true });
