@@ -35,7 +35,7 @@ const library = (name, debian, fedora, arch) => ({
 
 const SYSTEM_PACKAGES = {
   build: [
-    program('c++', 'g++', 'gcc-c++', 'gcc'),
+    program('c++', 'g++', 'gcc-c++ libstdc++-static', 'gcc'),
     program('make', 'make'),
     program('python3', 'python3', 'python3', 'python'),
     program('pkg-config', 'pkgconf'),

@@ -1,7 +1,7 @@
 import type { Inhibitor } from '../core/status.ts';
 import { type Bus, BusError } from './bus.ts';
 
-export const MAX_INHIBITORS = { perClient: 64, total: 256 };
+const MAX_INHIBITORS = { perClient: 64, total: 256 };
 const LAST_COOKIE = 2 ** 31 - 1;
 
 interface Client {

@@ -1,7 +1,5 @@
 import { ACTION_SLOTS, type ActionSlot, GREETERS, LOCKERS, type Settings } from '../core/settings.ts';
 
-export { parseDuration } from './duration.ts';
-
 export type Key = keyof Settings;
 export type Value = Settings[Key];
 export type Kind =

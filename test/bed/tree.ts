@@ -1,5 +1,7 @@
 // The Debian 13 root file system that every bed starts from. It is built once and never changed.
-import { cached, execute, nspawn, onHost, outputOf, withProgress } from './host.ts';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { CACHE, cached, execute, nspawn, onHost, outputOf, withProgress } from './host.ts';
 
 const SUITE = 'trixie';
 const PACKAGES = [
@@ -49,8 +51,9 @@ async function addBackports(tree: string): Promise<void> {
     systemctl --global disable hypridle.service
     apt-get clean`;
   await inTree(tree, script).catch((error) => {
+    rmSync(join(tree, 'etc/apt/sources.list.d/backports.list'), { force: true });
     console.error(
-      `WARNING: the bed lacks ${BACKPORTS.join(' and ')}, so nothing tests them.\n${error.message}`,
+      `WARNING: the bed lacks ${BACKPORTS.join(' and ')}, so nothing tests them. Delete ${CACHE} to try again.\n${error.message}`,
     );
   });
 }
