@@ -1,9 +1,10 @@
 // Bundles each program into one file. Usage: node scripts/bundle.mjs [OUTPUT_FOLDER]
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { noticesFor } from './notices.mjs';
+import { slimImports } from './slim-imports.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const outdir = resolve(root, process.argv[2] ?? 'dist');
@@ -14,6 +15,7 @@ const { metafile } = await build({
     'wayland-screenlock-proxy': 'src/daemon/main.ts',
     'light-outputs': 'src/daemon/light-outputs.ts',
     screenlockctl: 'src/cli/main.ts',
+    'screenlockctl-commands': 'src/cli/commands.ts',
   },
   outdir,
   outExtension: { '.js': '.cjs' },
@@ -21,7 +23,14 @@ const { metafile } = await build({
   platform: 'node',
   format: 'cjs',
   target: 'node20',
+  plugins: [slimImports],
   logLevel: 'warning',
   metafile: true,
 });
+
+// One wide character, which esbuild leaves in a regular expression, doubles the memory for a whole source.
+const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+for (const file of Object.keys(metafile.outputs).map((output) => resolve(root, output))) {
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+}
 writeFileSync(resolve(outdir, 'THIRD-PARTY-NOTICES'), noticesFor(metafile));

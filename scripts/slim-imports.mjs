@@ -1,28 +1,44 @@
-// An esbuild plugin. The libraries load at start much that we never reach: commander can run other programs,
-// and dbus-next has XML proxies, cookie authentication and X11 addresses. `status` has no time for that.
+// An esbuild plugin that leaves out what the libraries load at start and we never reach: commander's
+// subprograms, dbus-next's XML proxies and cookie authentication, and pino's transports and file streams.
 const onDemand = (module, ...names) =>
   names
     .map((name) => `export const ${name} = (...args) => require('${module}').${name}(...args);`)
     .join('\n');
 
-/** A name that a newer dbus-next imports and these lack fails the build. */
+const LEFT_OUT = "module.exports = function () { throw new Error('slim-imports.mjs left this out'); };";
+const CHILD_PROCESS = onDemand('node:child_process', 'execFile', 'spawn');
+
+/** By library and import. */
 const STAND_INS = {
-  'node:child_process': onDemand('node:child_process', 'execFile', 'spawn'),
-  'node:crypto': onDemand('node:crypto', 'createHash', 'randomBytes'),
-  'node:fs/promises': onDemand('node:fs/promises', 'access', 'readFile', 'stat'),
-  'node:assert': "export default (holds) => holds || require('node:assert')(holds);",
-  'fast-xml-parser': 'export class XMLParser {}',
-  'fast-xml-builder': 'export default class {}',
+  commander: { 'node:child_process': CHILD_PROCESS },
+  '@jellybrick/dbus-next': {
+    'node:child_process': CHILD_PROCESS,
+    'node:crypto': onDemand('node:crypto', 'createHash', 'randomBytes'),
+    'node:fs/promises': onDemand('node:fs/promises', 'access', 'readFile', 'stat'),
+    'node:assert': "export default (holds) => holds || require('node:assert')(holds);",
+    'fast-xml-parser': 'export class XMLParser {}',
+    'fast-xml-builder': 'export default class {}',
+  },
+  pino: {
+    './transport': LEFT_OUT,
+    './lib/transport': LEFT_OUT,
+    './lib/multistream': LEFT_OUT,
+    '@pinojs/redact': LEFT_OUT,
+    'on-exit-leak-free': LEFT_OUT,
+    'sonic-boom': LEFT_OUT,
+    'safe-stable-stringify': 'exports.configure = () => JSON.stringify;',
+    worker_threads: 'exports.isMainThread = true;',
+  },
 };
 
 export const slimImports = {
   name: 'slim-imports',
   setup(build) {
-    build.onResolve({ filter: /^(node:|fast-xml-)/ }, ({ path, importer }) =>
-      path in STAND_INS && /node_modules\/(commander|@jellybrick\/dbus-next)\//.test(importer)
-        ? { path, namespace: 'slim' }
-        : undefined,
-    );
-    build.onLoad({ filter: /./, namespace: 'slim' }, ({ path }) => ({ contents: STAND_INS[path] }));
+    build.onResolve({ filter: /./, namespace: 'file' }, ({ path, importer }) => {
+      const library = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(importer)?.[1];
+      const contents = STAND_INS[library]?.[path];
+      return contents && { path, namespace: 'slim', pluginData: contents };
+    });
+    build.onLoad({ filter: /./, namespace: 'slim' }, ({ pluginData }) => ({ contents: pluginData }));
   },
 };

@@ -1,15 +1,19 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
-import { buildProgram } from './program.ts';
+import { join } from 'node:path';
+import { status } from './status.ts';
 
-const EXIT_USAGE = 2;
-
-function report(error: unknown): number {
-  // Commander has printed its own message by now.
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
+function report(error: unknown): void {
   const ourBug = error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error);
   console.error('screenlockctl:', ourBug ? error : error.message);
-  return 1;
+  process.exitCode = 1;
+}
+
+/** Scripts poll `status`, and reading the other commands would take longer than the answer. */
+async function run([command, ...flags]: string[]): Promise<void> {
+  if (command === 'status' && flags.every((flag) => flag === '--json'))
+    return status({ json: flags.length > 0 });
+  const commands: typeof import('./commands.ts') = require(join(__dirname, 'screenlockctl-commands.cjs'));
+  return commands.runCommand();
 }
 
 // The reader has gone, as with `status --watch | head -n 1`.
@@ -19,8 +23,4 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
 // People send SIGUSR1 to lock daemons by habit, and Node would open its debugger port.
 process.on('SIGUSR1', () => {});
 
-buildProgram()
-  .parseAsync()
-  .catch((error: unknown) => {
-    process.exitCode = report(error);
-  });
+run(process.argv.slice(2)).catch(report);
