@@ -1,0 +1,129 @@
+"""Takes one measurement, and prints its times in milliseconds. Usage: probe.py MEASURE [ARGUMENT...]"""
+import os
+import signal
+import socket
+import sys
+import time
+
+from desktop import Confirmations, Logind, await_readable, now, prompt, swaylocks, unlock, until
+
+QUIET_S = 0.1
+SILENCE = [(os.POSIX_SPAWN_OPEN, fd, "/dev/null", os.O_WRONLY, 0) for fd in (1, 2)]
+
+
+def rest():
+    """Lets our own start, or the last step, die down."""
+    time.sleep(QUIET_S)
+
+
+def spawn(argv, env=os.environ):
+    environment = dict(env)
+    began = now()
+    return began, os.posix_spawnp(argv[0], argv, environment, file_actions=SILENCE)
+
+
+def hold():
+    logind, confirmations = Logind(), Confirmations()
+    rest()
+    asked = logind.lock()
+    return [confirmations.next() - asked]
+
+
+def hold_directly():
+    confirmations = Confirmations()
+    rest()
+    began, _ = spawn(["swaylock"])
+    return [confirmations.next() - began]
+
+
+def release():
+    rest()
+    unlock()
+    return []
+
+
+def lock():
+    return hold() + release()
+
+
+def lock_directly():
+    return hold_directly() + release()
+
+
+def suspend():
+    """Until the inhibitor is released, and until the lock is confirmed."""
+    logind, confirmations = Logind(), Confirmations()
+    inhibitor = logind.inhibitor()
+    rest()
+    asked = logind.suspend()
+    await_readable("the inhibitor's release", inhibitor)
+    released = now()
+    until("the machine to wake", lambda: not logind.sleeping(), pause=0.05)
+    return [released - asked, confirmations.next() - asked] + release()
+
+
+def kill(replace=lambda pid: None):
+    confirmations = Confirmations()
+    pid = prompt()
+    rest()
+    killed = now()
+    os.kill(pid, signal.SIGKILL)
+    replace(pid)
+    return [confirmations.next() - killed] + release()
+
+
+def recover():
+    hold()
+    return kill()
+
+
+def recover_directly():
+    """The least that any supervisor must do: wait for the old locker's end, and start another."""
+    hold_directly()
+    return kill(lambda pid: (os.waitpid(pid, 0), spawn(["swaylock"])))
+
+
+def cycles(count, sets_hint):
+    """Locks and unlocks the stand-in. A daemon that sets LockedHint is followed through both changes."""
+    logind, confirmations = Logind(), Confirmations()
+    exits = os.open("/run/bed/release", os.O_RDWR)
+    for _ in range(int(count)):
+        logind.lock()
+        confirmations.next()
+        if sets_hint == "true":
+            until("LockedHint", logind.locked_hint, pause=0.001)
+        os.write(exits, b"\n")
+        if sets_hint == "true":
+            until("LockedHint to clear", lambda: not logind.locked_hint(), pause=0.001)
+    until("the stand-in to exit", lambda: not swaylocks())
+    return []
+
+
+def run(*argv):
+    rest()
+    began, pid = spawn(argv)
+    if os.waitpid(pid, 0)[1] != 0:
+        raise SystemExit(f"{argv} failed")
+    return [now() - began]
+
+
+def start(*argv):
+    """Until the program tells its service manager, played by us, that it guards the session."""
+    manager = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    manager.bind("\0bench-notify")
+    rest()
+    began, pid = spawn(argv, {**os.environ, "NOTIFY_SOCKET": "@bench-notify"})
+    await_readable("READY=1", manager)
+    ready = now()
+    said = manager.recv(4096)
+    rest()
+    os.kill(pid, signal.SIGTERM)
+    os.waitpid(pid, 0)
+    if not said.startswith(b"READY=1\nSTATUS=Guarding"):
+        raise SystemExit(f"The daemon said {said}")
+    return [ready - began]
+
+
+MEASURES = [hold, release, lock, lock_directly, suspend, recover, recover_directly, cycles, run, start]
+measure = next(each for each in MEASURES if each.__name__ == sys.argv[1])
+print([nanoseconds / 1e6 for nanoseconds in measure(*sys.argv[2:])])
