@@ -1,5 +1,5 @@
 /** Wayfire's own limit for one message. */
-export const MAX_FRAME_BYTES = 1024 * 1024;
+const MAX_FRAME_BYTES = 1024 * 1024;
 const HEADER_BYTES = 4;
 
 export type Message = Readonly<Record<string, unknown>>;

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { readIniValue } from '../config/file.ts';
-import { wayfireConfigFile } from '../config/source.ts';
+import { WAYFIRE_DEFAULTS, wayfireConfigFile } from '../config/source.ts';
 import { shellWord } from '../shell-word.ts';
 import { type Finding, failure, ok, warning } from './finding.ts';
 import { ourLauncher } from './wayfire-launcher.ts';
@@ -46,7 +46,7 @@ function defaultPlugins(wayfire: Wayfire): string | undefined {
 /** The entries of `core/plugins`: names, or absolute paths of libraries. */
 function enabledPlugins(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
   const listIn = (file: string): string | undefined => readIniValue(file, 'wayfire', 'core', 'plugins');
-  const list = listIn(configFile(env)) ?? listIn('/etc/wayfire/defaults.ini') ?? defaultPlugins(wayfire);
+  const list = listIn(configFile(env)) ?? listIn(WAYFIRE_DEFAULTS) ?? defaultPlugins(wayfire);
   return (list ?? '').split(/\s+/);
 }
 

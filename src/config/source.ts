@@ -31,7 +31,7 @@ export interface Source {
 }
 
 const SWITCH_FILE = 'screenlock_integration.ini';
-const WAYFIRE_DEFAULTS = '/etc/wayfire/defaults.ini';
+export const WAYFIRE_DEFAULTS = '/etc/wayfire/defaults.ini';
 
 /** Our file of that name in each config folder, the strongest first. */
 function candidates(env: NodeJS.ProcessEnv, name: string): [user: string, ...system: string[]] {

@@ -4,11 +4,13 @@ import { MANAGER as LOGIND, sessionAt } from '../adapters/login1.ts';
 import type { Greeter } from '../core/settings.ts';
 
 /** How long a display manager that accepted the request may take to open the greeter's session. */
-const START_LIMIT_MS = 30_000;
+const START_LIMIT_MS = 60_000;
 const LOOK_AGAIN_MS = 250;
 
 /** Starting a display manager that somebody stopped would take the screen from every session. */
 const RUNNING_ONLY: CallOptions = { autoStart: false };
+/** SDDM answers only once the greeter's display server is up. */
+const STARTING: CallOptions = { ...RUNNING_ONLY, timeoutMs: START_LIMIT_MS };
 
 const GDM_MANAGER: Target = {
   name: 'org.gnome.DisplayManager',
@@ -50,7 +52,7 @@ const MANAGERS: Record<Greeter, Manager> = {
 
 async function createTransientDisplay(bus: Bus, seat: string): Promise<void> {
   if (seat !== 'seat0') throw new Error(`it opens further greeters on seat0 only, and this is ${seat}`);
-  await bus.call(GDM_FACTORY, 'CreateTransientDisplay', '', [], RUNNING_ONLY);
+  await bus.call(GDM_FACTORY, 'CreateTransientDisplay', '', [], STARTING);
 }
 
 /** Both managers call logind's `seat0` "Seat0". LightDM merely counts, so its own word for the path comes first. */
@@ -61,7 +63,7 @@ async function switchToGreeter(bus: Bus, seat: string): Promise<void> {
   if (!path) throw new Error(`it does not manage ${seat}`);
   const target = { name: DISPLAY_MANAGER.name, path, interface: `${DISPLAY_MANAGER.interface}.Seat` };
   if (!(await bus.get(target, 'CanSwitch', RUNNING_ONLY))) throw new Error(`${seat} cannot switch sessions`);
-  await bus.call(target, 'SwitchToGreeter', '', [], RUNNING_ONLY);
+  await bus.call(target, 'SwitchToGreeter', '', [], STARTING);
 }
 
 /** The id of a live greeter session on the seat. */
