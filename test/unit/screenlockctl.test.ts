@@ -5,7 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { version } from '../../package.json';
+import { AUTOSTARTS } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
+import { waybarLine } from '../../src/cli/status-text.ts';
+import { WAITING } from '../../src/daemon/status.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));
 const { commands } = buildProgram();
@@ -70,6 +73,24 @@ test("the manual's table has each command with its options", () => {
       ...command.options.map(({ long }) => long),
     ]);
   }
+});
+
+test.for(['sway', 'labwc', 'niri', 'hyprland', 'river'])(
+  'the doctor and the manual give %s one line',
+  (name) => {
+    expect(readFileSync('docs/setup.md', 'utf8').split('\n')).toContain(AUTOSTARTS[name]?.line);
+  },
+);
+
+test("an application's text is no markup in Waybar's tooltip", () => {
+  const line = waybarLine({
+    ...WAITING,
+    inhibitors: [{ source: 'application', who: '<b>Tom', why: '& Jerry' }],
+  });
+  expect(JSON.parse(line)).toMatchObject({
+    class: 'inhibited',
+    tooltip: expect.stringContaining('&#60;b&#62;Tom: &#38; Jerry'),
+  });
 });
 
 test('the argument parser is not in the daemon, nor the logger in screenlockctl', () => {
