@@ -17,7 +17,7 @@ function entriesIn(dataFolder: string): string[] {
 }
 
 /** The Desktop Entry rules: quoting first, then the escapes of any string value, and `%` doubled. */
-export function desktopWord(text: string): string {
+function desktopWord(text: string): string {
   const quoted = `"${text.replace(/["`$\\]/g, '\\$&')}"`;
   return quoted.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('%', '%%');
 }

@@ -18,10 +18,13 @@ export async function sessionsOfClass(shell: Shell, wanted: string): Promise<str
     .map((line) => /Id=(\S+)/.exec(line)?.[1] ?? '');
 }
 
-/** Waits until a greeter is in front, and gives its session's id. */
+/** The id of the session in front, if that is a greeter. */
+export async function greeterInFront(shell: Shell): Promise<string | undefined> {
+  const active = await activeSession(shell);
+  const kind = active && (await shell.root(`loginctl show-session ${active} --value -p Class`));
+  return kind === 'greeter' ? active : undefined;
+}
+
 export function waitForGreeter(shell: Shell): Promise<string> {
-  return waitFor('a greeter in front', async () => {
-    const [greeters, active] = [await sessionsOfClass(shell, 'greeter'), await activeSession(shell)];
-    return greeters.find((id) => id === active);
-  });
+  return waitFor('a greeter in front', () => greeterInFront(shell));
 }

@@ -1,7 +1,7 @@
 // When the daemon goes to a display manager's greeter, and when it does not.
 import type { Desktop } from '../bed/desktop.ts';
 import { expect, test, waitFor } from '../bed/fixture.ts';
-import { activeSession, sessionsOfClass, waitForGreeter } from '../bed/seat.ts';
+import { activeSession, greeterInFront, sessionsOfClass, waitForGreeter } from '../bed/seat.ts';
 import { startDisplayManager } from './support/display-manager.ts';
 
 const PAM_SERVICES = { gdm: 'gdm-password', lightdm: 'lightdm', sddm: 'sddm' };
@@ -17,11 +17,10 @@ async function letBackIn(desktop: Desktop): Promise<void> {
 }
 
 /** The daemon hears of the return a moment after we do, and takes no key before that. */
-function pressUntilGreeter(desktop: Desktop): Promise<boolean> {
+function pressUntilGreeter(desktop: Desktop): Promise<string> {
   return waitFor('a key to bring the greeter', async () => {
     await desktop.press();
-    const active = await activeSession(desktop);
-    return (await sessionsOfClass(desktop, 'greeter')).includes(active);
+    return greeterInFront(desktop);
   });
 }
 

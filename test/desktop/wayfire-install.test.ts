@@ -1,6 +1,6 @@
 // The Wayfire step of install, uninstall and doctor, against Debian's Wayfire and its development files.
 import type { Desktop } from '../bed/desktop.ts';
-import { expect, test } from '../bed/fixture.ts';
+import { expect, test, waitFor } from '../bed/fixture.ts';
 import { HOME } from '../bed/machine.ts';
 
 const DATA = `${HOME}/.local/share`;
@@ -72,4 +72,17 @@ test('a failed build and a missing Wayfire are errors under --wayfire', async ({
   expect(absent.said).toContain('there is no working `wayfire` in PATH');
   expect(absent.code).toBe(1);
   expect(await installedFiles(desktop)).toBe('');
+});
+
+test("WCM's menu entry names the panel's folder, whatever its characters", async ({ desktop }) => {
+  const env = { ...NO_HEADERS, XDG_DATA_HOME: `${HOME}/a b$c%d"e\\f`, XDG_DATA_DIRS: '/run/bed/share' };
+  await desktop.write('/run/bed/wcm', '#!/bin/sh\nprintenv WAYFIRE_PLUGIN_XML_PATH >/run/bed/seen\n', '755');
+  await desktop.write(
+    '/run/bed/share/applications/wcm.desktop',
+    '[Desktop Entry]\nType=Application\nName=WCM\nExec=/run/bed/wcm\n',
+  );
+  expect((await screenlockctl(desktop, 'install', env)).said).toContain('start WCM from the menu');
+  await desktop.user('gio launch "$XDG_DATA_HOME/applications/wcm.desktop"', { env });
+  const seen = await waitFor('the entry to run', () => desktop.read('/run/bed/seen'));
+  expect(seen).toBe(`${env.XDG_DATA_HOME}/wayfire/metadata`);
 });
