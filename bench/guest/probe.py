@@ -113,14 +113,14 @@ def start(*argv):
     manager.bind("\0bench-notify")
     rest()
     began, pid = spawn(argv, {**os.environ, "NOTIFY_SOCKET": "@bench-notify"})
-    await_readable("READY=1", manager)
+    said = b""
+    while not said.startswith(b"READY=1\nSTATUS=Guarding"):
+        await_readable("the daemon to be ready", manager)
+        said = manager.recv(4096)
     ready = now()
-    said = manager.recv(4096)
     rest()
     os.kill(pid, signal.SIGTERM)
     os.waitpid(pid, 0)
-    if not said.startswith(b"READY=1\nSTATUS=Guarding"):
-        raise SystemExit(f"The daemon said {said}")
     return [ready - began]
 
 

@@ -83,6 +83,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
     status: () => statusOf(loop.last.state, since, parts),
     finishStart(): void {
       watchIdleConditions(parts, dispatch);
+      loop.rehearse({ type: 'lock' });
       void roster.refresh();
     },
     reload: () => config.reload(),

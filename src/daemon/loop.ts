@@ -59,6 +59,11 @@ export class Loop {
     if (!this.busy) this.drain();
   };
 
+  /** Has V8 compile the answer to an event before somebody waits for it. The core is pure, so nothing happens. */
+  rehearse(event: Event): void {
+    contain(() => step(this.last.state, event));
+  }
+
   private drain(): void {
     this.busy = true;
     // An array's iterator also visits what is added meanwhile.
