@@ -1,6 +1,6 @@
 // npm start: builds and runs the daemon in this session, or shows it on the sandbox desktop where there is none.
 import { spawn } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import {
   ensureNativeBuild,
@@ -24,7 +24,9 @@ function missingForSession() {
 
 function runDaemon() {
   run(process.execPath, 'scripts/bundle.mjs');
-  const args = ['--lite-mode', '--v8-pool-size=1', join(root, 'dist/wayland-screenlock-proxy.cjs'), ...flags];
+  const unit = readFileSync(join(root, 'systemd/wayland-screenlock-proxy.service.in'), 'utf8');
+  const nodeFlags = /@NODE@ (.*) @DAEMON@/.exec(unit)[1].split(' ');
+  const args = [...nodeFlags, join(root, 'dist/wayland-screenlock-proxy.cjs'), ...flags];
   // npm moved to the checkout, but a relative --config starts where the user is.
   const daemon = spawn(process.execPath, args, { cwd: process.env.INIT_CWD, stdio: 'inherit' });
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => daemon.kill(signal));
