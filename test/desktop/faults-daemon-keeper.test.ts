@@ -14,7 +14,8 @@ import { nextPrompt, Vigil } from './support/vigil.ts';
 test.for(['swaylock', 'gtklock'])(
   'the keeper of %s is killed, terminated, stopped with its scope, and killed with the daemon',
   async (backend, { desktop }) => {
-    await desktop.daemon.start({ backend });
+    // With allow_unlock, a SIGTERM that reached gtklock would unlock it.
+    await desktop.daemon.start({ backend, allow_unlock: true });
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
     const faults: ((keeper: number) => Promise<unknown>)[] = [

@@ -34,7 +34,8 @@ test.for([
   '%s on %s outlives a daemon that is stopped, restarted, upgraded or killed, and is adopted',
   async ([backend, compositor], { start }) => {
     const desktop = await start({ compositor });
-    await desktop.daemon.start({ backend });
+    // With allow_unlock, a SIGTERM that reached gtklock would unlock it.
+    await desktop.daemon.start({ backend, allow_unlock: true });
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
     expect(await unitOf(desktop, locker)).not.toBe(UNIT);

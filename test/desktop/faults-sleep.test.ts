@@ -74,7 +74,7 @@ test('an unlock after the inhibitor is gone locks again before the machine sleep
   const unlocked = await desktop.lockers.only();
   await desktop.typePassword();
   await nextPrompt(desktop, 'swaylock', unlocked);
-  expect(await desktop.daemon.log()).toMatch(/^Unlocked/m);
+  await desktop.daemon.waitForLog(/^Unlocked/);
   const vigil = await Vigil.whileLocked(desktop);
   await proceed();
   await wakeCovered(desktop);

@@ -75,18 +75,25 @@ test('the connection to the system bus drops, and the wake is announced meanwhil
 });
 
 // GTK programs send themselves SIGTERM when the session bus goes, and gtklock unlocks on that signal.
-test.for(['swaylock', 'gtklock'])('the session bus restarts under %s', async (backend, { desktop }) => {
-  await desktop.daemon.start({ backend });
-  const vigil = await Vigil.overLock(desktop);
-  await nextPrompt(desktop, backend);
-  await restartSessionBus(desktop);
-  await desktop.daemon.ready();
-  await sleepCovered(desktop);
-  await vigil.endWithPassword();
-  const next = await Vigil.beforeLock(desktop);
-  await desktop.user('screenlockctl lock --wait');
-  await next.endWithPassword();
-});
+test.for([
+  ['swaylock', false],
+  ['gtklock', false],
+  ['gtklock', true],
+] as const)(
+  'the session bus restarts under %s with allow_unlock = %s',
+  async ([backend, allowed], { desktop }) => {
+    await desktop.daemon.start({ backend, allow_unlock: allowed });
+    const vigil = await Vigil.overLock(desktop);
+    await nextPrompt(desktop, backend);
+    await restartSessionBus(desktop);
+    await desktop.daemon.ready();
+    await sleepCovered(desktop);
+    await vigil.endWithPassword();
+    const next = await Vigil.beforeLock(desktop);
+    await desktop.user('screenlockctl lock --wait');
+    await next.endWithPassword();
+  },
+);
 
 test('Inhibit and SetLockedHint are never answered', async ({ desktop }) => {
   const relay = await SystemBusRelay.start(desktop);
