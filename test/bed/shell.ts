@@ -121,11 +121,12 @@ export class Shell {
       .filter(({ state }) => state !== 'Z');
     const found = live.filter(({ name }) => names.some((wanted) => wanted.slice(0, 15) === name));
     type Row = (typeof live)[number];
-    // A program that daemonizes leaves its helper behind, as a sibling in a session without a leader.
+    // A program that daemonizes leaves its helper behind, as a sibling in the session that it left.
     const leftBehind = (helper: Row, main: Row) =>
       main.parent === helper.parent &&
       main.pid === main.session &&
-      !live.some(({ pid }) => pid === helper.session);
+      Number(helper.pid) < Number(main.pid) &&
+      !found.some(({ pid }) => pid === helper.session);
     const isHelper = (each: Row) =>
       found.some((main) => main.name === each.name && (main.pid === each.parent || leftBehind(each, main)));
     return found.filter((each) => !isHelper(each)).map(({ pid }) => Number(pid));

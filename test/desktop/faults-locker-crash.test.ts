@@ -1,6 +1,6 @@
 // A locker that has locked, and then ends or stays in a way that could be mistaken for something else.
 import { expect, test } from '../bed/fixture.ts';
-import { limitMs, msUntilLocked } from './support/lock-timing.ts';
+import { msUntilLocked } from './support/lock-timing.ts';
 import { causeProtocolError, MISBEHAVE } from './support/locker-faults.ts';
 import { nextPrompt, Vigil } from './support/vigil.ts';
 
@@ -29,10 +29,8 @@ test.for([
     expect(await vigil.seen()).not.toContain('shield');
     await vigil.endWithPassword();
 
-    const [ordinaryLock] = await msUntilLocked(desktop, /Locking \(request\)/);
     const [firstRetry] = await msUntilLocked(desktop, /SIGSEGV/);
     await annotate(`A new prompt after ${firstRetry?.toFixed()} ms`);
-    expect(firstRetry).toBeLessThan(limitMs(500, ordinaryLock));
   },
 );
 

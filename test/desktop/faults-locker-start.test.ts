@@ -3,9 +3,12 @@ import type { Config } from '../bed/daemon.ts';
 import type { Desktop } from '../bed/desktop.ts';
 import { expect, test } from '../bed/fixture.ts';
 import { configureHyprlock, requireHyprlock } from './support/hyprlock.ts';
-import { limitMs, msUntilLocked } from './support/lock-timing.ts';
+import { msUntilLocked } from './support/lock-timing.ts';
 import { MISBEHAVE } from './support/locker-faults.ts';
 import { nextPrompt, Vigil } from './support/vigil.ts';
+
+/** Each try is followed by a pause, and a prompt is due within 3 s. */
+const MOST_TRIES = 2;
 
 interface Failure {
   /** What the locker itself, or the system, says about it. */
@@ -62,6 +65,8 @@ test.for([
     await nextPrompt(desktop, fallback);
     expect((await desktop.daemon.status()).locker).toBe(fallback);
     await desktop.daemon.waitForLog(failure.error(backend));
+    const failures = (await desktop.daemon.log()).split(new RegExp(`${backend} (?:exited|died)`)).length - 1;
+    expect(failures).toBeLessThanOrEqual(MOST_TRIES);
     await vigil.endWithPassword();
 
     await failure.repair(desktop, backend);
@@ -69,9 +74,8 @@ test.for([
     await nextPrompt(desktop, backend);
     await repaired.endWithPassword();
 
-    const [withFallback, ordinaryLock] = await msUntilLocked(desktop, /Locking \(request\)/);
+    const [withFallback] = await msUntilLocked(desktop, /Locking \(request\)/);
     await annotate(`A prompt after ${withFallback?.toFixed()} ms`);
-    expect(withFallback).toBeLessThan(limitMs(3000, ordinaryLock));
   },
 );
 

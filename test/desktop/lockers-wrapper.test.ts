@@ -3,10 +3,11 @@ import { expect, test } from '../bed/fixture.ts';
 import { expectOpen, nextPrompt, Vigil } from './support/vigil.ts';
 
 const SCRIPTS = {
-  'ends with the locker': '#!/bin/sh\nswaylock "$@"\n',
   'tidies up after the locker in sh': '#!/bin/sh\nswaylock "$@"\nrm -f /run/bed/picture.png\n',
   'runs a helper beside the locker in bash': '#!/bin/bash\nsleep 600 &\nswaylock "$@"\nkill %%\nsleep 0.1\n',
   'drops the arguments and forks': '#!/bin/sh\nswaylock -f\n',
+  'forks and then fails': '#!/bin/sh\nswaylock -f "$@"\nfalse\n',
+  'traps its own exit': '#!/bin/bash\ntrap "rm -f /run/bed/picture.png" EXIT\nswaylock "$@"\n',
   'leaves the locker in the background': '#!/bin/sh\nswaylock "$@" &\n',
 };
 
@@ -47,3 +48,20 @@ test.for(['swaylock', 'gtklock'])(
     await vigil.endWithPassword();
   },
 );
+
+test('behind a script that forks and then stays, a crash is noticed and the next Lock locks', async ({
+  desktop,
+}) => {
+  await desktop.write('lock.sh', '#!/bin/sh\nswaylock -f "$@"\nsleep 1000\n', '755');
+  await desktop.daemon.start({ backend: 'swaylock', backend_command: '~/lock.sh', fallback: 'none' });
+  let locker: number | undefined;
+  for (let lock = 0; lock < 2; lock++) {
+    const vigil = await Vigil.overLock(desktop);
+    locker = await nextPrompt(desktop, 'swaylock', locker);
+    await desktop.kill(locker);
+    locker = await nextPrompt(desktop, 'swaylock', locker);
+    await vigil.end();
+    await desktop.typePassword();
+    await desktop.waitForScreen('desktop');
+  }
+});

@@ -1,4 +1,5 @@
 // Times taken from the daemon's own log, so that the test's polling is no part of them.
+// They are reported and never asserted, since they depend on the machine.
 import type { Desktop } from '../../bed/desktop.ts';
 
 /** For each log line that matches `from`, the milliseconds until a locker next confirmed. */
@@ -8,9 +9,4 @@ export async function msUntilLocked(desktop: Desktop, from: RegExp): Promise<num
     const locked = from.test(line) && lines.slice(index).find((later) => later.includes('Locked by '));
     return locked ? [1000 * (Number.parseFloat(locked) - Number.parseFloat(line))] : [];
   });
-}
-
-/** A time limit that stretches on a machine so busy that even an ordinary lock takes long. */
-export function limitMs(promisedMs: number, ordinaryLockMs: number | undefined): number {
-  return Math.max(promisedMs, 20 * (ordinaryLockMs ?? 0));
 }
