@@ -10,7 +10,7 @@ const nodePrefix = dirname(dirname(process.execPath));
 const failedMark = join(root, 'build', 'failed');
 
 const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev
-  Fedora:         sudo dnf install gcc-c++ make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel
+  Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel
   Arch:           sudo pacman -S --needed base-devel python wayland wayland-protocols systemd-libs`;
 
 const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;

@@ -20,8 +20,15 @@ export function hasNative(): boolean {
   return PARTS.every((part) => existsSync(nativeFile(part)));
 }
 
-export function buildCommand(): string {
+/** A distribution's package has no sources, and so no such command. */
+export function buildCommand(): string | undefined {
+  if (!existsSync(buildScript())) return undefined;
   return `${canWritePackage() ? '' : 'sudo '}${shellWord(process.execPath)} ${shellWord(buildScript())}`;
+}
+
+export function buildAdvice(): string {
+  const command = buildCommand();
+  return command ? `Run: ${command}` : 'Reinstall the package.';
 }
 
 /** Builds the native parts if npm skipped them. Where that cannot be done, the error names the command. */
@@ -29,9 +36,9 @@ export function ensureNative(): void {
   if (hasNative()) return;
   // The unit restarts the daemon for ever, which must not mean compiling for ever.
   const failedBefore = process.env.NOTIFY_SOCKET && existsSync(join(packageRoot(), 'build', 'failed'));
-  if (canWritePackage() && !failedBefore) {
+  if (canWritePackage() && existsSync(buildScript()) && !failedBefore) {
     const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
     spawnSync(process.execPath, [buildScript()], { stdio: ['ignore', 2, 2] });
   }
-  if (!hasNative()) throw new Error(`The native parts are not built. Run: ${buildCommand()}`);
+  if (!hasNative()) throw new Error(`The native parts are not built. ${buildAdvice()}`);
 }

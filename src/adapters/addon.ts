@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { nativeFile, packageRoot } from '../paths.ts';
+import { buildAdvice } from '../native-build.ts';
+import { nativeFile } from '../paths.ts';
 
 export type WaylandEvent =
   | [name: 'idled' | 'resumed', handle: number]
@@ -52,12 +53,7 @@ function load(file: string): Addon {
     process.dlopen(library, file);
   } catch (cause) {
     const problem = existsSync(file) ? `does not load (${(cause as Error).message})` : 'was not built';
-    throw new Error(
-      `The native addon ${file} ${problem}. To build it, run "npm run install" in ${packageRoot()}`,
-      {
-        cause,
-      },
-    );
+    throw new Error(`The native addon ${file} ${problem}. ${buildAdvice()}`, { cause });
   }
   return library.exports as Addon;
 }

@@ -1,4 +1,5 @@
 // What `install` tells a new user about the settings, none of which they may have chosen.
+import { SECTION } from '../config/layer.ts';
 import { printable } from '../text.ts';
 import type { Facts } from './doctor/facts.ts';
 import { duration } from './status-text.ts';
@@ -6,7 +7,7 @@ import { duration } from './status-text.ts';
 export function inForce({ config, choice }: Facts): string {
   const { idle_lock_timeout: idle, lock_on_sleep, lock_on_inactive } = config.settings;
   const [locker = 'none', ...fallbacks] = choice.backends;
-  const section = config.source.dialect === 'wayfire' ? 'screenlock_integration' : 'General';
+  const section = SECTION[config.source.dialect];
   const locks = (on: boolean): string => (on ? 'locks' : 'does not lock');
   return [
     'Now in force:',

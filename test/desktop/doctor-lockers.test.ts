@@ -40,6 +40,9 @@ test('a backend that would not start', async ({ desktop }) => {
   await desktop.user('chmod +x lock.sh');
   await expectClean(desktop);
 
+  await desktop.daemon.configure({ backend: 'custom', backend_command: '~/lock.sh', fallback: 'none' });
+  await expectProblems(desktop, /^warning config: .*ready_fd/, /^failure locker: .*no way to confirm/);
+
   await desktop.daemon.configure({ backend: 'gdm' });
   await expectProblems(desktop, /^warning locker: GDM is not running/);
 
@@ -47,6 +50,8 @@ test('a backend that would not start', async ({ desktop }) => {
   await desktop.root('cp /etc/pam.d/swaylock /etc/pam.d/hyprlock');
   await desktop.daemon.configure({ backend: 'hyprlock' });
   await expectProblems(desktop, /^warning locker: hyprlock does not start without a config/);
+  await desktop.daemon.configure({ backend: 'waylock', fallback: 'hyprlock' });
+  await expectProblems(desktop, /^failure locker: waylock is not installed$/);
 
   await desktop.lockers.wrap('swaylock', MISBEHAVE.whileBroken);
   await breakLockers(desktop);

@@ -48,7 +48,22 @@ test("Wayfire's plugins and its config variable", async ({ start }) => {
   await enable('ipc command');
   await desktop.run('screenlockctl install --no-wayfire');
   await expectProblems(desktop, /^failure wayfire-session-lock: /);
+  await enable('session-lock');
+  await expectProblems(desktop, /^warning wayfire-key: No plugin binds/);
+
+  // wayfire-install.test.ts covers `screenlockctl install`, the fix here, which compiles the plugin.
+  await enable('ipc command session-lock screenlock_integration');
+  await expectProblems(desktop, /^failure wayfire-plugin: .*enabled but not installed/);
   await enable('ipc command session-lock');
+  await desktop.write('.local/share/wayfire/plugins/libscreenlock_integration.so', 'another');
+  await expectProblems(desktop, /^warning wayfire-plugin: .*another project's plugin/);
+  await desktop.user('rm -r .local/share/wayfire');
+  await desktop.write('/usr/local/sbin/wcm', '', '755');
+  await expectProblems(desktop, /^warning wayfire-panel: WCM does not find/);
+  const panel = '/usr/share/wayfire/metadata/screenlock_integration.xml';
+  await desktop.write(panel, '<wayfire/>');
+  await expectProblems(desktop, /^warning wayfire-panel: .*another project's panel/);
+  await desktop.root(`rm ${panel} /usr/local/sbin/wcm`);
   await expectClean(desktop);
 
   await desktop.user('systemctl --user unset-environment WAYFIRE_CONFIG_FILE');

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readConfigFile } from '../../config/file.ts';
+import { wayfireConfigFile } from '../../config/source.ts';
 import { configHome, NAME } from '../../paths.ts';
 import { shellWord } from '../../shell-word.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
@@ -55,7 +56,7 @@ function remedy(file: string, { line, place }: Autostart): Remedy {
   return { fix: "Start it from the compositor's config.", command };
 }
 
-export function checkTarget({ manager, compositor }: Facts): Finding[] {
+export function checkTarget({ manager, compositor, env }: Facts): Finding[] {
   if (!manager || !compositor) return [];
   if (manager.graphicalTarget) return [ok('target', 'graphical-session.target is active')];
   const message = 'This session never reaches graphical-session.target, so no login starts the service';
@@ -63,7 +64,10 @@ export function checkTarget({ manager, compositor }: Facts): Finding[] {
     compositor.name.toLowerCase().includes(name),
   )?.[1];
   if (!autostart) return [warning('target', message, { fix: `Have the compositor run at start: ${START}` })];
-  const file = join(configHome(), autostart.file);
+  const file =
+    autostart === AUTOSTARTS.wayfire
+      ? wayfireConfigFile({ env: { ...env, ...process.env }, compositor })
+      : join(configHome(), autostart.file);
   const starter = filesAround(file).find(startsUs);
   if (starter) return [ok('target', `graphical-session.target is not used; ${starter} starts the service`)];
   return [warning('target', message, remedy(file, autostart))];

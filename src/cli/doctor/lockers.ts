@@ -3,6 +3,7 @@ import { accessSync, constants, existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { expandHome } from '../../config/words.ts';
 import { type Installed, NO_LOCKER, whyUnusable } from '../../core/backend-choice.ts';
+import type { Backend } from '../../core/settings.ts';
 import { findProgram } from '../../lockers/survey.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
@@ -23,9 +24,17 @@ function remedyFor({ locker, path, hasPam }: Installed, configFile: string): Rem
   return { fix: 'Give it one.', command: `echo 'auth include login' | sudo tee /etc/pam.d/${locker}` };
 }
 
+/** hyprlock exits at once without a config file. Only the chosen locker can be given one by an argument. */
+function lacksConfig({ installed, choice, config }: Facts, backend: Backend): boolean {
+  if (backend !== 'hyprlock' || existsSync(SYSTEM_HYPRLOCK_CONFIG)) return false;
+  if (backend === choice.chosen && config.settings.backend_args !== '') return false;
+  return !installed.some(({ locker, hasUserConfig }) => locker === backend && hasUserConfig);
+}
+
 /** For a chosen backend that would not start. */
-function withoutChosen({ choice }: Facts, message: string, remedy: Remedy): Finding {
-  const fallback = choice.backends.find((backend) => backend !== choice.chosen);
+function withoutChosen(facts: Facts, message: string, remedy: Remedy): Finding {
+  const { backends, chosen } = facts.choice;
+  const fallback = backends.find((backend) => backend !== chosen && !lacksConfig(facts, backend));
   return fallback
     ? warning(CHECK, `${message}, so ${fallback} would lock`, remedy)
     : failure(CHECK, message, remedy);
@@ -49,12 +58,11 @@ function checkOne(facts: Facts, found: Installed): Finding[] {
   const { choice, config } = facts;
   const isChosen = found.locker === choice.chosen;
   const each = { ...found, path: (isChosen && config.settings.backend_command) || found.path };
-  const { locker, path, version, hasUserConfig } = each;
+  const { locker, path, version } = each;
   const why = whyUnusable(each);
   if (why) return checkUnusable(facts, each, why);
-  const hasConfig =
-    hasUserConfig || existsSync(SYSTEM_HYPRLOCK_CONFIG) || config.settings.backend_args !== '';
-  if (isChosen && locker === 'hyprlock' && !hasConfig) {
+  if (lacksConfig(facts, locker)) {
+    if (!isChosen) return [ok(CHECK, `${locker} (${path}) has no config file, so it cannot stand in`)];
     const fix = 'Write ~/.config/hypr/hyprlock.conf; hyprlock comes with an example in /usr/share/hypr.';
     return [withoutChosen(facts, 'hyprlock does not start without a config file', { fix })];
   }
@@ -81,10 +89,14 @@ function checkCommand(facts: Facts): Finding[] {
   const { config, lockerEnv, choice } = facts;
   const program = expandHome(config.settings.backend_command, lockerEnv.HOME || homedir());
   if (program === '') return [];
-  if (canRun(program, lockerEnv))
-    return choice.chosen === 'custom' ? [ok(CHECK, `${program} is the one in use`)] : [];
-  const fix = `Make it executable, or correct ${config.file}. Arguments belong in backend_args.`;
-  return [withoutChosen(facts, `backend_command, ${program}, cannot be run`, { fix })];
+  if (!canRun(program, lockerEnv)) {
+    const fix = `Make it executable, or correct ${config.file}. Arguments belong in backend_args.`;
+    return [withoutChosen(facts, `backend_command, ${program}, cannot be run`, { fix })];
+  }
+  if (choice.chosen !== 'custom') return [];
+  if (config.settings.backend_args.includes('{ready_fd}')) return [ok(CHECK, `${program} is the one in use`)];
+  const fix = `Pass it {ready_fd} in backend_args, in ${config.file}.`;
+  return [withoutChosen(facts, `${program} has no way to confirm a lock`, { fix })];
 }
 
 function checkGreeter(facts: Facts): Finding[] {
@@ -98,7 +110,8 @@ export function checkLockers(facts: Facts): Finding[] {
     ...checkGreeter(facts),
     ...facts.installed.flatMap((each) => checkOne(facts, each)),
   ];
-  if (facts.choice.backends.length > 0 || findings.some(({ level }) => level === 'failure')) return findings;
+  const canLock = facts.choice.backends.some((backend) => !lacksConfig(facts, backend));
+  if (canLock || findings.some(({ level }) => level === 'failure')) return findings;
   return [
     ...findings,
     failure(CHECK, NO_LOCKER, { fix: 'Install one.', command: installCommand('swaylock') }),

@@ -1,7 +1,7 @@
 // Will the daemon be started, and is it running now?
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
-import { buildCommand } from '../../native-build.ts';
+import { buildAdvice, buildCommand } from '../../native-build.ts';
 import { NAME, UNIT } from '../../paths.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
@@ -13,7 +13,9 @@ import { INSTALL, RESET_UNIT, RESTART } from './remedies.ts';
 
 export function checkNative({ nativeProblem }: Facts): Finding[] {
   if (!nativeProblem) return [];
-  return [failure('native', nativeProblem, { fix: 'Build the native parts.', command: buildCommand() })];
+  const command = buildCommand();
+  const fix = command ? 'Build the native parts.' : buildAdvice();
+  return [failure('native', nativeProblem, { fix, command })];
 }
 
 function unitProblem({ load, file, command }: Unit): string | undefined {

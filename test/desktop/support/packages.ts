@@ -29,13 +29,25 @@ function onlyFile(folder: string): Buffer {
   return readFileSync(join(folder, readdirSync(folder)[0] ?? ''));
 }
 
+/** A tar archive of what a clone would have. */
+async function workTree(): Promise<Buffer> {
+  const ignored = readFileSync(join(CHECKOUT, '.gitignore'), 'utf8').match(/[^\s/]+/g) ?? [];
+  const excluded = ['.git', ...ignored].map((pattern) => `--exclude=./${pattern}`);
+  return (await execute(['tar', '-C', CHECKOUT, ...excluded, '-c', '.'])).bytes;
+}
+
 let packed: Promise<Buffer> | undefined;
 
 /** Copies in what `npm pack` makes of the work tree, and gives its path. */
 export async function giveTarball(desktop: Desktop): Promise<string> {
   packed ??= inTemporaryFolder(async (folder) => {
-    await npm(CHECKOUT, 'pack', `--pack-destination=${folder}`);
-    return onlyFile(folder);
+    await onHost(['tar', '-C', folder, '-x'], { input: await workTree() });
+    // npm packs no links, so the one bundled package is a copy.
+    const borrow =
+      'mkdir node_modules && ln -s "$0"/* "$0"/.bin node_modules && cd node_modules && rm node-addon-api && cp -r "$0"/node-addon-api .';
+    await onHost(['env', '-C', folder, 'sh', '-c', borrow, join(CHECKOUT, 'node_modules')]);
+    await npm(folder, 'pack');
+    return readFileSync(join(folder, `${NAME}-${version}.tgz`));
   });
   await desktop.write(`${NAME}.tgz`, await packed);
   return `${HOME}/${NAME}.tgz`;
@@ -66,11 +78,8 @@ async function giveRegistry(desktop: Desktop): Promise<void> {
 
 /** Gives the user the work tree as a fresh clone at CLONE, and a registry for its packages. */
 export async function giveClone(desktop: Desktop): Promise<void> {
-  const ignored = readFileSync(join(CHECKOUT, '.gitignore'), 'utf8').match(/[^\s/]+/g) ?? [];
-  const excluded = ['.git', ...ignored].map((pattern) => `--exclude=${pattern}`);
-  const { bytes } = await execute(['tar', '-C', CHECKOUT, ...excluded, '-c', '.']);
   const commit = `git init -q && git add -A && git -c user.name=${USER} -c user.email=${USER}@bed commit -qm all`;
-  await desktop.user(`mkdir ${CLONE} && cd ${CLONE} && tar -x && ${commit}`, { input: bytes });
+  await desktop.user(`mkdir ${CLONE} && cd ${CLONE} && tar -x && ${commit}`, { input: await workTree() });
   await giveRegistry(desktop);
 }
 
