@@ -6,6 +6,6 @@ import { patience } from './wait.ts';
 export { expect, waitFor } from './fixture.ts';
 
 // An emulated machine takes a minute to show GDM's greeter even on a quiet host.
-if (!process.env.BED_TIMEOUT_MS) patience.ms = 240_000;
+if (!process.env.BED_TIMEOUT_MS) patience.ms = 300_000;
 
 export const test = testOn(Vm.boot);

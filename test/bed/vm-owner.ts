@@ -22,6 +22,13 @@ export async function waitForPrompt(desktop: Desktop): Promise<void> {
   await desktop.waitForLockedHint(true);
 }
 
+/** After a switch of terminal, sway passes on no key until one has been pressed. */
+export async function wakeKeyboard(desktop: Desktop): Promise<void> {
+  await vmOf(desktop).settle();
+  await vmOf(desktop).press('ctrl');
+  await vmOf(desktop).settle();
+}
+
 export async function lockByKey(desktop: Desktop, chord = 'meta_l+l'): Promise<void> {
   await vmOf(desktop).press(chord);
   await waitForPrompt(desktop);
