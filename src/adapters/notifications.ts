@@ -1,7 +1,7 @@
 import { Variant } from '@jellybrick/dbus-next';
 import { log } from '../log.ts';
 import { NAME } from '../paths.ts';
-import type { Bus, Target } from './bus.ts';
+import type { Bus, Target } from './bus/client.ts';
 
 const NOTIFICATIONS: Target = {
   name: 'org.freedesktop.Notifications',

@@ -3,7 +3,7 @@ import { Variant } from '@jellybrick/dbus-next';
 import { NAME } from '../paths.ts';
 import { messageOf } from '../text.ts';
 import { addon } from './addon.ts';
-import type { Bus, Target } from './bus.ts';
+import type { Bus, Target } from './bus/client.ts';
 import { readProc, soon } from './processes.ts';
 
 const SYSTEMD: Target = {

@@ -1,5 +1,5 @@
 import { log } from '../log.ts';
-import { type Bus, DBUS, type Target } from './bus.ts';
+import { type Bus, DBUS, type Target } from './bus/client.ts';
 
 const UPOWER: Target = {
   name: 'org.freedesktop.UPower',

@@ -1,4 +1,4 @@
-import { type Compositor, findCompositor } from '../adapters/compositor.ts';
+import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
 import { describeProblem, type Loaded, layerOf, loadConfig } from '../config/load.ts';
 import { KEYS, type Key } from '../config/schema.ts';
 import { hasNative } from '../native-build.ts';

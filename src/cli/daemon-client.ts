@@ -1,5 +1,5 @@
-import { Bus, BusError } from '../adapters/bus.ts';
-import { DISCONNECTED, NO_REPLY } from '../adapters/bus-connection.ts';
+import { Bus, BusError } from '../adapters/bus/client.ts';
+import { DISCONNECTED, NO_REPLY } from '../adapters/bus/connection.ts';
 import { CONTROL } from '../control-interface.ts';
 import type { Status } from '../core/status.ts';
 import { NAME } from '../paths.ts';

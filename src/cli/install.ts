@@ -1,6 +1,6 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Compositor, findCompositor } from '../adapters/compositor.ts';
+import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
 import { ensureNative } from '../native-build.ts';
 import { packageRoot, UNIT } from '../paths.ts';
 import { withDaemon } from './daemon-client.ts';
@@ -9,7 +9,7 @@ import { diagnose } from './doctor/index.ts';
 import { inForce } from './in-force.ts';
 import { isOurUnit, renderUnit, UNIT_MARK, unitTemplate } from './unit.ts';
 import { type Manager, requireManager, systemctl } from './user-manager.ts';
-import { installWayfire } from './wayfire.ts';
+import { installWayfire } from './wayfire/plugin.ts';
 
 /** The unit that came with a distribution's package. A copy of it would outlive the package. */
 function packagedUnit(manager: Manager): string | undefined {

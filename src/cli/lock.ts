@@ -1,4 +1,4 @@
-import type { Bus } from '../adapters/bus.ts';
+import type { Bus } from '../adapters/bus/client.ts';
 import { CONTROL, LOCK_WAIT_MS } from '../control-interface.ts';
 import { withDaemon } from './daemon-client.ts';
 

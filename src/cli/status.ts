@@ -1,4 +1,4 @@
-import { Bus } from '../adapters/bus.ts';
+import { Bus } from '../adapters/bus/client.ts';
 import { CONTROL } from '../control-interface.ts';
 import type { Status } from '../core/status.ts';
 import { readStatus, withDaemon } from './daemon-client.ts';

@@ -3,7 +3,7 @@ import { UNIT } from '../paths.ts';
 import { withDaemon } from './daemon-client.ts';
 import { isOurUnit } from './unit.ts';
 import { requireManager, systemctl } from './user-manager.ts';
-import { uninstallWayfire } from './wayfire.ts';
+import { uninstallWayfire } from './wayfire/plugin.ts';
 
 export async function uninstall(): Promise<void> {
   const { unit, ownUnitFile } = await withDaemon(requireManager);

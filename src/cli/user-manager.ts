@@ -1,7 +1,7 @@
 // The user's systemd, as `install`, `uninstall` and `doctor` need it.
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
-import type { Bus, Target } from '../adapters/bus.ts';
+import type { Bus, Target } from '../adapters/bus/client.ts';
 import { readProc } from '../adapters/processes.ts';
 import { configHome, NAME, runtimeDir, UNIT } from '../paths.ts';
 

@@ -1,6 +1,6 @@
 // Guards one compositor's session: runs the loop over the connected parts, from start to stop.
 import type { Controls } from '../adapters/control.ts';
-import { watchIdleInhibitors } from '../adapters/idle-inhibitors.ts';
+import { watchIdleInhibitors } from '../adapters/logind/idle-inhibitors.ts';
 import type { Stored } from '../adapters/memo-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../at-most.ts';

@@ -1,5 +1,5 @@
-import type { Compositor } from '../adapters/compositor.ts';
-import type { Wayland } from '../adapters/wayland.ts';
+import type { Compositor } from '../adapters/compositor/discovery.ts';
+import type { Wayland } from '../adapters/compositor/wayland.ts';
 import { log } from '../log.ts';
 
 /** Says what cannot work on this compositor. */

@@ -1,6 +1,6 @@
 // The daemon's life: one instance, waiting for a compositor, signals and exit codes.
-import { Bus } from '../adapters/bus.ts';
-import { type Compositor, findCompositor, waitForCompositor } from '../adapters/compositor.ts';
+import { Bus } from '../adapters/bus/client.ts';
+import { type Compositor, findCompositor, waitForCompositor } from '../adapters/compositor/discovery.ts';
 import { claimName, serveControl } from '../adapters/control.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd.ts';
 import type { Flags } from '../config/flags.ts';

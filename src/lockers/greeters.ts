@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type Bus, BusError, type CallOptions, type Target } from '../adapters/bus.ts';
-import { MANAGER as LOGIND, sessionAt } from '../adapters/login1.ts';
+import { type Bus, BusError, type CallOptions, type Target } from '../adapters/bus/client.ts';
+import { MANAGER as LOGIND, sessionAt } from '../adapters/logind/names.ts';
 import type { Greeter } from '../core/settings.ts';
 
 /** How long a display manager that accepted the request may take to open the greeter's session. */

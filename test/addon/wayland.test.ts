@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { addon } from '../../src/adapters/addon.ts';
-import { connectWayland, type WaylandHandlers } from '../../src/adapters/wayland.ts';
+import { connectWayland, type WaylandHandlers } from '../../src/adapters/compositor/wayland.ts';
 import { FakeCompositor } from './fake-compositor.ts';
 
 const NOTIFIER = 'ext_idle_notifier_v1';

@@ -1,7 +1,7 @@
 // Wayfire needs a display device, so it runs in the virtual machine only.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { LIBRARY, PLUGIN } from '../../src/cli/wayfire-system.ts';
+import { LIBRARY, PLUGIN } from '../../src/cli/wayfire/system.ts';
 import { type Config, configText } from './daemon.ts';
 import type { Desktop } from './desktop.ts';
 import { CHECKOUT, cached, withProgress } from './host.ts';

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createCommandRunner } from '../../src/adapters/commands.ts';
-import { commandEnvironment } from '../../src/adapters/commands-environment.ts';
+import { createCommandRunner } from '../../src/adapters/commands/runner.ts';
+import { commandEnvironment } from '../../src/adapters/compositor/environment.ts';
 import { log } from '../../src/log.ts';
 
 const PATIENT = { runMs: 20_000, handOverMs: 20_000, copies: 8 };

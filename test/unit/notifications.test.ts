@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { Bus } from '../../src/adapters/bus.ts';
+import type { Bus } from '../../src/adapters/bus/client.ts';
 import { createNotifier } from '../../src/adapters/notifications.ts';
 
 function notifierOnRecordingBus() {

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import fc from 'fast-check';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { bindWayfireKey } from '../../src/adapters/wayfire.ts';
-import { FrameDecoder } from '../../src/adapters/wayfire-frames.ts';
+import { bindWayfireKey } from '../../src/adapters/compositor/wayfire.ts';
+import { FrameDecoder } from '../../src/adapters/compositor/wayfire-frames.ts';
 import { log } from '../../src/log.ts';
 import { newHome } from './config/helpers.ts';
 

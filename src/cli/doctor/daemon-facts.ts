@@ -1,6 +1,6 @@
 // Who holds the daemon's bus name, and with which environment and flags the daemon runs or would run.
 import { basename } from 'node:path';
-import { type Bus, DBUS } from '../../adapters/bus.ts';
+import { type Bus, DBUS } from '../../adapters/bus/client.ts';
 import { readProc } from '../../adapters/processes.ts';
 import { type Flags, parseFlags } from '../../config/flags.ts';
 import { CONTROL } from '../../control-interface.ts';

@@ -1,9 +1,9 @@
 // Everything that the checks judge, gathered once and without locking the screen.
 import { addon } from '../../adapters/addon.ts';
-import { Bus } from '../../adapters/bus.ts';
-import { commandEnvironment } from '../../adapters/commands-environment.ts';
-import { type Compositor, findCompositor } from '../../adapters/compositor.ts';
-import { connectWayland } from '../../adapters/wayland.ts';
+import { Bus } from '../../adapters/bus/client.ts';
+import { type Compositor, findCompositor } from '../../adapters/compositor/discovery.ts';
+import { commandEnvironment } from '../../adapters/compositor/environment.ts';
+import { connectWayland } from '../../adapters/compositor/wayland.ts';
 import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';

@@ -1,6 +1,6 @@
 import type { Finding } from '../finding.ts';
 import { refuseSudo } from '../user-manager.ts';
-import { wayfireFindings } from '../wayfire.ts';
+import { wayfireFindings } from '../wayfire/plugin.ts';
 import { checkTarget } from './autostart.ts';
 import { checkGrace, checkSettings } from './config.ts';
 import { checkCompositor, checkSession } from './desktop.ts';

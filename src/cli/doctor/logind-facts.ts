@@ -1,9 +1,9 @@
 // What logind says about the desktop and about sleep.
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Bus } from '../../adapters/bus.ts';
-import type { Compositor } from '../../adapters/compositor.ts';
-import { MANAGER } from '../../adapters/login1.ts';
-import { findSession } from '../../adapters/session.ts';
+import type { Bus } from '../../adapters/bus/client.ts';
+import type { Compositor } from '../../adapters/compositor/discovery.ts';
+import { MANAGER } from '../../adapters/logind/names.ts';
+import { findSession } from '../../adapters/logind/session.ts';
 import type { Session } from '../../core/session-choice.ts';
 
 /** A daemon that has just started may still be asking for its inhibitor. */

@@ -1,0 +1,97 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+import { runtimeDir } from '../../paths.ts';
+import { readProc } from '../processes.ts';
+
+export interface CompositorProcess {
+  pid: number;
+  name: string;
+  display: string;
+}
+
+/** Meant for the daemon or the compositor alone, and misleading to anything they start. */
+const PRIVATE =
+  /^(NOTIFY_SOCKET|WATCHDOG_.*|JOURNAL_STREAM|LISTEN_(PID|FDS|FDNAMES)|UV_THREADPOOL_SIZE|WAYLAND_SOCKET)$/;
+/** The user manager keeps these from the last login, so the compositor's values are better. */
+const OF_THE_SESSION = /^XDG_(SESSION_.*|SEAT.*|VTNR)$/;
+const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin';
+
+/** What the compositor was started with. What it has set since cannot be read, nor anything if it has capabilities. */
+function loginEnvironment(pid: number): NodeJS.ProcessEnv {
+  const login: NodeJS.ProcessEnv = {};
+  for (const entry of readProc(pid, 'environ').split('\0')) {
+    const equals = entry.indexOf('=');
+    if (equals > 0) login[entry.slice(0, equals)] = entry.slice(equals + 1);
+  }
+  return login;
+}
+
+function pidIn(lockFile: string): number {
+  try {
+    return Number.parseInt(readFileSync(lockFile, 'utf8'), 10);
+  } catch {
+    return 0;
+  }
+}
+
+function hyprlandInstance(runtime: string, pid: number, inherited: string | undefined): string | undefined {
+  const folder = join(runtime, 'hypr');
+  let instances: string[];
+  try {
+    instances = readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+  const pidOf = (instance: string): number => pidIn(join(folder, instance, 'hyprland.lock'));
+  return instances.find((each) => pidOf(each) === pid) ?? instances.find((each) => each === inherited);
+}
+
+/** Where each compositor's own command finds it. An inherited value is the last resort, and must exist. */
+function controlVariables(
+  { pid, name, display }: CompositorProcess,
+  env: NodeJS.ProcessEnv,
+): NodeJS.ProcessEnv {
+  const runtime = runtimeDir(env);
+  const socket = (variable: string, ...usual: string[]): string | undefined =>
+    [...usual, env[variable]].find((path) => path && existsSync(path));
+  const sway = socket('SWAYSOCK', join(runtime, `sway-ipc.${process.getuid?.()}.${pid}.sock`));
+  return {
+    SWAYSOCK: sway,
+    I3SOCK: sway,
+    NIRI_SOCKET: socket('NIRI_SOCKET', join(runtime, `niri.${display}.${pid}.sock`)),
+    WAYFIRE_SOCKET: socket(
+      'WAYFIRE_SOCKET',
+      join(runtime, `wayfire-${display}-.socket`),
+      `/tmp/wayfire-${display}.socket`,
+    ),
+    HYPRLAND_INSTANCE_SIGNATURE: hyprlandInstance(runtime, pid, env.HYPRLAND_INSTANCE_SIGNATURE),
+    LABWC_PID: name === 'labwc' ? String(pid) : undefined,
+  };
+}
+
+function searchPath(login: NodeJS.ProcessEnv, own: NodeJS.ProcessEnv): string {
+  const personal = join(own.HOME || homedir(), '.local', 'bin');
+  const folders = [login.PATH, personal, own.PATH, SYSTEM_PATH].join(':').split(':');
+  return [...new Set(folders.filter(isAbsolute))].join(':');
+}
+
+/** The environment of hooks and timed actions: as close as can be to that of a key binding. */
+export function commandEnvironment(
+  compositor: CompositorProcess,
+  own: NodeJS.ProcessEnv = process.env,
+): NodeJS.ProcessEnv {
+  // A nested compositor's DISPLAY is that of the desktop around it.
+  const { DISPLAY: _outer, ...login } = loginEnvironment(compositor.pid);
+  const session = Object.entries(login).filter(([name]) => OF_THE_SESSION.test(name));
+  const inherited = { ...login, ...own, ...Object.fromEntries(session) };
+  const all = {
+    ...inherited,
+    ...controlVariables(compositor, inherited),
+    WAYLAND_DISPLAY: compositor.display,
+    PATH: searchPath(login, own),
+  };
+  return Object.fromEntries(
+    Object.entries(all).filter(([name, value]) => value !== undefined && !PRIVATE.test(name)),
+  );
+}

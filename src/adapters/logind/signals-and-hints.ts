@@ -1,0 +1,67 @@
+// What logind tells about the session and about sleep, and the hints that we give it.
+import type { Event } from '../../core/events.ts';
+import { log } from '../../log.ts';
+import type { Bus, Target } from '../bus/client.ts';
+import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
+import { MANAGER } from './names.ts';
+
+const DEFAULT_DELAY_MS = 5000;
+/** logind accepts `infinity`, which no timer does. */
+const LONGEST_DELAY_MS = 60_000;
+
+/** Resolves once no signal can be missed any more. */
+export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => void): Promise<void> {
+  let delayMs = DEFAULT_DELAY_MS;
+  const onSleep = (preparing: unknown): void =>
+    emit(preparing ? { type: 'sleep', delayMs } : { type: 'wake' });
+
+  bus.onSignal(session, 'Lock', () => emit({ type: 'lock' }));
+  bus.onSignal(session, 'Unlock', () => emit({ type: 'unlock' }));
+  bus.onSignal(MANAGER, 'PrepareForSleep', ([preparing]) => onSleep(preparing));
+  bus.watchProperties(session, ({ Active }) => {
+    if (typeof Active === 'boolean') emit({ type: 'active', active: Active });
+  });
+
+  return new Promise((listening) => {
+    // Neither property announces its changes, and a restarted logind has forgotten a pending sleep.
+    bus.watchOwner(MANAGER.name, (owner) => {
+      listening();
+      if (!owner) return;
+      bus.readProperty(MANAGER, 'InhibitDelayMaxUSec', (usec) => {
+        delayMs = Math.min(Number(usec) / 1000, LONGEST_DELAY_MS);
+      });
+      bus.readProperty(MANAGER, 'PreparingForSleep', onSleep);
+    });
+  });
+}
+
+/** Returns how to set the hint. It is set again for a restarted logind, which has forgotten it. */
+export function sessionHint(
+  bus: Bus,
+  session: Target,
+  name: 'LockedHint' | 'IdleHint',
+): (on: boolean) => void {
+  let wanted: boolean | undefined;
+  let complained = false;
+  const send = (): void => {
+    if (wanted === undefined) return;
+    const sent = wanted;
+    bus.request(session, `Set${name}`, 'b', [sent], {}, (error) => {
+      if (!error || error.code === DISCONNECTED) return;
+      if (error.code === NO_REPLY) {
+        if (sent === wanted) send();
+      } else if (sent && !complained) {
+        complained = true;
+        log.warn(`logind does not take ${name} for this session: ${error.message}`);
+      }
+    });
+  };
+  bus.watchOwner(MANAGER.name, (owner) => {
+    if (owner) send();
+  });
+  return (on) => {
+    if (on === wanted) return;
+    wanted = on;
+    send();
+  };
+}

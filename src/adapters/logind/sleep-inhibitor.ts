@@ -1,0 +1,69 @@
+import { closeSync } from 'node:fs';
+import { log } from '../../log.ts';
+import { NAME } from '../../paths.ts';
+import { messageOf } from '../../text.ts';
+import { addon } from '../addon.ts';
+
+const CALL_TIMEOUT_MS = 5000;
+const RETRY_MS = { first: 100, longest: 30_000 };
+
+async function takeInhibitor(): Promise<number> {
+  return addon().inhibitSleep(NAME, 'Locks the screen before sleep', CALL_TIMEOUT_MS);
+}
+
+/** Holds at most one delay inhibitor, and keeps asking for it while it is wanted. */
+export class SleepInhibitor {
+  private wanted = false;
+  private fd: number | null = null;
+  private asking: Promise<void> | null = null;
+  private retry: NodeJS.Timeout | undefined;
+  private failures = 0;
+
+  /** Resolves when the present attempt is over, whatever came of it. */
+  async settled(): Promise<void> {
+    await this.asking;
+  }
+
+  setWanted(wanted: boolean): void {
+    if (wanted === this.wanted) return;
+    this.wanted = wanted;
+    this.tryAgain();
+  }
+
+  /** Cuts the back-off short. */
+  tryAgain(): void {
+    this.failures = 0;
+    this.reconcile();
+  }
+
+  private reconcile(): void {
+    clearTimeout(this.retry);
+    if (this.wanted && this.fd === null) {
+      this.asking ??= this.ask();
+    } else if (!this.wanted && this.fd !== null) {
+      closeSync(this.fd);
+      this.fd = null;
+    }
+  }
+
+  private ask(): Promise<void> {
+    return takeInhibitor().then(
+      (fd) => {
+        this.asking = null;
+        this.fd = fd;
+        this.tryAgain();
+      },
+      (error: unknown) => this.onRefused(error),
+    );
+  }
+
+  private onRefused(error: unknown): void {
+    this.asking = null;
+    const isMidSleep = String((error as { code?: string }).code).endsWith('.OperationInProgress');
+    if (this.failures === 0 && !isMidSleep) {
+      log.warn(`Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`);
+    }
+    const ms = Math.min(RETRY_MS.first * 2 ** this.failures++, RETRY_MS.longest);
+    this.retry = setTimeout(() => this.reconcile(), ms);
+  }
+}

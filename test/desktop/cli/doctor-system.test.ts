@@ -1,0 +1,103 @@
+// The doctor on the compositor and logind.
+import { NAME } from '../../../src/paths.ts';
+import type { Desktop } from '../../bed/desktop.ts';
+import { test, waitFor } from '../../bed/fixture.ts';
+import { HOME } from '../../bed/machine.ts';
+import { refuseInhibitors } from '../support/bus-faults.ts';
+import { expectClean, expectFix, expectProblems, install } from '../support/doctor.ts';
+import { allowSudo } from '../support/packages.ts';
+
+/** Hyprland and Wayfire do not run in a container, so sway goes by their name. */
+async function loginAs(desktop: Desktop, name: string, variables = ''): Promise<void> {
+  await desktop.root(`ln -s /usr/bin/sway /run/bed/${name}`);
+  await desktop.write('/usr/local/sbin/sway', `#!/bin/sh\n${variables} exec /run/bed/${name}\n`, '755');
+  await desktop.login();
+}
+
+test.for([
+  ['ext_session_lock_manager_v1', /^failure compositor: sway .*does not offer ext-session-lock-v1/],
+  ['ext_idle_notifier_v1', /^warning compositor: sway .*does not offer ext-idle-notify-v1/],
+] as const)('a compositor without %s', async ([without, problem], { start }) => {
+  const desktop = await start({ without });
+  await desktop.run('screenlockctl install --no-wayfire');
+  await expectProblems(desktop, problem);
+});
+
+test('a frozen compositor', async ({ desktop }) => {
+  await install(desktop);
+  await desktop.kill(Number(await desktop.sessionProperty('Leader')), 'STOP');
+  await expectProblems(desktop, /^failure compositor: sway .*does not answer/);
+});
+
+test("Hyprland's allow_session_lock_restore", async ({ start }) => {
+  const desktop = await start({ login: false });
+  await loginAs(desktop, 'Hyprland');
+  await desktop.write('.config/hypr/hyprland.conf', 'monitor = , preferred, auto, 1');
+  const hyprctl = `#!/bin/sh
+[ "$1 $2" = '-j getoption' ] || exit 1
+echo "{\\"option\\": \\"$3\\", \\"int\\": $(grep -cx "$3 = true" ~/.config/hypr/hyprland.conf), \\"set\\": true }"`;
+  await desktop.write('/usr/local/sbin/hyprctl', hyprctl, '755');
+  await install(desktop);
+  await expectFix(desktop, /^warning hyprland: misc:allow_session_lock_restore is off/);
+});
+
+test("Wayfire's plugins and its config variable", async ({ start }) => {
+  const desktop = await start({ login: false });
+  await loginAs(desktop, 'wayfire', `WAYFIRE_CONFIG_FILE=${HOME}/wayfire.ini`);
+  const enable = (plugins: string) => desktop.write('wayfire.ini', `[core]\nplugins = ${plugins}\n`);
+  await enable('ipc command');
+  await desktop.run('screenlockctl install --no-wayfire');
+  await expectProblems(desktop, /^failure wayfire-session-lock: /);
+  await enable('session-lock');
+  await expectProblems(desktop, /^warning wayfire-key: No plugin binds/);
+
+  // wayfire-install.test.ts covers `screenlockctl install`, the fix here, which compiles the plugin.
+  await enable('ipc command session-lock screenlock_integration');
+  await expectProblems(desktop, /^failure wayfire-plugin: .*enabled but not installed/);
+  await enable('ipc command session-lock');
+  await desktop.write('.local/share/wayfire/plugins/libscreenlock_integration.so', 'another');
+  await expectProblems(desktop, /^warning wayfire-plugin: .*another project's plugin/);
+  await desktop.user('rm -r .local/share/wayfire');
+  await desktop.write('/usr/local/sbin/wcm', '', '755');
+  await expectProblems(desktop, /^warning wayfire-panel: WCM does not find/);
+  const panel = '/usr/share/wayfire/metadata/screenlock_integration.xml';
+  await desktop.write(panel, '<wayfire/>');
+  await expectProblems(desktop, /^warning wayfire-panel: .*another project's panel/);
+  await desktop.root(`rm ${panel} /usr/local/sbin/wcm`);
+  await expectClean(desktop);
+
+  await desktop.user('systemctl --user unset-environment WAYFIRE_CONFIG_FILE');
+  await desktop.daemon.restart();
+  await expectFix(desktop, /^warning environment: .*no WAYFIRE_CONFIG_FILE/);
+});
+
+test('logind refuses the inhibitor, does not wait, is frozen, or has no session', async ({ start }) => {
+  const desktop = await start({ disposable: true });
+  await allowSudo(desktop);
+  await install(desktop);
+
+  const allowAgain = await refuseInhibitors(desktop);
+  await desktop.daemon.restart();
+  const refused = await expectProblems(desktop, /^failure sleep: .*no sleep inhibitor/);
+  await allowAgain();
+  await desktop.user(refused.command ?? 'false');
+  await expectClean(desktop);
+
+  await desktop.power.setDeadline(1);
+  await expectProblems(desktop, /^warning sleep: .*1 s .*too short/);
+  await desktop.power.setDeadline(0);
+  await expectFix(desktop, /^failure sleep: .*0 s .*too short/);
+
+  await desktop.root('systemctl kill -s STOP systemd-logind');
+  await expectFix(desktop, /^failure session: logind does not answer/);
+
+  await desktop.root('loginctl enable-linger tester');
+  await desktop.logout();
+  await desktop.spawn('sway -c /dev/null', {
+    as: 'ssh',
+    env: { WLR_BACKENDS: 'headless', WLR_RENDERER: 'pixman' },
+  });
+  await waitFor('sway', () => desktop.user('WAYLAND_DISPLAY=wayland-1 wlr-randr', { as: 'ssh' }));
+  await desktop.user(`systemctl --user stop ${NAME}`);
+  await expectProblems(desktop, /^failure session: logind has no session for sway/, /^failure daemon: /);
+});

@@ -1,0 +1,121 @@
+// Locks that the compositor refuses, and outputs that come and go.
+// logind's deadline is moved out of reach, so a sleep that comes at all was not held up.
+import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
+import { addOutput, outputs, refuseWhileInactive, removeOutput } from '../support/locker-faults.ts';
+import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+
+/** Long enough for a respawn loop to show: the back-off starts at a twentieth of a second. */
+const QUIET_MS = 2000;
+/** A locker and the shield, once for each request. */
+const MOST_REFUSALS = 4;
+/** Far below the 30 s after which a refused lock is tried again anyway. */
+const RETURN_MS = 10_000;
+
+test('a lock refused while the session is inactive is taken when it returns', async ({ desktop }) => {
+  const compositor = await refuseWhileInactive(desktop);
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.activate(await desktop.addSession());
+  await desktop.daemon.waitForLog(/refuses to lock while the session is inactive/);
+  for (let request = 0; request < 5; request++)
+    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+  await delay(QUIET_MS);
+  expect(await compositor.refusals()).toBeLessThanOrEqual(MOST_REFUSALS);
+  expect(await desktop.lockedHint()).toBe(false);
+
+  const vigil = await Vigil.beforeLock(desktop);
+  await desktop.activate();
+  await waitFor('the lock', () => desktop.lockedHint(), Boolean, RETURN_MS);
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+});
+
+test.for([
+  ['swaylock', 'gtklock'],
+  ['gtklock', 'swaylock'],
+] as const)(
+  'with %s chosen, a foreign %s is left to hold the screen',
+  async ([backend, other], { desktop }) => {
+    await desktop.power.setDeadline();
+    await desktop.lockers.wrap(backend);
+    await desktop.daemon.start({ backend });
+    await desktop.power.waitForInhibitor();
+    const foreign = await desktop.spawn(other);
+    await desktop.waitForScreen('prompt');
+    const vigil = await Vigil.whileLocked(desktop);
+
+    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+    await desktop.daemon.waitForState('foreign');
+    await delay(QUIET_MS);
+    expect(await desktop.lockers.starts(backend)).toHaveLength(1);
+
+    expect((await desktop.power.suspend()).screen).toBe('prompt');
+    await desktop.power.waitForInhibitor();
+    await desktop.daemon.waitForState('foreign');
+    expect(await desktop.lockers.only()).toBe(foreign.pid);
+    expect(await vigil.seen()).toEqual(['prompt']);
+    await vigil.end();
+
+    await desktop.unlock();
+    const afterwards = await desktop.watch();
+    await delay(QUIET_MS);
+    expect(await afterwards.seen()).toEqual(['desktop']);
+    await afterwards.stop();
+
+    const next = await Vigil.overLock(desktop);
+    await nextPrompt(desktop, backend);
+    await next.endWithPassword();
+  },
+);
+
+test('restart-locker puts a prompt back after a foreign locker has crashed', async ({ desktop }) => {
+  await desktop.daemon.start({ backend: 'swaylock' });
+  const foreign = await desktop.spawn('swaylock');
+  await desktop.waitForScreen('prompt');
+  const vigil = await Vigil.whileLocked(desktop);
+  await desktop.user('screenlockctl lock');
+  await desktop.daemon.waitForState('foreign');
+  await foreign.kill('KILL');
+  await desktop.waitForScreen('red');
+  await desktop.user('screenlockctl restart-locker', { as: 'ssh' });
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+});
+
+test('outputs are added and removed while locked, down to none', async ({ desktop }) => {
+  await desktop.power.setDeadline();
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.power.waitForInhibitor();
+  const vigil = await Vigil.overLock(desktop);
+  const locker = await nextPrompt(desktop, 'swaylock');
+
+  const added = await addOutput(desktop);
+  await waitFor('a prompt on the new output', async () => (await desktop.screen(added)) === 'prompt');
+  for (const output of await outputs(desktop)) await removeOutput(desktop, output);
+  await desktop.waitForScreen('off');
+  expect((await desktop.power.suspend()).screen).toBe('off');
+
+  await desktop.kill(locker);
+  await desktop.lockers.only('swaylock', locker);
+  await addOutput(desktop);
+  await vigil.endWithPassword();
+});
+
+test('sleep with no output locks, and an output plugged in later shows the prompt', async ({ desktop }) => {
+  await desktop.power.setDeadline();
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.power.waitForInhibitor();
+  const watcher = await desktop.watch();
+  for (const output of await outputs(desktop)) await removeOutput(desktop, output);
+  await desktop.waitForScreen('off');
+  const framesBeforeLock = await watcher.exposures();
+
+  await desktop.power.request();
+  await desktop.power.asleep();
+  expect(await desktop.lockedHint()).toBe(true);
+  await desktop.power.wake();
+  await addOutput(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  expect(await watcher.stop()).toBe(framesBeforeLock);
+  await desktop.unlock();
+  await expectOpen(desktop);
+});

@@ -1,0 +1,58 @@
+// If the machine does sleep before the screen is locked, it locks on waking and tells the owner afterwards.
+import type { Desktop } from '../../bed/desktop.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { refuseInhibitors } from '../support/bus-faults.ts';
+import { signalDaemon } from '../support/daemon-faults.ts';
+import { GATED, missedDeadlines, openGate, sleepCovered } from '../support/sleep-faults.ts';
+import { Vigil } from '../support/vigil.ts';
+
+const WARNING = 'The machine went to sleep before the screen was locked';
+
+async function showNotifications(desktop: Desktop): Promise<() => Promise<string>> {
+  await desktop.spawn('mako');
+  await desktop.user('gdbus wait --session --timeout 30 org.freedesktop.Notifications');
+  return () => desktop.user('makoctl list');
+}
+
+async function expectWarningAfterPassword(desktop: Desktop, vigil: Vigil, shown: () => Promise<string>) {
+  await desktop.daemon.waitForStatus(
+    ({ state, last_failure }) => state === 'locked' && last_failure === WARNING,
+  );
+  expect(await shown()).not.toContain(WARNING);
+  await vigil.endWithPassword();
+  await waitFor('the warning', shown, (text) => text.includes(WARNING));
+}
+
+test('a daemon that stood still through a sleep locks on waking and warns, once', async ({ desktop }) => {
+  const shown = await showNotifications(desktop);
+  await desktop.power.setDeadline(1);
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.power.waitForInhibitor();
+  const vigil = await Vigil.beforeLock(desktop);
+  const missed = await missedDeadlines(desktop);
+  const daemon = await signalDaemon(desktop, 'STOP');
+  expect((await desktop.power.suspend()).screen).toBe('desktop');
+  expect(await missedDeadlines(desktop)).toBe(missed + 1);
+  await desktop.power.setDeadline();
+  await desktop.kill(daemon, 'CONT');
+  await expectWarningAfterPassword(desktop, vigil, shown);
+
+  await desktop.user('makoctl dismiss --all');
+  const next = await Vigil.beforeLock(desktop);
+  await sleepCovered(desktop);
+  await next.endWithPassword();
+  expect(await shown()).not.toContain(WARNING);
+});
+
+test('a sleep that no inhibitor delayed locks on waking and warns', async ({ desktop }) => {
+  const shown = await showNotifications(desktop);
+  const allow = await refuseInhibitors(desktop);
+  await desktop.lockers.wrap('swaylock', GATED);
+  await desktop.daemon.start({ backend: 'swaylock' });
+  const vigil = await Vigil.beforeLock(desktop);
+  expect((await desktop.power.suspend()).screen).toBe('desktop');
+  await desktop.daemon.waitForLog(new RegExp(WARNING));
+  await openGate(desktop);
+  await allow();
+  await expectWarningAfterPassword(desktop, vigil, shown);
+});

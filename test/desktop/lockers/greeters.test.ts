@@ -1,0 +1,161 @@
+// When the daemon goes to a display manager's greeter, and when it does not.
+import type { Desktop } from '../../bed/desktop.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { activeSession, greeterInFront, sessionsOfClass, waitForGreeter } from '../../bed/seat.ts';
+import { startDisplayManager } from '../support/display-manager.ts';
+
+const PAM_SERVICES = { gdm: 'gdm-password', lightdm: 'lightdm', sddm: 'sddm' };
+
+const askForLock = (desktop: Desktop) => desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+
+/** What every display manager does after the right password. */
+async function letBackIn(desktop: Desktop): Promise<void> {
+  await desktop.root(`loginctl unlock-session ${desktop.sessionId}`);
+  await desktop.activate();
+  await desktop.waitForScreen('desktop');
+  await desktop.waitForLockedHint(false);
+}
+
+/** The daemon hears of the return a moment after we do, and takes no key before that. */
+function pressUntilGreeter(desktop: Desktop): Promise<string> {
+  return waitFor('a key to bring the greeter', async () => {
+    await desktop.press();
+    return greeterInFront(desktop);
+  });
+}
+
+test.for([
+  ['gdm', 'CreateTransientDisplay'],
+  ['lightdm', 'SwitchToGreeter'],
+  ['sddm', 'SwitchToGreeter'],
+] as const)('%s gets one greeter, however often it is needed', async ([backend, method], { start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES[backend] });
+  const manager = await startDisplayManager(desktop, backend);
+  await desktop.daemon.start({ backend, allow_unlock: false });
+  await askForLock(desktop);
+  const greeter = await waitForGreeter(desktop);
+  expect(await desktop.lockedHint()).toBe(true);
+  const watcher = await desktop.watch();
+  await askForLock(desktop);
+
+  await desktop.activate();
+  expect(await desktop.screen()).toBe('shield');
+  await pressUntilGreeter(desktop);
+  expect(await watcher.stop()).toBe(0);
+  await letBackIn(desktop);
+
+  await askForLock(desktop);
+  await waitForGreeter(desktop);
+  expect(await sessionsOfClass(desktop, 'greeter')).toEqual([greeter]);
+  expect(await manager.requests()).toEqual([method]);
+  expect(await desktop.lockers.pids()).toEqual([]);
+});
+
+test('the switch waits for the compositor to confirm the lock', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const manager = await startDisplayManager(desktop, 'gdm');
+  await desktop.daemon.start({ backend: 'gdm' });
+  const [sway = 0] = await desktop.pids('sway');
+  await desktop.kill(sway, 'STOP');
+  await askForLock(desktop);
+  await waitFor('the shield to start', async () => (await desktop.pids('screenlock-shield')).length);
+  await desktop.daemon.status();
+  expect(await manager.requests()).toEqual([]);
+  await desktop.kill(sway, 'CONT');
+  await waitForGreeter(desktop);
+});
+
+test('nobody is pulled off another terminal', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.sddm });
+  const manager = await startDisplayManager(desktop, 'sddm');
+  await desktop.daemon.start({ backend: 'sddm' });
+  const rescue = await desktop.addSession();
+  await desktop.activate(rescue);
+  await desktop.daemon.waitForState('locked');
+  await desktop.waitForScreen('shield');
+  await desktop.press();
+  await desktop.daemon.restart();
+  await desktop.daemon.waitForState('locked');
+  expect(await activeSession(desktop)).toBe(rescue);
+  expect(await manager.requests()).toEqual([]);
+
+  await desktop.activate();
+  await pressUntilGreeter(desktop);
+});
+
+test('nor when they switched while the display manager was slow to answer', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const manager = await startDisplayManager(desktop, 'gdm');
+  const rescue = await desktop.addSession();
+  await desktop.activate();
+  await desktop.daemon.start({ backend: 'gdm' });
+  const monitor = await desktop.spawn('busctl monitor org.gnome.DisplayManager', { as: 'root' });
+  await monitor.waitForOutput(/Monitoring/);
+  await manager.kill('STOP');
+  await askForLock(desktop);
+  await monitor.waitForOutput(/Member=GetAll/);
+  await desktop.activate(rescue);
+  await manager.kill('CONT');
+  await monitor.waitForOutput(/Type=method_return/);
+  await desktop.daemon.waitForState('locked');
+  expect(await manager.requests()).toEqual([]);
+  expect(await activeSession(desktop)).toBe(rescue);
+});
+
+test('the machine sleeps behind the shield, and the greeter comes on waking', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const manager = await startDisplayManager(desktop, 'gdm');
+  await desktop.daemon.start({ backend: 'gdm' });
+  await desktop.power.waitForInhibitor();
+  await desktop.power.request();
+  expect((await desktop.power.asleep()).screen).toBe('shield');
+  expect(await manager.requests()).toEqual([]);
+  await desktop.power.wake();
+  await waitForGreeter(desktop);
+});
+
+test('the greeter stays the way back in after backend is edited and the daemon restarted', async ({
+  start,
+}) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const manager = await startDisplayManager(desktop, 'gdm');
+  await desktop.daemon.start({ backend: 'gdm' });
+  await askForLock(desktop);
+  await waitForGreeter(desktop);
+  await desktop.daemon.configure({ backend: 'swaylock', idle_lock_timeout: 999 });
+  await desktop.daemon.waitForStatus((status) => status.idle_timeout === 999);
+  await desktop.activate();
+  await pressUntilGreeter(desktop);
+  await desktop.daemon.restart();
+  await desktop.daemon.waitForState('locked');
+  await letBackIn(desktop);
+
+  await desktop.lock();
+  await desktop.lockers.only('swaylock');
+  expect(await manager.requests()).toHaveLength(1);
+});
+
+test.for([
+  ['is not running', 'gdm', null, /GDM is not running/],
+  ['does not answer', 'lightdm', 'works', /LightDM does not answer/],
+  ['refuses', 'gdm', 'refuses', /GDM showed no greeter: out of displays/],
+  ['cannot switch', 'sddm', 'cannot-switch', /seat0 cannot switch sessions/],
+  ['would start a second desktop', 'sddm', 'works', /cannot return to a session opened by sddm-autologin/],
+] as const)(
+  'a locker steps in for a display manager that %s',
+  async ([trouble, backend, behaviour, reason], { start }) => {
+    const autologin = trouble === 'would start a second desktop';
+    const desktop = await start({ pamService: autologin ? 'sddm-autologin' : PAM_SERVICES[backend] });
+    const manager = behaviour && (await startDisplayManager(desktop, backend, behaviour));
+    if (trouble === 'does not answer') await manager?.kill('STOP');
+    await desktop.daemon.start({ backend, fallback: 'swaylock' });
+    await askForLock(desktop);
+    await desktop.waitForLock();
+    await desktop.daemon.waitForLog(reason);
+
+    // With a prompt up, Unlock is no longer the only way back.
+    await desktop.root(`loginctl unlock-session ${desktop.sessionId}`);
+    await desktop.daemon.waitForLog(/Ignoring Unlock/);
+    await desktop.unlock();
+  },
+);

@@ -1,0 +1,86 @@
+// Lockers that confirm in unusual ways, or not at all.
+import { delay, expect, test } from '../../bed/fixture.ts';
+import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
+import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
+import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+
+/** Longer than a locker may take to confirm. */
+const PAST_DEADLINE_MS = 11_000;
+
+test('hyprlock confirms, is replaced after a crash, and obeys a permitted Unlock', async ({
+  desktop,
+  skip,
+}) => {
+  await requireHyprlock(desktop, skip);
+  await configureHyprlock(desktop);
+  await desktop.daemon.start({ backend: 'hyprlock', allow_unlock: true });
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.daemon.waitForLog(/Locked by hyprlock$/);
+  const killed = await nextPrompt(desktop, 'hyprlock');
+  await desktop.kill(killed);
+  const dropped = await nextPrompt(desktop, 'hyprlock', killed);
+  await causeProtocolError(desktop, dropped);
+  await nextPrompt(desktop, 'hyprlock', dropped);
+  await vigil.endWithPassword();
+
+  await desktop.lock();
+  await desktop.user('loginctl unlock-session');
+  await expectOpen(desktop);
+});
+
+test.for(['exec swaylock', 'swaylock -f'])(
+  'a custom locker (%s) confirms on {ready_fd}, and is supervised',
+  async (command, { desktop }) => {
+    await desktop.write('my locker', `#!/bin/sh\n${command} --ready-fd "\${1#--tell=}"\n`, '755');
+    await desktop.daemon.start({
+      backend: 'custom',
+      backend_command: '~/my locker',
+      backend_args: '--tell={ready_fd}',
+      fallback: 'none',
+    });
+    const vigil = await Vigil.overLock(desktop);
+    await desktop.daemon.waitForLog(/Locked by custom$/);
+    const killed = await nextPrompt(desktop, 'swaylock');
+    await desktop.kill(killed);
+    await nextPrompt(desktop, 'swaylock', killed);
+    expect((await desktop.daemon.status()).locker).toBe('custom');
+    await vigil.endWithPassword();
+  },
+);
+
+test('swaylock before 1.8 is confirmed through -f, and is supervised', async ({ desktop }) => {
+  const oldSwaylock = `#!/bin/sh
+case $1 in
+-v) echo swaylock version 1.7.2 ;;
+-f) exec /usr/bin/swaylock "$@" ;;
+*) echo "swaylock: unrecognized option '$1'" >&2 && exit 1 ;;
+esac
+`;
+  await desktop.write('/usr/local/sbin/swaylock', oldSwaylock, '755');
+  await desktop.daemon.start({ backend: 'swaylock', fallback: 'none', allow_unlock: true });
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.daemon.waitForLog(/Locked by swaylock$/);
+  const killed = await nextPrompt(desktop, 'swaylock');
+  await desktop.kill(killed);
+  await nextPrompt(desktop, 'swaylock', killed);
+  await vigil.endWithPassword();
+
+  await desktop.lock();
+  await desktop.user('loginctl unlock-session');
+  await expectOpen(desktop);
+});
+
+test('a locker that works but never confirms is not killed', async ({ desktop }) => {
+  await desktop.power.setDeadline();
+  await desktop.lockers.wrap('swaylock', MISBEHAVE.silent);
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.power.waitForInhibitor();
+  const vigil = await Vigil.overLock(desktop);
+  const locker = await desktop.lockers.only('swaylock');
+  await delay(PAST_DEADLINE_MS);
+  await desktop.daemon.waitForState('locked');
+  expect((await desktop.power.suspend()).screen).toBe('prompt');
+  expect(await desktop.lockers.pids()).toEqual([locker]);
+  await vigil.endWithPassword();
+  expect(await desktop.lockers.starts('swaylock')).toHaveLength(1);
+});

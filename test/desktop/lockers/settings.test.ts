@@ -1,0 +1,92 @@
+// backend_args, backend_command, fallback and lock_at_start.
+import { expect, test } from '../../bed/fixture.ts';
+import { HOME } from '../../bed/machine.ts';
+import { shareOf } from '../../bed/screen.ts';
+import { lastShield } from '../support/shielded.ts';
+import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+
+test('backend_args are words that no shell has seen', async ({ desktop }) => {
+  const hostile = ['$(>/run/bed/ran)', '`id`;', '$HOME', '*', '>', '%h'];
+  await desktop.daemon.start({
+    backend: 'swaylock',
+    backend_args: `--color 336699 --image ~/none.png --font "Two Words" --font ${hostile.join(' --font ')}`,
+  });
+  const vigil = await Vigil.overLock(desktop);
+  const locker = await nextPrompt(desktop, 'swaylock');
+  const words = (await desktop.read(`/proc/${locker}/cmdline`)).split('\0');
+  expect(words).toEqual(expect.arrayContaining(['Two Words', `${HOME}/none.png`, ...hostile]));
+  expect(shareOf((await desktop.capture()).rgb, '#336699')).toBeGreaterThan(0.9);
+  expect((await desktop.run('test -e /run/bed/ran')).code).toBe(1);
+  await vigil.endWithPassword();
+});
+
+test('fallbacks come in the order given, without backend_command or backend_args', async ({ desktop }) => {
+  await desktop.write('lock.sh', '#!/bin/sh\necho "$*" >>/run/bed/script.starts\nexit 1\n', '755');
+  await desktop.lockers.addWaylock();
+  await desktop.lockers.wrap('waylock', 'exit 1');
+  for (const locker of ['swaylock', 'gtklock']) await desktop.lockers.wrap(locker);
+  await desktop.daemon.start({
+    backend: 'hyprlock',
+    backend_command: '~/lock.sh',
+    backend_args: '--mine',
+    fallback: 'waylock, swaylock, gtklock',
+  });
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  expect(await desktop.lockers.starts('script')).toContain('--immediate-render --mine');
+  expect(await desktop.lockers.starts('waylock')).toContain('-ready-fd 3');
+  expect(await desktop.lockers.starts('swaylock')).toEqual(['--ready-fd 3']);
+  expect(await desktop.lockers.starts('gtklock')).toEqual([]);
+  await vigil.endWithPassword();
+});
+
+test('fallback = none goes straight to the shield, and auto finds another locker', async ({ desktop }) => {
+  await desktop.lockers.wrap('swaylock', 'exit 1');
+  await desktop.lockers.wrap('gtklock');
+  await desktop.daemon.start({ backend: 'swaylock', fallback: 'none' });
+  const vigil = await Vigil.overLock(desktop);
+  await lastShield(desktop);
+  expect(await desktop.lockers.starts('gtklock')).toEqual([]);
+  await desktop.daemon.configure({ backend: 'swaylock', fallback: 'auto' });
+  await nextPrompt(desktop, 'gtklock');
+  await vigil.endWithPassword();
+});
+
+test('a failing custom locker falls back to an installed one', async ({ desktop }) => {
+  await desktop.lockers.remove('gtklock', 'hyprlock');
+  await desktop.daemon.start({ backend: 'custom', backend_command: 'false', backend_args: '{ready_fd}' });
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+});
+
+test('the only locker, broken by backend_args, is tried without them unless fallback is none', async ({
+  desktop,
+}) => {
+  const settings = { backend: 'swaylock', backend_args: '--sparkle' };
+  await desktop.lockers.remove('gtklock', 'hyprlock');
+  await desktop.daemon.start({ ...settings, fallback: 'none' });
+  const vigil = await Vigil.overLock(desktop);
+  await lastShield(desktop);
+  await desktop.daemon.configure(settings);
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+});
+
+test('lock_at_start locks once for each login, not for each start of the daemon', async ({ desktop }) => {
+  const vigil = await Vigil.beforeLock(desktop);
+  await desktop.daemon.start({ backend: 'swaylock', lock_at_start: true });
+  expect((await desktop.daemon.waitForState('locked')).reason).toBe('start');
+  await vigil.endWithPassword();
+
+  await desktop.daemon.restart();
+  await desktop.daemon.stop();
+  await desktop.daemon.start();
+  await expectOpen(desktop);
+
+  await desktop.logout();
+  await desktop.login({ startup: 'true' });
+  await desktop.daemon.systemctl('start');
+  await desktop.waitForLock();
+  await (await Vigil.whileLocked(desktop)).endWithPassword();
+});

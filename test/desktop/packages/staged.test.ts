@@ -1,0 +1,119 @@
+// The staged install for distributions, and the .deb that is made of it.
+import { version } from '../../../package.json';
+import { buildProgram } from '../../../src/cli/program.ts';
+import { NAME, UNIT } from '../../../src/paths.ts';
+import type { Desktop } from '../../bed/desktop.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { HOME } from '../../bed/machine.ts';
+import {
+  CLONE,
+  expectToLock,
+  giveClone,
+  giveTarball,
+  renumber,
+  SLOW,
+  SLOW_TEST,
+  sharingCompiles,
+} from '../support/packages.ts';
+import { nextPrompt, Vigil } from '../support/vigil.ts';
+
+const COMMANDS = buildProgram().commands.map((command) => command.name());
+
+async function make(desktop: Desktop, folder: string, goal: string): Promise<void> {
+  await sharingCompiles(desktop, () => desktop.user(`cd ${folder} && make ${goal}`, SLOW));
+}
+
+/** What each shell offers for a command line that ends in the word to complete. */
+function completers(share: string): Record<string, (line: string) => string> {
+  return {
+    bash: (line) =>
+      `bash -c '. ${share}/bash-completion/completions/screenlockctl; COMP_WORDS=(${line}); ` +
+      `COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _screenlockctl x "\${COMP_WORDS[-1]}" "\${COMP_WORDS[-2]}"; echo $COMPREPLY'`,
+    fish: (line) =>
+      `fish -N -c 'source ${share}/fish/vendor_completions.d/screenlockctl.fish; complete -C "${line}"'`,
+    // zsh completes only in its line editor, so this types the line, a tab and Return at a terminal.
+    zsh: (line) =>
+      `zsh -fc 'zmodload zsh/zpty; zpty z zsh -fi; ` +
+      `zpty -w z "fpath+=${share}/zsh/site-functions; autoload compinit; compinit -u; screenlockctl() { print got\\$((1+1)) \\$@; exit }"; ` +
+      `zpty -w z "${line}\t"; zpty -r z out "*got2*\n"; print -r -- \${out##*got2}'`,
+  };
+}
+
+test(
+  'the staged install has every part, and works once it is at its prefix',
+  SLOW_TEST,
+  async ({ start }) => {
+    const desktop = await start({ product: false, disposable: true });
+    await giveClone(desktop);
+    await make(desktop, CLONE, `install DESTDIR='${HOME}/the stage' PREFIX=/usr/local`);
+    const files = (await desktop.user("find 'the stage' ! -type d -printf '/%P\\n'")).split('\n');
+    expect(files).toEqual(
+      expect.arrayContaining([
+        `/usr/local/bin/${NAME}`,
+        `/usr/local/share/doc/${NAME}/examples/config.ini`,
+        `/usr/local/share/doc/${NAME}/LICENSE`,
+        '/usr/share/wayfire/metadata/screenlock_integration.xml',
+        expect.stringMatching(/^\/usr\/lib\/.*wayfire\/libscreenlock_integration\.so$/),
+      ]),
+    );
+    expect((await desktop.run("grep -rl 'the stage' 'the stage'")).stdout).toBe('');
+    await desktop.root(`tar -C '${HOME}/the stage' -c . | tar -C / -x --no-same-owner --no-overwrite-dir`);
+    await desktop.user(`rm -rf ${CLONE} 'the stage'`);
+
+    expect(await desktop.user(`/usr/local/libexec/${NAME} --version`)).toContain(version);
+    const page = await desktop.run('man --warnings screenlockctl');
+    expect(page.stderr).toBe('');
+    for (const command of COMMANDS) expect(page.stdout).toMatch(new RegExp(`^ +${command}\\b`, 'm'));
+    expect(await desktop.run(`man --warnings ${NAME}`)).toMatchObject({
+      stderr: '',
+      stdout: expect.stringMatching(/--idle-timeout.*idle_lock_timeout/s),
+    });
+    for (const [shell, complete] of Object.entries(completers('/usr/local/share'))) {
+      expect(await desktop.user(complete('screenlockctl doc')), shell).toContain('doctor');
+      expect(await desktop.user(complete('screenlockctl lock --wa')), shell).toContain('--wait');
+      expect(await desktop.user(complete('screenlockctl restart-locker -b sw')), shell).toContain('swaylock');
+    }
+
+    const installed = await desktop.user('screenlockctl install --no-wayfire');
+    expect(installed).toContain(`Enabled /usr/local/lib/systemd/user/${UNIT}`);
+    await expectToLock(desktop);
+  },
+);
+
+test(
+  'the .deb locks without a compiler, upgrades under a lock and leaves nothing',
+  SLOW_TEST,
+  async ({ start }) => {
+    const desktop = await start({ product: false, disposable: true });
+    await desktop.user(`tar -xf ${await giveTarball(desktop)}`);
+    await make(desktop, 'package', 'deb');
+    await desktop.root(
+      `cd ${HOME} && mv package/${NAME}_${version}_*.deb first.deb && rm -r package ${NAME}.tgz &&
+    dpkg-deb -R first.deb next && sed -i 's/^Version: .*/Version: 99.0.0/' next/DEBIAN/control &&
+    ${renumber(`next/usr/lib/${NAME}`, '99.0.0')} && dpkg-deb -Znone -b next`,
+      SLOW,
+    );
+    await desktop.root("apt-get purge -y 'g++*' gcc make pkgconf npm node-gyp libnode-dev wayfire-dev", SLOW);
+    expect((await desktop.run('which cc c++ g++ make npm')).stdout).toBe('');
+
+    await desktop.root(`apt-get install -y ${HOME}/first.deb`, SLOW);
+    await desktop.daemon.configure({ backend: 'gtklock' });
+    expect(await desktop.user('screenlockctl install')).toContain('No problems found.');
+    await desktop.lock();
+    const locker = await desktop.lockers.only('gtklock');
+    const upgrade = await Vigil.whileLocked(desktop);
+    await desktop.root(`apt-get install -y ${HOME}/next.deb`, SLOW);
+    await desktop.daemon.waitForStatus((status) => status.version === '99.0.0' && status.state === 'locked');
+    expect(await desktop.lockers.pids()).toEqual([locker]);
+    await desktop.kill(locker);
+    await nextPrompt(desktop, 'gtklock', locker);
+
+    await desktop.root(`apt-get purge -y ${NAME}`, SLOW);
+    await waitFor('the daemon to stop', async () => (await desktop.daemon.pid()) === 0);
+    expect(await desktop.root("find /usr /etc -iname '*screenlock*'")).toBe('');
+    await upgrade.end();
+    await desktop.waitForScreen('prompt');
+    await desktop.typePassword();
+    await desktop.waitForScreen('desktop');
+  },
+);
