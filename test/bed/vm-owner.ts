@@ -34,11 +34,18 @@ export async function lockByKey(desktop: Desktop, chord = 'meta_l+l'): Promise<v
   await waitForPrompt(desktop);
 }
 
-/** Suspends for a year, and gives what the display showed from then until `awake` is done. */
+/** Suspends for a year, and gives what the display showed from the moment of sleep until `awake` is done. */
 export async function sleepAndWake(desktop: Desktop, awake: () => Promise<unknown>): Promise<Screen[]> {
   const vm = vmOf(desktop);
   await vm.settle();
-  await vm.suspend();
+  const asleep = await vm.suspend();
   await vm.skipYear();
-  return vm.film(() => vm.wake().then(awake));
+  const waking = await vm.film(async () => {
+    await vm.wake();
+    await vm.settle();
+    // The emulated card wipes one of its buffers on waking, and an idle compositor does not draw it again.
+    if ((await desktop.screen()) === 'black') await desktop.user(`wlopm --off '*' && wlopm --on '*'`);
+    await awake();
+  });
+  return [asleep, ...waking];
 }

@@ -9,7 +9,7 @@ import { delay, waitFor } from './wait.ts';
 /** The virtual terminal of the bed's own logins. */
 export const DESKTOP_VT = 7;
 
-const FILM_PAUSE_MS = 40;
+const FILM_PAUSE_MS = 60;
 const IDLE_COLUMN = 3;
 
 export class Vm implements Machine {
@@ -97,12 +97,16 @@ export class Vm implements Machine {
     return Number(outputOf(script, await this.exec(script)).slice('tty'.length));
   }
 
-  /** Asks logind to suspend, and waits until the machine is in S3. */
-  async suspend(): Promise<void> {
+  /** Asks logind to suspend, waits until the machine is in S3, and gives the last thing that the display showed. */
+  async suspend(): Promise<Screen> {
+    outputOf('systemctl suspend', await this.exec('systemctl suspend'));
+    await waitFor('the sleep hook', async () => (await this.exec('[ -e /run/falling-asleep ]')).code === 0);
+    const last = await this.look();
     // The machine may be asleep before it has answered.
-    this.exec('systemctl suspend', { timeout: 1 }).catch(() => {});
+    this.exec('rm /run/falling-asleep', { timeout: 1 }).catch(() => {});
     const status = async () => (await this.qemu.command('query-status')).status;
     await waitFor('the machine to sleep', status, (now) => now === 'suspended');
+    return last;
   }
 
   /** Turns the hardware clock of the sleeping machine a year ahead, so that it wakes from a very long sleep. */
@@ -120,11 +124,15 @@ export class Vm implements Machine {
     await waitFor('the machine to wake', job, ({ stdout }) => stdout === 'inactive\n');
   }
 
+  private async look(): Promise<Screen> {
+    return classify(parsePpm(await this.qemu.dump()).rgb);
+  }
+
   /** Dumps the display over and over during `action`, and gives what it showed, in order and without repeats. */
   async film(action: () => Promise<unknown>): Promise<Screen[]> {
     const seen: Screen[] = [];
     const look = async () => {
-      const screen = classify(parsePpm(await this.qemu.dump()).rgb);
+      const screen = await this.look();
       if (screen !== seen.at(-1)) seen.push(screen);
     };
     await look();
@@ -136,6 +144,7 @@ export class Vm implements Machine {
       running = false;
     });
     await Promise.all([camera(), acted]);
+    await look();
     return seen;
   }
 }

@@ -10,6 +10,15 @@ systemctl restart systemd-logind
 mount -o remount,exec /run
 rm -f /usr/lib/systemd/user-generators/*
 
+# Each suspend pauses with the user's processes frozen, until the host has looked at the display.
+mkdir -p /usr/lib/systemd/system-sleep
+cat >/usr/lib/systemd/system-sleep/bed <<'END'
+#!/bin/sh
+[ "$1" = post ] || touch /run/falling-asleep
+while [ -e /run/falling-asleep ]; do sleep 0.2; done
+END
+chmod +x /usr/lib/systemd/system-sleep/bed
+
 # The display managers bring a sound server, key agents and portals, which would start with every login.
 rm -rf /etc/systemd/user/*.wants
 (cd /usr/share/dbus-1/services && rm -f ./*portal* org.gtk.vfs.* org.a11y.*)

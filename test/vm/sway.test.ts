@@ -1,0 +1,66 @@
+// A real suspend and real virtual terminals.
+import type { Desktop } from '../bed/desktop.ts';
+import { DESKTOP_VT } from '../bed/vm.ts';
+import { expect, test, waitFor } from '../bed/vm-fixture.ts';
+import { LOCKER, sleepAndWake, vmOf, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
+
+const NO_KEY_REPEAT = { compositorConfig: 'input * repeat_rate 0' };
+const YEAR_SECONDS = 360 * 24 * 3600;
+
+async function switchTo(desktop: Desktop, vt: number): Promise<void> {
+  const vm = vmOf(desktop);
+  await vm.press(`ctrl+alt+f${vt}`);
+  await waitFor(
+    `terminal ${vt}`,
+    () => vm.activeVt(),
+    (active) => active === vt,
+  );
+  await vm.settle();
+}
+
+test('waking from S3 never shows the desktop, however long the sleep', async ({ start, annotate }) => {
+  const desktop = await start(NO_KEY_REPEAT);
+  const uptime = async () => Number.parseFloat(await desktop.read('/proc/uptime'));
+  const unguarded = await sleepAndWake(desktop, () => desktop.waitForScreen('desktop'));
+  expect([unguarded[0], unguarded.at(-1)]).toEqual(['desktop', 'desktop']);
+
+  await desktop.daemon.start(LOCKER);
+  await desktop.power.waitForInhibitor();
+  const [pid, since] = [await desktop.daemon.pid(), await uptime()];
+  expect(await sleepAndWake(desktop, () => waitForPrompt(desktop))).not.toContain('desktop');
+  await desktop.unlock();
+  expect(await uptime()).toBeGreaterThan(since + YEAR_SECONDS);
+  // The watchdog has not struck.
+  expect(await desktop.daemon.pid()).toBe(pid);
+
+  await annotate('a real display goes dark, and typing the password brings it back');
+  await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+  await waitForPrompt(desktop);
+  await desktop.daemon.configure({ ...LOCKER, screen_off_timeout: 2 });
+  await desktop.waitForScreen('black');
+  await desktop.typePassword();
+  await desktop.waitForScreen('desktop');
+});
+
+test('a switch of virtual terminal locks, and does not with -L', async ({ start }) => {
+  const desktop = await start(NO_KEY_REPEAT);
+  await desktop.daemon.start(LOCKER);
+  await switchTo(desktop, 3);
+  await desktop.waitForLockedHint(true);
+  const returning = await vmOf(desktop).film(async () => {
+    await switchTo(desktop, DESKTOP_VT);
+    await waitForPrompt(desktop);
+  });
+  expect(returning).not.toContain('desktop');
+  await wakeKeyboard(desktop);
+  await desktop.unlock();
+
+  await desktop.daemon.stop();
+  await desktop.daemon.start(LOCKER, { args: '-L' });
+  await switchTo(desktop, 3);
+  expect(await desktop.sessionProperty('Active')).toBe('no');
+  await switchTo(desktop, DESKTOP_VT);
+  await desktop.waitForScreen('desktop');
+  expect(await desktop.daemon.status()).toMatchObject({ state: 'unlocked' });
+  expect(await desktop.lockedHint()).toBe(false);
+});
