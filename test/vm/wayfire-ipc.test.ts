@@ -4,8 +4,6 @@ import { lockByKey, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
 import { editWayfireIni, importEnvironment, loginToWayfire, placePlugin } from '../bed/vm-wayfire.ts';
 import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
 
-const BOUND = /The lock key <super> KEY_L is bound/;
-
 test('Super+L locks through IPC, and locks once when the plugin joins in', async ({ start, annotate }) => {
   const desktop = await start({ login: false });
   const vm = vmOf(desktop);
@@ -13,7 +11,7 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await importEnvironment(desktop);
   await desktop.daemon.start();
   await desktop.daemon.waitForLog(/Add session-lock to plugins/);
-  await desktop.daemon.waitForLog(BOUND);
+  await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/);
   await editWayfireIni(desktop, 'ipc command session-lock');
   await vm.settle();
   await lockByKey(desktop);
@@ -29,13 +27,15 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   const first = await desktop.daemon.pid();
   await desktop.user('systemctl --user unset-environment WAYFIRE_SOCKET');
   await placePlugin(desktop);
-  await editWayfireIni(desktop, all, { lock: '<super> KEY_K', on_lock: 'echo locked >>/run/bed/locks' });
+  await editWayfireIni(desktop, all);
   await waitFor(
     'the plugin to restart the service',
     () => desktop.daemon.pid(),
     (pid) => pid && pid !== first,
   );
   await desktop.daemon.ready();
+  await editWayfireIni(desktop, all, { lock: '<super> KEY_K', on_lock: 'echo locked >>/run/bed/locks' });
+  await desktop.daemon.waitForLog(/The lock key <super> KEY_K is bound/);
   await vm.settle();
   expect(await desktop.user('systemctl --user show-environment')).toContain(desktop.env.WAYFIRE_SOCKET);
   const monitor = await desktop.spawn('busctl monitor --match member=Lock', { as: 'root' });
