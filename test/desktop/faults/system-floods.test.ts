@@ -10,7 +10,8 @@ const FLOOD = 1000;
 const OUTPUT_BYTES = 200_000_000;
 /** Room for garbage that is not collected yet. A leak of the output, or of a few pages a request, is more. */
 const GROWTH_KIB = { daemon: 24_000, keeper: 1000 };
-const LONGEST_LOG = 60_000;
+/** The log's limit is a rate, so a slower machine may write more. */
+const LOG = { bytes: 20_000, perMs: 10_000 };
 
 async function usageOf(desktop: Desktop, pid: number): Promise<{ descriptors: number; kib: number }> {
   const text = await desktop.root(
@@ -23,6 +24,7 @@ async function usageOf(desktop: Desktop, pid: number): Promise<{ descriptors: nu
 /** Measures the daemon and the keeper, and gives the check that they come back to that. */
 async function baseline(desktop: Desktop): Promise<() => Promise<void>> {
   await desktop.power.waitForInhibitor();
+  const began = Date.now();
   const pids = { daemon: await desktop.daemon.pid(), keeper: await onlyKeeper(desktop) };
   const before = { daemon: await usageOf(desktop, pids.daemon), keeper: await usageOf(desktop, pids.keeper) };
   return async () => {
@@ -36,7 +38,8 @@ async function baseline(desktop: Desktop): Promise<() => Promise<void>> {
     }
     const states = () => desktop.root('ps -u 1000 -o state=,comm=');
     await waitFor('no zombie', states, (text) => !/^Z/m.test(text));
-    expect((await desktop.daemon.log()).length).toBeLessThan(LONGEST_LOG);
+    const { length } = await desktop.daemon.log();
+    expect(length).toBeLessThan(LOG.bytes * (Math.ceil((Date.now() - began) / LOG.perMs) + 1));
   };
 }
 
