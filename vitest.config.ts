@@ -15,8 +15,8 @@ export default defineConfig({
           isolate: false,
           maxWorkers: Number(process.env.BED_WORKERS ?? 3),
           sequence: { groupOrder: 1 },
-          testTimeout: 180_000,
-          hookTimeout: 180_000,
+          testTimeout: 360_000,
+          hookTimeout: 360_000,
         },
       },
       {

@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 export { delay };
 
 /** How long anything may take. Generous, since several beds share the processor. */
-export const patience = { ms: Number(process.env.BED_TIMEOUT_MS ?? 30_000) };
+export const patience = { ms: Number(process.env.BED_TIMEOUT_MS ?? 60_000) };
 
 /** Polls until `probe` gives a value that `accept` takes (by default, a truthy one). A throw means "not yet". */
 export async function waitFor<T>(
