@@ -1,6 +1,7 @@
 // Connects every adapter to its outside system and to the event queue.
 import { join } from 'node:path';
-import { Bus } from '../adapters/bus/client.ts';
+import { Bus, BusError } from '../adapters/bus/client.ts';
+import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../adapters/compositor/environment.ts';
@@ -57,12 +58,23 @@ interface Wiring extends Place {
   onProcessesChanged(): void;
 }
 
-async function connectLogind(bus: Bus, { compositor, flags, dispatch }: Wiring): Promise<Session> {
-  const session = await findSession(bus, compositor, { env: process.env, id: flags.sessionId });
+/** Outside the unit nothing would restart a daemon that gave up on a busy logind. */
+async function askForSession(bus: Bus, place: Place): Promise<Session | null> {
+  try {
+    return await findSession(bus, place.compositor, { env: process.env, id: place.flags.sessionId });
+  } catch (error) {
+    if (!(error instanceof BusError && error.code === NO_REPLY)) throw error;
+    log.warn(`${error.message}; asking again`);
+    return askForSession(bus, place);
+  }
+}
+
+async function connectLogind(bus: Bus, wiring: Wiring): Promise<Session> {
+  const session = await askForSession(bus, wiring);
   if (!session) {
     throw new Error('logind has no desktop session for this user. Log in, or name one with --session-id');
   }
-  await watchLogind(bus, sessionAt(session.path), dispatch);
+  await watchLogind(bus, sessionAt(session.path), wiring.dispatch);
   return session;
 }
 
