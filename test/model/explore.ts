@@ -10,6 +10,8 @@ export interface Result {
 }
 
 const LONGEST_PATH = 500;
+/** A model without end should fail, not fill the memory. */
+const MOST_RUNS = 100;
 
 function firstWorld(scenario: Scenario, budget: number): World {
   const world: World = {
@@ -69,6 +71,7 @@ export function explore(scenario: Scenario, budget: number): Result {
     if (world.violation) return found(world.violation);
     const key = keyOf(world);
     if (seen.get(key) || depth > LONGEST_PATH) return found('spins');
+    if ((world.core?.lastRun ?? 0) > MOST_RUNS) return found('never runs out of states');
     if (seen.has(key)) return null;
     seen.set(key, true);
 

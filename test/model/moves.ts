@@ -102,8 +102,8 @@ function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
   return (
     (world.core ? timersOf(world.core) : [])
       .filter(({ name, ms }) => (PAUSES.includes(name) && ms < LONG_PAUSE_MS) === pauses)
-      // The compositor's reports are taken to arrive within the settle time.
-      .filter(({ name }) => name !== 'settle' || world.fromCompositor.length === 0)
+      // The compositor's reports are taken to arrive within the settle time, which no locker gets less of.
+      .filter(({ name }) => (name !== 'settle' && name !== 'locker') || world.fromCompositor.length === 0)
       .sort((a, b) => a.ms - b.ms)
       .map(({ name }) => [`timer ${name}`, (next) => tell(next, scenario, { type: 'timer', name })])
   );
@@ -161,7 +161,9 @@ function loseKeeper(world: World): void {
   if (!world.core)
     world.processes = world.processes.filter(({ stage }) => stage !== 'gone' && stage !== 'queued');
   for (const process of world.processes) {
-    if (process.stage === 'queued' || process.stage === 'dying') process.stage = 'gone';
+    // An orphan that has unlocked plays no further part.
+    const isSpent = process.confirmed && process.run !== world.holder;
+    if (isSpent || process.stage === 'queued' || process.stage === 'dying') process.stage = 'gone';
     if (process.stage === 'gone' && world.holder === process.run) world.holder = null;
     process.outcome = 'lost';
     if (world.core) world.fromKeeper.push({ type: 'exited', run: process.run, outcome: 'lost', detail: '' });

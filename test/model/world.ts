@@ -74,7 +74,15 @@ export function keyOf(world: World): string {
   const lock = core?.lock;
   const hold = lock?.kind === 'held' && [
     Object.entries(lock.stage).map(([key, value]) => (key === 'run' || key === 'probe' ? run(value) : value)),
-    [lock.covered, lock.drawn, lock.recheck, lock.unproven, lock.unlockDue, lock.patient].map(Number),
+    [
+      lock.covered,
+      lock.drawn,
+      lock.recheck,
+      lock.unproven,
+      lock.unlockDue,
+      lock.patient,
+      lock.isFirstRun && core?.world.notifier !== 'none',
+    ].map(Number),
     [lock.pinned, lock.givenUp, lock.strikes, lock.lapses, Math.min(lock.setbacks, 2), lock.doubts],
   ];
   return [

@@ -19,7 +19,7 @@ import {
 export function begin(reason: Reason, turn: Turn): Hold {
   const hold = attempt(newHold(reason, turn.world), turn);
   turn.log('info', `Locking (${reason})`);
-  return hold;
+  return { ...hold, isFirstRun: true };
 }
 
 /** Starts the next backend, or the shield if there is none. Nothing may be running. */

@@ -43,6 +43,8 @@ export interface Hold<S extends Stage = Stage> {
   unproven: boolean;
   /** An obeyed Unlock waits for something that can carry it out. */
   unlockDue: boolean;
+  /** No run came before the present one, so a lock that the compositor reports is this run's. */
+  isFirstRun: boolean;
   /** Tried before the configured backends, for this lock only. */
   pinned: Backend | null;
   givenUp: Backend[];
@@ -69,7 +71,7 @@ export type Lock = { kind: 'unlocked' } | { kind: 'foreign' } | Hold;
 export const UNLOCKED: Lock = { kind: 'unlocked' };
 export const FOREIGN: Lock = { kind: 'foreign' };
 export const DOUBTS = 4;
-export const FRESH_RUN = { recheck: false, unproven: false, drawn: false };
+export const FRESH_RUN = { isFirstRun: false, recheck: false, unproven: false, drawn: false };
 export const CLEAN_RECORD = {
   givenUp: [] as Backend[],
   strikes: 0,

@@ -90,7 +90,7 @@ export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
 function onLockerSilent(hold: HoldIn<'starting'>, turn: Turn): Lock {
   const { notifier } = turn.world;
   if (notifier === 'none') return probe(hold, turn);
-  if (notifier === 'locked') return promptUp(hold, true, turn);
+  if (notifier === 'locked' && hold.isFirstRun) return promptUp(hold, true, turn);
   if (guardsSleep(turn.world)) return raiseShield(killRuns(hold, turn), turn);
   return !hold.stage.probed ? { ...hold, stage: { ...hold.stage, probed: true } } : lockerHung(hold, turn);
 }
