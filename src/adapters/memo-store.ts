@@ -34,6 +34,7 @@ export function parseStored(text: string): Stored {
     (lock === null ||
       (Number.isSafeInteger(lock.run) &&
         typeof lock.reason === 'string' &&
+        (lock.givenUp ?? []).every(isBackend) &&
         (lock.pinned === null || isBackend(lock.pinned)))) &&
     resumes.every(({ name, command }) => typeof name === 'string' && typeof command === 'string') &&
     processes.every(({ run, pid, start }) => [run, pid, start].every(Number.isSafeInteger)) &&

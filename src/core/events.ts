@@ -41,6 +41,7 @@ export interface Memo {
     confirmed: boolean;
     recheck: boolean;
     pinned: Backend | null;
+    givenUp?: Backend[];
   } | null;
   resumes: { name: string; command: string }[];
   dark: boolean;

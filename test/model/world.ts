@@ -87,7 +87,7 @@ export function keyOf(world: World): string {
   ];
   return [
     core ? [lock?.kind, hold, Object.values(core.sleep), core.world.active, core.world.notifier] : 'down',
-    memo && !core && [memo.covered, memo.run, memo.confirmed, memo.recheck, memo.pinned],
+    memo && !core && [memo.covered, memo.run, memo.confirmed, memo.recheck, memo.pinned, memo.givenUp],
     world.processes.map((each) => [run(each.run), each.program, each.stage, each.confirmed, each.outcome]),
     [world.locked, world.active, world.allowUnlock, world.owed, world.unlockHeard].map(Number),
     [world.wasLocked, world.letIn].map(Number),

@@ -14,6 +14,7 @@ export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
     confirmed: isIn(lock, 'prompt'),
     recheck: isInQuestion(lock),
     pinned: lock.pinned,
+    givenUp: lock.givenUp,
   };
 }
 
@@ -61,7 +62,8 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
     return shield?.confirmed ? onConfirmed(adopted, shield.run, turn) : adopted;
   }
   // A lone shield that has no answer yet may be a probe, whose refusal would mean something else.
-  if (shield?.confirmed) return adoptShield(hold, shield.run, turn);
+  // One that had the last word keeps it: the Unlock that it tells of must not fall into new tries.
+  if (shield?.confirmed) return adoptShield({ ...hold, givenUp: memo?.givenUp ?? [] }, shield.run, turn);
   if (shield) turn.emit({ type: 'kill', run: shield.run });
   turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
   return attempt(hold, turn);

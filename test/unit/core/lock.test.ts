@@ -62,6 +62,14 @@ test('each locker gets two tries behind the shield, and the next lock starts wit
   expect(core.starts.at(-1)).toBe('swaylock');
 });
 
+test('a new daemon leaves a shield alone that had the last word, so that its Unlock is obeyed', () => {
+  const first = new Core().send({ type: 'lock' });
+  for (let tries = 0; tries < 4; tries++) first.exit('error').confirm().pass('retry');
+  const runs = [{ run: first.state.lastRun, program: 'shield', confirmed: true, outcome: null } as const];
+  const next = new Core().send({ type: 'started', memo: first.wants.memo, runs });
+  expect(next.pass('retry').send({ type: 'unlock' }).phase).toBe('unlocking');
+});
+
 test('a flood of requests starts one locker and one probe at a time', () => {
   const flood = Array.from({ length: 1000 }, () => ({ type: 'lock' }) as const);
   const core = new Core().send(...flood).confirm();
