@@ -3,6 +3,7 @@ import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { expectClean, expectFix, expectProblems, install } from '../support/doctor.ts';
 import { breakLockers, MISBEHAVE, repairLockers } from '../support/locker-faults.ts';
+import { lastShield } from '../support/shielded.ts';
 
 test('a locker that is missing, too old or without its PAM file', async ({ desktop }) => {
   await install(desktop);
@@ -58,7 +59,7 @@ test('a backend that would not start', async ({ desktop }) => {
   await desktop.daemon.configure({ backend: 'swaylock', fallback: 'none' });
   await desktop.daemon.restart();
   await desktop.user('screenlockctl lock');
-  await desktop.daemon.waitForState('shielded');
+  await lastShield(desktop);
   await repairLockers(desktop);
   await expectFix(desktop, /^failure daemon: No locker works.*swaylock/);
   await desktop.unlock();
