@@ -17,12 +17,16 @@ function folderFrom(value: string | undefined, otherwise: () => string): string 
   return value && isAbsolute(value) ? value : otherwise();
 }
 
+export function homeDir(env: NodeJS.ProcessEnv): string {
+  return env.HOME || homedir();
+}
+
 export function configHome(env: NodeJS.ProcessEnv = process.env): string {
-  return folderFrom(env.XDG_CONFIG_HOME, () => join(env.HOME || homedir(), '.config'));
+  return folderFrom(env.XDG_CONFIG_HOME, () => join(homeDir(env), '.config'));
 }
 
 export function dataHome(env: NodeJS.ProcessEnv = process.env): string {
-  return folderFrom(env.XDG_DATA_HOME, () => join(env.HOME || homedir(), '.local', 'share'));
+  return folderFrom(env.XDG_DATA_HOME, () => join(homeDir(env), '.local', 'share'));
 }
 
 export function runtimeDir(env: NodeJS.ProcessEnv = process.env): string {

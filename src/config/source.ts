@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, isAbsolute, join, resolve } from 'node:path';
-import { configHome, NAME } from '../paths.ts';
+import { configHome, homeDir, NAME } from '../paths.ts';
 import { readConfigFile } from './file.ts';
 import { type Dialect, parseIni } from './ini.ts';
 import { readValue } from './values.ts';
@@ -43,7 +42,7 @@ function candidates(env: NodeJS.ProcessEnv, name: string): [user: string, ...sys
 /** Wayfire exports the path as it was given, so a relative one starts in the compositor's folder. */
 export function wayfireConfigFile({ env, compositor }: SourceQuery): string {
   if (!env.WAYFIRE_CONFIG_FILE) return join(configHome(env), 'wayfire.ini');
-  return resolve(compositor?.cwd || env.HOME || homedir(), env.WAYFIRE_CONFIG_FILE);
+  return resolve(compositor?.cwd || homeDir(env), env.WAYFIRE_CONFIG_FILE);
 }
 
 function readSwitch(file: string): boolean | undefined {

@@ -1,7 +1,6 @@
-import { homedir } from 'node:os';
 import type { Settings } from '../core/settings.ts';
 import { log } from '../log.ts';
-import { configHome } from '../paths.ts';
+import { configHome, homeDir } from '../paths.ts';
 import type { Flags } from './flags.ts';
 import { type Layer, SECTION } from './layer.ts';
 import { describeProblem, type Loaded, type LoadOptions, layerOf, loadConfig } from './load.ts';
@@ -83,7 +82,7 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
     clearTimeout(timer);
     timer = setTimeout(action, ms);
   };
-  const watcher = new PathWatcher([configHome(env), env.HOME || homedir()], (): void =>
+  const watcher = new PathWatcher([configHome(env), homeDir(env)], (): void =>
     after(QUIET_MS.complete, inspect),
   );
   const read = (previous?: Loaded): Loaded => {

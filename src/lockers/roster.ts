@@ -1,5 +1,4 @@
 // Keeps ready which backends a lock would use, and how each is started.
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { atMost } from '../at-most.ts';
 import { readIniValue } from '../config/file.ts';
@@ -13,7 +12,7 @@ import {
 } from '../core/backend-choice.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
 import { log } from '../log.ts';
-import { configHome } from '../paths.ts';
+import { configHome, homeDir } from '../paths.ts';
 import { findProgram, probeVersions, surveyLockers } from './survey.ts';
 import { LOCKER_TABLE, READY_FD } from './table.ts';
 
@@ -80,7 +79,7 @@ export class Roster {
     if (bare || locker !== this.choice.chosen)
       return { argv: [...prefix, locker, ...args], marker, blocksTerm };
 
-    const home = this.env.HOME || homedir();
+    const home = homeDir(this.env);
     const program = expandHome(this.settings.backend_command, home) || locker;
     const more = splitWords(this.settings.backend_args, home).map((word) =>
       word.replaceAll('{ready_fd}', READY_FD),

@@ -1,11 +1,10 @@
 // Looks at which lockers this machine has.
 import { execFile } from 'node:child_process';
 import { existsSync, type Stats, statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import type { Installed } from '../core/backend-choice.ts';
 import { LOCKERS } from '../core/settings.ts';
-import { configHome } from '../paths.ts';
+import { configHome, homeDir } from '../paths.ts';
 import { LOCKER_TABLE, type Version } from './table.ts';
 
 const PAM_FOLDERS = ['/etc/pam.d', '/usr/lib/pam.d', '/usr/etc/pam.d'];
@@ -38,7 +37,7 @@ function currentProbe(path: string): { stamp: string; probe: ReturnType<typeof p
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `probeVersions`. */
 export function surveyLockers(env: NodeJS.ProcessEnv): Installed[] {
   const configPath = (name: string): string =>
-    name.startsWith('~/') ? join(env.HOME || homedir(), name.slice(2)) : join(configHome(env), name);
+    name.startsWith('~/') ? join(homeDir(env), name.slice(2)) : join(configHome(env), name);
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = findProgram(locker, env);
     return {

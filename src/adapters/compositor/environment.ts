@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-import { runtimeDir } from '../../paths.ts';
+import { homeDir, runtimeDir } from '../../paths.ts';
 import { readProc } from '../processes.ts';
 
 export interface CompositorProcess {
@@ -71,7 +70,7 @@ function controlVariables(
 }
 
 function searchPath(login: NodeJS.ProcessEnv, own: NodeJS.ProcessEnv): string {
-  const personal = join(own.HOME || homedir(), '.local', 'bin');
+  const personal = join(homeDir(own), '.local', 'bin');
   const folders = [login.PATH, personal, own.PATH, SYSTEM_PATH].join(':').split(':');
   return [...new Set(folders.filter(isAbsolute))].join(':');
 }

@@ -1,10 +1,11 @@
 // Would a password prompt come up?
+
 import { accessSync, constants, existsSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { expandHome } from '../../config/words.ts';
 import { type Installed, NO_LOCKER, whyUnusable } from '../../core/backend-choice.ts';
 import type { Backend } from '../../core/settings.ts';
 import { findProgram } from '../../lockers/survey.ts';
+import { homeDir } from '../../paths.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 
@@ -87,7 +88,7 @@ function canRun(program: string, env: NodeJS.ProcessEnv): boolean {
 
 function checkCommand(facts: Facts): Finding[] {
   const { config, lockerEnv, choice } = facts;
-  const program = expandHome(config.settings.backend_command, lockerEnv.HOME || homedir());
+  const program = expandHome(config.settings.backend_command, homeDir(lockerEnv));
   if (program === '') return [];
   if (!canRun(program, lockerEnv)) {
     const fix = `Make it executable, or correct ${config.file}. Arguments belong in backend_args.`;

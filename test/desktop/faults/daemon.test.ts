@@ -4,6 +4,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { nextDaemon, signalDaemon, unitOf } from '../support/daemon-faults.ts';
+import { PAIRINGS } from '../support/pairings.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
 const ENDINGS: Record<string, (desktop: Desktop) => Promise<unknown>> = {
@@ -25,12 +26,7 @@ const ENDINGS: Record<string, (desktop: Desktop) => Promise<unknown>> = {
   },
 };
 
-test.for([
-  ['swaylock', 'sway'],
-  ['gtklock', 'sway'],
-  ['swaylock', 'labwc'],
-  ['gtklock', 'labwc'],
-] as const)(
+test.for(PAIRINGS)(
   '%s on %s outlives a daemon that is stopped, restarted, upgraded or killed, and is adopted',
   async ([backend, compositor], { start }) => {
     const desktop = await start({ compositor });

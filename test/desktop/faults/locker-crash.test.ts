@@ -2,18 +2,14 @@
 import { expect, test } from '../../bed/fixture.ts';
 import { msUntilLocked } from '../support/lock-timing.ts';
 import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
+import { PAIRINGS } from '../support/pairings.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
 const KILLS = 20;
 // gtklock unlocks on SIGTERM by its own design.
 const SIGNALS = { swaylock: ['SEGV', 'KILL', 'TERM'], gtklock: ['SEGV', 'KILL'] };
 
-test.for([
-  ['swaylock', 'sway'],
-  ['gtklock', 'sway'],
-  ['swaylock', 'labwc'],
-  ['gtklock', 'labwc'],
-] as const)(
+test.for(PAIRINGS)(
   '%s on %s is killed 20 times, and comes back each time',
   async ([backend, compositor], { start, annotate }) => {
     const desktop = await start({ compositor });
