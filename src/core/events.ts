@@ -1,4 +1,4 @@
-import type { Backend, Locker, Settings } from './settings.ts';
+import type { Backend, Greeter, Locker, Settings } from './settings.ts';
 import type { Inhibitor, Reason } from './status.ts';
 
 /** Every start of a locker or the shield has a number. Events from a run that was given up are ignored. */
@@ -22,6 +22,9 @@ export type Outcome =
 
 /** What Hyprland's lock notifier says; `none` on compositors without one. */
 export type Notifier = 'none' | 'locked' | 'unlocked';
+
+/** Why a display manager would let nobody back in, as far as that is known without asking it. */
+export type Obstacles = Partial<Record<Greeter, string | null>>;
 
 /** A run that an earlier daemon started. */
 export interface FoundRun {
@@ -57,6 +60,7 @@ export type Event =
   | { type: 'settings'; settings: Settings }
   /** The chosen backend, then its fallbacks. */
   | { type: 'backends'; backends: Backend[] }
+  | { type: 'obstacles'; obstacles: Obstacles }
   | { type: 'lock' }
   | { type: 'unlock' }
   | { type: 'restart-locker'; backend: Backend | null }

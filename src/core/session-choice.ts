@@ -5,6 +5,8 @@ export interface Session {
   class: string;
   type: string;
   state: string;
+  /** The PAM service that opened it. */
+  service: string;
   seat: string;
   /** The virtual terminal, or 0. */
   vt: number;

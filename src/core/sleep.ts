@@ -73,6 +73,8 @@ export function wantsInhibitor(sleep: Sleep, world: World): boolean {
 }
 
 function isReadyForSleep(lock: Lock, world: World): boolean {
+  // The display manager would switch terminals in the middle of the suspend.
+  if (isIn(lock, 'greeter') && lock.stage.call === 'made') return false;
   return !world.settings.lock_on_sleep || isOffScreen(lock, world) || isShown(lock);
 }
 

@@ -34,6 +34,8 @@ function observe(world: World, event: Event): World {
       return { ...world, settings: event.settings };
     case 'backends':
       return { ...world, backends: event.backends };
+    case 'obstacles':
+      return { ...world, obstacles: event.obstacles };
     case 'active':
       return { ...world, active: event.active };
     case 'notifier':
@@ -63,6 +65,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'settings':
       return { lock: requests.retryIfStuck(lock, turn), idle: idling.onReload(idle, turn) };
     case 'backends':
+    case 'obstacles':
       return {};
 
     case 'lock':

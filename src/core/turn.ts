@@ -1,5 +1,5 @@
 import type { Effect } from './effects.ts';
-import type { Notifier, Run } from './events.ts';
+import type { Notifier, Obstacles, Run } from './events.ts';
 import type { Backend, Settings } from './settings.ts';
 import type { Reason } from './status.ts';
 
@@ -7,6 +7,7 @@ import type { Reason } from './status.ts';
 export interface World {
   settings: Settings;
   backends: Backend[];
+  obstacles: Obstacles;
   active: boolean;
   notifier: Notifier;
   /** Between logind's announcement of sleep and the wake, unless that is overdue. */

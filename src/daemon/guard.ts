@@ -68,6 +68,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
     const world = {
       settings,
       backends: roster.backends,
+      obstacles: parts.obstacles(),
       active: session.active,
       notifier: parts.lockNotifier(),
     };

@@ -18,8 +18,9 @@ import { moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
 import type { Flags } from '../config/flags.ts';
 import { type ConfigWatch, watchConfig } from '../config/watch.ts';
-import type { Event, Notifier as LockNotifier } from '../core/events.ts';
+import type { Event, Notifier as LockNotifier, Obstacles } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
+import { watchObstacles } from '../lockers/greeters.ts';
 import { Roster } from '../lockers/roster.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
 import { log } from '../log.ts';
@@ -31,6 +32,7 @@ export interface Parts {
   lockNotifier(): LockNotifier;
   systemBus: Bus;
   session: Session;
+  obstacles(): Obstacles;
   config: ConfigWatch;
   roster: Roster;
   supervisor: Supervisor;
@@ -69,13 +71,19 @@ async function askForSession(bus: Bus, place: Place): Promise<Session | null> {
   }
 }
 
-async function connectLogind(bus: Bus, wiring: Wiring): Promise<Session> {
+async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'session' | 'obstacles'>> {
   const session = await askForSession(bus, wiring);
   if (!session) {
     throw new Error('logind has no desktop session for this user. Log in, or name one with --session-id');
   }
+  let obstacles: Obstacles = {};
+  // Asked first on the same connection, so a lock at start has the answer.
+  watchObstacles(bus, session, (now) => {
+    obstacles = now;
+    wiring.dispatch({ type: 'obstacles', obstacles });
+  });
   await watchLogind(bus, sessionAt(session.path), wiring.dispatch);
-  return session;
+  return { session, obstacles: () => obstacles };
 }
 
 async function connectCompositor(wiring: Wiring): Promise<Pick<Parts, 'wayland' | 'lockNotifier'>> {
@@ -105,8 +113,8 @@ function connectConfig(wiring: Wiring, env: NodeJS.ProcessEnv): Pick<Parts, 'con
   });
   const { settings } = config.current;
   const roster = new Roster(env, settings, (backends) => dispatch({ type: 'backends', backends }));
-  // `env` has the variable only if the socket exists.
-  const socket = process.env.WAYFIRE_SOCKET && env.WAYFIRE_SOCKET;
+  // `env` has the variable only if the socket exists. Under another compositor, one that we found is a leftover.
+  const socket = (compositor.name === 'wayfire' || process.env.WAYFIRE_SOCKET) && env.WAYFIRE_SOCKET;
   const key = socket ? bindWayfireKey(socket, settings.lock, () => dispatch({ type: 'lock' })) : undefined;
   return { config, roster };
 }
@@ -123,7 +131,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     wiring.onProcessesChanged,
   );
   const { config, roster } = connectConfig(wiring, env);
-  const [session, { wayland, lockNotifier }] = await Promise.all([
+  const [{ session, obstacles }, { wayland, lockNotifier }] = await Promise.all([
     connectLogind(systemBus, wiring),
     connectCompositor(wiring),
     supervisor.keeper.open(),
@@ -139,6 +147,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     lockNotifier,
     systemBus,
     session,
+    obstacles,
     config,
     roster,
     supervisor,

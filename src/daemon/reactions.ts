@@ -21,7 +21,7 @@ export function perform(effect: Effect, parts: Parts, dispatch: (event: Event) =
     case 'unlock':
       return supervisor.unlock(effect.run);
     case 'show-greeter':
-      return showGreeter(parts.systemBus, effect.greeter, session.seat)
+      return showGreeter(parts.systemBus, effect.greeter, session)
         .then(() => null, messageOf)
         .then((failure) => dispatch({ type: 'greeter-answered', run: effect.run, failure }));
     case 'command':

@@ -1,6 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Bus, BusError, type CallOptions, type Target } from '../adapters/bus/client.ts';
 import { MANAGER as LOGIND, sessionAt } from '../adapters/logind/names.ts';
+import type { Obstacles } from '../core/events.ts';
+import type { Session } from '../core/session-choice.ts';
 import type { Greeter } from '../core/settings.ts';
 
 /** How long a display manager that accepted the request may take to open the greeter's session. */
@@ -84,22 +86,24 @@ async function expectAnswer(bus: Bus, manager: Manager): Promise<void> {
   await bus.getAll(manager.root, RUNNING_ONLY);
 }
 
-/** The path of the session in front, or null while the machine is about to sleep. */
-async function foreground(bus: Bus, seat: string): Promise<string | null> {
-  const [path] = await bus.call(LOGIND, 'GetSeat', 's', [seat]);
-  const target = { name: LOGIND.name, path: String(path), interface: 'org.freedesktop.login1.Seat' };
-  const [, session] = (await bus.get(target, 'ActiveSession')) as [string, string];
-  return (await bus.get(LOGIND, 'PreparingForSleep')) ? null : session;
+async function maySwitch(bus: Bus, session: Session): Promise<boolean> {
+  const active = await bus.get(sessionAt(session.path), 'Active');
+  return active === true && (await bus.get(LOGIND, 'PreparingForSleep')) === false;
 }
 
-async function bringUp(bus: Bus, manager: Manager, seat: string): Promise<void> {
-  const asker = await foreground(bus, seat);
+function whyNoReturn(manager: Manager, { seat, service }: Session): string | null {
+  if (!seat) return `${manager.title} cannot return to a session without a seat`;
+  return manager.services.test(service)
+    ? null
+    : `${manager.title} cannot return to a session opened by ${service}`;
+}
+
+async function bringUp(bus: Bus, manager: Manager, session: Session): Promise<void> {
+  const { seat } = session;
   await expectAnswer(bus, manager);
   const waiting = await greeterOn(bus, seat);
-  // A slow answer leaves time to switch away or to suspend. A key press on the shield asks again.
-  if (asker === null || (await foreground(bus, seat)) !== asker) return;
-  const service = String(await bus.get(sessionAt(asker), 'Service'));
-  if (!manager.services.test(service)) throw new Error(`it cannot return to a session opened by ${service}`);
+  // A slow answer leaves time to switch away or to suspend.
+  if (!(await maySwitch(bus, session))) return;
   if (waiting !== undefined) {
     await bus.call(LOGIND, 'ActivateSessionOnSeat', 'ss', [waiting, seat]);
     return;
@@ -112,9 +116,11 @@ async function bringUp(bus: Bus, manager: Manager, seat: string): Promise<void> 
   throw new Error(`none appeared within ${START_LIMIT_MS / 1000} s`);
 }
 
+const notRunning = ({ title }: Manager): string => `${title} is not running`;
+
 function explain(manager: Manager, error: Error): Error {
   const code = error instanceof BusError ? error.code : '';
-  if (/\.(ServiceUnknown|NameHasNoOwner)$/.test(code)) return new Error(`${manager.title} is not running`);
+  if (/\.(ServiceUnknown|NameHasNoOwner)$/.test(code)) return new Error(notRunning(manager));
   if (code.endsWith('.NoReply')) return new Error(`${manager.title} does not answer`);
   return new Error(`${manager.title} showed no greeter: ${error.message}`);
 }
@@ -128,19 +134,40 @@ export function whyNoManager(bus: Bus, greeter: Greeter): Promise<string | null>
   );
 }
 
+/** Reports the obstacles at once, and again when a display manager comes or goes. */
+export function watchObstacles(bus: Bus, session: Session, report: (obstacles: Obstacles) => void): void {
+  const absent = new Set<Target>();
+  const obstacleOf = (manager: Manager): string | null =>
+    absent.has(manager.root) ? notRunning(manager) : whyNoReturn(manager, session);
+  const tell = (): void =>
+    report(
+      Object.fromEntries(Object.entries(MANAGERS).map(([name, manager]) => [name, obstacleOf(manager)])),
+    );
+  for (const root of [GDM_MANAGER, DISPLAY_MANAGER]) {
+    bus.watchOwner(root.name, (owner) => {
+      if (owner) absent.delete(root);
+      else absent.add(root);
+      tell();
+    });
+  }
+  tell();
+}
+
 /** GDM and SDDM open one more greeter for every request, so a request under way is shared. */
 const underWay = new Map<string, Promise<void>>();
 
 /**
- * Brings the display manager's greeter to the front of `seat`, over the system bus.
+ * Brings the display manager's greeter to the front of the session's seat, over the system bus.
  * Resolves once the greeter's session exists or the moment has passed, and otherwise rejects with the reason.
  */
-export function showGreeter(bus: Bus, greeter: Greeter, seat: string): Promise<void> {
+export function showGreeter(bus: Bus, greeter: Greeter, session: Session): Promise<void> {
+  const { seat } = session;
   const manager = MANAGERS[greeter];
-  if (!seat) return Promise.reject(explain(manager, new Error('this session has no seat')));
+  const obstacle = whyNoReturn(manager, session);
+  if (obstacle) return Promise.reject(new Error(obstacle));
   const attempt =
     underWay.get(seat) ??
-    bringUp(bus, manager, seat)
+    bringUp(bus, manager, session)
       .catch((error: Error) => Promise.reject(explain(manager, error)))
       .finally(() => underWay.delete(seat));
   underWay.set(seat, attempt);

@@ -38,7 +38,8 @@ function tell(world: World, scenario: Scenario, event: Event): void {
 export function startDaemon(world: World, scenario: Scenario): void {
   const notifier = scenario.notifies ? (world.locked ? 'locked' : 'unlocked') : 'none';
   const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
-  world.core = initialState({ settings, backends: scenario.backends, active: world.active, notifier });
+  const { backends, obstacles = {} } = scenario;
+  world.core = initialState({ settings, backends, obstacles, active: world.active, notifier });
   const runs = world.processes.map(({ run, program, confirmed, outcome }) => ({
     run,
     program,

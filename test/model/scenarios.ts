@@ -11,6 +11,16 @@ export const SCENARIOS: Record<string, Scenario> = {
   'a locker that never confirms': { ...PLAIN, silent: ['swaylock'] },
   'no locker': { ...PLAIN, backends: [] },
   'a greeter': { ...PLAIN, backends: ['gdm', 'swaylock'] },
+  'a greeter and a compositor that refuses inactive sessions': {
+    ...PLAIN,
+    backends: ['gdm', 'swaylock'],
+    refusesInactive: true,
+  },
+  'a greeter whose manager is not running': {
+    ...PLAIN,
+    backends: ['gdm', 'swaylock'],
+    obstacles: { gdm: 'GDM is not running' },
+  },
   'a compositor that refuses inactive sessions': { ...PLAIN, refusesInactive: true },
   'a compositor that reports the lock': { ...PLAIN, notifies: true },
 };

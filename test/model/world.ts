@@ -1,6 +1,6 @@
 // A small model of everything around the core: logind, the compositor, the keeper and the owner.
 import type { Effect } from '../../src/core/effects.ts';
-import type { Event, FoundRun, Memo, Outcome, Program } from '../../src/core/events.ts';
+import type { Event, FoundRun, Memo, Obstacles, Outcome, Program } from '../../src/core/events.ts';
 import { lockMemo } from '../../src/core/lock/recovery.ts';
 import type { Backend, Settings } from '../../src/core/settings.ts';
 import type { State } from '../../src/core/state.ts';
@@ -9,6 +9,7 @@ import type { step } from '../../src/core/step.ts';
 export interface Scenario {
   settings: Settings;
   backends: Backend[];
+  obstacles?: Obstacles;
   /** Lockers that exit with an error at start. */
   broken?: Program[];
   /** Lockers that hold the screen and never say so. */

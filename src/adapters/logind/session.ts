@@ -22,6 +22,7 @@ async function readSession(bus: Bus, path: string): Promise<Session> {
     class: String(all.Class),
     type: String(all.Type),
     state: String(all.State),
+    service: String(all.Service),
     seat: (all.Seat as [string, string])[0],
     vt: Number(all.VTNr),
     remote: all.Remote === true,

@@ -2,7 +2,7 @@
 import { NO_LOCKER } from '../backend-choice.ts';
 import type { ShieldKey } from '../effects.ts';
 import type { Run } from '../events.ts';
-import { isGreeter } from '../settings.ts';
+import { type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import type { Turn } from '../turn.ts';
 import {
@@ -25,7 +25,8 @@ export function begin(reason: Reason, turn: Turn): Hold {
 /** Starts the next backend, or the shield if there is none. Nothing may be running. */
 export function attempt(hold: Hold, turn: Turn): Hold {
   const backend = nextBackend(hold, turn.world);
-  if (backend === null || isGreeter(backend)) return raiseShield(hold, turn);
+  if (backend === null) return raiseShield(hold, turn);
+  if (isGreeter(backend)) return attemptGreeter(hold, backend, turn);
   const run = turn.newRun();
   turn.emit({ type: 'start-locker', run, locker: backend, bare: hold.bare });
   const stage = {
@@ -37,6 +38,19 @@ export function attempt(hold: Hold, turn: Turn): Hold {
     granted: false,
   } as const;
   return { ...hold, stage, ...FRESH_RUN };
+}
+
+/** On Hyprland no locker could follow the shield, so a greeter that is bound to fail must not raise it. */
+function attemptGreeter(hold: Hold, greeter: Greeter, turn: Turn): Hold {
+  const obstacle = turn.world.obstacles[greeter];
+  if (!obstacle) return raiseShield(hold, turn);
+  turn.fail(obstacle);
+  return attempt(withoutGreeter(hold, greeter), turn);
+}
+
+/** An Unlock that was obeyed for the greeter's sake does not carry over to a locker. */
+export function withoutGreeter(hold: Hold, greeter: Greeter): Hold {
+  return { ...hold, givenUp: [...hold.givenUp, greeter], setbacks: hold.setbacks + 1, unlockDue: false };
 }
 
 export function raiseShield(hold: Hold, turn: Turn): Hold {

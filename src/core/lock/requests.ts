@@ -4,7 +4,7 @@ import type { Run } from '../events.ts';
 import { type Backend, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
-import { attempt, begin, killRuns, probe, raiseShield, replace, startOver } from './moves.ts';
+import { attempt, begin, killRuns, probe, raiseShield, replace, startOver, withoutGreeter } from './moves.ts';
 import { DOUBTS, type Hold, type HoldIn, isIn, type Lock, newHold, nextBackend, UNLOCKED } from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
@@ -34,7 +34,7 @@ function unlockRefusal(hold: Hold, turn: Turn): string | null {
   if (guardsSleep(turn.world)) return 'the machine is about to sleep';
   // The shield takes no password, so Unlock is the only way past it.
   if (isIn(hold, 'shielded', 'greeter')) return null;
-  if (isIn(hold, 'raising') && isGreeter(nextBackend(hold, turn.world) ?? '')) return null;
+  if (isIn(hold, 'raising', 'waiting') && isGreeter(nextBackend(hold, turn.world) ?? '')) return null;
   return turn.world.settings.allow_unlock ? null : 'allow_unlock is off';
 }
 
@@ -67,9 +67,9 @@ export function onPoked(lock: Lock, run: Run, turn: Turn): Lock {
 export function onGreeterAnswer(lock: Lock, run: Run, failure: string | null, turn: Turn): Lock {
   if (!isIn(lock, 'greeter') || lock.stage.run !== run) return lock;
   if (failure !== null) turn.fail(failure);
-  if (failure === null || !lock.stage.mayLeave) return { ...lock, stage: { ...lock.stage, call: 'none' } };
-  const givenUp = [...lock.givenUp, lock.stage.greeter];
-  return replace({ ...lock, givenUp, setbacks: lock.setbacks + 1 }, turn);
+  if (failure !== null && lock.stage.mayLeave) return replace(withoutGreeter(lock, lock.stage.greeter), turn);
+  // A call that sleep cut short is made again on waking.
+  return { ...lock, stage: { ...lock.stage, call: turn.world.sleeping ? 'due' : 'none' } };
 }
 
 export function onActiveChanged(lock: Lock, turn: Turn): Lock {

@@ -2,6 +2,7 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { activeSession, greeterInFront, sessionsOfClass, waitForGreeter } from '../../bed/seat.ts';
+import { patience } from '../../bed/wait.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
 
 const PAM_SERVICES = { gdm: 'gdm-password', lightdm: 'lightdm', sddm: 'sddm' };
@@ -83,20 +84,27 @@ test('nobody is pulled off another terminal', async ({ start }) => {
   await pressUntilGreeter(desktop);
 });
 
-test('nor when they switched while the display manager was slow to answer', async ({ start }) => {
-  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+/** Locks, and leaves the daemon waiting for GDM until `answer`. */
+async function lockWithSlowManager(desktop: Desktop) {
   const manager = await startDisplayManager(desktop, 'gdm');
-  const rescue = await desktop.addSession();
-  await desktop.activate();
   await desktop.daemon.start({ backend: 'gdm' });
+  await desktop.power.waitForInhibitor();
   const monitor = await desktop.spawn('busctl monitor org.gnome.DisplayManager', { as: 'root' });
   await monitor.waitForOutput(/Monitoring/);
   await manager.kill('STOP');
   await askForLock(desktop);
   await monitor.waitForOutput(/Member=GetAll/);
+  const answer = () => manager.kill('CONT').then(() => monitor.waitForOutput(/Type=method_return/));
+  return { ...manager, answer };
+}
+
+test('nor when they switched while the display manager was slow to answer', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const rescue = await desktop.addSession();
+  await desktop.activate();
+  const manager = await lockWithSlowManager(desktop);
   await desktop.activate(rescue);
-  await manager.kill('CONT');
-  await monitor.waitForOutput(/Type=method_return/);
+  await manager.answer();
   await desktop.daemon.waitForState('locked');
   expect(await manager.requests()).toEqual([]);
   expect(await activeSession(desktop)).toBe(rescue);
@@ -112,6 +120,48 @@ test('the machine sleeps behind the shield, and the greeter comes on waking', as
   expect(await manager.requests()).toEqual([]);
   await desktop.power.wake();
   await waitForGreeter(desktop);
+});
+
+test('a suspend waits for a call that is under way, and the greeter comes on waking', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const manager = await lockWithSlowManager(desktop);
+  await desktop.power.request();
+  await desktop.daemon.status();
+  await desktop.power.waitForInhibitor();
+  await manager.answer();
+  expect((await desktop.power.asleep()).screen).toBe('shield');
+  expect(await manager.requests()).toEqual([]);
+  await desktop.power.wake();
+  await waitForGreeter(desktop);
+});
+
+test('a display manager is used once it runs, and no longer once it has stopped', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.lightdm });
+  await desktop.daemon.start({ backend: 'lightdm', fallback: 'swaylock' });
+  const manager = await startDisplayManager(desktop, 'lightdm');
+  await askForLock(desktop);
+  await waitForGreeter(desktop);
+  await letBackIn(desktop);
+
+  await manager.kill();
+  await waitFor('its name to go', () =>
+    desktop.root('busctl status org.freedesktop.DisplayManager >/dev/null || echo gone'),
+  );
+  const watcher = await desktop.watch();
+  await desktop.lock();
+  // On Hyprland no locker could follow it.
+  expect(await watcher.seen()).not.toContain('shield');
+});
+
+test('a locker steps in when no greeter appears within a minute', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  const manager = await startDisplayManager(desktop, 'gdm', 'opens-nothing');
+  await desktop.daemon.start({ backend: 'gdm', fallback: 'swaylock' });
+  await askForLock(desktop);
+  await waitFor('a locker', async () => (await desktop.lockers.pids()).length, Boolean, 60_000 + patience.ms);
+  await desktop.daemon.waitForLog(/none appeared within 60 s/);
+  expect(await manager.requests()).toHaveLength(1);
+  await desktop.unlock();
 });
 
 test('the greeter stays the way back in after backend is edited and the daemon restarted', async ({

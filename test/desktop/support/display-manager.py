@@ -1,6 +1,6 @@
 """A stand-in for a display manager's D-Bus interface. Its greeters are real logind sessions that draw nothing.
 
-Usage: display-manager.py gdm|lightdm|sddm works|refuses|cannot-switch
+Usage: display-manager.py gdm|lightdm|sddm works|refuses|cannot-switch|opens-nothing
 It prints a line for each request.
 """
 
@@ -23,6 +23,8 @@ def open_greeter(method):
     print(method, flush=True)
     if BEHAVIOUR == "refuses":
         raise dbus.DBusException("out of displays")
+    if BEHAVIOUR == "opens-nothing":
+        return
     session = "-p User=tester -p PAMName=login -E XDG_SESSION_CLASS=greeter -E XDG_SEAT=seat0"
     greeter = ["sh", "-c", "loginctl activate; exec sleep infinity"]
     subprocess.run(["systemd-run", "-q", f"--unit=bed-login-{uuid.uuid4()}", *session.split(), *greeter], check=True)

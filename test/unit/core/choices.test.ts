@@ -56,7 +56,7 @@ describe('the backends', () => {
 
 describe('the session', () => {
   const session = (id: string, changes: Partial<Session> = {}): Session => ({
-    ...{ id, path: id, uid: 1000, class: 'user', type: 'tty', state: 'online' },
+    ...{ id, path: id, uid: 1000, class: 'user', type: 'tty', state: 'online', service: 'login' },
     ...{ seat: 'seat0', vt: 1, remote: false, active: false, created: 0, ...changes },
   });
   const all = [
