@@ -18,7 +18,7 @@ const OK = frame('{"result":"ok","binding-id":94558231187216}');
 const PRESS = frame('{"event":"command-binding","binding-id":94558231187216}');
 const OTHER_EVENT = frame('{"event":"view-focused","view":{"title":"é"},"error":"not a reply"}');
 const request = (binding: string) =>
-  frame(JSON.stringify({ method: 'command/register-binding', data: { binding } }));
+  frame(JSON.stringify({ method: 'command/register-binding', data: { binding, 'exec-always': true } }));
 
 const eventually = (check: () => void) => vi.waitFor(check, { timeout: 4000, interval: 5 });
 const warned = (text: string) =>

@@ -42,7 +42,8 @@ function register(socketPath: string, binding: string, onPress: () => void): Soc
   });
   socket.on('error', (error: Error): void => giveUp(error.message));
   socket.on('end', (): void => giveUp('Wayfire closed the connection'));
-  socket.write(encodeFrame({ method: 'command/register-binding', data: { binding } }));
+  // Otherwise the key does nothing while a plugin such as Expo is open.
+  socket.write(encodeFrame({ method: 'command/register-binding', data: { binding, 'exec-always': true } }));
   return socket;
 }
 
