@@ -16,7 +16,7 @@ ICONDIR ?= $(shell $(PKG_CONFIG) --variable=icondir wayfire)
 # The code stays mapped after an unload, since Wayfire may still hold a reference to the curtain.
 FLAGS := -std=c++17 -shared -fPIC -Wl,-z,nodelete -Wall -Wextra $(if $(filter true,$(CI)),-Werror) \
 	-DWLR_USE_UNSTABLE -DWAYFIRE_PLUGIN -DWAYFIRE_RELEASE='"$(RELEASE)"' \
-	$(if $(filter 0.9.%,$(RELEASE)),-DNEEDS_CURTAIN) \
+	$(if $(filter 0.9.%,$(RELEASE)),-DPAINTS_WITH_OPENGL) \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags wayfire))
 
 $(BUILD)/lib$(NAME).so: plugin.cpp curtain.hpp Makefile

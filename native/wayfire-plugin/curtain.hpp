@@ -1,6 +1,6 @@
-// Wayfire 0.9 hides a locked desktop only behind the locker's own pixels or its crash notice. The desktop shows
-// while a locker has not drawn yet, and after a replacement locker died before its first surface.
-// The curtain is a black, input-swallowing backdrop for as long as the session is locked. 0.10 has its own.
+// Wayfire hides a locked desktop only behind the locker's own pixels or its crash notice. The desktop shows
+// while a locker has not drawn yet, and in 0.9 after a replacement locker died before its first surface.
+// The curtain is a black, input-swallowing backdrop for as long as the session is locked.
 
 #pragma once
 
@@ -60,15 +60,18 @@ class CurtainNode : public wf::scene::node_t {
   struct Painter : wf::scene::simple_render_instance_t<CurtainNode> {
     using simple_render_instance_t::render;
     using simple_render_instance_t::simple_render_instance_t;
+    // Wayfire 0.11 changed this type.
+    using Region = decltype(wf::scene::render_instruction_t::damage);
 
     // What is behind the curtain is not drawn at all.
     void schedule_instructions(std::vector<wf::scene::render_instruction_t>& instructions,
-                               const wf::render_target_t& target, wf::region_t& damage) override {
+                               const wf::render_target_t& target, Region& damage) override {
       simple_render_instance_t::schedule_instructions(instructions, target, damage);
       damage ^= self->get_bounding_box();
     }
 
-    void render(const wf::render_target_t& target, const wf::region_t& damage) override {
+#ifdef PAINTS_WITH_OPENGL
+    void render(const wf::render_target_t& target, const Region& damage) override {
       OpenGL::render_begin(target);
       for (const auto& box : damage) {
         target.logic_scissor(wlr_box_from_pixman_box(box));
@@ -76,6 +79,11 @@ class CurtainNode : public wf::scene::node_t {
       }
       OpenGL::render_end();
     }
+#else
+    void render(const wf::scene::render_instruction_t& instruction) override {
+      instruction.pass->add_rect({0, 0, 0, 1}, instruction.target, self->get_bounding_box(), instruction.damage);
+    }
+#endif
   };
 
   wf::output_t* output;

@@ -11,14 +11,13 @@
 #include <wayfire/signal-definitions.hpp>
 #include <wayfire/util.hpp>
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <memory>
 #include <string>
 
-#ifdef NEEDS_CURTAIN
 #include "curtain.hpp"
-#endif
 
 // `screenlockctl doctor` finds this in the library's bytes, without loading it.
 extern "C" {
@@ -50,6 +49,8 @@ constexpr auto START_SERVICE = R"(
   exec systemctl --user restart "$unit"
 )";
 
+constexpr auto UNLESS_RUNNING = "systemctl --user --quiet is-active wayland-screenlock-proxy.service && exit";
+
 // logind does not keep a request that nobody heard, so it is repeated for a service that was not up yet.
 constexpr auto LOCK = R"(
   loginctl lock-session
@@ -75,13 +76,17 @@ wf::keybinding_t configured_key() {
   return *from_string<wf::keybinding_t>(DEFAULT_KEY);
 }
 
-// A Wayfire in a window of another desktop must not take that desktop's service away.
-bool runs_nested() {
-  for (auto* output : wf::get_core().output_layout->get_outputs()) {
-    const std::string name = output->to_string();
-    if (name.rfind("WL-", 0) == 0 || name.rfind("X11-", 0) == 0) return true;
-  }
-  return false;
+// An output's name begins with the kind of its backend.
+bool shows_only_on(const std::string& kind) {
+  const auto outputs = wf::get_core().output_layout->get_outputs();
+  const auto is_of_kind = [&](auto* output) { return output->to_string().rfind(kind + "-", 0) == 0; };
+  return !outputs.empty() && std::all_of(outputs.begin(), outputs.end(), is_of_kind);
+}
+
+// A Wayfire in a window, or without a display, must not take the service away from the real desktop.
+void start_service() {
+  if (shows_only_on("WL") || shows_only_on("X11")) return;
+  wf::get_core().run(std::string(shows_only_on("HEADLESS") ? UNLESS_RUNNING : "") + START_SERVICE);
 }
 
 // Wayfire reads metadata from the user's data folder. WCM does so only when this variable names it.
@@ -106,19 +111,13 @@ class ScreenlockIntegration : public wf::plugin_interface_t {
     wf::get_core().bindings->add_key(key, &on_key);
     wf::get_core().connect(&on_reload);
     // By then every plugin is loaded, and `ipc` has exported its socket.
-    once_started.run_once([] {
-      if (!runs_nested()) wf::get_core().run(START_SERVICE);
-    });
-#ifdef NEEDS_CURTAIN
+    once_started.run_once(start_service);
     curtains.init();
-#endif
   }
 
   void fini() override {
     wf::get_core().bindings->rem_binding(&on_key);
-#ifdef NEEDS_CURTAIN
     curtains.fini();
-#endif
   }
 
   // Before `autostart`, whose programs should inherit the metadata path.
@@ -127,9 +126,7 @@ class ScreenlockIntegration : public wf::plugin_interface_t {
  private:
   wf::option_sptr_t<wf::keybinding_t> key = wf::create_option(configured_key());
   wf::wl_idle_call once_started;
-#ifdef NEEDS_CURTAIN
   wf::per_output_plugin_t<Curtain> curtains;
-#endif
 
   wf::key_callback on_key = [](const wf::keybinding_t&) {
     wf::get_core().run(LOCK);
