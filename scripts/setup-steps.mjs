@@ -53,7 +53,7 @@ const SYSTEM_PACKAGES = {
       arch: 'debian-archive-keyring',
     },
   ],
-  vm: [program('qemu-system-x86_64', 'qemu-system-x86'), program('mkfs.ext4', 'e2fsprogs')],
+  vm: [program('mkfs.ext4', 'e2fsprogs')],
 };
 
 function fail(message) {

@@ -1,6 +1,7 @@
 // Requests and replies as lines of JSON, matched by `id`. QEMU's monitor and the guest's agent both speak this.
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
+import { MachineEnded } from './wait.ts';
 
 // biome-ignore lint/suspicious/noExplicitAny: each caller knows the shape of its own reply
 type Reply = any;
@@ -8,14 +9,17 @@ type Reply = any;
 export class Channel {
   private readonly waiting = new Map<number, (reply: Reply | Error) => void>();
   private lastId = 0;
-  private closed = false;
+  private ended: Error | undefined;
 
-  constructor(private readonly socket: Socket) {
+  constructor(
+    private readonly socket: Socket,
+    lastWords: () => string,
+  ) {
     socket.unref();
     socket.on('error', () => {});
     socket.on('close', () => {
-      this.closed = true;
-      for (const settle of this.waiting.values()) settle(new Error('The virtual machine has ended'));
+      this.ended = new MachineEnded(`The virtual machine has ended. Its console said:\n${lastWords()}`);
+      for (const settle of this.waiting.values()) settle(this.ended);
     });
     createInterface({ input: socket })
       .on('line', (line) => this.receive(line))
@@ -37,7 +41,7 @@ export class Channel {
         (reply instanceof Error ? reject : resolve)(reply);
       };
       this.waiting.set(id, settle);
-      if (this.closed) settle(new Error('The virtual machine has ended'));
+      if (this.ended) settle(this.ended);
     });
   }
 

@@ -1,4 +1,4 @@
-// The virtual machine's disk: the container's tree plus a kernel, software OpenGL and the display managers.
+// The virtual machine's disk: the container's tree plus a kernel, software OpenGL, the display managers and QEMU.
 // It holds packages only. The product and all configuration arrive on a second disk at each boot.
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ const PACKAGES = [
   'linux-image-amd64 initramfs-tools zstd libgl1-mesa-dri wcm',
   'gdm3 lightdm lightdm-gtk-greeter sddm sddm-theme-maldives',
   'xserver-xorg-core xserver-xorg-input-libinput',
+  'qemu-system-x86',
 ].flatMap((line) => line.split(' '));
 
 // Emulation is slow, so the initial RAM disk gets the disk driver and nothing else.

@@ -9,18 +9,23 @@ import { deflateSync, inflateSync } from 'node:zlib';
 import { CHECKOUT, type ExecOptions, onHost } from './host.ts';
 import { Channel } from './vm-channel.ts';
 import type { Image } from './vm-image.ts';
-import { patience } from './wait.ts';
+import { MachineEnded, patience } from './wait.ts';
 
 export const SCREEN = { width: 1024, height: 768 };
 
 const ACCELERATORS = {
-  kvm: { options: '-accel kvm -cpu host', bootMs: 60_000 },
+  kvm: { options: '-accel kvm -cpu host -smp 2', bootMs: 60_000 },
   // Emulating newer vector instructions is slower than doing without them.
-  tcg: { options: '-accel tcg -cpu Nehalem', bootMs: 600_000 },
+  // With two emulated processors, the timer of one now and then stops for good during a wake from S3.
+  tcg: { options: '-accel tcg -cpu Nehalem -smp 1', bootMs: 600_000 },
 };
 
 const KERNEL_OPTIONS = [
   'root=/dev/vda rw console=ttyS0 quiet fsck.mode=skip',
+  // A crash of the kernel ends QEMU, and with it the test.
+  'oops=panic panic=-1',
+  // Unused hardware, whose drivers are slow to start and to wake.
+  'module_blacklist=psmouse,ata_piix,ata_generic,floppy,pcspkr,vga16fb,i2c_piix4',
   'mitigations=off apparmor=0 audit=0 cryptomgr.notests no_timer_check init_on_alloc=0',
   // With fixed addresses, the emulator translates a library once and not for every process.
   'norandmaps',
@@ -29,8 +34,26 @@ const KERNEL_OPTIONS = [
   ),
 ];
 
+/**
+ * The tree's QEMU, on the tree's libraries. Debian 12's QEMU 7.2 now and then garbles the processor's flags
+ * during a wake from S3, and the kernel crashes.
+ */
+function emulatorIn(tree: string): string[] {
+  const libraries = join(tree, 'usr/lib/x86_64-linux-gnu');
+  return [
+    ...['env', `QEMU_MODULE_DIR=${libraries}/qemu`],
+    ...[`${libraries}/ld-linux-x86-64.so.2`, '--library-path', libraries],
+    join(tree, 'usr/bin/qemu-system-x86_64'),
+    ...['qemu', 'seabios'].flatMap((firmware) => ['-L', join(tree, 'usr/share', firmware)]),
+  ];
+}
+
+function consoleIn(folder: string): string {
+  return existsSync(`${folder}/console`) ? readFileSync(`${folder}/console`, 'utf8').slice(-8000) : '';
+}
+
 function argumentsFor(image: Image, folder: string): string[] {
-  const devices = `-smp 2 -m 3072 -nodefaults -display none -no-reboot
+  const devices = `-m 3072 -nodefaults -display none -no-reboot
     -device VGA,xres=${SCREEN.width},yres=${SCREEN.height} -usb -device usb-tablet
     -chardev socket,id=monitor,fd=3 -mon monitor,mode=control
     -chardev socket,id=agent,fd=4 -device virtio-serial -device virtserialport,chardev=agent,name=agent`;
@@ -59,8 +82,8 @@ export class Qemu {
     private readonly child: ChildProcess,
     private readonly folder: string,
   ) {
-    this.monitor = new Channel(child.stdio[3] as Socket);
-    this.agent = new Channel(child.stdio[4] as Socket);
+    this.monitor = new Channel(child.stdio[3] as Socket, () => consoleIn(folder));
+    this.agent = new Channel(child.stdio[4] as Socket, () => consoleIn(folder));
     this.ended = once(child, 'exit');
     child.unref();
     process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -80,7 +103,7 @@ export class Qemu {
     const pack = ['-c', '-f', `${folder}/guest.tar`, '--transform=s/^vm-guest/bed/', '--mode=a+rX'];
     await onHost(['tar', '-C', join(CHECKOUT, 'test/bed'), ...pack, 'vm-guest']);
     // The signal on our death leaves no machine behind a runner that was killed.
-    const command = ['--pdeathsig=KILL', 'qemu-system-x86_64', ...options.split(' ')];
+    const command = ['--pdeathsig=KILL', ...emulatorIn(image.tree), ...options.split(' ')];
     const child = spawn('setpriv', [...command, ...argumentsFor(image, folder)], {
       stdio: ['ignore', 'ignore', 'inherit', 'pipe', 'pipe'],
     });
@@ -92,9 +115,9 @@ export class Qemu {
       ]);
       return qemu;
     } catch (error) {
-      const said = existsSync(`${folder}/console`) ? readFileSync(`${folder}/console`, 'utf8') : '';
+      const said = error instanceof MachineEnded ? '' : consoleIn(folder);
       await qemu.stop();
-      throw new Error(`${error}\n${said.slice(-4000)}`);
+      throw new Error(`${error}\n${said}`);
     }
   }
 

@@ -1,6 +1,7 @@
 // Wayfire needs a display device, so it runs in the virtual machine only.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { AUTOSTARTS } from '../../src/cli/doctor/autostart.ts';
 import { LIBRARY, PLUGIN } from '../../src/cli/wayfire/system.ts';
 import { type Config, configText } from './daemon.ts';
 import type { Desktop } from './desktop.ts';
@@ -40,6 +41,7 @@ function wayfireIni(plugins: string, settings: Config = {}, mode = '640x480'): s
   return [
     configText({ plugins: `autostart ${plugins}`, xwayland: false }, 'core'),
     configText({ kb_repeat_rate: 0 }, 'input'),
+    configText({ toggle: '<super> KEY_E', duration: 0 }, 'expo'),
     configText({ mode }, 'output:Virtual-1'),
     configText({ ...LOCKER, ...settings }, PLUGIN),
   ].join('\n');
@@ -55,9 +57,9 @@ export function loginToWayfire(desktop: Desktop, ...ini: Parameters<typeof wayfi
   return desktop.login({ compositor: 'wayfire', graphicalSession: false, compositorConfig });
 }
 
-/** What a user without the plugin has in the autostart section. */
-export async function importEnvironment(desktop: Desktop): Promise<void> {
-  await desktop.user(
-    'systemctl --user import-environment WAYLAND_DISPLAY WAYFIRE_SOCKET WAYFIRE_CONFIG_FILE',
-  );
+/** Runs the line that the doctor gives a user without the plugin for the autostart section. */
+export async function startByAutostartLine(desktop: Desktop): Promise<void> {
+  await desktop.daemon.writeUnit();
+  await desktop.user(AUTOSTARTS.wayfire?.line.replace(/^\w+ = /, '') ?? 'false');
+  await desktop.daemon.ready();
 }

@@ -76,8 +76,6 @@ test.for(['lightdm', 'sddm', 'gdm'] as const)(
     await desktop.waitForScreen('shield', 'black', 'prompt');
     const locked = await vm.film(async () => {
       await waitForLoginScreen(desktop);
-      // GDM ends a greeter that is left, and another would take minutes.
-      if (backend === 'gdm') return;
       await vm.press(`ctrl+alt+f${await desktop.sessionProperty('VTNr')}`);
       await desktop.waitForScreen('shield');
       await wakeKeyboard(desktop);

@@ -1,20 +1,45 @@
 // Wayfire without our plugin, and with the plugin added to a running session.
+import type { Desktop } from '../bed/desktop.ts';
+import { DESKTOP_COLOUR, shareOf } from '../bed/screen.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
-import { lockByKey, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
-import { editWayfireIni, importEnvironment, loginToWayfire, placePlugin } from '../bed/vm-wayfire.ts';
+import { lockByKey, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
+import { editWayfireIni, loginToWayfire, placePlugin, startByAutostartLine } from '../bed/vm-wayfire.ts';
 import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
+
+/** Expo draws the workspaces with a border around them. */
+async function waitForExpo(desktop: Desktop): Promise<void> {
+  const wallpaper = async () => shareOf((await desktop.capture()).rgb, DESKTOP_COLOUR);
+  await waitFor('Expo', wallpaper, (share) => share < 0.95);
+  await vmOf(desktop).settle();
+}
 
 test('Super+L locks through IPC, and locks once when the plugin joins in', async ({ start, annotate }) => {
   const desktop = await start({ login: false });
   const vm = vmOf(desktop);
   await loginToWayfire(desktop, 'ipc command');
-  await importEnvironment(desktop);
-  await desktop.daemon.start();
+  await startByAutostartLine(desktop);
   await desktop.daemon.waitForLog(/Add session-lock to plugins/);
   await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/);
-  await editWayfireIni(desktop, 'ipc command session-lock');
+  await editWayfireIni(desktop, 'ipc command session-lock expo');
   await vm.settle();
+
+  await annotate('the key, while Expo holds the keyboard');
+  await vm.press('meta_l+e');
+  await waitForExpo(desktop);
   await lockByKey(desktop);
+  await desktop.unlock();
+
+  await annotate('suspend');
+  await vm.settle();
+  expect(await sleepAndWake(desktop, () => waitForPrompt(desktop))).not.toContain('desktop');
+
+  await annotate('a killed locker, and the shield');
+  await desktop.lockers.wrap('swaylock', 'exit 1');
+  await desktop.kill(await desktop.lockers.only());
+  await desktop.daemon.waitForLog(/No locker is running/);
+  await desktop.waitForScreen('shield');
+  await desktop.lockers.wrap('swaylock');
+  await waitForPrompt(desktop);
 
   await annotate("Wayfire 0.9's gap, which only the plugin closes");
   expect(await screenAfterSurfacelessDeath(desktop)).toBe('desktop');
@@ -25,7 +50,6 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await annotate('the plugin, without its metadata');
   const all = 'ipc command session-lock screenlock_integration';
   const first = await desktop.daemon.pid();
-  await desktop.user('systemctl --user unset-environment WAYFIRE_SOCKET');
   await placePlugin(desktop);
   await editWayfireIni(desktop, all);
   await waitFor(

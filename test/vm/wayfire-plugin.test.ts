@@ -68,3 +68,23 @@ test('the plugin starts the service, locks on Super+L, and keeps the desktop hid
   expect(unloaded).toEqual(['prompt']);
   await desktop.unlock();
 });
+
+test('without a unit the plugin runs the daemon itself, and never waits for a command', async ({ start }) => {
+  const desktop = await start({ login: false });
+  await placePlugin(desktop);
+  await loginToWayfire(desktop, 'session-lock screenlock_integration');
+  await desktop.daemon.ready();
+  expect(await desktop.daemon.pid()).toBe(0);
+
+  const hangsOnce = '[ "$1" = lock-session ] && mkdir /run/bed/hung && exec sleep infinity';
+  await desktop.write(
+    '/usr/local/sbin/loginctl',
+    `#!/bin/sh\n${hangsOnce}\nexec /usr/bin/loginctl "$@"`,
+    '755',
+  );
+  await vmOf(desktop).settle();
+  await vmOf(desktop).press('meta_l+l');
+  await waitFor('the command to hang', () => desktop.root('ls -d /run/bed/hung'));
+  await lockByKey(desktop);
+  await desktop.unlock();
+});

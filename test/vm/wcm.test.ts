@@ -3,7 +3,7 @@ import type { Desktop } from '../bed/desktop.ts';
 import { shareOf } from '../bed/screen.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
 import { lockByKey, vmOf } from '../bed/vm-owner.ts';
-import { importEnvironment, loginToWayfire, WAYFIRE_INI } from '../bed/vm-wayfire.ts';
+import { loginToWayfire, WAYFIRE_INI } from '../bed/vm-wayfire.ts';
 
 const COLOURS = { window: '#f6f5f4', page: '#ffffff', padlock: '#e8a317' };
 const FIRST_ROWS = 300;
@@ -29,7 +29,6 @@ test('WCM shows the panel, and a value typed there takes effect and changes no o
     '[Settings]\ngtk-cursor-blink=0\ngtk-enable-animations=0\n',
   );
   await loginToWayfire(desktop, 'session-lock ipc command', { idle_lock_timeout: '2h' }, '1024x768');
-  await importEnvironment(desktop);
   await desktop.user('screenlockctl install', { env: { PKG_CONFIG_LIBDIR: '/none' } });
   const before = await settings();
 
