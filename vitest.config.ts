@@ -25,7 +25,7 @@ export default defineConfig({
           include: ['test/vm/**/*.test.ts'],
           globalSetup: ['test/bed/vm-global-setup.ts'],
           isolate: false,
-          maxWorkers: 1,
+          maxWorkers: Number(process.env.BED_WORKERS ?? 2),
           sequence: { groupOrder: 2 },
           testTimeout: 1_200_000,
           hookTimeout: 900_000,

@@ -1,4 +1,4 @@
-// The `test` of the virtual machine's tests. They share one boot, and each gets a new login.
+// The `test` of the virtual machine's tests. Each worker boots one, and each test gets a new login in it.
 import { testOn } from './fixture.ts';
 import { Vm } from './vm.ts';
 import { patience } from './wait.ts';

@@ -43,8 +43,6 @@ export async function sleepAndWake(desktop: Desktop, awake: () => Promise<unknow
   const waking = await vm.film(async () => {
     await vm.wake();
     await vm.settle();
-    // The emulated card wipes one of its buffers on waking, and an idle compositor does not draw it again.
-    if ((await desktop.screen()) === 'black') await desktop.user(`wlopm --off '*' && wlopm --on '*'`);
     await awake();
   });
   return [asleep, ...waking];

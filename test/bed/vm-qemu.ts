@@ -13,6 +13,9 @@ import { MachineEnded, patience } from './wait.ts';
 
 export const SCREEN = { width: 1024, height: 768 };
 
+/** A wake wipes the start of this memory. With enough of it, the console's buffer stays there and no desktop's does. */
+const VIDEO_MEMORY_MB = 256;
+
 const ACCELERATORS = {
   kvm: { options: '-accel kvm -cpu host -smp 2', bootMs: 60_000 },
   // Emulating newer vector instructions is slower than doing without them.
@@ -54,7 +57,7 @@ function consoleIn(folder: string): string {
 
 function argumentsFor(image: Image, folder: string): string[] {
   const devices = `-m 3072 -nodefaults -display none -no-reboot
-    -device VGA,xres=${SCREEN.width},yres=${SCREEN.height} -usb -device usb-tablet
+    -device VGA,vgamem_mb=${VIDEO_MEMORY_MB},xres=${SCREEN.width},yres=${SCREEN.height} -usb -device usb-tablet
     -chardev socket,id=monitor,fd=3 -mon monitor,mode=control
     -chardev socket,id=agent,fd=4 -device virtio-serial -device virtserialport,chardev=agent,name=agent`;
   return [
