@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { homeDir, runtimeDir } from '../../paths.ts';
 import { readProc } from '../processes.ts';
@@ -46,6 +46,11 @@ function hyprlandInstance(runtime: string, pid: number, inherited: string | unde
   return instances.find((each) => pidOf(each) === pid) ?? instances.find((each) => each === inherited);
 }
 
+/** Wayfire 0.9 keeps its socket in /tmp, where another user could put one that sends lock requests. */
+function isOurs(path: string): boolean {
+  return existsSync(path) && lstatSync(path, { throwIfNoEntry: false })?.uid === process.getuid?.();
+}
+
 /** Where each compositor's own command finds it. An inherited value is the last resort, and must exist. */
 function controlVariables(
   { pid, name, display }: CompositorProcess,
@@ -53,7 +58,7 @@ function controlVariables(
 ): NodeJS.ProcessEnv {
   const runtime = runtimeDir(env);
   const socket = (variable: string, ...usual: string[]): string | undefined =>
-    [...usual, env[variable]].find((path) => path && existsSync(path));
+    [...usual, env[variable]].find((path) => path && isOurs(path));
   const sway = socket('SWAYSOCK', join(runtime, `sway-ipc.${process.getuid?.()}.${pid}.sock`));
   return {
     SWAYSOCK: sway,

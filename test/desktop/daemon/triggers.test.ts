@@ -62,3 +62,20 @@ test('lock_on_inactive = false leaves it open', async ({ desktop }) => {
   await desktop.activate();
   await expectNothingLocked(desktop);
 });
+
+test("a Wayfire socket that is another user's is not listened to", async ({ desktop }) => {
+  const socket = '/run/bed/wayfire.socket';
+  const server = `require('net')
+    .createServer((client) => client.on('data', () => console.log('asked')))
+    .listen({ path: '${socket}', writableAll: true }, () => console.log('ready'))`;
+  await desktop.write('/run/bed/server.cjs', server);
+  const job = await desktop.spawn('node /run/bed/server.cjs', { as: 'root' });
+  await job.waitForOutput(/ready/);
+  await desktop.daemon.start({ backend: 'swaylock' }, { service: `Environment=WAYFIRE_SOCKET=${socket}` });
+  await desktop.lock();
+  expect(await job.output()).toBe('ready');
+
+  await desktop.root(`chown tester ${socket}`);
+  await desktop.daemon.restart();
+  await job.waitForOutput(/asked/);
+});
