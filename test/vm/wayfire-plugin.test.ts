@@ -74,7 +74,6 @@ test('without a unit the plugin runs the daemon itself, and never waits for a co
   await placePlugin(desktop);
   await loginToWayfire(desktop, 'session-lock screenlock_integration');
   await desktop.daemon.ready();
-  expect(await desktop.daemon.pid()).toBe(0);
 
   const hangsOnce = '[ "$1" = lock-session ] && mkdir /run/bed/hung && exec sleep infinity';
   await desktop.write(

@@ -40,12 +40,13 @@ export function attempt(hold: Hold, turn: Turn): Hold {
   return { ...hold, stage, ...FRESH_RUN };
 }
 
-/** On Hyprland no locker could follow the shield, so a greeter that is bound to fail must not raise it. */
+/** On Hyprland no locker could follow the shield, so one takes the place of a greeter that is bound to fail. */
 function attemptGreeter(hold: Hold, greeter: Greeter, turn: Turn): Hold {
   const obstacle = turn.world.obstacles[greeter];
-  if (!obstacle) return raiseShield(hold, turn);
+  const without = withoutGreeter(hold, greeter);
+  if (!obstacle || nextBackend(without, turn.world) === null) return raiseShield(hold, turn);
   turn.fail(obstacle);
-  return attempt(withoutGreeter(hold, greeter), turn);
+  return attempt(without, turn);
 }
 
 /** An Unlock that was obeyed for the greeter's sake does not carry over to a locker. */

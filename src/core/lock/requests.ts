@@ -1,7 +1,7 @@
 // How the lock machine answers people, logind and the compositor.
 import { LOCKER_TABLE } from '../../lockers/table.ts';
 import type { Run } from '../events.ts';
-import { type Backend, isGreeter } from '../settings.ts';
+import { type Backend, type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
 import { attempt, begin, killRuns, probe, raiseShield, replace, startOver, withoutGreeter } from './moves.ts';
@@ -25,16 +25,22 @@ export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
 export function requestUnlock(lock: Lock, turn: Turn): Lock {
   if (lock.kind !== 'held' || isIn(lock, 'unlocking')) return lock;
   const refusal = unlockRefusal(lock, turn);
-  if (refusal === null) return { ...lock, unlockDue: true };
+  // Pinned, so that an edit of `backend` cannot hand a greeter's Unlock to a locker.
+  if (refusal === null) return { ...lock, unlockDue: true, pinned: comingGreeter(lock, turn) ?? lock.pinned };
   turn.log('warn', `Ignoring Unlock: ${refusal}`);
   return lock;
+}
+
+/** The greeter whose shield is not up yet. */
+function comingGreeter(hold: Hold, turn: Turn): Greeter | null {
+  const next = nextBackend(hold, turn.world);
+  return isIn(hold, 'raising', 'waiting') && next !== null && isGreeter(next) ? next : null;
 }
 
 function unlockRefusal(hold: Hold, turn: Turn): string | null {
   if (guardsSleep(turn.world)) return 'the machine is about to sleep';
   // The shield takes no password, so Unlock is the only way past it.
-  if (isIn(hold, 'shielded', 'greeter')) return null;
-  if (isIn(hold, 'raising', 'waiting') && isGreeter(nextBackend(hold, turn.world) ?? '')) return null;
+  if (isIn(hold, 'shielded', 'greeter') || comingGreeter(hold, turn)) return null;
   return turn.world.settings.allow_unlock ? null : 'allow_unlock is off';
 }
 
@@ -67,9 +73,10 @@ export function onPoked(lock: Lock, run: Run, turn: Turn): Lock {
 export function onGreeterAnswer(lock: Lock, run: Run, failure: string | null, turn: Turn): Lock {
   if (!isIn(lock, 'greeter') || lock.stage.run !== run) return lock;
   if (failure !== null) turn.fail(failure);
-  if (failure !== null && lock.stage.mayLeave) return replace(withoutGreeter(lock, lock.stage.greeter), turn);
-  // A call that sleep cut short is made again on waking.
-  return { ...lock, stage: { ...lock.stage, call: turn.world.sleeping ? 'due' : 'none' } };
+  // The shield stays through a sleep, and the call is made again on waking.
+  if (turn.world.sleeping) return { ...lock, stage: { ...lock.stage, call: 'due' } };
+  if (failure === null || !lock.stage.mayLeave) return { ...lock, stage: { ...lock.stage, call: 'none' } };
+  return replace(withoutGreeter(lock, lock.stage.greeter), turn);
 }
 
 export function onActiveChanged(lock: Lock, turn: Turn): Lock {

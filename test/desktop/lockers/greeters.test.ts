@@ -84,27 +84,20 @@ test('nobody is pulled off another terminal', async ({ start }) => {
   await pressUntilGreeter(desktop);
 });
 
-/** Locks, and leaves the daemon waiting for GDM until `answer`. */
-async function lockWithSlowManager(desktop: Desktop) {
+test('nor when they switched while the display manager was slow to answer', async ({ start }) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
   const manager = await startDisplayManager(desktop, 'gdm');
+  const rescue = await desktop.addSession();
+  await desktop.activate();
   await desktop.daemon.start({ backend: 'gdm' });
-  await desktop.power.waitForInhibitor();
   const monitor = await desktop.spawn('busctl monitor org.gnome.DisplayManager', { as: 'root' });
   await monitor.waitForOutput(/Monitoring/);
   await manager.kill('STOP');
   await askForLock(desktop);
   await monitor.waitForOutput(/Member=GetAll/);
-  const answer = () => manager.kill('CONT').then(() => monitor.waitForOutput(/Type=method_return/));
-  return { ...manager, answer };
-}
-
-test('nor when they switched while the display manager was slow to answer', async ({ start }) => {
-  const desktop = await start({ pamService: PAM_SERVICES.gdm });
-  const rescue = await desktop.addSession();
-  await desktop.activate();
-  const manager = await lockWithSlowManager(desktop);
   await desktop.activate(rescue);
-  await manager.answer();
+  await manager.kill('CONT');
+  await monitor.waitForOutput(/Type=method_return/);
   await desktop.daemon.waitForState('locked');
   expect(await manager.requests()).toEqual([]);
   expect(await activeSession(desktop)).toBe(rescue);
@@ -122,17 +115,23 @@ test('the machine sleeps behind the shield, and the greeter comes on waking', as
   await waitForGreeter(desktop);
 });
 
-test('a suspend waits for a call that is under way, and the greeter comes on waking', async ({ start }) => {
+test('a suspend waits for a greeter that is being opened', async ({ start }) => {
   const desktop = await start({ pamService: PAM_SERVICES.gdm });
-  const manager = await lockWithSlowManager(desktop);
+  const manager = await startDisplayManager(desktop, 'gdm', 'is-slow');
+  await desktop.power.setDeadline();
+  await desktop.daemon.start({ backend: 'gdm', on_sleep: 'touch /run/bed/heard' });
+  await askForLock(desktop);
+  await waitFor('the request', manager.requests, (requests) => requests.length);
   await desktop.power.request();
+  await waitFor('the daemon to hear of the sleep', () => desktop.root('ls /run/bed/heard'));
   await desktop.daemon.status();
   await desktop.power.waitForInhibitor();
-  await manager.answer();
+
+  await desktop.root('touch /run/bed/answer');
   expect((await desktop.power.asleep()).screen).toBe('shield');
-  expect(await manager.requests()).toEqual([]);
   await desktop.power.wake();
   await waitForGreeter(desktop);
+  expect(await manager.requests()).toHaveLength(1);
 });
 
 test('a display manager is used once it runs, and no longer once it has stopped', async ({ start }) => {
@@ -147,10 +146,10 @@ test('a display manager is used once it runs, and no longer once it has stopped'
   await waitFor('its name to go', () =>
     desktop.root('busctl status org.freedesktop.DisplayManager >/dev/null || echo gone'),
   );
-  const watcher = await desktop.watch();
   await desktop.lock();
-  // On Hyprland no locker could follow it.
-  expect(await watcher.seen()).not.toContain('shield');
+  await desktop.daemon.waitForLog(/Locked by swaylock/);
+  // No shield came first, which on Hyprland no locker could follow.
+  expect((await desktop.daemon.log()).match(/lightdm will ask for the password/g)).toHaveLength(1);
 });
 
 test('a locker steps in when no greeter appears within a minute', async ({ start }) => {

@@ -1,11 +1,13 @@
 """A stand-in for a display manager's D-Bus interface. Its greeters are real logind sessions that draw nothing.
 
-Usage: display-manager.py gdm|lightdm|sddm works|refuses|cannot-switch|opens-nothing
-It prints a line for each request.
+Usage: display-manager.py gdm|lightdm|sddm works|refuses|cannot-switch|opens-nothing|is-slow
+It prints a line for each request. A slow one answers once /run/bed/answer exists.
 """
 
+import os
 import subprocess
 import sys
+import time
 import uuid
 
 import dbus
@@ -25,6 +27,8 @@ def open_greeter(method):
         raise dbus.DBusException("out of displays")
     if BEHAVIOUR == "opens-nothing":
         return
+    while BEHAVIOUR == "is-slow" and not os.path.exists("/run/bed/answer"):
+        time.sleep(0.02)
     session = "-p User=tester -p PAMName=login -E XDG_SESSION_CLASS=greeter -E XDG_SEAT=seat0"
     greeter = ["sh", "-c", "loginctl activate; exec sleep infinity"]
     subprocess.run(["systemd-run", "-q", f"--unit=bed-login-{uuid.uuid4()}", *session.split(), *greeter], check=True)

@@ -19,7 +19,7 @@ const POLICY = `<busconfig>
 export async function startDisplayManager(
   desktop: Desktop,
   kind: Greeter,
-  behaviour: 'works' | 'refuses' | 'cannot-switch' | 'opens-nothing' = 'works',
+  behaviour: 'works' | 'refuses' | 'cannot-switch' | 'opens-nothing' | 'is-slow' = 'works',
 ) {
   await desktop.write('/etc/dbus-1/system.d/bed-display-manager.conf', POLICY);
   await desktop.root('busctl call org.freedesktop.DBus / org.freedesktop.DBus ReloadConfig');

@@ -13,6 +13,13 @@ test('on Hyprland, a locker takes the place of a missing manager before any shie
   expect(core.lock().starts).toEqual(['swaylock', 'shield']);
 });
 
+test('with no locker to take its place, a key on the shield asks the manager again', () => {
+  const core = withGdm({ notifier: 'unlocked', backends: ['gdm'], obstacles: { gdm: 'gone' } }).lock();
+  const run = core.state.lastRun;
+  core.send({ type: 'greeter-answered', run, failure: 'gone' }, { type: 'poked', run });
+  expect(count(core, 'show-greeter')).toBe(2);
+});
+
 function unlockedWhileRefused(): Core {
   return withGdm().send({ type: 'active', active: false }).exit('refused').send({ type: 'unlock' });
 }
@@ -23,11 +30,26 @@ test('an Unlock that comes before the switch back counts, where an inactive sess
   expect(count(core, 'show-greeter')).toBe(0);
 });
 
+test('that Unlock still goes to the shield after backend is edited', () => {
+  const core = unlockedWhileRefused().send({ type: 'backends', backends: ['swaylock'] });
+  expect(core.send({ type: 'active', active: true }).starts).toEqual(['shield', 'shield']);
+});
+
 test('that Unlock does not open a locker that steps in', () => {
   const core = unlockedWhileRefused().send({ type: 'obstacles', obstacles: { gdm: 'GDM is not running' } });
   expect(core.send({ type: 'active', active: true }).confirm().phase).toBe('locked');
   expect([core.starts.at(-1), count(core, 'unlock')]).toEqual(['swaylock', 0]);
 });
+
+test.for([null, 'GDM does not answer'])(
+  'a call that ends with %s just before sleep leaves the shield up, and is made again on waking',
+  (failure) => {
+    const core = withGdm().lock().send({ type: 'sleep', delayMs: 5000 });
+    core.send({ type: 'greeter-answered', run: core.state.lastRun, failure });
+    expect([core.starts, core.wants.sleepInhibitor]).toEqual([['shield'], false]);
+    expect(count(core.send({ type: 'wake' }), 'show-greeter')).toBe(2);
+  },
+);
 
 test('a manager that never answers delays sleep only until the deadline', () => {
   const core = withGdm().lock().send({ type: 'sleep', delayMs: 5000 });
