@@ -2,7 +2,7 @@ import type { IdleWatch, Timer } from './effects.ts';
 import type { Memo } from './events.ts';
 import { hasFired, idleWatches, pendingResumes, usesIdleness, warningShown } from './idle.ts';
 import { lockMemo } from './lock/recovery.ts';
-import { isCovered } from './lock/state.ts';
+import { isCovered, isIn } from './lock/state.ts';
 import { lockTimers } from './lock/timers.ts';
 import { sleepTimers, wantsInhibitor } from './sleep.ts';
 import { idleView, type State } from './state.ts';
@@ -20,6 +20,8 @@ export interface Wants {
   /** Seconds until the idle lock while the warning is to be shown, else null. */
   warning: number | null;
   screenSaverName: boolean;
+  /** A switch to the greeter that was asked for may still go ahead. */
+  greeterInFront: boolean;
 }
 
 export function timersOf({ lock, sleep, idle: { pause }, world }: State): Timer[] {
@@ -42,5 +44,6 @@ export function wantsOf(state: State): Wants {
     outputsDark,
     warning: lock.kind === 'held' ? null : warningShown(idle, world.settings),
     screenSaverName: usesIdleness(world.settings),
+    greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,
   };
 }

@@ -73,7 +73,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
       notifier: parts.lockNotifier(),
     };
     loop.start(initialState(world), { type: 'started', memo, runs }, (effect) =>
-      perform(effect, parts, dispatch),
+      perform(effect, parts, loop),
     );
   };
   supervisor.takeOver(stored?.processes ?? [], begin, dispatch);

@@ -1,16 +1,16 @@
 // How the core's effects and wants reach the adapters.
 import { pingWatchdog } from '../adapters/systemd.ts';
 import type { Effect } from '../core/effects.ts';
-import type { Event } from '../core/events.ts';
 import { shieldText } from '../core/shield-text.ts';
 import { showGreeter } from '../lockers/greeters.ts';
 import { log } from '../log.ts';
 import { messageOf } from '../text.ts';
-import type { Follower, Step } from './loop.ts';
+import type { Follower, Loop, Step } from './loop.ts';
 import type { Parts } from './parts.ts';
 
-export function perform(effect: Effect, parts: Parts, dispatch: (event: Event) => void): unknown {
+export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
   const { supervisor, roster, session } = parts;
+  const { dispatch } = loop;
   switch (effect.type) {
     case 'start-locker':
       return supervisor.start(effect.run, effect.locker, roster.command(effect.locker, effect.bare));
@@ -21,7 +21,7 @@ export function perform(effect: Effect, parts: Parts, dispatch: (event: Event) =
     case 'unlock':
       return supervisor.unlock(effect.run);
     case 'show-greeter':
-      return showGreeter(parts.systemBus, effect.greeter, session)
+      return showGreeter(parts.systemBus, effect.greeter, session, () => loop.last.wants.greeterInFront)
         .then(() => null, messageOf)
         .then((failure) => dispatch({ type: 'greeter-answered', run: effect.run, failure }));
     case 'command':

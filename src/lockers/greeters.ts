@@ -86,11 +86,6 @@ async function expectAnswer(bus: Bus, manager: Manager): Promise<void> {
   await bus.getAll(manager.root, RUNNING_ONLY);
 }
 
-async function maySwitch(bus: Bus, session: Session): Promise<boolean> {
-  const active = await bus.get(sessionAt(session.path), 'Active');
-  return active === true && (await bus.get(LOGIND, 'PreparingForSleep')) === false;
-}
-
 function whyNoReturn(manager: Manager, { seat, service }: Session): string | null {
   if (!seat) return `${manager.title} cannot return to a session without a seat`;
   return manager.services.test(service)
@@ -98,20 +93,21 @@ function whyNoReturn(manager: Manager, { seat, service }: Session): string | nul
     : `${manager.title} cannot return to a session opened by ${service}`;
 }
 
-async function bringUp(bus: Bus, manager: Manager, session: Session): Promise<void> {
-  const { seat } = session;
+async function bringUp(bus: Bus, manager: Manager, seat: string, maySwitch: () => boolean): Promise<void> {
   await expectAnswer(bus, manager);
   const waiting = await greeterOn(bus, seat);
-  // A slow answer leaves time to switch away or to suspend.
-  if (!(await maySwitch(bus, session))) return;
+  // A slow answer leaves time to switch away, suspend or unlock. logind's signals came before its last reply.
+  if (!maySwitch()) return;
   if (waiting !== undefined) {
     await bus.call(LOGIND, 'ActivateSessionOnSeat', 'ss', [waiting, seat]);
     return;
   }
   await manager.startGreeter(bus, seat);
-  for (let waited = 0; waited < START_LIMIT_MS; waited += LOOK_AGAIN_MS) {
+  const deadline = performance.now() + START_LIMIT_MS;
+  while (performance.now() < deadline) {
     await delay(LOOK_AGAIN_MS);
-    if ((await greeterOn(bus, seat)) !== undefined) return;
+    // The greeter comes whether logind answers or not, and a locker behind it would ask a second time.
+    if (await greeterOn(bus, seat).catch(() => undefined)) return;
   }
   throw new Error(`none appeared within ${START_LIMIT_MS / 1000} s`);
 }
@@ -125,11 +121,11 @@ function explain(manager: Manager, error: Error): Error {
   return new Error(`${manager.title} showed no greeter: ${error.message}`);
 }
 
-/** Why the display manager cannot be used just now, or null if it answers. */
-export function whyNoManager(bus: Bus, greeter: Greeter): Promise<string | null> {
+/** Why the display manager cannot be used just now, or null if it can. */
+export function whyNoManager(bus: Bus, greeter: Greeter, session: Session | null): Promise<string | null> {
   const manager = MANAGERS[greeter];
   return expectAnswer(bus, manager).then(
-    (): null => null,
+    (): string | null => session && whyNoReturn(manager, session),
     (error: Error): string => explain(manager, error).message,
   );
 }
@@ -160,14 +156,19 @@ const underWay = new Map<string, Promise<void>>();
  * Brings the display manager's greeter to the front of the session's seat, over the system bus.
  * Resolves once the greeter's session exists or the moment has passed, and otherwise rejects with the reason.
  */
-export function showGreeter(bus: Bus, greeter: Greeter, session: Session): Promise<void> {
+export function showGreeter(
+  bus: Bus,
+  greeter: Greeter,
+  session: Session,
+  maySwitch: () => boolean,
+): Promise<void> {
   const { seat } = session;
   const manager = MANAGERS[greeter];
   const obstacle = whyNoReturn(manager, session);
   if (obstacle) return Promise.reject(new Error(obstacle));
   const attempt =
     underWay.get(seat) ??
-    bringUp(bus, manager, session)
+    bringUp(bus, manager, seat, maySwitch)
       .catch((error: Error) => Promise.reject(explain(manager, error)))
       .finally(() => underWay.delete(seat));
   underWay.set(seat, attempt);

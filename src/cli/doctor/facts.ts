@@ -70,6 +70,7 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const installed = await probeVersions(surveyLockers(lockerEnv), lockerEnv);
   const { backend, lock_on_sleep } = config.settings;
   const inhibitingPid = lock_on_sleep && daemon.state === 'running' && daemon.status.session ? daemon.pid : 0;
+  const logind = await readLogind(systemBus, { compositor, env, inhibitingPid }).catch(() => null);
   return {
     nativeProblem,
     compositor,
@@ -82,8 +83,10 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
     lockerEnv,
     installed,
     choice: chooseBackends(installed, config.settings),
-    logind: await readLogind(systemBus, { compositor, env, inhibitingPid }).catch(() => null),
-    greeterProblem: isGreeter(backend) ? await whyNoManager(systemBus, backend) : null,
+    logind,
+    greeterProblem: isGreeter(backend)
+      ? await whyNoManager(systemBus, backend, logind?.session ?? null)
+      : null,
   };
 }
 

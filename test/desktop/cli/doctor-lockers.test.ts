@@ -1,6 +1,7 @@
 // The doctor on the lockers and the configs.
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
+import { startDisplayManager } from '../support/display-manager.ts';
 import { expectClean, expectFix, expectProblems, install } from '../support/doctor.ts';
 import { breakLockers, MISBEHAVE, repairLockers } from '../support/locker-faults.ts';
 import { lastShield } from '../support/shielded.ts';
@@ -46,6 +47,8 @@ test('a backend that would not start', async ({ desktop }) => {
 
   await desktop.daemon.configure({ backend: 'gdm' });
   await expectProblems(desktop, /^warning locker: GDM is not running/);
+  await startDisplayManager(desktop, 'gdm');
+  await expectProblems(desktop, /^warning locker: GDM cannot return to a session opened by login/);
 
   await desktop.write('/usr/local/sbin/hyprlock', '#!/bin/sh\nexit 1\n', '755');
   await desktop.root('cp /etc/pam.d/swaylock /etc/pam.d/hyprlock');

@@ -3,6 +3,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { activeSession, greeterInFront, sessionsOfClass, waitForGreeter } from '../../bed/seat.ts';
 import { patience } from '../../bed/wait.ts';
+import { SystemBusRelay } from '../support/bus-faults.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
 
 const PAM_SERVICES = { gdm: 'gdm-password', lightdm: 'lightdm', sddm: 'sddm' };
@@ -23,6 +24,11 @@ function pressUntilGreeter(desktop: Desktop): Promise<string> {
     await desktop.press();
     return greeterInFront(desktop);
   });
+}
+
+/** Waits until a daemon with --verbose is done with the display manager. */
+async function expectCallToSucceed(desktop: Desktop): Promise<void> {
+  expect(await desktop.daemon.waitForLog(/"greeter-answered"/)).toContain('"failure":null');
 }
 
 test.for([
@@ -84,23 +90,42 @@ test('nobody is pulled off another terminal', async ({ start }) => {
   await pressUntilGreeter(desktop);
 });
 
-test('nor when they switched while the display manager was slow to answer', async ({ start }) => {
+test.for(['a switch of terminal', 'an Unlock'] as const)(
+  'no greeter is opened after %s while the display manager was slow to answer',
+  async (meanwhile, { start }) => {
+    const desktop = await start({ pamService: PAM_SERVICES.gdm });
+    const manager = await startDisplayManager(desktop, 'gdm');
+    const rescue = await desktop.addSession();
+    await desktop.activate();
+    await desktop.daemon.start({ backend: 'gdm' }, { args: '--verbose' });
+    const monitor = await desktop.spawn('busctl monitor org.gnome.DisplayManager', { as: 'root' });
+    await monitor.waitForOutput(/Monitoring/);
+    await manager.kill('STOP');
+    await askForLock(desktop);
+    await monitor.waitForOutput(/Member=GetAll/);
+    if (meanwhile === 'an Unlock') await desktop.root(`loginctl unlock-session ${desktop.sessionId}`);
+    else await desktop.activate(rescue);
+    await manager.kill('CONT');
+    await expectCallToSucceed(desktop);
+    expect(await manager.requests()).toEqual([]);
+    expect(await activeSession(desktop)).toBe(meanwhile === 'an Unlock' ? desktop.sessionId : rescue);
+  },
+);
+
+test('no locker follows a greeter that opens while logind does not answer', async ({ start }) => {
   const desktop = await start({ pamService: PAM_SERVICES.gdm });
-  const manager = await startDisplayManager(desktop, 'gdm');
-  const rescue = await desktop.addSession();
-  await desktop.activate();
-  await desktop.daemon.start({ backend: 'gdm' });
-  const monitor = await desktop.spawn('busctl monitor org.gnome.DisplayManager', { as: 'root' });
-  await monitor.waitForOutput(/Monitoring/);
-  await manager.kill('STOP');
+  const manager = await startDisplayManager(desktop, 'gdm', 'is-slow');
+  const relay = await SystemBusRelay.start(desktop);
+  await desktop.daemon.start({ backend: 'gdm' }, { ...relay.unit, args: '--verbose' });
   await askForLock(desktop);
-  await monitor.waitForOutput(/Member=GetAll/);
-  await desktop.activate(rescue);
-  await manager.kill('CONT');
-  await monitor.waitForOutput(/Type=method_return/);
-  await desktop.daemon.waitForState('locked');
-  expect(await manager.requests()).toEqual([]);
-  expect(await activeSession(desktop)).toBe(rescue);
+  await waitFor('the request', manager.requests, (requests) => requests.length);
+  await relay.setRule('swallow ListSessions');
+  await desktop.root('touch /run/bed/answer');
+  await relay.waitFor('swallow ListSessions');
+  await relay.setRule();
+  await expectCallToSucceed(desktop);
+  await waitForGreeter(desktop);
+  await letBackIn(desktop);
 });
 
 test('the machine sleeps behind the shield, and the greeter comes on waking', async ({ start }) => {

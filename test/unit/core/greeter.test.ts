@@ -57,3 +57,10 @@ test('a manager that never answers delays sleep only until the deadline', () => 
   expect(core.pass('deadline').wants.sleepInhibitor).toBe(false);
   expect(core.send({ type: 'wake' }).state.lastFailure).toBeNull();
 });
+
+test('the greeter is kept back during a sleep, but not by a sleep job that hangs', () => {
+  const core = withGdm().send({ type: 'sleep', delayMs: 5000 }).confirm().pass('settle');
+  expect([count(core, 'show-greeter'), core.wants.greeterInFront]).toEqual([0, false]);
+  core.pass('overdue');
+  expect([count(core, 'show-greeter'), core.wants.greeterInFront]).toEqual([1, true]);
+});
