@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { LOCKERS } from '../core/settings.ts';
 import { messageOf } from '../text.ts';
 import { MAX_SECONDS, parseTimeout } from './duration.ts';
+import { keyNames } from './key-names.ts';
 import { BACKEND_CHOICES, type Kind, type Value } from './schema.ts';
 import { quoted } from './suggest.ts';
 import { splitWords } from './words.ts';
@@ -41,7 +42,8 @@ function parseFallback(text: string): string | undefined {
 
 function parseBinding(text: string): string | undefined {
   const binding = text.replace(/>/g, '> ').replace(/\s+/g, ' ').trim();
-  return BINDING.test(binding) ? binding : undefined;
+  const key = /KEY_.*/.exec(binding)?.[0];
+  return BINDING.test(binding) && (!key || keyNames().includes(key)) ? binding : undefined;
 }
 
 interface Grammar {
@@ -59,7 +61,7 @@ const GRAMMARS: Partial<Record<Kind, Grammar>> = {
   fallback: { parse: parseFallback, allowed: `auto, none, or a comma list of ${FALLBACKS.join(', ')}` },
   binding: {
     parse: parseBinding,
-    allowed: 'any of <ctrl> <alt> <shift> <super> and then a key such as KEY_L, or none',
+    allowed: 'any of <ctrl> <alt> <shift> <super> and then a key such as KEY_L or KEY_ESC, or none',
   },
 };
 

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { type Dialect, lookUp, parseIni } from '../../src/config/ini.ts';
+import { keyNames } from '../../src/config/key-names.ts';
 import { readLayer, SECTION } from '../../src/config/layer.ts';
 import { DEFAULTS, KEYS, type Key, withDefaults } from '../../src/config/schema.ts';
 import type { Desktop } from '../bed/desktop.ts';
@@ -70,6 +71,17 @@ test('where wf-config gives a value, wayfire.ini is read the same', async ({ sta
     }
   }
   expect(count()).toBeGreaterThan(SAMPLES.numRuns);
+});
+
+test('a key name is refused exactly where wf-config refuses it', async ({ start }) => {
+  const desktop = await start({ login: false });
+  const kernel = await desktop.root("grep -oP '^#define \\KKEY_\\w+' /usr/include/linux/input-event-codes.h");
+  const names = new Set([...keyNames(), ...kernel.split('\n'), 'KEY_ESCAPE', 'KEY_RETURN']);
+  const texts = [...names].map((name) => `[${SECTION.wayfire}]\nlock = <alt> ${name}\n`);
+  const real = (await ask(desktop, 'wayfire', [inOurSection('lock')], texts)).map(([lock]) => lock);
+  expect(texts.map((text) => settingsOf(text, 'wayfire').lock)).toEqual(real);
+  expect(real.at(-1)).toBe(DEFAULTS.lock);
+  expect(readLayer('f', texts.at(-1), 'wayfire').problems).toMatchObject([{ line: 2 }]);
 });
 
 test('what wf-config saves for WCM is read back as it was typed', async ({ start }) => {
