@@ -43,11 +43,14 @@ function defaultPlugins(wayfire: Wayfire): string | undefined {
   return /name="plugins".*?<default>(.*?)<\/default>/s.exec(readFileSync(core, 'utf8'))?.[1];
 }
 
+function pluginListIn(file: string): string | undefined {
+  return readIniValue(file, 'wayfire', 'core', 'plugins');
+}
+
 /** The entries of `core/plugins`: names, or absolute paths of libraries. */
 function enabledPlugins(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
-  const listIn = (file: string): string | undefined => readIniValue(file, 'wayfire', 'core', 'plugins');
-  const list = listIn(configFile(env)) ?? listIn(WAYFIRE_DEFAULTS) ?? defaultPlugins(wayfire);
-  return (list ?? '').split(/\s+/);
+  const list = pluginListIn(configFile(env)) ?? pluginListIn(WAYFIRE_DEFAULTS) ?? defaultPlugins(wayfire);
+  return list?.match(/\S+/g) ?? [];
 }
 
 function entryFor(name: string, enabled: string[]): string | undefined {
@@ -66,8 +69,14 @@ function keyPlugins(wayfire: Wayfire, enabled: string[]): string[] {
   return library && fits(buildOf(library), wayfire) ? [PLUGIN] : IPC_PLUGINS;
 }
 
-function howToEnable(env: NodeJS.ProcessEnv, names: string[]): string {
-  return `Enable ${names.join(' and ')} in WCM, or add to \`plugins\` under [core] in ${configFile(env)}.`;
+function howToEnable(env: NodeJS.ProcessEnv, names: string[], enabled: string[]): string {
+  const file = configFile(env);
+  // A new line replaces Wayfire's default list, so it has to repeat that.
+  const byHand =
+    pluginListIn(file) === undefined
+      ? `write this under [core] in ${file}: plugins = ${[...enabled, ...names].join(' ')}`
+      : `add to \`plugins\` under [core] in ${file}.`;
+  return `Enable ${names.join(' and ')} in WCM, or ${byHand}`;
 }
 
 export function enablingAdvice(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
@@ -75,7 +84,7 @@ export function enablingAdvice(env: NodeJS.ProcessEnv, wayfire: Wayfire): string
   const missing = ['session-lock', ...keyPlugins(wayfire, enabled)].filter(
     (name) => !entryFor(name, enabled),
   );
-  return missing.length > 0 ? [`For Wayfire: ${howToEnable(env, missing)}`] : [];
+  return missing.length > 0 ? [`For Wayfire: ${howToEnable(env, missing, enabled)}`] : [];
 }
 
 function checkSessionLock(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): Finding {
@@ -87,7 +96,7 @@ function checkSessionLock(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: str
   }
   if (entryFor('session-lock', enabled)) return ok(check, "Wayfire's session-lock plugin is enabled");
   return failure(check, "Wayfire's session-lock plugin is off, so nothing can lock the screen", {
-    fix: howToEnable(env, ['session-lock']),
+    fix: howToEnable(env, ['session-lock'], enabled),
   });
 }
 
@@ -109,7 +118,7 @@ function checkKey(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): 
   const missing = lacking(keyPlugins(wayfire, enabled));
   if (missing.length === 0 || lacking(IPC_PLUGINS).length === 0)
     return ok(check, 'Wayfire can bind the lock key');
-  return warning(check, 'No plugin binds the lock key', { fix: howToEnable(env, missing) });
+  return warning(check, 'No plugin binds the lock key', { fix: howToEnable(env, missing, enabled) });
 }
 
 function checkPanel(env: NodeJS.ProcessEnv, wayfire: Wayfire): Finding[] {

@@ -25,7 +25,7 @@ test('install builds the plugin, names one that no longer fits, and uninstall re
   const { code, said } = await screenlockctl(desktop, 'install', { CXXFLAGS: '-O0' });
   expect(said).toContain(`Built ${LIBRARY} for Wayfire 0.9.0 (ABI 2024`);
   expect(said).toContain(`Installed the WCM panel as ${PANEL}`);
-  expect(said).toContain('Enable session-lock and screenlock_integration');
+  expect(said).toContain('Enable session-lock and screenlock_integration in WCM, or add to `plugins`');
   expect(code).toBe(0);
   expect(await desktop.read(WAYFIRE_INI)).toBe(ini.trim());
 
@@ -57,6 +57,7 @@ test('without development files install says what to get, and --wayfire insists'
   expect(said).toMatch(/The Wayfire plugin was not built: .*Install wayfire-dev/);
   // Wayfire's default list has `command` already.
   expect(said).toContain('Enable session-lock and ipc in WCM');
+  expect(said).toMatch(/: plugins = .* move .* resize .* session-lock ipc$/m);
   expect(code).toBe(0);
   expect(await installedFiles(desktop)).toContain(PANEL);
   expect(await desktop.read(WAYFIRE_INI)).toBe('');
