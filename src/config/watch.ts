@@ -5,7 +5,7 @@ import type { Flags } from './flags.ts';
 import { type Layer, SECTION } from './layer.ts';
 import { describeProblem, type Loaded, type LoadOptions, layerOf, loadConfig } from './load.ts';
 import { PathWatcher } from './path-watcher.ts';
-import { KEYS, type Key } from './schema.ts';
+import { KEYS, type Key, SCHEMA } from './schema.ts';
 import { chooseSource, type SourceQuery } from './source.ts';
 
 export interface Config {
@@ -22,10 +22,12 @@ export interface ConfigWatch {
 
 export interface WatchOptions extends Pick<SourceQuery, 'env' | 'compositor'> {
   readonly flags: Pick<Flags, 'overrides' | 'configFile'>;
+  /** Hears of every save and reload, also of one that changes none of our settings. */
+  readonly onRead?: (config: Config) => void;
 }
 
 /** How long the files must lie still before they are believed, by how much they look like a save in progress. */
-export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000 } as const;
+export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000, halfTyped: 5000 } as const;
 
 function hasLostKey(before: Layer, after: Layer | undefined): boolean {
   return Object.keys(before.lines).some((key: string): boolean => !(key in (after?.lines ?? {})));
@@ -46,13 +48,20 @@ function quietNeeded(before: Layer, after: Layer | undefined): number {
   return doubts > 0 ? QUIET_MS.doubtful : 0;
 }
 
-function extraWait(before: Loaded, after: Loaded): number {
-  const waits = before.layers.map((layer: Layer): number => quietNeeded(layer, layerOf(after, layer.file)));
-  return Math.max(0, ...waits);
-}
-
 function changedKeys(before: Loaded, after: Loaded): Key[] {
   return KEYS.filter((key: Key): boolean => before.settings[key] !== after.settings[key]);
+}
+
+/** WCM saves at every key press, and the 1 of 15m would lock or suspend as soon as the typist pauses. */
+function isHalfTyped(before: Loaded, after: Loaded): boolean {
+  const isOneDigit = (key: Key): boolean =>
+    SCHEMA[key].kind === 'time' && /^[1-9]$/.test(String(after.settings[key]));
+  return after.source.dialect === 'wayfire' && changedKeys(before, after).some(isOneDigit);
+}
+
+function extraWait(before: Loaded, after: Loaded): number {
+  const waits = before.layers.map((layer: Layer): number => quietNeeded(layer, layerOf(after, layer.file)));
+  return Math.max(isHalfTyped(before, after) ? QUIET_MS.halfTyped : 0, ...waits);
 }
 
 function describeChoice(loaded: Loaded): string[] {
@@ -74,7 +83,7 @@ function report(loaded: Loaded, before?: Loaded): void {
 
 /** Loads the configuration at once, and again whenever its files change. */
 export function watchConfig(options: WatchOptions, onChange: (config: Config) => void): ConfigWatch {
-  const { env, compositor, flags } = options;
+  const { env, compositor, flags, onRead } = options;
   const query: LoadOptions = { env, compositor, configFile: flags.configFile, overrides: flags.overrides };
   let timer: NodeJS.Timeout | undefined;
 
@@ -97,6 +106,7 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
     const isNews = isForced || changed.length > 0 || next.file !== loaded.file;
     report(next, isForced ? undefined : loaded);
     loaded = next;
+    onRead?.(current());
     if (!isNews) return;
     log.info(
       `Config reloaded; ${changed.length > 0 ? `changed: ${changed.join(', ')}` : 'no setting changed'}`,

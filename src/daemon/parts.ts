@@ -5,7 +5,7 @@ import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../adapters/compositor/environment.ts';
-import { bindWayfireKey } from '../adapters/compositor/wayfire.ts';
+import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
 import { findSession } from '../adapters/logind/session.ts';
@@ -17,7 +17,7 @@ import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver/serv
 import { moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
 import type { Flags } from '../config/flags.ts';
-import { type ConfigWatch, watchConfig } from '../config/watch.ts';
+import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
 import type { Event, Notifier as LockNotifier, Obstacles } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
 import { watchObstacles } from '../lockers/greeters.ts';
@@ -104,18 +104,23 @@ async function connectCompositor(wiring: Wiring): Promise<Pick<Parts, 'wayland' 
   return { wayland, lockNotifier: () => notifier };
 }
 
+function connectLockKey({ compositor, dispatch }: Wiring, binding: string): WayfireKey | undefined {
+  // Under another compositor, a socket in one of Wayfire's usual places is a leftover.
+  if (compositor.name !== 'wayfire' && !process.env.WAYFIRE_SOCKET) return undefined;
+  const findSocket = (): string | undefined => commandEnvironment(compositor).WAYFIRE_SOCKET;
+  return bindWayfireKey(findSocket, binding, () => dispatch({ type: 'lock' }));
+}
+
 function connectConfig(wiring: Wiring, env: NodeJS.ProcessEnv): Pick<Parts, 'config' | 'roster'> {
   const { flags, compositor, dispatch } = wiring;
-  const config = watchConfig({ env: process.env, flags, compositor }, ({ settings }) => {
+  const onRead = ({ settings }: Config): void => key?.rebind(settings.lock);
+  const config = watchConfig({ env: process.env, flags, compositor, onRead }, ({ settings }) => {
     void roster.refresh(settings);
     dispatch({ type: 'settings', settings });
-    key?.rebind(settings.lock);
   });
   const { settings } = config.current;
   const roster = new Roster(env, settings, (backends) => dispatch({ type: 'backends', backends }));
-  // `env` has the variable only if the socket exists. Under another compositor, one that we found is a leftover.
-  const socket = (compositor.name === 'wayfire' || process.env.WAYFIRE_SOCKET) && env.WAYFIRE_SOCKET;
-  const key = socket ? bindWayfireKey(socket, settings.lock, () => dispatch({ type: 'lock' })) : undefined;
+  const key = connectLockKey(wiring, settings.lock);
   return { config, roster };
 }
 

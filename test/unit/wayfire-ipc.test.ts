@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import fc from 'fast-check';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
@@ -35,9 +36,9 @@ function listen(path: string) {
   };
 }
 
-function bind(path: string) {
+function bind(findSocket: () => string | undefined) {
   const onPress = vi.fn();
-  const key = bindWayfireKey(path, '<super> KEY_L', onPress);
+  const key = bindWayfireKey(findSocket, '<super> KEY_L', onPress);
   onTestFinished(() => key.close());
   return {
     key,
@@ -49,7 +50,7 @@ function bind(path: string) {
 async function connected() {
   const path = `${newHome().home}/wayfire.socket`;
   const accept = listen(path);
-  const client = bind(path);
+  const client = bind(() => path);
   return { ...client, accept, ...(await accept()) };
 }
 
@@ -110,11 +111,27 @@ test('warns when Wayfire goes away in the middle of a frame', async () => {
 
 test('warns about a vanished socket, and tries again at the next rebind', async () => {
   const path = `${newHome().home}/wayfire.socket`;
-  const { key } = bind(path);
+  const { key } = bind(() => path);
   await warned('ENOENT');
   const accept = listen(path);
   key.rebind('<super> KEY_L');
   expect((await accept()).sent).toEqual(request('<super> KEY_L'));
+});
+
+test('binds once Wayfire has loaded ipc and then command, and warns of the same refusal only once', async () => {
+  const path = `${newHome().home}/wayfire.socket`;
+  const { key, pressed } = bind(() => (existsSync(path) ? path : undefined));
+  key.rebind('<super> KEY_L');
+  const accept = listen(path);
+  for (const _refusal of [1, 2]) {
+    const { peer } = await accept();
+    peer.write(frame('{"error":"No such method found!"}'));
+    await once(peer, 'close');
+    key.rebind('<super> KEY_L');
+  }
+  (await accept()).peer.write(Buffer.concat([OK, PRESS]));
+  await pressed(1);
+  await warned('"command" plugin');
 });
 
 test('an unchanged binding stays, "none" removes it, and a new one replaces it', async () => {

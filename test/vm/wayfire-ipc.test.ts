@@ -16,11 +16,11 @@ async function waitForExpo(desktop: Desktop): Promise<void> {
 test('Super+L locks through IPC, and locks once when the plugin joins in', async ({ start, annotate }) => {
   const desktop = await start({ login: false });
   const vm = vmOf(desktop);
-  await loginToWayfire(desktop, 'ipc command');
+  await loginToWayfire(desktop, '');
   await startByAutostartLine(desktop);
   await desktop.daemon.waitForLog(/Add session-lock to plugins/);
-  await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/);
   await editWayfireIni(desktop, 'ipc command session-lock expo');
+  await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/);
   await vm.settle();
 
   await annotate('the key, while Expo holds the keyboard');
@@ -44,6 +44,7 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await annotate("Wayfire 0.9's gap, which only the plugin closes");
   expect(await screenAfterSurfacelessDeath(desktop)).toBe('desktop');
   await desktop.daemon.restart();
+  await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/, 2);
   await waitForPrompt(desktop);
   await desktop.unlock();
 

@@ -3,8 +3,11 @@ import { log } from '../../log.ts';
 import { messageOf } from '../../text.ts';
 import { encodeFrame, FrameDecoder, type Message } from './wayfire-frames.ts';
 
+/** Wayfire loads a plugin a moment after its config was saved, and tells nobody. */
+const TRY_AGAIN_MS = [500, 2000, 8000, 30_000];
+
 export interface WayfireKey {
-  /** Replaces the binding. With the same binding it does nothing, unless the last attempt failed. */
+  /** For each save of the config. Replaces the binding, and tries for a while where there is none yet. */
   rebind(binding: string): void;
   close(): void;
 }
@@ -15,19 +18,24 @@ function explainRefusal(error: unknown): string {
 }
 
 /** Wayfire drops the binding when the connection ends, so no crash of ours can leave one behind. */
-function register(socketPath: string, binding: string, onPress: () => void): Socket {
+function register(
+  socketPath: string,
+  binding: string,
+  onPress: () => void,
+  report: (level: 'info' | 'warn', line: string) => void,
+): Socket {
   const socket = connect({ path: socketPath });
   const decoder = new FrameDecoder();
 
   const giveUp = (reason: string): void => {
-    log.warn(`The lock key ${binding} is not bound through Wayfire's IPC: ${reason}`);
+    report('warn', `The lock key ${binding} is not bound through Wayfire's IPC: ${reason}`);
     socket.destroy();
   };
   const receive = (message: Message): void => {
     if (message.event === 'command-binding') onPress();
     else if ('event' in message) log.debug(`Ignoring the Wayfire event ${String(message.event)}`);
     else if ('error' in message) giveUp(explainRefusal(message.error));
-    else log.info(`The lock key ${binding} is bound through Wayfire's IPC`);
+    else report('info', `The lock key ${binding} is bound through Wayfire's IPC`);
   };
 
   socket.on('data', (chunk: Buffer): void => {
@@ -48,20 +56,38 @@ function register(socketPath: string, binding: string, onPress: () => void): Soc
 }
 
 /** Calls `onPress` for a key binding in Wayfire's notation. Failure costs this feature only, and is logged. */
-export function bindWayfireKey(socketPath: string, binding: string, onPress: () => void): WayfireKey {
+export function bindWayfireKey(
+  findSocket: () => string | undefined,
+  binding: string,
+  onPress: () => void,
+): WayfireKey {
   let bound: { binding: string; socket: Socket } | undefined;
+  let retries: NodeJS.Timeout[] = [];
+  let lastLine = '';
 
-  const close = (): void => {
-    bound?.socket.destroy();
-    bound = undefined;
+  const reportNews = (level: 'info' | 'warn', line: string): void => {
+    if (line !== lastLine) log[level](line);
+    lastLine = line;
   };
-  const rebind = (next: string): void => {
+  const attempt = (next: string): void => {
     if (bound?.binding === next && !bound.socket.destroyed) return;
-    close();
-    if (next === 'none' || next === 'disabled') return;
-    bound = { binding: next, socket: register(socketPath, next, onPress) };
+    bound?.socket.destroy();
+    const socketPath = next === 'none' || next === 'disabled' ? undefined : findSocket();
+    bound = socketPath
+      ? { binding: next, socket: register(socketPath, next, onPress, reportNews) }
+      : undefined;
   };
 
-  rebind(binding);
-  return { rebind, close };
+  attempt(binding);
+  return {
+    rebind(next: string): void {
+      retries.forEach(clearTimeout);
+      retries = TRY_AGAIN_MS.map((ms) => setTimeout(attempt, ms, next));
+      attempt(next);
+    },
+    close(): void {
+      retries.forEach(clearTimeout);
+      bound?.socket.destroy();
+    },
+  };
 }

@@ -46,17 +46,17 @@ describe.concurrent('live reload', { timeout: 30_000 }, () => {
     async (which, context) => {
       const { start, announced, env, ...paths } = setUp(context);
       const section = which === 'config' ? general : integration;
-      const file = put(paths[which], section('idle_lock_timeout = 1'));
+      const file = put(paths[which], section('idle_lock_timeout = 10'));
       const watch = start({ env: { ...env, WAYFIRE_CONFIG_FILE: which === 'wayfire' ? file : '' } });
-      expect(watch.current).toMatchObject({ file, settings: { idle_lock_timeout: 1 } });
-      renameSync(put(`${file}.tmp`, section('idle_lock_timeout = 2')), file);
-      await announced(2);
-      put(file, section('idle_lock_timeout = 3'));
-      await announced(2, 3);
+      expect(watch.current).toMatchObject({ file, settings: { idle_lock_timeout: 10 } });
+      renameSync(put(`${file}.tmp`, section('idle_lock_timeout = 20')), file);
+      await announced(20);
+      put(file, section('idle_lock_timeout = 30'));
+      await announced(20, 30);
       renameSync(file, `${file}~`);
-      put(file, section('idle_lock_timeout = 4'));
-      await announced(2, 3, 4);
-      expect(watch.current.settings.idle_lock_timeout).toBe(4);
+      put(file, section('idle_lock_timeout = 40'));
+      await announced(20, 30, 40);
+      expect(watch.current.settings.idle_lock_timeout).toBe(40);
     },
   );
 
@@ -108,6 +108,19 @@ describe.concurrent('live reload', { timeout: 30_000 }, () => {
     }
     appendFileSync(config, '1\n');
     await announced(301);
+  });
+
+  test('the first digit of a time typed into WCM is not applied, unless it stays', async (context) => {
+    const { start, announced, env, wayfire } = setUp(context);
+    const type = (text: string) => put(wayfire, integration(`idle_lock_timeout = ${text}`));
+    type('300');
+    start({ env: { ...env, WAYFIRE_CONFIG_FILE: wayfire } });
+    type('1');
+    await sleep(QUIET_MS.complete * 3);
+    type('15m');
+    await announced(900);
+    type('5');
+    await announced(900, 5);
   });
 
   test('a save that broke off for good changes nothing, and the next one applies', async (context) => {
