@@ -22,7 +22,7 @@ export async function waitForPrompt(desktop: Desktop): Promise<void> {
   await desktop.waitForLockedHint(true);
 }
 
-/** After a switch of terminal, sway passes on no key until one has been pressed. */
+/** After a switch of terminal, sway and Wayfire find the keyboard again at its first key, which is lost. */
 export async function wakeKeyboard(desktop: Desktop): Promise<void> {
   await vmOf(desktop).settle();
   await vmOf(desktop).press('ctrl');

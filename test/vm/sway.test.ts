@@ -1,22 +1,10 @@
 // A real suspend and real virtual terminals.
-import type { Desktop } from '../bed/desktop.ts';
-import { DESKTOP_VT } from '../bed/vm.ts';
-import { expect, test, waitFor } from '../bed/vm-fixture.ts';
-import { LOCKER, sleepAndWake, vmOf, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
+import { expect, test } from '../bed/vm-fixture.ts';
+import { LOCKER, sleepAndWake, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
+import { leaveAndReturn } from './support/terminal-switch.ts';
 
 const NO_KEY_REPEAT = { compositorConfig: 'input * repeat_rate 0' };
 const YEAR_SECONDS = 360 * 24 * 3600;
-
-async function switchTo(desktop: Desktop, vt: number): Promise<void> {
-  const vm = vmOf(desktop);
-  await vm.press(`ctrl+alt+f${vt}`);
-  await waitFor(
-    `terminal ${vt}`,
-    () => vm.activeVt(),
-    (active) => active === vt,
-  );
-  await vm.settle();
-}
 
 test('waking from S3 never shows the desktop, however long the sleep', async ({ start, annotate }) => {
   const desktop = await start(NO_KEY_REPEAT);
@@ -45,22 +33,15 @@ test('waking from S3 never shows the desktop, however long the sleep', async ({ 
 test('a switch of virtual terminal locks, and does not with -L', async ({ start }) => {
   const desktop = await start(NO_KEY_REPEAT);
   await desktop.daemon.start(LOCKER);
-  await switchTo(desktop, 3);
-  await desktop.waitForLockedHint(true);
-  const returning = await vmOf(desktop).film(async () => {
-    await switchTo(desktop, DESKTOP_VT);
-    await waitForPrompt(desktop);
-  });
-  expect(returning).not.toContain('desktop');
+  expect(await leaveAndReturn(desktop, () => desktop.waitForLockedHint(true))).not.toContain('desktop');
+  await waitForPrompt(desktop);
   await wakeKeyboard(desktop);
   await desktop.unlock();
 
   await desktop.daemon.stop();
   await desktop.daemon.start(LOCKER, { args: '-L' });
-  await switchTo(desktop, 3);
-  expect(await desktop.sessionProperty('Active')).toBe('no');
-  await switchTo(desktop, DESKTOP_VT);
-  await desktop.waitForScreen('desktop');
+  const isAway = async () => expect(await desktop.sessionProperty('Active')).toBe('no');
+  expect((await leaveAndReturn(desktop, isAway)).at(-1)).toBe('desktop');
   expect(await desktop.daemon.status()).toMatchObject({ state: 'unlocked' });
   expect(await desktop.lockedHint()).toBe(false);
 });

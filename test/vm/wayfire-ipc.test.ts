@@ -2,9 +2,10 @@
 import type { Desktop } from '../bed/desktop.ts';
 import { DESKTOP_COLOUR, shareOf } from '../bed/screen.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
-import { lockByKey, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
+import { lockByKey, sleepAndWake, vmOf, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
 import { editWayfireIni, loginToWayfire, placePlugin, startByAutostartLine } from '../bed/vm-wayfire.ts';
 import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
+import { leaveAndReturn } from './support/terminal-switch.ts';
 
 /** Expo draws the workspaces with a border around them. */
 async function waitForExpo(desktop: Desktop): Promise<void> {
@@ -29,8 +30,14 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await lockByKey(desktop);
   await desktop.unlock();
 
+  await annotate('a switch of terminal');
+  expect(await leaveAndReturn(desktop, () => desktop.waitForLockedHint(true))).not.toContain('desktop');
+  await waitForPrompt(desktop);
+  await wakeKeyboard(desktop);
+  await desktop.unlock();
+
   await annotate('suspend');
-  await vm.settle();
+  await desktop.power.waitForInhibitor();
   expect(await sleepAndWake(desktop, () => waitForPrompt(desktop))).not.toContain('desktop');
 
   await annotate('a killed locker, and the shield');
@@ -62,7 +69,8 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await editWayfireIni(desktop, all, { lock: '<super> KEY_K', on_lock: 'echo locked >>/run/bed/locks' });
   await desktop.daemon.waitForLog(/The lock key <super> KEY_K is bound/);
   await vm.settle();
-  expect(await desktop.user('systemctl --user show-environment')).toContain(desktop.env.WAYFIRE_SOCKET);
+  const socket = await desktop.root("grep -o -m1 '/[^ ]*/wayfire-wayland.*' /proc/net/unix");
+  expect(await desktop.user('systemctl --user show-environment')).toContain(`WAYFIRE_SOCKET=${socket}`);
   const monitor = await desktop.spawn('busctl monitor --match member=Lock', { as: 'root' });
   await monitor.waitForOutput(/Monitoring/);
   await lockByKey(desktop, 'meta_l+k');

@@ -1,0 +1,39 @@
+// Leaving the desktop's virtual terminal by key, and coming back.
+import type { Desktop } from '../../bed/desktop.ts';
+import { type Screen, shareOf } from '../../bed/screen.ts';
+import { DESKTOP_VT } from '../../bed/vm.ts';
+import { vmOf } from '../../bed/vm-owner.ts';
+import { waitFor } from '../../bed/wait.ts';
+
+const OLD_PICTURE = '#6400c8';
+
+async function switchTo(desktop: Desktop, vt: number): Promise<void> {
+  const vm = vmOf(desktop);
+  await vm.press(`ctrl+alt+f${vt}`);
+  await waitFor(
+    `terminal ${vt}`,
+    () => vm.activeVt(),
+    (active) => active === vt,
+  );
+  await vm.settle();
+}
+
+/**
+ * Switches away, runs `meanwhile`, and gives what the display showed on the way back.
+ * wlroots 0.18 first puts back the picture from before the switch, which no client can prevent (docs/security.md).
+ * That picture gets another colour here, so `desktop` means one that the compositor drew afterwards.
+ */
+export async function leaveAndReturn(desktop: Desktop, meanwhile: () => Promise<unknown>): Promise<Screen[]> {
+  const vm = vmOf(desktop);
+  const oldShare = async () => shareOf((await desktop.capture()).rgb, OLD_PICTURE);
+  const cover = await desktop.spawn(`swaybg --color '${OLD_PICTURE}'`);
+  await waitFor('the wallpaper to be covered', oldShare, (share) => share > 0.99);
+  await switchTo(desktop, 3);
+  await meanwhile();
+  await cover.kill();
+  await cover.wait();
+  return vm.film(async () => {
+    await switchTo(desktop, DESKTOP_VT);
+    await waitFor('the old picture to go', oldShare, (share) => share === 0);
+  });
+}
