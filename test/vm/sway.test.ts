@@ -1,7 +1,7 @@
 // A real suspend and real virtual terminals.
 import { expect, test } from '../bed/vm-fixture.ts';
-import { LOCKER, sleepAndWake, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
-import { leaveAndReturn } from './support/terminal-switch.ts';
+import { LOCKER, sleepAndWake, waitForPrompt } from '../bed/vm-owner.ts';
+import { leaveAndReturn, lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
 const NO_KEY_REPEAT = { compositorConfig: 'input * repeat_rate 0' };
 const YEAR_SECONDS = 360 * 24 * 3600;
@@ -33,10 +33,7 @@ test('waking from S3 never shows the desktop, however long the sleep', async ({ 
 test('a switch of virtual terminal locks, and does not with -L', async ({ start }) => {
   const desktop = await start(NO_KEY_REPEAT);
   await desktop.daemon.start(LOCKER);
-  expect(await leaveAndReturn(desktop, () => desktop.waitForLockedHint(true))).not.toContain('desktop');
-  await waitForPrompt(desktop);
-  await wakeKeyboard(desktop);
-  await desktop.unlock();
+  expect(await lockBySwitchAndUnlock(desktop)).not.toContain('desktop');
 
   await desktop.daemon.stop();
   await desktop.daemon.start(LOCKER, { args: '-L' });

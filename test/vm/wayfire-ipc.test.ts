@@ -2,10 +2,10 @@
 import type { Desktop } from '../bed/desktop.ts';
 import { DESKTOP_COLOUR, shareOf } from '../bed/screen.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
-import { lockByKey, sleepAndWake, vmOf, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
+import { lockByKey, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
 import { editWayfireIni, loginToWayfire, placePlugin, startByAutostartLine } from '../bed/vm-wayfire.ts';
 import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
-import { leaveAndReturn } from './support/terminal-switch.ts';
+import { lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
 /** Expo draws the workspaces with a border around them. */
 async function waitForExpo(desktop: Desktop): Promise<void> {
@@ -31,10 +31,7 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await desktop.unlock();
 
   await annotate('a switch of terminal');
-  expect(await leaveAndReturn(desktop, () => desktop.waitForLockedHint(true))).not.toContain('desktop');
-  await waitForPrompt(desktop);
-  await wakeKeyboard(desktop);
-  await desktop.unlock();
+  expect(await lockBySwitchAndUnlock(desktop)).not.toContain('desktop');
 
   await annotate('suspend');
   await desktop.power.waitForInhibitor();

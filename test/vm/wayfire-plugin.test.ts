@@ -1,10 +1,10 @@
 // Wayfire with our plugin, and nothing else that would start the service or bind a key.
 import { HOME, USER } from '../bed/machine.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
-import { lockByKey, sleepAndWake, vmOf, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
+import { lockByKey, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
 import { editWayfireIni, loginToWayfire, placePlugin, WAYFIRE_INI } from '../bed/vm-wayfire.ts';
 import { SURFACELESS_LOCKER, screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
-import { leaveAndReturn } from './support/terminal-switch.ts';
+import { lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
 test('the plugin starts the service, locks on Super+L, and keeps the desktop hidden', async ({
   start,
@@ -33,10 +33,7 @@ test('the plugin starts the service, locks on Super+L, and keeps the desktop hid
   await desktop.unlock();
 
   await annotate('a switch of terminal');
-  expect(await leaveAndReturn(desktop, () => desktop.waitForLockedHint(true))).not.toContain('desktop');
-  await waitForPrompt(desktop);
-  await wakeKeyboard(desktop);
-  await desktop.unlock();
+  expect(await lockBySwitchAndUnlock(desktop)).not.toContain('desktop');
 
   await annotate('suspend');
   await desktop.power.waitForInhibitor();

@@ -2,7 +2,7 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { type Screen, shareOf } from '../../bed/screen.ts';
 import { DESKTOP_VT } from '../../bed/vm.ts';
-import { vmOf } from '../../bed/vm-owner.ts';
+import { vmOf, waitForPrompt, wakeKeyboard } from '../../bed/vm-owner.ts';
 import { waitFor } from '../../bed/wait.ts';
 
 const OLD_PICTURE = '#6400c8';
@@ -36,4 +36,13 @@ export async function leaveAndReturn(desktop: Desktop, meanwhile: () => Promise<
     await switchTo(desktop, DESKTOP_VT);
     await waitFor('the old picture to go', oldShare, (share) => share === 0);
   });
+}
+
+/** Gives what the display showed on the way back, before the password. */
+export async function lockBySwitchAndUnlock(desktop: Desktop): Promise<Screen[]> {
+  const returning = await leaveAndReturn(desktop, () => desktop.waitForLockedHint(true));
+  await waitForPrompt(desktop);
+  await wakeKeyboard(desktop);
+  await desktop.unlock();
+  return returning;
 }
