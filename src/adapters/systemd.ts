@@ -45,7 +45,8 @@ export async function moveToScope(bus: Bus, pid: number): Promise<void> {
     KillSignal: new Variant('i', SIGKILL),
     CollectMode: new Variant('s', 'inactive-or-failed'),
   });
-  const options = { timeoutMs: SCOPE_TIMEOUT_MS, autoStart: false };
+  // With auto-start, a bus that we have just woken holds the call until the manager has joined it.
+  const options = { timeoutMs: SCOPE_TIMEOUT_MS };
   try {
     await bus.call(
       SYSTEMD,

@@ -58,7 +58,8 @@ async function readUnit(bus: Bus): Promise<Unit> {
 
 /** Null where there is no user manager, or it cannot be reached. */
 export async function readManager(bus: Bus): Promise<Manager | null> {
-  const manager = await bus.getAll(MANAGER, { autoStart: false }).catch(() => null);
+  // With auto-start, a bus that we have just woken holds the call until the manager has joined it.
+  const manager = await bus.getAll(MANAGER).catch(() => null);
   if (!manager) return null;
   const unitFolders = manager.UnitPath as string[];
   // The manager's XDG_CONFIG_HOME need not be the shell's. Its search path starts in that folder.
