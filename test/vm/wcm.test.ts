@@ -5,7 +5,7 @@ import { expect, test, waitFor } from '../bed/vm-fixture.ts';
 import { lockByKey, vmOf } from '../bed/vm-owner.ts';
 import { loginToWayfire, WAYFIRE_INI } from '../bed/vm-wayfire.ts';
 
-const COLOURS = { window: '#f6f5f4', page: '#ffffff', padlock: '#e8a317' };
+const COLOURS = { window: '#f6f5f4', page: '#ffffff', padlock: '#e8a317', focus: '#3584e4' };
 const FIRST_ROWS = 300;
 const ARGUMENTS_FIELD = [700, 466] as const;
 
@@ -18,6 +18,17 @@ async function findPadlock(desktop: Desktop): Promise<[x: number, y: number] | u
   const { rgb, width } = await desktop.capture();
   const at = rgb.indexOf(Buffer.from(COLOURS.padlock.slice(1).repeat(4), 'hex')) / 3;
   return at > 0 && at < FIRST_ROWS * width ? [at % width, Math.floor(at / width)] : undefined;
+}
+
+/** Mouse and keyboard are separate devices, so a key can overtake the click that gives the focus. */
+async function focusField(desktop: Desktop, x: number, y: number): Promise<void> {
+  const hasRing = async () => {
+    const { rgb, width } = await desktop.capture();
+    return shareOf(rgb.subarray(3 * width * y, 3 * width * (y + 1)), COLOURS.focus) > 0;
+  };
+  expect(await hasRing()).toBe(false);
+  await vmOf(desktop).click(x, y);
+  await waitFor('the field to have the focus', hasRing);
 }
 
 test('WCM shows the panel, and a value typed there takes effect and changes no other', async ({ start }) => {
@@ -38,7 +49,7 @@ test('WCM shows the panel, and a value typed there takes effect and changes no o
   await vm.click(...(await waitFor('our icon among the results', () => findPadlock(desktop))));
   await waitForColour(desktop, COLOURS.page, 0.2);
   await vm.settle();
-  await vm.click(...ARGUMENTS_FIELD);
+  await focusField(desktop, ...ARGUMENTS_FIELD);
   // "-c#336699". In wayfire.ini, a # needs an escape.
   await vm.press('minus', 'c', 'shift+3', ...'336699');
   const saved = await waitFor(
