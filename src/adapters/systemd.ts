@@ -6,7 +6,8 @@ import { addon } from './addon.ts';
 import type { Bus, Target } from './bus/client.ts';
 import { readProc, soon } from './processes.ts';
 
-const SYSTEMD: Target = {
+/** Leave auto-start on: a bus that we have just woken then holds a call until the manager has joined it. */
+export const SYSTEMD: Target = {
   name: 'org.freedesktop.systemd1',
   path: '/org/freedesktop/systemd1',
   interface: 'org.freedesktop.systemd1.Manager',
@@ -45,7 +46,6 @@ export async function moveToScope(bus: Bus, pid: number): Promise<void> {
     KillSignal: new Variant('i', SIGKILL),
     CollectMode: new Variant('s', 'inactive-or-failed'),
   });
-  // With auto-start, a bus that we have just woken holds the call until the manager has joined it.
   const options = { timeoutMs: SCOPE_TIMEOUT_MS };
   try {
     await bus.call(

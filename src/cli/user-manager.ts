@@ -1,12 +1,10 @@
 // The user's systemd, as `install`, `uninstall` and `doctor` need it.
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
-import type { Bus, Target } from '../adapters/bus/client.ts';
+import type { Bus } from '../adapters/bus/client.ts';
 import { readProc } from '../adapters/processes.ts';
+import { SYSTEMD } from '../adapters/systemd.ts';
 import { configHome, NAME, runtimeDir, UNIT } from '../paths.ts';
-
-const SYSTEMD = 'org.freedesktop.systemd1';
-const MANAGER: Target = { name: SYSTEMD, path: '/org/freedesktop/systemd1', interface: `${SYSTEMD}.Manager` };
 
 export interface Manager {
   version: number;
@@ -36,9 +34,9 @@ export function parseEnvironment(entries: string[]): NodeJS.ProcessEnv {
 }
 
 async function unitProperties(bus: Bus, name: string): Promise<Record<string, unknown>> {
-  const [path] = await bus.call(MANAGER, 'LoadUnit', 's', [name]);
+  const [path] = await bus.call(SYSTEMD, 'LoadUnit', 's', [name]);
   // The empty name stands for every interface.
-  return bus.getAll({ name: SYSTEMD, path: String(path), interface: '' });
+  return bus.getAll({ name: SYSTEMD.name, path: String(path), interface: '' });
 }
 
 async function readUnit(bus: Bus): Promise<Unit> {
@@ -58,8 +56,7 @@ async function readUnit(bus: Bus): Promise<Unit> {
 
 /** Null where there is no user manager, or it cannot be reached. */
 export async function readManager(bus: Bus): Promise<Manager | null> {
-  // With auto-start, a bus that we have just woken holds the call until the manager has joined it.
-  const manager = await bus.getAll(MANAGER).catch(() => null);
+  const manager = await bus.getAll(SYSTEMD).catch(() => null);
   if (!manager) return null;
   const unitFolders = manager.UnitPath as string[];
   // The manager's XDG_CONFIG_HOME need not be the shell's. Its search path starts in that folder.
