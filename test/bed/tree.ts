@@ -7,7 +7,7 @@ const SUITE = 'trixie';
 const PACKAGES = [
   'systemd systemd-sysv dbus dbus-user-session libpam-systemd login udev polkitd procps kbd',
   'sway swaybg labwc wayfire swaylock gtklock swayidle fonts-dejavu-core',
-  'wtype grim wlr-randr wlopm strace man-db zsh fish sudo waybar',
+  'wtype grim wlr-randr strace man-db zsh fish sudo waybar',
   'mako-notifier libnotify-bin libglib2.0-bin python3-dbusmock python3-gi python3-dbus mpv',
   'nodejs npm libnode-dev g++ make pkgconf git dpkg-dev ca-certificates',
   'libwayland-dev wayland-protocols libsystemd-dev wayfire-dev libwf-config-dev libglib2.0-dev',
