@@ -10,6 +10,8 @@ export interface Installed {
   hasPam: boolean;
   /** Null when it is unknown or does not matter. */
   version: Version | null;
+  /** The version matters, and the locker has not answered yet. */
+  isUnvetted: boolean;
   hasUserConfig: boolean;
 }
 

@@ -50,7 +50,7 @@ export interface Memo {
   dark: boolean;
 }
 
-export type TimerName = 'locker' | 'young' | 'settle' | 'retry' | 'shield' | 'relock' | 'unlock';
+export type TimerName = 'locker' | 'young' | 'settle' | 'retry' | 'shield' | 'relock' | 'unlock' | 'vetting';
 export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 
 export type Event =
@@ -59,7 +59,7 @@ export type Event =
   | { type: 'stopping' }
   | { type: 'settings'; settings: Settings }
   /** The chosen backend, then its fallbacks. */
-  | { type: 'backends'; backends: Backend[] }
+  | { type: 'backends'; backends: Backend[]; unvetted: Locker[] }
   | { type: 'obstacles'; obstacles: Obstacles }
   | { type: 'lock' }
   | { type: 'unlock' }

@@ -33,7 +33,7 @@ function observe(world: World, event: Event): World {
     case 'settings':
       return { ...world, settings: event.settings };
     case 'backends':
-      return { ...world, backends: event.backends };
+      return { ...world, backends: event.backends, unvetted: event.unvetted };
     case 'obstacles':
       return { ...world, obstacles: event.obstacles };
     case 'active':
@@ -44,6 +44,7 @@ function observe(world: World, event: Event): World {
     case 'wake':
       return { ...world, sleeping: event.type === 'sleep' };
     case 'timer':
+      if (event.name === 'vetting') return { ...world, unvetted: [] };
       return event.name === 'overdue' ? { ...world, sleeping: false } : world;
     default:
       return world;

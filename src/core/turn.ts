@@ -1,12 +1,14 @@
 import type { Effect } from './effects.ts';
 import type { Notifier, Obstacles, Run } from './events.ts';
-import type { Backend, Settings } from './settings.ts';
+import type { Backend, Locker, Settings } from './settings.ts';
 import type { Reason } from './status.ts';
 
 /** The facts that the machines read and only events change. */
 export interface World {
   settings: Settings;
   backends: Backend[];
+  /** The lockers whose version is still awaited. It decides whether and how each is started. */
+  unvetted: Locker[];
   obstacles: Obstacles;
   active: boolean;
   notifier: Notifier;

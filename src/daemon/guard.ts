@@ -52,7 +52,6 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   const memo = stored?.memo ?? null;
   let since = stored?.since ?? Date.now();
   if (memo?.dark) wayland.lightAllOutputs();
-  if (memo ? memo.lock : config.current.settings.lock_at_start) await roster.refreshBriefly();
 
   save = (): void => store.write({ memo: loop.last.wants.memo, processes: supervisor.processes, since });
   // The memo comes first, so that a successor knows at least as much as anybody was told.
@@ -67,7 +66,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
     const { settings } = config.current;
     const world = {
       settings,
-      backends: roster.backends,
+      ...roster.lineup,
       obstacles: parts.obstacles(),
       active: session.active,
       notifier: parts.lockNotifier(),
@@ -84,8 +83,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
     status: () => statusOf(loop.last.state, since, parts),
     finishStart(): void {
       watchIdleConditions(parts, dispatch);
-      loop.rehearse({ type: 'lock' });
-      void roster.refresh();
+      void roster.refresh().then(() => loop.rehearse({ type: 'lock' }));
     },
     reload: () => config.reload(),
     async stop(): Promise<void> {

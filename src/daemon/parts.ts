@@ -119,7 +119,7 @@ function connectConfig(wiring: Wiring, env: NodeJS.ProcessEnv): Pick<Parts, 'con
     dispatch({ type: 'settings', settings });
   });
   const { settings } = config.current;
-  const roster = new Roster(env, settings, (backends) => dispatch({ type: 'backends', backends }));
+  const roster = new Roster(env, settings, (lineup) => dispatch({ type: 'backends', ...lineup }));
   const key = connectLockKey(wiring, settings.lock);
   return { config, roster };
 }

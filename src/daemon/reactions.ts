@@ -1,6 +1,7 @@
 // How the core's effects and wants reach the adapters.
 import { pingWatchdog } from '../adapters/systemd.ts';
 import type { Effect } from '../core/effects.ts';
+import { isIn } from '../core/lock/state.ts';
 import { shieldText } from '../core/shield-text.ts';
 import { showGreeter } from '../lockers/greeters.ts';
 import { log } from '../log.ts';
@@ -73,7 +74,7 @@ export function wantFollowers(parts: Parts): Follower[] {
 }
 
 /** Housekeeping at the moments when what an adapter knows may have gone stale. */
-export function keepFresh({ event, state }: Step, parts: Parts): unknown {
+export function keepFresh({ before, event, state }: Step, parts: Parts): unknown {
   if (event.type === 'sleep' || event.type === 'wake') pingWatchdog();
   if (event.type === 'wake') {
     parts.timers.countSleep('pause');
@@ -81,6 +82,7 @@ export function keepFresh({ event, state }: Step, parts: Parts): unknown {
   }
   const lockersMayHaveChanged =
     event.type === 'poked' ||
+    (isIn(state.lock, 'vetting') && !isIn(before.lock, 'vetting')) ||
     (event.type === 'confirmed' && state.world.backends.length === 0) ||
     (event.type === 'exited' && ['clean', 'error'].includes(event.outcome));
   return lockersMayHaveChanged ? parts.roster.refresh() : undefined;

@@ -10,13 +10,15 @@ import {
   NO_LOCKER,
   whyUnusable,
 } from '../core/backend-choice.ts';
+import { VETTING_MS } from '../core/lock/timers.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
+import type { World } from '../core/turn.ts';
 import { log } from '../log.ts';
 import { configHome, homeDir } from '../paths.ts';
-import { findProgram, probeVersions, surveyLockers } from './survey.ts';
+import { askVersions, findProgram, surveyLockers } from './survey.ts';
 import { LOCKER_TABLE, READY_FD } from './table.ts';
 
-const BRIEFLY_MS = 1500;
+type Lineup = Pick<World, 'backends' | 'unvetted'>;
 
 export interface Command {
   argv: string[];
@@ -33,29 +35,32 @@ export class Roster {
   constructor(
     private readonly env: NodeJS.ProcessEnv,
     private settings: Settings,
-    private readonly onChange: (backends: Backend[]) => void,
+    private readonly onChange: (lineup: Lineup) => void,
   ) {
     this.installed = surveyLockers(env);
     this.choice = chooseBackends(this.installed, settings);
   }
 
-  get backends(): Backend[] {
-    return this.choice.backends;
+  get lineup(): Lineup {
+    const unvetted = this.installed.filter(({ isUnvetted }) => isUnvetted).map(({ locker }) => locker);
+    return { backends: this.choice.backends, unvetted };
   }
 
   /** Looks again at once. Resolves when the versions are known too. */
   async refresh(settings: Settings = this.settings): Promise<void> {
     this.settings = settings;
-    this.adopt(surveyLockers(this.env));
+    this.survey();
     // Starting a probe takes milliseconds, so a lock that is due goes first.
     await new Promise(setImmediate);
-    this.adopt(await probeVersions(this.installed, this.env));
+    await Promise.all(
+      askVersions(this.installed, this.env).map((answer) => answer.then(() => this.survey())),
+    );
     this.report();
   }
 
-  /** For when a lock is waiting. */
+  /** For when somebody is waiting. */
   refreshBriefly(): Promise<void> {
-    return atMost(BRIEFLY_MS, this.refresh());
+    return atMost(VETTING_MS, this.refresh());
   }
 
   whyUnusable(backend: Backend): string | null {
@@ -87,15 +92,15 @@ export class Roster {
     return { argv: [...prefix, program, ...args, ...more], marker, blocksTerm };
   }
 
-  private adopt(installed: Installed[]): void {
-    const before = this.backends.join();
-    this.installed = installed;
-    this.choice = chooseBackends(installed, this.settings);
-    if (this.backends.join() !== before) this.onChange(this.backends);
+  private survey(): void {
+    const before = JSON.stringify(this.lineup);
+    this.installed = surveyLockers(this.env);
+    this.choice = chooseBackends(this.installed, this.settings);
+    if (JSON.stringify(this.lineup) !== before) this.onChange(this.lineup);
   }
 
   private report(): void {
-    const [first, ...others] = this.backends;
+    const [first, ...others] = this.choice.backends;
     const summary = first ? `Locker: ${first}; fallback: ${others.join(', ') || 'none'}` : NO_LOCKER;
     const isNews = (line: string): boolean => !this.reported.includes(line);
     for (const warning of this.choice.warnings.filter(isNews)) log.warn(warning);

@@ -10,8 +10,15 @@ import { LOCKER_TABLE, type Version } from './table.ts';
 const PAM_FOLDERS = ['/etc/pam.d', '/usr/lib/pam.d', '/usr/etc/pam.d'];
 const PROBE_LIMIT_MS = 10_000;
 
+interface Probe {
+  stamp: string;
+  /** Absent until the locker has answered, and null if the answer held none. */
+  version?: Version | null;
+  done: Promise<void>;
+}
+
 /** By path. An answer holds until the file changes. */
-const probes = new Map<string, { stamp: string; version: Version | null; done: Promise<void> }>();
+const probes = new Map<string, Probe>();
 
 function executable(path: string): Stats | undefined {
   try {
@@ -27,24 +34,26 @@ export function findProgram(name: string, env: NodeJS.ProcessEnv): string | null
   return folders.map((folder) => join(folder, name)).find(executable) ?? null;
 }
 
-function currentProbe(path: string): { stamp: string; probe: ReturnType<typeof probes.get> } {
+function currentProbe(path: string): { stamp: string; probe: Probe | undefined } {
   const stats = executable(path);
   const stamp = `${stats?.ino}/${stats?.ctimeMs}`;
   const probe = probes.get(path);
   return { stamp, probe: probe?.stamp === stamp ? probe : undefined };
 }
 
-/** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `probeVersions`. */
+/** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
 export function surveyLockers(env: NodeJS.ProcessEnv): Installed[] {
   const configPath = (name: string): string =>
     name.startsWith('~/') ? join(homeDir(env), name.slice(2)) : join(configHome(env), name);
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = findProgram(locker, env);
+    const version = path && LOCKER_TABLE[locker].versionFlag ? currentProbe(path).probe?.version : null;
     return {
       locker,
       path,
       hasPam: PAM_FOLDERS.some((folder) => existsSync(join(folder, locker))),
-      version: path === null ? null : (currentProbe(path).probe?.version ?? null),
+      version: version ?? null,
+      isUnvetted: version === undefined,
       hasUserConfig: LOCKER_TABLE[locker].userConfigs.map(configPath).some(existsSync),
     };
   });
@@ -61,19 +70,20 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
   });
 }
 
-/** Asks the lockers whose version matters and is not known yet, and then surveys again. */
-export async function probeVersions(installed: Installed[], env: NodeJS.ProcessEnv): Promise<Installed[]> {
-  const pending = installed.map(({ locker, path }) => {
+/** Asks each unvetted locker once. When its promise resolves, a new survey has its answer. */
+export function askVersions(installed: Installed[], env: NodeJS.ProcessEnv): Promise<void>[] {
+  return installed.flatMap(({ locker, path, isUnvetted }) => {
     const flag = LOCKER_TABLE[locker].versionFlag;
-    if (path === null || flag === undefined) return undefined;
-    const { stamp, probe } = currentProbe(path);
-    if (probe) return probe.done;
-    const done: Promise<void> = askVersion(path, flag, env)
+    if (!isUnvetted || path === null || flag === undefined) return [];
+    const { stamp, probe: asked } = currentProbe(path);
+    if (asked) return asked.done;
+    const done = askVersion(path, flag, env)
       .catch(() => null)
-      .then((version) => void probes.set(path, { stamp, version, done }));
-    probes.set(path, { stamp, version: null, done });
+      .then((version) => {
+        probe.version = version;
+      });
+    const probe: Probe = { stamp, done };
+    probes.set(path, probe);
     return done;
   });
-  await Promise.all(pending);
-  return surveyLockers(env);
 }

@@ -38,8 +38,8 @@ function tell(world: World, scenario: Scenario, event: Event): void {
 export function startDaemon(world: World, scenario: Scenario): void {
   const notifier = scenario.notifies ? (world.locked ? 'locked' : 'unlocked') : 'none';
   const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
-  const { backends, obstacles = {} } = scenario;
-  world.core = initialState({ settings, backends, obstacles, active: world.active, notifier });
+  const { backends, unvetted = [], obstacles = {} } = scenario;
+  world.core = initialState({ settings, backends, unvetted, obstacles, active: world.active, notifier });
   const runs = world.processes.map(({ run, program, confirmed, outcome }) => ({
     run,
     program,
@@ -118,6 +118,7 @@ export function progress(world: World, scenario: Scenario): Move[] {
   const mayDoze = world.machine === 'preparing' && (!world.core || !wantsOf(world.core).sleepInhibitor);
   // logind's word on a switch of terminal is taken to arrive before a refusal that the switch causes.
   const isSwitching = scenario.refusesInactive && !world.active && world.core?.world.active;
+  const vetted: Event = { type: 'backends', backends: scenario.backends, unvetted: [] };
   const moves: Move[] = [
     ...QUEUES.filter((queue) => world[queue].length > 0).map(
       (queue): Move => [
@@ -131,6 +132,9 @@ export function progress(world: World, scenario: Scenario): Move[] {
     ...each(world, ['told'], 'obeys Unlock', (next, process) => open(next, scenario, process)),
     ...each(world, ['lingering'], 'exits', (next, process) => exit(next, process, 'clean')),
     ...each(world, ['dying'], 'is gone', (next, process) => exit(next, process, 'killed')),
+    ...(world.core?.world.unvetted.length
+      ? [['versions arrive', (next) => tell(next, scenario, vetted)] as Move]
+      : []),
     ...timerMoves(world, scenario, true),
     ...(mayDoze ? [['doze', (next) => Object.assign(next, { machine: 'asleep' })] as Move] : []),
     ...(world.core ? [] : [['daemon starts', (next) => startDaemon(next, scenario)] as Move]),

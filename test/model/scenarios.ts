@@ -9,6 +9,7 @@ export const SCENARIOS: Record<string, Scenario> = {
   allow_unlock: { ...PLAIN, settings: { ...DEFAULTS, allow_unlock: true } },
   'a broken first locker': { ...PLAIN, broken: ['swaylock'] },
   'a locker that never confirms': { ...PLAIN, silent: ['swaylock'] },
+  'a locker whose version is awaited': { ...PLAIN, unvetted: ['swaylock'] },
   'no locker': { ...PLAIN, backends: [] },
   'a greeter': { ...PLAIN, backends: ['gdm', 'swaylock'] },
   'a greeter and a compositor that refuses inactive sessions': {

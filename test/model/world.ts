@@ -2,7 +2,7 @@
 import type { Effect } from '../../src/core/effects.ts';
 import type { Event, FoundRun, Memo, Obstacles, Outcome, Program } from '../../src/core/events.ts';
 import { lockMemo } from '../../src/core/lock/recovery.ts';
-import type { Backend, Settings } from '../../src/core/settings.ts';
+import type { Backend, Locker, Settings } from '../../src/core/settings.ts';
 import type { State } from '../../src/core/state.ts';
 import type { step } from '../../src/core/step.ts';
 
@@ -10,6 +10,8 @@ export interface Scenario {
   settings: Settings;
   backends: Backend[];
   obstacles?: Obstacles;
+  /** Lockers that tell their version some time after each start of the daemon. */
+  unvetted?: Locker[];
   /** Lockers that exit with an error at start. */
   broken?: Program[];
   /** Lockers that hold the screen and never say so. */
@@ -88,6 +90,7 @@ export function keyOf(world: World): string {
   ];
   return [
     core ? [lock?.kind, hold, Object.values(core.sleep), core.world.active, core.world.notifier] : 'down',
+    core?.world.unvetted,
     memo && !core && [memo.covered, memo.run, memo.confirmed, memo.recheck, memo.pinned, memo.givenUp],
     world.processes.map((each) => [run(each.run), each.program, each.stage, each.confirmed, each.outcome]),
     [world.locked, world.active, world.allowUnlock, world.owed, world.unlockHeard].map(Number),

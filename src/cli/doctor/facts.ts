@@ -8,7 +8,7 @@ import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
 import { whyNoManager } from '../../lockers/greeters.ts';
-import { probeVersions, surveyLockers } from '../../lockers/survey.ts';
+import { askVersions, surveyLockers } from '../../lockers/survey.ts';
 import { hasNative } from '../../native-build.ts';
 import { messageOf } from '../../text.ts';
 import { type Manager, readManager } from '../user-manager.ts';
@@ -67,7 +67,8 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const { env, flags } = launchOf(daemon, manager);
   const config = loadConfig({ ...flags, env, compositor: compositor ?? undefined });
   const lockerEnv = compositor ? commandEnvironment(compositor, env) : env;
-  const installed = await probeVersions(surveyLockers(lockerEnv), lockerEnv);
+  await Promise.all(askVersions(surveyLockers(lockerEnv), lockerEnv));
+  const installed = surveyLockers(lockerEnv);
   const { backend, lock_on_sleep } = config.settings;
   const inhibitingPid = lock_on_sleep && daemon.state === 'running' && daemon.status.session ? daemon.pid : 0;
   const logind = await readLogind(systemBus, { compositor, env, inhibitingPid }).catch(() => null);

@@ -6,6 +6,7 @@ import { type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import type { Turn } from '../turn.ts';
 import {
+  awaitsVersion,
   CLEAN_RECORD,
   FRESH_RUN,
   type Hold,
@@ -27,6 +28,7 @@ export function attempt(hold: Hold, turn: Turn): Hold {
   const backend = nextBackend(hold, turn.world);
   if (backend === null) return raiseShield(hold, turn);
   if (isGreeter(backend)) return attemptGreeter(hold, backend, turn);
+  if (awaitsVersion(hold, turn.world)) return { ...hold, stage: { kind: 'vetting' }, ...FRESH_RUN };
   const run = turn.newRun();
   turn.emit({ type: 'start-locker', run, locker: backend, bare: hold.bare });
   const stage = {

@@ -5,7 +5,17 @@ import { type Backend, type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
 import { attempt, begin, killRuns, probe, raiseShield, replace, startOver, withoutGreeter } from './moves.ts';
-import { DOUBTS, type Hold, type HoldIn, isIn, type Lock, newHold, nextBackend, UNLOCKED } from './state.ts';
+import {
+  awaitsVersion,
+  DOUBTS,
+  type Hold,
+  type HoldIn,
+  isIn,
+  type Lock,
+  newHold,
+  nextBackend,
+  UNLOCKED,
+} from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
   const { notifier } = turn.world;
@@ -94,6 +104,9 @@ export function onNotifierChanged(lock: Lock, turn: Turn): Lock {
 
 /** Carries out what had to wait for the right stage. Runs after every event. */
 export function catchUp(lock: Lock, turn: Turn): Lock {
+  if (isIn(lock, 'vetting') && !awaitsVersion(lock, turn.world)) {
+    return { ...attempt(lock, turn), isFirstRun: lock.isFirstRun };
+  }
   if (isIn(lock, 'prompt') && lock.stage.probe === null) {
     if (lock.unlockDue) return unlockPrompt(lock, turn);
     if (lock.recheck) return recheck(lock, turn);

@@ -1,7 +1,7 @@
 import type { Run } from '../events.ts';
 import type { Backend, Greeter, Locker } from '../settings.ts';
 import type { Phase, Reason } from '../status.ts';
-import type { World } from '../turn.ts';
+import { guardsSleep, type World } from '../turn.ts';
 
 /**
  * The lock state cannot be queried, so the shield asks for the lock as a probe: a refusal means that
@@ -17,6 +17,8 @@ export type Stage =
   | { kind: 'prompt'; run: Run; locker: Locker; probe: Run | null; assumed: boolean; young: boolean }
   /** The compositor says that it is locked already, which may be stale for a moment. */
   | { kind: 'deferring' }
+  /** Nothing runs until the next locker has told its version. */
+  | { kind: 'vetting' }
   /** Nothing runs until the next attempt. `refused`: the compositor would not lock just now. */
   | { kind: 'waiting'; ms: number; refused: boolean }
   /** The shield is on its way. `mayLeave`: the compositor will let a locker take over from it. */
@@ -122,6 +124,12 @@ export function isStalled(lock: Lock, world: World): boolean {
 
 export function nextBackend(hold: Hold, world: World): Backend | null {
   return [hold.pinned, ...world.backends].find((name) => name && !hold.givenUp.includes(name)) ?? null;
+}
+
+/** Before sleep there is no time to wait: the locker is taken to be recent, and the shield covers a failure. */
+export function awaitsVersion(hold: Hold, world: World): boolean {
+  const backend = nextBackend(hold, world);
+  return !guardsSleep(world) && world.unvetted.some((locker) => locker === backend);
 }
 
 /** The screen is known to be locked, by an answer that is newer than the last request. */

@@ -12,6 +12,8 @@ import { FOREIGN, type Hold, type HoldIn, isIn, isStalled, type Lock, nextBacken
 export const SETTLE_MS = 200;
 /** A silent locker is probed after `slow`, and replaced `hung` (or `patient`) later. */
 const LOCKER_MS = { slow: 3000, hung: 7000, patient: 27_000 };
+/** How long a lock waits for a locker to tell its version. */
+export const VETTING_MS = 1500;
 const YOUNG_MS = 5000;
 const SHIELD_MS = 10_000;
 /** The shield stays this long before it makes way: labwc shows the desktop behind one that leaves within 100 ms. */
@@ -48,6 +50,8 @@ function stageTimers(hold: Hold, world: World, urgent: boolean): Timer[] {
       return stage.young ? [{ name: 'young', key: stage.run, ms: YOUNG_MS }] : [];
     case 'deferring':
       return [{ name: 'settle', key: '', ms: SETTLE_MS }];
+    case 'vetting':
+      return [{ name: 'vetting', key: '', ms: VETTING_MS }];
     case 'waiting':
       return [{ name: 'retry', key: stage.ms, ms: stage.ms }];
     case 'raising':
@@ -79,6 +83,9 @@ export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
       return isIn(hold, 'waiting') ? attempt(hold, turn) : replace(hold, turn);
     case 'shield':
       return onShieldSilent(hold, turn);
+    case 'vetting':
+      turn.log('warn', `${nextBackend(hold, turn.world)} has not told its version; taking it to be recent`);
+      return hold;
     case 'relock':
       return replace(hold, turn);
     case 'unlock':

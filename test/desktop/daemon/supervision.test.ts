@@ -101,6 +101,7 @@ test.for([
 ])('auto passes over a gtklock %s', async ([, spoil], { desktop }) => {
   await desktop.root(spoil);
   await desktop.daemon.start();
+  await desktop.daemon.waitForLog(/^Passing over a locker: gtklock/);
   await desktop.lock();
   await nextPrompt(desktop, 'swaylock');
   expect((await desktop.daemon.status()).last_failure).toBeNull();

@@ -17,6 +17,7 @@ export class Core {
     this.state = initialState({
       settings: withDefaults(settings),
       backends: ['swaylock', 'gtklock'],
+      unvetted: [],
       obstacles: {},
       active: true,
       notifier: 'none',

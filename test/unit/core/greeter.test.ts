@@ -31,7 +31,7 @@ test('an Unlock that comes before the switch back counts, where an inactive sess
 });
 
 test('that Unlock still goes to the shield after backend is edited', () => {
-  const core = unlockedWhileRefused().send({ type: 'backends', backends: ['swaylock'] });
+  const core = unlockedWhileRefused().send({ type: 'backends', backends: ['swaylock'], unvetted: [] });
   expect(core.send({ type: 'active', active: true }).starts).toEqual(['shield', 'shield']);
 });
 

@@ -1,0 +1,43 @@
+// A lock that comes while a locker's version is awaited.
+import { expect, test } from 'vitest';
+import { Core } from './drive.ts';
+
+const UNVETTED = { backends: ['gtklock', 'swaylock'], unvetted: ['gtklock', 'swaylock'] };
+const waiting = (world = {}) => new Core({}, { ...UNVETTED, ...world }).send({ type: 'lock' });
+
+test('the lock is remembered, and goes to the locker that the answers leave', () => {
+  const core = waiting();
+  expect([core.phase, core.wants.memo.lock?.reason]).toEqual(['starting', 'request']);
+  core.send({ type: 'backends', backends: ['swaylock'], unvetted: ['swaylock'] });
+  expect(core.starts).toEqual([]);
+  core.send({ type: 'backends', backends: ['swaylock'], unvetted: [] });
+  expect(core.starts).toEqual(['swaylock']);
+});
+
+test('lock_at_start waits as well', () => {
+  const core = new Core({ lock_at_start: true }, UNVETTED);
+  expect([core.phase, core.starts]).toEqual(['starting', []]);
+});
+
+test('the version of a fallback is not waited for', () => {
+  expect(waiting({ unvetted: ['swaylock'] }).starts).toEqual(['gtklock']);
+});
+
+test('without an answer the locker starts after 1.5 s, and its replacement at once', () => {
+  const core = waiting();
+  expect(core.wants.timers).toEqual([{ name: 'vetting', key: '', ms: 1500 }]);
+  core.pass('vetting').confirm().exit('killed');
+  expect(core.starts).toEqual(['gtklock', 'gtklock']);
+});
+
+test('sleep neither waits nor lets a lock go on waiting', () => {
+  const sleep = { type: 'sleep', delayMs: 5000 } as const;
+  expect(new Core({}, UNVETTED).send(sleep).starts).toEqual(['gtklock']);
+  expect(waiting().send(sleep).starts).toEqual(['gtklock']);
+});
+
+test('on Hyprland, a silent locker that had to wait is still taken to hold the screen', () => {
+  const core = waiting({ notifier: 'unlocked' }).pass('vetting');
+  core.send({ type: 'notifier', notifier: 'locked' }).pass('locker');
+  expect([core.phase, core.starts]).toEqual(['locked', ['gtklock']]);
+});
