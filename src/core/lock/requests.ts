@@ -104,15 +104,20 @@ export function onNotifierChanged(lock: Lock, turn: Turn): Lock {
 
 /** Carries out what had to wait for the right stage. Runs after every event. */
 export function catchUp(lock: Lock, turn: Turn): Lock {
-  if (isIn(lock, 'vetting') && !awaitsVersion(lock, turn.world)) {
-    return { ...attempt(lock, turn), isFirstRun: lock.isFirstRun };
-  }
+  if (isIn(lock, 'vetting') && !awaitsVersion(lock, turn.world)) return endVetting(lock, turn);
   if (isIn(lock, 'prompt') && lock.stage.probe === null) {
     if (lock.unlockDue) return unlockPrompt(lock, turn);
     if (lock.recheck) return recheck(lock, turn);
   }
   if (isIn(lock, 'shielded', 'greeter') && lock.unlockDue) return unlock(lock, turn);
   return isIn(lock, 'greeter') && lock.stage.call === 'due' ? callGreeter(lock, turn) : lock;
+}
+
+function endVetting(hold: Hold, turn: Turn): Hold {
+  const { isFirstRun } = hold;
+  // Nothing of ours has run, so this lock is somebody else's.
+  if (isFirstRun && turn.world.notifier === 'locked') return { ...hold, stage: { kind: 'deferring' } };
+  return { ...attempt(hold, turn), isFirstRun };
 }
 
 function unlockPrompt(hold: HoldIn<'prompt'>, turn: Turn): Lock {

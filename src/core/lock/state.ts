@@ -1,7 +1,7 @@
 import type { Run } from '../events.ts';
 import type { Backend, Greeter, Locker } from '../settings.ts';
 import type { Phase, Reason } from '../status.ts';
-import { guardsSleep, type World } from '../turn.ts';
+import type { World } from '../turn.ts';
 
 /**
  * The lock state cannot be queried, so the shield asks for the lock as a probe: a refusal means that
@@ -129,7 +129,7 @@ export function nextBackend(hold: Hold, world: World): Backend | null {
 /** Before sleep there is no time to wait: the locker is taken to be recent, and the shield covers a failure. */
 export function awaitsVersion(hold: Hold, world: World): boolean {
   const backend = nextBackend(hold, world);
-  return !guardsSleep(world) && world.unvetted.some((locker) => locker === backend);
+  return !world.sleeping && world.unvetted.some((locker) => locker === backend);
 }
 
 /** The screen is known to be locked, by an answer that is newer than the last request. */

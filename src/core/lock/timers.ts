@@ -6,7 +6,16 @@ import { lockerHung, onShieldDied } from './failures.ts';
 import { attempt, begin, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
 import { makeWay } from './probes.ts';
 import { onExited } from './runs.ts';
-import { FOREIGN, type Hold, type HoldIn, isIn, isStalled, type Lock, nextBackend } from './state.ts';
+import {
+  awaitsVersion,
+  FOREIGN,
+  type Hold,
+  type HoldIn,
+  isIn,
+  isStalled,
+  type Lock,
+  nextBackend,
+} from './state.ts';
 
 /** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
 export const SETTLE_MS = 200;
@@ -14,6 +23,7 @@ export const SETTLE_MS = 200;
 const LOCKER_MS = { slow: 3000, hung: 7000, patient: 27_000 };
 /** How long a lock waits for a locker to tell its version. */
 export const VETTING_MS = 1500;
+const VETTING: Timer = { name: 'vetting', key: '', ms: VETTING_MS };
 const YOUNG_MS = 5000;
 const SHIELD_MS = 10_000;
 /** The shield stays this long before it makes way: labwc shows the desktop behind one that leaves within 100 ms. */
@@ -51,14 +61,17 @@ function stageTimers(hold: Hold, world: World, urgent: boolean): Timer[] {
     case 'deferring':
       return [{ name: 'settle', key: '', ms: SETTLE_MS }];
     case 'vetting':
-      return [{ name: 'vetting', key: '', ms: VETTING_MS }];
+      return [VETTING];
     case 'waiting':
       return [{ name: 'retry', key: stage.ms, ms: stage.ms }];
     case 'raising':
       return [{ name: 'shield', key: stage.run, ms: SHIELD_MS }];
     case 'shielded': {
       const retries = stage.mayLeave && !guardsSleep(world) && nextBackend(hold, world) !== null;
-      return retries ? [{ name: 'retry', key: `shielded ${stage.run}`, ms: STAY_MS }] : [];
+      if (!retries) return [];
+      return [
+        awaitsVersion(hold, world) ? VETTING : { name: 'retry', key: `shielded ${stage.run}`, ms: STAY_MS },
+      ];
     }
     case 'greeter':
       return [];
