@@ -1,5 +1,6 @@
 // Commands and files inside a machine.
 import { dirname, resolve } from 'node:path';
+import { LOCKERS } from '../../src/core/settings.ts';
 import { type ExecOptions, outputOf, quote, type Result } from './host.ts';
 import { HOME, type Machine, RUNTIME_DIR, USER } from './machine.ts';
 import { waitFor } from './wait.ts';
@@ -111,7 +112,7 @@ export class Shell {
     return (await this.machine.exec(`cat ${quote(resolve(HOME, path))}`)).stdout.trim();
   }
 
-  /** The user's live processes of these names, without their helpers of the same name. */
+  /** The user's live processes of these names, without their helpers of the same name or our version queries. */
   async pids(...names: string[]): Promise<number[]> {
     const { stdout } = await this.machine.exec('ps -u 1000 -o pid=,ppid=,sid=,state=,comm=');
     const live = stdout
@@ -129,6 +130,10 @@ export class Shell {
       !found.some(({ pid }) => pid === helper.session);
     const isHelper = (each: Row) =>
       found.some((main) => main.name === each.name && (main.pid === each.parent || leftBehind(each, main)));
-    return found.filter((each) => !isHelper(each)).map(({ pid }) => Number(pid));
+    // Lockers are the keeper's children. One that Node starts is only being asked for its version.
+    const isQuery = (each: Row) =>
+      LOCKERS.some((locker) => locker === each.name) &&
+      live.some(({ pid, name }) => pid === each.parent && name === 'node');
+    return found.filter((each) => !isHelper(each) && !isQuery(each)).map(({ pid }) => Number(pid));
   }
 }

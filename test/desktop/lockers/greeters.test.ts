@@ -145,6 +145,7 @@ test('a suspend waits for a greeter that is being opened', async ({ start }) => 
   const manager = await startDisplayManager(desktop, 'gdm', 'is-slow');
   await desktop.power.setDeadline();
   await desktop.daemon.start({ backend: 'gdm', on_sleep: 'touch /run/bed/heard' });
+  await desktop.power.waitForInhibitor();
   await askForLock(desktop);
   await waitFor('the request', manager.requests, (requests) => requests.length);
   await desktop.power.request();

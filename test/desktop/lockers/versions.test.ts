@@ -1,6 +1,6 @@
 // A lock that is asked for before the lockers have told their versions.
 import { CONTROL } from '../../../src/control-interface.ts';
-import { expect, test } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { nextPrompt } from '../support/vigil.ts';
 
 /** A locker that asks for the lock when it is asked for its version, and only then goes on to `answer`. */
@@ -29,7 +29,7 @@ test('a lock right after the start gives an old swaylock its own flag', async ({
   await desktop.unlock();
 });
 
-test('so does a lock right after swaylock was replaced', async ({ desktop }) => {
+test('so does a lock right after a reload has found swaylock replaced', async ({ desktop }) => {
   await desktop.daemon.start({ backend: 'swaylock' });
   await desktop.daemon.waitForLog(/^Locker: swaylock/);
   await desktop.write('/usr/local/sbin/swaylock', OLD_SWAYLOCK, '755');
@@ -44,7 +44,19 @@ test('a locker that does not tell its version is started all the same', async ({
   await desktop.write('/usr/local/sbin/swaylock', mute, '755');
   await desktop.daemon.start({ backend: 'swaylock' });
   await nextPrompt(desktop, 'swaylock');
-  expect(await desktop.daemon.log()).toContain('swaylock has not told its version');
+  await desktop.daemon.waitForLog(/swaylock has not told its version/);
   expect(await desktop.lockers.starts('swaylock')).toEqual([expect.stringMatching(/^--ready-fd /)]);
+  await desktop.unlock();
+});
+
+test("a lock does not wait for a fallback's version", async ({ desktop }) => {
+  const mute = '#!/bin/sh\ntouch /run/bed/asked\nsleep 600\n';
+  await desktop.write('/usr/local/sbin/gtklock', mute, '755');
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await waitFor('the question', () => desktop.root('ls /run/bed/asked'));
+  // Other tests rely on the bed not taking the question for a locker.
+  expect(await desktop.lockers.pids()).toEqual([]);
+  await desktop.lock();
+  expect(await desktop.daemon.log()).not.toContain('has not told its version');
   await desktop.unlock();
 });
