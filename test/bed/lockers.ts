@@ -22,12 +22,12 @@ export class Lockers {
 
   /**
    * Puts a shell script of the locker's name first in PATH. It runs `body`, then the real locker
-   * (`$REAL`) with the same arguments. `$START` counts from 1. Version queries go straight through.
+   * (`$REAL`) with the same arguments. `$START` counts from 1. A version query runs only `onVersion`.
    */
-  async wrap(name: string, body = ''): Promise<void> {
+  async wrap(name: string, body = '', onVersion = 'exec $REAL "$@"'): Promise<void> {
     const script = `#!/bin/sh
 REAL=${name === 'waylock' ? '/opt/bed' : '/usr/bin'}/${name}
-case $1 in ${VERSION_FLAGS[name] ?? '-v'} | --version) exec $REAL "$@" ;; esac
+case $1 in ${VERSION_FLAGS[name] ?? '-v'} | --version) ${onVersion}; exit ;; esac
 echo "$*" >>/run/bed/${name}.starts
 START=$(wc -l </run/bed/${name}.starts)
 ${body}

@@ -1,7 +1,7 @@
 // Lockers that confirm in unusual ways, or not at all.
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
-import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
+import { causeProtocolError, MISBEHAVE, OLD_SWAYLOCK } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 /** Longer than a locker may take to confirm. */
@@ -49,14 +49,7 @@ test.for(['exec swaylock', 'swaylock -f'])(
 );
 
 test('swaylock before 1.8 is confirmed through -f, and is supervised', async ({ desktop }) => {
-  const oldSwaylock = `#!/bin/sh
-case $1 in
--v) echo swaylock version 1.7.2 ;;
--f) exec /usr/bin/swaylock "$@" ;;
-*) echo "swaylock: unrecognized option '$1'" >&2 && exit 1 ;;
-esac
-`;
-  await desktop.write('/usr/local/sbin/swaylock', oldSwaylock, '755');
+  await desktop.lockers.wrap('swaylock', OLD_SWAYLOCK.body, OLD_SWAYLOCK.onVersion);
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'none', allow_unlock: true });
   const vigil = await Vigil.overLock(desktop);
   await desktop.daemon.waitForLog(/Locked by swaylock$/);

@@ -64,3 +64,9 @@ export async function addOutput(desktop: Desktop): Promise<string> {
 export async function removeOutput(desktop: Desktop, name: string): Promise<void> {
   await desktop.user(`swaymsg output ${name} unplug`);
 }
+
+/** The parts of a wrapper that plays swaylock before 1.8. */
+export const OLD_SWAYLOCK = {
+  body: `[ "$1" = -f ] || { echo "swaylock: unrecognized option '$1'" >&2; exit 1; }`,
+  onVersion: 'echo swaylock version 1.7.2',
+};
