@@ -2,7 +2,7 @@
 import { CONTROL } from '../../../src/control-interface.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { OLD_SWAYLOCK } from '../support/locker-faults.ts';
-import { nextPrompt } from '../support/vigil.ts';
+import { nextPrompt, Vigil } from '../support/vigil.ts';
 
 /** Answers a version query only after it has asked for the lock. */
 const afterLock = (answer: string) =>
@@ -36,11 +36,12 @@ test('so does a lock right after a reload has found swaylock replaced', async ({
 
 test('a locker that does not tell its version is started all the same', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', '', afterLock('exec sleep 600'));
+  const vigil = await Vigil.beforeLock(desktop);
   await desktop.daemon.start({ backend: 'swaylock' });
   await nextPrompt(desktop, 'swaylock');
   await desktop.daemon.waitForLog(/swaylock has not told its version/);
   expect(await desktop.lockers.starts('swaylock')).toEqual([expect.stringMatching(/^--ready-fd /)]);
-  await desktop.unlock();
+  await vigil.endWithPassword();
 });
 
 test("a lock does not wait for a fallback's version", async ({ desktop }) => {
