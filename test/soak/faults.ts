@@ -66,6 +66,22 @@ function killKeeper(scene: Scene): Promise<void> {
   return end(scene, () => onlyKeeper(scene.desktop));
 }
 
+/** Either signal costs the locker its connection, so its end shows that the fault was noticed. */
+async function signalWitness(scene: Scene, signal: 'KILL' | 'STOP'): Promise<boolean> {
+  const { desktop } = scene;
+  const locker = await desktop.lockers.only();
+  // A failed run's witness may still be on its way out. There is none once too many were lost in one lock.
+  const [witness] = await waitFor(
+    'one witness at most',
+    () => scene.witnesses(),
+    (pids) => pids.length <= 1,
+  );
+  if (witness === undefined) return false;
+  await desktop.kill(witness, signal);
+  await waitUntilGone(desktop, locker);
+  return true;
+}
+
 export const FAULTS: Fault[] = [
   { kind: 'locker or shield killed', inject: (scene) => endLocker(scene) },
   { kind: 'locker or shield crashes', inject: (scene) => endLocker(scene, 'SEGV') },
@@ -105,6 +121,8 @@ export const FAULTS: Fault[] = [
       await repairLockers(scene.desktop);
     },
   },
+  { kind: 'witness killed', needs: 'prompt', inject: (scene) => signalWitness(scene, 'KILL') },
+  { kind: 'witness stopped', needs: 'prompt', inject: (scene) => signalWitness(scene, 'STOP') },
 
   { kind: 'daemon restarted', inject: ({ desktop }) => desktop.daemon.systemctl('restart') },
   { kind: 'daemon killed', inject: killDaemon },

@@ -36,7 +36,8 @@ async function playLogin(machine: Machine, compositor: Compositor, random: Rando
   for (let rounds = 0; rounds < ROUNDS_PER_LOGIN && injected.length < faults; rounds++) {
     const round = planRound(random, compositor, faults - injected.length);
     tally.locks += 1;
-    console.log(`${injected.length}/${faults}: ${round.locker} on ${compositor}, by ${round.trigger}`);
+    const locker = typeof round.locker === 'string' ? round.locker : `a script that ${round.locker.does}`;
+    console.log(`${injected.length}/${faults}: on ${compositor}, by ${round.trigger}, with ${locker}`);
     try {
       await playRound(scene, round, (kind) => injected.push(kind));
     } catch (error) {

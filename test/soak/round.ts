@@ -1,10 +1,14 @@
 // One lock: a request, some faults, and the password once.
 import type { Watcher } from '../bed/desktop.ts';
+import { needsSway, WORKING_SCRIPTS, type WorkingScript } from '../desktop/support/lock-scripts.ts';
 import { FAULTS, type Fault } from './faults.ts';
 import type { Random } from './random.ts';
 import type { Compositor, Locker, Scene } from './scene.ts';
 
 const MOST_FAULTS = 12;
+const PLAIN_LOCKERS: Locker[] = ['swaylock', 'swaylock', 'gtklock'];
+/** A slow start would only spend time, and not every bed has hyprlock. */
+const SCRIPTS = WORKING_SCRIPTS.filter(({ startSeconds, locker }) => !startSeconds && locker !== 'hyprlock');
 
 /** Each returns once the daemon has the request. */
 const TRIGGERS = {
@@ -22,7 +26,7 @@ const TRIGGERS = {
 };
 
 export interface Round {
-  locker: Locker;
+  locker: Locker | WorkingScript;
   trigger: keyof typeof TRIGGERS;
   /** `hasty`: it does not wait for the recovery from the last one. */
   steps: { fault: Fault; hasty: boolean }[];
@@ -32,8 +36,9 @@ export class Exposure extends Error {}
 
 export function planRound(random: Random, compositor: Compositor, faultsLeft: number): Round {
   const faults = FAULTS.filter(({ only = compositor }) => only === compositor);
+  const scripts = SCRIPTS.filter((script) => compositor === 'sway' || !needsSway(script));
   return {
-    locker: random.pick<Locker>(['swaylock', 'swaylock', 'gtklock']),
+    locker: random.pick(random.pick<Round['locker'][]>([PLAIN_LOCKERS, scripts, scripts])),
     trigger: random.pick(Object.keys(TRIGGERS) as Round['trigger'][]),
     steps: Array.from({ length: Math.min(1 + random.below(MOST_FAULTS), faultsLeft) }, () => ({
       fault: random.pick(faults),

@@ -4,6 +4,7 @@ import { Desktop } from '../bed/desktop.ts';
 import type { Machine } from '../bed/machine.ts';
 import { waitFor } from '../bed/wait.ts';
 import { SystemBusRelay } from '../desktop/support/bus-faults.ts';
+import { installScript, scriptProcesses, type WorkingScript } from '../desktop/support/lock-scripts.ts';
 import { MISBEHAVE } from '../desktop/support/locker-faults.ts';
 
 export const LOCKERS = ['swaylock', 'gtklock'] as const;
@@ -11,8 +12,11 @@ export const LOCKERS = ['swaylock', 'gtklock'] as const;
 export type Locker = (typeof LOCKERS)[number];
 export type Compositor = 'sway' | 'labwc';
 
+const HOUR = 3600;
+
 export class Scene {
   settings: Config = {};
+  private choices = 0;
 
   private constructor(
     readonly desktop: Desktop,
@@ -29,11 +33,31 @@ export class Scene {
     return scene;
   }
 
-  async choose(locker: Locker): Promise<void> {
-    this.settings = { backend: locker, fallback: LOCKERS.join(',') };
+  async choose(locker: Locker | WorkingScript): Promise<void> {
+    const { desktop } = this;
+    await this.clearLeftovers();
+    const choice = typeof locker === 'string' ? { backend: locker } : await installScript(desktop, locker);
+    // The status does not name the script, so a timeout that never passes tells these settings from the last.
+    this.choices += 1;
+    const timeout = HOUR + this.choices;
+    this.settings = { ...choice, fallback: LOCKERS.join(','), idle_lock_timeout: timeout };
     await this.reload(this.settings);
-    await this.desktop.daemon.waitForStatus((status) => status.locker === locker);
-    await this.desktop.power.waitForInhibitor();
+    await desktop.daemon.waitForStatus((status) => status.idle_timeout === timeout);
+    await desktop.power.waitForInhibitor();
+  }
+
+  witnesses(): Promise<number[]> {
+    return this.desktop.pids('screenlock-witness');
+  }
+
+  /** What the last script left running keeps its witness alive, which a fault could mistake for the present one. */
+  private async clearLeftovers(): Promise<void> {
+    const clear = async () => {
+      const pids = (await scriptProcesses(this.desktop)).map(({ pid }) => pid);
+      if (pids.length > 0) await this.desktop.root(`kill -s KILL ${pids.join(' ')}`);
+      return [...pids, ...(await this.witnesses())];
+    };
+    await waitFor("the last lock's processes and witness to end", clear, (pids) => pids.length === 0);
   }
 
   async reload(settings: Config): Promise<void> {
