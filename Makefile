@@ -9,7 +9,7 @@ WAYFIRE ?= $(shell pkg-config --exists wayfire && echo yes)
 
 ROOT := $(PREFIX)/lib/$(NAME)
 STAGE := $(DESTDIR)$(PREFIX)
-NATIVE := $(addprefix build/Release/,screenlock.node screenlock-keeper screenlock-shield)
+NATIVE := $(addprefix build/Release/,screenlock.node screenlock-keeper screenlock-witness screenlock-shield)
 PLUGIN := native/wayfire-plugin
 BUNDLES := dist/share/man/man1/screenlockctl.1
 

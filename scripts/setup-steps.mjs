@@ -109,13 +109,15 @@ export function ensureNodeModules() {
   run('npm', 'ci', ...here, '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
 }
 
-/** Builds the addon, the keeper and the shield for this machine, unless they are newer than their sources. */
+/** Builds the addon and the native programs for this machine, unless they are newer than their sources. */
 export async function ensureNativeBuild() {
   const changed = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   const sources = readdirSync(join(root, 'native'), { recursive: true })
     .filter((path) => !path.startsWith('wayfire-plugin'))
     .map((path) => join('native', path));
-  const built = ['.node', '-keeper', '-shield'].map((ending) => changed(`build/Release/screenlock${ending}`));
+  const built = ['.node', '-keeper', '-witness', '-shield'].map((ending) =>
+    changed(`build/Release/screenlock${ending}`),
+  );
   if (Math.min(...built) > Math.max(...['binding.gyp', ...sources].map(changed))) return;
   await ensureSystemPackages('build');
   run(process.execPath, 'scripts/build-native.mjs');

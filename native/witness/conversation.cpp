@@ -1,0 +1,59 @@
+#include "conversation.h"
+
+void Conversation::unlock() {
+  if (!hasCompositor_) return;
+  for (auto& [id, object] : objects_) {
+    if (object.stage != Stage::locked || object.lock != ledger_.holder()) continue;
+    const auto request = wire::compose(id, wire::kUnlockAndDestroy);
+    if (!toCompositor.append(request.data(), sizeof request)) return loseClient(Why::overflow);
+    object.stage = Stage::unlocking;
+    object.isStandIn = true;
+    unacknowledgedUnlocks_++;
+    ledger_.unlocking(object.lock);
+    const auto event = wire::compose(id, wire::kFinished);
+    return sendToClient(event.data(), sizeof event);
+  }
+}
+
+void Conversation::loseClient(Why why) {
+  if (!end_) end_ = why;
+}
+
+void Conversation::loseCompositor(Why why) {
+  if (hasCompositor_ && !isOver()) end_ = why;
+  hasCompositor_ = false;
+}
+
+void Conversation::conclude() {
+  std::vector<LockId> locks;
+  if (isHeld()) locks.push_back(heldLock_);
+  for (const auto& [id, object] : objects_) {
+    if (object.stage != Stage::over) locks.push_back(object.lock);
+  }
+  ledger_.gone(locks, *end_);
+}
+
+bool Conversation::isOver() const { return end_ && (!hasCompositor_ || unacknowledgedUnlocks_ == 0); }
+
+Conversation::Verdict Conversation::track(uint32_t id, const Object& object) {
+  if (id == 0 || !objects_.emplace(id, object).second) return dropClient(Why::malformed);
+  return Verdict::forward;
+}
+
+Conversation::Verdict Conversation::dropClient(Why why) {
+  loseClient(why);
+  return Verdict::stop;
+}
+
+void Conversation::reportDrawing() {
+  if (!coverage_.takeChange() || !newestLocked_ || newestLocked_ != ledger_.holder()) return;
+  ledger_.redrawn(coverage_.drawingOf(newestLocked_));
+}
+
+void Conversation::sendToClient(const void* bytes, size_t size) {
+  if (hasClient() && !toClient.append(bytes, size)) loseClient(Why::overflow);
+}
+
+void Conversation::sendToCompositor(const void* bytes, size_t size) {
+  if (!toCompositor.append(bytes, size)) loseClient(Why::overflow);
+}

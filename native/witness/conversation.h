@@ -1,0 +1,77 @@
+// One client's exchange with the compositor: moves whole messages from buffer to buffer, and tells the ledger
+// what they mean for the lock. It does no I/O. requests.cpp and events.cpp hold its two directions.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "buffer.h"
+#include "coverage.h"
+#include "ledger.h"
+#include "wire.h"
+
+class Conversation {
+ public:
+  static constexpr size_t kMaxObjects = 4096;
+
+  explicit Conversation(Ledger& ledger) : ledger_(ledger) {}
+
+  Buffer fromClient, toCompositor, fromCompositor, toClient;
+
+  void passRequests(bool isHolding);
+  void passEvents();
+  // Does nothing unless the holder is on this connection.
+  void unlock();
+  void loseClient(Why why);
+  void loseCompositor(Why why);
+  // Reports what is left as gone. The caller closes the sockets first.
+  void conclude();
+
+  bool isHeld() const { return heldLock_ != 0; }
+  bool hasClient() const { return !end_; }
+  // A compositor drops unread requests at a hang-up, so an unlock keeps us going without the client.
+  bool isOver() const;
+  size_t objectCount() const { return objects_.size() + coverage_.size(); }
+
+ private:
+  enum class Kind { display, registry, manager, lock, lockSurface };
+  enum class Stage { asked, locked, unlocking, over };
+  enum class Verdict { forward, swallow, stop };
+
+  struct Object {
+    Kind kind;
+    LockId lock = 0;
+    Stage stage = Stage::over;
+    // After an unlock of ours, the client has objects that the compositor lacks. We play their part.
+    bool isStandIn = false;
+    bool isDestroyedByClient = false;
+    bool isDeletedByCompositor = false;
+  };
+
+  Verdict judgeRequest(wire::Message& request, bool isHolding);
+  Verdict onBind(wire::Message& request);
+  Verdict onLock(wire::Message& request, bool isHolding);
+  Verdict onLockRequest(wire::Message& request, Object& lock);
+  Verdict onStandInRequest(wire::Message& request, Object& standIn);
+
+  Verdict judgeEvent(wire::Message& event);
+  Verdict onDeleteId(uint32_t id);
+  void onRegistryEvent(wire::Message& event);
+  void onLockEvent(const wire::Message& event, Object& lock);
+
+  Verdict track(uint32_t id, const Object& object);
+  Verdict dropClient(Why why);
+  void reportDrawing();
+  void sendToClient(const void* bytes, size_t size);
+  void sendToCompositor(const void* bytes, size_t size);
+
+  Ledger& ledger_;
+  Coverage coverage_;
+  std::map<uint32_t, Object> objects_{{wire::kDisplayId, {Kind::display}}};
+  LockId heldLock_ = 0;
+  // The last of our locks to get `locked`, and so the only one that can be the holder.
+  LockId newestLocked_ = 0;
+  size_t unacknowledgedUnlocks_ = 0;
+  std::optional<Why> end_;
+  bool hasCompositor_ = true;
+};

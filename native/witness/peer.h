@@ -1,0 +1,29 @@
+// One end of a relay: a socket that carries bytes and descriptors, and never blocks.
+#pragma once
+
+#include <vector>
+
+#include "buffer.h"
+#include "common/descriptor.h"
+
+class Peer {
+ public:
+  // Five sends carry them all, so they are out before the shortest message is.
+  static constexpr size_t kMaxPendingDescriptors = 128;
+
+  enum class Reading { fine, ended, lostDescriptors, tooManyDescriptors };
+
+  explicit Peer(Descriptor socket) : socket_(std::move(socket)) {}
+
+  int fd() const { return socket_.get(); }
+  // Reads once. The descriptors that come wait in `recipient`, unless that is closed.
+  Reading read(Buffer& bytes, Peer& recipient);
+  // Sends what fits. If the peer can take nothing any more, its remaining input is followed by an end.
+  void write(Buffer& bytes);
+  void close();
+
+ private:
+  Descriptor socket_;
+  std::vector<Descriptor> pending_;
+  bool isDeaf_ = false;
+};

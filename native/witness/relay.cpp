@@ -1,0 +1,84 @@
+#include "relay.h"
+
+namespace {
+
+constexpr short kReadable = POLLIN | POLLHUP | POLLERR;
+
+}  // namespace
+
+pollfd Relay::clientInterest() const {
+  short events = 0;
+  if (wantsRequests()) events |= POLLIN;
+  if (conversation_.isHeld()) events |= POLLRDHUP;
+  if (!conversation_.toClient.empty()) events |= POLLOUT;
+  // Poll reports a hang-up even to those who ask for nothing.
+  return {events ? client_.fd() : -1, events, 0};
+}
+
+pollfd Relay::compositorInterest() const {
+  return {compositor_.fd(), static_cast<short>(POLLIN | (conversation_.toCompositor.empty() ? 0 : POLLOUT)),
+          0};
+}
+
+void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
+  const bool isReleased = conversation_.isHeld() && !isHolding;
+  if (isClosed() || !(clientEvents || compositorEvents || isReleased)) return;
+  if (compositorEvents & kReadable) readCompositor();
+  if (conversation_.isHeld()) {
+    if (hasHungUp()) conversation_.loseClient(Why::hangup);
+    if (isReleased) conversation_.passRequests(isHolding);
+  } else if (clientEvents & kReadable && wantsRequests()) {
+    readClient(isHolding);
+  }
+  flush();
+}
+
+void Relay::unlock() {
+  if (isClosed()) return;
+  conversation_.unlock();
+  flush();
+}
+
+// Otherwise they wait in the client's socket, which holds the client back in turn.
+bool Relay::wantsRequests() const {
+  return conversation_.hasClient() && !conversation_.isHeld() && conversation_.toCompositor.empty();
+}
+
+bool Relay::hasHungUp() const {
+  pollfd client{client_.fd(), POLLRDHUP, 0};
+  return poll(&client, 1, 0) > 0;
+}
+
+void Relay::readClient(bool isHolding) {
+  switch (client_.read(conversation_.fromClient, compositor_)) {
+    case Peer::Reading::fine:
+      return conversation_.passRequests(isHolding);
+    case Peer::Reading::ended:
+      return conversation_.loseClient(Why::hangup);
+    case Peer::Reading::lostDescriptors:
+      return conversation_.loseClient(Why::malformed);
+    case Peer::Reading::tooManyDescriptors:
+      return conversation_.loseClient(Why::overflow);
+  }
+}
+
+void Relay::readCompositor() {
+  const Peer::Reading reading = compositor_.read(conversation_.fromCompositor, client_);
+  if (reading == Peer::Reading::ended) return conversation_.loseCompositor(Why::error);
+  if (reading == Peer::Reading::lostDescriptors) conversation_.loseClient(Why::malformed);
+  if (reading == Peer::Reading::tooManyDescriptors) conversation_.loseClient(Why::overflow);
+  conversation_.passEvents();
+}
+
+void Relay::flush() {
+  compositor_.write(conversation_.toCompositor);
+  client_.write(conversation_.toClient);
+  if (conversation_.hasClient()) return;
+  client_.close();
+  conversation_.fromClient.clear();
+  conversation_.toClient.clear();
+  if (!conversation_.isOver()) return;
+  // In this order, or the compositor could refuse the replacement of a locker that it still sees.
+  compositor_.close();
+  conversation_.conclude();
+}

@@ -1,0 +1,31 @@
+// Joins a conversation to its two sockets.
+#pragma once
+
+#include <poll.h>
+
+#include "conversation.h"
+#include "peer.h"
+
+class Relay {
+ public:
+  Relay(Descriptor client, Descriptor compositor, Ledger& ledger)
+      : client_(std::move(client)), compositor_(std::move(compositor)), conversation_(ledger) {}
+
+  pollfd clientInterest() const;
+  pollfd compositorInterest() const;
+  // Takes what poll said of each side, and reads each once at most.
+  void serve(short clientEvents, short compositorEvents, bool isHolding);
+  void unlock();
+  bool isClosed() const { return compositor_.fd() < 0; }
+
+ private:
+  bool wantsRequests() const;
+  bool hasHungUp() const;
+  void readClient(bool isHolding);
+  void readCompositor();
+  void flush();
+
+  Peer client_;
+  Peer compositor_;
+  Conversation conversation_;
+};
