@@ -1,6 +1,5 @@
 #include "keeper.h"
 
-#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,8 +10,10 @@
 
 namespace {
 
-constexpr const char* protocolVersion = "1";
-constexpr int recheckMs = 10;
+constexpr const char* protocolVersion = "2";
+constexpr int recheckMs = 100;
+// RUN NAME LABEL FLAGS
+constexpr size_t identityWords = 4;
 
 void replaceEnvironment(const Words& message) {
   clearenv();
@@ -20,73 +21,89 @@ void replaceEnvironment(const Words& message) {
     setenv(message[at].c_str(), message[at + 1].c_str(), 1);
 }
 
+// Where the command of a `spawn` begins; its end if there is none.
+Words::const_iterator commandIn(const Words& order) {
+  if (order.size() <= 1 + identityWords) return order.end();
+  const auto divider = std::find(order.begin() + 1 + identityWords, order.end(), "--");
+  return divider == order.end() ? divider : divider + 1;
+}
+
 }  // namespace
 
-void Keeper::admit(int fd) {
-  readClient();
-  if (client_.connected()) {
-    send(fd, "busy\n", 5, MSG_DONTWAIT | MSG_NOSIGNAL);
-    close(fd);
-    return;
+Keeper::Keeper(Site site) : site_(std::move(site)) {
+  for (const auto& [folder, note] : Witness::findNotes(site_)) {
+    if (note.size() != identityWords + 2) continue;
+    runs_.emplace_back(Words(note.begin(), note.begin() + identityWords), site_, daemon_)
+        .adopt(folder, atoi(note[identityWords].c_str()), atoi(note[identityWords + 1].c_str()));
   }
-  client_.attach(fd);
-  client_.send({"hello", protocolVersion, std::to_string(getpid())});
-  for (const Run& run : runs_) run.describe();
-  client_.send({"synced"});
-  client_.flush();
+}
+
+void Keeper::admit(Descriptor socket) {
+  Link newcomer(std::move(socket));
+  if (daemon_.connected()) serve();
+  if (daemon_.connected()) {
+    newcomer.send({"busy"});
+    return newcomer.flush();
+  }
+  daemon_ = std::move(newcomer);
+  daemon_.send({"hello", protocolVersion, std::to_string(getpid())});
+  for (Run& run : runs_) {
+    if (run.isFollowed()) run.describe();
+  }
+  daemon_.send({"synced"});
+  daemon_.flush();
 }
 
 void Keeper::addDescriptors(std::vector<pollfd>& descriptors) const {
-  descriptors.push_back({client_.fd(), static_cast<short>(POLLIN | (client_.congested() ? POLLOUT : 0)), 0});
-  for (const Run& run : runs_) {
-    descriptors.push_back({run.outputFd(), POLLIN, 0});
-    descriptors.push_back({run.readyFd(), POLLIN, 0});
-  }
+  descriptors.push_back(daemon_.interest());
+  for (const Run& run : runs_) run.addDescriptors(descriptors);
 }
 
-int Keeper::timeoutMs() const {
-  return std::any_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.isWaiting(); }) ? recheckMs
-                                                                                                 : -1;
-}
+int Keeper::timeoutMs() const { return orders_.empty() ? -1 : recheckMs; }
 
 void Keeper::serve() {
-  readClient();
-  for (Run& run : runs_) {
-    run.readReady();
-    run.readOutput();
-  }
+  readDaemon();
   reap();
-  advanceRuns();
-  client_.flush();
+  for (Run& run : runs_) run.update();
+  // The compositor would refuse a new locker while a killed one is still connected.
+  if (std::none_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.isDying(); })) {
+    for (; !orders_.empty(); orders_.pop_front()) carryOut(orders_.front());
+  }
+  runs_.remove_if([](const Run& run) { return run.isOver(); });
+  daemon_.flush();
 }
 
 void Keeper::killAll() {
-  for (Run& run : runs_) run.kill({});
+  for (Run& run : runs_) {
+    if (run.isFollowed()) run.kill();
+  }
 }
 
-void Keeper::readClient() {
-  if (!client_.connected()) return;
-  std::vector<Words> messages;
-  const bool open = client_.receive(messages);
-  for (const Words& message : messages) obey(message);
-  if (open) return;
-  client_.detach();
+Run* Keeper::find(const std::string& id) {
+  const auto found =
+      std::find_if(runs_.begin(), runs_.end(), [&](const Run& run) { return run.isFollowed() && run.id() == id; });
+  return found == runs_.end() ? nullptr : &*found;
+}
+
+void Keeper::readDaemon() {
+  for (const Words& message : daemon_.receive()) obey(message);
+  if (daemon_.connected() || farewell_.empty()) return;
   pid_t unwatched;
-  if (!farewell_.empty()) spawnProgram(farewell_, -1, -1, false, unwatched);
-  farewell_.clear();
+  spawnProgram({std::exchange(farewell_, {})}, unwatched);
 }
 
 void Keeper::obey(const Words& message) {
   const std::string& verb = message[0];
-  if (verb == "spawn" && message.size() > 5) {
-    runs_.emplace_back(message, client_).describe();
-  } else if (verb == "kill" && message.size() == 2) {
-    for (Run& run : runs_) {
-      if (run.id() == message[1]) run.kill(strays());
-    }
-  } else if (verb == "forget" && message.size() == 2) {
-    runs_.remove_if(
-        [&](const Run& run) { return run.id() == message[1] && run.stage() == Run::Stage::ended; });
+  Run* run = message.size() > 1 ? find(message[1]) : nullptr;
+  if (verb == "spawn" && !run && commandIn(message) != message.end()) {
+    runs_.emplace_back(Words(message.begin() + 1, message.begin() + 1 + identityWords), site_, daemon_);
+    orders_.push_back(message);
+  } else if (verb == "tell" && message.size() > 2) {
+    orders_.push_back(message);
+  } else if (verb == "kill" && run) {
+    run->kill();
+  } else if (verb == "dismiss" && run) {
+    run->dismiss();
   } else if (verb == "env") {
     replaceEnvironment(message);
   } else if (verb == "farewell") {
@@ -94,44 +111,21 @@ void Keeper::obey(const Words& message) {
   }
 }
 
+void Keeper::carryOut(const Words& order) {
+  Run* run = find(order[1]);
+  if (order[0] == "tell") {
+    if (run) run->tell({order.begin() + 2, order.end()});
+    daemon_.send({"told", order[1]});
+  } else if (run) {
+    const auto command = commandIn(order);
+    run->start({order.begin() + 1 + identityWords, command - 1}, {command, order.end()});
+    run->update();
+  }
+}
+
 void Keeper::reap() {
-  for (;;) {
-    siginfo_t child{};
-    if (waitid(P_ALL, 0, &child, WEXITED | WNOHANG | WNOWAIT) < 0 || child.si_pid == 0) return;
-    const bool exited = child.si_code == CLD_EXITED;
-    const int code = exited ? child.si_status : 0;
-    const int signal = exited ? 0 : child.si_status;
-    // This can be read only before the process is reaped.
-    const Process process = readProcess(child.si_pid).value_or(Process());
-    const auto owner =
-        std::find_if(runs_.begin(), runs_.end(), [&](const Run& run) { return run.isProcess(child.si_pid); });
-    if (owner != runs_.end()) {
-      owner->onExit(process.name, code, signal);
-    } else {
-      for (Run& run : runs_) run.onStrayExit(process, code, signal);
-    }
-    waitpid(child.si_pid, nullptr, 0);
+  int status;
+  for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG | WUNTRACED)) > 0;) {
+    for (Run& run : runs_) run.onChildStatus(pid, status);
   }
-}
-
-void Keeper::advanceRuns() {
-  bool leaving = false;
-  for (Run& run : runs_) {
-    const bool seeking = run.stage() == Run::Stage::seekingHeir;
-    if (run.isWaiting()) run.advance(seeking ? strays() : std::vector<Process>());
-    leaving |= run.isLeaving();
-  }
-  // The compositor would refuse a new locker while a killed one is still connected.
-  for (Run& run : runs_) {
-    if (!leaving && run.stage() == Run::Stage::queued) run.start();
-  }
-}
-
-std::vector<Process> Keeper::strays() const {
-  std::vector<Process> children = livingChildren();
-  const auto hasRun = [&](const Process& child) {
-    return std::any_of(runs_.begin(), runs_.end(), [&](const Run& run) { return run.isProcess(child.pid); });
-  };
-  children.erase(std::remove_if(children.begin(), children.end(), hasRun), children.end());
-  return children;
 }

@@ -2,31 +2,38 @@
 
 #include <poll.h>
 
+#include <deque>
 #include <list>
 #include <vector>
 
-#include "client.h"
+#include "link.h"
 #include "run.h"
 
-// Carries out one daemon's requests at a time, and remembers each run until a daemon has seen its end.
+// Carries out one daemon's orders at a time, and remembers each run until a daemon is done with it.
+// src/lockers/keeper-link.ts lists the messages.
 class Keeper {
  public:
+  // Takes over the witnessed runs of an earlier keeper.
+  explicit Keeper(Site site);
+
   // Turns the newcomer away if a daemon is connected already.
-  void admit(int fd);
+  void admit(Descriptor socket);
   void addDescriptors(std::vector<pollfd>& descriptors) const;
-  // For poll: -1 unless a run waits for processes that give no sign.
+  // For poll: -1 unless an order waits for a killed run.
   int timeoutMs() const;
   void serve();
   void killAll();
 
  private:
-  void readClient();
+  Run* find(const std::string& id);
+  void readDaemon();
   void obey(const Words& message);
+  void carryOut(const Words& order);
   void reap();
-  void advanceRuns();
-  std::vector<Process> strays() const;
 
-  Client client_;
+  const Site site_;
+  Link daemon_;
   std::list<Run> runs_;
+  std::deque<Words> orders_;
   Words farewell_;
 };

@@ -1,26 +1,42 @@
 #include "launch.h"
 
+#include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
 #include <unistd.h>
 
-int spawnProgram(const Words& command, int output, int ready, bool blockTerm, pid_t& pid) {
-  std::vector<char*> argv;
-  for (const std::string& word : command) argv.push_back(const_cast<char*>(word.c_str()));
-  argv.push_back(nullptr);
+#include <cerrno>
 
-  posix_spawn_file_actions_t files;
-  posix_spawn_file_actions_init(&files);
-  if (output >= 0) {
-    posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&files, output, STDERR_FILENO);
-  }
-  if (ready >= 0) posix_spawn_file_actions_adddup2(&files, ready, 3);
+namespace {
 
-  // SIGPIPE stays ignored, so that a locker survives the loss of its keeper.
+sigset_t blockedSignals(bool blocksTerm) {
   sigset_t blocked;
   sigemptyset(&blocked);
-  if (blockTerm) sigaddset(&blocked, SIGTERM);
+  if (blocksTerm) sigaddset(&blocked, SIGTERM);
+  return blocked;
+}
+
+}  // namespace
+
+int spawnProgram(const Launch& launch, pid_t& pid) {
+  std::vector<char*> argv;
+  for (const std::string& word : launch.command) argv.push_back(const_cast<char*>(word.c_str()));
+  argv.push_back(nullptr);
+
+  // Copies above the targets, so that placing one cannot overwrite the next.
+  std::vector<Descriptor> copies;
+  for (const int fd : launch.descriptors) {
+    copies.emplace_back(fd < 0 ? -1 : fcntl(fd, F_DUPFD_CLOEXEC, launch.descriptors.size() + 1));
+    if (fd >= 0 && !copies.back()) return errno;
+  }
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  for (size_t at = 0; at < copies.size(); at++) {
+    if (copies[at]) posix_spawn_file_actions_adddup2(&files, copies[at].get(), at + 1);
+  }
+
+  // SIGPIPE stays ignored, so that a locker survives the loss of its keeper.
+  const sigset_t blocked = blockedSignals(launch.blocksTerm);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setsigmask(&attributes, &blocked);
@@ -30,4 +46,10 @@ int spawnProgram(const Words& command, int output, int ready, bool blockTerm, pi
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
   return error;
+}
+
+void execBlockingTerm(char** command) {
+  const sigset_t blocked = blockedSignals(true);
+  sigprocmask(SIG_BLOCK, &blocked, nullptr);
+  execvp(command[0], command);
 }

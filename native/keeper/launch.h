@@ -2,8 +2,19 @@
 
 #include <sys/types.h>
 
-#include "client.h"
+#include <vector>
 
-// Starts a program in a session of its own. Its stdout and stderr go to `output` and its descriptor 3 is
-// `ready`, unless they are -1. Returns an errno value.
-int spawnProgram(const Words& command, int output, int ready, bool blockTerm, pid_t& pid);
+#include "link.h"
+
+struct Launch {
+  Words command;
+  // Our descriptors that become its 1, 2, 3 and so on. At -1 it inherits ours.
+  std::vector<int> descriptors{};
+  bool blocksTerm = false;
+};
+
+// Starts a program in a session of its own. Returns an errno value.
+int spawnProgram(const Launch& launch, pid_t& pid);
+
+// Becomes the program, with SIGTERM blocked. Returns only if that fails.
+void execBlockingTerm(char** command);

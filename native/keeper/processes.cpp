@@ -2,53 +2,69 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
-#include <tuple>
 
-std::optional<Process> readProcess(pid_t pid) {
-  char text[1024];
-  snprintf(text, sizeof text, "/proc/%d/stat", pid);
-  const int fd = open(text, O_RDONLY | O_CLOEXEC);
-  if (fd < 0) return std::nullopt;
-  const ssize_t length = read(fd, text, sizeof text - 1);
-  close(fd);
-  if (length <= 0) return std::nullopt;
-  text[length] = '\0';
+namespace {
 
-  const char* nameStart = strchr(text, '(');
-  const char* nameEnd = strrchr(text, ')');
-  if (!nameStart || !nameEnd) return std::nullopt;
-  Process process;
-  char state = 0;
-  const int fields =
-      sscanf(nameEnd + 1, " %c %d %d %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %llu",
-             &state, &process.parent, &process.group, &process.session, &process.startTicks);
-  if (fields != 5) return std::nullopt;
-  process.pid = pid;
-  process.zombie = state == 'Z';
-  process.name.assign(nameStart + 1, nameEnd);
-  return process;
+constexpr size_t longestProcessName = 15;
+
+std::string procFile(pid_t pid, const std::string& name) {
+  return readFile("/proc/" + std::to_string(pid) + "/" + name);
 }
 
-std::vector<Process> livingChildren() {
-  std::vector<Process> children;
-  // /proc/self/task/*/children would be quicker, but not every kernel has it.
-  DIR* folder = opendir("/proc");
-  if (!folder) return children;
+pid_t parentOf(pid_t pid) {
+  const std::string stat = procFile(pid, "stat");
+  const size_t nameEnd = stat.rfind(')');
+  pid_t parent = 0;
+  if (nameEnd != std::string::npos) sscanf(stat.c_str() + nameEnd + 1, " %*c %d", &parent);
+  return parent;
+}
+
+}  // namespace
+
+std::string readFile(const std::string& path) {
+  std::string text;
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  char chunk[1024];
+  for (ssize_t length; (length = read(file.get(), chunk, sizeof chunk)) > 0;) text.append(chunk, length);
+  return text;
+}
+
+Descriptor openProcess(pid_t pid) { return Descriptor(syscall(SYS_pidfd_open, pid, 0)); }
+
+Descriptor openProcessNamed(pid_t pid, const std::string& name) {
+  Descriptor process = openProcess(pid);
+  return procFile(pid, "comm") == name.substr(0, longestProcessName) + '\n' ? std::move(process) : Descriptor();
+}
+
+void signalProcess(const Descriptor& process, int signal) {
+  if (process) syscall(SYS_pidfd_send_signal, process.get(), signal, nullptr, 0);
+}
+
+bool hasEnded(const Descriptor& process) {
+  pollfd watched{process.get(), POLLIN, 0};
+  return !process || poll(&watched, 1, 0) > 0;
+}
+
+std::vector<pid_t> ownChildren() {
+  std::vector<pid_t> children;
   const pid_t self = getpid();
+  const std::string listed = procFile(self, "task/" + std::to_string(self) + "/children");
+  char* rest = const_cast<char*>(listed.c_str());
+  while (const pid_t pid = strtol(rest, &rest, 10)) children.push_back(pid);
+
+  // Not every kernel has that list.
+  DIR* folder = children.empty() ? opendir("/proc") : nullptr;
+  if (!folder) return children;
   while (const dirent* entry = readdir(folder)) {
     const pid_t pid = atoi(entry->d_name);
-    const auto process = pid > 0 ? readProcess(pid) : std::nullopt;
-    if (process && process->parent == self && !process->zombie) children.push_back(*process);
+    if (pid > 0 && parentOf(pid) == self) children.push_back(pid);
   }
   closedir(folder);
-  std::sort(children.begin(), children.end(), [](const Process& a, const Process& b) {
-    return std::tie(a.startTicks, a.pid) < std::tie(b.startTicks, b.pid);
-  });
   return children;
 }

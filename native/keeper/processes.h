@@ -2,21 +2,19 @@
 
 #include <sys/types.h>
 
-#include <optional>
 #include <string>
 #include <vector>
 
-struct Process {
-  pid_t pid = 0;
-  pid_t parent = 0;
-  pid_t group = 0;
-  pid_t session = 0;
-  unsigned long long startTicks = 0;
-  bool zombie = false;
-  std::string name;
-};
+#include "common/descriptor.h"
 
-std::optional<Process> readProcess(pid_t pid);
+// A small file's text, or nothing.
+std::string readFile(const std::string& path);
 
-// Our living children, oldest first. As a subreaper we inherit whatever a locker leaves behind.
-std::vector<Process> livingChildren();
+// Becomes readable when the process has ended, and can be signalled without fear of a reused pid.
+Descriptor openProcess(pid_t pid);
+// The same for a pid from an earlier keeper, which counts only while its process has this name.
+Descriptor openProcessNamed(pid_t pid, const std::string& name);
+void signalProcess(const Descriptor& process, int signal);
+bool hasEnded(const Descriptor& process);
+
+std::vector<pid_t> ownChildren();

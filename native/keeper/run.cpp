@@ -1,217 +1,173 @@
 #include "run.h"
 
 #include <fcntl.h>
-#include <signal.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <ctime>
-
-#include "launch.h"
 
 namespace {
 
 // A complaint about an option comes before a page of usage, and a crash comes last.
 constexpr size_t keptHead = 512;
 constexpr size_t keptTail = 2048;
-constexpr long long patienceMs = 2000;
-// How soon after locking a locker daemonizes, if it does.
-constexpr long long forkMs = 500;
-constexpr int cannotRun = 127;
+// A process that is stuck in the kernel must not hold up the next run for ever.
+constexpr long long dyingMs = 2000;
+constexpr size_t longestBacklog = 1 << 20;
 
-long long nowMs(clockid_t clock = CLOCK_MONOTONIC) {
+long long nowMs() {
   timespec now;
-  clock_gettime(clock, &now);
+  clock_gettime(CLOCK_MONOTONIC, &now);
   return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
 }
 
-// The clock of a process's start time.
-unsigned long long ticksIn(long long ms) {
-  return (nowMs(CLOCK_BOOTTIME) + ms) * sysconf(_SC_CLK_TCK) / 1000;
-}
-
-void closeOnce(int& fd) {
-  if (fd >= 0) close(fd);
-  fd = -1;
-}
-
 // Returns the end for the child.
-int openPipe(int& ours) {
+Descriptor openPipe(Descriptor& ours) {
   int ends[2];
-  if (pipe2(ends, O_CLOEXEC) < 0) return -1;
+  if (pipe2(ends, O_CLOEXEC) < 0) return {};
   fcntl(ends[0], F_SETFL, O_NONBLOCK);
-  ours = ends[0];
-  return ends[1];
+  ours = Descriptor(ends[0]);
+  return Descriptor(ends[1]);
 }
 
 }  // namespace
 
-Run::Run(const Words& message, Client& client)
-    : client_(client),
-      id_(message[1]),
-      name_(message[2]),
-      marker_(message[3]),
-      pokes_(message[4].find('p') != std::string::npos),
-      blockTerm_(message[4].find('t') != std::string::npos),
-      nameless_(message[4].find('n') != std::string::npos),
-      command_(message.begin() + 5, message.end()) {}
-
-Run::~Run() {
-  closeOnce(outputFd_);
-  closeOnce(readyFd_);
+Run::Run(Words identity, const Site& site, Link& daemon) : identity_(std::move(identity)), daemon_(daemon) {
+  if (hasFlag('w')) witness_.emplace(site);
 }
 
-void Run::start() {
-  startTicks_ = ticksIn(0);
-  int output = openPipe(outputFd_);
-  int ready = openPipe(readyFd_);
-  const int error = output < 0 || ready < 0 ? errno : spawnProgram(command_, output, ready, blockTerm_, pid_);
-  closeOnce(output);
-  closeOnce(ready);
-  if (error) {
-    pid_ = 0;
-    code_ = cannotRun;
-    output_ = "cannot run " + command_[0] + ": " + strerror(error);
-    return end();
-  }
-  stage_ = Stage::running;
-  firstPid_ = pid_;
-  groups_ = {pid_};
-  describe();
+bool Run::isDying() const { return fate_ == Fate::killed && !isOver() && nowMs() < killedAtMs_ + dyingMs; }
+
+bool Run::isOver() const {
+  return !isFollowed() && (!family_ || family_->isVacant()) && !(witness_ && witness_->isRunning());
 }
 
-void Run::kill(const std::vector<Process>& strays) {
-  if (stage_ == Stage::ended || killed_) return;
-  killed_ = true;
-  signal_ = SIGKILL;
-  deadlineMs_ = nowMs() + patienceMs;
-  if (stage_ == Stage::queued) return end();
-  for (const Process& stray : strays) {
-    if (couldBeHeir(stray)) groups_.push_back(stray.group);
+void Run::start(const Words& variables, const Words& command) {
+  Words environment = variables;
+  if (witness_) {
+    if (!witness_->prepare()) return witness_->lose(std::string("cannot start: ") + strerror(errno));
+    if (hasFlag('h')) witness_->tell({"hold"});
+    environment.push_back("WAYLAND_DISPLAY=" + witness_->displayPath());
   }
-  if (stage_ == Stage::running) ::kill(pid_, SIGKILL);
-  if (stage_ == Stage::seekingHeir) stage_ = Stage::dying;
-  for (const pid_t group : groups_) ::kill(-group, SIGKILL);
+  const Descriptor output = openPipe(outputFd_);
+  const Descriptor ready = openPipe(readyFd_);
+  family_.emplace().start({command, {output.get(), output.get(), ready.get()}, hasFlag('t')}, environment);
+  if (!witness_) return;
+  // The locker takes far longer to load, so it goes first.
+  witness_->spawn();
+  Words note = identity_;
+  note.insert(note.end(), {std::to_string(family_->ancestor()), std::to_string(witness_->pid())});
+  witness_->leaveNote(note);
+}
+
+void Run::adopt(const std::string& folder, pid_t ancestor, pid_t witness) {
+  family_.emplace().adopt(ancestor);
+  if (witness_) witness_->adopt(folder, witness);
+  update();
+}
+
+void Run::tell(const Words& line) {
+  if (witness_) witness_->tell(line);
+}
+
+void Run::kill() {
+  fate_ = Fate::killed;
+  killedAtMs_ = nowMs();
+  if (family_) family_->kill();
+  if (family_ && witness_) witness_->kill();
+}
+
+void Run::dismiss() {
+  fate_ = Fate::dismissed;
+  if (family_ && witness_) witness_->dismiss();
+}
+
+void Run::onChildStatus(pid_t pid, int status) {
+  if (!witness_ || witness_->pid() != pid) return;
+  const bool killed = WIFSIGNALED(status) && (WTERMSIG(status) == SIGKILL || WTERMSIG(status) == SIGTERM);
+  witness_->lose(WIFSTOPPED(status) ? "was stopped" : killed ? "was killed" : "has ended");
+}
+
+void Run::addDescriptors(std::vector<pollfd>& descriptors) const {
+  descriptors.push_back({outputFd_.get(), POLLIN, 0});
+  descriptors.push_back({readyFd_.get(), POLLIN, 0});
+  if (family_) descriptors.push_back({family_->newsFd(), POLLIN, 0});
+  if (!witness_) return;
+  descriptors.push_back({witness_->processFd(), POLLIN, 0});
+  descriptors.push_back(witness_->linkInterest());
+}
+
+// Effects are read before their causes, so that every cause is there to be told first.
+void Run::update() {
+  if (family_) family_->update();
+  readReady();
+  // Bounded, since something that the first process left behind may go on writing.
+  for (int chunks = 0; chunks < 8 && readOutput();) chunks++;
+  const std::vector<Words> lines = witness_ ? witness_->update() : std::vector<Words>();
+  if (!isFollowed()) return;
+  sendIdentity();
+  for (const Words& line : lines) {
+    standing_ = line;
+    told_.standing = false;
+    // Each line says everything, so a daemon that is far behind needs only the last.
+    if (daemon_.backlog() < longestBacklog) sendStanding();
+  }
+  sendNews();
+}
+
+void Run::describe() {
+  told_ = {};
+  sendIdentity();
+  sendNews();
 }
 
 bool Run::readOutput() {
-  if (outputFd_ < 0) return false;
   char chunk[16384];
-  const ssize_t length = read(outputFd_, chunk, sizeof chunk);
-  if (length == 0) closeOnce(outputFd_);
+  const ssize_t length = outputFd_ ? read(outputFd_.get(), chunk, sizeof chunk) : -1;
+  if (length == 0) outputFd_.reset();
   if (length <= 0) return false;
   output_.append(chunk, length);
-  if (!ready_ && !marker_.empty() && output_.find(marker_) != std::string::npos) becomeReady();
   if (output_.size() > keptHead + keptTail) output_.erase(keptHead, output_.size() - keptHead - keptTail);
   return true;
 }
 
 void Run::readReady() {
-  if (readyFd_ < 0) return;
   char bytes[64];
-  const ssize_t length = read(readyFd_, bytes, sizeof bytes);
-  if (length > 0 && !ready_)
-    becomeReady();
-  else if (length > 0 && pokes_ && !client_.congested())
-    client_.send({"poke", id_});
-  if (length == 0 || (length > 0 && !pokes_)) closeOnce(readyFd_);
+  const ssize_t length = readyFd_ ? read(readyFd_.get(), bytes, sizeof bytes) : -1;
+  if (length > 0 && ready_ && isFollowed() && daemon_.backlog() < longestBacklog) daemon_.send({"poke", id()});
+  ready_ |= length > 0;
+  if (length == 0 || (length > 0 && !hasFlag('p'))) readyFd_.reset();
 }
 
-void Run::becomeReady() {
-  ready_ = true;
-  forkByTicks_ = ticksIn(forkMs);
-  client_.send({"ready", id_});
+void Run::sendIdentity() {
+  const bool started = family_ && family_->hasStarted();
+  if (std::exchange(started ? told_.started : told_.queued, true)) return;
+  Words message = identity_;
+  message.insert(message.begin(), "run");
+  message.push_back(std::to_string(family_ ? family_->ancestor() : 0));
+  message.push_back(std::to_string(family_ ? family_->first() : 0));
+  daemon_.send(message);
 }
 
-void Run::onExit(const std::string& processName, int code, int signal) {
-  readReady();
-  readyAtExit_ = ready_;
-  processName_ = processName;
-  deadlineMs_ = nowMs() + patienceMs;
-  code_ = code;
-  if (!killed_) signal_ = signal;
-  stage_ = Stage::seekingHeir;
-  // Looking for an heir takes a moment, which a plain crash need not wait for.
-  if (killed_ || (signal_ != 0 && processName_ == name_)) die();
+void Run::sendStanding() {
+  if (standing_.empty() || std::exchange(told_.standing, true)) return;
+  Words message = {"witness", id()};
+  message.insert(message.end(), standing_.begin(), standing_.end());
+  daemon_.send(message);
 }
 
-// Behind a wrapper the real locker may live on, and its replacement would be refused.
-void Run::die() {
-  stage_ = Stage::dying;
-  for (const pid_t group : groups_) ::kill(-group, SIGKILL);
-}
-
-// An heir may fail before it has been adopted. A helper that merely follows its locker out does not count.
-void Run::onStrayExit(const Process& stray, int code, int signal) {
-  if (killed_ || (code == 0 && signal == 0)) return;
-  const bool helper = stray.session == firstPid_ && stray.name == processName_ && readyAtExit_;
-  const bool ours = stage_ == Stage::seekingHeir
-                        ? couldBeHeir(stray) && !helper
-                        : stage_ == Stage::running && pid_ == firstPid_ && isDaemonized(stray);
-  if (ours) onExit(stray.name, code, signal);
-}
-
-void Run::advance(const std::vector<Process>& strays) {
-  const bool late = nowMs() >= deadlineMs_;
-  if (stage_ == Stage::seekingHeir) return seekHeir(strays, late);
-  const auto exists = [](pid_t group) { return ::kill(-group, 0) == 0; };
-  if (late || (stage_ == Stage::dying && std::none_of(groups_.begin(), groups_.end(), exists))) end();
-}
-
-bool Run::couldBeHeir(const Process& process) const {
-  const bool named = process.name == processName_ || process.name.find(name_) != std::string::npos;
-  return (named && process.startTicks >= startTicks_) || isDaemonized(process);
-}
-
-bool Run::isDaemonized(const Process& process) const {
-  const bool named = process.name.find(name_) != std::string::npos;
-  const bool timely = nameless_ && process.startTicks <= forkByTicks_;
-  return (named || timely) && process.startTicks >= startTicks_ && process.session != firstPid_;
-}
-
-// A daemonized locker soon has a session of its own, and a helper of the same name soon exits.
-void Run::seekHeir(const std::vector<Process>& strays, bool late) {
-  const bool failed = code_ != 0 || signal_ != 0;
-  const bool lockedSince = ready_ && !readyAtExit_;
-  bool undecided = false;
-  for (const Process& stray : strays) {
-    if (failed ? pid_ != firstPid_ || !isDaemonized(stray) : !couldBeHeir(stray)) continue;
-    const bool leftByWrapper = lockedSince || (late && (!readyAtExit_ || stray.name != processName_));
-    if (stray.session != firstPid_ || leftByWrapper) {
-      pid_ = stray.pid;
-      groups_ = {stray.group};
-      stage_ = Stage::running;
-      return client_.send({"forked", id_, std::to_string(pid_)});
-    }
-    undecided = true;
-  }
-  if (!failed) {
-    if (late || !undecided) end();
-    return;
-  }
-  die();
-  advance({});
-}
-
-void Run::end() {
-  readReady();
-  // Bounded, since something that the locker left behind may go on writing.
-  for (int chunks = 0; chunks < 16 && readOutput();) chunks++;
-  closeOnce(outputFd_);
-  closeOnce(readyFd_);
-  stage_ = Stage::ended;
-  sendEnd();
-}
-
-void Run::describe() const {
-  client_.send({"run", id_, name_, std::to_string(pid_)});
-  if (ready_) client_.send({"ready", id_});
-  if (pid_ != firstPid_) client_.send({"forked", id_, std::to_string(pid_)});
-  if (stage_ == Stage::ended) sendEnd();
-}
-
-void Run::sendEnd() const {
-  client_.send({"exited", id_, std::to_string(code_), std::to_string(signal_), output_});
+void Run::sendNews() {
+  const auto isNews = [](bool happened, bool& told) { return happened && !std::exchange(told, true); };
+  if (daemon_.backlog() >= longestBacklog) return;
+  sendStanding();
+  if (isNews(witness_ && !witness_->loss().empty(), told_.witnessLoss))
+    daemon_.send({"witness-lost", id(), witness_->loss()});
+  if (isNews(ready_, told_.ready)) daemon_.send({"ready", id()});
+  if (!family_) return;
+  if (const auto& exit = family_->firstExit(); isNews(exit.has_value(), told_.exit))
+    daemon_.send({"exited", id(), std::to_string(exit->code), std::to_string(exit->signal), output_});
+  if (isNews(family_->isVacant(), told_.vacancy))
+    daemon_.send({"vacated", id(), std::to_string(family_->orphanSignal()), output_});
 }

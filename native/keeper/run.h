@@ -1,84 +1,71 @@
 #pragma once
 
-#include <sys/types.h>
-
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "client.h"
-#include "processes.h"
+#include "family.h"
+#include "link.h"
+#include "witness.h"
 
-// One start of a locker or the shield, followed through forks until nothing of it is left.
+// One start of a locker or the shield: its processes, its witness and its output, and the news of them.
 class Run {
  public:
-  enum class Stage {
-    queued,
-    running,
-    // Its process has exited, and may have handed over to a daemonized one.
-    seekingHeir,
-    // Its process failed or was killed, and the rest of it is on the way out.
-    dying,
-    ended,
-  };
+  // `identity` is RUN NAME LABEL FLAGS.
+  Run(Words identity, const Site& site, Link& daemon);
 
-  // `spawn RUN NAME MARKER FLAGS COMMAND...`
-  Run(const Words& message, Client& client);
-  Run(const Run&) = delete;
-  Run& operator=(const Run&) = delete;
-  ~Run();
+  const std::string& id() const { return identity_[0]; }
+  // The daemon has neither killed nor dismissed it.
+  bool isFollowed() const { return fate_ == Fate::followed; }
+  // It was killed, and may still be connected to the compositor.
+  bool isDying() const;
+  bool isOver() const;
 
-  const std::string& id() const { return id_; }
-  Stage stage() const { return stage_; }
-  bool isProcess(pid_t pid) const { return stage_ == Stage::running && pid == pid_; }
-  bool isLeaving() const { return stage_ == Stage::dying || (killed_ && stage_ == Stage::running); }
-  bool isWaiting() const { return isLeaving() || stage_ == Stage::seekingHeir; }
-  int outputFd() const { return outputFd_; }
-  int readyFd() const { return readyFd_; }
+  void start(const Words& variables, const Words& command);
+  void adopt(const std::string& folder, pid_t ancestor, pid_t witness);
+  void tell(const Words& line);
+  void kill();
+  void dismiss();
+  // `status` is from waitpid.
+  void onChildStatus(pid_t pid, int status);
 
-  void start();
-  void kill(const std::vector<Process>& strays);
-  // False when there was nothing to read.
-  bool readOutput();
-  void readReady();
-  void onExit(const std::string& processName, int code, int signal);
-  void onStrayExit(const Process& stray, int code, int signal);
-  // Moves a waiting run on. `strays` are the keeper's children that belong to no run.
-  void advance(const std::vector<Process>& strays);
-  // Tells a daemon everything known so far.
-  void describe() const;
+  void addDescriptors(std::vector<pollfd>& descriptors) const;
+  // Reads whatever has come, and tells the daemon.
+  void update();
+  // Tells a new daemon everything known so far.
+  void describe();
 
  private:
-  bool couldBeHeir(const Process& process) const;
-  bool isDaemonized(const Process& process) const;
-  void die();
-  void seekHeir(const std::vector<Process>& strays, bool late);
-  void becomeReady();
-  void end();
-  void sendEnd() const;
+  enum class Fate { followed, killed, dismissed };
 
-  Client& client_;
-  const std::string id_;
-  const std::string name_;
-  const std::string marker_;
-  const bool pokes_;
-  const bool blockTerm_;
-  const bool nameless_;
-  Words command_;
+  // Each piece of news that is sent once.
+  struct Told {
+    bool queued = false;
+    bool started = false;
+    bool standing = false;
+    bool witnessLoss = false;
+    bool ready = false;
+    bool exit = false;
+    bool vacancy = false;
+  };
 
-  Stage stage_ = Stage::queued;
-  pid_t pid_ = 0;
-  pid_t firstPid_ = 0;
-  unsigned long long startTicks_ = 0;
-  unsigned long long forkByTicks_ = 0;
-  std::vector<pid_t> groups_;
-  std::string processName_;
+  bool hasFlag(char flag) const { return identity_[3].find(flag) != std::string::npos; }
+  bool readOutput();
+  void readReady();
+  void sendIdentity();
+  void sendStanding();
+  void sendNews();
+
+  const Words identity_;
+  Link& daemon_;
+  Fate fate_ = Fate::followed;
+  std::optional<Family> family_;
+  std::optional<Witness> witness_;
+  Words standing_;
+  Descriptor outputFd_;
+  Descriptor readyFd_;
   std::string output_;
-  int outputFd_ = -1;
-  int readyFd_ = -1;
   bool ready_ = false;
-  bool readyAtExit_ = false;
-  bool killed_ = false;
-  int code_ = 0;
-  int signal_ = 0;
-  long long deadlineMs_ = 0;
+  Told told_;
+  long long killedAtMs_ = 0;
 };

@@ -1,23 +1,33 @@
 // The conversation with the keeper: lines of words, with spaces, control characters and % written as %XX.
 // A running keeper outlives an upgrade, so any change here needs a new PROTOCOL.
 //
-// To the keeper:
-//   env NAME VALUE ...                    the environment of all later runs
-//   spawn RUN NAME MARKER FLAGS ARGV...   starts once every killed run is gone. Flags: t blocks SIGTERM in it,
-//                                         n says that NAME is not the name of its process
-//   kill RUN                              SIGKILL for all of it
-//   forget RUN                            its end has been dealt with
-//   farewell ARGV...                      runs when the daemon disconnects; no words, nothing runs
+// To the keeper. `spawn` and `tell` keep their order, and wait until every killed run is gone.
+//   env NAME VALUE ...       the environment of all later runs
+//   spawn RUN NAME LABEL FLAGS [VARIABLE=VALUE]... -- ARGV...
+//                            Flags: w gives it a witness, h tells that to hold, t blocks SIGTERM,
+//                            p reports pokes. NAME and LABEL are only handed back.
+//   tell RUN WORD...         a line for its witness; native/witness/main.cpp lists them
+//   kill RUN                 SIGKILL for its witness and all its processes, and no more news of it
+//   dismiss RUN              no more news of it. It runs on, and its display now leads to the compositor
+//   farewell ARGV...         runs when the daemon disconnects; no words, nothing runs
 // From the keeper:
-//   hello PROTOCOL PID, then what it knows of each run, then synced; or busy, if it has a daemon
-//   run RUN NAME PID                      PID is 0 until it has started
-//   ready RUN                             a byte came on descriptor 3, or MARKER in the output
-//   poke RUN                              a further byte came, and it has flag p
-//   forked RUN PID                        it exited and left this process in its place
-//   exited RUN CODE SIGNAL OUTPUT         SIGNAL is a number, or 0
+//   hello PROTOCOL PID, then what it knows of each run, then synced; or busy, if it has a daemon.
+//                            A new keeper knows the witnessed runs of the last one.
+//   run RUN NAME LABEL FLAGS ANCESTOR FIRST
+//                            answers `spawn` with two zeros, and comes again with the pids of the ancestor
+//                            of all its processes and of the first one. A pid that is not known stays 0
+//   told RUN                 answers `tell`
+//   witness RUN WORD...      a line of its witness, sent before any news that the line preceded
+//   witness-lost RUN WHY     its witness "was killed", "was stopped", "has ended", or cannot start
+//   ready RUN                a byte came on descriptor 3
+//   poke RUN                 a further byte came
+//   exited RUN CODE SIGNAL OUTPUT
+//                            its first process has ended. SIGNAL is a number, or 0
+//   vacated RUN SIGNAL OUTPUT
+//                            none of its processes is left. SIGNAL last ended an orphan, or is 0
 import type { Duplex } from 'node:stream';
 
-export const PROTOCOL = '1';
+export const PROTOCOL = '2';
 
 export type Words = string[];
 

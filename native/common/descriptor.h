@@ -1,0 +1,28 @@
+// An owner for file descriptors, shared by the keeper and the witness.
+#pragma once
+
+#include <unistd.h>
+
+#include <utility>
+
+class Descriptor {
+ public:
+  Descriptor() = default;
+  explicit Descriptor(int fd) : fd_(fd) {}
+  Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
+  Descriptor& operator=(Descriptor other) noexcept {
+    std::swap(fd_, other.fd_);
+    return *this;
+  }
+  ~Descriptor() {
+    if (fd_ >= 0) close(fd_);
+  }
+
+  // -1 while there is none, which poll skips.
+  int get() const { return fd_; }
+  explicit operator bool() const { return fd_ >= 0; }
+  void reset() { *this = Descriptor(); }
+
+ private:
+  int fd_ = -1;
+};
