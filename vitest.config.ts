@@ -8,6 +8,15 @@ export default defineConfig({
       { test: { name: 'addon', include: ['test/addon/**/*.test.ts'], testTimeout: 60_000 } },
       {
         test: {
+          name: 'native',
+          include: ['test/native/**/*.test.ts'],
+          globalSetup: ['test/native/build.ts'],
+          testTimeout: 180_000,
+          hookTimeout: 180_000,
+        },
+      },
+      {
+        test: {
           name: 'desktop',
           include: ['test/desktop/**/*.test.ts'],
           globalSetup: ['test/bed/global-setup.ts'],

@@ -33,6 +33,16 @@ const library = (name, debian, fedora, arch) => ({
   arch,
 });
 
+// A compiler's sanitizers come in packages of their own.
+const linking = (compiler, sanitizers, source, debian, fedora, arch) => ({
+  test: `program=$(mktemp) && trap 'rm -f "$program"' EXIT &&
+    echo '${source}' | ${compiler} -x c++ -fsanitize=${sanitizers} -o "$program" -`,
+  debian,
+  fedora,
+  arch,
+});
+const FUZZ_TARGET = 'extern "C" int LLVMFuzzerTestOneInput(const char*, unsigned long) { return 0; }';
+
 const SYSTEM_PACKAGES = {
   build: [
     program('c++', 'g++', 'gcc-c++ libstdc++-static', 'gcc'),
@@ -42,6 +52,20 @@ const SYSTEM_PACKAGES = {
     library('wayland-client', 'libwayland-dev', 'wayland-devel', 'wayland'),
     library('wayland-protocols', 'wayland-protocols', 'wayland-protocols-devel', 'wayland-protocols'),
     library('libsystemd', 'libsystemd-dev', 'systemd-devel', 'systemd-libs'),
+  ],
+  sanitizers: [
+    linking('c++', 'address,undefined', 'int main() {}', 'g++', 'gcc-c++ libasan libubsan', 'gcc'),
+    program('python3', 'python3', 'python3', 'python'),
+  ],
+  fuzzer: [
+    linking(
+      'clang++',
+      'fuzzer,address,undefined',
+      FUZZ_TARGET,
+      'clang libclang-rt-dev',
+      'clang compiler-rt',
+      'clang compiler-rt',
+    ),
   ],
   bed: [
     program('mmdebstrap', 'mmdebstrap', 'mmdebstrap', 'mmdebstrap (AUR)'),

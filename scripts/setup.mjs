@@ -1,5 +1,5 @@
 // Installs what a command needs, then runs it.
-// Usage: node scripts/setup.mjs [--native | --bed | --vm] COMMAND [ARGUMENT]...
+// Usage: node scripts/setup.mjs [--native | --sanitizers | --fuzzer | --bed | --vm] COMMAND [ARGUMENT]...
 import {
   ensureNativeBuild,
   ensureNodeModules,
@@ -17,6 +17,9 @@ if (groups) {
   await runAsRoot(...command);
 } else if (need === '--native') {
   await ensureNativeBuild();
+  run(...command);
+} else if (need === '--sanitizers' || need === '--fuzzer') {
+  await ensureSystemPackages(need.slice(2));
   run(...command);
 } else {
   run(need, ...command);

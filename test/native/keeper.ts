@@ -1,0 +1,184 @@
+// A keeper between a scripted daemon and compositor. Runs are shell scripts in the test's folder.
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { decodeLine, encodeLine, PROTOCOL, type Words } from '../../src/lockers/keeper-link.ts';
+import { waitFor } from '../bed/wait.ts';
+import { cache } from './build.ts';
+import { Connection } from './connection.ts';
+import { Kernel, type Socket } from './kernel.ts';
+import { lock, locked, opening } from './wire.ts';
+
+export interface Run {
+  ancestor: number;
+  first: number;
+}
+
+export interface WitnessedRun extends Run {
+  display: string;
+  witness: number;
+}
+
+/** `note NAME VALUE` hands a value to `noted`, and `await NAME` waits for `allow`. */
+const PRELUDE = `cd "$FOLDER"
+note() { echo "$2" > "$1"; }
+await() { until [ -e "$1" ]; do sleep 0.02; done; }
+`;
+
+export class Keeper {
+  readonly kernel = new Kernel();
+  pid = 0;
+  daemon!: Socket;
+  /** The compositor's listener, and its end of the keeper's own connection. */
+  compositor!: Socket;
+  own!: Socket;
+  private readonly putBack: Words[] = [];
+
+  static async start(): Promise<Keeper> {
+    const keeper = new Keeper();
+    const { kernel } = keeper;
+    for (const name of ['screenlock-keeper', 'screenlock-witness'])
+      symlinkSync(join(cache, name), kernel.path(name));
+    keeper.compositor = await kernel.listen('wayland-7');
+    expect(await keeper.launch()).toEqual([]);
+    return keeper;
+  }
+
+  /** Starts a keeper's process, and gives what that knows of runs. */
+  async launch(): Promise<Words[]> {
+    const { kernel } = this;
+    const [ours, theirs] = await kernel.pair();
+    this.daemon = ours;
+    const command = ['screenlock-keeper', 'keeper', 'wayland-7'].map((name) => kernel.path(name));
+    this.pid = await kernel.spawn(command, [theirs]);
+    this.own = await this.compositor.accept();
+    kernel.windDown = () => this.endCompositor();
+    return this.greeting();
+  }
+
+  async endCompositor(): Promise<void> {
+    this.kernel.windDown = async () => {};
+    await this.own.close();
+    expect(await this.kernel.exitCode(this.pid)).toBe(0);
+  }
+
+  async crash(): Promise<void> {
+    this.kernel.windDown = async () => {};
+    process.kill(this.pid, 'SIGKILL');
+    await this.kernel.exitCode(this.pid);
+    await this.daemon.expectEnd();
+  }
+
+  /** A new daemon takes the place of the last, and gives what it is told of runs. */
+  async reconnect(): Promise<Words[]> {
+    await this.daemon.close();
+    this.daemon = await this.kernel.connect(this.kernel.path('keeper'));
+    return this.greeting();
+  }
+
+  async send(...messages: Words[]): Promise<void> {
+    await this.daemon.send(messages.map(encodeLine).join(''));
+  }
+
+  async next(): Promise<Words> {
+    const early = this.putBack.shift();
+    if (early) return early;
+    const line = await this.daemon.line();
+    if (line === undefined) throw new Error('The keeper has hung up');
+    return decodeLine(line);
+  }
+
+  async says(...messages: unknown[][]): Promise<void> {
+    for (const message of messages) expect(await this.next()).toEqual(message);
+  }
+
+  async hasNoNews(): Promise<void> {
+    await this.send(['tell', 'nobody', 'nothing']);
+    await this.says(['told', 'nobody']);
+  }
+
+  order(run: string, script: string, flags = '-'): Words {
+    return [
+      'spawn',
+      run,
+      'name',
+      'a label',
+      flags,
+      `FOLDER=${this.kernel.folder}`,
+      '--',
+      'sh',
+      '-c',
+      PRELUDE + script,
+    ];
+  }
+
+  async spawn(run: string, script: string, flags = '-'): Promise<Run> {
+    await this.send(this.order(run, script, flags));
+    await this.says(identity(run, flags));
+    // A quick script's news can overtake its pids.
+    const early: Words[] = [];
+    let started = await this.next();
+    for (; started[0] !== 'run'; started = await this.next()) early.push(started);
+    this.putBack.push(...early);
+    const pids = { ancestor: Number(started[5]), first: Number(started[6]) };
+    expect(started).toEqual(identity(run, flags, pids));
+    // These get signals, and 0 would be our own process group.
+    expect(Math.min(pids.ancestor, pids.first)).toBeGreaterThan(1);
+    return pids;
+  }
+
+  /** A run whose witness has greeted. The keeper must have no other child. */
+  async spawnWitnessed(run: string, script: string, flags = 'w'): Promise<WitnessedRun> {
+    const pids = await this.spawn(run, `note display "$WAYLAND_DISPLAY"; ${script}`, flags);
+    await this.says(['witness', run, 'idle', '0']);
+    await this.compositor.accept();
+    const witness = this.children().find((pid) => pid !== pids.ancestor) ?? Number.NaN;
+    return { ...pids, witness, display: await this.noted('display') };
+  }
+
+  async connect({ display }: WitnessedRun): Promise<Connection> {
+    const connection = new Connection(await this.kernel.connect(display), await this.compositor.accept());
+    await connection.request(opening);
+    return connection;
+  }
+
+  async lock(id: string, run: WitnessedRun): Promise<Connection> {
+    const locker = await this.connect(run);
+    await locker.request(lock());
+    await locker.event(locked());
+    await this.says(['witness', id, 'asked', '0'], ['witness', id, 'locked', '0', '0']);
+    return locker;
+  }
+
+  async noted(name: string): Promise<string> {
+    const read = () => readFileSync(this.kernel.path(name), 'utf8');
+    return (await waitFor(`the note ${name}`, read, (text) => text.endsWith('\n'))).trim();
+  }
+
+  allow(name: string): void {
+    writeFileSync(this.kernel.path(name), '');
+  }
+
+  runFolders(): string[] {
+    return readdirSync(this.kernel.folder).filter((name) => name.startsWith('keeper-'));
+  }
+
+  private children(): number[] {
+    return readFileSync(`/proc/${this.pid}/task/${this.pid}/children`, 'utf8').trim().split(' ').map(Number);
+  }
+
+  private async greeting(): Promise<Words[]> {
+    await this.says(['hello', PROTOCOL, String(this.pid)]);
+    const known: Words[] = [];
+    for (let words = await this.next(); words[0] !== 'synced'; words = await this.next()) known.push(words);
+    return known;
+  }
+}
+
+export function identity(
+  run: string,
+  flags: string,
+  { ancestor, first }: Run = { ancestor: 0, first: 0 },
+): Words {
+  return ['run', run, 'name', 'a label', flags, String(ancestor), String(first)];
+}
