@@ -1,4 +1,4 @@
-// Builds the addon, the keeper and the shield, with or without npm around it.
+// Builds the addon, the keeper, the witness and the shield, with or without npm around it.
 // With --lenient, as npm's install script, missing system packages are no error: the first use names them.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';

@@ -9,7 +9,9 @@ export function packageRoot(): string {
   return join(__dirname, '..');
 }
 
-export function nativeFile(name: 'screenlock.node' | 'screenlock-keeper' | 'screenlock-shield'): string {
+export function nativeFile(
+  name: 'screenlock.node' | `screenlock-${'keeper' | 'shield' | 'witness'}`,
+): string {
   return join(packageRoot(), 'build', 'Release', name);
 }
 

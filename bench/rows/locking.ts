@@ -1,5 +1,5 @@
 // How long the screen takes to lock.
-import { SETTLE_MS } from '../../src/core/lock/timers.ts';
+import { SETTLE_MS } from '../../src/adapters/compositor/traits.ts';
 import { type Bench, forEach, interleave, type Line } from '../row.ts';
 import { median, ratioOf, ratioText } from '../statistics.ts';
 import { OUR_CONFIG } from '../subjects.ts';

@@ -30,6 +30,10 @@ void OutputPower::lightAll() {
   setDark(false);
 }
 
+void OutputPower::survey() {
+  for (auto& [name, output] : outputs_) visit(output);
+}
+
 void OutputPower::addOutput(const Global& global) {
   static const wl_output_listener listener = [] {
     wl_output_listener on{};
@@ -46,7 +50,7 @@ void OutputPower::addOutput(const Global& global) {
     return on;
   }();
   Owned<wl_output> proxy(global.bind(wl_output_interface, WL_OUTPUT_NAME_SINCE_VERSION, releaseOutput));
-  Output& output = outputs_.emplace(global.name, Output{*this, std::move(proxy)}).first->second;
+  Output& output = outputs_.emplace(global.name, Output{*this, global.name, std::move(proxy)}).first->second;
   wl_output_add_listener(output.proxy.get(), &listener, &output);
   // Its identity arrives before its mode does.
   if (dark_ || !unpluggedWhileDark_.empty()) visit(output);
@@ -78,6 +82,7 @@ void OutputPower::visit(Output& output) {
 }
 
 void OutputPower::settle(Output& output, bool isOn) {
+  if (!isOn) events_.push_back({"foundDark", output.name});
   if (unpluggedWhileDark_.erase(output.identity) > 0) output.debt = Debt::darkened;
   if (!dark_) {
     if (output.debt == Debt::darkened || (output.debt == Debt::suspected && !isOn)) {

@@ -19,6 +19,8 @@ class OutputPower {
 
   void setDark(bool dark);
   void lightAll();
+  // Answered by a "foundDark" event for each output that is off.
+  void survey();
 
  private:
   enum class Debt {
@@ -31,6 +33,7 @@ class OutputPower {
 
   struct Output {
     OutputPower& owner;
+    uint32_t name;
     Owned<wl_output> proxy;
     // What stays the same when it reconnects: the connector, or failing that the model.
     std::string identity{};

@@ -14,6 +14,7 @@ Napi::Function WaylandConnection::define(Napi::Env env) {
                          InstanceMethod<&WaylandConnection::removeIdleWatch>("removeIdleWatch"),
                          InstanceMethod<&WaylandConnection::setOutputsDark>("setOutputsDark"),
                          InstanceMethod<&WaylandConnection::lightAllOutputs>("lightAllOutputs"),
+                         InstanceMethod<&WaylandConnection::surveyOutputs>("surveyOutputs"),
                          InstanceMethod<&WaylandConnection::requestSync>("requestSync"),
                          InstanceMethod<&WaylandConnection::close>("close"),
                      });
@@ -70,6 +71,12 @@ void WaylandConnection::setOutputsDark(const Napi::CallbackInfo& call) {
 void WaylandConnection::lightAllOutputs(const Napi::CallbackInfo&) {
   if (!client_) return;
   client_->outputPower().lightAll();
+  flush();
+}
+
+void WaylandConnection::surveyOutputs(const Napi::CallbackInfo&) {
+  if (!client_) return;
+  client_->outputPower().survey();
   flush();
 }
 

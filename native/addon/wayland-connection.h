@@ -21,6 +21,7 @@ class WaylandConnection : public Napi::ObjectWrap<WaylandConnection> {
   void removeIdleWatch(const Napi::CallbackInfo& call);
   void setOutputsDark(const Napi::CallbackInfo& call);
   void lightAllOutputs(const Napi::CallbackInfo& call);
+  void surveyOutputs(const Napi::CallbackInfo& call);
   void requestSync(const Napi::CallbackInfo& call);
   void close(const Napi::CallbackInfo& call);
 

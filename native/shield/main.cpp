@@ -2,7 +2,7 @@
 //
 // Locks the session of $WAYLAND_DISPLAY and shows the lines on every output. It takes no password.
 //
-//   READY_FD  gets one byte when the compositor confirms the lock, then one for a key or button press
+//   READY_FD  gets one byte when the lock is confirmed and drawn, then one for a key or button press
 //   SIGUSR1   unlocks, as soon as the lock is confirmed; any other end leaves the session locked
 //   exit 0    unlocked
 //   exit 2    the compositor refused the lock, and nothing else
@@ -81,6 +81,11 @@ bool awaitEvents(wl_display* display, int unlockFd) {
   return watched[1].revents != 0;
 }
 
+// A blank lock still hides the desktop and still obeys SIGUSR1.
+void draw(Shield& shield) {
+  if (!shield.coverScreens()) complain("cannot draw", std::strerror(errno));
+}
+
 [[noreturn]] void hold(wl_display* display, Shield& shield, int readyFd, int unlockFd) {
   bool confirmed = false;
   bool unlockWanted = false;
@@ -93,12 +98,15 @@ bool awaitEvents(wl_display* display, int unlockFd) {
       checkConnection(wl_display_roundtrip(display));
       std::exit(EXIT_SUCCESS);
     }
-    // A blank lock still hides the desktop and still obeys SIGUSR1.
-    if (!shield.coverScreens()) complain("cannot draw", std::strerror(errno));
-
+    draw(shield);
     if (!confirmed && shield.state() == Shield::State::locked) {
+      // Some compositors confirm before there is a surface, whose size then takes a round trip.
+      checkConnection(wl_display_roundtrip(display));
+      draw(shield);
+      wl_display_flush(display);
       confirmed = true;
       report(readyFd);
+      continue;
     }
     if (shield.takePress() && confirmed && Clock::now() >= nextPress) {
       nextPress = Clock::now() + pauseBetweenPresses;

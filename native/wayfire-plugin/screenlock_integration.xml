@@ -48,7 +48,12 @@
       </option>
       <option name="backend_args" type="string">
         <_short>Locker arguments</_short>
-        <_long>More arguments for the chosen locker, never for a fallback. Quotes and ~ work as in a shell. A custom program must be passed {ready_fd}.</_long>
+        <_long>More arguments for the chosen locker, never for a fallback. Quotes and ~ work as in a shell.</_long>
+        <default></default>
+      </option>
+      <option name="backend_args_idle" type="string">
+        <_short>Arguments when idle</_short>
+        <_long>Further arguments for the first locker of an idle lock only, such as a fade or a grace period.</_long>
         <default></default>
       </option>
       <option name="backend_command" type="string">
@@ -61,6 +66,11 @@
         <_short>Fallback lockers</_short>
         <_long>Lockers to try when the chosen one keeps failing: auto, none, or a list such as swaylock,waylock.</_long>
         <default>auto</default>
+      </option>
+      <option name="cover_delay_ms" type="string">
+        <_short>Cover the screen after</_short>
+        <_long>Milliseconds that a slow locker gets before the screen is covered meanwhile. 0 covers first, which spoils screenshot backgrounds.</_long>
+        <default>1000</default>
       </option>
     </group>
     <group>

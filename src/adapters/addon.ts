@@ -7,6 +7,7 @@ export type WaylandEvent =
   | [name: 'synced' | 'globalsChanged' | 'locked' | 'unlocked', unused: number]
   /** An output could not be switched on. `setOutputsDark(false)` tries again. */
   | [name: 'leftDark', unused: number]
+  | [name: 'foundDark', globalName: number]
   | [name: 'closed', why: string];
 
 /** The raw connection behind `connectWayland`. Events come from Node's loop, never from inside a call. */
@@ -16,6 +17,8 @@ export interface WaylandConnection {
   removeIdleWatch(handle: number): void;
   setOutputsDark(dark: boolean): void;
   lightAllOutputs(): void;
+  /** Answered by a `foundDark` for each output that is off. */
+  surveyOutputs(): void;
   /** Each call is answered by one `synced`, in order. */
   requestSync(): void;
   close(): void;

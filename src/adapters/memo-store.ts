@@ -2,13 +2,18 @@
 // process, so that a new login starts clean.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Memo } from '../core/events.ts';
+import type { Memo, Program, Run } from '../core/events.ts';
 import { isBackend } from '../core/settings.ts';
-import type { RunProcess } from '../lockers/supervisor.ts';
 import { log } from '../log.ts';
 import { NAME, runtimeDir } from '../paths.ts';
 import { messageOf } from '../text.ts';
 import { isAlive, type ProcessId } from './processes.ts';
+
+/** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
+export interface RunProcess extends ProcessId {
+  run: Run;
+  program: Program;
+}
 
 /** A stored format: add fields, never change them. */
 export interface Stored {
@@ -20,8 +25,8 @@ export interface Stored {
 
 const FORMAT = 1;
 
-/** For a file that cannot be read, which may have said anything. */
-const ASSUME_LOCKED: Memo = {
+/** For when nothing tells what was wanted. */
+export const ASSUME_LOCKED: Memo = {
   lock: { reason: 'recovered', covered: false, run: 0, confirmed: false, recheck: false, pinned: null },
   resumes: [],
   dark: false,
@@ -45,6 +50,8 @@ export function parseStored(text: string): Stored {
 
 export class MemoStore {
   readonly keeperSocket: string;
+  /** For the files that lockers are started with. */
+  readonly launchFolder: string;
   private readonly folder = join(runtimeDir(), NAME);
   private readonly file: string;
   private written = '';
@@ -53,6 +60,7 @@ export class MemoStore {
   constructor({ pid, start }: ProcessId) {
     this.file = join(this.folder, `${pid}-${start}.json`);
     this.keeperSocket = join(this.folder, `${pid}-${start}.sock`);
+    this.launchFolder = join(this.folder, `${pid}-${start}.launch`);
     this.attempt(() => {
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       this.removeEarlierLogins();
@@ -83,7 +91,8 @@ export class MemoStore {
   private removeEarlierLogins(): void {
     for (const name of readdirSync(this.folder)) {
       const [, pid, start] = /^([1-9]\d*)-(\d+)\./.exec(name) ?? [];
-      if (pid && !isAlive({ pid: Number(pid), start: Number(start) })) rmSync(join(this.folder, name));
+      if (!pid || isAlive({ pid: Number(pid), start: Number(start) })) continue;
+      rmSync(join(this.folder, name), { recursive: true, force: true });
     }
   }
 

@@ -59,15 +59,18 @@ export async function soon<T>(look: () => T | null): Promise<T | null> {
   return null;
 }
 
-/** Kills a process and its group at once, and resolves when the process is gone. */
-export async function killGroup(target: ProcessId): Promise<void> {
-  const stat = statOf(target.pid);
-  if (stat?.start !== target.start) return;
-  sendSignal(stat.group > 1 ? -stat.group : target.pid, 'SIGKILL');
-  await soon(() => (isAlive(target) ? null : true));
+/** Kills a process, its group and its descendants at once, and resolves when they are gone. */
+export async function killFamily(root: ProcessId): Promise<void> {
+  const stat = statOf(root.pid);
+  if (stat?.start !== root.start) return;
+  const family = familyOf(root.pid).flatMap((pid) => identify(pid) ?? []);
+  if (stat.group > 1) sendSignal(-stat.group, 'SIGKILL');
+  for (const { pid } of family) sendSignal(pid, 'SIGKILL');
+  await soon(() => (family.some(isAlive) ? null : true));
 }
 
-function catches(pid: number, signal: NodeJS.Signals): boolean {
+/** It has a handler for the signal, which would otherwise kill it. */
+export function catches(pid: number, signal: NodeJS.Signals): boolean {
   const status = readProc(pid, 'status');
   const isIn = (field: string): boolean => {
     const mask = new RegExp(`^${field}:\\s*(\\w+)`, 'm').exec(status)?.[1] ?? '0';
@@ -76,7 +79,6 @@ function catches(pid: number, signal: NodeJS.Signals): boolean {
   return isIn('SigCgt') && !isIn('SigBlk');
 }
 
-/** The oldest generation first. */
 function familyOf(root: number): number[] {
   const parents = allPids().map((pid) => [pid, statOf(pid)?.parent] as const);
   const family = [root];
@@ -85,18 +87,8 @@ function familyOf(root: number): number[] {
   return family;
 }
 
-/** The process under `root` that has a handler for the signal, or soon gets one. `program` beats its wrappers. */
-export function signalCatcher(
-  root: ProcessId,
-  program: string,
-  signal: NodeJS.Signals,
-): Promise<number | null> {
-  const isProgram = (pid: number): boolean =>
-    basename(readProc(pid, 'cmdline').split('\0')[0] ?? '') === program;
-  return soon(() => {
-    if (!isAlive(root)) return null;
-    const family = isProgram(root.pid) ? [root.pid] : familyOf(root.pid);
-    const named = family.filter(isProgram);
-    return (named.length > 0 ? named : family).find((pid) => catches(pid, signal)) ?? null;
-  });
+/** The process and its descendants, the oldest generation first, each with the name that it was started by. */
+export function programsUnder(root: ProcessId): { pid: number; name: string }[] {
+  const nameOf = (pid: number): string => basename(readProc(pid, 'cmdline').split('\0')[0] ?? '');
+  return isAlive(root) ? familyOf(root.pid).map((pid) => ({ pid, name: nameOf(pid) })) : [];
 }

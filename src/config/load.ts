@@ -1,7 +1,7 @@
 import { ACTION_SLOTS, type ActionSlot, type Settings } from '../core/settings.ts';
 import { readConfigFile } from './file.ts';
 import { type Layer, type Problem, readLayer } from './layer.ts';
-import { type Key, withDefaults } from './schema.ts';
+import { withDefaults } from './schema.ts';
 import { chooseSource, type Source, type SourceQuery } from './source.ts';
 
 export { describeProblem, type Problem } from './layer.ts';
@@ -40,19 +40,10 @@ function loadLayer(file: string, source: Source, lastGood: Partial<Settings> = {
 }
 
 function customBackendProblems(settings: Settings, layers: readonly Layer[], file: string): Problem[] {
-  if (settings.backend !== 'custom') return [];
-  const at = (key: Key, message: string): Problem[] => {
-    const layer = layers.findLast((each: Layer): boolean => key in each.lines);
-    return [{ file: layer?.file ?? file, line: layer?.lines[key] ?? 0, message }];
-  };
-  if (settings.backend_command === '') {
-    return at('backend', 'backend = custom needs backend_command, the locker to run');
-  }
-  if (settings.backend_args.includes('{ready_fd}')) return [];
-  return at(
-    settings.backend_args === '' ? 'backend' : 'backend_args',
-    'backend = custom needs {ready_fd} in backend_args, as in: backend_args = --ready-fd {ready_fd}',
-  );
+  if (settings.backend !== 'custom' || settings.backend_command !== '') return [];
+  const layer = layers.findLast((each: Layer): boolean => 'backend' in each.lines);
+  const message = 'backend = custom needs backend_command, the locker to run';
+  return [{ file: layer?.file ?? file, line: layer?.lines.backend ?? 0, message }];
 }
 
 function unusedActionNotes(settings: Settings): string[] {

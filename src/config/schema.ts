@@ -3,7 +3,15 @@ import { ACTION_SLOTS, type ActionSlot, GREETERS, LOCKERS, type Settings } from 
 export type Key = keyof Settings;
 export type Value = Settings[Key];
 export type Kind =
-  'boolean' | 'time' | 'backend' | 'fallback' | 'binding' | 'arguments' | 'program' | 'command';
+  | 'boolean'
+  | 'time'
+  | 'milliseconds'
+  | 'backend'
+  | 'fallback'
+  | 'binding'
+  | 'arguments'
+  | 'program'
+  | 'command';
 
 export interface Declaration<T extends Value = Value> {
   readonly kind: Kind;
@@ -38,8 +46,10 @@ export const SCHEMA: Declarations<Key> = {
   lock_on_sleep: { kind: 'boolean', default: true },
   lock_at_start: { kind: 'boolean', default: false },
   backend_args: { kind: 'arguments', default: '' },
+  backend_args_idle: { kind: 'arguments', default: '' },
   backend_command: { kind: 'program', default: '' },
   fallback: { kind: 'fallback', default: 'auto' },
+  cover_delay_ms: { kind: 'milliseconds', default: 1000 },
   idle_lock_timeout_on_battery: { ...TIME, follows: 'idle_lock_timeout' },
   idle_warning: TIME,
   screen_off_timeout: TIME,

@@ -14,8 +14,10 @@ export interface Reading {
 }
 
 const MAX_VALUE_LENGTH = 8192;
+/** A locker that has not asked for the lock by then is given up anyway. */
+const MAX_MILLISECONDS = 10_000;
 
-// `custom` needs `backend_args`, which a fallback never gets.
+// `custom` needs `backend_command`, which a fallback never gets.
 const FALLBACKS: readonly string[] = LOCKERS.filter((name: string): boolean => name !== 'custom');
 const QUOTED = /^(?:"([^"]*)"|'([^']*)'|“([^”]*)”|‘([^’]*)’)$/;
 const BINDING = /^(?:none|disabled|(?=.)(?:<(?:ctrl|alt|shift|super)> ?)*(?:KEY_[A-Z0-9_]+)?)$/;
@@ -27,6 +29,14 @@ function unquote(text: string): string {
 function parseBoolean(text: string): boolean | undefined {
   if (/^(true|yes|on|1)$/i.test(text)) return true;
   return /^(false|no|off|0)$/i.test(text) ? false : undefined;
+}
+
+function parseMilliseconds(text: string): number | undefined {
+  const [, number, unit = 'ms'] = /^\+?(\d+(?:\.\d+)?) ?(ms|s)?$/i.exec(text) ?? [];
+  const ms = Number((Number(number) * (unit.toLowerCase() === 's' ? 1000 : 1)).toFixed(3));
+  // 1.000 may mean a thousand.
+  const isAmbiguous = /\.\d{3}$/.test(text);
+  return Number.isInteger(ms) && ms <= MAX_MILLISECONDS && !isAmbiguous ? ms : undefined;
 }
 
 function parseBackend(text: string): string | undefined {
@@ -56,6 +66,10 @@ const GRAMMARS: Partial<Record<Kind, Grammar>> = {
   time: {
     parse: parseTimeout,
     allowed: `whole seconds up to ${MAX_SECONDS}, a time such as 90s, 5m or 1h, or 0 for never`,
+  },
+  milliseconds: {
+    parse: parseMilliseconds,
+    allowed: `whole milliseconds from 0 to ${MAX_MILLISECONDS}, or a time such as 500ms or 2s`,
   },
   backend: { parse: parseBackend, allowed: BACKEND_CHOICES.join(', ') },
   fallback: { parse: parseFallback, allowed: `auto, none, or a comma list of ${FALLBACKS.join(', ')}` },

@@ -10,8 +10,6 @@ export interface Installed {
   hasPam: boolean;
   /** Null when it is unknown or does not matter. */
   version: Version | null;
-  /** The version matters, and the locker has not answered yet. */
-  isUnvetted: boolean;
   hasUserConfig: boolean;
 }
 
@@ -23,25 +21,22 @@ export interface Choice {
   warnings: string[];
 }
 
-type Preferences = Pick<Settings, 'backend' | 'fallback' | 'backend_command' | 'backend_args'>;
+type Preferences = Pick<Settings, 'backend' | 'fallback' | 'backend_command'>;
 
 export function whyUnusable({ locker, path, hasPam, version }: Installed): string | null {
   const { oldest } = LOCKER_TABLE[locker];
   if (path === null) return `${locker} is not installed`;
   if (!hasPam) return `${locker} has no /etc/pam.d/${locker}, so it may reject every password`;
   if (oldest && isOlder(version, oldest)) {
-    return `${locker} ${version?.join('.')} cannot confirm a lock; that takes ${oldest.join('.')} or later`;
+    return `${locker} ${version?.join('.')} does not use ext-session-lock-v1; that takes ${oldest.join('.')} or later`;
   }
   return null;
 }
 
-function whyIncomplete({ backend_command, backend_args }: Preferences): string | null {
-  if (!backend_command) return 'backend = custom needs a backend_command';
-  return backend_args.includes('{ready_fd}') ? null : 'backend = custom needs {ready_fd} in backend_args';
-}
-
 function doubtAboutNamed(installed: Installed[], settings: Preferences): string | null {
-  if (settings.backend === 'custom') return whyIncomplete(settings);
+  if (settings.backend === 'custom') {
+    return settings.backend_command ? null : 'backend = custom needs a backend_command';
+  }
   const named = installed.find(({ locker }) => locker === settings.backend);
   // backend_command may lead to a copy outside PATH.
   return named ? whyUnusable({ ...named, path: settings.backend_command || named.path }) : null;

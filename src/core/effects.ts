@@ -5,14 +5,34 @@ import type { Reason } from './status.ts';
 /** What a key press on the shield does, which decides what the shield says. */
 export type ShieldKey = 'retries' | 'greeter' | 'nothing';
 
-/** Things to do once. A start waits until every run killed before it has ended. */
+export interface StartLocker {
+  type: 'start-locker';
+  run: Run;
+  locker: Locker;
+  label: string;
+  /** Without `backend_command` and `backend_args`. */
+  plain: boolean;
+  /** `holding`: its request for the lock waits for `release`. */
+  witness: 'none' | 'passing' | 'holding';
+  /** `recovered` for every locker of a lock but the first. */
+  reason: Reason;
+  beforeSleep: boolean;
+}
+
+/**
+ * Things to do once. Starts and orders to a witness wait until every run killed before them has ended.
+ * A run that the state no longer names, and that was not killed, is left to itself.
+ */
 export type Effect =
-  /** `bare` leaves out `backend_command` and `backend_args`. */
-  | { type: 'start-locker'; run: Run; locker: Locker; bare: boolean }
+  | StartLocker
+  | { type: 'start-cover'; run: Run }
   | { type: 'start-shield'; run: Run; key: ShieldKey; failure: string | null }
-  /** Ends a run without unlocking. */
+  /** Ends a run and all that it started, without unlocking. */
   | { type: 'kill'; run: Run }
+  /** By the locker's own signal where it has one, so that its clean-up runs; otherwise by the witness. */
   | { type: 'unlock'; run: Run }
+  /** Hold the run's request for the lock, let it through, answer with `checked`, or unlock in its place. */
+  | { type: 'tell-witness'; run: Run; order: 'hold' | 'release' | 'check' | 'unlock' }
   | { type: 'show-greeter'; run: Run; greeter: Greeter }
   | { type: 'command'; name: string; command: string; reason: Reason }
   | { type: 'notify'; summary: string; body: string }

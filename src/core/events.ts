@@ -4,24 +4,55 @@ import type { Inhibitor, Reason } from './status.ts';
 /** Every start of a locker or the shield has a number. Events from a run that was given up are ignored. */
 export type Run = number;
 
-export type Program = Locker | 'shield';
+/** `cover` is the shield while it only says that the screen is being locked. */
+export type Program = Locker | 'shield' | 'cover';
 
-export type Outcome =
-  /** Exit 0 with no sign of trouble: an unlock, but only after the lock was confirmed. */
-  | 'clean'
-  /** The compositor would not give it the lock. Only the shield can tell. */
-  | 'refused'
-  /** It gave up by itself, or could not be started. */
-  | 'error'
-  /** It died of a signal such as SEGV. */
-  | 'crashed'
+/** How a process died. */
+export type Death =
   /** Somebody ended it with KILL or TERM. */
   | 'killed'
-  /** Its keeper is gone, so its end cannot be learned. It may still be running. */
-  | 'lost';
+  /** It died of a signal such as SEGV, or nothing tells how. */
+  | 'crashed'
+  /** It gave up by itself, or could not be started. */
+  | 'failed';
 
-/** What Hyprland's lock notifier says; `none` on compositors without one. */
-export type Notifier = 'none' | 'locked' | 'unlocked';
+/** How a run's part in the lock ended. */
+export type Ending =
+  /** The compositor has acknowledged its unlock. */
+  | 'unlocked'
+  /** The compositor would not give it the lock. */
+  | 'refused'
+  | Death
+  /** Its witness could not start, or has failed. */
+  | 'witness-lost'
+  /** Its keeper is gone, and no other can follow it. It may still be running. */
+  | 'keeper-lost';
+
+/** The end of a run's first process, which says nothing about a lock that the witness has seen. */
+export interface Exit {
+  status: 'success' | Death;
+  /** Nothing that it started is left. */
+  alone: boolean;
+  /** As in "lock.sh exited with code 1". */
+  how: string;
+  output: string;
+}
+
+export type RunEvent = { run: Run } & (
+  | { type: 'held' | 'asked' | 'locked' }
+  /** It has drawn on some output, or on every one that is lit. */
+  | { type: 'drawn'; everywhere: boolean }
+  /** The answer to `check`: it had not unlocked by then. */
+  | { type: 'checked' }
+  /** A byte on `{ready_fd}`, which proves nothing. */
+  | { type: 'ready' }
+  /** A key was pressed on the shield. */
+  | { type: 'poked' }
+  /** Comes again when `alone` has become true. */
+  | { type: 'exited'; exit: Exit }
+  /** Always the last. */
+  | { type: 'ended'; ending: Ending; detail: string }
+);
 
 /** Why a display manager would let nobody back in, as far as that is known without asking it. */
 export type Obstacles = Partial<Record<Greeter, string | null>>;
@@ -30,18 +61,23 @@ export type Obstacles = Partial<Record<Greeter, string | null>>;
 export interface FoundRun {
   run: Run;
   program: Program;
-  confirmed: boolean;
-  outcome: Outcome | null;
+  /** What messages call it: the script, if there is one. */
+  label: string;
+  witnessed: boolean;
+  news: RunEvent[];
 }
 
 /** What a daemon leaves for its successor. This is a stored format: add fields, never change them. */
 export interface Memo {
   lock: {
     reason: Reason;
+    /** The compositor has confirmed this lock at some point. */
     covered: boolean;
     /** Only this run or a later one can end the lock. */
     run: Run;
+    /** That run showed the prompt. */
     confirmed: boolean;
+    /** A request may have come after that run unlocked. */
     recheck: boolean;
     pinned: Backend | null;
     givenUp?: Backend[];
@@ -50,7 +86,8 @@ export interface Memo {
   dark: boolean;
 }
 
-export type TimerName = 'locker' | 'young' | 'settle' | 'retry' | 'shield' | 'relock' | 'unlock' | 'vetting';
+export type TimerName =
+  'cover' | 'locker' | 'shield' | 'settle' | 'young' | 'retry' | 'sleep-cover' | 'unlock-due' | 'unlocking';
 export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 
 export type Event =
@@ -59,19 +96,15 @@ export type Event =
   | { type: 'stopping' }
   | { type: 'settings'; settings: Settings }
   /** The chosen backend, then its fallbacks. */
-  | { type: 'backends'; backends: Backend[]; unvetted: Locker[] }
+  | { type: 'backends'; backends: Backend[] }
   | { type: 'obstacles'; obstacles: Obstacles }
   | { type: 'lock' }
   | { type: 'unlock' }
   | { type: 'restart-locker'; backend: Backend | null }
-  | { type: 'confirmed'; run: Run }
-  | { type: 'exited'; run: Run; outcome: Outcome; detail: string }
-  /** The locker does not listen for its unlock signal. */
-  | { type: 'unlock-failed'; run: Run }
-  /** A key was pressed on the shield. */
-  | { type: 'poked'; run: Run }
+  | RunEvent
   | { type: 'greeter-answered'; run: Run; failure: string | null }
-  | { type: 'notifier'; notifier: Notifier }
+  /** From a compositor that reports whether the session is locked. */
+  | { type: 'reported'; locked: boolean }
   | { type: 'active'; active: boolean }
   | { type: 'sleep'; delayMs: number }
   | { type: 'wake' }

@@ -26,9 +26,12 @@ export type Settings = Readonly<
     lock_on_sleep: boolean;
     lock_at_start: boolean;
     backend_args: string;
+    backend_args_idle: string;
     backend_command: string;
     /** `auto`, `none`, or lockers joined by commas without spaces. */
     fallback: string;
+    /** In milliseconds, where 0 means at once. */
+    cover_delay_ms: number;
     idle_lock_timeout_on_battery: number;
     idle_warning: number;
     screen_off_timeout: number;

@@ -3,6 +3,8 @@ import type { Session } from './session-choice.ts';
 
 const MAX_FAILURE = 300;
 
+export const COVER_TEXT = ['Locking...'];
+
 const KEY_LINE: Record<ShieldKey, string> = {
   retries: 'No password prompt could be started. Press a key to try again.',
   greeter: 'Press a key to go to the login screen.',

@@ -1,6 +1,7 @@
 import type { Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
-import { isCovered, isIn, isSecure, isShown, isStalled, type Lock } from './lock/state.ts';
+import { everLocked, isIn, type Lock } from './lock/state.ts';
+import { coversSleep, isOffScreen, isSecure, isShown } from './lock/verdicts.ts';
 import type { Turn, World } from './turn.ts';
 
 export type Sleep =
@@ -60,7 +61,7 @@ export function followLock(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
   if (sleep.kind === 'preparing' && !sleep.hook && isReadyForSleep(lock, turn.world)) {
     return { kind: 'released', unlocked: false };
   }
-  if (sleep.kind === 'awake' && sleep.owesWarning && lock.kind !== 'held') {
+  if (sleep.kind === 'awake' && sleep.owesWarning && lock.kind !== 'wanted') {
     const body = 'The desktop may have been visible on waking. Run screenlockctl doctor to find out why.';
     turn.emit({ type: 'notify', summary: UNLOCKED_SLEEP, body });
     return AWAKE;
@@ -75,14 +76,10 @@ export function wantsInhibitor(sleep: Sleep, world: World): boolean {
 function isReadyForSleep(lock: Lock, world: World): boolean {
   // The display manager would switch terminals in the middle of the suspend.
   if (isIn(lock, 'greeter') && lock.stage.call === 'made') return false;
-  return !world.settings.lock_on_sleep || isOffScreen(lock, world) || isShown(lock);
+  if (!world.settings.lock_on_sleep) return true;
+  return isShown(lock, world) || coversSleep(lock) || isOffScreen(lock, world);
 }
 
 function isExposed(lock: Lock, world: World): boolean {
-  return world.settings.lock_on_sleep && !isSecure(lock) && !isCovered(lock) && !isOffScreen(lock, world);
-}
-
-/** The session is not being shown, and waiting would not get it locked. */
-function isOffScreen(lock: Lock, world: World): boolean {
-  return isStalled(lock, world) || (isIn(lock, 'waiting') && lock.stage.refused && !world.active);
+  return world.settings.lock_on_sleep && !isSecure(lock) && !everLocked(lock) && !isOffScreen(lock, world);
 }

@@ -1,6 +1,6 @@
 import type { Run } from './events.ts';
 import { type Idle, type IdleView, NOT_IDLE } from './idle.ts';
-import { isCovered, isIn, type Lock, UNLOCKED } from './lock/state.ts';
+import { everLocked, isIn, type Lock, UNLOCKED } from './lock/state.ts';
 import { AWAKE, type Sleep } from './sleep.ts';
 import type { World } from './turn.ts';
 
@@ -28,5 +28,8 @@ export function initialState(world: Omit<World, 'sleeping'>): State {
 }
 
 export function idleView(lock: Lock, world: World): IdleView {
-  return { settings: world.settings, lockShown: isCovered(lock) && !isIn(lock, 'unlocking') && world.active };
+  return {
+    settings: world.settings,
+    lockShown: everLocked(lock) && !isIn(lock, 'unlocking') && world.active,
+  };
 }

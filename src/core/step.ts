@@ -1,11 +1,13 @@
 import type { Effect } from './effects.ts';
 import type { Event } from './events.ts';
 import * as idling from './idle.ts';
+import { catchUp } from './lock/catch-up.ts';
+import { onRunEvent } from './lock/news.ts';
 import { recover } from './lock/recovery.ts';
 import * as requests from './lock/requests.ts';
-import { onConfirmed, onExited } from './lock/runs.ts';
 import type { Lock } from './lock/state.ts';
 import { onLockTimer } from './lock/timers.ts';
+import { requestUnlock } from './lock/unlocking.ts';
 import * as sleeping from './sleep.ts';
 import { idleView, type Machines, type State } from './state.ts';
 import type { Reason } from './status.ts';
@@ -18,7 +20,7 @@ export function step(state: State, event: Event): { state: State; effects: Effec
   const turn = new Turn(world, state.lastRun, state.lastFailure);
   const answered = { ...state, ...answer(state, event, turn) };
 
-  const lock = requests.catchUp(answered.lock, turn);
+  const lock = catchUp(answered.lock, turn);
   const sleep = sleeping.followLock(answered.sleep, lock, turn);
   const unlocked = state.lock.kind !== 'unlocked' && lock.kind === 'unlocked';
   const counting = unlocked ? idling.restartCountdown(answered.idle, turn) : answered.idle;
@@ -33,18 +35,17 @@ function observe(world: World, event: Event): World {
     case 'settings':
       return { ...world, settings: event.settings };
     case 'backends':
-      return { ...world, backends: event.backends, unvetted: event.unvetted };
+      return { ...world, backends: event.backends };
     case 'obstacles':
       return { ...world, obstacles: event.obstacles };
     case 'active':
       return { ...world, active: event.active };
-    case 'notifier':
-      return { ...world, notifier: event.notifier };
+    case 'reported':
+      return { ...world, reportedLocked: event.locked };
     case 'sleep':
     case 'wake':
       return { ...world, sleeping: event.type === 'sleep' };
     case 'timer':
-      if (event.name === 'vetting') return { ...world, unvetted: [] };
       return event.name === 'overdue' ? { ...world, sleeping: false } : world;
     default:
       return world;
@@ -72,21 +73,23 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'lock':
       return { lock: requests.requestLock(lock, 'request', turn) };
     case 'unlock':
-      return { lock: requests.requestUnlock(lock, turn) };
+      return { lock: requestUnlock(lock, turn) };
     case 'restart-locker':
       return { lock: requests.restartLocker(lock, event.backend, turn) };
-    case 'confirmed':
-      return { lock: onConfirmed(lock, event.run, turn) };
-    case 'exited':
-      return { lock: onExited(lock, event.run, event.outcome, event.detail, turn) };
-    case 'unlock-failed':
-      return { lock: requests.onUnlockFailed(lock, event.run, turn) };
+    case 'held':
+    case 'asked':
+    case 'locked':
+    case 'drawn':
+    case 'checked':
+    case 'ready':
     case 'poked':
-      return { lock: requests.onPoked(lock, event.run, turn) };
+    case 'exited':
+    case 'ended':
+      return { lock: onRunEvent(lock, event, turn) };
     case 'greeter-answered':
       return { lock: requests.onGreeterAnswer(lock, event.run, event.failure, turn) };
-    case 'notifier':
-      return { lock: requests.onNotifierChanged(lock, turn) };
+    case 'reported':
+      return { lock: requests.onReported(lock, turn) };
     case 'active':
       return event.active === state.world.active ? {} : { lock: requests.onActiveChanged(lock, turn) };
 
@@ -139,7 +142,7 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
     case 'deadline':
       return { sleep: sleeping.onSleepTimer(sleep, name, lock, turn) };
     default:
-      return lock.kind === 'held' ? { lock: onLockTimer(lock, name, turn) } : {};
+      return lock.kind === 'wanted' ? { lock: onLockTimer(lock, name, turn) } : {};
   }
 }
 

@@ -1,17 +1,18 @@
 import type { Effect } from './effects.ts';
-import type { Notifier, Obstacles, Run } from './events.ts';
-import type { Backend, Locker, Settings } from './settings.ts';
+import type { Obstacles, Run } from './events.ts';
+import type { Backend, Settings } from './settings.ts';
 import type { Reason } from './status.ts';
+import type { Traits } from './traits.ts';
 
 /** The facts that the machines read and only events change. */
 export interface World {
   settings: Settings;
   backends: Backend[];
-  /** The lockers whose version is still awaited. It decides whether and how each is started. */
-  unvetted: Locker[];
   obstacles: Obstacles;
   active: boolean;
-  notifier: Notifier;
+  traits: Traits;
+  /** The compositor says that the session is locked. Most never say anything. */
+  reportedLocked: boolean;
   /** Between logind's announcement of sleep and the wake, unless that is overdue. */
   sleeping: boolean;
 }
@@ -53,4 +54,14 @@ export class Turn {
 /** While this holds, the screen must be locked whatever the owner does. */
 export function guardsSleep(world: World): boolean {
   return world.sleeping && world.settings.lock_on_sleep;
+}
+
+/** The shield can cover the screen for a while, since a locker can follow it. */
+export function allowsHandOver(world: World): boolean {
+  return world.traits.takeover === 'always';
+}
+
+/** The compositor may refuse everybody just now, so a refusal does not mean that somebody holds the screen. */
+export function mayRefuseAll(world: World): boolean {
+  return !world.active && !world.traits.locksWhileInactive;
 }

@@ -1,8 +1,8 @@
 import type { IdleWatch, Timer } from './effects.ts';
-import type { Memo } from './events.ts';
+import type { Memo, Run } from './events.ts';
 import { hasFired, idleWatches, pendingResumes, usesIdleness, warningShown } from './idle.ts';
 import { lockMemo } from './lock/recovery.ts';
-import { isCovered, isIn } from './lock/state.ts';
+import { everLocked, isIn, runsOf } from './lock/state.ts';
 import { lockTimers } from './lock/timers.ts';
 import { sleepTimers, wantsInhibitor } from './sleep.ts';
 import { idleView, type State } from './state.ts';
@@ -11,6 +11,8 @@ import { guardsSleep } from './turn.ts';
 /** What should be the case outside while the state lasts. Being derived, none of it can be forgotten. */
 export interface Wants {
   memo: Memo;
+  /** The runs that still have a part in the lock. */
+  runs: Run[];
   sleepInhibitor: boolean;
   timers: Timer[];
   lockedHint: boolean;
@@ -36,13 +38,14 @@ export function wantsOf(state: State): Wants {
   const outputsDark = hasFired(idle, 'screen');
   return {
     memo: { lock: lockMemo(lock, state.lastRun), resumes: pendingResumes(idle), dark: outputsDark },
+    runs: runsOf(lock),
     sleepInhibitor: wantsInhibitor(sleep, world),
     timers: timersOf(state),
-    lockedHint: isCovered(lock),
+    lockedHint: everLocked(lock),
     idleHint: hasFired(idle, 'hint'),
     idleWatches: idleWatches(idle, idleView(lock, world)),
     outputsDark,
-    warning: lock.kind === 'held' ? null : warningShown(idle, world.settings),
+    warning: lock.kind === 'wanted' ? null : warningShown(idle, world.settings),
     screenSaverName: usesIdleness(world.settings),
     greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,
   };

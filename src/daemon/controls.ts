@@ -1,7 +1,7 @@
 // What screenlockctl's requests do.
 import type { Controls } from '../adapters/control.ts';
 import { LOCK_WAIT_MS } from '../control-interface.ts';
-import { isShown } from '../core/lock/state.ts';
+import { isShown } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
 import type { Roster } from '../lockers/roster.ts';
 import type { Loop, Step } from './loop.ts';
@@ -14,8 +14,8 @@ function untilShown(loop: Loop): Promise<void> {
       if (failure === null) resolve();
       else reject(new Error(failure));
     };
-    const look = ({ state: { lock } }: Step): void => {
-      if (isShown(lock)) finish(null);
+    const look = ({ state: { lock, world } }: Step): void => {
+      if (isShown(lock, world)) finish(null);
       else if (lock.kind === 'unlocked') finish('the screen was unlocked again at once');
     };
     const limit = setTimeout(() => {
@@ -37,7 +37,7 @@ export function controlsOf(loop: Loop, roster: Roster): Controls {
     pause: (seconds) => dispatch({ type: 'pause', seconds }),
     resume: () => dispatch({ type: 'resume' }),
     async restartLocker(backend: Backend | null): Promise<void> {
-      await roster.refreshBriefly();
+      void roster.refresh();
       if (loop.last.state.lock.kind === 'unlocked')
         throw new Error('the screen is not locked by this daemon; for a new prompt, run: screenlockctl lock');
       const obstacle = backend && roster.whyUnusable(backend);

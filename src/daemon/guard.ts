@@ -1,10 +1,10 @@
 // Guards one compositor's session: runs the loop over the connected parts, from start to stop.
 import type { Controls } from '../adapters/control.ts';
 import { watchIdleInhibitors } from '../adapters/logind/idle-inhibitors.ts';
-import type { Stored } from '../adapters/memo-store.ts';
+import { ASSUME_LOCKED, type Stored } from '../adapters/memo-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../at-most.ts';
-import type { Event, FoundRun } from '../core/events.ts';
+import type { Event, FoundRun, Memo } from '../core/events.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
 import { log } from '../log.ts';
@@ -40,9 +40,13 @@ function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => v
 }
 
 export async function startGuard(place: Place, onStep: () => void): Promise<Guard> {
-  const loop = new Loop();
+  const loop = new Loop((error, event) => {
+    // The successor would never hear of this request.
+    if (event.type === 'lock') save(loop.last.wants.memo.lock ?? ASSUME_LOCKED.lock);
+    return place.onCoreFailed(error);
+  });
   const { dispatch } = loop;
-  let save = (): void => {};
+  let save = (_lock?: Memo['lock']): void => {};
   const parts = await connectParts({ ...place, dispatch, onProcessesChanged: () => save() });
   const { compositor, wayland, session, config, roster, supervisor, store } = parts;
   log.info(`Guarding session ${session.id} on ${compositor.display} (${compositor.name})`);
@@ -53,8 +57,9 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   let since = stored?.since ?? Date.now();
   if (memo?.dark) wayland.lightAllOutputs();
 
-  save = (): void => store.write({ memo: loop.last.wants.memo, processes: supervisor.processes, since });
-  // The memo comes first, so that a successor knows at least as much as anybody was told.
+  save = (lock: Memo['lock'] = loop.last.wants.memo.lock): void =>
+    store.write({ memo: { ...loop.last.wants.memo, lock }, processes: supervisor.processes, since });
+  // The memo comes first, so that a successor knows at least as much as anybody was told, or has forgotten.
   loop.follow((step) => {
     since = sinceAfter(step, since, stored);
     save();
@@ -66,10 +71,11 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
     const { settings } = config.current;
     const world = {
       settings,
-      ...roster.lineup,
+      backends: roster.backends,
       obstacles: parts.obstacles(),
       active: session.active,
-      notifier: parts.lockNotifier(),
+      traits: parts.traits,
+      reportedLocked: parts.reportedLocked(),
     };
     loop.start(initialState(world), { type: 'started', memo, runs }, (effect) =>
       perform(effect, parts, loop),

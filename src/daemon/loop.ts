@@ -4,6 +4,7 @@ import type { State } from '../core/state.ts';
 import { step } from '../core/step.ts';
 import { type Wants, wantsOf } from '../core/wants.ts';
 import { log } from '../log.ts';
+import { stackOf } from '../text.ts';
 
 export interface Step {
   before: State;
@@ -16,7 +17,7 @@ export interface Step {
 export type Follower = (step: Step) => unknown;
 
 export function logBug(error: unknown): void {
-  log.error(`Carrying on after an unexpected error: ${error instanceof Error ? error.stack : error}`);
+  log.error(`Carrying on after an unexpected error: ${stackOf(error)}`);
 }
 
 /** One broken adapter must not keep the others from locking. */
@@ -36,6 +37,9 @@ export class Loop {
   private perform: (effect: Effect) => unknown = () => {};
   private latest: Step | undefined;
   private busy = true;
+
+  /** After an exception in the core its state is stale, so `onCoreFailed` must end the daemon. */
+  constructor(private readonly onCoreFailed: (error: unknown, event: Event) => never) {}
 
   get last(): Step {
     if (!this.latest) throw new Error('the loop has not started');
@@ -67,15 +71,23 @@ export class Loop {
   private drain(): void {
     this.busy = true;
     // An array's iterator also visits what is added meanwhile.
-    for (const event of this.queue) contain(() => this.take(this.last.state, event));
+    for (const event of this.queue) this.take(this.last.state, event);
     this.queue.length = 0;
     this.busy = false;
   }
 
+  private decide<T>(event: Event, work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      return this.onCoreFailed(error, event);
+    }
+  }
+
   private take(before: State, event: Event): void {
-    const { state, effects } = step(before, event);
+    const { state, effects } = this.decide(event, () => step(before, event));
     for (const effect of effects) contain(() => this.perform(effect));
-    const taken = { before, event, state, wants: wantsOf(state) };
+    const taken = { before, event, state, wants: this.decide(event, () => wantsOf(state)) };
     this.latest = taken;
     for (const follower of this.followers) contain(() => follower(taken));
     // Settings hold commands, which may hold secrets.

@@ -5,6 +5,7 @@ import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../adapters/compositor/environment.ts';
+import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
@@ -18,8 +19,9 @@ import { moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
 import type { Flags } from '../config/flags.ts';
 import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
-import type { Event, Notifier as LockNotifier, Obstacles } from '../core/events.ts';
+import type { Event, Obstacles } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
+import type { Traits } from '../core/traits.ts';
 import { watchObstacles } from '../lockers/greeters.ts';
 import { Roster } from '../lockers/roster.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
@@ -29,7 +31,8 @@ import { packageRoot } from '../paths.ts';
 export interface Parts {
   compositor: Compositor;
   wayland: Wayland;
-  lockNotifier(): LockNotifier;
+  traits: Traits;
+  reportedLocked(): boolean;
   systemBus: Bus;
   session: Session;
   obstacles(): Obstacles;
@@ -53,6 +56,7 @@ export interface Place {
   compositor: Compositor;
   sessionBus: Bus;
   onCompositorGone(why: string): void;
+  onCoreFailed(error: unknown): never;
 }
 
 interface Wiring extends Place {
@@ -86,22 +90,25 @@ async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'ses
   return { session, obstacles: () => obstacles };
 }
 
-async function connectCompositor(wiring: Wiring): Promise<Pick<Parts, 'wayland' | 'lockNotifier'>> {
+async function connectCompositor(
+  wiring: Wiring,
+  env: NodeJS.ProcessEnv,
+): Promise<Pick<Parts, 'wayland' | 'traits' | 'reportedLocked'>> {
   const { compositor, dispatch, onCompositorGone } = wiring;
-  let notifier: LockNotifier = 'unlocked';
+  let reportedLocked = false;
   const wayland = await connectWayland(compositor.socket, {
     idled: (id) => dispatch({ type: 'idled', id }),
     resumed: (id) => dispatch({ type: 'resumed', id }),
     lockState: (locked) => {
-      notifier = locked ? 'locked' : 'unlocked';
-      dispatch({ type: 'notifier', notifier });
+      reportedLocked = locked;
+      dispatch({ type: 'reported', locked });
     },
     closed: onCompositorGone,
   });
-  if (wayland.version('hyprland_lock_notifier_v1') === 0) return { wayland, lockNotifier: () => 'none' };
+  const traits = await traitsOf(compositor.name, wayland, env);
   // A lock that is already up is reported within a round trip.
-  await wayland.sync();
-  return { wayland, lockNotifier: () => notifier };
+  if (traits.reportsLock) await wayland.sync();
+  return { wayland, traits, reportedLocked: () => reportedLocked };
 }
 
 function connectLockKey({ compositor, dispatch }: Wiring, binding: string): WayfireKey | undefined {
@@ -111,7 +118,11 @@ function connectLockKey({ compositor, dispatch }: Wiring, binding: string): Wayf
   return bindWayfireKey(findSocket, binding, () => dispatch({ type: 'lock' }));
 }
 
-function connectConfig(wiring: Wiring, env: NodeJS.ProcessEnv): Pick<Parts, 'config' | 'roster'> {
+function connectConfig(
+  wiring: Wiring,
+  env: NodeJS.ProcessEnv,
+  launchFolder: string,
+): Pick<Parts, 'config' | 'roster'> {
   const { flags, compositor, dispatch } = wiring;
   const onRead = ({ settings }: Config): void => key?.rebind(settings.lock);
   const config = watchConfig({ env: process.env, flags, compositor, onRead }, ({ settings }) => {
@@ -119,7 +130,9 @@ function connectConfig(wiring: Wiring, env: NodeJS.ProcessEnv): Pick<Parts, 'con
     dispatch({ type: 'settings', settings });
   });
   const { settings } = config.current;
-  const roster = new Roster(env, settings, (lineup) => dispatch({ type: 'backends', ...lineup }));
+  const roster = new Roster(env, launchFolder, settings, (backends) =>
+    dispatch({ type: 'backends', backends }),
+  );
   const key = connectLockKey(wiring, settings.lock);
   return { config, roster };
 }
@@ -131,14 +144,16 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   const systemBus = new Bus('system', (trouble) => log.warn(trouble));
   const store = new MemoStore(compositor);
   const shelter = (pid: number): Promise<void> => moveToScope(sessionBus, pid);
+  const { config, roster } = connectConfig(wiring, env, store.launchFolder);
+  const connecting = connectCompositor(wiring, env);
   const supervisor = new Supervisor(
     { socket: store.keeperSocket, waylandSocket: compositor.socket, env, shelter },
     wiring.onProcessesChanged,
+    async () => (await connecting).wayland.darkOutputs(),
   );
-  const { config, roster } = connectConfig(wiring, env);
-  const [{ session, obstacles }, { wayland, lockNotifier }] = await Promise.all([
+  const [{ session, obstacles }, { wayland, traits, reportedLocked }] = await Promise.all([
     connectLogind(systemBus, wiring),
-    connectCompositor(wiring),
+    connecting,
     supervisor.keeper.open(),
   ]);
 
@@ -149,7 +164,8 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   return {
     compositor,
     wayland,
-    lockNotifier,
+    traits,
+    reportedLocked,
     systemBus,
     session,
     obstacles,

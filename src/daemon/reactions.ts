@@ -1,8 +1,7 @@
 // How the core's effects and wants reach the adapters.
 import { pingWatchdog } from '../adapters/systemd.ts';
 import type { Effect } from '../core/effects.ts';
-import { isIn } from '../core/lock/state.ts';
-import { shieldText } from '../core/shield-text.ts';
+import { COVER_TEXT, shieldText } from '../core/shield-text.ts';
 import { showGreeter } from '../lockers/greeters.ts';
 import { log } from '../log.ts';
 import { messageOf } from '../text.ts';
@@ -14,9 +13,13 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
   const { dispatch } = loop;
   switch (effect.type) {
     case 'start-locker':
-      return supervisor.start(effect.run, effect.locker, roster.command(effect.locker, effect.bare));
+      return supervisor.startLocker(effect, roster.command(effect));
+    case 'start-cover':
+      return supervisor.startShield(effect.run, 'cover', COVER_TEXT);
     case 'start-shield':
-      return supervisor.startShield(effect.run, shieldText(effect.key, effect.failure, session));
+      return supervisor.startShield(effect.run, 'shield', shieldText(effect.key, effect.failure, session));
+    case 'tell-witness':
+      return supervisor.tellWitness(effect.run, effect.order);
     case 'kill':
       return supervisor.kill(effect.run);
     case 'unlock':
@@ -62,6 +65,7 @@ export function wantFollowers(parts: Parts): Follower[] {
   });
   return [
     ({ wants }) => parts.timers.set(wants.timers),
+    ({ wants }) => parts.supervisor.dismissAllBut(wants.runs),
     ({ wants }) => parts.setLockedHint(wants.lockedHint),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.setIdleHint(wants.idleHint),
@@ -74,7 +78,7 @@ export function wantFollowers(parts: Parts): Follower[] {
 }
 
 /** Housekeeping at the moments when what an adapter knows may have gone stale. */
-export function keepFresh({ before, event, state }: Step, parts: Parts): unknown {
+export function keepFresh({ event, state }: Step, parts: Parts): unknown {
   if (event.type === 'sleep' || event.type === 'wake') pingWatchdog();
   if (event.type === 'wake') {
     parts.timers.countSleep('pause');
@@ -82,8 +86,8 @@ export function keepFresh({ before, event, state }: Step, parts: Parts): unknown
   }
   const lockersMayHaveChanged =
     event.type === 'poked' ||
-    (isIn(state.lock, 'vetting') && !isIn(before.lock, 'vetting')) ||
-    (event.type === 'confirmed' && state.world.backends.length === 0) ||
-    (event.type === 'exited' && ['clean', 'error'].includes(event.outcome));
+    (event.type === 'locked' && state.world.backends.length === 0) ||
+    (event.type === 'exited' && event.exit.status === 'failed') ||
+    (event.type === 'ended' && event.ending === 'unlocked');
   return lockersMayHaveChanged ? parts.roster.refresh() : undefined;
 }

@@ -7,7 +7,7 @@ import type { Flags } from '../config/flags.ts';
 import { log } from '../log.ts';
 import { ensureNative } from '../native-build.ts';
 import { NAME } from '../paths.ts';
-import { messageOf } from '../text.ts';
+import { messageOf, stackOf } from '../text.ts';
 import { type Guard, startGuard } from './guard.ts';
 import { logBug } from './loop.ts';
 import { WAITING } from './status.ts';
@@ -18,6 +18,10 @@ const EXIT_COMPOSITOR_GONE = 75;
 function fail(error: unknown): never {
   log.error(messageOf(error));
   process.exit(1);
+}
+
+function onCoreFailed(error: unknown): never {
+  return fail(`Exiting after an unexpected error, for a new daemon to take over: ${stackOf(error)}`);
 }
 
 class Daemon {
@@ -68,7 +72,13 @@ class Daemon {
       log.info(`The compositor is gone (${why}); exiting`);
       void this.leave(isService() ? EXIT_COMPOSITOR_GONE : 0);
     };
-    const place = { flags: this.flags, compositor, sessionBus: this.sessionBus, onCompositorGone };
+    const place = {
+      flags: this.flags,
+      compositor,
+      sessionBus: this.sessionBus,
+      onCompositorGone,
+      onCoreFailed,
+    };
     this.guard = await startGuard(place, () => this.guard && this.announce());
     notify(`READY=1\nSTATUS=Guarding session ${this.guard.status().session}`);
     this.announce();

@@ -1,6 +1,8 @@
 import { version } from '../../package.json';
 import { lockTimeout } from '../core/idle.ts';
-import { nextBackend, phaseOf } from '../core/lock/state.ts';
+import { nextBackend } from '../core/lock/attempts.ts';
+import { lockerOf } from '../core/lock/state.ts';
+import { phaseOf } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
 import type { State } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
@@ -27,9 +29,9 @@ export const WAITING: Status = {
   version,
 };
 
-function lockerOf({ lock, world }: State): Backend | null {
-  if (lock.kind !== 'held') return world.backends[0] ?? null;
-  return 'locker' in lock.stage ? lock.stage.locker : nextBackend(lock, world);
+function backendOf({ lock, world }: State): Backend | null {
+  if (lock.kind !== 'wanted') return world.backends[0] ?? null;
+  return lockerOf(lock.stage)?.locker ?? nextBackend(lock.attempts, world);
 }
 
 export function statusOf(state: State, since: number, parts: Parts): Status {
@@ -38,8 +40,8 @@ export function statusOf(state: State, since: number, parts: Parts): Status {
   return {
     ...WAITING,
     state: phaseOf(lock),
-    locker: lockerOf(state),
-    reason: lock.kind === 'held' ? lock.reason : null,
+    locker: backendOf(state),
+    reason: lock.kind === 'wanted' ? lock.reason : null,
     since: iso(since),
     config_file: parts.config.current.file,
     idle_timeout: lockTimeout(idle, world.settings),

@@ -29,6 +29,9 @@ import type { Duplex } from 'node:stream';
 
 export const PROTOCOL = '2';
 
+/** Every run has a pipe to the keeper as this descriptor. */
+export const READY_FD = '3';
+
 export type Words = string[];
 
 export function encodeLine(words: Words): string {

@@ -24,43 +24,55 @@ export interface KeeperOptions {
 
 interface Listener {
   message(words: Words): void;
-  /** The keeper is gone, with all that it knew or had been asked. */
-  lost(): void;
+  /** All that a keeper of protocol 1 knew. It is replaced at once. */
+  inherited(greeting: Words[]): void;
+  /** The keeper is gone, with all that it had been asked. `hadSynced`: it had told what it knew. */
+  lost(hadSynced: boolean): void;
+}
+
+interface Link {
+  stream: Duplex;
+  pid: number | null;
+  since: number;
+  protocol: string | null;
+  synced: boolean;
 }
 
 export class Keeper {
-  private link: { stream: Duplex; pid: number | null; since: number } | null = null;
+  private link: Link | null = null;
   private outbox: Words[] = [];
   private readonly obstacles = new Set<Promise<void>>();
   private deadline: NodeJS.Timeout | undefined;
   private farewell: Words = [];
   private closed = false;
+  private opening: { resolve(): void; reject(error: Error): void } | null = null;
 
   constructor(
     private readonly options: KeeperOptions,
     private readonly listener: Listener,
   ) {}
 
-  /** Resolves once an earlier keeper has told all it knows, or a new one is on its way. */
+  /** Resolves once a keeper has told all it knows of earlier runs, or none can be started. */
   async open(): Promise<void> {
-    if (existsSync(this.options.socket)) {
-      await new Promise<void>((resolve, reject) => {
-        const stream = connect(this.options.socket).on('close', () => resolve());
-        this.attach(stream, null, ([verb]) => {
-          if (verb === 'synced') resolve();
-          if (verb !== 'busy') return;
-          this.closed = true;
-          reject(new Error(`Another ${NAME} is already running in this session; leaving it alone`));
-        });
-        this.expectAnswer();
+    const greeting = (begin: () => void): Promise<void> =>
+      new Promise((resolve, reject) => {
+        this.opening = { resolve, reject };
+        begin();
       });
-    }
-    if (!this.link) this.start();
+    if (existsSync(this.options.socket))
+      await greeting(() => this.attach(connect(this.options.socket), null));
+    if (!this.link) await greeting(() => this.start());
+    this.opening = null;
     this.flush();
   }
 
   send(words: Words): void {
     this.outbox.push(words);
+    this.ensure();
+  }
+
+  /** Starts a keeper unless there is one. */
+  ensure(): void {
     if (!this.link) this.start();
     this.flush();
   }
@@ -102,40 +114,52 @@ export class Keeper {
     } catch (error) {
       log.error(`Cannot start the keeper: ${messageOf(error)}`);
       setImmediate(() => {
-        if (!this.link) this.onLost(false);
+        if (!this.link) this.onLost(null);
       });
     }
   }
 
-  private attach(stream: Duplex, pid: number | null, onGreeting?: (words: Words) => void): void {
-    const link = { stream, pid, since: Date.now() };
-    let greeted = false;
+  private attach(stream: Duplex, pid: number | null): void {
+    const link: Link = { stream, pid, since: Date.now(), protocol: null, synced: false };
     stream.on('error', () => stream.destroy());
     stream.on('close', () => {
-      if (this.link !== link) return;
-      if (greeted && !this.closed) log.warn('The keeper of the lockers is gone');
-      this.onLost(Date.now() - link.since > VIABLE_MS);
+      if (this.link === link) this.onLost(link);
     });
+    const oldGreeting: Words[] = [];
     readLines(stream, (words) => {
-      this.cancelDeadline();
-      if (!greeted && words[0] !== 'busy' && (words[0] !== 'hello' || words[1] !== PROTOCOL)) {
-        this.discard('is of another version');
-        return;
-      }
-      greeted = true;
-      onGreeting?.(words);
-      if (!this.closed) this.listener.message(words);
+      const [verb, protocol = ''] = words;
+      if (verb === 'busy') return this.leaveAlone();
+      link.protocol ??= verb === 'hello' ? protocol : '';
+      if (link.protocol === PROTOCOL) return this.receive(link, words);
+      oldGreeting.push(words);
+      if (link.protocol === '1' && verb !== 'synced') return;
+      if (link.protocol === '1') this.listener.inherited(oldGreeting);
+      this.discard('is of another version');
     });
     this.link = link;
     const variables = Object.entries(this.options.env).flatMap(([name, value]) => [name, value ?? '']);
     this.outbox.unshift(['env', ...variables], ['farewell', ...this.farewell]);
+    this.expectAnswer();
+  }
+
+  private receive(link: Link, words: Words): void {
+    this.cancelDeadline();
+    if (!this.closed) this.listener.message(words);
+    if (words[0] !== 'synced') return;
+    link.synced = true;
+    this.opening?.resolve();
+  }
+
+  private leaveAlone(): void {
+    this.closed = true;
+    this.opening?.reject(new Error(`Another ${NAME} is already running in this session; leaving it alone`));
   }
 
   private flush(): void {
     if (!this.link || this.obstacles.size > 0 || this.outbox.length === 0) return;
     const messages = this.outbox.splice(0);
     this.link.stream.write(messages.map(encodeLine).join(''));
-    if (messages.some(([verb]) => verb === 'spawn')) this.expectAnswer();
+    if (messages.some(([verb]) => verb === 'spawn' || verb === 'tell')) this.expectAnswer();
   }
 
   private expectAnswer(): void {
@@ -162,12 +186,14 @@ export class Keeper {
     this.link.stream.destroy();
   }
 
-  private onLost(wasViable: boolean): void {
+  private onLost(link: Link | null): void {
     this.link = null;
     this.outbox = [];
     this.cancelDeadline();
     if (this.closed) return;
-    this.listener.lost();
-    if (wasViable && !this.link) this.start();
+    if (link?.synced) log.warn('The keeper of the lockers is gone');
+    this.listener.lost(link?.synced ?? false);
+    if (this.opening) this.opening.resolve();
+    else if (link && Date.now() - link.since > VIABLE_MS) this.ensure();
   }
 }

@@ -1,8 +1,4 @@
 // Keeps ready which backends a lock would use, and how each is started.
-import { join } from 'node:path';
-import { atMost } from '../at-most.ts';
-import { readIniValue } from '../config/file.ts';
-import { expandHome, splitWords } from '../config/words.ts';
 import {
   type Choice,
   chooseBackends,
@@ -10,22 +6,11 @@ import {
   NO_LOCKER,
   whyUnusable,
 } from '../core/backend-choice.ts';
-import { VETTING_MS } from '../core/lock/timers.ts';
-import type { Backend, Locker, Settings } from '../core/settings.ts';
-import type { World } from '../core/turn.ts';
+import type { StartLocker } from '../core/effects.ts';
+import type { Backend, Settings } from '../core/settings.ts';
 import { log } from '../log.ts';
-import { configHome, homeDir } from '../paths.ts';
-import { askVersions, findProgram, surveyLockers } from './survey.ts';
-import { LOCKER_TABLE, READY_FD } from './table.ts';
-
-type Lineup = Pick<World, 'backends' | 'unvetted'>;
-
-export interface Command {
-  argv: string[];
-  /** The output that confirms the lock, or '' if only a ready byte does. */
-  marker: string;
-  blocksTerm: boolean;
-}
+import { type Command, commandFor } from './command.ts';
+import { askVersions, surveyLockers } from './survey.ts';
 
 export class Roster {
   private installed: Installed[];
@@ -34,16 +19,16 @@ export class Roster {
 
   constructor(
     private readonly env: NodeJS.ProcessEnv,
+    private readonly launchFolder: string,
     private settings: Settings,
-    private readonly onChange: (lineup: Lineup) => void,
+    private readonly onChange: (backends: Backend[]) => void,
   ) {
     this.installed = surveyLockers(env);
     this.choice = chooseBackends(this.installed, settings);
   }
 
-  get lineup(): Lineup {
-    const unvetted = this.installed.filter(({ isUnvetted }) => isUnvetted).map(({ locker }) => locker);
-    return { backends: this.choice.backends, unvetted };
+  get backends(): Backend[] {
+    return this.choice.backends;
   }
 
   /** Looks again at once. Resolves when the versions are known too. */
@@ -58,11 +43,6 @@ export class Roster {
     this.report();
   }
 
-  /** For when somebody is waiting. */
-  refreshBriefly(): Promise<void> {
-    return atMost(VETTING_MS, this.refresh());
-  }
-
   whyUnusable(backend: Backend): string | null {
     if (backend === this.choice.chosen) return null;
     if (backend === 'custom') return 'custom needs backend = custom and a backend_command';
@@ -70,33 +50,16 @@ export class Roster {
     return installed ? whyUnusable(installed) : null;
   }
 
-  command(locker: Locker, bare: boolean): Command {
-    const { launch, lockCommandFile, needsLineBuffer, unlocksWithoutBus = false } = LOCKER_TABLE[locker];
-    const version = this.installed.find((each) => each.locker === locker)?.version ?? null;
-    const file = lockCommandFile && join(configHome(this.env), lockCommandFile);
-    const lockCommand = (file && readIniValue(file, 'keyfile', 'main', 'lock-command')) || '';
-    const { args, marker = '' } = launch({ version, lockCommand });
-    const lineBuffer = needsLineBuffer && findProgram('stdbuf', this.env) ? ['stdbuf', '-oL'] : [];
-    // Where Unlock needs the signal, the locker has to do without the bus instead.
-    const blocksTerm = unlocksWithoutBus && !this.settings.allow_unlock;
-    const noBus = unlocksWithoutBus && !blocksTerm ? ['env', 'DBUS_SESSION_BUS_ADDRESS=disabled:'] : [];
-    const prefix = [...noBus, ...lineBuffer];
-    if (bare || locker !== this.choice.chosen)
-      return { argv: [...prefix, locker, ...args], marker, blocksTerm };
-
-    const home = homeDir(this.env);
-    const program = expandHome(this.settings.backend_command, home) || locker;
-    const more = splitWords(this.settings.backend_args, home).map((word) =>
-      word.replaceAll('{ready_fd}', READY_FD),
-    );
-    return { argv: [...prefix, program, ...args, ...more], marker, blocksTerm };
+  command(start: StartLocker): Command {
+    const { env, launchFolder, installed, settings } = this;
+    return commandFor(start, { env, launchFolder, installed, settings, chosen: this.choice.chosen });
   }
 
   private survey(): void {
-    const before = JSON.stringify(this.lineup);
+    const before = String(this.backends);
     this.installed = surveyLockers(this.env);
     this.choice = chooseBackends(this.installed, this.settings);
-    if (JSON.stringify(this.lineup) !== before) this.onChange(this.lineup);
+    if (String(this.backends) !== before) this.onChange(this.backends);
   }
 
   private report(): void {

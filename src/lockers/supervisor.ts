@@ -1,170 +1,224 @@
-// Carries out the core's effects on lockers and the shield, and turns the keeper's news into events.
-import { constants } from 'node:os';
+// Carries out the core's effects on lockers and the shield, and follows their runs from keeper to keeper.
+import type { RunProcess } from '../adapters/memo-store.ts';
 import {
+  catches,
   identify,
   isAlive,
-  killGroup,
+  killFamily,
   type ProcessId,
+  programsUnder,
   sendSignal,
-  signalCatcher,
 } from '../adapters/processes.ts';
-import type { Event, FoundRun, Outcome, Program, Run } from '../core/events.ts';
+import type { Effect, StartLocker } from '../core/effects.ts';
+import type { FoundRun, Program, Run, RunEvent } from '../core/events.ts';
+import type { Locker } from '../core/settings.ts';
 import { nativeFile } from '../paths.ts';
+import type { Command } from './command.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
-import type { Words } from './keeper-link.ts';
-import type { Command } from './roster.ts';
-import { describeExit, LOCKER_TABLE, outcomeOf, READY_FD } from './table.ts';
+import { READY_FD, type Words } from './keeper-link.ts';
+import { oldRunsIn } from './protocol-1.ts';
+import { type Identity, RunRecord } from './run-record.ts';
+import { LOCKER_TABLE } from './table.ts';
 
-/** A run's process, stored so that it can be ended even after both daemon and keeper have died. */
-export interface RunProcess extends ProcessId {
-  run: Run;
-  program: Program;
+type Order = Extract<Effect, { type: 'tell-witness' }>['order'];
+
+/** The processes of the last few runs. */
+const DYING_KEPT = 8;
+
+function isLocker(name: string): name is Locker {
+  return Object.hasOwn(LOCKER_TABLE, name);
 }
 
-interface Tracked extends FoundRun {
-  process: ProcessId | null;
-  /** It was told to unlock, which an heir must be told too. */
-  unlocking?: true;
+function isProgram(name: string): name is Program {
+  return name === 'shield' || name === 'cover' || isLocker(name);
 }
 
-function isProgram(name: string | undefined): name is Program {
-  return name === 'shield' || Object.hasOwn(LOCKER_TABLE, name ?? '');
-}
-
-function signalName(number: number): string | null {
-  if (number === 0) return null;
-  return Object.entries(constants.signals).find(([, each]) => each === number)?.[0] ?? `signal ${number}`;
+/** False if no locker under `ancestor` has a handler for its unlock signal. */
+function signalLocker(ancestor: ProcessId): boolean {
+  return programsUnder(ancestor).some(({ pid, name }) => {
+    const signal = isLocker(name) ? LOCKER_TABLE[name].unlockSignal : undefined;
+    if (!signal || !catches(pid, signal)) return false;
+    sendSignal(pid, signal);
+    return true;
+  });
 }
 
 export class Supervisor {
   readonly keeper: Keeper;
-  private readonly runs = new Map<Run, Tracked>();
+  private readonly runs = new Map<Run, RunRecord>();
+  /** What a run was last told, which a keeper may have died with. */
+  private readonly lastOrders = new Map<Run, () => void>();
+  /** Witnessed runs whose keeper is gone, until the next has said whether it found them. */
+  private readonly unclaimed = new Set<RunRecord>();
+  /** Processes that the keeper was told to kill. */
+  private dying: ProcessId[] = [];
+  private isGreeting = false;
   /** Until `takeOver`, news is only collected. */
-  private report: ((event: Event) => void) | null = null;
+  private listener: ((event: RunEvent) => void) | null = null;
+  private readonly collected: RunEvent[] = [];
 
   constructor(
     options: KeeperOptions,
     private readonly onProcessesChanged: () => void,
+    private readonly darkOutputs: () => Promise<number[]>,
   ) {
     this.keeper = new Keeper(options, {
       message: (words) => this.receive(words),
-      lost: () => this.loseAll(),
+      inherited: (greeting) => this.inherit(greeting),
+      lost: (hadSynced) => this.onKeeperLost(hadSynced),
     });
   }
 
   get processes(): RunProcess[] {
-    return [...this.runs.values()].flatMap(({ run, program, process, outcome }) =>
-      process && outcome === null ? [{ run, program, ...process }] : [],
+    return [...this.runs.values()].flatMap(({ identity: { run, program }, processes }) =>
+      processes.map((process) => ({ run, program, ...process })),
     );
   }
 
   /** Hands the runs of earlier daemons to `begin`, and reports from then on. */
-  takeOver(stored: RunProcess[], begin: (runs: FoundRun[]) => void, report: (event: Event) => void): void {
-    for (const { run, program, pid, start } of stored) {
-      if (this.runs.has(run) || !isAlive({ pid, start })) continue;
-      this.runs.set(run, { run, program, process: { pid, start }, confirmed: false, outcome: 'lost' });
+  takeOver(
+    stored: RunProcess[],
+    begin: (runs: FoundRun[]) => void,
+    listener: (event: RunEvent) => void,
+  ): void {
+    for (const { run, program, ...process } of stored) {
+      if (this.runs.has(run) || !isAlive(process)) continue;
+      const record = this.track({ run, program, label: program, witnessed: false });
+      record.ancestor = process;
+      this.lose(record);
     }
-    const found = [...this.runs.values()].sort((a, b) => a.run - b.run);
-    this.report = report;
-    begin(found.map(({ run, program, confirmed, outcome }) => ({ run, program, confirmed, outcome })));
-    for (const tracked of found) if (tracked.outcome !== null) this.forget(tracked);
+    const records = [...this.runs.values()].sort((a, b) => a.identity.run - b.identity.run);
+    for (const record of records) record.conclude();
+    const news = this.collected.splice(0);
+    this.listener = listener;
+    begin(
+      records.map(({ identity }) => ({ ...identity, news: news.filter(({ run }) => run === identity.run) })),
+    );
   }
 
-  start(run: Run, program: Program, { argv, marker, blocksTerm }: Command): void {
-    const flags = program === 'shield' ? 'p' : program === 'custom' ? 'n' : blocksTerm ? 't' : '';
-    this.keeper.send(['spawn', String(run), program, marker, flags, ...argv]);
-    this.runs.set(run, { run, program, process: null, confirmed: false, outcome: null });
+  startLocker({ run, locker, label, witness }: StartLocker, { argv, variables, blocksTerm }: Command): void {
+    const flags = { none: '', passing: 'w', holding: 'wh' }[witness] + (blocksTerm ? 't' : '');
+    const settings = Object.entries(variables).map((variable) => variable.join('='));
+    this.keeper.send(['spawn', String(run), locker, label, flags, ...settings, '--', ...argv]);
+    this.track({ run, program: locker, label, witnessed: witness !== 'none' });
   }
 
-  startShield(run: Run, lines: string[]): void {
-    this.start(run, 'shield', {
-      argv: [nativeFile('screenlock-shield'), READY_FD, ...lines],
-      marker: '',
-      blocksTerm: false,
-    });
+  startShield(run: Run, program: 'shield' | 'cover', lines: string[]): void {
+    const argv = [nativeFile('screenlock-shield'), READY_FD, ...lines];
+    this.keeper.send(['spawn', String(run), program, 'the shield', 'p', '--', ...argv]);
+    this.track({ run, program, label: 'the shield', witnessed: false });
+  }
+
+  tellWitness(run: Run, order: Order): void {
+    const record = this.runs.get(run);
+    if (!record || record.ending) return;
+    this.keeper.send([
+      'tell',
+      String(run),
+      order,
+      ...(order === 'check' ? [String(record.nextCheck())] : []),
+    ]);
+    this.lastOrders.set(run, () => this.tellWitness(run, order));
+  }
+
+  unlock(run: Run): void {
+    const record = this.runs.get(run);
+    if (!record) return;
+    const { ancestor, first, isShield, identity } = record;
+    if (isShield && first) {
+      if (isAlive(first)) sendSignal(first.pid, 'SIGUSR1');
+    } else if (isShield) {
+      this.lastOrders.set(run, () => record.first && this.unlock(run));
+    } else if (!(ancestor && signalLocker(ancestor)) && identity.witnessed) {
+      this.tellWitness(run, 'unlock');
+    }
   }
 
   kill(run: Run): void {
-    const tracked = this.runs.get(run);
-    if (tracked?.outcome === null) this.keeper.send(['kill', String(run)]);
-    else if (tracked?.outcome === 'lost' && tracked.process) this.keeper.after(killGroup(tracked.process));
+    const record = this.forget(run);
+    if (!record) return;
+    // No keeper may know it any more.
+    if (record.ending === 'keeper-lost' || this.unclaimed.has(record)) this.killDirectly(record.processes);
+    else this.keeper.send(['kill', String(run)]);
+    this.dying = [...this.dying, ...record.processes].slice(-DYING_KEPT);
   }
 
-  async unlock(run: Run): Promise<void> {
-    const tracked = this.runs.get(run);
-    if (!tracked) return;
-    tracked.unlocking = true;
-    const { program, process } = tracked;
-    if (!process) return;
-    const signal = program === 'shield' ? 'SIGUSR1' : LOCKER_TABLE[program].unlockSignal;
-    if (signal === null) return;
-    // The signal would kill a wrapper script, and a locker that has not set up its handler yet.
-    const pid = program === 'shield' ? process.pid : await signalCatcher(process, program, signal);
-    if (!isAlive(process)) return;
-    if (pid === null) this.report?.({ type: 'unlock-failed', run });
-    else sendSignal(pid, signal);
-  }
-
-  private receive([verb, id, ...rest]: Words): void {
-    const run = Number(id);
-    if (verb === 'run' && !this.runs.has(run) && isProgram(rest[0])) {
-      this.runs.set(run, { run, program: rest[0], process: null, confirmed: false, outcome: null });
+  /** Leaves every other run to itself. */
+  dismissAllBut(wanted: Run[]): void {
+    const others = [...this.runs.keys()].filter((run) => !wanted.includes(run));
+    for (const run of others) {
+      if (this.forget(run)?.ending !== 'keeper-lost') this.keeper.send(['dismiss', String(run)]);
     }
-    const tracked = this.runs.get(run);
-    if (!tracked) return;
-    const { program, unlocking: wasUnlocking } = tracked;
-    switch (verb) {
-      case 'run':
-        this.follow(tracked, Number(rest[1]));
-        break;
-      case 'forked':
-        this.follow(tracked, Number(rest[0]));
-        if (program !== 'shield' && LOCKER_TABLE[program].forksWhenLocked) this.confirm(tracked);
-        if (wasUnlocking) void this.unlock(run);
-        break;
-      case 'ready':
-        this.confirm(tracked);
-        break;
-      case 'poke':
-        this.report?.({ type: 'poked', run });
-        break;
-      case 'exited': {
-        const exit = { code: Number(rest[0]), signal: signalName(Number(rest[1])), output: rest[2] ?? '' };
-        this.end(tracked, outcomeOf(program, exit), describeExit(program, exit));
-      }
-    }
+    if (others.length > 0) this.onProcessesChanged();
   }
 
-  private follow(tracked: Tracked, pid: number): void {
-    if (pid === 0) return;
-    tracked.process = identify(pid);
-    this.onProcessesChanged();
+  private track(identity: Identity): RunRecord {
+    const report = (event: RunEvent): unknown =>
+      this.listener ? this.listener(event) : this.collected.push(event);
+    const record = new RunRecord(identity, { report, darkOutputs: this.darkOutputs });
+    this.runs.set(identity.run, record);
+    return record;
   }
 
-  private confirm(tracked: Tracked): void {
-    if (tracked.confirmed) return;
-    tracked.confirmed = true;
-    this.report?.({ type: 'confirmed', run: tracked.run });
-  }
-
-  private end(tracked: Tracked, outcome: Outcome, detail: string): void {
-    tracked.outcome = outcome;
-    if (!this.report) return;
-    this.report({ type: 'exited', run: tracked.run, outcome, detail });
-    this.forget(tracked);
-  }
-
-  /** Only after the core has heard of the end and the memo says what follows from it. */
-  private forget({ run, outcome }: Tracked): void {
+  private forget(run: Run): RunRecord | undefined {
+    const record = this.runs.get(run);
+    record?.close();
     this.runs.delete(run);
-    if (outcome !== 'lost') this.keeper.send(['forget', String(run)]);
+    this.lastOrders.delete(run);
+    return record;
   }
 
-  private loseAll(): void {
-    const running = [...this.runs.values()].filter(({ outcome }) => outcome === null);
-    // All first, since the answer to one loss may be to kill another of them.
-    for (const tracked of running) tracked.outcome = 'lost';
-    for (const tracked of running)
-      this.end(tracked, 'lost', `Lost track of ${tracked.program} with its keeper`);
+  private killDirectly(processes: ProcessId[]): void {
+    for (const process of processes) this.keeper.after(killFamily(process));
+  }
+
+  private lose(record: RunRecord): void {
+    record.end('keeper-lost', `Lost track of ${record.identity.label} with its keeper`);
+  }
+
+  private receive([verb = '', id = '', ...rest]: Words): void {
+    if (verb === 'hello' || verb === 'synced') this.isGreeting = verb === 'hello';
+    if (verb === 'synced') this.loseUnclaimed();
+    const run = Number(id);
+    if (verb === 'run' && this.isGreeting && !this.runs.has(run)) this.onStranger(run, rest);
+    const record = verb === 'hello' ? undefined : this.runs.get(run);
+    if (!record) return;
+    record.hear(verb, rest);
+    if (verb !== 'run') return;
+    this.unclaimed.delete(record);
+    this.lastOrders.get(run)?.();
+    if (this.listener && record.ancestor) this.onProcessesChanged();
+  }
+
+  private onStranger(run: Run, [program = '', label = '', flags = '']: Words): void {
+    // Once the core runs, it can only be one whose `kill` the last keeper never read.
+    if (this.listener || !isProgram(program)) this.keeper.send(['kill', String(run)]);
+    else this.track({ run, program, label, witnessed: flags.includes('w') });
+  }
+
+  private inherit(greeting: Words[]): void {
+    if (this.listener) return;
+    for (const { run, name, pid, locked, unlocked } of oldRunsIn(greeting)) {
+      if (!isProgram(name)) continue;
+      const record = this.track({ run, program: name, label: name, witnessed: false });
+      record.ancestor = identify(pid);
+      if (locked) this.collected.push({ type: 'locked', run });
+      if (unlocked) record.end('unlocked', '');
+      else this.lose(record);
+    }
+  }
+
+  private onKeeperLost(hadSynced: boolean): void {
+    this.killDirectly(this.dying.splice(0));
+    const running = [...this.runs.values()].filter(({ ending }) => ending === null);
+    for (const record of running) this.unclaimed.add(record);
+    const adoptable = running.filter(({ identity, ancestor }) => hadSynced && identity.witnessed && ancestor);
+    if (adoptable.length > 0) this.keeper.ensure();
+    else this.loseUnclaimed();
+  }
+
+  private loseUnclaimed(): void {
+    for (const record of this.unclaimed) this.lose(record);
+    this.unclaimed.clear();
   }
 }

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, type Stats, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import type { Installed } from '../core/backend-choice.ts';
-import { LOCKERS } from '../core/settings.ts';
+import { LOCKERS, type Locker } from '../core/settings.ts';
 import { configHome, homeDir } from '../paths.ts';
 import { LOCKER_TABLE, type Version } from './table.ts';
 
@@ -41,20 +41,28 @@ function currentProbe(path: string): { stamp: string; probe: Probe | undefined }
   return { stamp, probe: probe?.stamp === stamp ? probe : undefined };
 }
 
+function userConfigsOf(locker: Locker, env: NodeJS.ProcessEnv): string[] {
+  return LOCKER_TABLE[locker].userConfigs.map((name) =>
+    name.startsWith('~/') ? join(homeDir(env), name.slice(2)) : join(configHome(env), name),
+  );
+}
+
+/** In the order in which the locker looks for them. */
+export function configsOf(locker: Locker, env: NodeJS.ProcessEnv): string[] {
+  return userConfigsOf(locker, env).concat(LOCKER_TABLE[locker].systemConfig ?? []);
+}
+
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
 export function surveyLockers(env: NodeJS.ProcessEnv): Installed[] {
-  const configPath = (name: string): string =>
-    name.startsWith('~/') ? join(homeDir(env), name.slice(2)) : join(configHome(env), name);
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = findProgram(locker, env);
-    const version = path && LOCKER_TABLE[locker].versionFlag ? currentProbe(path).probe?.version : null;
+    const version = path === null ? null : currentProbe(path).probe?.version;
     return {
       locker,
       path,
       hasPam: PAM_FOLDERS.some((folder) => existsSync(join(folder, locker))),
       version: version ?? null,
-      isUnvetted: version === undefined,
-      hasUserConfig: LOCKER_TABLE[locker].userConfigs.map(configPath).some(existsSync),
+      hasUserConfig: userConfigsOf(locker, env).some(existsSync),
     };
   });
 }
@@ -70,13 +78,13 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
   });
 }
 
-/** Asks each unvetted locker once. When its promise resolves, a new survey has its answer. */
+/** Asks each program once. When its promise resolves, a new survey has its answer. */
 export function askVersions(installed: Installed[], env: NodeJS.ProcessEnv): Promise<void>[] {
-  return installed.flatMap(({ locker, path, isUnvetted }) => {
+  return installed.flatMap(({ locker, path }) => {
     const flag = LOCKER_TABLE[locker].versionFlag;
-    if (!isUnvetted || path === null || flag === undefined) return [];
+    if (path === null || flag === undefined) return [];
     const { stamp, probe: asked } = currentProbe(path);
-    if (asked) return asked.done;
+    if (asked) return asked.version === undefined ? asked.done : [];
     const done = askVersion(path, flag, env)
       .catch(() => null)
       .then((version) => {

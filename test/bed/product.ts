@@ -27,7 +27,7 @@ function nativeSources(): [path: string, content: string][] {
     .map((path) => [path, readFileSync(join(CHECKOUT, path), 'latin1')]);
 }
 
-/** A folder with the addon, the keeper and the shield, compiled against Debian 13's libraries. */
+/** A folder with the native parts, compiled against Debian 13's libraries. */
 export async function nativeBuild(): Promise<string> {
   const tree = await baseTree();
   const sources = nativeSources();

@@ -25,6 +25,8 @@ export interface Wayland {
   setOutputsDark(dark: boolean): void;
   /** Switches on every output, also those that a crashed daemon left dark. */
   lightAllOutputs(): void;
+  /** The global names of the outputs that are off, whoever switched them off. */
+  darkOutputs(): Promise<number[]>;
   /** Resolves once the compositor has handled everything asked so far, or the connection has ended. */
   sync(): Promise<void>;
   close(): void;
@@ -53,6 +55,7 @@ class Client implements Wayland {
   private readonly watchIds = new Map<number, string>();
   private lastHandle = 0;
   private readonly awaitingSync: (() => void)[] = [];
+  private readonly foundDark = new Set<number>();
   private open = true;
   private relightMs = RELIGHT_MS.first;
   private relightTimer: NodeJS.Timeout | undefined;
@@ -88,6 +91,12 @@ class Client implements Wayland {
   lightAllOutputs(): void {
     this.cancelRelight();
     this.connection.lightAllOutputs();
+  }
+
+  darkOutputs(): Promise<number[]> {
+    this.foundDark.clear();
+    this.connection.surveyOutputs();
+    return new Promise((resolve) => this.afterRoundTrip(() => resolve([...this.foundDark])));
   }
 
   sync(): Promise<void> {
@@ -140,6 +149,9 @@ class Client implements Wayland {
         break;
       case 'globalsChanged':
         this.handlers.globalsChanged?.();
+        break;
+      case 'foundDark':
+        this.foundDark.add(detail);
         break;
       case 'leftDark':
         this.relightLater();

@@ -1,13 +1,11 @@
 // Our own config, and settings of the lockers that weaken the lock.
-import { homedir } from 'node:os';
-import { join } from 'node:path';
 import { readConfigFile } from '../../config/file.ts';
 import { describeProblem, layerOf } from '../../config/load.ts';
-import { configHome } from '../../paths.ts';
+import { isGreeter } from '../../core/settings.ts';
+import { configsOf } from '../../lockers/survey.ts';
 import { shellWord } from '../../shell-word.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
-import { SYSTEM_HYPRLOCK_CONFIG } from './lockers.ts';
 
 /** A bad value never stops the daemon from locking, so these are warnings. */
 export function checkSettings({ config }: Facts): Finding[] {
@@ -25,14 +23,6 @@ export function checkSettings({ config }: Facts): Finding[] {
 /** `grace=5` for swaylock-effects, `grace = 5` or `general:grace = 5` for hyprlock. */
 const GRACE_LINE = /^\s*(?:general:)?grace\s*=\s*(0*[1-9][\d.]*|0*\.0*[1-9]\d*)/;
 const GRACE_ARGUMENT = /(?:^|\s)--grace[=\s]+([\d.]*[1-9][\d.]*)/;
-
-function lockerConfigs(env: NodeJS.ProcessEnv): Record<string, string[]> {
-  const inConfig = (name: string): string => join(configHome(env), name);
-  return {
-    swaylock: [join(homedir(), '.swaylock/config'), inConfig('swaylock/config'), '/etc/swaylock/config'],
-    hyprlock: [inConfig('hypr/hyprlock.conf'), SYSTEM_HYPRLOCK_CONFIG],
-  };
-}
 
 function graceFinding(where: string, seconds: string, fix: string, command?: string): Finding {
   const message = `${where} sets a grace period: for ${seconds} s any input unlocks without a password`;
@@ -61,6 +51,6 @@ export function checkGrace({ lockerEnv, config, choice }: Facts): Finding[] {
   const seconds = GRACE_ARGUMENT.exec(config.settings.backend_args)?.[1];
   return [
     ...(seconds ? [graceFinding('backend_args', seconds, `Remove --grace in ${config.file}.`)] : []),
-    ...choice.backends.flatMap((name) => graceIn(lockerConfigs(lockerEnv)[name] ?? [])),
+    ...choice.backends.flatMap((name) => (isGreeter(name) ? [] : graceIn(configsOf(name, lockerEnv)))),
   ];
 }

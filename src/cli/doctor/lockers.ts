@@ -4,14 +4,13 @@ import { accessSync, constants, existsSync } from 'node:fs';
 import { expandHome } from '../../config/words.ts';
 import { type Installed, NO_LOCKER, whyUnusable } from '../../core/backend-choice.ts';
 import type { Backend } from '../../core/settings.ts';
-import { findProgram } from '../../lockers/survey.ts';
+import { configsOf, findProgram } from '../../lockers/survey.ts';
 import { homeDir } from '../../paths.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 
 const CHECK = 'locker';
 const INSTALLERS = { apt: 'install', dnf: 'install', pacman: '-S', zypper: 'install' };
-export const SYSTEM_HYPRLOCK_CONFIG = '/etc/xdg/hypr/hyprlock.conf';
 
 function installCommand(locker: string): string | undefined {
   const installer = Object.entries(INSTALLERS).find(([name]) => findProgram(name, process.env));
@@ -26,10 +25,9 @@ function remedyFor({ locker, path, hasPam }: Installed, configFile: string): Rem
 }
 
 /** hyprlock exits at once without a config file. Only the chosen locker can be given one by an argument. */
-function lacksConfig({ installed, choice, config }: Facts, backend: Backend): boolean {
-  if (backend !== 'hyprlock' || existsSync(SYSTEM_HYPRLOCK_CONFIG)) return false;
-  if (backend === choice.chosen && config.settings.backend_args !== '') return false;
-  return !installed.some(({ locker, hasUserConfig }) => locker === backend && hasUserConfig);
+function lacksConfig({ lockerEnv, choice, config }: Facts, backend: Backend): boolean {
+  if (backend !== 'hyprlock' || configsOf(backend, lockerEnv).some(existsSync)) return false;
+  return backend !== choice.chosen || config.settings.backend_args === '';
 }
 
 /** For a chosen backend that would not start. */
@@ -94,10 +92,7 @@ function checkCommand(facts: Facts): Finding[] {
     const fix = `Make it executable, or correct ${config.file}. Arguments belong in backend_args.`;
     return [withoutChosen(facts, `backend_command, ${program}, cannot be run`, { fix })];
   }
-  if (choice.chosen !== 'custom') return [];
-  if (config.settings.backend_args.includes('{ready_fd}')) return [ok(CHECK, `${program} is the one in use`)];
-  const fix = `Pass it {ready_fd} in backend_args, in ${config.file}.`;
-  return [withoutChosen(facts, `${program} has no way to confirm a lock`, { fix })];
+  return choice.chosen === 'custom' ? [ok(CHECK, `${program} is the one in use`)] : [];
 }
 
 function checkGreeter(facts: Facts): Finding[] {

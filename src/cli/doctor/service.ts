@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
 import { buildAdvice, buildCommand } from '../../native-build.ts';
-import { NAME, UNIT } from '../../paths.ts';
+import { NAME, nativeFile, UNIT } from '../../paths.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Unit } from '../user-manager.ts';
@@ -12,10 +12,18 @@ import type { Facts } from './facts.ts';
 import { INSTALL, RESET_UNIT, RESTART } from './remedies.ts';
 
 export function checkNative({ nativeProblem }: Facts): Finding[] {
-  if (!nativeProblem) return [];
   const command = buildCommand();
-  const fix = command ? 'Build the native parts.' : buildAdvice();
-  return [failure('native', nativeProblem, { fix, command })];
+  const remedy = { fix: command ? 'Build the native parts.' : buildAdvice(), command };
+  if (nativeProblem) return [failure('native', nativeProblem, remedy)];
+  const witness = nativeFile('screenlock-witness');
+  if (existsSync(witness)) return [];
+  return [
+    warning(
+      'native',
+      `${witness} is missing, so lock scripts are left out and a crash can be missed`,
+      remedy,
+    ),
+  ];
 }
 
 function unitProblem({ load, file, command }: Unit): string | undefined {

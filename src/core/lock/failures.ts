@@ -1,102 +1,76 @@
-// What follows when a locker or the shield fails: back-off, giving up and falling back.
-import type { Outcome } from '../events.ts';
-import { isGreeter, type Locker } from '../settings.ts';
-import type { Turn } from '../turn.ts';
-import { attempt, killRuns, raiseShield, wait } from './moves.ts';
+// What follows when a locker, its witness or the shield fails, or the compositor refuses.
+import type { Death } from '../events.ts';
+import { allowsHandOver, mayRefuseAll, type Turn } from '../turn.ts';
 import {
-  CLEAN_RECORD,
-  DOUBTS,
-  FOREIGN,
-  type Hold,
-  type HoldIn,
-  isIn,
-  type Lock,
+  backoffMs,
+  doubtRefusal,
+  type Failure,
+  forgive,
   nextBackend,
-} from './state.ts';
+  REFUSAL_MS,
+  recordFailure,
+  recordMishap,
+  restartDelayMs,
+} from './attempts.ts';
+import { attempt, coverFirst, killRuns, replace, wait } from './moves.ts';
+import { FOREIGN, isIn, type Lock, type LockerRun, type Prompt, type Wanted } from './state.ts';
 
-/** A backend is given up at this many strikes. */
-export const STRIKE_LIMIT = 24;
-export const UNCONFIRMED_STRIKES = STRIKE_LIMIT / 2;
-/** Or when it has failed this often after a password could have been typed. */
-const LAPSE_LIMIT = 4;
-const RESTART_MS = { step: 10, longest: 1000 };
-const BACKOFF_MS = { first: 50, longest: 30_000 };
-const DOUBT_MS = 250;
-
-function backoffMs(setbacks: number): number {
-  return Math.min(BACKOFF_MS.first * 2 ** Math.max(setbacks - 1, 0), BACKOFF_MS.longest);
+export function failureAtPrompt({ young }: Prompt, death: Death): Failure {
+  if (death === 'killed') return 'killed';
+  return death === 'crashed' && young ? 'died-early' : 'died-at-prompt';
 }
 
-export function onRefused(hold: Hold, turn: Turn): Lock {
-  // The locker's failure was this same refusal, so it does not count.
-  const excused = { ...hold, ...CLEAN_RECORD };
-  // The refusal may be older than the last request.
-  if (hold.recheck) return raiseShield(excused, turn);
-  if (!turn.world.active) {
-    turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
-    return wait({ ...excused, doubts: DOUBTS }, BACKOFF_MS.longest, true);
+export function lockerFailed(wanted: Wanted, { locker }: LockerRun, failure: Failure, turn: Turn): Wanted {
+  const failed = { ...wanted, attempts: recordFailure(wanted.attempts, locker, failure, turn) };
+  return isIn(wanted, 'prompt')
+    ? replace(failed, turn, restartDelayMs(failed.attempts))
+    : retry(failed, turn);
+}
+
+/** The time for which the desktop may show has not been counted since the last locker asked. */
+export function retry(wanted: Wanted, turn: Turn): Wanted {
+  const isExposed = isIn(wanted, 'asking') && !wanted.everLocked && allowsHandOver(turn.world);
+  return isExposed ? coverFirst(killRuns(wanted, turn), turn) : replace(wanted, turn);
+}
+
+export function lockerHung(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
+  turn.fail(`${locker.label} did not ${isIn(wanted, 'prompt') ? 'draw' : 'lock'} in time`);
+  if (!isIn(wanted, 'covering') || !wanted.stage.cover.forSleep) {
+    return lockerFailed(wanted, locker, 'hung', turn);
   }
-  if (hold.doubts > 0) return wait({ ...excused, doubts: hold.doubts - 1 }, DOUBT_MS, true);
-  turn.log('info', 'Another locker holds the screen; it is not supervised');
-  if (hold.covered && turn.world.notifier !== 'none') {
-    turn.fail(
-      'Hyprland refuses a new locker. Set misc:allow_session_lock_restore, then run screenlockctl restart-locker',
-    );
+  // Sleep may have upset it, so the backend is not to blame.
+  const stage = { ...wanted.stage, cover: { ...wanted.stage.cover, forSleep: false } };
+  return replace({ ...wanted, stage, attempts: recordMishap(wanted.attempts, turn.world) }, turn);
+}
+
+/** For a failure that is no backend's fault, and that may last. */
+export function backOff(wanted: Wanted, turn: Turn): Wanted {
+  const attempts = recordMishap(wanted.attempts, turn.world);
+  return wait({ ...killRuns(wanted, turn), attempts }, backoffMs(attempts));
+}
+
+export function shieldFailed(wanted: Wanted, turn: Turn): Wanted {
+  if (isIn(wanted, 'shielded', 'greeter') && wanted.stage.settled) {
+    return attempt({ ...killRuns(wanted, turn), attempts: recordMishap(wanted.attempts, turn.world) }, turn);
   }
-  return FOREIGN;
-}
-
-export function onPromptDied(hold: HoldIn<'prompt'>, outcome: Outcome, turn: Turn): Hold {
-  const { assumed, young, locker } = hold.stage;
-  // What refused the probe may have been a foreign locker, which only the shield can tell.
-  if (assumed) return lockerFailed(hold, UNCONFIRMED_STRIKES, turn);
-  // Being killed says nothing against a locker. One that fails at every password would never let the owner in.
-  const crashed = outcome === 'crashed';
-  const lapses = hold.lapses + Number(outcome === 'error' || (crashed && !young));
-  const failed = strike({ ...hold, lapses }, locker, Number(crashed && young), turn);
-  if (hold.setbacks === 0) return attempt(failed, turn);
-  return wait(failed, Math.min(hold.setbacks * RESTART_MS.step, RESTART_MS.longest));
-}
-
-export function onShieldDied(hold: Hold, turn: Turn): Hold {
-  const failed = { ...hold, setbacks: hold.setbacks + 1 };
-  if (hold.drawn) return attempt(failed, turn);
   // With no shield either, the lockers that were given up are the only hope.
-  const givenUp = isIn(hold, 'raising') && nextBackend(hold, turn.world) === null ? [] : hold.givenUp;
-  return wait({ ...failed, givenUp }, backoffMs(failed.setbacks));
+  const isLastHope = isIn(wanted, 'raising') && nextBackend(wanted.attempts, turn.world) === null;
+  return backOff(isLastHope ? { ...wanted, attempts: { ...wanted.attempts, givenUp: [] } } : wanted, turn);
 }
 
-export function lockerHung(hold: HoldIn<'starting'>, turn: Turn): Hold {
-  killRuns(hold, turn);
-  turn.fail(`${hold.stage.locker} did not lock in time`);
-  return lockerFailed(hold, STRIKE_LIMIT, turn);
-}
-
-/** The shield covers the screen during the back-off, and tells a refusal from other failures. */
-export function lockerFailed(hold: HoldIn<'starting' | 'prompt'>, strikes: number, turn: Turn): Hold {
-  const failed = strike(hold, hold.stage.locker, strikes, turn);
-  // On Hyprland the shield could never leave again, so it comes last.
-  const lockersFirst = turn.world.notifier === 'unlocked' && nextBackend(failed, turn.world) !== null;
-  return lockersFirst ? wait(failed, BACKOFF_MS.first) : raiseShield(failed, turn);
-}
-
-export function strike(hold: Hold, locker: Locker, strikes: number, turn: Turn): Hold {
-  const failed = { ...hold, setbacks: hold.setbacks + 1, strikes: hold.strikes + strikes };
-  if (failed.strikes < STRIKE_LIMIT && failed.lapses < LAPSE_LIMIT) return failed;
-  const cause = hold.cause ?? turn.lastFailure;
-  const givenUp = { ...failed, strikes: 0, lapses: 0, givenUp: [...hold.givenUp, locker], cause };
-  const next = nextBackend(givenUp, turn.world);
-  turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
-  return next === null ? tryBare(givenUp, turn) : givenUp;
-}
-
-/** The last fallback is the chosen locker as it comes, since the fault may lie in its wrapper or arguments. */
-function tryBare(hold: Hold, turn: Turn): Hold {
-  const { backend_command, backend_args, fallback } = turn.world.settings;
-  const [chosen] = turn.world.backends;
-  const isPlain = backend_command === '' && backend_args === '';
-  if (hold.bare || isPlain || fallback === 'none' || !chosen || chosen === 'custom' || isGreeter(chosen))
-    return hold;
-  turn.log('warn', `Trying ${chosen} without backend_command and backend_args`);
-  return { ...hold, bare: true, givenUp: hold.givenUp.filter((name) => name !== chosen) };
+export function onRefused(refused: Wanted, turn: Turn): Lock {
+  const { world } = turn;
+  // A locker without a witness may have failed for this same refusal, so failures do not count.
+  const wanted = { ...killRuns(refused, turn), attempts: { ...forgive(refused.attempts), patient: false } };
+  if (mayRefuseAll(world)) {
+    turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
+    return wait(wanted, REFUSAL_MS.inactive, true);
+  }
+  // The refusal may be older than the last request.
+  if (wanted.checkDue) return allowsHandOver(world) ? coverFirst(wanted, turn) : attempt(wanted, turn);
+  const attempts = doubtRefusal(wanted.attempts);
+  if (attempts) return wait({ ...wanted, attempts }, REFUSAL_MS.pause, true);
+  turn.log('info', 'Another locker holds the screen; it is not supervised');
+  if (wanted.everLocked && world.traits.takeoverAdvice) turn.fail(world.traits.takeoverAdvice);
+  return FOREIGN;
 }

@@ -1,127 +1,173 @@
 // The moves that the lock machine's answers are made of.
 import { NO_LOCKER } from '../backend-choice.ts';
-import type { ShieldKey } from '../effects.ts';
+import type { StartLocker } from '../effects.ts';
 import type { Run } from '../events.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
-import type { Turn } from '../turn.ts';
+import { allowsHandOver, guardsSleep, type Turn, type World } from '../turn.ts';
+import { forgive, giveUpOn, nextBackend, nextPlan, type Plan, planFor } from './attempts.ts';
 import {
-  awaitsVersion,
-  CLEAN_RECORD,
-  FRESH_RUN,
-  type Hold,
-  type HoldIn,
-  newHold,
-  nextBackend,
-  probeOf,
-  runOf,
+  type Candidate,
+  type Cover,
+  coverOf,
+  type Lock,
+  type LockerRun,
+  newWanted,
+  type Prompt,
+  runsOf,
+  UNLOCKED,
+  type Wanted,
 } from './state.ts';
+import { isInQuestion } from './verdicts.ts';
 
-export function begin(reason: Reason, turn: Turn): Hold {
-  const hold = attempt(newHold(reason, turn.world), turn);
+export function begin(reason: Reason, turn: Turn): Wanted {
+  const wanted = attempt(newWanted(reason, turn.world), turn);
   turn.log('info', `Locking (${reason})`);
-  return { ...hold, isFirstRun: true };
+  return wanted;
 }
 
 /** Starts the next backend, or the shield if there is none. Nothing may be running. */
-export function attempt(hold: Hold, turn: Turn): Hold {
-  const backend = nextBackend(hold, turn.world);
-  if (backend === null) return raiseShield(hold, turn);
-  if (isGreeter(backend)) return attemptGreeter(hold, backend, turn);
-  if (awaitsVersion(hold, turn.world)) return { ...hold, stage: { kind: 'vetting' }, ...FRESH_RUN };
-  const run = turn.newRun();
-  turn.emit({ type: 'start-locker', run, locker: backend, bare: hold.bare });
-  const stage = {
-    kind: 'starting',
-    run,
-    locker: backend,
-    probe: null,
-    probed: false,
-    granted: false,
-  } as const;
-  return { ...hold, stage, ...FRESH_RUN };
+export function attempt(wanted: Wanted, turn: Turn): Wanted {
+  const { world } = turn;
+  const backend = nextBackend(wanted.attempts, world);
+  if (backend === null) return raiseShield(wanted, turn);
+  if (isGreeter(backend)) return attemptGreeter(wanted, backend, turn);
+  if (world.settings.cover_delay_ms === 0 && planUnderCover(wanted, world)) return coverFirst(wanted, turn);
+  const locker = startLocker(wanted, planFor(backend, wanted.attempts, world), 'passing', turn);
+  return { ...wanted, checkDue: false, stage: { kind: 'starting', locker } };
 }
 
-/** On Hyprland no locker could follow the shield, so one takes the place of a greeter that is bound to fail. */
-function attemptGreeter(hold: Hold, greeter: Greeter, turn: Turn): Hold {
+/** The next locker, if it can start while the shield is up and take over from it. */
+export function planUnderCover({ attempts }: Wanted, world: World): Plan | null {
+  const plan = nextPlan(attempts, world);
+  return plan && !plan.needsClearScreen && allowsHandOver(world) ? plan : null;
+}
+
+export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witness'], turn: Turn): Candidate {
+  const { locker, label, plain, witnessed } = plan;
+  const run = turn.newRun();
+  const reason = wanted.attempts.isReplacement ? 'recovered' : wanted.reason;
+  const witness = witnessed ? mode : 'none';
+  const beforeSleep = turn.world.sleeping;
+  turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, beforeSleep });
+  return { run, locker, label, witnessed, exit: null };
+}
+
+/** No locker may be able to follow the shield, so one takes the place of a greeter that is bound to fail. */
+function attemptGreeter(wanted: Wanted, greeter: Greeter, turn: Turn): Wanted {
   const obstacle = turn.world.obstacles[greeter];
-  const without = withoutGreeter(hold, greeter);
-  if (!obstacle || nextBackend(without, turn.world) === null) return raiseShield(hold, turn);
+  const without = withoutGreeter(wanted, greeter);
+  if (!obstacle || nextBackend(without.attempts, turn.world) === null) return raiseShield(wanted, turn);
   turn.fail(obstacle);
   return attempt(without, turn);
 }
 
 /** An Unlock that was obeyed for the greeter's sake does not carry over to a locker. */
-export function withoutGreeter(hold: Hold, greeter: Greeter): Hold {
-  return { ...hold, givenUp: [...hold.givenUp, greeter], setbacks: hold.setbacks + 1, unlockDue: false };
+export function withoutGreeter(wanted: Wanted, greeter: Greeter): Wanted {
+  return { ...wanted, attempts: giveUpOn(wanted.attempts, greeter), unlockDue: false };
 }
 
-export function raiseShield(hold: Hold, turn: Turn): Hold {
-  // Hyprland lets nobody replace a first locker, unless it has just shown that it does.
-  const mayLeave = turn.world.notifier !== 'unlocked';
-  const backend = nextBackend(hold, turn.world);
+export function raiseShield(wanted: Wanted, turn: Turn): Wanted {
+  const { world } = turn;
+  const { attempts } = wanted;
+  // A compositor that grants this on top of a lock has just shown that it allows a takeover.
+  const mayLeave = allowsHandOver(world) || world.reportedLocked;
+  const backend = nextBackend(attempts, world);
   const key = backend && isGreeter(backend) ? 'greeter' : mayLeave ? 'retries' : 'nothing';
-  const stage = { kind: 'raising', run: startShield(hold, key, turn), mayLeave } as const;
-  return { ...hold, stage, ...FRESH_RUN };
-}
-
-export function probe(hold: HoldIn<'starting' | 'prompt'>, turn: Turn): Hold {
-  const stage = { ...hold.stage, probe: startShield(hold, 'retries', turn) };
-  return { ...hold, stage, recheck: false, unproven: !turn.world.active };
-}
-
-function startShield(hold: Hold, key: ShieldKey, turn: Turn): Run {
+  if (world.backends.length === 0 && attempts.pinned === null) turn.lastFailure = NO_LOCKER;
+  const hasFailed = attempts.failuresInARow > 0 || world.backends.length === 0;
   const run = turn.newRun();
-  if (turn.world.backends.length === 0 && hold.pinned === null) {
-    turn.lastFailure = NO_LOCKER;
-  }
-  const failed = hold.setbacks > 0 || turn.world.backends.length === 0;
-  turn.emit({ type: 'start-shield', run, key, failure: failed ? (hold.cause ?? turn.lastFailure) : null });
-  return run;
+  turn.emit({
+    type: 'start-shield',
+    run,
+    key,
+    failure: hasFailed ? (attempts.cause ?? turn.lastFailure) : null,
+  });
+  return { ...wanted, checkDue: false, stage: { kind: 'raising', run, mayLeave } };
+}
+
+export function startCover(turn: Turn, forSleep: boolean = false): Cover {
+  const run = turn.newRun();
+  turn.emit({ type: 'start-cover', run });
+  return { run, state: 'raising', forSleep };
+}
+
+/** Covers the screen, and leaves the next attempt until that is done. Nothing may be running. */
+export function coverFirst(wanted: Wanted, turn: Turn, forSleep: boolean = false): Wanted {
+  const cover = startCover(turn, forSleep);
+  return { ...wanted, checkDue: false, stage: { kind: 'covering', cover, locker: null } };
+}
+
+export function wait(wanted: Wanted, ms: number, refused: boolean = false): Wanted {
+  return { ...wanted, stage: { kind: 'waiting', ms, refused } };
 }
 
 /** Ends whatever runs, without unlocking. */
-export function killRuns(hold: Hold, turn: Turn): Hold {
-  for (const run of [runOf(hold.stage), probeOf(hold.stage)]) {
-    if (run !== null) turn.emit({ type: 'kill', run });
-  }
-  return wait(hold, 0);
+export function killRuns(wanted: Wanted, turn: Turn): Wanted {
+  for (const run of runsOf(wanted)) turn.emit({ type: 'kill', run });
+  return wait(wanted, 0);
 }
 
-export function wait(hold: Hold, ms: number, refused: boolean = false): Hold {
-  return { ...hold, stage: { kind: 'waiting', ms, refused } };
+/** Ends the locker and goes on to the next attempt, behind the shield if that is there. */
+export function replace(wanted: Wanted, turn: Turn, pauseMs: number = 0): Wanted {
+  const cover = coverOf(wanted.stage);
+  for (const run of runsOf(wanted)) if (run !== cover?.run) turn.emit({ type: 'kill', run });
+  if (cover === null) return pauseMs > 0 ? wait(wanted, pauseMs) : attempt(wanted, turn);
+  // A refusal that the cover has yet to tell of may be the doing of that locker.
+  return { ...wanted, checkDue: cover.state === 'raising', stage: { kind: 'covering', cover, locker: null } };
 }
 
-export function replace(hold: Hold, turn: Turn): Hold {
-  return attempt(killRuns(hold, turn), turn);
+export function startOver(wanted: Wanted, turn: Turn): Wanted {
+  return replace({ ...wanted, attempts: { ...forgive(wanted.attempts), isReplacement: true } }, turn);
 }
 
-/** Gives every backend another chance. */
-export function startOver(hold: Hold, turn: Turn): Hold {
-  return replace({ ...hold, ...CLEAN_RECORD, patient: hold.patient || hold.givenUp.length > 0 }, turn);
+export function confirm<W extends Wanted>(wanted: W, turn: Turn): W {
+  if (!wanted.everLocked) turn.hook('on_lock', wanted.reason);
+  return { ...wanted, everLocked: true };
 }
 
-export function cover<H extends Hold>(hold: H, turn: Turn): H {
-  if (!hold.covered) turn.hook('on_lock', hold.reason);
-  return { ...hold, covered: true };
+export function promptUp(
+  wanted: Wanted,
+  from: LockerRun,
+  source: Prompt['source'],
+  turn: Turn,
+): Wanted<Prompt> {
+  const { run, locker, label, witnessed } = from;
+  const isSeen = source === 'witness';
+  turn.log('info', `Locked by ${locker}${isSeen ? '' : ', as far as can be told without a witness'}`);
+  const stage: Prompt = {
+    kind: 'prompt',
+    locker: { run, locker, label, witnessed },
+    source,
+    picture: isSeen ? 'blank' : 'drawn',
+    check: null,
+    young: true,
+  };
+  return { ...confirm(wanted, turn), stage };
 }
 
-export function promptUp(hold: HoldIn<'starting'>, assumed: boolean, turn: Turn): Hold {
-  const { run, locker, probe } = hold.stage;
-  turn.log('info', `Locked by ${locker}${assumed ? ', which holds the screen but has not said so' : ''}`);
-  return { ...cover(hold, turn), stage: { kind: 'prompt', run, locker, probe, assumed, young: true } };
-}
-
-export function shieldUp(hold: Hold, run: Run, mayLeave: boolean, turn: Turn): Hold {
-  const covered = { ...cover(hold, turn), ...FRESH_RUN };
-  const greeter = nextBackend(hold, turn.world);
+export function shieldUp(wanted: Wanted, run: Run, mayLeave: boolean, turn: Turn): Wanted {
+  const locked = { ...confirm(wanted, turn), checkDue: false };
+  const shield = { run, mayLeave, settled: false };
+  const greeter = nextBackend(wanted.attempts, turn.world);
   if (greeter !== null && isGreeter(greeter)) {
     turn.log('info', `Locked; ${greeter} will ask for the password`);
     // Pinned, so that editing `backend` cannot take away the way back in.
-    return { ...covered, pinned: greeter, stage: { kind: 'greeter', run, mayLeave, greeter, call: 'due' } };
+    const attempts = { ...wanted.attempts, pinned: greeter };
+    return { ...locked, attempts, stage: { kind: 'greeter', ...shield, greeter, call: 'due' } };
   }
   if (greeter === null || !mayLeave) {
     turn.log('error', 'No locker is running. The shield covers the screen and says how to recover');
   }
-  return { ...covered, stage: { kind: 'shielded', run, mayLeave } };
+  return { ...locked, stage: { kind: 'shielded', ...shield } };
+}
+
+/** The run that unlocked is left to finish what it does afterwards. */
+export function finish(wanted: Wanted, turn: Turn): Lock {
+  const cover = coverOf(wanted.stage);
+  if (cover) turn.emit({ type: 'kill', run: cover.run });
+  turn.log('info', 'Unlocked');
+  turn.hook('on_unlock', wanted.reason);
+  if (guardsSleep(turn.world)) return begin('sleep', turn);
+  return isInQuestion(wanted) ? begin('request', turn) : UNLOCKED;
 }

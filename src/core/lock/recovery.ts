@@ -1,85 +1,122 @@
 // Carrying a lock from one daemon to the next.
-import type { FoundRun, Memo, Run } from '../events.ts';
-import type { Turn } from '../turn.ts';
-import { attempt } from './moves.ts';
-import { onConfirmed } from './runs.ts';
-import { type Hold, isIn, isInQuestion, type Lock, newHold, runOf, UNLOCKED } from './state.ts';
+import type { Ending, FoundRun, Memo, Run, RunEvent } from '../events.ts';
+import type { Locker } from '../settings.ts';
+import { allowsHandOver, type Turn } from '../turn.ts';
+import { attempt, promptUp } from './moves.ts';
+import { onRunEvent } from './news.ts';
+import { isIn, type Lock, newWanted, runsOf, UNLOCKED, type Wanted, withStage } from './state.ts';
+import { isInQuestion } from './verdicts.ts';
+
+type FoundLocker = FoundRun & { program: Locker };
 
 export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
-  if (lock.kind !== 'held') return null;
+  if (lock.kind !== 'wanted') return null;
   return {
     reason: lock.reason,
-    covered: lock.covered,
-    run: runOf(lock.stage) ?? lastRun + 1,
-    confirmed: isIn(lock, 'prompt'),
+    covered: lock.everLocked,
+    run: runsOf(lock)[0] ?? lastRun + 1,
+    confirmed: isIn(lock, 'unlocking') ? lock.stage.prompt !== null : isIn(lock, 'prompt'),
     recheck: isInQuestion(lock),
-    pinned: lock.pinned,
-    givenUp: lock.givenUp,
+    pinned: lock.attempts.pinned,
+    givenUp: lock.attempts.givenUp,
   };
+}
+
+const isLocker = (found: FoundRun): found is FoundLocker => !['shield', 'cover'].includes(found.program);
+const has = ({ news }: FoundRun, ...types: RunEvent['type'][]): boolean =>
+  news.some(({ type }) => types.includes(type));
+
+/** It showed the prompt, and no witness saw that. */
+function wasUnseenPrompt(found: FoundRun, memo: Memo['lock']): boolean {
+  return memo?.run === found.run && memo.confirmed && !has(found, 'held', 'asked', 'locked');
+}
+
+function endingOf(found: FoundRun, memo: Memo['lock']): Ending | null {
+  for (const event of found.news) {
+    if (event.type === 'ended') return event.ending;
+    if (event.type === 'exited' && wasUnseenPrompt(found, memo)) {
+      return event.exit.status === 'success' ? 'unlocked' : event.exit.status;
+    }
+  }
+  return null;
+}
+
+function endedByOwner(memo: Memo['lock'], runs: FoundRun[]): boolean {
+  // A shield that was refused has changed nothing.
+  const last = runs.findLast((found) => isLocker(found) || endingOf(found, memo) !== 'refused');
+  if (!last || endingOf(last, memo) !== 'unlocked' || runs.some((found) => !endingOf(found, memo)))
+    return false;
+  return memo === null || (isLocker(last) && last.run >= memo.run && !memo.recheck);
 }
 
 /** The keeper's runs, oldest first, say what is true; the memo says what was wanted. In doubt, lock. */
 export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock {
   turn.lastRun = Math.max(memo?.run ?? 0, ...runs.map(({ run }) => run));
   if (memo === null && runs.length === 0) return UNLOCKED;
-  const live = runs.filter(({ outcome }) => outcome === null);
-  if (live.length === 0 && endedByOwner(memo, runs.at(-1))) {
+  if (endedByOwner(memo, runs)) {
     turn.log('info', 'The screen was unlocked while the daemon was down');
     if (memo) turn.hook('on_unlock', memo.reason);
     return UNLOCKED;
   }
 
-  const locker = live.findLast(({ program }) => program !== 'shield');
-  const shield = live.findLast(({ program }) => program === 'shield');
+  // No other prompt may be able to follow one that has lost its keeper.
+  const isSpared = (found: FoundRun): boolean =>
+    turn.world.reportedLocked &&
+    endingOf(found, memo) === 'keeper-lost' &&
+    (has(found, 'locked') || wasUnseenPrompt(found, memo));
+  const locker = runs.filter(isLocker).findLast((found) => !endingOf(found, memo) || isSpared(found));
+  const shield = runs.findLast((found) => !isLocker(found) && !endingOf(found, memo));
   for (const found of runs) {
-    const stray = found.outcome === null && found !== locker && found !== shield;
-    const isSpared = turn.world.notifier === 'locked' && isConfirmed(memo, found);
-    if (stray || (found.outcome === 'lost' && !isSpared)) {
-      turn.emit({ type: 'kill', run: found.run });
-    }
+    const staysAlive = found === locker || found === shield || endingOf(found, memo) === 'unlocked';
+    if (!staysAlive) turn.emit({ type: 'kill', run: found.run });
   }
 
-  const hold: Hold = {
-    ...newHold(memo?.reason ?? 'recovered', turn.world),
-    covered: memo?.covered || runs.some(({ confirmed, outcome }) => confirmed && outcome !== 'clean'),
-    pinned: memo?.pinned ?? null,
-    recheck: memo === null || memo.recheck || runs.length > 1,
+  const fresh = newWanted(memo?.reason ?? 'recovered', turn.world);
+  const wanted: Wanted = {
+    ...fresh,
+    attempts: { ...fresh.attempts, pinned: memo?.pinned ?? null, isReplacement: true },
+    everLocked:
+      memo?.covered || runs.some((found) => has(found, 'locked') && endingOf(found, memo) !== 'unlocked'),
+    checkDue: memo === null || memo.recheck || runs.length > 1,
   };
-  if (locker && locker.program !== 'shield') {
-    turn.log('info', `Taking over the running ${locker.program}`);
-    const { run, program } = locker;
-    const stage = {
-      kind: 'starting',
-      run,
-      locker: program,
-      probe: shield?.run ?? null,
-      probed: false,
-      granted: false,
-    } as const;
-    const adopted = isConfirmed(memo, locker)
-      ? onConfirmed({ ...hold, stage }, run, turn)
-      : { ...hold, stage };
-    return shield?.confirmed ? onConfirmed(adopted, shield.run, turn) : adopted;
+  const adopted = locker
+    ? adoptLocker(wanted, locker, shield, memo, turn)
+    : shield && adoptShield(wanted, shield, memo, turn);
+  if (!adopted) {
+    turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
+    return attempt(wanted, turn);
   }
-  // A lone shield that has no answer yet may be a probe, whose refusal would mean something else.
-  // One that had the last word keeps it: the Unlock that it tells of must not fall into new tries.
-  if (shield?.confirmed) return adoptShield({ ...hold, givenUp: memo?.givenUp ?? [] }, shield.run, turn);
-  if (shield) turn.emit({ type: 'kill', run: shield.run });
-  turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
-  return attempt(hold, turn);
+  const news = [locker, shield].flatMap((found) => found?.news ?? []);
+  const lock = news.reduce<Lock>((each, event) => onRunEvent(each, event, turn), adopted);
+  return isIn(lock, 'greeter') ? withStage(lock, { call: 'none' }) : lock;
 }
 
-function adoptShield(hold: Hold, run: Run, turn: Turn): Lock {
-  const stage = { kind: 'raising', run, mayLeave: turn.world.notifier === 'none' } as const;
-  const lock = onConfirmed({ ...hold, stage }, run, turn);
-  return isIn(lock, 'greeter') ? { ...lock, stage: { ...lock.stage, call: 'none' } } : lock;
+function adoptLocker(
+  wanted: Wanted,
+  found: FoundLocker,
+  shield: FoundRun | undefined,
+  memo: Memo['lock'],
+  turn: Turn,
+): Wanted {
+  turn.log('info', `Taking over the running ${found.program}`);
+  const { run, label, witnessed } = found;
+  const locker = { run, locker: found.program, label, witnessed, exit: null };
+  if (wasUnseenPrompt(found, memo)) {
+    return withStage(promptUp(wanted, locker, 'exit', turn), { check: shield?.run ?? null });
+  }
+  if (!shield) return { ...wanted, stage: { kind: 'starting', locker } };
+  const cover = { run: shield.run, state: 'raising', forSleep: false } as const;
+  return { ...wanted, stage: { kind: 'covering', cover, locker: { ...locker, request: 'none' } } };
 }
 
-function isConfirmed(memo: Memo['lock'], found: FoundRun): boolean {
-  return found.confirmed || (memo?.run === found.run && memo.confirmed);
-}
-
-function endedByOwner(memo: Memo['lock'], last: FoundRun | undefined): boolean {
-  if (last?.outcome !== 'clean' || !isConfirmed(memo, last)) return false;
-  return memo === null || (last.program !== 'shield' && last.run >= memo.run && !memo.recheck);
+function adoptShield(wanted: Wanted, { run, program }: FoundRun, memo: Memo['lock'], turn: Turn): Wanted {
+  if (program === 'cover') {
+    // A refusal that it has yet to tell of may be the doing of a locker that is gone by now.
+    const cover = { run, state: 'raising', forSleep: false } as const;
+    return { ...wanted, checkDue: true, stage: { kind: 'covering', cover, locker: null } };
+  }
+  // A shield that had the last word keeps it: the Unlock that it tells of must not fall into new tries.
+  const attempts = { ...wanted.attempts, givenUp: memo?.givenUp ?? [] };
+  const mayLeave = allowsHandOver(turn.world);
+  return { ...wanted, attempts, checkDue: true, stage: { kind: 'raising', run, mayLeave } };
 }

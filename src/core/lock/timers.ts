@@ -1,127 +1,137 @@
 // The lock machine's deadlines, and what happens when one passes.
 import type { Timer } from '../effects.ts';
 import type { TimerName } from '../events.ts';
-import { guardsSleep, type Turn, type World } from '../turn.ts';
-import { lockerHung, onShieldDied } from './failures.ts';
-import { attempt, begin, killRuns, probe, promptUp, raiseShield, replace } from './moves.ts';
-import { makeWay } from './probes.ts';
-import { onExited } from './runs.ts';
+import { allowsHandOver, type Turn, type World } from '../turn.ts';
+import { hungMs, recordLastingPrompt } from './attempts.ts';
+import { awaitsWake, coverDelayMs, coverForSleep, neverAsked, probe, withCover } from './covering.ts';
+import { lockerHung } from './failures.ts';
+import { attempt, begin } from './moves.ts';
+import { onShieldEnded } from './news.ts';
 import {
-  awaitsVersion,
+  type Candidate,
+  coverOf,
   FOREIGN,
-  type Hold,
-  type HoldIn,
   isIn,
-  isStalled,
   type Lock,
-  nextBackend,
+  lockerOf,
+  type Wanted,
+  withStage,
 } from './state.ts';
+import { onUnlockOverdue } from './unlocking.ts';
 
-/** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
-export const SETTLE_MS = 200;
-/** A silent locker is probed after `slow`, and replaced `hung` (or `patient`) later. */
-const LOCKER_MS = { slow: 3000, hung: 7000, patient: 27_000 };
-/** How long a lock waits for a locker to tell its version. */
-export const VETTING_MS = 1500;
-const VETTING: Timer = { name: 'vetting', key: '', ms: VETTING_MS };
 const YOUNG_MS = 5000;
 const SHIELD_MS = 10_000;
-/** The shield stays this long before it makes way: labwc shows the desktop behind one that leaves within 100 ms. */
-const STAY_MS = 150;
-/** How long a locker that was told to unlock gets to leave, once a lock is wanted again. */
-const RELOCK_MS = 1000;
+/** After a script has failed, what it left in the background still gets this long to ask. */
+const LEFTOVER_MS = 1000;
+/** Some lockers fade out first. */
+const UNLOCKING_MS = 1500;
 const UNLOCK_DUE_MS = 5000;
 
 /** `urgent`: sleep is near, and the shield must step in now. */
 export function lockTimers(lock: Lock, world: World, urgent: boolean): Timer[] {
-  if (lock.kind !== 'held') return [];
-  const timers = stageTimers(lock, world, urgent);
-  if (isIn(lock, 'starting', 'prompt') && lock.stage.probe !== null) {
-    timers.push({ name: 'shield', key: lock.stage.probe, ms: SHIELD_MS });
-  }
-  if (isIn(lock, 'prompt', 'shielded', 'greeter') && !lock.drawn) {
-    timers.push({ name: 'settle', key: lock.stage.run, ms: SETTLE_MS });
-  }
-  if (lock.unlockDue) timers.push({ name: 'unlock', key: '', ms: UNLOCK_DUE_MS });
+  if (lock.kind !== 'wanted') return [];
+  const timers = stageTimers(lock, world);
+  const { settleMs } = world.traits;
+  const shield = coverOf(lock.stage);
+  if (shield?.state === 'raising') timers.push({ name: 'shield', key: shield.run, ms: SHIELD_MS });
+  if (shield?.state === 'up') timers.push({ name: 'settle', key: shield.run, ms: settleMs });
+  if (urgent && needsSleepCover(lock, world)) timers.push({ name: 'sleep-cover', key: '', ms: settleMs });
+  if (lock.unlockDue) timers.push({ name: 'unlock-due', key: '', ms: UNLOCK_DUE_MS });
   return timers;
 }
 
-function stageTimers(hold: Hold, world: World, urgent: boolean): Timer[] {
-  const { stage } = hold;
+function needsSleepCover({ stage }: Wanted, world: World): boolean {
+  if (stage.kind === 'covering') return !stage.cover.forSleep;
+  const isUndrawn =
+    stage.kind === 'prompt' ? ['blank', 'partial'].includes(stage.picture) : stage.kind === 'asking';
+  // A locker that has asked is ended only where the shield can follow it.
+  return stage.kind === 'starting' || (isUndrawn && allowsHandOver(world));
+}
+
+function hasFailed({ exit }: Candidate): boolean {
+  return exit !== null && exit.status !== 'success';
+}
+
+function stageTimers(wanted: Wanted, world: World): Timer[] {
+  const { stage, attempts } = wanted;
+  const hung = (key: string): Timer => ({ name: 'locker', key, ms: hungMs(attempts) });
+  const toAsk = (locker: Candidate): Timer =>
+    hasFailed(locker)
+      ? { name: 'locker', key: `${locker.run} failed`, ms: LEFTOVER_MS }
+      : hung(`${locker.run}`);
   switch (stage.kind) {
-    case 'starting': {
-      if (stage.granted) return [{ name: 'retry', key: `granted ${stage.probe}`, ms: STAY_MS }];
-      if (stage.probe !== null || isStalled(hold, world)) return [];
-      const hung = hold.patient ? LOCKER_MS.patient : LOCKER_MS.hung;
-      const ms = urgent ? SETTLE_MS : !stage.probed ? LOCKER_MS.slow : hung;
-      return [{ name: 'locker', key: `${stage.run}/${stage.probed}/${urgent}`, ms }];
-    }
-    case 'prompt':
-      return stage.young ? [{ name: 'young', key: stage.run, ms: YOUNG_MS }] : [];
     case 'deferring':
-      return [{ name: 'settle', key: '', ms: SETTLE_MS }];
-    case 'vetting':
-      return [VETTING];
+      return [{ name: 'settle', key: '', ms: world.traits.settleMs }];
     case 'waiting':
       return [{ name: 'retry', key: stage.ms, ms: stage.ms }];
-    case 'raising':
-      return [{ name: 'shield', key: stage.run, ms: SHIELD_MS }];
-    case 'shielded': {
-      const retries = stage.mayLeave && !guardsSleep(world) && nextBackend(hold, world) !== null;
-      if (!retries) return [];
-      return [
-        awaitsVersion(hold, world) ? VETTING : { name: 'retry', key: `shielded ${stage.run}`, ms: STAY_MS },
-      ];
+    case 'starting': {
+      // It goes on counting when one locker follows another.
+      const ms = coverDelayMs(wanted, world);
+      return [{ name: 'cover', key: ms, ms }, toAsk(stage.locker)];
     }
-    case 'greeter':
-      return [];
+    case 'covering':
+      if (!stage.locker || stage.locker.request === 'held' || awaitsWake({ ...wanted, stage }, world))
+        return [];
+      return [stage.locker.request === 'none' ? toAsk(stage.locker) : hung(`${stage.locker.run} asked`)];
+    case 'asking':
+      return world.active ? [hung(`${stage.locker.run} asked`)] : [];
+    case 'prompt': {
+      const { run } = stage.locker;
+      const young: Timer[] = stage.young ? [{ name: 'young', key: run, ms: YOUNG_MS }] : [];
+      if (stage.picture === 'drawn')
+        return [{ name: 'settle', key: run, ms: world.traits.settleMs }, ...young];
+      return stage.picture !== 'shown' && world.active ? [hung(`${run} locked`), ...young] : young;
+    }
     case 'unlocking':
-      return hold.recheck ? [{ name: 'relock', key: stage.run, ms: RELOCK_MS }] : [];
+      if (!stage.prompt && !wanted.checkDue) return [];
+      return [{ name: 'unlocking', key: `${stage.run} ${stage.forced}`, ms: UNLOCKING_MS }];
+    default:
+      return [];
   }
 }
 
 /** Only for a timer that `lockTimers` lists. */
-export function onLockTimer(hold: Hold, name: TimerName, turn: Turn): Lock {
+export function onLockTimer(wanted: Wanted, name: TimerName, turn: Turn): Lock {
   switch (name) {
+    case 'cover':
+      return isIn(wanted, 'starting') ? probe(wanted, false, turn) : wanted;
+    case 'sleep-cover':
+      return coverForSleep(wanted, turn);
     case 'locker':
-      return isIn(hold, 'starting') ? onLockerSilent(hold, turn) : hold;
-    case 'young':
-      if (!isIn(hold, 'prompt')) return hold;
-      return { ...hold, strikes: 0, setbacks: 0, stage: { ...hold.stage, young: false } };
-    case 'settle':
-      if (!isIn(hold, 'deferring')) return { ...hold, drawn: true };
-      return turn.world.notifier === 'locked' ? FOREIGN : begin(hold.reason, turn);
-    case 'retry':
-      if (isIn(hold, 'starting')) return makeWay(hold, turn);
-      return isIn(hold, 'waiting') ? attempt(hold, turn) : replace(hold, turn);
+      return onLockerOverdue(wanted, turn);
     case 'shield':
-      return onShieldSilent(hold, turn);
-    case 'vetting':
-      turn.log('warn', `${nextBackend(hold, turn.world)} has not told its version; taking it to be recent`);
-      return hold;
-    case 'relock':
-      return replace(hold, turn);
-    case 'unlock':
+      return onShieldEnded(wanted, 'failed', 'The compositor did not answer the shield', turn);
+    case 'settle':
+      return onSettled(wanted, turn);
+    case 'young':
+      if (!isIn(wanted, 'prompt')) return wanted;
+      return { ...withStage(wanted, { young: false }), attempts: recordLastingPrompt(wanted.attempts) };
+    case 'retry':
+      return attempt(wanted, turn);
+    case 'unlocking':
+      return isIn(wanted, 'unlocking') ? onUnlockOverdue(wanted, turn) : wanted;
+    case 'unlock-due':
       turn.log('warn', 'Ignoring Unlock: no locker came up in time to carry it out');
-      return { ...hold, unlockDue: false };
+      return { ...wanted, unlockDue: false };
   }
 }
 
-function onLockerSilent(hold: HoldIn<'starting'>, turn: Turn): Lock {
-  const { notifier } = turn.world;
-  if (notifier === 'none') return probe(hold, turn);
-  if (notifier === 'locked' && hold.isFirstRun) return promptUp(hold, true, turn);
-  if (guardsSleep(turn.world)) return raiseShield(killRuns(hold, turn), turn);
-  return !hold.stage.probed ? { ...hold, stage: { ...hold.stage, probed: true } } : lockerHung(hold, turn);
+function onLockerOverdue(wanted: Wanted, turn: Turn): Wanted {
+  const { stage } = wanted;
+  if (stage.kind === 'prompt' && (stage.picture === 'partial' || !allowsHandOver(turn.world))) {
+    // It may leave an output blank on purpose, or be the only prompt that there can be.
+    return { ...wanted, stage: { ...stage, picture: 'drawn' } };
+  }
+  if (isIn(wanted, 'starting', 'covering') && wanted.stage.locker && hasFailed(wanted.stage.locker)) {
+    return neverAsked(wanted, wanted.stage.locker, turn);
+  }
+  const locker = lockerOf(stage);
+  return locker ? lockerHung(wanted, locker, turn) : wanted;
 }
 
-function onShieldSilent(hold: Hold, turn: Turn): Lock {
-  const detail = 'The compositor did not answer the shield';
-  if (isIn(hold, 'starting', 'prompt') && hold.stage.probe !== null) {
-    turn.emit({ type: 'kill', run: hold.stage.probe });
-    return onExited(hold, hold.stage.probe, 'error', detail, turn);
-  }
-  killRuns(hold, turn);
-  turn.fail(detail);
-  return onShieldDied(hold, turn);
+function onSettled(wanted: Wanted, turn: Turn): Lock {
+  if (isIn(wanted, 'covering')) return withCover(wanted, { state: 'settled' });
+  if (isIn(wanted, 'prompt')) return withStage(wanted, { picture: 'shown' });
+  if (isIn(wanted, 'shielded', 'greeter')) return withStage(wanted, { settled: true });
+  return turn.world.reportedLocked ? FOREIGN : begin(wanted.reason, turn);
 }

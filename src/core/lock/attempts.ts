@@ -1,0 +1,187 @@
+// Which backend is tried next, how often, and after what pause. Nothing else knows the budgets.
+import { type Backend, isGreeter, type Locker } from '../settings.ts';
+import type { Turn, World } from '../turn.ts';
+
+export type Failure =
+  /** It ended before it had the lock. */
+  | 'never-asked'
+  /** It lived, and did not lock or draw in time. */
+  | 'hung'
+  /** It crashed in the first seconds of its prompt. */
+  | 'died-early'
+  /** It ended where a password may have been typed, so it may do that at every password. */
+  | 'died-at-prompt'
+  /** Somebody killed it, which says nothing against it. */
+  | 'killed';
+
+/** A backend is given up when it has failed in one way this often. */
+const BUDGET: Record<Failure, number> = {
+  'never-asked': 2,
+  hung: 1,
+  'died-early': 24,
+  'died-at-prompt': 4,
+  killed: Number.POSITIVE_INFINITY,
+};
+const WITNESS_BUDGET = 3;
+const RESTART_MS = { step: 10, longest: 1000 };
+const BACKOFF_MS = { first: 50, longest: 30_000 };
+/** A compositor may go on refusing for `afterReturn` once logind calls the session active again. */
+export const REFUSAL_MS = { pause: 250, afterReturn: 1000, inactive: 30_000 };
+/** How long a locker may take to ask for the lock, to get it, and to draw. */
+const HUNG_MS = { usual: 10_000, patient: 30_000 };
+
+export interface Attempts {
+  /** Tried before the configured backends, for this lock only. */
+  pinned: Backend | null;
+  givenUp: Backend[];
+  /** The failures of the present backend. */
+  failures: Partial<Record<Failure, number>>;
+  /** Those of any run, for the back-off. */
+  failuresInARow: number;
+  /** The chosen locker is having its last try, without `backend_command` and `backend_args`. */
+  plain: boolean;
+  /** Why the first backend was given up, which is the failure that the owner wants to repair. */
+  cause: string | null;
+  /** Everything failed once already, so the machine may just be slow. */
+  patient: boolean;
+  /** The lock's first locker has had its turn. */
+  isReplacement: boolean;
+  witnessesLost: number;
+  /** Refusals that are still put down to the compositor, rather than to another locker. */
+  refusalsToRetry: number;
+}
+
+/** How the next locker is started. */
+export interface Plan {
+  locker: Locker;
+  label: string;
+  plain: boolean;
+  witnessed: boolean;
+  /** Its request may not pass a witness, and would then be refused while the shield is up. */
+  needsClearScreen: boolean;
+}
+
+const CLEAN_RECORD = { givenUp: [], failures: {}, failuresInARow: 0, plain: false, cause: null };
+
+export function firstAttempts(world: World): Attempts {
+  const attempts = {
+    ...CLEAN_RECORD,
+    pinned: null,
+    patient: false,
+    isReplacement: false,
+    witnessesLost: 0,
+    refusalsToRetry: 0,
+  };
+  return world.active ? attempts : afterInactivity(attempts, world);
+}
+
+export function nextBackend({ pinned, givenUp }: Attempts, world: World): Backend | null {
+  return [pinned, ...world.backends].find((name) => name && !givenUp.includes(name)) ?? null;
+}
+
+export function planFor(locker: Locker, attempts: Attempts, { backends, settings, traits }: World): Plan {
+  const hasWitness = attempts.witnessesLost < WITNESS_BUDGET;
+  const script = locker === backends[0] ? settings.backend_command : '';
+  // A script hides how its locker ended, which is all that there is to go by without a witness.
+  const plain = attempts.plain || (script !== '' && !hasWitness && locker !== 'custom');
+  const isScripted = script !== '' && !plain;
+  const witnessed = hasWitness && traits.allowsWitness;
+  return {
+    locker,
+    label: isScripted ? script.slice(script.lastIndexOf('/') + 1) : locker,
+    plain,
+    witnessed,
+    needsClearScreen: !witnessed || (isScripted && attempts.patient),
+  };
+}
+
+/** Null when a greeter is next, or nothing is. */
+export function nextPlan(attempts: Attempts, world: World): Plan | null {
+  const backend = nextBackend(attempts, world);
+  return backend === null || isGreeter(backend) ? null : planFor(backend, attempts, world);
+}
+
+export function recordFailure(attempts: Attempts, locker: Locker, failure: Failure, turn: Turn): Attempts {
+  const count = (attempts.failures[failure] ?? 0) + 1;
+  const failed = {
+    ...recordMishap(attempts, turn.world),
+    failures: { ...attempts.failures, [failure]: count },
+  };
+  if (count < BUDGET[failure]) return failed;
+  const cause = attempts.cause ?? turn.lastFailure;
+  const givenUp = { ...failed, failures: {}, givenUp: [...attempts.givenUp, locker], cause };
+  const next = nextBackend(givenUp, turn.world);
+  turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
+  return next === null ? tryPlain(givenUp, turn) : givenUp;
+}
+
+/** The last fallback is the chosen locker as it comes, since the fault may lie in its script or arguments. */
+function tryPlain(attempts: Attempts, turn: Turn): Attempts {
+  const { backend_command, backend_args, fallback } = turn.world.settings;
+  const [chosen] = turn.world.backends;
+  const wasPlain = attempts.plain || (backend_command === '' && backend_args === '');
+  if (wasPlain || fallback === 'none' || !chosen || chosen === 'custom' || isGreeter(chosen)) return attempts;
+  turn.log('warn', `Trying ${chosen} without backend_command and backend_args`);
+  return { ...attempts, plain: true, givenUp: attempts.givenUp.filter((name) => name !== chosen) };
+}
+
+/** A run has ended, through no fault of the backend. */
+export function recordMishap(attempts: Attempts, world: World): Attempts {
+  const counted = { ...attempts, failuresInARow: attempts.failuresInARow + 1, isReplacement: true };
+  return retryRefusalsFor(world.traits.refusesWhilePendingMs, counted);
+}
+
+export function recordLostWitness(attempts: Attempts, turn: Turn): Attempts {
+  const witnessesLost = attempts.witnessesLost + 1;
+  if (witnessesLost === WITNESS_BUDGET) turn.log('warn', 'Doing without a witness for this lock');
+  return { ...attempts, witnessesLost };
+}
+
+/** A prompt has lasted, so only deaths at the prompt still count. */
+export function recordLastingPrompt(attempts: Attempts): Attempts {
+  const failures = { 'died-at-prompt': attempts.failures['died-at-prompt'] ?? 0 };
+  return { ...attempts, failures, failuresInARow: 0 };
+}
+
+export function giveUpOn(attempts: Attempts, backend: Backend): Attempts {
+  return {
+    ...attempts,
+    givenUp: [...attempts.givenUp, backend],
+    failuresInARow: attempts.failuresInARow + 1,
+  };
+}
+
+/** Gives every backend another chance. */
+export function forgive(attempts: Attempts): Attempts {
+  return { ...attempts, ...CLEAN_RECORD, patient: attempts.patient || attempts.givenUp.length > 0 };
+}
+
+export function afterInactivity(attempts: Attempts, { traits }: World): Attempts {
+  return retryRefusalsFor(traits.locksWhileInactive ? 0 : REFUSAL_MS.afterReturn, attempts);
+}
+
+function retryRefusalsFor(ms: number, attempts: Attempts): Attempts {
+  return {
+    ...attempts,
+    refusalsToRetry: Math.max(attempts.refusalsToRetry, Math.ceil(ms / REFUSAL_MS.pause)),
+  };
+}
+
+/** The attempts after one more refusal that proves nothing; null once a refusal has to be believed. */
+export function doubtRefusal(attempts: Attempts): Attempts | null {
+  return attempts.refusalsToRetry > 0 ? { ...attempts, refusalsToRetry: attempts.refusalsToRetry - 1 } : null;
+}
+
+/** Before a locker follows one that had the lock. */
+export function restartDelayMs({ failuresInARow }: Attempts): number {
+  return Math.min((failuresInARow - 1) * RESTART_MS.step, RESTART_MS.longest);
+}
+
+/** Before anything follows a failure of the shield or the keeper, which no budget limits. */
+export function backoffMs({ failuresInARow }: Attempts): number {
+  return Math.min(BACKOFF_MS.first * 2 ** Math.max(failuresInARow - 1, 0), BACKOFF_MS.longest);
+}
+
+export function hungMs({ patient }: Attempts): number {
+  return patient ? HUNG_MS.patient : HUNG_MS.usual;
+}

@@ -1,0 +1,161 @@
+// The cover: the shield stands in for a slow locker, and hands the screen over when that one asks.
+import { explained } from '../explained.ts';
+import { allowsHandOver, guardsSleep, mayRefuseAll, type Turn, type World } from '../turn.ts';
+import { backoffMs, doubtRefusal, nextPlan, recordMishap } from './attempts.ts';
+import { backOff, lockerFailed, onRefused } from './failures.ts';
+import {
+  attempt,
+  confirm,
+  coverFirst,
+  killRuns,
+  planUnderCover,
+  promptUp,
+  raiseShield,
+  startCover,
+  startLocker,
+} from './moves.ts';
+import {
+  type Candidate,
+  type Cover,
+  FOREIGN,
+  isIn,
+  type Lock,
+  type LockerRun,
+  type Wanted,
+  type WantedIn,
+  withStage,
+} from './state.ts';
+
+/** What a locker gets that the shield would only be in the way of, while the screen is locked anyway. */
+const CLEAR_SCREEN_MS = 2000;
+/** The least time between two looks at the compositor's report. */
+const REPORT_MS = 250;
+
+export function coverDelayMs({ attempts, everLocked }: Wanted, world: World): number {
+  const delayMs = world.settings.cover_delay_ms;
+  if (!allowsHandOver(world)) return Math.max(delayMs, REPORT_MS);
+  if (everLocked && nextPlan(attempts, world)?.needsClearScreen) return Math.max(delayMs, CLEAR_SCREEN_MS);
+  // With no delay, a locker runs uncovered only after the cover has failed.
+  return delayMs || backoffMs(attempts);
+}
+
+export function withCover(wanted: WantedIn<'covering'>, change: Partial<Cover>): WantedIn<'covering'> {
+  return withStage(wanted, { cover: { ...wanted.stage.cover, ...change } });
+}
+
+/** It has let sleep go, and a hand-over could be cut off half way. */
+export function awaitsWake({ stage }: WantedIn<'covering'>, world: World): boolean {
+  return stage.cover.forSleep && guardsSleep(world);
+}
+
+/**
+ * The locker has not asked, so either nobody holds the screen or somebody does that our witness cannot see.
+ * The cover tells which. Where no locker could follow it, the compositor's report has to.
+ */
+export function probe(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock {
+  const { locker } = wanted.stage;
+  if (allowsHandOver(turn.world)) return cover(wanted, false, turn);
+  // The report outlasts a dead locker, and then only the run's own word is left.
+  const isCredible = !wanted.everLocked || !locker.witnessed || saysReady;
+  if (turn.world.reportedLocked && isCredible) return bypassed(wanted, locker, turn);
+  return locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted;
+}
+
+function cover(wanted: WantedIn<'starting'>, forSleep: boolean, turn: Turn): Wanted {
+  const { locker } = wanted.stage;
+  if (locker.witnessed) turn.emit({ type: 'tell-witness', run: locker.run, order: 'hold' });
+  const stage = { cover: startCover(turn, forSleep), locker: { ...locker, request: 'none' } } as const;
+  return { ...wanted, checkDue: false, stage: { kind: 'covering', ...stage } };
+}
+
+/** Sleep can wait for no locker any longer. */
+export function coverForSleep(wanted: Wanted, turn: Turn): Wanted {
+  if (!allowsHandOver(turn.world)) return raiseShield(killRuns(wanted, turn), turn);
+  if (isIn(wanted, 'covering')) return withCover(wanted, { forSleep: true });
+  if (isIn(wanted, 'starting')) return cover(wanted, true, turn);
+  return coverFirst(
+    { ...killRuns(wanted, turn), attempts: recordMishap(wanted.attempts, turn.world) },
+    turn,
+    true,
+  );
+}
+
+/** Somebody holds the screen. A run that still lives is taken to have asked them, and its exit code decides. */
+function bypassed(wanted: Wanted, locker: Candidate, turn: Turn): Lock {
+  if (locker.exit === null) return promptUp(wanted, locker, 'exit', turn);
+  turn.log('info', `${locker.label} has left the screen to another locker; it is not supervised`);
+  return FOREIGN;
+}
+
+export function neverAsked(wanted: Wanted, locker: Candidate, turn: Turn): Wanted {
+  if (locker.exit) turn.fail(explained(`${locker.exit.how} before it had locked`, locker.exit.output));
+  return lockerFailed(wanted, locker, 'never-asked', turn);
+}
+
+export function release(wanted: Wanted, { run, locker, label, witnessed }: LockerRun, turn: Turn): Wanted {
+  turn.emit({ type: 'tell-witness', run, order: 'release' });
+  return { ...wanted, checkDue: false, stage: { kind: 'asking', locker: { run, locker, label, witnessed } } };
+}
+
+export function onCoverLocked(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
+  const { locker } = wanted.stage;
+  if (locker) turn.log('info', `${locker.label} has not locked yet; the screen is covered meanwhile`);
+  return { ...confirm(withCover(wanted, { state: 'up' }), turn), checkDue: false };
+}
+
+export function onCoverRefused(wanted: WantedIn<'covering'>, turn: Turn): Lock {
+  const { locker } = wanted.stage;
+  if (locker === null || (locker.request === 'none' && mayRefuseAll(turn.world)))
+    return onRefused(wanted, turn);
+  if (locker.request !== 'none') return withoutCover(wanted, locker, turn);
+  const attempts = doubtRefusal(wanted.attempts);
+  if (attempts) return withoutCover({ ...wanted, attempts }, locker, turn);
+  // A foreign lock is not checked later, so the refusal must be newer than the last request.
+  if (wanted.checkDue && locker.exit)
+    return cover({ ...wanted, stage: { kind: 'starting', locker } }, false, turn);
+  return bypassed(wanted, locker, turn);
+}
+
+export function onCoverFailed(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
+  const { cover, locker } = wanted.stage;
+  if (locker === null && cover.state === 'raising') return attemptUncovered(wanted, turn);
+  if (locker === null) return backOff(wanted, turn);
+  turn.emit({ type: 'kill', run: cover.run });
+  // It may have locked after the locker's unlock, which would then leave no prompt.
+  const failed = { ...wanted, checkDue: true, attempts: recordMishap(wanted.attempts, turn.world) };
+  return withoutCover(failed, locker, turn);
+}
+
+/** A shield that cannot start must not keep the lockers from it. */
+function attemptUncovered(wanted: Wanted, turn: Turn): Wanted {
+  const plan = nextPlan(wanted.attempts, turn.world);
+  if (plan === null) return backOff(wanted, turn);
+  const failed = { ...killRuns(wanted, turn), attempts: recordMishap(wanted.attempts, turn.world) };
+  const locker = startLocker(wanted, plan, 'passing', turn);
+  return { ...failed, checkDue: false, stage: { kind: 'starting', locker } };
+}
+
+function withoutCover(wanted: Wanted, from: Candidate & { request: string }, turn: Turn): Wanted {
+  const { request, exit, ...locker } = from;
+  if (request === 'held') return release(wanted, locker, turn);
+  if (request === 'passed') return { ...wanted, stage: { kind: 'asking', locker } };
+  return { ...wanted, stage: { kind: 'starting', locker: { ...locker, exit } } };
+}
+
+/** Starts a locker behind the cover, or hands over to it, as soon as that is safe. */
+export function advanceCover(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
+  const { cover, locker } = wanted.stage;
+  if (cover.state === 'raising' || awaitsWake(wanted, turn.world)) return wanted;
+  // Nothing of it is left, and whoever it may have asked to lock would be refused now.
+  if (locker?.request === 'none' && locker.exit?.alone) return neverAsked(wanted, locker, turn);
+  const plan = locker === null && planUnderCover(wanted, turn.world);
+  if (plan) {
+    const started = { ...startLocker(wanted, plan, 'holding', turn), request: 'none' } as const;
+    return withStage(withCover(wanted, { forSleep: false }), { locker: started });
+  }
+  const isInTheWay = locker === null || locker.request === 'held' || !locker.witnessed;
+  if (cover.state !== 'settled' || !isInTheWay) return wanted;
+  // Killed, never unlocked, so that the session stays locked in between.
+  turn.emit({ type: 'kill', run: cover.run });
+  return locker === null ? attempt(wanted, turn) : withoutCover(wanted, locker, turn);
+}

@@ -1,0 +1,136 @@
+// How the lock machine answers the news of its runs.
+import type { Ending, Exit, RunEvent } from '../events.ts';
+import { explained } from '../explained.ts';
+import type { Turn } from '../turn.ts';
+import { recordLostWitness, recordMishap } from './attempts.ts';
+import { onProbeRefused, superseded } from './checks.ts';
+import { neverAsked, onCoverFailed, onCoverLocked, onCoverRefused, probe, release } from './covering.ts';
+import { backOff, failureAtPrompt, lockerFailed, onRefused, retry, shieldFailed } from './failures.ts';
+import { finish, promptUp, replace, shieldUp } from './moves.ts';
+import { onPoked } from './requests.ts';
+import {
+  coverOf,
+  isIn,
+  type Lock,
+  type LockerRun,
+  lockerOf,
+  runsOf,
+  type Wanted,
+  withStage,
+} from './state.ts';
+
+export function onRunEvent(lock: Lock, event: RunEvent, turn: Turn): Lock {
+  if (lock.kind !== 'wanted' || !runsOf(lock).includes(event.run)) return lock;
+  const locker = lockerOf(lock.stage);
+  return locker?.run === event.run ? fromLocker(lock, locker, event, turn) : fromShield(lock, event, turn);
+}
+
+function fromLocker(wanted: Wanted, locker: LockerRun, event: RunEvent, turn: Turn): Lock {
+  if (event.type === 'ended') return onLockerEnded(wanted, locker, event.ending, event.detail, turn);
+  if (event.type === 'exited') return onExited(wanted, locker, event.exit, turn);
+  if (isIn(wanted, 'unlocking')) return wanted;
+  switch (event.type) {
+    case 'held':
+    case 'asked':
+      return onRequest(wanted, locker, event.type === 'held', turn);
+    case 'locked':
+      return promptUp(dropCover(wanted, turn), locker, 'witness', turn);
+    case 'drawn':
+      if (!isIn(wanted, 'prompt') || wanted.stage.picture === 'shown') return wanted;
+      return withStage(wanted, { picture: event.everywhere ? 'drawn' : 'partial' });
+    case 'checked':
+      return isIn(wanted, 'prompt') && wanted.stage.check === 'witness'
+        ? withStage(wanted, { check: null })
+        : wanted;
+    case 'ready':
+      return isIn(wanted, 'starting') ? probe(wanted, true, turn) : wanted;
+    case 'poked':
+      return wanted;
+  }
+}
+
+/** It is about to be refused, unless the locker unlocks first and it locks after all. So that is checked. */
+function dropCover(wanted: Wanted, turn: Turn): Wanted {
+  const cover = coverOf(wanted.stage);
+  if (cover === null) return wanted;
+  turn.emit({ type: 'kill', run: cover.run });
+  return { ...wanted, checkDue: true };
+}
+
+function onRequest(wanted: Wanted, locker: LockerRun, isHeld: boolean, turn: Turn): Wanted {
+  if (isIn(wanted, 'covering') && wanted.stage.locker) {
+    return withStage(wanted, { locker: { ...wanted.stage.locker, request: isHeld ? 'held' : 'passed' } });
+  }
+  const uncovered = dropCover(wanted, turn);
+  if (isHeld) return release(uncovered, locker, turn);
+  const { run, label, witnessed } = locker;
+  return {
+    ...uncovered,
+    stage: { kind: 'asking', locker: { run, locker: locker.locker, label, witnessed } },
+  };
+}
+
+function onExited(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lock {
+  const { stage } = wanted;
+  const prompt = stage.kind === 'unlocking' ? stage.prompt : stage;
+  if (prompt?.kind === 'prompt' && prompt.source === 'exit') {
+    const ending = exit.status === 'success' ? 'unlocked' : exit.status;
+    return onLockerEnded(wanted, locker, ending, explained(exit.how, exit.output), turn);
+  }
+  const exited = { ...locker, exit };
+  const hasFailed = exit.alone && exit.status !== 'success';
+  if (stage.kind === 'starting') {
+    return hasFailed ? neverAsked(wanted, exited, turn) : { ...wanted, stage: { ...stage, locker: exited } };
+  }
+  if (stage.kind !== 'covering' || stage.locker?.request !== 'none') return wanted;
+  if (hasFailed) return neverAsked(wanted, exited, turn);
+  return { ...wanted, stage: { ...stage, locker: { ...stage.locker, exit } } };
+}
+
+function onLockerEnded(wanted: Wanted, locker: LockerRun, ending: Ending, detail: string, turn: Turn): Lock {
+  if (ending === 'unlocked') return finish(wanted, turn);
+  if (ending === 'refused') return onLockerRefused(wanted, locker, turn);
+  turn.fail(detail);
+  if (ending === 'keeper-lost') {
+    // No other prompt may be able to follow this one.
+    const isSpared = isIn(wanted, 'prompt') && turn.world.reportedLocked;
+    return isSpared
+      ? withStage(wanted, { source: 'report', picture: 'drawn', check: null })
+      : backOff(wanted, turn);
+  }
+  if (ending === 'witness-lost') {
+    const attempts = wanted.everLocked ? recordMishap(wanted.attempts, turn.world) : wanted.attempts;
+    return retry({ ...wanted, attempts: recordLostWitness(attempts, turn) }, turn);
+  }
+  const prompt = wanted.stage.kind === 'unlocking' ? wanted.stage.prompt : wanted.stage;
+  const failure = prompt?.kind === 'prompt' ? failureAtPrompt(prompt, ending) : 'never-asked';
+  return lockerFailed(wanted, locker, failure, turn);
+}
+
+function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
+  // Our own cover may have been quicker.
+  if (isIn(wanted, 'covering')) return replace(wanted, turn);
+  const { traits, reportedLocked } = turn.world;
+  if (!traits.reportsLock || reportedLocked) return onRefused(wanted, turn);
+  turn.fail(`The compositor gave up waiting for ${locker.label}`);
+  return lockerFailed(wanted, locker, 'never-asked', turn);
+}
+
+function fromShield(wanted: Wanted, event: RunEvent, turn: Turn): Lock {
+  if (event.type === 'poked') return onPoked(wanted, turn);
+  if (event.type === 'ended') return onShieldEnded(wanted, event.ending, event.detail, turn);
+  if (event.type !== 'locked') return wanted;
+  const locked = isIn(wanted, 'prompt') ? superseded(wanted, turn) : wanted;
+  if (isIn(locked, 'covering')) return onCoverLocked(locked, turn);
+  return isIn(locked, 'raising') ? shieldUp(locked, event.run, locked.stage.mayLeave, turn) : locked;
+}
+
+export function onShieldEnded(wanted: Wanted, ending: Ending, detail: string, turn: Turn): Lock {
+  if (ending === 'unlocked' && isIn(wanted, 'unlocking')) return finish(wanted, turn);
+  if (ending === 'refused') {
+    if (isIn(wanted, 'covering')) return onCoverRefused(wanted, turn);
+    return isIn(wanted, 'prompt') ? onProbeRefused(wanted, turn) : onRefused(wanted, turn);
+  }
+  turn.fail(detail);
+  return isIn(wanted, 'covering') ? onCoverFailed(wanted, turn) : shieldFailed(wanted, turn);
+}

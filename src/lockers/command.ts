@@ -1,0 +1,106 @@
+// The command line and the environment that one locker is started with.
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { readConfigFile } from '../config/file.ts';
+import { expandHome, splitWords } from '../config/words.ts';
+import type { Installed } from '../core/backend-choice.ts';
+import type { StartLocker } from '../core/effects.ts';
+import type { Backend, Locker, Settings } from '../core/settings.ts';
+import { homeDir, nativeFile } from '../paths.ts';
+import { configNamedIn, withoutLenientArgs, withoutLenientLines } from './grace.ts';
+import { READY_FD } from './keeper-link.ts';
+import { putFile, shimText } from './launch-files.ts';
+import { configsOf } from './survey.ts';
+import { LOCKER_TABLE } from './table.ts';
+
+export interface Command {
+  argv: string[];
+  variables: Record<string, string>;
+  blocksTerm: boolean;
+}
+
+export interface Circumstances {
+  env: NodeJS.ProcessEnv;
+  launchFolder: string;
+  installed: Installed[];
+  settings: Settings;
+  chosen: Backend | null;
+}
+
+const NO_BUS = { DBUS_SESSION_BUS_ADDRESS: 'disabled:' };
+
+function isStrict({ reason, beforeSleep }: StartLocker): boolean {
+  return beforeSleep || reason === 'recovered';
+}
+
+export function commandFor(start: StartLocker, given: Circumstances): Command {
+  const { locker, reason } = start;
+  const { env, settings, installed, chosen } = given;
+  const row = LOCKER_TABLE[locker];
+  const home = homeDir(env);
+  // backend_command may be the only copy that there is.
+  const isPlain = start.plain && installed.some((each) => each.locker === locker && each.path !== null);
+  const isOwn = locker === chosen && !isPlain;
+  const script = isOwn ? expandHome(settings.backend_command, home) : '';
+  const texts = isOwn ? [settings.backend_args] : [];
+  if (isOwn && reason === 'idle' && !isStrict(start)) texts.push(settings.backend_args_idle);
+  const written = texts
+    .flatMap((text) => splitWords(text, home))
+    .map((word) => word.replaceAll('{ready_fd}', READY_FD));
+  const own = isStrict(start) ? withoutLenientArgs(row, written) : written;
+
+  // Where Unlock needs the signal, the locker has to do without the bus instead.
+  const lacksBus = row.unlocksWithoutBus && settings.allow_unlock;
+  return {
+    argv: [script || locker, ...(row.args ?? []), ...own, ...occasionArgs(locker, own, start, given)],
+    variables: {
+      SCREENLOCK_REASON: reason,
+      ...(lacksBus && NO_BUS),
+      ...(script && { PATH: `${writeShims(start, given)}:${env.PATH}` }),
+    },
+    blocksTerm: Boolean(row.unlocksWithoutBus) && !lacksBus,
+  };
+}
+
+function occasionArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {
+  const version = given.installed.find((each) => each.locker === locker)?.version ?? null;
+  const occasion = { version, isStrict: isStrict(start), beforeSleep: start.beforeSleep };
+  const args = LOCKER_TABLE[locker].argsFor?.(occasion) ?? [];
+  return isStrict(start) ? [...args, ...strictConfigArgs(locker, own, given)] : args;
+}
+
+/** A copy of the config, since a locker that does not know an option would refuse it on the command line. */
+function strictConfigArgs(locker: Locker, own: string[], { env, launchFolder }: Circumstances): string[] {
+  const row = LOCKER_TABLE[locker];
+  if (!row.configOption) return [];
+  const file = configNamedIn(row, own) ?? configsOf(locker, env).find(existsSync);
+  const config = file === undefined ? null : readConfigFile(resolve(homeDir(env), file));
+  if (config?.state !== 'read') return [];
+  const strict = withoutLenientLines(row, config.text);
+  if (strict === config.text) return [];
+  const copy = join(launchFolder, `${locker}-${own.length > 0 ? 'chosen' : 'usual'}.config`);
+  return [row.configOption[0], putFile(copy, strict) ? copy : '/dev/null'];
+}
+
+/** A shell unblocks signals, and a script may drop its arguments. A shim in its PATH puts both right. */
+function writeShims(start: StartLocker, given: Circumstances): string {
+  const folder = join(given.launchFolder, 'bin');
+  const busGuard = given.settings.allow_unlock
+    ? ['env', ...Object.entries(NO_BUS).map((variable) => variable.join('='))]
+    : [nativeFile('screenlock-keeper'), '--block-term'];
+  for (const { locker, path } of given.installed) {
+    const { unlocksWithoutBus, lenientOptions = [] } = LOCKER_TABLE[locker];
+    const zeroed = isStrict(start) ? lenientOptions : [];
+    const isNeeded = path !== null && (unlocksWithoutBus || zeroed.length > 0);
+    const shim = (program: string): string => {
+      const command = [
+        ...(unlocksWithoutBus ? busGuard : []),
+        program,
+        ...occasionArgs(locker, [], start, given),
+      ];
+      return shimText({ command, zeroed, path: given.env.PATH ?? '' });
+    };
+    putFile(join(folder, locker), isNeeded ? shim(path) : null);
+  }
+  return folder;
+}

@@ -1,0 +1,68 @@
+// What the keeper's and the witness's words for an end mean, and how they are told to the owner.
+import { constants } from 'node:os';
+import type { Death, Ending, Exit } from '../core/events.ts';
+import { explained } from '../core/explained.ts';
+
+const SHIELD_REFUSED = 2;
+/** A shell exits with this plus the number of the signal that ended its last command. */
+const SIGNALLED = 128;
+
+/** The ways in which a witness sees a lock end badly. */
+const LOSSES: Record<string, string> = {
+  hangup: 'ended without unlocking',
+  error: 'was dropped by the compositor',
+  malformed: 'sent a malformed request',
+  overflow: 'flooded its connection, or stopped reading it',
+  revoked: 'had its lock taken back by the compositor',
+};
+
+export interface Status {
+  code: number;
+  signal: number;
+}
+
+function deathBy(signal: number): Death {
+  return signal === constants.signals.SIGKILL || signal === constants.signals.SIGTERM ? 'killed' : 'crashed';
+}
+
+export function exitOf(label: string, { code, signal }: Status): Pick<Exit, 'status' | 'how'> {
+  if (signal === 0) {
+    const failure = code > SIGNALLED ? deathBy(code - SIGNALLED) : 'failed';
+    return { status: code === 0 ? 'success' : failure, how: `${label} exited with code ${code}` };
+  }
+  const name = Object.entries(constants.signals).find(([, each]) => each === signal)?.[0];
+  return { status: deathBy(signal), how: `${label} died of ${name ?? `signal ${signal}`}` };
+}
+
+export function shieldEnding(status: Status, output: string): { ending: Ending; detail: string } {
+  const exit = exitOf('The shield', status);
+  const ending =
+    exit.status === 'success' ? 'unlocked' : status.code === SHIELD_REFUSED ? 'refused' : exit.status;
+  return { ending, detail: explained(exit.how, output) };
+}
+
+export interface Loss {
+  label: string;
+  isScripted: boolean;
+  /** A key of LOSSES. */
+  why: string;
+  /** Of the first process, if that has ended. */
+  status: Status | null;
+  /** What ended a process that had gone into the background, or 0. */
+  orphanSignal: number;
+  output: string;
+}
+
+/** The witness has settled that it was a crash. How its processes ended only says whose fault that was. */
+export function lossEnding(loss: Loss): { ending: Death; detail: string } {
+  const { label, isScripted, why, status, orphanSignal, output } = loss;
+  const name = isScripted ? `The locker of ${label}` : label;
+  const first = status && exitOf(label, status);
+  const exit =
+    first?.status === 'success' && orphanSignal ? exitOf(name, { code: 0, signal: orphanSignal }) : first;
+  // A script's own exit code may be that of any later command.
+  if (why !== 'hangup' || !exit || exit.status === 'success' || (isScripted && exit.status === 'failed')) {
+    return { ending: 'crashed', detail: explained(`${name} ${LOSSES[why] ?? why}`, output) };
+  }
+  return { ending: exit.status, detail: explained(exit.how, output) };
+}

@@ -1,0 +1,47 @@
+// The files that a locker is started with, in the runtime folder: shims, and copies of its config.
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { log } from '../log.ts';
+import { shellWord } from '../shell-word.ts';
+import { messageOf } from '../text.ts';
+
+/** Writes the file, or with null removes it. False if that failed, which must not stop the lock. */
+export function putFile(path: string, text: string | null): boolean {
+  try {
+    if (text === null) {
+      rmSync(path, { force: true });
+      return true;
+    }
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    // By rename, since an earlier script may be running the old one.
+    writeFileSync(`${path}.new`, text, { mode: 0o700 });
+    renameSync(`${path}.new`, path);
+    return true;
+  } catch (error) {
+    log.warn(`Cannot prepare the locker's start: ${messageOf(error)}`);
+    return false;
+  }
+}
+
+export interface Shim {
+  /** What a script's own arguments are added to. */
+  command: string[];
+  /** If the script gives one of these options, it is given again with 0. */
+  zeroed: [string, ...string[]][];
+  /** The search path without the shims, lest a wrapper of the locker's name come back here. */
+  path: string;
+}
+
+/** A program that stands in a script's PATH under a locker's name. */
+export function shimText({ command, zeroed, path }: Shim): string {
+  const zero = ([option, ...others]: [string, ...string[]]): string => {
+    const patterns = [option, `${option}=*`, ...others.map((short) => `${short}*`)].join(' | ');
+    return `for word do case $word in ${patterns}) set -- "$@" ${option} 0; break ;; esac; done`;
+  };
+  const lines = [
+    `PATH=${shellWord(path)}`,
+    ...zeroed.map(zero),
+    `exec ${command.map(shellWord).join(' ')} "$@"`,
+  ];
+  return `#!/bin/sh\n${lines.join('\n')}\n`;
+}
