@@ -11,6 +11,10 @@ export const GUEST = '/opt/bench';
 
 const INSTRUMENT = `set -e; cd ${GUEST}
   gcc -O1 -Wall -Werror -shared -fPIC -o confirmations.so confirmations.c
+  protocol=/usr/share/wayland-protocols/staging/ext-session-lock/ext-session-lock-v1.xml
+  wayland-scanner client-header $protocol ext-session-lock-v1.h
+  wayland-scanner private-code $protocol ext-session-lock-v1.c
+  gcc -O1 -Wall -Werror -o stand-in stand-in.c ext-session-lock-v1.c -lwayland-client
   python3 -m compileall -q .
   mkfifo -m 666 /run/bed/confirmations /run/bed/release
   printf '#!/bin/sh\\nLD_PRELOAD=${GUEST}/confirmations.so exec /usr/bin/sway\\n' >/usr/local/sbin/sway

@@ -60,11 +60,11 @@ class Confirmations:
             os.read(self.fd, 4096)
 
     def next(self):
-        """When the compositor next confirmed a swaylock's lock."""
+        """When the compositor next confirmed a swaylock's lock, which our witness asks for in its name."""
         while True:
             await_readable("a lock by swaylock", self.fd)
             for line in os.read(self.fd, 4096).decode().splitlines():
-                if line.endswith(" swaylock"):
+                if line.endswith((" swaylock", " screenlock-witn")):
                     return int(line.split()[0])
 
 

@@ -28,7 +28,7 @@ export function whyUnusable({ locker, path, hasPam, version }: Installed): strin
   if (path === null) return `${locker} is not installed`;
   if (!hasPam) return `${locker} has no /etc/pam.d/${locker}, so it may reject every password`;
   if (oldest && isOlder(version, oldest)) {
-    return `${locker} ${version?.join('.')} does not use ext-session-lock-v1; that takes ${oldest.join('.')} or later`;
+    return `${locker} ${version?.join('.')} is too old; it takes ${oldest.join('.')} or later`;
   }
   return null;
 }

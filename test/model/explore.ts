@@ -1,6 +1,7 @@
 // Visits every state that the model can reach.
 import { atRest } from './invariants.ts';
 import { authentications, disturbances, type Move, progress, startDaemon } from './moves.ts';
+import { deadEnd } from './ways-out.ts';
 import { copy, keyOf, type Scenario, type World } from './world.ts';
 
 export interface Result {
@@ -19,6 +20,7 @@ function firstWorld(scenario: Scenario, budget: number): World {
     memo: null,
     allowUnlock: scenario.settings.allow_unlock,
     processes: [],
+    orders: [],
     locked: false,
     holder: null,
     active: true,
@@ -30,6 +32,7 @@ function firstWorld(scenario: Scenario, budget: number): World {
     owed: false,
     unlockHeard: false,
     wasLocked: false,
+    wasDrawn: false,
     letIn: false,
     violation: null,
   };
@@ -76,7 +79,7 @@ export function explore(scenario: Scenario, budget: number): Result {
     seen.set(key, true);
 
     const natural = progress(world, scenario);
-    const wrong = natural.length === 0 && atRest(world, scenario);
+    const wrong = natural.length === 0 && (atRest(world, scenario) ?? deadEnd(world, scenario));
     if (wrong) return found(wrong);
     const acts = authentications(world, scenario, natural.length === 0);
     if (world.budget > 0) acts.push(...disturbances(world, scenario).map(costly));

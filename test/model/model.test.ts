@@ -23,7 +23,7 @@ const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
   [
     'takes a crash for an unlock',
     mishear((event) =>
-      event.type === 'exited' && event.outcome === 'crashed' ? { ...event, outcome: 'clean' } : event,
+      event.type === 'ended' && event.ending === 'crashed' ? { ...event, ending: 'unlocked' } : event,
     ),
     /forgot a lock/,
   ],
@@ -58,14 +58,50 @@ const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
   [
     'never gives a locker up',
     (state, event) => {
-      const lock = state.lock.kind === 'held' ? { ...state.lock, strikes: 0 } : state.lock;
+      const lock =
+        state.lock.kind === 'wanted'
+          ? { ...state.lock, attempts: { ...state.lock.attempts, failures: {} } }
+          : state.lock;
       return step({ ...state, lock }, event);
     },
     /spins/,
+  ],
+  [
+    'takes a lock for a picture',
+    (state, event) => {
+      const next = step(state, event);
+      if (event.type !== 'locked') return next;
+      const drawn = step(next.state, { type: 'drawn', run: event.run, everywhere: true });
+      return { ...drawn, effects: [...next.effects, ...drawn.effects] };
+    },
+    /before the picture|no prompt/,
+  ],
+  [
+    'never hands over',
+    (state, event) => (event.type === 'held' ? { state, effects: [] } : step(state, event)),
+    /kept the shield|left the cover up/,
+  ],
+  [
+    'hands over before the cover has settled',
+    (state, event) => {
+      const isCovering = event.type === 'held' && isIn(state.lock, 'covering');
+      return step(isCovering ? step(state, { type: 'timer', name: 'settle' }).state : state, event);
+    },
+    /before it had settled/,
+  ],
+  [
+    'ignores a key on the shield',
+    (state, event) => (event.type === 'poked' ? { state, effects: [] } : step(state, event)),
+    /kept the shield after poked/,
   ],
 ];
 
 test.for(BROKEN_CORES)('a core that %s is caught', ([, broken, caught]) => {
   const scenario = { ...SCENARIOS['a broken first locker'], step: broken } as Scenario;
   expect(explore(scenario, 2).violation?.what).toMatch(caught);
+});
+
+test('where nobody may take over a lock, the model finds the lock-out that docs/security.md admits', () => {
+  const scenario = { ...SCENARIOS['a compositor that reports the lock'], takeover: 'nobody' } as Scenario;
+  expect(explore(scenario, 2).violation?.what).toBe('left the screen locked with no way in');
 });

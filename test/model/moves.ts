@@ -1,9 +1,11 @@
 // Everything that can happen next in the model.
 import type { Event } from '../../src/core/events.ts';
+import { coverOf, isIn } from '../../src/core/lock/state.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
-import { end, type Process, perform, type Scenario, setLocked, settleAccounts, type World } from './world.ts';
+import * as runs from './runs.ts';
+import { isShield, type Process, type Scenario, setLocked, type World } from './world.ts';
 
 /** Changes a copy of the world. */
 export type Move = [name: string, apply: (world: World) => void];
@@ -19,95 +21,103 @@ function asksForLock(core: State, event: Event): boolean {
   return event.type === 'lock' || event.type === 'sleep';
 }
 
-function tell(world: World, scenario: Scenario, event: Event): void {
+export function tell(world: World, scenario: Scenario, event: Event): void {
   const before = world.core;
   if (!before) return;
   if (asksForLock(before, event)) Object.assign(world, { owed: true, unlockHeard: false });
   if (event.type === 'unlock') world.unlockHeard = true;
+  if (event.type === 'timer' && event.name === 'settle' && before.lock.kind === 'wanted') {
+    const shield = coverOf(before.lock.stage);
+    for (const process of world.processes) process.isSettled ||= process.run === shield?.run;
+  }
   const { state, effects } = scenario.step(before, event);
   for (const effect of effects) {
-    world.violation ??= ofEffect(world, effect, state);
+    world.violation ??= ofEffect(world, effect, before, event, state);
     world.owed &&= effect.type !== 'unlock';
-    perform(world, effect);
+    runs.perform(world, scenario, effect);
   }
   world.violation ??= ofStep(world, before, event, state);
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
-  settleAccounts(world, state);
+  runs.settleAccounts(world, state);
 }
 
 export function startDaemon(world: World, scenario: Scenario): void {
-  const notifier = scenario.notifies ? (world.locked ? 'locked' : 'unlocked') : 'none';
+  const { backends, traits, obstacles = {} } = scenario;
   const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
-  const { backends, unvetted = [], obstacles = {} } = scenario;
-  world.core = initialState({ settings, backends, unvetted, obstacles, active: world.active, notifier });
-  const runs = world.processes.map(({ run, program, confirmed, outcome }) => ({
+  const reportedLocked = traits.reportsLock && world.locked;
+  world.core = initialState({ settings, backends, obstacles, traits, reportedLocked, active: world.active });
+  const known = world.processes.filter(
+    ({ stage, isOrphan, news }) => stage !== 'dying' && (!isOrphan || news.length),
+  );
+  const found = known.map(({ run, program, label, witnessed, news }) => ({
     run,
     program,
-    confirmed,
-    outcome,
+    label,
+    witnessed,
+    news,
   }));
-  world.wasLocked ||= runs.some(({ confirmed }) => confirmed);
-  tell(world, scenario, { type: 'started', memo: { lock: world.memo, resumes: [], dark: false }, runs });
-  if (world.machine === 'preparing') world.fromLogind.push({ type: 'sleep', delayMs: 5000 });
-}
-
-function askForLock(world: World, scenario: Scenario, process: Process): void {
-  const refused =
-    (world.holder !== null && !scenario.notifies) || (scenario.refusesInactive && !world.active);
-  if (refused || scenario.broken?.includes(process.program)) {
-    end(world, process, process.program === 'shield' ? 'refused' : 'error');
-    return;
+  world.wasLocked ||= found.some(({ news }) => news.some(({ type }) => type === 'locked'));
+  // The real keeper tells runs of one number apart, and the model cannot.
+  const offset = 1000 * (1 + Math.max(0, ...world.processes.map(({ run }) => Math.floor(run / 1000))));
+  for (const process of world.processes.filter((each) => !known.includes(each))) {
+    if (world.holder === process.run) world.holder += offset;
+    process.run += offset;
   }
-  world.processes = world.processes.filter(({ run, outcome }) => run !== world.holder || outcome !== 'lost');
-  process.stage = 'holding';
-  world.holder = process.run;
-  setLocked(world, scenario, true);
-  if (scenario.silent?.includes(process.program) || process.outcome === 'lost') return;
-  process.confirmed = true;
-  if (world.core) world.fromKeeper.push({ type: 'confirmed', run: process.run });
+  tell(world, scenario, {
+    type: 'started',
+    memo: { lock: world.memo, resumes: [], dark: false },
+    runs: found,
+  });
+  if (world.machine === 'preparing') world.fromLogind.push({ type: 'sleep', delayMs: 5000 });
 }
 
 function each(
   world: World,
-  stages: Process['stage'][],
+  which: (p: Process) => unknown,
   name: string,
   act: (w: World, p: Process) => void,
-): Move[] {
-  return world.processes.flatMap(({ stage, program, run }, index): Move[] =>
-    stages.includes(stage)
-      ? [[`${program} ${run} ${name}`, (next) => act(next, next.processes[index] as Process)]]
+) {
+  return world.processes.flatMap((process, index): Move[] =>
+    which(process)
+      ? [[`${process.program} ${process.run} ${name}`, (next) => act(next, next.processes[index] as Process)]]
       : [],
   );
 }
 
-function exit(world: World, process: Process, outcome: 'clean' | 'crashed' | 'killed'): void {
-  if (process.outcome !== 'lost') {
-    end(world, process, outcome);
-    return;
-  }
-  process.stage = 'gone';
-  if (world.holder === process.run) world.holder = null;
-}
-
-function open(world: World, scenario: Scenario, process: Process): void {
-  // Nobody will hear of an orphan again.
-  process.stage = process.outcome === 'lost' ? 'gone' : 'lingering';
-  if (world.holder === process.run) setLocked(world, scenario, false);
-}
+const inStage =
+  (...stages: Process['stage'][]) =>
+  ({ stage }: Process) =>
+    stages.includes(stage);
 
 function signal(world: World, event: Event): void {
   if (world.core) world.fromLogind.push(event);
 }
 
 function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
+  const { core } = world;
+  if (!core) return [];
+  const doesSomething = (event: Event) => {
+    const { state, effects } = scenario.step(core, event);
+    return effects.length > 0 || state.lock !== core.lock;
+  };
   return (
-    (world.core ? timersOf(world.core) : [])
+    timersOf(core)
       .filter(({ name, ms }) => (PAUSES.includes(name) && ms < LONG_PAUSE_MS) === pauses)
       // The compositor's reports are taken to arrive within the settle time, which no locker gets less of.
-      .filter(({ name }) => (name !== 'settle' && name !== 'locker') || world.fromCompositor.length === 0)
+      .filter(({ name }) => (name !== 'settle' && name !== 'cover') || world.fromCompositor.length === 0)
+      .filter(({ name }) => name !== 'cover' || doesSomething({ type: 'timer', name }))
       .sort((a, b) => a.ms - b.ms)
       .map(({ name }) => [`timer ${name}`, (next) => tell(next, scenario, { type: 'timer', name })])
   );
+}
+
+/** The deadline that passes first once nothing else happens. */
+function nextDeadline(world: World, scenario: Scenario): Move[] {
+  const moves = timerMoves(world, scenario, false).filter(([name]) => name !== 'timer retry' || world.active);
+  // The model keeps no time, so the short wait between two probes would start again for ever.
+  const isProbedAgain = world.wasLocked && world.processes.some((p) => p.stage === 'hung' && !p.witnessed);
+  const overdue = moves.filter(([name]) => isProbedAgain && name === 'timer locker');
+  return [...overdue, ...moves].slice(0, 1);
 }
 
 /** What happens by itself, sooner or later. */
@@ -118,7 +128,8 @@ export function progress(world: World, scenario: Scenario): Move[] {
   const mayDoze = world.machine === 'preparing' && (!world.core || !wantsOf(world.core).sleepInhibitor);
   // logind's word on a switch of terminal is taken to arrive before a refusal that the switch causes.
   const isSwitching = scenario.refusesInactive && !world.active && world.core?.world.active;
-  const vetted: Event = { type: 'backends', backends: scenario.backends, unvetted: [] };
+  const isDone = (p: Process) =>
+    p.stage === 'exiting' || (p.stage === 'polling' && world.holder !== 'foreign');
   const moves: Move[] = [
     ...QUEUES.filter((queue) => world[queue].length > 0).map(
       (queue): Move => [
@@ -126,60 +137,46 @@ export function progress(world: World, scenario: Scenario): Move[] {
         (next) => tell(next, scenario, next[queue].shift() as Event),
       ],
     ),
-    ...each(world, isSwitching ? [] : ['starting'], 'asks for the lock', (next, process) =>
-      askForLock(next, scenario, process),
+    ...each(world, inStage(...(isSwitching ? [] : ['starting' as const])), 'asks', (w, p) =>
+      runs.ask(w, scenario, p),
     ),
-    ...each(world, ['told'], 'obeys Unlock', (next, process) => open(next, scenario, process)),
-    ...each(world, ['lingering'], 'exits', (next, process) => exit(next, process, 'clean')),
-    ...each(world, ['dying'], 'is gone', (next, process) => exit(next, process, 'killed')),
-    ...(world.core?.world.unvetted.length
-      ? [['versions arrive', (next) => tell(next, scenario, vetted)] as Move]
-      : []),
+    ...each(world, inStage(...(isSwitching ? [] : ['asking' as const])), 'is answered', (w, p) =>
+      runs.answer(w, scenario, p),
+    ),
+    ...each(world, (p) => p.stage === 'holding' && !p.isDrawn, 'draws', runs.draw),
+    ...each(world, inStage('told'), 'obeys Unlock', (w, p) => runs.unlock(w, scenario, p)),
+    ...each(world, isDone, 'exits', (w, p) => runs.end(w, p, 'unlocked')),
+    ...each(world, inStage('dying'), 'is gone', (w, p) => runs.die(w, scenario, p)),
     ...timerMoves(world, scenario, true),
     ...(mayDoze ? [['doze', (next) => Object.assign(next, { machine: 'asleep' })] as Move] : []),
     ...(world.core ? [] : [['daemon starts', (next) => startDaemon(next, scenario)] as Move]),
   ];
-  if (moves.length > 0) return moves;
-  return timerMoves(world, scenario, false)
-    .filter(([name]) => name !== 'timer retry' || world.active)
-    .slice(0, 1);
+  return moves.length > 0 ? moves : nextDeadline(world, scenario);
 }
 
 /** The owner types the password. */
 export function authentications(world: World, scenario: Scenario, isAtRest: boolean): Move[] {
   // An owner who outran the compositor's reports for ever would make the queue endless.
   if (world.machine === 'asleep' || !world.active || world.fromCompositor.length > 1) return [];
-  if (world.holder === 'foreign')
-    return [['the foreign locker unlocks', (next) => setLocked(next, scenario, false)]];
-  const index = world.processes.findIndex(
-    ({ run, stage, program }) => run === world.holder && stage === 'holding' && program !== 'shield',
-  );
-  const authenticate = (next: World) => {
-    open(next, scenario, next.processes[index] as Process);
-    next.letIn = isAtRest;
+  const showsPrompt = (p: Process) =>
+    p.run === world.holder && p.stage === 'holding' && p.isDrawn && !isShield(p);
+  const authenticate = (next: World, process?: Process) => {
+    if (process) runs.unlock(next, scenario, process);
+    else setLocked(next, scenario, false);
+    // A run of ours that hangs behind somebody else's lock may still lock when it wakes up.
+    next.letIn = isAtRest && !next.processes.some(inStage('hung'));
   };
-  return index < 0 ? [] : [['the owner authenticates', authenticate]];
-}
-
-function loseKeeper(world: World): void {
-  world.fromKeeper = [];
-  if (!world.core)
-    world.processes = world.processes.filter(({ stage }) => stage !== 'gone' && stage !== 'queued');
-  for (const process of world.processes) {
-    // An orphan that has unlocked plays no further part.
-    const isSpent = process.confirmed && process.run !== world.holder;
-    if (isSpent || process.stage === 'queued' || process.stage === 'dying') process.stage = 'gone';
-    if (process.stage === 'gone' && world.holder === process.run) world.holder = null;
-    process.outcome = 'lost';
-    if (world.core) world.fromKeeper.push({ type: 'exited', run: process.run, outcome: 'lost', detail: '' });
-  }
+  if (world.holder === 'foreign') return [['the foreign locker unlocks', authenticate]];
+  return each(world, showsPrompt, 'takes the password', authenticate);
 }
 
 /** Requests and faults. Each uses up one unit of the budget. */
 export function disturbances(world: World, scenario: Scenario): Move[] {
   if (world.machine === 'asleep') return [];
   const when = (condition: unknown, ...moves: Move[]) => (condition ? moves : []);
-  const shield = world.processes.find(({ run, program }) => run === world.holder && program === 'shield');
+  const isLive = (p: Process) => !p.isOrphan && !inStage('queued', 'dying', 'gone')(p);
+  const holdsOut = (p: Process) => p.stage === 'starting' || (p.stage === 'holding' && !p.isDrawn);
+  const isAskedKindly = world.core && isIn(world.core.lock, 'unlocking') && !world.core.lock.stage.forced;
   return [
     ...when(
       world.core,
@@ -203,26 +200,33 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
         Object.assign(next, { active: !next.active }) &&
         signal(next, { type: 'active', active: next.active }),
     ],
-    ...when(world.processes.length > 0, ['keeper dies', loseKeeper]),
-    ...when(world.holder === null, [
-      'a foreign locker locks',
-      (next) => Object.assign(next, { holder: 'foreign' }) && setLocked(next, scenario, true),
-    ]),
-    ...when(shield, [
-      'key on the shield',
-      (next) => tell(next, scenario, { type: 'poked', run: shield?.run ?? 0 }),
-    ]),
-    ...each(world, ['starting', 'holding', 'told'], 'crashes', (next, process) =>
-      exit(next, process, 'crashed'),
+    ...when(world.processes.length > 0, ['keeper dies', (next) => runs.replaceKeeper(next, scenario)]),
+    ...when(world.holder === null, ['a foreign locker locks', (next) => runs.lockForeign(next, scenario)]),
+    ...each(
+      world,
+      (p) => p.program === 'shield' && p.run === world.holder && isLive(p),
+      'gets a key',
+      (w, p) => runs.report(w, p, { type: 'poked' }),
     ),
-    ...each(world, ['starting', 'lingering'], 'hangs', (_, process) =>
-      Object.assign(process, { stage: 'hung' }),
+    ...each(world, isLive, 'crashes', (w, p) => runs.end(w, p, 'crashed')),
+    ...each(
+      world,
+      (p) => p.witnessed && isLive(p),
+      'loses its witness',
+      (w, p) => runs.end(w, p, 'witness-lost'),
     ),
-    ...each(world, world.core && !scenario.notifies ? ['told'] : [], 'ignores Unlock', (next, process) => {
-      if (process.program === 'shield') return;
-      process.stage = 'holding';
-      tell(next, scenario, { type: 'unlock-failed', run: process.run });
-    }),
+    ...each(
+      world,
+      (p) => isLive(p) && holdsOut(p),
+      'hangs',
+      (_, p) => Object.assign(p, { stage: 'hung' }),
+    ),
+    ...each(
+      world,
+      (p) => isAskedKindly && p.stage === 'told' && !isShield(p),
+      'ignores its signal',
+      (_, p) => Object.assign(p, { stage: 'holding' }),
+    ),
     ...timerMoves(world, scenario, false),
   ];
 }

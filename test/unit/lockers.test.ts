@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { explained } from '../../src/core/explained.ts';
+import { lossEnding } from '../../src/lockers/endings.ts';
 import { decodeLine, encodeLine } from '../../src/lockers/keeper-link.ts';
-import { describeExit, outcomeOf } from '../../src/lockers/table.ts';
+import { oldRunsIn } from '../../src/lockers/protocol-1.ts';
 
 test('any words make one line, and come back as they were', () => {
   const word = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: fc.constantFrom(...'% \n20a') }));
@@ -12,20 +14,53 @@ test('any words make one line, and come back as they were', () => {
   fc.assert(fc.property(fc.array(word, { minLength: 1 }), holds), { seed: 1 });
 });
 
+const PLAIN = {
+  label: 'swaylock',
+  isScripted: false,
+  why: 'hangup',
+  status: null,
+  orphanSignal: 0,
+  output: '',
+};
+const SCRIPT = { label: 'lock.sh', isScripted: true };
+const code = (code: number) => ({ status: { code, signal: 0 } });
+
 test.for([
-  ['clean', ''],
-  ['clean', 'Gtk-WARNING: error: no theme\n'],
-  ['error', 'wl_display#1: error 0: invalid object 99\n'],
-  ['error', 'ext_session_lock_surface_v1@12: error 2: wrong size\n'],
-  ['error', 'Segmentation fault (core dumped)\n'],
-  ['error', '/home/me/lock: line 3:  4711 Killed                  swaylock "$@"\n'],
-] as const)('exit 0 is %s after %j', ([outcome, output]) => {
-  expect(outcomeOf('swaylock', { code: 0, signal: null, output })).toBe(outcome);
+  [{ status: { code: 0, signal: 9 } }, 'killed', 'swaylock died of SIGKILL'],
+  [{ status: { code: 0, signal: 11 } }, 'crashed', 'swaylock died of SIGSEGV'],
+  [{ ...code(1), output: 'no PAM\n' }, 'failed', 'swaylock exited with code 1: no PAM'],
+  [{ ...code(0), why: 'error' }, 'crashed', 'swaylock was dropped by the compositor'],
+  [{ ...code(0), orphanSignal: 15 }, 'killed', 'swaylock died of SIGTERM'],
+  [{ ...SCRIPT, ...code(137) }, 'killed', 'lock.sh exited with code 137'],
+  [{ ...SCRIPT, ...code(1) }, 'crashed', 'The locker of lock.sh ended without unlocking'],
+  [SCRIPT, 'crashed', 'The locker of lock.sh ended without unlocking'],
+] as const)('a lost lock with %j is put down as %s', ([facts, ending, detail]) => {
+  expect(lossEnding({ ...PLAIN, ...facts })).toEqual({ ending, detail });
 });
 
 test('a complaint survives the page of usage after it', () => {
-  const output = `unrecognized option '--blur'\n${'usage '.repeat(400)}`;
-  const text = describeExit('swaylock', { code: 1, signal: null, output });
-  expect(text).toMatch(/^swaylock exited with code 1: unrecognized option '--blur'/);
+  const text = explained('swaylock failed', `unrecognized option '--blur'\n${'usage '.repeat(400)}`);
+  expect(text).toMatch(/^swaylock failed: unrecognized option '--blur'/);
   expect(text.length).toBeLessThan(700);
+});
+
+test("the first protocol's greeting opens whole, and only a quiet exit 0 is an unlock", () => {
+  const greeting = `hello 1 99
+run 1 swaylock 10
+ready 1
+exited 1 0 0 wl_display#1:%20error%200:%20invalid%20object
+run 2 gtklock 20
+ready 2
+exited 2 0 0 wayland-screenlock-proxy:%20locked%0A
+run 3 swaylock 30
+exited 3 0 0 
+run 4 swaylock 41
+forked 4 41
+synced`;
+  expect(oldRunsIn(greeting.split('\n').map(decodeLine))).toEqual([
+    { run: 1, name: 'swaylock', pid: 0, locked: true, unlocked: false },
+    { run: 2, name: 'gtklock', pid: 0, locked: true, unlocked: true },
+    { run: 3, name: 'swaylock', pid: 0, locked: false, unlocked: false },
+    { run: 4, name: 'swaylock', pid: 41, locked: true, unlocked: false },
+  ]);
 });

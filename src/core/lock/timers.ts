@@ -117,15 +117,13 @@ export function onLockTimer(wanted: Wanted, name: TimerName, turn: Turn): Lock {
 }
 
 function onLockerOverdue(wanted: Wanted, turn: Turn): Wanted {
-  const { stage } = wanted;
-  if (stage.kind === 'prompt' && (stage.picture === 'partial' || !allowsHandOver(turn.world))) {
-    // It may leave an output blank on purpose, or be the only prompt that there can be.
-    return { ...wanted, stage: { ...stage, picture: 'drawn' } };
-  }
+  // It may leave an output blank on purpose.
+  if (isIn(wanted, 'prompt') && wanted.stage.picture === 'partial')
+    return withStage(wanted, { picture: 'drawn' });
   if (isIn(wanted, 'starting', 'covering') && wanted.stage.locker && hasFailed(wanted.stage.locker)) {
     return neverAsked(wanted, wanted.stage.locker, turn);
   }
-  const locker = lockerOf(stage);
+  const locker = lockerOf(wanted.stage);
   return locker ? lockerHung(wanted, locker, turn) : wanted;
 }
 

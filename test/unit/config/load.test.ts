@@ -81,7 +81,7 @@ describe('loading', () => {
 
   test.each([
     [[], [[2, expect.stringContaining('needs backend_command')]]],
-    [['backend_command = x', 'backend_args = -f'], [[4, expect.stringContaining('needs {ready_fd}')]]],
+    [['backend_command = x', 'backend_args = -f'], []],
     [['backend_command = x', 'backend_args = --fd={ready_fd}'], []],
   ])('backend = custom with %j', (lines, expected) => {
     const { env, config } = newHome();

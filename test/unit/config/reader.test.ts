@@ -81,6 +81,22 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
     expect([layer.values, layer.problems]).toEqual([{ idle_warning: 1, inhibit_limit: 2 }, []]);
   });
 
+  test.each([
+    ...Object.entries({
+      0: 0,
+      250: 250,
+      '500ms': 500,
+      '500 MS': 500,
+      '2s': 2000,
+      '1.1s': 1100,
+      '"300"': 300,
+    }),
+    ...['-1', 'never', '10001', '1.000', '1,000', '0.5', '1m'].map((text) => [text, undefined]),
+  ])('cover_delay_ms = %s is %s', (text, ms) => {
+    const { values, problems } = readBody(dialect, `cover_delay_ms = ${text}`);
+    expect([values.cover_delay_ms, problems.length]).toEqual([ms, Number(ms === undefined)]);
+  });
+
   test('limits the length of a value and the number of problems', () => {
     expect(readBody(dialect, `on_lock = ${'x'.repeat(9000)}`).problems[0]?.message).toContain('over 8192');
     expect(readBody(dialect, 'x = y\n'.repeat(5000)).problems).toHaveLength(MAX_PROBLEMS + 1);
@@ -91,6 +107,7 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
     const byKind = {
       boolean: fc.boolean(),
       time: fc.nat(1_000_000),
+      milliseconds: fc.nat(10_000),
       backend: fc.constantFrom(...BACKEND_CHOICES),
       fallback: fc.constantFrom('auto', 'none', 'waylock,gtklock'),
       binding: fc.constantFrom('none', '<alt> KEY_F1'),

@@ -7,7 +7,7 @@ import type { Locker, Settings } from '../../../src/core/settings.ts';
 describe('the backends', () => {
   const choose = (settings: Partial<Settings>, flaws: Partial<Record<Locker, Partial<Installed>>> = {}) => {
     const installed = (['gtklock', 'swaylock', 'waylock'] as const).map((locker) => ({
-      ...{ locker, path: locker, hasPam: true, version: null, isUnvetted: false, hasUserConfig: false },
+      ...{ locker, path: locker, hasPam: true, version: null, hasUserConfig: false },
       ...flaws[locker],
     }));
     return chooseBackends(installed, withDefaults(settings));

@@ -1,14 +1,17 @@
+import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
 import type { Effect } from '../../../src/core/effects.ts';
-import type { Event, Outcome } from '../../../src/core/events.ts';
-import { phaseOf } from '../../../src/core/lock/state.ts';
+import type { Ending, Event, Exit, Run } from '../../../src/core/events.ts';
+import { phaseOf } from '../../../src/core/lock/verdicts.ts';
 import type { Settings } from '../../../src/core/settings.ts';
 import { initialState, type State } from '../../../src/core/state.ts';
 import { step } from '../../../src/core/step.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { wantsOf } from '../../../src/core/wants.ts';
 
-/** A core with a record of its effects. */
+export const SLEEP: Event = { type: 'sleep', delayMs: 5000 };
+
+/** A core with a record of its effects. Where no run is named, the one started last is meant. */
 export class Core {
   state: State;
   effects: Effect[] = [];
@@ -17,10 +20,10 @@ export class Core {
     this.state = initialState({
       settings: withDefaults(settings),
       backends: ['swaylock', 'gtklock'],
-      unvetted: [],
       obstacles: {},
       active: true,
-      notifier: 'none',
+      traits: TRAITS.sway,
+      reportedLocked: false,
       ...world,
     });
     this.send({ type: 'started', memo: null, runs: [] });
@@ -36,14 +39,31 @@ export class Core {
 
   /** The programs started so far. */
   get starts() {
-    return this.effects.flatMap((effect) =>
-      effect.type === 'start-locker' ? effect.locker : effect.type === 'start-shield' ? 'shield' : [],
-    );
+    return this.effects.flatMap((effect) => {
+      if (effect.type === 'start-locker') return effect.locker;
+      return { 'start-shield': 'shield', 'start-cover': 'cover' }[effect.type] ?? [];
+    });
   }
 
   /** The keys whose commands have run. */
   get commands() {
-    return this.effects.flatMap((effect) => (effect.type === 'command' ? effect.name : []));
+    return this.of('command').map(({ name }) => name);
+  }
+
+  /** What runs were told, such as `kill 1`. */
+  get orders() {
+    return this.effects.flatMap((effect) => {
+      if (effect.type === 'tell-witness') return `${effect.order} ${effect.run}`;
+      return effect.type === 'kill' || effect.type === 'unlock' ? `${effect.type} ${effect.run}` : [];
+    });
+  }
+
+  of<T extends Effect['type']>(type: T) {
+    return this.effects.filter((effect): effect is Extract<Effect, { type: T }> => effect.type === type);
+  }
+
+  timerMs(name: string) {
+    return this.wants.timers.find((timer) => timer.name === name)?.ms;
   }
 
   send(...events: Event[]) {
@@ -55,12 +75,21 @@ export class Core {
     return this;
   }
 
-  confirm() {
-    return this.send({ type: 'confirmed', run: this.state.lastRun });
+  hear(type: 'held' | 'asked' | 'locked' | 'checked' | 'ready' | 'poked', run: Run = this.state.lastRun) {
+    return this.send({ type, run });
   }
 
-  exit(outcome: Outcome) {
-    return this.send({ type: 'exited', run: this.state.lastRun, outcome, detail: outcome });
+  /** The run has the lock, and has drawn. */
+  confirm(run: Run = this.state.lastRun) {
+    return this.hear('locked', run).send({ type: 'drawn', run, everywhere: true });
+  }
+
+  end(ending: Ending, run: Run = this.state.lastRun) {
+    return this.send({ type: 'ended', run, ending, detail: ending });
+  }
+
+  exit(status: Exit['status'], { alone = true, run = this.state.lastRun } = {}) {
+    return this.send({ type: 'exited', run, exit: { status, alone, how: `it ${status}`, output: 'oops' } });
   }
 
   /** Lets these timers pass, where they run. */
@@ -68,8 +97,12 @@ export class Core {
     return this.send(...names.map((name): Event => ({ type: 'timer', name })));
   }
 
+  request() {
+    return this.send({ type: 'lock' });
+  }
+
   lock() {
-    return this.send({ type: 'lock' }).confirm().pass('settle');
+    return this.request().confirm().pass('settle');
   }
 
   /** Reports this much idleness to every watch that it reaches, earliest first. */

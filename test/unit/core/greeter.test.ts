@@ -1,5 +1,6 @@
 // The greeter backends on compositors that the bed lacks, and at moments that it cannot hit.
 import { expect, test } from 'vitest';
+import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { Core } from './drive.ts';
 
@@ -7,31 +8,34 @@ const withGdm = (world: Partial<World> = {}) => new Core({}, { backends: ['gdm',
 const count = (core: Core, type: string) => core.effects.filter((effect) => effect.type === type).length;
 
 test('on Hyprland, a locker takes the place of a missing manager before any shield is up', () => {
-  const core = withGdm({ notifier: 'unlocked', obstacles: { gdm: 'GDM is not running' } }).lock();
+  const core = withGdm({ traits: TRAITS.hyprland, obstacles: { gdm: 'GDM is not running' } }).lock();
   expect([core.starts, core.state.lastFailure]).toEqual([['swaylock'], 'GDM is not running']);
-  core.exit('clean').send({ type: 'obstacles', obstacles: { gdm: null } });
+  core.end('unlocked').send({ type: 'obstacles', obstacles: { gdm: null } });
   expect(core.lock().starts).toEqual(['swaylock', 'shield']);
 });
 
 test('with no locker to take its place, a key on the shield asks the manager again', () => {
-  const core = withGdm({ notifier: 'unlocked', backends: ['gdm'], obstacles: { gdm: 'gone' } }).lock();
+  const core = withGdm({ traits: TRAITS.hyprland, backends: ['gdm'], obstacles: { gdm: 'gone' } }).lock();
   const run = core.state.lastRun;
   core.send({ type: 'greeter-answered', run, failure: 'gone' }, { type: 'poked', run });
   expect(count(core, 'show-greeter')).toBe(2);
 });
 
 function unlockedWhileRefused(): Core {
-  return withGdm().send({ type: 'active', active: false }).exit('refused').send({ type: 'unlock' });
+  return withGdm({ traits: TRAITS.unknown })
+    .send({ type: 'active', active: false })
+    .end('refused')
+    .send({ type: 'unlock' });
 }
 
 test('an Unlock that comes before the switch back counts, where an inactive session cannot lock', () => {
   const core = unlockedWhileRefused().send({ type: 'active', active: true }).confirm();
-  expect(core.exit('clean').phase).toBe('unlocked');
+  expect(core.end('unlocked').phase).toBe('unlocked');
   expect(count(core, 'show-greeter')).toBe(0);
 });
 
 test('that Unlock still goes to the shield after backend is edited', () => {
-  const core = unlockedWhileRefused().send({ type: 'backends', backends: ['swaylock'], unvetted: [] });
+  const core = unlockedWhileRefused().send({ type: 'backends', backends: ['swaylock'] });
   expect(core.send({ type: 'active', active: true }).starts).toEqual(['shield', 'shield']);
 });
 

@@ -1,15 +1,20 @@
 // What test/model leaves out: counts, back-off, hooks and wording.
 import { expect, test } from 'vitest';
+import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import { shieldText } from '../../../src/core/shield-text.ts';
-import { Core } from './drive.ts';
+import { Core, SLEEP } from './drive.ts';
 
-const timerMs = (core: Core, name: string) => core.wants.timers.find((timer) => timer.name === name)?.ms;
+function withEveryLockerBroken(core = new Core()): Core {
+  core.request();
+  for (let tries = 0; tries < 4; tries++) core.exit('failed');
+  return core.confirm();
+}
 
 test('a killed locker is restarted at once, then with growing pauses, and is never given up', () => {
-  const core = new Core({ on_lock: 'x' }).lock().exit('killed');
+  const core = new Core({ on_lock: 'x' }).lock().end('killed');
   expect(core.starts).toEqual(['swaylock', 'swaylock']);
   const pauses = Array.from({ length: 200 }, () => {
-    const ms = timerMs(core.confirm().exit('killed'), 'retry') ?? Number.NaN;
+    const ms = core.confirm().end('killed').timerMs('retry') ?? Number.NaN;
     expect(core.wants.lockedHint).toBe(true);
     core.pass('retry');
     return ms;
@@ -20,87 +25,107 @@ test('a killed locker is restarted at once, then with growing pauses, and is nev
   expect(core.commands).toEqual(['on_lock']);
 });
 
-test.for(['error', 'crashed'] as const)(
-  'a locker that ends in %s at every password is given up',
-  (outcome) => {
-    const core = new Core().lock();
-    for (let tries = 0; tries < 4; tries++) core.pass('young').exit(outcome).confirm();
-    expect(core.starts.at(-1)).toBe('gtklock');
+test.for(['failed', 'crashed'] as const)('a locker that has %s at every password is given up', (ending) => {
+  const core = new Core().lock();
+  for (let tries = 0; tries < 4; tries++) core.pass('young').end(ending).confirm();
+  expect(core.starts).toEqual([...Array(4).fill('swaylock'), 'gtklock']);
+});
+
+test.for(['success', 'failed', 'killed'] as const)(
+  'a witnessed prompt outlives a script that ends in %s',
+  (status) => {
+    const core = new Core({ on_unlock: 'x' }).lock().exit(status, { alone: false });
+    expect([core.phase, core.orders]).toEqual(['locked', []]);
+    expect([core.end('unlocked').phase, core.orders, core.commands]).toEqual(['unlocked', [], ['on_unlock']]);
   },
 );
 
 test.for([
   ['auto', [false, false, true, true]],
   ['none', [false, false]],
-] as const)('with fallback = %s, the tries without backend_args are %j', ([fallback, bare]) => {
-  const core = new Core({ backend_args: '--typo', fallback }, { backends: ['swaylock'] }).send({
-    type: 'lock',
-  });
-  for (const _ of bare) core.exit('error').confirm().pass('retry');
-  expect(core.effects.flatMap((effect) => (effect.type === 'start-locker' ? effect.bare : []))).toEqual(bare);
-  expect(core.phase).toBe('shielded');
+] as const)('with fallback = %s, the tries without backend_args are %j', ([fallback, plain]) => {
+  const core = new Core({ backend_args: '--typo', fallback }, { backends: ['swaylock'] }).request();
+  for (const _ of plain) core.exit('failed');
+  expect(core.of('start-locker').map((start) => start.plain)).toEqual(plain);
+  expect(core.confirm().phase).toBe('shielded');
+});
+
+test('a failure names the script, and its own words', () => {
+  const core = new Core({ backend_command: '~/bin/lock.sh' }).request().exit('failed');
+  expect(core.state.lastFailure).toBe('it failed before it had locked: oops');
+  expect(core.pass('locker').state.lastFailure).toBe('lock.sh did not lock in time');
+  expect(core.of('start-locker').map(({ label }) => label)).toEqual(['lock.sh', 'lock.sh', 'gtklock']);
+});
+
+test('only the first locker of a lock gets its reason, also behind the cover', () => {
+  for (const cover_delay_ms of [1000, 0]) {
+    const core = new Core({ idle_lock_timeout: 5, cover_delay_ms }).idleFor(5);
+    if (cover_delay_ms === 0) core.confirm();
+    core.confirm().end('killed').confirm();
+    expect(core.of('start-locker').map(({ reason }) => reason)).toEqual(['idle', 'recovered']);
+  }
 });
 
 test('a sleep job that hangs lets the owner in after a while, and its end still locks', () => {
-  const core = new Core().send({ type: 'sleep', delayMs: 5000 }).confirm().pass('settle');
-  expect(core.exit('clean').confirm().phase).toBe('locked');
-  expect(core.pass('overdue').exit('clean').phase).toBe('unlocked');
+  const core = new Core().send(SLEEP).confirm().pass('settle');
+  expect(core.end('unlocked').confirm().phase).toBe('locked');
+  expect(core.pass('overdue').end('unlocked').phase).toBe('unlocked');
   expect(core.send({ type: 'wake' }).phase).toBe('starting');
 });
 
-test('each locker gets two tries behind the shield, and the next lock starts with the first again', () => {
-  const core = new Core().send({ type: 'lock' });
-  for (let tries = 0; tries < 4; tries++) core.exit('error').confirm().pass('retry');
-  expect(core.starts.filter((name) => name !== 'shield')).toEqual([
-    'swaylock',
-    'swaylock',
-    'gtklock',
-    'gtklock',
-  ]);
-  expect([core.phase, timerMs(core, 'retry')]).toEqual(['shielded', undefined]);
-  core.send({ type: 'unlock' }).exit('clean').send({ type: 'lock' });
+test('each locker gets two tries, and the next lock starts with the first again', () => {
+  const core = withEveryLockerBroken();
+  expect(core.starts).toEqual(['swaylock', 'swaylock', 'gtklock', 'gtklock', 'shield']);
+  expect([core.phase, core.timerMs('retry')]).toEqual(['shielded', undefined]);
+  core.send({ type: 'unlock' }).end('unlocked').request();
   expect(core.starts.at(-1)).toBe('swaylock');
 });
 
 test('a new daemon leaves a shield alone that had the last word, so that its Unlock is obeyed', () => {
-  const first = new Core().send({ type: 'lock' });
-  for (let tries = 0; tries < 4; tries++) first.exit('error').confirm().pass('retry');
-  const runs = [{ run: first.state.lastRun, program: 'shield', confirmed: true, outcome: null } as const];
+  const first = withEveryLockerBroken();
+  const run = first.state.lastRun;
+  const runs = [{ run, program: 'shield', label: '', witnessed: false, news: [{ type: 'locked', run }] }];
   const next = new Core().send({ type: 'started', memo: first.wants.memo, runs });
-  expect(next.pass('retry').send({ type: 'unlock' }).phase).toBe('unlocking');
+  expect(next.pass('settle').send({ type: 'unlock' }).phase).toBe('unlocking');
 });
 
-test('a flood of requests starts one locker and one probe at a time', () => {
+test('a flood of requests starts one locker, and one check at a time', () => {
   const flood = Array.from({ length: 1000 }, () => ({ type: 'lock' }) as const);
   const core = new Core().send(...flood).confirm();
-  expect(core.send(...flood).starts).toEqual(['swaylock', 'shield']);
+  expect([core.send(...flood).starts, core.orders]).toEqual([['swaylock'], ['check 1']]);
 });
 
-test('the shield steps in well before logind stops waiting', () => {
-  for (const delayMs of [1000, 5000, 30_000]) {
-    const core = new Core().send({ type: 'sleep', delayMs });
-    const shieldAt =
-      (timerMs(core, 'urgent') ?? Number.NaN) + (timerMs(core.pass('urgent'), 'locker') ?? Number.NaN);
-    expect(shieldAt).toBeLessThanOrEqual(delayMs * 0.8);
-    expect(core.pass('locker').confirm().wants.sleepInhibitor).toBe(true);
-    expect(core.pass('settle').wants.sleepInhibitor).toBe(false);
-  }
+test('sleep waits for the picture on every output, and then for the settle time', () => {
+  const core = new Core().send(SLEEP).hear('locked').pass('settle');
+  expect(core.send({ type: 'drawn', run: 1, everywhere: false }).pass('settle').wants.sleepInhibitor).toBe(
+    true,
+  );
+  expect(core.send({ type: 'drawn', run: 1, everywhere: true }).wants.sleepInhibitor).toBe(true);
+  expect(core.pass('settle').wants.sleepInhibitor).toBe(false);
+});
+
+test('a locker that draws nothing is given up, and one that leaves an output blank is not', () => {
+  expect(new Core().request().hear('locked').pass('locker').starts).toEqual(['swaylock', 'gtklock']);
+  const partial = new Core().request().hear('locked').send({ type: 'drawn', run: 1, everywhere: false });
+  expect([partial.pass('locker').phase, partial.starts]).toEqual(['locked', ['swaylock']]);
 });
 
 test('after an unconfirmed sleep the owner is told once the desktop is back', () => {
-  const told = () => core.effects.filter(({ type }) => type === 'notify').length;
-  const core = new Core().send({ type: 'sleep', delayMs: 5000 }).pass('deadline').send({ type: 'wake' });
-  core.confirm().exit('refused');
-  expect(told()).toBe(0);
-  core.send({ type: 'exited', run: 1, outcome: 'clean', detail: '' });
-  expect([core.phase, told()]).toEqual(['unlocked', 1]);
+  const core = new Core().send(SLEEP).pass('deadline').send({ type: 'wake' }).confirm().hear('checked');
+  expect(core.of('notify')).toHaveLength(0);
+  expect([core.end('unlocked').phase, core.of('notify').length]).toEqual(['unlocked', 1]);
 });
 
-test('on Hyprland as it comes, every locker is tried before the shield, which then stays', () => {
-  const core = new Core({}, { notifier: 'unlocked' }).send({ type: 'lock' });
-  for (let tries = 0; tries < 4; tries++) core.exit('error').pass('retry');
-  core.confirm().send({ type: 'poked', run: core.state.lastRun });
-  expect(core.starts).toEqual(['swaylock', 'swaylock', 'gtklock', 'gtklock', 'shield']);
+test('a refusal right after a run of ours is tried again, where the compositor may be pending', () => {
+  const refusedAfterCrash = (core: Core) => core.request().hear('asked').end('crashed').end('refused');
+  expect(refusedAfterCrash(new Core()).phase).toBe('foreign');
+  const core = refusedAfterCrash(new Core({}, { traits: TRAITS.niri }));
+  expect(core.pass('retry').confirm().phase).toBe('locked');
+});
+
+test('a permitted Unlock goes to the witness when the locker ignores its signal', () => {
+  const core = new Core({ allow_unlock: true }).lock().send({ type: 'unlock' }).pass('unlocking');
+  expect(core.effects.at(-1)).toEqual({ type: 'tell-witness', run: 1, order: 'unlock' });
 });
 
 test('the shield never sends the owner to the terminal that is locked', () => {

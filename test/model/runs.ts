@@ -1,0 +1,190 @@
+// The model's keeper, witnesses and lockers.
+import type { Effect } from '../../src/core/effects.ts';
+import type { Ending, Exit, RunEvent } from '../../src/core/events.ts';
+import { lockMemo } from '../../src/core/lock/recovery.ts';
+import { runsOf } from '../../src/core/lock/state.ts';
+import type { State } from '../../src/core/state.ts';
+import { isShield, type Order, type Process, type Scenario, setLocked, type World } from './world.ts';
+
+type News = RunEvent extends infer Each ? (Each extends RunEvent ? Omit<Each, 'run'> : never) : never;
+
+/** A witness remembers only its last standing. */
+const STANDINGS = ['held', 'asked', 'locked'];
+
+export function report(world: World, process: Process, news: News): void {
+  if (process.isOrphan) return;
+  const event = { ...news, run: process.run } as RunEvent;
+  if (world.core) world.fromKeeper.push(event);
+  if (event.type === 'checked' || event.type === 'poked') return;
+  const supersedes = process.witnessed && [...STANDINGS, 'ended'].includes(event.type);
+  const isKept = ({ type }: RunEvent) => !supersedes || ![...STANDINGS, 'drawn'].includes(type);
+  process.news = [...process.news.filter(isKept), event];
+}
+
+function leave(world: World, process: Process): void {
+  process.stage = 'gone';
+  if (world.holder === process.run) world.holder = null;
+}
+
+function exit(status: Exit['status'], alone = true): News {
+  return { type: 'exited', exit: { status, alone, how: '', output: '' } };
+}
+
+/** A witness or the shield tells how the lock ended. Of any other run, only the exit is seen. */
+export function end(world: World, process: Process, ending: Ending): void {
+  const hasAsked = process.news.some(({ type }) => STANDINGS.includes(type));
+  const isSeen = isShield(process) || (process.witnessed && (hasAsked || ending === 'witness-lost'));
+  leave(world, process);
+  const status = ending === 'unlocked' ? 'success' : ending === 'crashed' ? 'crashed' : 'failed';
+  report(world, process, isSeen ? { type: 'ended', ending, detail: '' } : exit(status));
+}
+
+function isRefused(world: World, scenario: Scenario): boolean {
+  if (scenario.refusesInactive && !world.active) return true;
+  if (scenario.takeover === 'nobody') return world.locked;
+  return scenario.takeover !== 'anybody' && world.holder !== null;
+}
+
+export function lockForeign(world: World, scenario: Scenario): void {
+  Object.assign(world, { holder: 'foreign', wasDrawn: true });
+  setLocked(world, scenario, true);
+}
+
+export function answer(world: World, scenario: Scenario, process: Process): void {
+  if (isRefused(world, scenario)) {
+    end(world, process, 'refused');
+    return;
+  }
+  process.stage = 'holding';
+  // Nothing tells of the picture without a witness, and the shield has drawn when it reports.
+  process.isDrawn = !process.witnessed;
+  world.holder = process.run;
+  world.wasDrawn ||= process.isDrawn;
+  setLocked(world, scenario, true);
+  if (process.witnessed || isShield(process)) report(world, process, { type: 'locked' });
+}
+
+export function draw(world: World, process: Process): void {
+  process.isDrawn = true;
+  world.wasDrawn = true;
+  report(world, process, { type: 'drawn', everywhere: true });
+}
+
+function askAnother(world: World, scenario: Scenario, process: Process, stays: boolean): void {
+  if (!isRefused(world, scenario)) lockForeign(world, scenario);
+  if (stays && world.holder === 'foreign') {
+    process.stage = 'polling';
+    report(world, process, { type: 'ready' });
+  } else {
+    leave(world, process);
+    report(world, process, exit(stays ? 'failed' : 'success'));
+  }
+}
+
+export function ask(world: World, scenario: Scenario, process: Process): void {
+  const habit = scenario.habits?.[process.program];
+  if (habit === 'broken') {
+    end(world, process, 'failed');
+  } else if (habit === 'delegates' || habit === 'drives a shell') {
+    askAnother(world, scenario, process, habit === 'drives a shell');
+  } else if (process.witnessed) {
+    process.stage = process.isHolding ? 'held' : 'asking';
+    report(world, process, { type: process.isHolding ? 'held' : 'asked' });
+  } else {
+    answer(world, scenario, process);
+  }
+}
+
+export function unlock(world: World, scenario: Scenario, process: Process): void {
+  if (world.holder === process.run) setLocked(world, scenario, false);
+  if (process.witnessed || isShield(process)) end(world, process, 'unlocked');
+  else process.stage = 'exiting';
+}
+
+function carryOut(world: World, scenario: Scenario, [run, order]: Order): void {
+  const process = world.processes.find((each) => each.run === run);
+  if (!process || process.stage === 'gone') return;
+  if (order === 'spawn') {
+    process.stage = 'starting';
+    if (process.witnessed && scenario.lacksWitness) end(world, process, 'witness-lost');
+    else if (scenario.habits?.[process.program] === 'backgrounds')
+      report(world, process, exit('success', false));
+  } else if (order === 'hold' || order === 'release') {
+    process.isHolding = order === 'hold';
+    if (order === 'release' && process.stage === 'held') ask(world, scenario, process);
+  } else if (order === 'check') {
+    if (process.news.some(({ type }) => type === 'locked')) report(world, process, { type: 'checked' });
+  } else if (process.stage === 'holding') {
+    process.stage = 'told';
+  }
+}
+
+export function runOrders(world: World, scenario: Scenario): void {
+  if (world.processes.some(({ stage }) => stage === 'dying')) return;
+  for (const order of world.orders.splice(0)) carryOut(world, scenario, order);
+}
+
+export function die(world: World, scenario: Scenario, process: Process): void {
+  leave(world, process);
+  world.processes = world.processes.filter((each) => each !== process);
+  runOrders(world, scenario);
+}
+
+export function perform(world: World, scenario: Scenario, effect: Effect): void {
+  const process = 'run' in effect ? world.processes.find(({ run }) => run === effect.run) : undefined;
+  if (effect.type === 'start-locker' || effect.type === 'start-shield' || effect.type === 'start-cover') {
+    const { run } = effect;
+    const locker = effect.type === 'start-locker' ? effect : null;
+    const program = locker?.locker ?? (effect.type === 'start-cover' ? 'cover' : 'shield');
+    const witness = locker?.witness ?? 'none';
+    const facts = { isHolding: witness === 'holding', isDrawn: false, isSettled: false, isOrphan: false };
+    const witnessed = witness !== 'none';
+    world.processes.push({ run, program, label: program, witnessed, news: [], stage: 'queued', ...facts });
+    world.orders.push([run, 'spawn']);
+  } else if (effect.type === 'tell-witness') {
+    world.orders.push([effect.run, effect.order]);
+  } else if (effect.type === 'kill' && process) {
+    if (process.stage === 'gone' || process.stage === 'queued') die(world, scenario, process);
+    else Object.assign(process, { stage: 'dying', news: [] });
+  } else if (effect.type === 'unlock' && process?.stage === 'holding') {
+    process.stage = 'told';
+  } else if (effect.type === 'show-greeter') {
+    world.fromLogind.push({ type: 'greeter-answered', run: effect.run, failure: null });
+  }
+  runOrders(world, scenario);
+}
+
+/** Stores the memo, and dismisses the runs that the core is done with. */
+export function settleAccounts(world: World, core: State): void {
+  const wanted = runsOf(core.lock);
+  const dismissed = world.processes.filter(({ run, stage }) => !wanted.includes(run) && stage !== 'dying');
+  for (const process of dismissed) {
+    Object.assign(process, { isOrphan: true, isHolding: false, news: [] });
+    if (process.stage === 'held') process.stage = 'asking';
+    // Whatever it does from now on is somebody else's doing.
+    if (world.holder === process.run) world.holder = 'foreign';
+  }
+  const matters = ({ stage }: Process) => stage === 'starting' || stage === 'asking';
+  world.processes = world.processes.filter((each) => !dismissed.includes(each) || matters(each));
+  world.fromKeeper = world.fromKeeper.filter((event) => 'run' in event && wanted.includes(event.run));
+  world.core = core;
+  world.memo = lockMemo(core.lock, core.lastRun);
+}
+
+/** A new keeper finds the witnesses that are running, and is told again what the last one had not done. */
+export function replaceKeeper(world: World, scenario: Scenario): void {
+  const isAdopted = ({ witnessed, stage }: Process) => witnessed && stage !== 'queued';
+  for (const process of world.processes) {
+    if (process.stage === 'dying' || process.isOrphan || isAdopted(process)) continue;
+    world.fromKeeper = world.fromKeeper.filter((event) => !('run' in event) || event.run !== process.run);
+    process.news = [];
+    report(world, process, { type: 'ended', ending: 'keeper-lost', detail: '' });
+    process.isOrphan = true;
+    if (process.stage === 'queued') process.stage = 'gone';
+  }
+  if (!world.core) {
+    world.orders = [];
+    world.processes = world.processes.filter((each) => each.stage !== 'gone' || isAdopted(each));
+  }
+  runOrders(world, scenario);
+}

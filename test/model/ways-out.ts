@@ -1,0 +1,38 @@
+// Follows what the shield says, from a world that has come to rest behind it.
+import type { Event } from '../../src/core/events.ts';
+import { isIn } from '../../src/core/lock/state.ts';
+import { holderOf } from './invariants.ts';
+import { progress, tell } from './moves.ts';
+import { copy, isShield, type Scenario, type World } from './world.ts';
+
+const MOST_MOVES = 500;
+
+function after(from: World, scenario: Scenario, event: Event): World {
+  const world = copy(from);
+  tell(world, scenario, event);
+  for (let moves = 0; moves < MOST_MOVES; moves++) {
+    const [move] = progress(world, scenario);
+    if (!move) break;
+    move[1](world);
+  }
+  return world;
+}
+
+function showsPrompt(world: World): boolean {
+  const holder = holderOf(world);
+  return world.holder === 'foreign' || (holder !== undefined && !isShield(holder));
+}
+
+export function deadEnd(world: World, scenario: Scenario): string | null {
+  const lock = world.core?.lock;
+  if (!lock || !isIn(lock, 'shielded', 'greeter') || !world.active) return null;
+  const { run, mayLeave } = lock.stage;
+  if (world.holder !== run) return null;
+  if (after(world, scenario, { type: 'unlock' }).locked) return "ignored the shield's Unlock";
+  const hasLocker = scenario.backends.some((name) => scenario.habits?.[name] !== 'broken');
+  if (isIn(lock, 'greeter') || !hasLocker) return null;
+  const retries: Event[] = [{ type: 'restart-locker', backend: null }];
+  if (mayLeave) retries.push({ type: 'poked', run });
+  const failed = retries.find((event) => !showsPrompt(after(world, scenario, event)));
+  return failed ? `kept the shield after ${failed.type}, though a locker works` : null;
+}

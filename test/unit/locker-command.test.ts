@@ -1,0 +1,103 @@
+// The arguments that a locker ends up with, for real shells and files.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import { withDefaults } from '../../src/config/schema.ts';
+import { commandFor } from '../../src/lockers/command.ts';
+import { withoutLenientArgs } from '../../src/lockers/grace.ts';
+import { putFile } from '../../src/lockers/launch-files.ts';
+import { LOCKER_TABLE } from '../../src/lockers/table.ts';
+
+const root = mkdtempSync(join(tmpdir(), "lock's $home "));
+afterAll(() => rmSync(root, { recursive: true }));
+
+const REPLACEMENT = { reason: 'recovered' };
+const SLEEP = { reason: 'sleep', beforeSleep: true };
+
+/** The installed lockers print their arguments, one to a line. */
+function command(locker, settings, start = {}, { version = null, files = {} } = {}) {
+  const home = mkdtempSync(join(root, 'home'));
+  for (const [name, text] of Object.entries(files)) putFile(join(home, name), text);
+  const installed = ['swaylock', 'hyprlock'].map((name) => ({
+    locker: name,
+    path: join(home, name),
+    version,
+  }));
+  for (const { path } of installed) putFile(path, '#!/bin/sh\nprintf "%s\\n" "$@"\n');
+  return commandFor(
+    { locker, plain: false, reason: 'request', beforeSleep: false, ...start },
+    {
+      env: { HOME: home, PATH: `${home}:/usr/bin:/bin` },
+      launchFolder: join(home, 'launch'),
+      installed,
+      settings: withDefaults(settings),
+      chosen: locker,
+    },
+  );
+}
+
+test.for([
+  ['swaylock', '--grace 5 -c 111111 --fade-in=0.5', ['-c', '111111']],
+  ['swaylock', '--grace-no-mouse --grace=2.5', ['--grace-no-mouse']],
+  ['hyprlock', '-g 5 -q --grace 3', ['--immediate-render', '-q']],
+  ['gtklock', '-g 3d-theme', ['-g', '3d-theme']],
+  ['custom', '--grace --other', ['--grace', '--other']],
+])('a replacement %s with %j gets %j', ([locker, backend_args, args]) => {
+  expect(command(locker, { backend_args }, REPLACEMENT).argv.slice(1)).toEqual(args);
+  expect(command(locker, { backend_args }).argv.join(' ')).toContain(backend_args);
+});
+
+test('arguments without a grace period stay as they are', () => {
+  const word = fc.constantFrom('-c', '5', '--grace-no-touch', '--image', '', 'grace', '--graceful=1');
+  const holds = (before: string[], after: string[]) =>
+    void expect(withoutLenientArgs(LOCKER_TABLE.swaylock, [...before, '--grace', '5', ...after])).toEqual([
+      ...before,
+      ...after,
+    ]);
+  fc.assert(fc.property(fc.array(word), fc.array(word), holds), { seed: 1 });
+});
+
+test('backend_args_idle is for an idle lock alone', () => {
+  const argv = (start) =>
+    command('swaylock', { backend_args: '-e', backend_args_idle: '--grace 5' }, start).argv;
+  expect(argv({ reason: 'idle' })).toEqual(['swaylock', '-e', '--grace', '5']);
+  for (const other of [{}, REPLACEMENT, SLEEP, { reason: 'idle', beforeSleep: true }]) {
+    expect(argv(other)).toEqual(['swaylock', '-e']);
+  }
+});
+
+test.for([
+  ['.config/swaylock/config', ''],
+  ['.swaylock/config', ''],
+  ['mine', '--config ~/mine'],
+  ['mine', '-Cmine'],
+])('a grace period in %s is left out of a copy', ([file, backend_args]) => {
+  const files = { [file]: 'color=111111\ngrace=5\r\ngrace-no-mouse\nfade-in=1\n' };
+  const [option, copy] = command('swaylock', { backend_args }, SLEEP, { files }).argv.slice(-2);
+  expect([option, readFileSync(copy, 'utf8')]).toEqual(['-C', 'color=111111\ngrace-no-mouse\n']);
+});
+
+test.for([
+  [[0, 9], ['--no-fade-in']],
+  [null, ['--no-fade-in']],
+  [
+    [0, 8],
+    ['--no-fade-in', '--immediate'],
+  ],
+])('before sleep, hyprlock %j gets %j', ([version, args]) => {
+  expect(command('hyprlock', {}, SLEEP, { version }).argv.slice(2)).toEqual(args);
+});
+
+test.for([
+  ['swaylock --grace 5 "a b"', REPLACEMENT, ['--grace', '5', 'a b', '--grace', '0']],
+  ['swaylock --grace 5', {}, ['--grace', '5']],
+  ['swaylock -e', REPLACEMENT, ['-e']],
+  ['hyprlock -g 5', SLEEP, ['--no-fade-in', '-g', '5', '--grace', '0']],
+])('a script that says %j, on %j, runs it with %j', ([script, start, args]) => {
+  const { variables } = command('custom', { backend_command: 'lock.sh' }, start);
+  const output = execFileSync('/bin/sh', ['-c', script], { env: variables, encoding: 'utf8' });
+  expect(output.trimEnd().split('\n')).toEqual(args);
+});
