@@ -31,6 +31,8 @@ test.for(titled(FAILING_SCRIPTS))(
       expect((await desktop.daemon.status()).state).toBe('starting');
     }
     await sleepLocked(desktop);
+    // A run that slept is tried once more, and two hangs come too near the time limit of lock --wait.
+    if (script.hangs) await desktop.daemon.waitForLog(script.failure);
     await lockAndWait(desktop);
     await expectScriptBlamed(desktop, script);
     const running = (await scriptProcesses(desktop)).map(({ name }) => name);
@@ -73,18 +75,21 @@ test(`a script that ${ASKS_COMPOSITOR.does} gives a foreign lock, and one passwo
   await desktop.lockers.wrap('swaylock');
   const diary = await Diary.start(desktop, await installScript(desktop, ASKS_COMPOSITOR));
   const vigil = await Vigil.beforeLock(desktop);
-  await lockAndWait(desktop);
+  await sleepLocked(desktop);
+  // On waking, the daemon runs the script again to learn whether the screen is still held.
+  await desktop.power.waitForInhibitor();
   await desktop.daemon.waitForState('foreign');
   expect(await desktop.lockedHint()).toBe(false);
   expect(await vigil.seen()).not.toContain('shield');
   await vigil.end();
+  const starts = (await desktop.lockers.starts('swaylock')).length;
   await desktop.unlock();
 
   // A second prompt for the first lock would be one start too many.
-  await sleepLocked(desktop);
+  await lockAndWait(desktop);
   await desktop.daemon.waitForState('foreign');
+  expect(await desktop.lockers.starts('swaylock')).toHaveLength(starts + 1);
   await desktop.unlock();
-  expect(await desktop.lockers.starts('swaylock')).toHaveLength(2);
   expect(await diary.names()).toEqual([]);
 });
 
