@@ -95,14 +95,15 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
 
     case 'sleep':
       return { lock: lockForSleep(lock, turn), sleep: sleeping.prepare(sleep, event.delayMs, turn) };
-    case 'wake':
+    case 'wake': {
       if (sleep.kind === 'awake') return {};
+      const retried = requests.retryIfStuck(lock, turn);
       return {
-        // The owner may have unlocked after the inhibitor was gone.
-        lock: lockForSleep(requests.retryIfStuck(lock, turn), turn),
+        lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
         sleep: sleeping.wake(sleep, lock, turn),
         idle: idling.restartCountdown(idle, turn),
       };
+    }
     case 'sleep-hook-done':
       return { sleep: sleeping.onSleepTimer(sleep, 'sleep-hook', lock, turn) };
 

@@ -44,9 +44,9 @@ export class RunRecord {
     return [this.ancestor, this.first].filter((each) => each !== null);
   }
 
-  /** The number to send with a `check`. */
+  /** The number to send with a `check`. By the clock, since an earlier daemon's check may yet be answered. */
   nextCheck(): number {
-    this.checks.asked = Math.max(this.checks.asked, this.checks.answered) + 1;
+    this.checks.asked = Math.max(this.checks.asked + 1, Number(process.hrtime.bigint() / 1000n));
     return this.checks.asked;
   }
 

@@ -57,6 +57,8 @@ export function startDaemon(world: World, scenario: Scenario): void {
     news,
   }));
   world.wasLocked ||= found.some(({ news }) => news.some(({ type }) => type === 'locked'));
+  // Checks are numbered, so the answer to an earlier daemon's does not count.
+  world.orders = world.orders.filter(([, order]) => order !== 'check');
   // The real keeper tells runs of one number apart, and the model cannot.
   const offset = 1000 * (1 + Math.max(0, ...world.processes.map(({ run }) => Math.floor(run / 1000))));
   for (const process of world.processes.filter((each) => !known.includes(each))) {

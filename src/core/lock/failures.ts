@@ -6,6 +6,7 @@ import {
   doubtRefusal,
   type Failure,
   forgive,
+  giveUpOn,
   nextBackend,
   REFUSAL_MS,
   recordFailure,
@@ -35,10 +36,11 @@ export function retry(wanted: Wanted, turn: Turn): Wanted {
 
 export function lockerHung(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   turn.fail(`${locker.label} did not ${isIn(wanted, 'prompt') ? 'draw' : 'lock'} in time`);
-  if (!isIn(wanted, 'covering') || !wanted.stage.cover.forSleep) {
+  const isLast = nextBackend(giveUpOn(wanted.attempts, locker.locker), turn.world) === null;
+  if (!isIn(wanted, 'covering') || !wanted.stage.cover.forSleep || !isLast) {
     return lockerFailed(wanted, locker, 'hung', turn);
   }
-  // Sleep may have upset it, so the backend is not to blame.
+  // Sleep may have upset it, and nothing else is left to try.
   const stage = { ...wanted.stage, cover: { ...wanted.stage.cover, forSleep: false } };
   return replace({ ...wanted, stage, attempts: recordMishap(wanted.attempts, turn.world) }, turn);
 }

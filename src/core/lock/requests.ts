@@ -2,10 +2,10 @@
 import type { Run } from '../events.ts';
 import type { Backend } from '../settings.ts';
 import type { Reason } from '../status.ts';
-import { guardsSleep, type Turn } from '../turn.ts';
+import { allowsHandOver, guardsSleep, type Turn } from '../turn.ts';
 import { afterInactivity, nextBackend } from './attempts.ts';
 import { checkLater } from './checks.ts';
-import { attempt, begin, finish, replace, startOver, withoutGreeter } from './moves.ts';
+import { attempt, begin, coverFirst, finish, replace, startOver, withoutGreeter } from './moves.ts';
 import { isIn, type Lock, newWanted, UNLOCKED, type Wanted, withStage } from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
@@ -23,6 +23,13 @@ export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
   return isIn(lock, 'deferring', 'shielded', 'greeter')
     ? wanted
     : { ...lock, unlockDue: false, checkDue: true };
+}
+
+/** The owner may have unlocked after the inhibitor was gone. */
+export function relockOnWaking(lock: Lock, turn: Turn): Lock {
+  // That is unlikely, and a probe is over before anybody can type, where a slow script might not be.
+  const isProbed = lock.kind === 'foreign' && allowsHandOver(turn.world);
+  return isProbed ? coverFirst(newWanted('sleep', turn.world), turn) : requestLock(lock, 'sleep', turn);
 }
 
 export function restartLocker(lock: Lock, backend: Backend | null, turn: Turn): Lock {

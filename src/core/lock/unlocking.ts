@@ -41,7 +41,11 @@ export function tryUnlock(wanted: Wanted, turn: Turn): Wanted | null {
     return { ...wanted, unlockDue: false, checkDue: false, stage: unlocking };
   };
   if (stage.kind === 'shielded' || stage.kind === 'greeter') return unlock(stage.run, null);
-  if (stage.kind === 'prompt' && stage.check === null) return unlock(stage.locker.run, stage);
+  if (stage.kind === 'prompt') {
+    // The witness's answer also shows that no cover has locked behind the locker.
+    const awaitsCheck = stage.check !== null || (stage.source === 'witness' && wanted.checkDue);
+    return awaitsCheck ? null : unlock(stage.locker.run, stage);
+  }
   if (stage.kind !== 'covering' || stage.cover.state === 'raising') return null;
   if (stage.locker) turn.emit({ type: 'kill', run: stage.locker.run });
   return unlock(stage.cover.run, null);

@@ -127,3 +127,21 @@ describe('where no locker can follow the shield', () => {
     expect([core.send(report(false)).phase, core.commands]).toEqual(['unlocked', ['on_unlock']]);
   });
 });
+
+test('a locker that hangs through a sleep gives way to the fallback, or else gets another try', () => {
+  const afterSleep = (core: Core) =>
+    core
+      .send(SLEEP)
+      .pass('urgent', 'sleep-cover')
+      .confirm()
+      .pass('settle')
+      .send({ type: 'wake' })
+      .pass('locker');
+  expect(afterSleep(new Core()).starts.at(-1)).toBe('gtklock');
+  expect(afterSleep(new Core({}, { backends: ['swaylock'] })).starts.at(-1)).toBe('swaylock');
+});
+
+test("somebody else's lock is probed on waking, without another run of the script", () => {
+  const core = new Core().send(SLEEP).exit('success').pass('cover').end('refused').send({ type: 'wake' });
+  expect([core.end('refused').phase, core.starts]).toEqual(['foreign', ['swaylock', 'cover', 'cover']]);
+});
