@@ -1,5 +1,5 @@
 import type { Backend, Greeter, Locker, Settings } from './settings.ts';
-import type { Inhibitor, Reason } from './status.ts';
+import type { Inhibitor, Reason, SortedInhibitor } from './status.ts';
 
 /** Every start of a locker or the shield has a number. Events from a run that was given up are ignored. */
 export type Run = number;
@@ -111,7 +111,7 @@ export type Event =
   | { type: 'sleep-hook-done' }
   | { type: 'idled' | 'resumed'; id: string }
   | { type: 'activity' }
-  | { type: 'inhibitors'; source: Inhibitor['source']; inhibitors: Inhibitor[] }
+  | { type: 'inhibitors'; source: Inhibitor['source']; inhibitors: SortedInhibitor[] }
   | { type: 'battery'; onBattery: boolean }
   | { type: 'pause'; seconds: number }
   | { type: 'resume' }

@@ -1,7 +1,14 @@
 export const LOCKERS = ['gtklock', 'swaylock', 'waylock', 'hyprlock', 'custom'] as const;
 export const GREETERS = ['gdm', 'lightdm', 'sddm'] as const;
 export const ACTION_SLOTS = [1, 2, 3, 4] as const;
+export const SLEEP_ACTIONS = ['suspend', 'hibernate', 'suspend-then-hibernate'] as const;
+export const ACTIONS = ['lock', 'screen-off', ...SLEEP_ACTIONS] as const;
+/** `screen` is all but those for audio alone. */
+export const INHIBITOR_VIEWS = ['all', 'screen', 'none'] as const;
 
+export type SleepAction = (typeof SLEEP_ACTIONS)[number];
+export type Action = (typeof ACTIONS)[number];
+export type InhibitorView = (typeof INHIBITOR_VIEWS)[number];
 export type Locker = (typeof LOCKERS)[number];
 export type Greeter = (typeof GREETERS)[number];
 export type Backend = Locker | Greeter;
@@ -16,7 +23,7 @@ export function isBackend(name: string): name is Backend {
 }
 
 /** The effective settings under their config keys. Times are seconds, and 0 means never. */
-export type Settings = Readonly<
+export type FlatSettings = Readonly<
   {
     backend: Backend | 'auto';
     allow_unlock: boolean;
@@ -36,6 +43,8 @@ export type Settings = Readonly<
     idle_warning: number;
     screen_off_timeout: number;
     inhibit_limit: number;
+    /** `APP` or `APP:REASON`, joined by commas. */
+    ignore_inhibitors: string;
     on_lock: string;
     on_unlock: string;
     on_sleep: string;
@@ -43,3 +52,22 @@ export type Settings = Readonly<
   } & Record<`idle_${ActionSlot}_timeout`, number> &
     Record<`idle_${ActionSlot}_${'command' | 'resume'}`, string>
 >;
+
+/** A named idle step under its config keys, with the defaults filled in. */
+export interface NamedStep {
+  readonly name: string;
+  readonly timeout: number;
+  readonly timeout_on_battery: number;
+  /** Null while unset: the other two then apply to a locked screen as well. */
+  readonly timeout_when_locked: number | null;
+  /** Null exactly when there is a `command`. */
+  readonly action: Action | null;
+  readonly command: string;
+  readonly resume: string;
+  readonly inhibitors: InhibitorView;
+  readonly unless: string;
+  /** At least 1. */
+  readonly retry: number;
+}
+
+export type Settings = FlatSettings & { readonly steps: readonly NamedStep[] };

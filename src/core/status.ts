@@ -1,4 +1,4 @@
-import type { Backend } from './settings.ts';
+import type { Action, Backend } from './settings.ts';
 
 export type Phase = 'unlocked' | 'starting' | 'locked' | 'retrying' | 'shielded' | 'foreign' | 'unlocking';
 
@@ -9,6 +9,23 @@ export interface Inhibitor {
   source: 'application' | 'logind';
   who: string;
   why: string;
+}
+
+/** An inhibitor, and whether it is there to keep the screen on or only to keep audio playing. */
+export interface SortedInhibitor extends Inhibitor {
+  kind: 'screen' | 'audio';
+}
+
+export interface StepStatus {
+  /** A flat key's step is called `idle_lock_timeout`, `screen_off_timeout`, or `idle_1` to `idle_4`. */
+  name: string;
+  action: Action | 'command';
+  /** The timeout in force, in seconds; 0 is never. */
+  timeout: number;
+  /** `due`: its time has come, and it has not run yet. `done`: it has run, and no input has come since. */
+  state: 'counting' | 'due' | 'done';
+  /** What holds it off, in words, such as `a pause` or `firefox (Playing video)`. */
+  held_by: string[];
 }
 
 /** What the daemon tells about itself. These are the fields of `screenlockctl status --json`. */
@@ -24,6 +41,7 @@ export interface Status {
   idle_timeout: number;
   on_battery: boolean;
   inhibitors: Inhibitor[];
+  steps: StepStatus[];
   paused: boolean;
   paused_until: string | null;
   last_failure: string | null;
