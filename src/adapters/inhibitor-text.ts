@@ -1,5 +1,6 @@
-import type { Inhibitor } from '../core/status.ts';
+import type { Inhibitor, SortedInhibitor } from '../core/status.ts';
 import { printable } from '../text.ts';
+import { isAudioReason } from './audio-reasons.ts';
 
 const MAX_LENGTH = 200;
 
@@ -9,6 +10,6 @@ function shorten(text: string): string {
 }
 
 /** Another program's words, made fit to keep, log and print. */
-export function describeInhibitor(source: Inhibitor['source'], who: string, why: string): Inhibitor {
-  return { source, who: shorten(who), why: shorten(why) };
+export function describeInhibitor(source: Inhibitor['source'], who: string, why: string): SortedInhibitor {
+  return { source, who: shorten(who), why: shorten(why), kind: isAudioReason(why) ? 'audio' : 'screen' };
 }

@@ -1,4 +1,4 @@
-import type { Inhibitor } from '../../core/status.ts';
+import type { SortedInhibitor } from '../../core/status.ts';
 import { log } from '../../log.ts';
 import type { Bus } from '../bus/client.ts';
 import { NO_REPLY } from '../bus/connection.ts';
@@ -16,7 +16,7 @@ function holdsOffIdleness([what, , , mode, uid]: Row): boolean {
 }
 
 /** Reports logind's idle inhibitors whenever they change. While logind is away there are none. */
-export function watchIdleInhibitors(bus: Bus, onChange: (list: Inhibitor[]) => void): void {
+export function watchIdleInhibitors(bus: Bus, onChange: (list: SortedInhibitor[]) => void): void {
   let reported = '[]';
   let asking = false;
 

@@ -1,11 +1,11 @@
-import type { Inhibitor } from '../../core/status.ts';
+import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
 
 const MAX_INHIBITORS = { perClient: 64, total: 256 };
 const LAST_COOKIE = 2 ** 31 - 1;
 
 interface Client {
-  held: Map<number, Inhibitor>;
+  held: Map<number, SortedInhibitor>;
   stopWatching(): void;
 }
 
@@ -17,10 +17,10 @@ export class CookieJar {
 
   constructor(
     private readonly bus: Bus,
-    private readonly onChange: (list: Inhibitor[]) => void,
+    private readonly onChange: (list: SortedInhibitor[]) => void,
   ) {}
 
-  add(sender: string, inhibitor: Inhibitor): number {
+  add(sender: string, inhibitor: SortedInhibitor): number {
     const heldBySender = this.clients.get(sender)?.held.size ?? 0;
     if (heldBySender >= MAX_INHIBITORS.perClient || this.list().length >= MAX_INHIBITORS.total) {
       throw new BusError(
@@ -59,7 +59,7 @@ export class CookieJar {
       this.forget(sender);
       this.onChange(this.list());
     });
-    const client = { held: new Map<number, Inhibitor>(), stopWatching };
+    const client = { held: new Map<number, SortedInhibitor>(), stopWatching };
     this.clients.set(sender, client);
     return client;
   }
@@ -69,7 +69,7 @@ export class CookieJar {
     this.clients.delete(sender);
   }
 
-  private list(): Inhibitor[] {
+  private list(): SortedInhibitor[] {
     return [...this.clients.values()].flatMap(({ held }) => [...held.values()]);
   }
 }

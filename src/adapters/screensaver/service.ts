@@ -1,4 +1,4 @@
-import type { Inhibitor } from '../../core/status.ts';
+import type { SortedInhibitor } from '../../core/status.ts';
 import { log } from '../../log.ts';
 import { printable } from '../../text.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
@@ -14,7 +14,7 @@ const WAIT_IN_QUEUE = 0;
 const QUEUED = 2;
 
 export interface ScreenSaverHandlers {
-  inhibitors(list: Inhibitor[]): void;
+  inhibitors(list: SortedInhibitor[]): void;
   lock(): void;
   activity(): void;
 }
