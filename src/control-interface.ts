@@ -7,6 +7,8 @@ import type { Target } from './adapters/bus/client.ts';
  *   GetStatus() -> s, StatusChanged(s)   a `Status` as JSON
  *   Lock(), LockAndWait()                the second replies once the screen is known to be locked
  *   Pause(u seconds), Resume()           0 seconds pauses until resumed
+ *   TogglePause(u seconds)               Resume during a pause, and otherwise Pause
+ *   RunStep(s name)                      replies once the step has begun, or with why it cannot
  *   RestartLocker(s backend)             an empty string keeps the configured choice
  */
 export const CONTROL: Target = {

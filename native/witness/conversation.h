@@ -34,7 +34,7 @@ class Conversation {
   size_t objectCount() const { return objects_.size() + coverage_.size(); }
 
  private:
-  enum class Kind { display, registry, manager, lock, lockSurface };
+  enum class Kind { display, registry, manager, lock, lockSurface, seat, pointer, keyboard, touch };
   enum class Stage { asked, locked, unlocking, over };
   enum class Verdict { forward, swallow, stop };
 

@@ -27,6 +27,13 @@ Conversation::Verdict Conversation::judgeEvent(wire::Message& event) {
   if (object.kind == Kind::display && event.opcode() == wire::kDeleteId) return onDeleteId(event.takeWord());
   if (object.kind == Kind::registry) onRegistryEvent(event);
   if (object.kind == Kind::lock) onLockEvent(event, object);
+  // By the kind of event alone. Which key it was is never read.
+  const uint16_t opcode = event.opcode();
+  if ((object.kind == Kind::keyboard && opcode == wire::kKey) ||
+      (object.kind == Kind::pointer && opcode >= wire::kMotion && opcode <= wire::kAxis) ||
+      (object.kind == Kind::touch && opcode == wire::kTouchDown)) {
+    ledger_.input();
+  }
   return Verdict::forward;
 }
 

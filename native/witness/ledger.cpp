@@ -1,6 +1,7 @@
 #include "ledger.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace {
 
@@ -73,6 +74,11 @@ void Ledger::gone(const std::vector<LockId>& locks, Why why) {
   const Standing standing{"gone", std::string(" ") + nameOf(why)};
   for (LockId lock : locks) end(lock, standing, standing);
   review();
+}
+
+void Ledger::input() {
+  // With the standing behind it, so that the last line still says everything.
+  if (std::exchange(awaitsInput_, false)) report_("input\n" + line_);
 }
 
 void Ledger::answerCheck() {

@@ -36,6 +36,9 @@ class Ledger {
   void finished(LockId lock);
   void gone(const std::vector<LockId>& locks, Why why);
 
+  void awaitInput() { awaitsInput_ = true; }
+  void input();
+
   void check(uint64_t number) { dueCheck_ = number; }
   // Does nothing while an unlock waits for its acknowledgement.
   void answerCheck();
@@ -56,6 +59,7 @@ class Ledger {
   std::string line_ = "idle 0\n";
   uint64_t answeredCheck_ = 0;
   std::optional<uint64_t> dueCheck_;
+  bool awaitsInput_ = false;
 
   LockId lastLock_ = 0;
   LockId holder_ = 0;

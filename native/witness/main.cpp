@@ -41,6 +41,8 @@
 //   unlock    Sends `unlock_and_destroy` for the holder, and `finished` to its client. The client's
 //   connection
 //             stays valid: it gets the `delete_id` when it destroys the lock, and that request is swallowed.
+//   await-input
+//             At the next key, touch or use of the pointer, sends the line `input` and the standing. Once.
 //   dismiss   Accepts the backlog, closes both listeners and the controller, and stops holding. Exits with 0
 //             when the last connection has left.
 //

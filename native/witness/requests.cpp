@@ -32,6 +32,12 @@ Conversation::Verdict Conversation::judgeRequest(wire::Message& request, bool is
   }
   if (object.kind == Kind::registry && opcode == wire::kBind) return onBind(request);
   if (object.kind == Kind::manager && opcode == wire::kLock) return onLock(request, isHolding);
+  if (object.kind == Kind::seat && opcode <= wire::kGetTouch) {
+    const Kind device = opcode == wire::kGetPointer    ? Kind::pointer
+                        : opcode == wire::kGetKeyboard ? Kind::keyboard
+                                                       : Kind::touch;
+    return track(request.takeWord(), {device});
+  }
   if (object.kind == Kind::manager && opcode == wire::kDestroy) objects_.erase(found);
   return Verdict::forward;
 }
@@ -43,6 +49,7 @@ Conversation::Verdict Conversation::onBind(wire::Message& request) {
   const uint32_t id = request.takeWord();
   if (request.isShort()) return dropClient(Why::malformed);
   if (interface == "ext_session_lock_manager_v1") return track(id, {Kind::manager});
+  if (interface == "wl_seat") return track(id, {Kind::seat});
   if (interface == "wl_output") coverage_.bindOutput(id, name);
   return Verdict::forward;
 }

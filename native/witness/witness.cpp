@@ -100,6 +100,7 @@ Descriptor Witness::accept(const Descriptor& listener) {
 void Witness::obey(const std::string& order) {
   if (order == "hold") return gate_.hold();
   if (order == "release") return gate_.release();
+  if (order == "await-input") return ledger_.awaitInput();
   if (order == "dismiss") return dismiss();
   if (const auto number = numberOfCheck(order)) return ledger_.check(*number);
   if (order != "unlock") return;

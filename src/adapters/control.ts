@@ -12,6 +12,8 @@ export interface Controls {
   lockAndWait(): Promise<void>;
   pause(seconds: number): void;
   resume(): void;
+  togglePause(seconds: number): void;
+  runStep(name: string): Promise<void>;
   restartLocker(backend: Backend | null): Promise<void>;
 }
 
@@ -59,6 +61,11 @@ export function serveControl(
       LockAndWait: { run: () => use((it) => it.lockAndWait()) },
       Pause: { in: { seconds: 'u' }, run: ([span]) => use((it) => it.pause(checkedSeconds(Number(span)))) },
       Resume: { run: () => use((it) => it.resume()) },
+      TogglePause: {
+        in: { seconds: 'u' },
+        run: ([span]) => use((it) => it.togglePause(checkedSeconds(Number(span)))),
+      },
+      RunStep: { in: { name: 's' }, run: ([name]) => use((it) => it.runStep(String(name))) },
       RestartLocker: {
         in: { backend: 's' },
         run: ([name]) => use((it) => it.restartLocker(checkedBackend(String(name)))),

@@ -1,5 +1,5 @@
 import type { Event, Run } from './events.ts';
-import type { Greeter, Locker } from './settings.ts';
+import type { Greeter, Locker, SleepAction } from './settings.ts';
 import type { Reason } from './status.ts';
 
 /** What a key press on the shield does, which decides what the shield says. */
@@ -35,6 +35,9 @@ export type Effect =
   | { type: 'tell-witness'; run: Run; order: 'hold' | 'release' | 'check' | 'unlock' }
   | { type: 'show-greeter'; run: Run; greeter: Greeter }
   | { type: 'command'; name: string; command: string; reason: Reason }
+  /** Both are answered by an event with the same `serial`. */
+  | { type: 'ask-unless'; serial: number; name: string; command: string }
+  | { type: 'ask-sleep'; serial: number; action: SleepAction }
   | { type: 'notify'; summary: string; body: string }
   | { type: 'log'; level: 'debug' | 'info' | 'warn' | 'error'; message: string };
 

@@ -88,6 +88,7 @@ export interface Memo {
 
 export type TimerName =
   'cover' | 'locker' | 'shield' | 'settle' | 'young' | 'retry' | 'sleep-cover' | 'unlock-due' | 'unlocking';
+export type IdleTimerName = 'pause' | `step ${string}` | `inhibited ${string}`;
 export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 
 export type Event =
@@ -108,11 +109,15 @@ export type Event =
   | { type: 'active'; active: boolean }
   | { type: 'sleep'; delayMs: number }
   | { type: 'wake' }
-  | { type: 'sleep-hook-done' }
+  /** `on_lock` or `on_sleep` has ended. */
+  | { type: 'hook-done' }
   | { type: 'idled' | 'resumed'; id: string }
   | { type: 'activity' }
+  | { type: 'run-step'; name: string }
+  | { type: 'unless-answered'; serial: number; holds: boolean }
+  | { type: 'sleep-answered'; serial: number; refusal: string | null }
   | { type: 'inhibitors'; source: Inhibitor['source']; inhibitors: SortedInhibitor[] }
   | { type: 'battery'; onBattery: boolean }
   | { type: 'pause'; seconds: number }
   | { type: 'resume' }
-  | { type: 'timer'; name: TimerName | SleepTimerName | 'overdue' | 'pause' };
+  | { type: 'timer'; name: TimerName | SleepTimerName | IdleTimerName | 'overdue' };

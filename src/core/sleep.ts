@@ -1,4 +1,4 @@
-import type { Timer } from './effects.ts';
+import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
 import { everLocked, isIn, type Lock } from './lock/state.ts';
 import { coversSleep, isOffScreen, isSecure, isShown } from './lock/verdicts.ts';
@@ -7,7 +7,7 @@ import type { Turn, World } from './turn.ts';
 export type Sleep =
   /** `owesWarning`: the last sleep came before the lock, and the owner has not been told yet. */
   | { kind: 'awake'; owesWarning: boolean }
-  /** logind waits for us. `urgent`: no more time for lockers. `hook`: on_sleep still runs. */
+  /** logind waits for us. `urgent`: no more time for lockers. `hook`: hooks may still take their time. */
   | { kind: 'preparing'; delayMs: number; urgent: boolean; hook: boolean }
   /** The inhibitor is gone, and the machine may sleep at any moment. */
   | { kind: 'released'; unlocked: boolean };
@@ -20,10 +20,15 @@ const HOOK_SHARE = { part: 0.5, longestMs: 2000 };
 const OVERDUE_MS = 60_000;
 const UNLOCKED_SLEEP = 'The machine went to sleep before the screen was locked';
 
+export function delaysSleep(effect: Effect): boolean {
+  return effect.type === 'command' && (effect.name === 'on_sleep' || effect.name === 'on_lock');
+}
+
 export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
   if (sleep.kind !== 'awake') return sleep;
   turn.hook('on_sleep', 'sleep');
-  return { kind: 'preparing', delayMs, urgent: false, hook: turn.world.settings.on_sleep !== '' };
+  const { on_sleep, on_lock } = turn.world.settings;
+  return { kind: 'preparing', delayMs, urgent: false, hook: on_sleep !== '' || on_lock !== '' };
 }
 
 export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
@@ -57,8 +62,8 @@ export function onSleepTimer(sleep: Sleep, name: SleepTimerName, lock: Lock, tur
 }
 
 /** Releases the inhibitor or warns the owner once the lock allows. Runs after every event. */
-export function followLock(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
-  if (sleep.kind === 'preparing' && !sleep.hook && isReadyForSleep(lock, turn.world)) {
+export function followLock(sleep: Sleep, lock: Lock, hooks: number, turn: Turn): Sleep {
+  if (sleep.kind === 'preparing' && !(sleep.hook && hooks > 0) && isReadyForSleep(lock, turn.world)) {
     return { kind: 'released', unlocked: false };
   }
   if (sleep.kind === 'awake' && sleep.owesWarning && lock.kind !== 'wanted') {

@@ -1,5 +1,5 @@
 import type { Run } from './events.ts';
-import { type Idle, type IdleView, NOT_IDLE } from './idle.ts';
+import { type Idle, type IdleView, NOT_IDLE } from './idle/state.ts';
 import { everLocked, isIn, type Lock, UNLOCKED } from './lock/state.ts';
 import { AWAKE, type Sleep } from './sleep.ts';
 import type { World } from './turn.ts';
@@ -14,6 +14,8 @@ export interface State extends Machines {
   world: World;
   lastRun: Run;
   lastFailure: string | null;
+  /** How many of the hooks that sleep waits for are running. */
+  hooks: number;
 }
 
 export function initialState(world: Omit<World, 'sleeping'>): State {
@@ -24,12 +26,10 @@ export function initialState(world: Omit<World, 'sleeping'>): State {
     idle: NOT_IDLE,
     lastRun: 0,
     lastFailure: null,
+    hooks: 0,
   };
 }
 
-export function idleView(lock: Lock, world: World): IdleView {
-  return {
-    settings: world.settings,
-    lockShown: everLocked(lock) && !isIn(lock, 'unlocking') && world.active,
-  };
+export function idleView(lock: Lock, { settings, active }: World): IdleView {
+  return { settings, active, locked: everLocked(lock) && !isIn(lock, 'unlocking') };
 }

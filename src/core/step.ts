@@ -1,6 +1,8 @@
 import type { Effect } from './effects.ts';
 import type { Event } from './events.ts';
-import * as idling from './idle.ts';
+import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
+import * as running from './idle/running.ts';
+import * as undoing from './idle/undoing.ts';
 import { catchUp } from './lock/catch-up.ts';
 import { onRunEvent } from './lock/news.ts';
 import { recover } from './lock/recovery.ts';
@@ -20,14 +22,18 @@ export function step(state: State, event: Event): { state: State; effects: Effec
   const turn = new Turn(world, state.lastRun, state.lastFailure);
   const answered = { ...state, ...answer(state, event, turn) };
 
-  const lock = catchUp(answered.lock, turn);
-  const sleep = sleeping.followLock(answered.sleep, lock, turn);
-  const unlocked = state.lock.kind !== 'unlocked' && lock.kind === 'unlocked';
-  const counting = unlocked ? idling.restartCountdown(answered.idle, turn) : answered.idle;
-  const idle = idling.dropUnfounded(counting, idleView(lock, world), turn);
+  const caughtUp = catchUp(answered.lock, turn);
+  const unlocked = state.lock.kind !== 'unlocked' && caughtUp.kind === 'unlocked';
+  const counting = unlocked ? undoing.restartCountdown(answered.idle, turn) : answered.idle;
+  const idle = followInhibitors(counting, idleView(caughtUp, world), turn);
+  const { lockReason } = turn;
+  const lock = lockReason ? catchUp(requests.requestLock(caughtUp, lockReason, turn), turn) : caughtUp;
+  const hooks =
+    state.hooks + turn.effects.filter(sleeping.delaysSleep).length - Number(event.type === 'hook-done');
+  const sleep = sleeping.followLock(answered.sleep, lock, hooks, turn);
 
   const { lastRun, lastFailure, effects } = turn;
-  return { state: { world, lock, sleep, idle, lastRun, lastFailure }, effects };
+  return { state: { world, lock, sleep, idle, lastRun, lastFailure, hooks }, effects };
 }
 
 function observe(world: World, event: Event): World {
@@ -57,17 +63,18 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
   const { lock, sleep, idle } = state;
   switch (event.type) {
     case 'started': {
-      idling.runResumes(event.memo?.resumes ?? [], turn);
+      undoing.runResumes(event.memo?.resumes ?? [], turn);
       const recovered = recover(event.memo?.lock ?? null, event.runs, turn);
       const reason = reasonAtStart(event.memo === null, turn.world);
       return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
     }
     case 'stopping':
-      return { idle: idling.restartCountdown(idle, turn) };
+      return { idle: undoing.restartCountdown(idle, turn) };
     case 'settings':
-      return { lock: requests.retryIfStuck(lock, turn), idle: idling.onReload(idle, turn) };
+      return { lock: requests.retryIfStuck(lock, turn), idle: undoing.onReload(idle, turn) };
     case 'backends':
     case 'obstacles':
+    case 'hook-done':
       return {};
 
     case 'lock':
@@ -101,26 +108,29 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return {
         lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
         sleep: sleeping.wake(sleep, lock, turn),
-        idle: idling.restartCountdown(idle, turn),
+        idle: undoing.restartCountdown(idle, turn),
       };
     }
-    case 'sleep-hook-done':
-      return { sleep: sleeping.onSleepTimer(sleep, 'sleep-hook', lock, turn) };
 
-    case 'idled': {
-      const idled = idling.onIdled(idle, event.id, idleView(lock, turn.world), turn);
-      return { idle: idled.idle, lock: idled.locks ? requests.requestLock(lock, 'idle', turn) : lock };
-    }
+    case 'idled':
+      return { idle: running.onIdled(idle, event.id, idleView(lock, turn.world), turn) };
+    case 'run-step':
+      return { idle: running.runByHand(idle, event.name, idleView(lock, turn.world), turn) };
+    case 'unless-answered':
+      return { idle: running.onUnlessAnswered(idle, event.serial, event.holds, turn) };
+    case 'sleep-answered':
+      return { idle: running.onSleepAnswered(idle, event.serial, event.refusal, turn) };
     case 'resumed':
-      return { idle: idling.onResumed(idle, event.id, turn) };
+      return { idle: undoing.onResumed(idle, event.id, turn) };
     case 'activity':
-      return { idle: idling.onSimulatedActivity(idle, turn) };
+      return { idle: undoing.onSimulatedActivity(idle, turn) };
     case 'inhibitors': {
       const others = idle.inhibitors.filter(({ source }) => source !== event.source);
       return { idle: { ...idle, inhibitors: [...others, ...event.inhibitors] } };
     }
     case 'battery':
-      return { idle: { ...idle, onBattery: event.onBattery } };
+      if (event.onBattery === idle.onBattery) return {};
+      return { idle: undoing.restartCountdown({ ...idle, onBattery: event.onBattery }, turn) };
     case 'pause':
       return { idle: { ...idle, pause: { seconds: event.seconds, serial: (idle.pause?.serial ?? 0) + 1 } } };
     case 'resume':
@@ -129,6 +139,10 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'timer':
       return timersOf(state).some(({ name }) => name === event.name) ? onTimer(state, event, turn) : {};
   }
+}
+
+function isTimerOf<Kind extends string>(kind: Kind, name: string): name is `${Kind} ${string}` {
+  return name.startsWith(`${kind} `);
 }
 
 function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn: Turn): Partial<Machines> {
@@ -142,9 +156,10 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
     case 'sleep-hook':
     case 'deadline':
       return { sleep: sleeping.onSleepTimer(sleep, name, lock, turn) };
-    default:
-      return lock.kind === 'wanted' ? { lock: onLockTimer(lock, name, turn) } : {};
   }
+  if (isTimerOf('step', name)) return { idle: running.onStepTimer(idle, name.slice('step '.length), turn) };
+  if (isTimerOf('inhibited', name)) return { idle: onInhibitorLasted(idle, name.slice('inhibited '.length)) };
+  return lock.kind === 'wanted' ? { lock: onLockTimer(lock, name, turn) } : {};
 }
 
 function reasonAtStart(isFirst: boolean, { settings, active }: World): Reason | null {

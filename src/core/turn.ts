@@ -20,6 +20,8 @@ export interface World {
 /** Collects what one step decides besides the machines' next states. */
 export class Turn {
   readonly effects: Effect[] = [];
+  /** An idle step has asked for a lock. */
+  lockReason: Reason | null = null;
 
   constructor(
     readonly world: World,

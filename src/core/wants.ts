@@ -1,6 +1,11 @@
 import type { IdleWatch, Timer } from './effects.ts';
 import type { Memo, Run } from './events.ts';
-import { hasFired, idleWatches, pendingResumes, usesIdleness, warningShown } from './idle.ts';
+import { idleWatches } from './idle/countdowns.ts';
+import { inhibitorTimers } from './idle/inhibiting.ts';
+import { stepTimer } from './idle/running.ts';
+import { usesInhibitors } from './idle/steps.ts';
+import { resumesOf } from './idle/undoing.ts';
+import { isDark, isIdleHinted, warningShown } from './idle/verdicts.ts';
 import { lockMemo } from './lock/recovery.ts';
 import { everLocked, isIn, runsOf } from './lock/state.ts';
 import { lockTimers } from './lock/timers.ts';
@@ -18,6 +23,10 @@ export interface Wants {
   lockedHint: boolean;
   idleHint: boolean;
   idleWatches: IdleWatch[];
+  /** The run whose witness sees all input. */
+  witnessedPrompt: Run | null;
+  /** The serials of the questions whose answers are awaited. */
+  questions: number[];
   outputsDark: boolean;
   /** Seconds until the idle lock while the warning is to be shown, else null. */
   warning: number | null;
@@ -26,27 +35,35 @@ export interface Wants {
   greeterInFront: boolean;
 }
 
-export function timersOf({ lock, sleep, idle: { pause }, world }: State): Timer[] {
+export function timersOf({ lock, sleep, idle, world }: State): Timer[] {
   const urgent = sleep.kind === 'preparing' && sleep.urgent && guardsSleep(world);
-  const timers = [...lockTimers(lock, world, urgent), ...sleepTimers(sleep, world)];
+  const { pause } = idle;
+  const timers = [
+    ...lockTimers(lock, world, urgent),
+    ...sleepTimers(sleep, world),
+    ...idle.due.flatMap(stepTimer),
+    ...inhibitorTimers(idle, world.settings),
+  ];
   if (pause?.seconds) timers.push({ name: 'pause', key: pause.serial, ms: pause.seconds * 1000 });
   return timers;
 }
 
 export function wantsOf(state: State): Wants {
   const { lock, sleep, idle, world } = state;
-  const outputsDark = hasFired(idle, 'screen');
+  const outputsDark = isDark(idle);
   return {
-    memo: { lock: lockMemo(lock, state.lastRun), resumes: pendingResumes(idle), dark: outputsDark },
+    memo: { lock: lockMemo(lock, state.lastRun), resumes: resumesOf(idle.due), dark: outputsDark },
     runs: runsOf(lock),
     sleepInhibitor: wantsInhibitor(sleep, world),
     timers: timersOf(state),
     lockedHint: everLocked(lock),
-    idleHint: hasFired(idle, 'hint'),
+    idleHint: isIdleHinted(idle),
     idleWatches: idleWatches(idle, idleView(lock, world)),
+    witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,
+    questions: idle.due.flatMap(({ progress }) => (progress.kind === 'asking' ? progress.serial : [])),
     outputsDark,
-    warning: lock.kind === 'wanted' ? null : warningShown(idle, world.settings),
-    screenSaverName: usesIdleness(world.settings),
+    warning: lock.kind === 'wanted' ? null : warningShown(idle),
+    screenSaverName: usesInhibitors(world.settings),
     greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,
   };
 }

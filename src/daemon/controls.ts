@@ -1,29 +1,54 @@
 // What screenlockctl's requests do.
 import type { Controls } from '../adapters/control.ts';
+import { quoted } from '../config/suggest.ts';
 import { LOCK_WAIT_MS } from '../control-interface.ts';
+import { dueOf } from '../core/idle/state.ts';
+import { stepsOf } from '../core/idle/steps.ts';
 import { isShown } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
+import type { State } from '../core/state.ts';
 import type { Roster } from '../lockers/roster.ts';
-import type { Loop, Step } from './loop.ts';
+import type { Loop } from './loop.ts';
 
-function untilShown(loop: Loop): Promise<void> {
+/** Resolves once `judge` gives true, and rejects with the text that it gives instead. */
+function until(loop: Loop, judge: (state: State) => boolean | string, whyLate: () => string): Promise<void> {
   return new Promise((resolve, reject) => {
-    const finish = (failure: string | null): void => {
+    const finish = (verdict: boolean | string): void => {
+      if (verdict === false) return;
       clearTimeout(limit);
       stopFollowing();
-      if (failure === null) resolve();
-      else reject(new Error(failure));
+      if (verdict === true) resolve();
+      else reject(new Error(verdict));
     };
-    const look = ({ state: { lock, world } }: Step): void => {
-      if (isShown(lock, world)) finish(null);
-      else if (lock.kind === 'unlocked') finish('the screen was unlocked again at once');
-    };
-    const limit = setTimeout(() => {
-      finish(`the screen is not locked yet (${loop.last.state.lastFailure ?? 'no answer'}); still trying`);
-    }, LOCK_WAIT_MS);
-    const stopFollowing = loop.follow(look);
-    look(loop.last);
+    const limit = setTimeout(() => finish(whyLate()), LOCK_WAIT_MS);
+    const stopFollowing = loop.follow(({ state }) => finish(judge(state)));
+    finish(judge(loop.last.state));
   });
+}
+
+function untilShown(loop: Loop): Promise<void> {
+  return until(
+    loop,
+    ({ lock, world }) =>
+      isShown(lock, world) || (lock.kind === 'unlocked' && 'the screen was unlocked again at once'),
+    () => `the screen is not locked yet (${loop.last.state.lastFailure ?? 'no answer'}); still trying`,
+  );
+}
+
+function runStep(loop: Loop, name: string): Promise<void> {
+  const names = stepsOf(loop.last.state.world.settings).map((step) => step.name);
+  if (!names.includes(name)) {
+    throw new Error(
+      `there is no step ${quoted(name)}; ${names.length > 0 ? `there are: ${names.join(', ')}` : 'the config has none'}`,
+    );
+  }
+  loop.dispatch({ type: 'run-step', name });
+  const judge = ({ idle }: State): boolean | string => {
+    const progress = dueOf(idle, name)?.progress;
+    if (progress?.kind === 'failed') return `step ${name} did not run: ${progress.why}`;
+    return progress?.kind !== 'arming' && progress?.kind !== 'asking';
+  };
+  return until(loop, judge, () => `step ${name} has not run yet`);
 }
 
 export function controlsOf(loop: Loop, roster: Roster): Controls {
@@ -36,6 +61,9 @@ export function controlsOf(loop: Loop, roster: Roster): Controls {
     },
     pause: (seconds) => dispatch({ type: 'pause', seconds }),
     resume: () => dispatch({ type: 'resume' }),
+    togglePause: (seconds) =>
+      dispatch(loop.last.state.idle.pause ? { type: 'resume' } : { type: 'pause', seconds }),
+    runStep: (name) => runStep(loop, name),
     async restartLocker(backend: Backend | null): Promise<void> {
       void roster.refresh();
       if (loop.last.state.lock.kind === 'unlocked')

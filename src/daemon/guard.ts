@@ -55,7 +55,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   const stored = store.read();
   const memo = stored?.memo ?? null;
   let since = stored?.since ?? Date.now();
-  if (memo?.dark) wayland.lightAllOutputs();
+  if (memo?.dark) parts.outputPower.lightAll();
 
   save = (lock: Memo['lock'] = loop.last.wants.memo.lock): void =>
     store.write({ memo: { ...loop.last.wants.memo, lock }, processes: supervisor.processes, since });
@@ -94,7 +94,11 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
     reload: () => config.reload(),
     async stop(): Promise<void> {
       dispatch({ type: 'stopping' });
-      const looseEnds = [supervisor.keeper.close(), wayland.sync(), parts.commands.idle(PATIENCE_MS.stop)];
+      const looseEnds = [
+        supervisor.keeper.close(),
+        parts.outputPower.settled(),
+        parts.commands.idle(PATIENCE_MS.stop),
+      ];
       await atMost(PATIENCE_MS.stop, Promise.all(looseEnds));
     },
   };

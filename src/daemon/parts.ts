@@ -5,9 +5,11 @@ import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../adapters/compositor/environment.ts';
+import { type OutputPower, outputPowerOf } from '../adapters/compositor/output-power.ts';
 import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
+import { IdlenessAtPrompt } from '../adapters/idleness-at-prompt.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
 import { findSession } from '../adapters/logind/session.ts';
 import { sessionHint, watchLogind } from '../adapters/logind/signals-and-hints.ts';
@@ -31,6 +33,8 @@ import { packageRoot } from '../paths.ts';
 export interface Parts {
   compositor: Compositor;
   wayland: Wayland;
+  outputPower: OutputPower;
+  idlenessAtPrompt: IdlenessAtPrompt;
   traits: Traits;
   reportedLocked(): boolean;
   systemBus: Bus;
@@ -93,12 +97,13 @@ async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'ses
 async function connectCompositor(
   wiring: Wiring,
   env: NodeJS.ProcessEnv,
+  idleness: IdlenessAtPrompt,
 ): Promise<Pick<Parts, 'wayland' | 'traits' | 'reportedLocked'>> {
   const { compositor, dispatch, onCompositorGone } = wiring;
   let reportedLocked = false;
   const wayland = await connectWayland(compositor.socket, {
-    idled: (id) => dispatch({ type: 'idled', id }),
-    resumed: (id) => dispatch({ type: 'resumed', id }),
+    idled: (id) => idleness.onReport('idled', id),
+    resumed: (id) => idleness.onReport('resumed', id),
     lockState: (locked) => {
       reportedLocked = locked;
       dispatch({ type: 'reported', locked });
@@ -145,8 +150,12 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   const store = new MemoStore(compositor);
   const shelter = (pid: number): Promise<void> => moveToScope(sessionBus, pid);
   const { config, roster } = connectConfig(wiring, env, store.launchFolder);
-  const connecting = connectCompositor(wiring, env);
-  const supervisor = new Supervisor(
+  const idlenessAtPrompt = new IdlenessAtPrompt(
+    (run) => supervisor.awaitInput(run, () => idlenessAtPrompt.onInput()),
+    dispatch,
+  );
+  const connecting = connectCompositor(wiring, env, idlenessAtPrompt);
+  const supervisor: Supervisor = new Supervisor(
     { socket: store.keeperSocket, waylandSocket: compositor.socket, env, shelter },
     wiring.onProcessesChanged,
     async () => (await connecting).wayland.darkOutputs(),
@@ -164,6 +173,8 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   return {
     compositor,
     wayland,
+    outputPower: outputPowerOf(wayland, () => commandEnvironment(compositor).NIRI_SOCKET),
+    idlenessAtPrompt,
     traits,
     reportedLocked,
     systemBus,

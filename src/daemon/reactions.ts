@@ -1,7 +1,9 @@
 // How the core's effects and wants reach the adapters.
+import { askForSleep } from '../adapters/logind/sleep-actions.ts';
 import { pingWatchdog } from '../adapters/systemd.ts';
 import type { Effect } from '../core/effects.ts';
 import { COVER_TEXT, shieldText } from '../core/shield-text.ts';
+import { delaysSleep } from '../core/sleep.ts';
 import { showGreeter } from '../lockers/greeters.ts';
 import { log } from '../log.ts';
 import { messageOf } from '../text.ts';
@@ -30,8 +32,16 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
         .then((failure) => dispatch({ type: 'greeter-answered', run: effect.run, failure }));
     case 'command':
       return parts.commands.run(effect, () => {
-        if (effect.name === 'on_sleep') dispatch({ type: 'sleep-hook-done' });
+        if (delaysSleep(effect)) dispatch({ type: 'hook-done' });
       });
+    case 'ask-unless':
+      return parts.commands.run({ ...effect, reason: 'idle', isQuestion: true }, (holds) =>
+        dispatch({ type: 'unless-answered', serial: effect.serial, holds }),
+      );
+    case 'ask-sleep':
+      return askForSleep(parts.systemBus, effect.action, () =>
+        loop.last.wants.questions.includes(effect.serial),
+      ).then((refusal) => dispatch({ type: 'sleep-answered', serial: effect.serial, refusal }));
     case 'notify':
       return parts.notifier.show('notice', { summary: effect.summary, body: effect.body, timeoutMs: 0 });
     case 'log':
@@ -53,7 +63,7 @@ export function wantFollowers(parts: Parts): Follower[] {
   const { wayland, notifier, screenSaver } = parts;
   const setDark = onChange<boolean>(false, (dark) => {
     parts.supervisor.keeper.setFarewell(dark ? parts.lightCommand : []);
-    wayland.setOutputsDark(dark);
+    parts.outputPower.setDark(dark);
   });
   const setWarning = onChange<number | null>(null, (seconds) => {
     if (seconds === null) notifier.withdraw('warning');
@@ -70,6 +80,10 @@ export function wantFollowers(parts: Parts): Follower[] {
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.setIdleHint(wants.idleHint),
     ({ wants }) => wayland.setIdleWatches(wants.idleWatches),
+    ({ wants }) => {
+      const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
+      parts.idlenessAtPrompt.set(wants.idleWatches, lacksInputWatch ? wants.witnessedPrompt : null);
+    },
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),
     ({ wants }) => screenSaver.setWanted(wants.screenSaverName),

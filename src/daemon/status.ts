@@ -1,10 +1,11 @@
 import { version } from '../../package.json';
-import { lockTimeout } from '../core/idle.ts';
+import { inhibitorsIn } from '../core/idle/countdowns.ts';
+import { lockTimeout, stepStatuses } from '../core/idle/verdicts.ts';
 import { nextBackend } from '../core/lock/attempts.ts';
 import { lockerOf } from '../core/lock/state.ts';
 import { phaseOf } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
-import type { State } from '../core/state.ts';
+import { idleView, type State } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
 import type { Parts } from './parts.ts';
 
@@ -20,6 +21,7 @@ export const WAITING: Status = {
   idle_timeout: 0,
   on_battery: false,
   inhibitors: [],
+  steps: [],
   paused: false,
   paused_until: null,
   last_failure: null,
@@ -36,6 +38,7 @@ function backendOf({ lock, world }: State): Backend | null {
 
 export function statusOf(state: State, since: number, parts: Parts): Status {
   const { lock, idle, world } = state;
+  const view = idleView(lock, world);
   const pausedUntil = parts.timers.dueAt('pause');
   return {
     ...WAITING,
@@ -44,9 +47,14 @@ export function statusOf(state: State, since: number, parts: Parts): Status {
     reason: lock.kind === 'wanted' ? lock.reason : null,
     since: iso(since),
     config_file: parts.config.current.file,
-    idle_timeout: lockTimeout(idle, world.settings),
+    idle_timeout: lockTimeout(idle, view),
     on_battery: idle.onBattery,
-    inhibitors: idle.inhibitors,
+    inhibitors: inhibitorsIn('all', idle, world.settings).map(({ source, who, why }) => ({
+      source,
+      who,
+      why,
+    })),
+    steps: stepStatuses(idle, view),
     paused: idle.pause !== null,
     paused_until: pausedUntil === undefined ? null : iso(pausedUntil),
     last_failure: state.lastFailure,

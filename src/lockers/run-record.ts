@@ -22,6 +22,7 @@ export class RunRecord {
   ancestor: ProcessId | null = null;
   first: ProcessId | null = null;
   ending: Ending | null = null;
+  onInput: (() => void) | null = null;
   private standing = 'idle';
   private drawn: 'nowhere' | 'somewhere' | 'everywhere' = 'nowhere';
   private checks = { asked: 0, answered: -1 };
@@ -62,7 +63,8 @@ export class RunRecord {
         this.expectWitness();
         break;
       case 'witness':
-        this.onStanding(one, Number(two), words.slice(2));
+        if (one === 'input') this.onInput?.();
+        else this.onStanding(one, Number(two), words.slice(2));
         break;
       case 'witness-lost': {
         // Being killed at the prompt says nothing against witnesses.

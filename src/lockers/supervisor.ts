@@ -121,6 +121,14 @@ export class Supervisor {
     this.lastOrders.set(run, () => this.tellWitness(run, order));
   }
 
+  /** Calls back at the next input that reaches the run's locker. */
+  awaitInput(run: Run, onInput: () => void): void {
+    const record = this.runs.get(run);
+    if (!record || record.ending) return;
+    record.onInput = onInput;
+    this.keeper.send(['tell', String(run), 'await-input']);
+  }
+
   unlock(run: Run): void {
     const record = this.runs.get(run);
     if (!record) return;
@@ -187,6 +195,7 @@ export class Supervisor {
     if (verb !== 'run') return;
     this.unclaimed.delete(record);
     this.lastOrders.get(run)?.();
+    if (record.onInput) this.awaitInput(run, record.onInput);
     if (this.listener && record.ancestor) this.onProcessesChanged();
   }
 

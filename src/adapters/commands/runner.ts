@@ -8,11 +8,13 @@ export interface Job {
   name: string;
   command: string;
   reason: string;
+  /** It is asked a question, which an exit code answers, so it has less time and may fail without a word. */
+  isQuestion?: boolean;
 }
 
 export interface CommandRunner {
   /** Never throws or waits. `done` is called once, later, however the command ends. */
-  run(job: Job, done?: () => void): void;
+  run(job: Job, done?: (succeeded: boolean) => void): void;
   /** Resolves when no command runs or waits, or at the limit. */
   idle(limitMs: number): Promise<void>;
 }
@@ -20,59 +22,65 @@ export interface CommandRunner {
 export interface CommandLimits {
   /** A command that runs longer is stopped. */
   runMs: number;
+  questionMs: number;
   /** How long a timed action and its undoing wait for each other before the earlier one is stopped. */
   handOverMs: number;
   /** Counted per key, so that one hook that hangs cannot crowd out the others. */
   copies: number;
 }
 
-const LIMITS: CommandLimits = { runMs: 30_000, handOverMs: 1000, copies: 8 };
+const LIMITS: CommandLimits = { runMs: 30_000, questionMs: 5000, handOverMs: 1000, copies: 8 };
 
 interface Run {
   name: string;
-  finished: Promise<void>;
+  finished: Promise<unknown>;
   /** Says which command waits for this one. */
   hurry(successor: string): void;
 }
 
-/** `idle_1` for both `idle_1_command` and `idle_1_resume`; undefined for a hook. */
-const actionOf = (name: string): string | undefined => /^idle_\d+(?=_)/.exec(name)?.[0];
+/** What a step's command and its resume share, as `idle_1_` or `step dim: `; undefined for a hook. */
+const actionOf = (name: string): string | undefined => /^(.+)(?:command|resume)$/.exec(name)?.[1];
 
 async function execute(
-  { name, command, reason }: Job,
+  { name, command, reason, isQuestion }: Job,
   env: NodeJS.ProcessEnv,
   limits: CommandLimits,
   hurried: Promise<string>,
-): Promise<void> {
+): Promise<boolean> {
   log.debug(`Running ${name}`);
   const cwd = env.HOME && existsSync(env.HOME) ? env.HOME : '/';
   const shell = startShell(command, { ...env, SCREENLOCK_REASON: reason }, cwd);
   const timers: NodeJS.Timeout[] = [];
   let running = true;
+  let wasStopped = false;
   const stopAfter = (ms: number, why: string): void => {
     const stop = (): void => {
       log.warn(`${name} is still running ${why}; stopping it. End a command with & to leave it running`);
+      wasStopped = true;
       shell.stop();
     };
     if (running) timers.push(setTimeout(stop, ms));
   };
-  stopAfter(limits.runMs, `after ${limits.runMs / 1000} s`);
+  const limitMs = isQuestion ? limits.questionMs : limits.runMs;
+  stopAfter(limitMs, `after ${limitMs / 1000} s`);
   hurried.then((successor) => stopAfter(limits.handOverMs, `while ${successor} is due`));
 
   const { failure, output } = await shell.ended;
   running = false;
   timers.forEach(clearTimeout);
-  if (failure) log.warn(`${name} ${failure}${output ? `: ${output}` : ''}`);
+  const isPlainNo = isQuestion && failure === 'exited with status 1' && output === '';
+  if (failure && !isPlainNo) log.warn(`${name} ${failure}${output ? `: ${output}` : ''}`);
+  return failure === null && !wasStopped;
 }
 
-/** Runs hooks and timed actions. Hooks run side by side; an action and its undoing run in turn. */
+/** Runs hooks and steps' commands. Hooks run side by side; a step's command and its undoing run in turn. */
 export function createCommandRunner(
   environment: () => NodeJS.ProcessEnv,
   limits: CommandLimits = LIMITS,
 ): CommandRunner {
   const runs = new Set<Run>();
 
-  const enqueue = (job: Job): Promise<void> => {
+  const enqueue = (job: Job): Promise<boolean> => {
     const action = actionOf(job.name);
     const previous = action ? [...runs].findLast(({ name }) => actionOf(name) === action) : undefined;
     previous?.hurry(job.name);
@@ -84,8 +92,11 @@ export function createCommandRunner(
     const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
     const finished = turn
       .then(() => execute(job, environment(), limits, hurried))
-      .catch((error: unknown) => log.warn(`${job.name} could not start: ${messageOf(error)}`))
-      .then(() => void runs.delete(run));
+      .catch((error: unknown) => {
+        log.warn(`${job.name} could not start: ${messageOf(error)}`);
+        return false;
+      })
+      .finally(() => runs.delete(run));
     const run: Run = { name: job.name, finished, hurry };
     runs.add(run);
     return finished;
@@ -97,12 +108,12 @@ export function createCommandRunner(
   };
 
   return {
-    run(job: Job, done: () => void = () => {}): void {
+    run(job: Job, done: (succeeded: boolean) => void = () => {}): void {
       if ([...runs].filter(({ name }) => name === job.name).length < limits.copies) {
         enqueue(job).then(done);
       } else {
         log.warn(`Skipping ${job.name}: ${limits.copies} earlier runs have not ended`);
-        queueMicrotask(done);
+        queueMicrotask(() => done(false));
       }
     },
     idle(limitMs: number): Promise<void> {

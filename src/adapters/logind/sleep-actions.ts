@@ -1,0 +1,38 @@
+// Asks logind to put the machine to sleep.
+import type { SleepAction } from '../../core/settings.ts';
+import { messageOf, printable } from '../../text.ts';
+import type { Bus } from '../bus/client.ts';
+import { MANAGER } from './names.ts';
+
+const METHODS: Record<SleepAction, string> = {
+  suspend: 'Suspend',
+  hibernate: 'Hibernate',
+  'suspend-then-hibernate': 'SuspendThenHibernate',
+};
+const MAX_REFUSAL = 200;
+
+type Row = [what: string, who: string, why: string, mode: string];
+
+/** Depending on its version and on polkit, logind would override these for us. */
+async function blockerOf(bus: Bus): Promise<string | null> {
+  const [rows] = await bus.call(MANAGER, 'ListInhibitors', '', []);
+  const blocker = (rows as Row[]).find(
+    ([what, , , mode]) => what.split(':').includes('sleep') && mode.startsWith('block'),
+  );
+  return blocker ? `${blocker[1]} blocks sleep (${blocker[2]})` : null;
+}
+
+/** Resolves to why the machine will not sleep, or null. `isStillWanted` is asked at the last moment. */
+export async function askForSleep(
+  bus: Bus,
+  action: SleepAction,
+  isStillWanted: () => boolean,
+): Promise<string | null> {
+  const ask = async (): Promise<string | null> => {
+    const blocker = await blockerOf(bus);
+    if (blocker === null && isStillWanted()) await bus.call(MANAGER, METHODS[action], 'b', [false]);
+    return blocker;
+  };
+  const refusal = await ask().catch((error: unknown) => `logind refuses to ${action}: ${messageOf(error)}`);
+  return refusal && printable(refusal.slice(0, MAX_REFUSAL));
+}

@@ -1,0 +1,83 @@
+// Which countdowns the compositor is asked to keep.
+import type { IdleWatch } from '../effects.ts';
+import { isIgnored } from '../ignored-inhibitors.ts';
+import type { InhibitorView, Settings } from '../settings.ts';
+import type { SortedInhibitor } from '../status.ts';
+import type { Idle, IdleView, Watch } from './state.ts';
+import { type Step, shorthand, sleepActionOf, stepsOf } from './steps.ts';
+
+/** logind's IdleHint is a step that does nothing else. No other step can have this name. */
+export const HINT = '';
+
+export function inhibitorsIn(view: InhibitorView, idle: Idle, settings: Settings): SortedInhibitor[] {
+  const counts = (inhibitor: SortedInhibitor): boolean =>
+    (view === 'all' || inhibitor.kind === 'screen') && !isIgnored(inhibitor, settings.ignore_inhibitors);
+  return view === 'none' ? [] : idle.inhibitors.filter(counts);
+}
+
+export function unlockedTimeout(step: Step, idle: Idle): number {
+  return idle.onBattery ? step.timeout_on_battery : step.timeout;
+}
+
+export function timeoutOf(step: Step, idle: Idle, { locked }: IdleView): number {
+  return (locked ? step.timeout_when_locked : null) ?? unlockedTimeout(step, idle);
+}
+
+/** 0 if none of them has a timeout. */
+export function firstTimeout(steps: Step[], idle: Idle): number {
+  const timeouts = steps.map((step) => unlockedTimeout(step, idle)).filter((seconds) => seconds > 0);
+  return timeouts.length > 0 ? Math.min(...timeouts) : 0;
+}
+
+export function isPaused(step: Step, idle: Idle): boolean {
+  return idle.pause !== null && step.inhibitors !== 'none';
+}
+
+/** The outputs and the machine belong to whoever is in front. */
+export function awaitsForeground(step: Step, { active }: IdleView): boolean {
+  return !active && (step.action === 'screen-off' || sleepActionOf(step) !== null);
+}
+
+/** Nobody watches a film behind the lock. */
+export function darkensLock(step: Step, { locked }: IdleView): boolean {
+  return locked && step.action === 'screen-off';
+}
+
+function watchesOf(step: Step, idle: Idle, view: IdleView): Watch[] {
+  const seconds = timeoutOf(step, idle, view);
+  if (seconds === 0 || isPaused(step, idle) || awaitsForeground(step, view)) return [];
+  const { idle_warning: warning, inhibit_limit: limit } = view.settings;
+  const countsFromLock = view.locked && step.timeout_when_locked !== null;
+  const watch = (overrides: Watch['overrides'], after: number): Watch => {
+    // A warning as long as the timeout would be on the screen all the time.
+    const leadMs = step.action === 'lock' ? 1000 * (warning < after ? warning : after / 2) : 0;
+    const ms = Math.round(after * 1000 - leadMs);
+    const ignoreInhibitors = overrides !== 'nothing';
+    const id = [step.name, overrides, ms, countsFromLock, idle.epoch, ignoreInhibitors || idle.nudges].join(
+      '/',
+    );
+    return { id, ms, ignoreInhibitors, step, overrides, leadMs };
+  };
+
+  const { inhibitors } = step;
+  const overridesInhibitors = inhibitors === 'none' || darkensLock(step, view);
+  // A countdown from before the lock goes on beside the one that the lock begins.
+  const obeys = inhibitors !== 'none' && !(overridesInhibitors && countsFromLock);
+  return [
+    ...(obeys && !idle.stopped.includes(inhibitors) ? [watch('nothing', seconds)] : []),
+    ...(overridesInhibitors ? [watch('inhibitors', seconds)] : []),
+    ...(step.isCapped && limit > 0 ? [watch('conditions', Math.max(seconds, limit))] : []),
+  ];
+}
+
+export function plannedWatches(idle: Idle, view: IdleView): Watch[] {
+  const steps = stepsOf(view.settings);
+  const hint = shorthand(HINT, firstTimeout(steps, idle), {});
+  return [...steps, hint].flatMap((step) => watchesOf(step, idle, view));
+}
+
+export function idleWatches(idle: Idle, view: IdleView): IdleWatch[] {
+  const all = [...idle.due.map(({ watch }) => watch), ...plannedWatches(idle, view)];
+  const byId = new Map(all.map((watch) => [watch.id, watch]));
+  return [...byId.values()].map(({ id, ms, ignoreInhibitors }) => ({ id, ms, ignoreInhibitors }));
+}

@@ -1,0 +1,115 @@
+// Takes a step from its time to its running: past inhibitors, its `unless` and the warning.
+import type { Timer } from '../effects.ts';
+import type { Turn } from '../turn.ts';
+import { awaitsForeground, inhibitorsIn, plannedWatches } from './countdowns.ts';
+import { type Due, dueOf, type Gate, type Idle, type IdleView, type Watch, withDue } from './state.ts';
+import { sleepActionOf, stepsOf } from './steps.ts';
+import { undo } from './undoing.ts';
+
+/** Long enough for the keys of a binding to be let go. */
+const BY_HAND_MS = 500;
+const ARMING_MS = 5000;
+const UNLESS_HOLDS = 'its unless command';
+const NO_QUIET = 'input goes on, or a window inhibits idleness, so the next key could not light the screen';
+
+export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle {
+  const { step, overrides, leadMs } = watch;
+  if (overrides === 'nothing' && inhibitorsIn(step.inhibitors, idle, turn.world.settings).length > 0) {
+    return withDue(idle, watch, { kind: 'blocked', next: gate });
+  }
+  const serial = idle.serial + 1;
+  const asking = (): Idle => withDue({ ...idle, serial }, watch, { kind: 'asking', serial });
+  if (gate === 'unless' && step.unless && overrides !== 'conditions') {
+    turn.emit({ type: 'ask-unless', name: `${step.prefix}unless`, command: step.unless, serial });
+    return asking();
+  }
+  if (gate !== 'run' && leadMs > 0) return withDue(idle, watch, { kind: 'warning' });
+
+  const action = sleepActionOf(step);
+  if (action) {
+    turn.emit({ type: 'ask-sleep', action, serial });
+    return asking();
+  }
+  if (step.action === 'lock') turn.lockReason ??= overrides === 'everything' ? 'request' : 'idle';
+  if (step.command)
+    turn.emit({ type: 'command', name: `${step.prefix}command`, command: step.command, reason: 'idle' });
+  return withDue(idle, watch, { kind: 'done' });
+}
+
+export function onIdled(idle: Idle, id: string, view: IdleView, turn: Turn): Idle {
+  const arming = idle.due.find(({ watch, progress }) => watch.id === id && progress.kind === 'arming');
+  if (arming) return proceed(idle, arming.watch, 'run', turn);
+  const watch = plannedWatches(idle, view).find((each) => each.id === id);
+  if (!watch) return idle;
+  const due = dueOf(idle, watch.step.name);
+  if (!due || due.progress.kind === 'failed') return proceed(idle, watch, 'unless', turn);
+  if (watch.overrides === 'nothing' || due.watch.overrides === 'everything') return idle;
+  const { kind } = due.progress;
+  const isFreed =
+    kind === 'blocked' || (watch.overrides === 'conditions' && (kind === 'asking' || kind === 'waiting'));
+  // From here on only input ends it, and not an inhibitor that begins.
+  return isFreed
+    ? proceed(idle, watch, 'unless', turn)
+    : withDue(idle, { ...watch, step: due.watch.step }, due.progress);
+}
+
+function askedBy(idle: Idle, serial: number): Watch | undefined {
+  return idle.due.find(({ progress }) => progress.kind === 'asking' && progress.serial === serial)?.watch;
+}
+
+export function onUnlessAnswered(idle: Idle, serial: number, holds: boolean, turn: Turn): Idle {
+  const watch = askedBy(idle, serial);
+  if (!watch) return idle;
+  return holds
+    ? withDue(idle, watch, { kind: 'waiting', why: UNLESS_HOLDS })
+    : proceed(idle, watch, 'warning', turn);
+}
+
+export function onSleepAnswered(idle: Idle, serial: number, refusal: string | null, turn: Turn): Idle {
+  const watch = askedBy(idle, serial);
+  if (!watch) return idle;
+  if (refusal === null) return withDue(idle, watch, { kind: 'done' });
+  turn.log('info', `Step ${watch.step.name} is put off: ${refusal}`);
+  return withDue(idle, watch, {
+    kind: watch.overrides === 'everything' ? 'failed' : 'waiting',
+    why: refusal,
+  });
+}
+
+export function runByHand(before: Idle, name: string, view: IdleView, turn: Turn): Idle {
+  const step = stepsOf(view.settings).find((each) => each.name === name);
+  const isDark = step?.action === 'screen-off' && dueOf(before, name)?.progress.kind === 'done';
+  if (!step || isDark) return before;
+  // A command that saves what it changes must not run twice in a row.
+  const idle = { ...undo(before, ({ watch }) => watch.step.name === name, turn), serial: before.serial + 1 };
+  const id = `${name}/by hand/${idle.serial}`;
+  const watch: Watch = {
+    id,
+    ms: BY_HAND_MS,
+    ignoreInhibitors: true,
+    step,
+    overrides: 'everything',
+    leadMs: 0,
+  };
+  if (awaitsForeground(step, view)) {
+    return withDue(idle, watch, { kind: 'failed', why: 'the session is in the background' });
+  }
+  return step.action === 'screen-off'
+    ? withDue(idle, watch, { kind: 'arming' })
+    : proceed(idle, watch, 'run', turn);
+}
+
+export function stepTimer({ watch, progress }: Due): Timer[] {
+  const ms = { waiting: watch.step.retry * 1000, warning: watch.leadMs, arming: ARMING_MS };
+  const { kind } = progress;
+  if (kind !== 'waiting' && kind !== 'warning' && kind !== 'arming') return [];
+  return [{ name: `step ${watch.step.name}`, key: kind, ms: ms[kind] }];
+}
+
+export function onStepTimer(idle: Idle, name: string, turn: Turn): Idle {
+  const due = dueOf(idle, name);
+  if (!due) return idle;
+  const { watch, progress } = due;
+  if (progress.kind === 'arming') return withDue(idle, watch, { kind: 'failed', why: NO_QUIET });
+  return proceed(idle, watch, progress.kind === 'warning' ? 'run' : 'unless', turn);
+}

@@ -1,0 +1,81 @@
+// The idle machine's states.
+import type { IdleWatch } from '../effects.ts';
+import type { InhibitorView, Settings } from '../settings.ts';
+import type { SortedInhibitor } from '../status.ts';
+import type { Step } from './steps.ts';
+
+export interface Watch extends IdleWatch {
+  step: Step;
+  /** What no longer holds the step off once this watch reports. `run-step` overrides everything, for one try. */
+  overrides: 'nothing' | 'inhibitors' | 'conditions' | 'everything';
+  /** How long before a lock it reports, for the warning. */
+  leadMs: number;
+}
+
+/** What lies between a step's time and its running, in order. */
+export type Gate = 'unless' | 'warning' | 'run';
+
+export type Progress =
+  /** An inhibitor has only just begun, and may be over in a moment. */
+  | { kind: 'blocked'; next: Gate }
+  /** Its `unless` runs, or logind is being asked for sleep. */
+  | { kind: 'asking'; serial: number }
+  /** Until the next try. */
+  | { kind: 'waiting'; why: string }
+  | { kind: 'warning' }
+  /** Run by hand, it goes dark once its watch reports, since only then would input be noticed. */
+  | { kind: 'arming' }
+  | { kind: 'failed'; why: string }
+  | { kind: 'done' };
+
+/** A step whose time has come. Its watch is kept until that reports input, since a new one would miss it. */
+export interface Due {
+  watch: Watch;
+  progress: Progress;
+}
+
+export type Obeyed = Exclude<InhibitorView, 'none'>;
+
+export interface Idle {
+  /** At most one for each step. */
+  due: Due[];
+  inhibitors: SortedInhibitor[];
+  /** The views in which something has inhibited for long enough to stop the countdown. */
+  stopped: Obeyed[];
+  onBattery: boolean;
+  /** `seconds` is 0 for a pause without end. */
+  pause: { seconds: number; serial: number } | null;
+  /** Part of every watch's id, so that a new value restarts every countdown. */
+  epoch: number;
+  /** The same for applications' simulated activity, which must not outlast `inhibit_limit`. */
+  nudges: number;
+  /** Numbers the questions and the runs by hand. */
+  serial: number;
+}
+
+/** What idleness depends on outside its own machine. */
+export interface IdleView {
+  settings: Settings;
+  locked: boolean;
+  active: boolean;
+}
+
+export const NOT_IDLE: Idle = {
+  due: [],
+  inhibitors: [],
+  stopped: [],
+  onBattery: false,
+  pause: null,
+  epoch: 0,
+  nudges: 0,
+  serial: 0,
+};
+
+export function dueOf(idle: Idle, name: string): Due | undefined {
+  return idle.due.find(({ watch }) => watch.step.name === name);
+}
+
+export function withDue(idle: Idle, watch: Watch, progress: Progress): Idle {
+  const others = idle.due.filter((each) => each.watch.step.name !== watch.step.name);
+  return { ...idle, due: [...others, { watch, progress }] };
+}

@@ -1,0 +1,62 @@
+// What ends a step that is due or done: input, a reload, or the end of its cause.
+import type { Memo } from '../events.ts';
+import type { Turn } from '../turn.ts';
+import { awaitsForeground, HINT, plannedWatches } from './countdowns.ts';
+import type { Due, Idle, IdleView } from './state.ts';
+import { stepsOf } from './steps.ts';
+
+export function resumesOf(due: Due[]): Memo['resumes'] {
+  return due
+    .filter(({ watch, progress }) => progress.kind === 'done' && watch.step.resume !== '')
+    .map(({ watch: { step } }) => ({ name: `${step.prefix}resume`, command: step.resume }));
+}
+
+export function runResumes(resumes: Memo['resumes'], turn: Turn): void {
+  for (const { name, command } of resumes) turn.emit({ type: 'command', name, command, reason: 'idle' });
+}
+
+export function undo(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle {
+  runResumes(resumesOf(idle.due.filter(which)), turn);
+  return { ...idle, due: idle.due.filter((due) => !which(due)) };
+}
+
+export function onResumed(idle: Idle, id: string, turn: Turn): Idle {
+  return undo(idle, ({ watch }) => watch.id === id, turn);
+}
+
+export function onSimulatedActivity(idle: Idle, turn: Turn): Idle {
+  return { ...undo(idle, ({ watch }) => !watch.ignoreInhibitors, turn), nudges: idle.nudges + 1 };
+}
+
+/** Commands are undone. A step that has yet to run goes on under its new settings. */
+export function onReload(idle: Idle, turn: Turn): Idle {
+  const steps = stepsOf(turn.world.settings);
+  const renewed = idle.due.map(({ watch, progress }): Due => {
+    const step = progress.kind === 'done' ? undefined : steps.find(({ name }) => name === watch.step.name);
+    return { watch: { ...watch, step: step ?? watch.step }, progress };
+  });
+  const isOutdated = ({ watch: { step }, progress }: Due): boolean =>
+    progress.kind === 'done' &&
+    step.name !== HINT &&
+    (step.command !== '' || !steps.some((each) => JSON.stringify(each) === JSON.stringify(step)));
+  return undo({ ...idle, due: renewed }, isOutdated, turn);
+}
+
+/** Undoes everything, and counts from now. */
+export function restartCountdown(idle: Idle, turn: Turn): Idle {
+  return { ...undo(idle, () => true, turn), epoch: idle.epoch + 1 };
+}
+
+/** A command is undone only by input. All else ends with its cause. */
+export function dropUnfounded(idle: Idle, view: IdleView, turn: Turn): Idle {
+  if (idle.due.length === 0) return idle;
+  const planned = plannedWatches(idle, view);
+  const isFounded = ({ watch: { id, step, overrides }, progress }: Due): boolean => {
+    if (overrides === 'everything') return progress.kind === 'failed' || !awaitsForeground(step, view);
+    if (progress.kind === 'done' && step.command !== '') return true;
+    // A dark screen stays so when the lock gives its step another timeout.
+    const staysDark = progress.kind === 'done' && step.action === 'screen-off';
+    return planned.some((watch) => (staysDark ? watch.step.name === step.name : watch.id === id));
+  };
+  return undo(idle, (due) => !isFounded(due), turn);
+}

@@ -1,0 +1,68 @@
+// What a state of the idle machine means for everybody else.
+import type { StepStatus } from '../status.ts';
+import {
+  awaitsForeground,
+  darkensLock,
+  firstTimeout,
+  HINT,
+  inhibitorsIn,
+  isPaused,
+  timeoutOf,
+} from './countdowns.ts';
+import { dueOf, type Idle, type IdleView } from './state.ts';
+import { type Step, stepsOf } from './steps.ts';
+
+/** A status must stay small under hundreds of inhibitors. */
+const MOST_NAMED = 8;
+
+export function isIdleHinted(idle: Idle): boolean {
+  return dueOf(idle, HINT)?.progress.kind === 'done';
+}
+
+export function isDark(idle: Idle): boolean {
+  return idle.due.some(
+    ({ watch, progress }) => progress.kind === 'done' && watch.step.action === 'screen-off',
+  );
+}
+
+/** Seconds from the warning that is up to its lock; null if none is up. */
+export function warningShown(idle: Idle): number | null {
+  const warning = idle.due.find(({ progress }) => progress.kind === 'warning');
+  return warning ? warning.watch.leadMs / 1000 : null;
+}
+
+export function lockTimeout(idle: Idle, { settings }: IdleView): number {
+  return firstTimeout(
+    stepsOf(settings).filter(({ action }) => action === 'lock'),
+    idle,
+  );
+}
+
+function whatHolds(step: Step, idle: Idle, view: IdleView): string[] {
+  const progress = dueOf(idle, step.name)?.progress;
+  if (progress?.kind === 'done') return [];
+  const inhibitors = darkensLock(step, view) ? [] : inhibitorsIn(step.inhibitors, idle, view.settings);
+  const named = [
+    ...new Set(inhibitors.map(({ who, why }) => `${who || 'a program'}${why ? ` (${why})` : ''}`)),
+  ];
+  return [
+    ...(isPaused(step, idle) ? ['a pause'] : []),
+    ...(awaitsForeground(step, view) ? ['the session being in the background'] : []),
+    ...(progress?.kind === 'waiting' ? [progress.why] : []),
+    ...named.slice(0, MOST_NAMED),
+    ...(named.length > MOST_NAMED ? [`${named.length - MOST_NAMED} more inhibitors`] : []),
+  ];
+}
+
+export function stepStatuses(idle: Idle, view: IdleView): StepStatus[] {
+  return stepsOf(view.settings).map((step) => {
+    const kind = dueOf(idle, step.name)?.progress.kind ?? 'failed';
+    return {
+      name: step.name,
+      action: step.action ?? 'command',
+      timeout: timeoutOf(step, idle, view),
+      state: kind === 'failed' ? 'counting' : kind === 'done' ? 'done' : 'due',
+      held_by: whatHolds(step, idle, view),
+    };
+  });
+}
