@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
 <!-- Times are strings: as an int, WCM would save a "5m" in wayfire.ini back as 0, which means never. -->
+<!-- Steps are not declared: wf-config keeps unknown sections as they are, and would fill declared ones with defaults. -->
 <wayfire>
   <plugin name="screenlock_integration">
     <_short>Lockscreen integration</_short>
@@ -99,6 +100,11 @@
         <_short>Limit for idle inhibitors</_short>
         <_long>Lock after this much idleness even when an application, such as a video player, inhibits; 0 is no limit. Seconds, or a time such as 5m or 1h.</_long>
         <default>0</default>
+      </option>
+      <option name="ignore_inhibitors" type="string">
+        <_short>Idle inhibitors to ignore</_short>
+        <_long>A comma list of APP or APP:REASON, where * matches any text. screenlockctl status shows who inhibits, and why.</_long>
+        <default></default>
       </option>
     </group>
     <group>

@@ -1,15 +1,12 @@
 import type { Settings } from '../core/settings.ts';
 import { type Dialect, type Line, parseIni } from './ini.ts';
+import { flatKeyHint } from './key-hints.ts';
+import { addProblem, describeProblem, type Problem } from './problems.ts';
 import { isKey, KEYS, type Key, SCHEMA, type Value } from './schema.ts';
-import { didYouMean, nearest, quoted } from './suggest.ts';
+import { intendedStepHeader } from './step-names.ts';
+import { type Complain, StepSectionReader, type StepSections } from './step-sections.ts';
+import { nearest, quoted } from './suggest.ts';
 import { isFreeText, readValue } from './values.ts';
-
-export interface Problem {
-  readonly file: string;
-  /** 0 when the problem is with the file as a whole. */
-  readonly line: number;
-  readonly message: string;
-}
 
 /** What one file says. */
 export interface Layer {
@@ -19,6 +16,9 @@ export interface Layer {
   readonly values: Partial<Settings>;
   /** The line that last names each key. */
   readonly lines: Partial<Record<Key, number>>;
+  readonly steps: StepSections;
+  /** `steps`, and those of earlier readings that may be hidden in what could not be read. */
+  readonly keptSteps: StepSections;
   readonly problems: readonly Problem[];
   /** Advice about lines that were understood. */
   readonly notes: readonly string[];
@@ -31,12 +31,6 @@ export const SECTION: Readonly<Record<Dialect, string>> = {
   wayfire: 'screenlock_integration',
 };
 
-export const MAX_PROBLEMS = 50;
-
-export function describeProblem({ file, line, message }: Problem): string {
-  return `${file}${line > 0 ? `:${line}` : ''}: ${message}`;
-}
-
 function isOurs(section: string | undefined, dialect: Dialect): boolean {
   return section === undefined
     ? dialect === 'keyfile'
@@ -46,14 +40,22 @@ function isOurs(section: string | undefined, dialect: Dialect): boolean {
 /** wayfire.ini is full of other people's sections, so there only a near miss of ours is a mistake. */
 function strayLineMessage(line: Line, dialect: Dialect): string | undefined {
   const ours = `[${SECTION[dialect]}]`;
+  const header = line.type === 'header' ? `[${line.section}]` : line.type === 'malformed' ? line.text : '';
+  const step = intendedStepHeader(header, dialect);
+  if (step) return `unknown section ${quoted(header)}; did you mean ${step}?`;
   if (dialect === 'wayfire') {
-    const header = line.type === 'header' ? `[${line.section}]` : line.type === 'malformed' ? line.text : '';
     const isNearMiss = header.startsWith('[') && nearest(header, [ours]) !== undefined;
     return isNearMiss ? `unknown section ${quoted(header)}; did you mean ${ours}?` : undefined;
   }
   if (line.type !== 'entry' || !isKey(line.key.toLowerCase())) return undefined;
   const hint = isOurs(line.section, 'wayfire') ? ' (check a Wayfire file with --wayfire)' : '';
   return `${line.key} is ignored in the section ${quoted(line.section ?? '')}; did you mean ${ours}?${hint}`;
+}
+
+function malformedMessage(text: string, dialect: Dialect): string {
+  const step = intendedStepHeader(text, dialect);
+  const fix = step ? `did you mean ${step}?` : 'expected key = value, [section] or # comment';
+  return `cannot read ${quoted(text)}; ${fix}`;
 }
 
 /** WCM rewrites the whole file, and puts the default in place of whatever wf-config does not understand. */
@@ -63,12 +65,13 @@ function isLostByWcm(entry: Entry, key: Key): boolean {
   return entry.section !== SECTION.wayfire || entry.key !== key || isOddBoolean || isOddChoice;
 }
 
-/** Reads our section. A key whose value is bad keeps its value in `lastGood`. */
+/** Reads our sections. A key whose value is bad keeps its value in `lastGood`. */
 export function readLayer(
   file: string,
   text: string,
   dialect: Dialect,
   lastGood: Partial<Settings> = {},
+  lastSteps: StepSections = new Map(),
 ): Layer {
   const read = new Map<Key, Value | undefined>();
   const lines: Partial<Record<Key, number>> = {};
@@ -76,12 +79,9 @@ export function readLayer(
   const notes = new Map<Key, string>();
   let isDamaged = false;
 
-  // The message is made on demand, so that a huge file of nonsense costs no spelling hints.
-  const complain = (line: number, message: () => string): void => {
-    if (problems.length > MAX_PROBLEMS) return;
-    const isOneTooMany = problems.length === MAX_PROBLEMS;
-    problems.push({ file, line, message: isOneTooMany ? 'further problems are not listed' : message() });
-  };
+  const complain: Complain = (line: number, message: () => string): void =>
+    addProblem(problems, file, line, message);
+  const steps = new StepSectionReader(file, dialect, complain);
 
   const readEntry = (entry: Entry, key: Key): void => {
     const { value, error } = readValue(SCHEMA[key].kind, entry.value);
@@ -96,22 +96,37 @@ export function readLayer(
     }
   };
 
+  const readInStep = (line: Line): void => {
+    if (line.type === 'malformed') {
+      isDamaged = true;
+      steps.reject(line.number, (): string => malformedMessage(line.text, dialect));
+    } else if (line.type === 'entry' && isKey(line.key.toLowerCase())) {
+      isDamaged = true;
+      steps.reject(
+        line.number,
+        (): string => `${line.key} is not a step's key; move it under [${SECTION[dialect]}]`,
+      );
+    } else if (line.type === 'entry') {
+      steps.readEntry(line);
+    }
+  };
+
   for (const line of parseIni(text, dialect)) {
-    if (!isOurs(line.section, dialect)) {
+    if (line.type === 'header') steps.readHeader(line);
+    if (steps.isInStep) {
+      readInStep(line);
+    } else if (!isOurs(line.section, dialect)) {
       const message = strayLineMessage(line, dialect);
       if (message === undefined) continue;
       isDamaged = true;
       complain(line.number, (): string => message);
     } else if (line.type === 'malformed') {
       isDamaged = true;
-      complain(
-        line.number,
-        (): string => `cannot read ${quoted(line.text)}; expected key = value, [section] or # comment`,
-      );
+      complain(line.number, (): string => malformedMessage(line.text, dialect));
     } else if (line.type === 'entry') {
       const key = line.key.toLowerCase();
       if (isKey(key)) readEntry(line, key);
-      else complain(line.number, (): string => `unknown key ${quoted(line.key)}${didYouMean(key, KEYS)}`);
+      else complain(line.number, (): string => `unknown key ${quoted(line.key)}${flatKeyHint(key, dialect)}`);
     }
   }
 
@@ -122,5 +137,15 @@ export function readLayer(
     const value = keepsLastGood ? lastGood[key] : read.get(key);
     if (value !== undefined) values[key] = value;
   }
-  return { file, text, values: values as Partial<Settings>, lines, problems, notes: [...notes.values()] };
+  const mayHideSteps = isDamaged || steps.hasBadName;
+  return {
+    file,
+    text,
+    values: values as Partial<Settings>,
+    lines,
+    steps: steps.sections,
+    keptSteps: mayHideSteps ? new Map([...lastSteps, ...steps.sections]) : steps.sections,
+    problems,
+    notes: [...notes.values()],
+  };
 }

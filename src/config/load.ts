@@ -1,10 +1,13 @@
 import { ACTION_SLOTS, type ActionSlot, type Settings } from '../core/settings.ts';
 import { readConfigFile } from './file.ts';
-import { type Layer, type Problem, readLayer } from './layer.ts';
+import { type Layer, readLayer } from './layer.ts';
+import type { Problem } from './problems.ts';
 import { withDefaults } from './schema.ts';
 import { chooseSource, type Source, type SourceQuery } from './source.ts';
+import type { StepSections } from './step-sections.ts';
+import { resolveSteps } from './steps.ts';
 
-export { describeProblem, type Problem } from './layer.ts';
+export { describeProblem, type Problem } from './problems.ts';
 
 export interface LoadOptions extends SourceQuery {
   /** Flags, which beat every file. */
@@ -26,15 +29,28 @@ export function layerOf(loaded: Loaded | undefined, file: string): Layer | undef
   return loaded?.layers.find((layer: Layer): boolean => layer.file === file);
 }
 
-function loadLayer(file: string, source: Source, lastGood: Partial<Settings> = {}): Layer {
+const NO_STEPS: StepSections = new Map();
+
+function loadLayer(file: string, source: Source, previous: Layer | undefined): Layer {
+  const { values: lastGood = {}, keptSteps = NO_STEPS } = previous ?? {};
   const contents = readConfigFile(file);
-  if (contents.state === 'read') return readLayer(file, contents.text, source.dialect, lastGood);
-  const absent: Layer = { file, text: undefined, values: {}, lines: {}, problems: [], notes: [] };
+  if (contents.state === 'read') return readLayer(file, contents.text, source.dialect, lastGood, keptSteps);
+  const absent: Layer = {
+    file,
+    text: undefined,
+    values: {},
+    lines: {},
+    steps: NO_STEPS,
+    keptSteps: NO_STEPS,
+    problems: [],
+    notes: [],
+  };
   if (contents.state === 'missing' && !(source.required && file === source.file)) return absent;
   const reason = contents.state === 'missing' ? 'it does not exist' : contents.reason;
   return {
     ...absent,
     values: lastGood,
+    keptSteps,
     problems: [{ file, line: 0, message: `cannot read the file: ${reason}` }],
   };
 }
@@ -62,17 +78,21 @@ function unusedActionNotes(settings: Settings): string[] {
 export function loadConfig(options: LoadOptions, previous?: Loaded): Loaded {
   const source = chooseSource(options);
   const layers = [...source.defaults, source.file].map(
-    (file: string): Layer => loadLayer(file, source, layerOf(previous, file)?.values),
+    (file: string): Layer => loadLayer(file, source, layerOf(previous, file)),
   );
   const chosen = layers.map((layer: Layer): Partial<Settings> => layer.values);
-  const settings = withDefaults(Object.assign({}, ...chosen, options.overrides));
+  const sections = layers.map((layer: Layer): StepSections => layer.keptSteps);
+  const named = resolveSteps(sections, previous?.settings.steps);
+  const settings = withDefaults(Object.assign({ steps: named.steps }, ...chosen, options.overrides));
   const problems = [
     ...layers.flatMap((layer: Layer): readonly Problem[] => layer.problems),
+    ...named.problems,
     ...customBackendProblems(settings, layers, source.file),
   ];
   const notes = [
     ...source.notes,
     ...layers.flatMap((layer: Layer): readonly string[] => layer.notes),
+    ...named.notes,
     ...unusedActionNotes(settings),
   ];
   return { file: source.file, settings, problems, notes, source, layers };

@@ -1,7 +1,14 @@
-import { ACTION_SLOTS, type ActionSlot, GREETERS, LOCKERS, type Settings } from '../core/settings.ts';
+import {
+  ACTION_SLOTS,
+  type ActionSlot,
+  type FlatSettings,
+  GREETERS,
+  LOCKERS,
+  type Settings,
+} from '../core/settings.ts';
 
-export type Key = keyof Settings;
-export type Value = Settings[Key];
+export type Key = keyof FlatSettings;
+export type Value = FlatSettings[Key];
 export type Kind =
   | 'boolean'
   | 'time'
@@ -11,7 +18,11 @@ export type Kind =
   | 'binding'
   | 'arguments'
   | 'program'
-  | 'command';
+  | 'command'
+  | 'patterns'
+  | 'action'
+  | 'inhibitors'
+  | 'interval';
 
 export interface Declaration<T extends Value = Value> {
   readonly kind: Kind;
@@ -54,6 +65,7 @@ export const SCHEMA: Declarations<Key> = {
   idle_warning: TIME,
   screen_off_timeout: TIME,
   inhibit_limit: TIME,
+  ignore_inhibitors: { kind: 'patterns', default: '' },
   ...IDLE_ACTIONS,
   on_lock: COMMAND,
   on_unlock: COMMAND,
@@ -73,7 +85,8 @@ export function withDefaults(chosen: Partial<Settings>): Settings {
     const { follows, default: standard } = SCHEMA[key];
     return chosen[key] ?? (follows ? effective(follows) : standard);
   };
-  return Object.fromEntries(KEYS.map((key: Key): [Key, Value] => [key, effective(key)])) as Settings;
+  const flat = Object.fromEntries(KEYS.map((key: Key): [Key, Value] => [key, effective(key)]));
+  return { ...(flat as FlatSettings), steps: chosen.steps ?? [] };
 }
 
 export const DEFAULTS: Settings = withDefaults({});

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { LOCKERS } from '../core/settings.ts';
+import { ACTIONS, INHIBITOR_VIEWS, LOCKERS } from '../core/settings.ts';
 import { messageOf } from '../text.ts';
-import { MAX_SECONDS, parseTimeout } from './duration.ts';
+import { MAX_SECONDS, parseDuration, parseTimeout } from './duration.ts';
 import { keyNames } from './key-names.ts';
 import { BACKEND_CHOICES, type Kind, type Value } from './schema.ts';
 import { quoted } from './suggest.ts';
@@ -22,7 +22,7 @@ const FALLBACKS: readonly string[] = LOCKERS.filter((name: string): boolean => n
 const QUOTED = /^(?:"([^"]*)"|'([^']*)'|“([^”]*)”|‘([^’]*)’)$/;
 const BINDING = /^(?:none|disabled|(?=.)(?:<(?:ctrl|alt|shift|super)> ?)*(?:KEY_[A-Z0-9_]+)?)$/;
 
-function unquote(text: string): string {
+export function unquote(text: string): string {
   return QUOTED.test(text) ? text.slice(1, -1) : text;
 }
 
@@ -37,10 +37,6 @@ function parseMilliseconds(text: string): number | undefined {
   // 1.000 may mean a thousand.
   const isAmbiguous = /\.\d{3}$/.test(text);
   return Number.isInteger(ms) && ms <= MAX_MILLISECONDS && !isAmbiguous ? ms : undefined;
-}
-
-function parseBackend(text: string): string | undefined {
-  return BACKEND_CHOICES.find((name: string): boolean => name === text.toLowerCase());
 }
 
 function parseFallback(text: string): string | undefined {
@@ -61,6 +57,14 @@ interface Grammar {
   readonly allowed: string;
 }
 
+function oneOf(names: readonly string[]): Grammar {
+  return {
+    parse: (text: string): string | undefined =>
+      names.find((name: string): boolean => name === text.toLowerCase()),
+    allowed: names.join(', '),
+  };
+}
+
 const GRAMMARS: Partial<Record<Kind, Grammar>> = {
   boolean: { parse: parseBoolean, allowed: 'true or false' },
   time: {
@@ -71,7 +75,13 @@ const GRAMMARS: Partial<Record<Kind, Grammar>> = {
     parse: parseMilliseconds,
     allowed: `whole milliseconds from 0 to ${MAX_MILLISECONDS}, or a time such as 500ms or 2s`,
   },
-  backend: { parse: parseBackend, allowed: BACKEND_CHOICES.join(', ') },
+  interval: {
+    parse: (text: string): number | undefined => parseDuration(text) || undefined,
+    allowed: `whole seconds from 1 to ${MAX_SECONDS}, or a time such as 90s, 5m or 1h`,
+  },
+  action: oneOf(ACTIONS),
+  inhibitors: oneOf(INHIBITOR_VIEWS),
+  backend: oneOf(BACKEND_CHOICES),
   fallback: { parse: parseFallback, allowed: `auto, none, or a comma list of ${FALLBACKS.join(', ')}` },
   binding: {
     parse: parseBinding,

@@ -1,4 +1,5 @@
-import type { Settings } from '../core/settings.ts';
+import { isDeepStrictEqual } from 'node:util';
+import type { NamedStep, Settings } from '../core/settings.ts';
 import { log } from '../log.ts';
 import { configHome, homeDir } from '../paths.ts';
 import type { Flags } from './flags.ts';
@@ -7,6 +8,8 @@ import { describeProblem, type Loaded, type LoadOptions, layerOf, loadConfig } f
 import { PathWatcher } from './path-watcher.ts';
 import { KEYS, type Key, SCHEMA } from './schema.ts';
 import { chooseSource, type SourceQuery } from './source.ts';
+import { TIMEOUT_KEYS } from './step-schema.ts';
+import { quoted } from './suggest.ts';
 
 export interface Config {
   readonly settings: Settings;
@@ -29,8 +32,17 @@ export interface WatchOptions extends Pick<SourceQuery, 'env' | 'compositor'> {
 /** How long the files must lie still before they are believed, by how much they look like a save in progress. */
 export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000, halfTyped: 5000 } as const;
 
+/** Every key and step that the file names. */
+function namesIn(layer: Layer | undefined): string[] {
+  const names = Object.keys(layer?.lines ?? {});
+  for (const [id, { lines }] of layer?.steps ?? [])
+    names.push(`[${id}]`, ...Object.keys(lines).map((key: string): string => `[${id}]${key}`));
+  return names;
+}
+
 function hasLostKey(before: Layer, after: Layer | undefined): boolean {
-  return Object.keys(before.lines).some((key: string): boolean => !(key in (after?.lines ?? {})));
+  const left = new Set(namesIn(after));
+  return namesIn(before).some((name: string): boolean => !left.has(name));
 }
 
 /** The old text, ending in the middle of a line and before further keys: a save that failed, not an edit. */
@@ -52,11 +64,35 @@ function changedKeys(before: Loaded, after: Loaded): Key[] {
   return KEYS.filter((key: Key): boolean => before.settings[key] !== after.settings[key]);
 }
 
+function stepNamed({ settings }: Loaded, name: string): NamedStep | undefined {
+  return settings.steps.find((step: NamedStep): boolean => step.name === name);
+}
+
+/** The names of the steps that were added, edited or removed. */
+function changedSteps(before: Loaded, after: Loaded): string[] {
+  const names = [...after.settings.steps, ...before.settings.steps].map(
+    ({ name }: NamedStep): string => name,
+  );
+  return [...new Set(names)].filter(
+    (name: string): boolean => !isDeepStrictEqual(stepNamed(before, name), stepNamed(after, name)),
+  );
+}
+
+function newTimes(before: Loaded, after: Loaded): unknown[] {
+  const times: unknown[] = changedKeys(before, after)
+    .filter((key: Key): boolean => SCHEMA[key].kind === 'time')
+    .map((key: Key): unknown => after.settings[key]);
+  for (const step of after.settings.steps) {
+    const old = stepNamed(before, step.name);
+    for (const key of TIMEOUT_KEYS) if (step[key] !== old?.[key]) times.push(step[key]);
+  }
+  return times;
+}
+
 /** WCM saves at every key press, and the 1 of 15m would lock or suspend as soon as the typist pauses. */
 function isHalfTyped(before: Loaded, after: Loaded): boolean {
-  const isOneDigit = (key: Key): boolean =>
-    SCHEMA[key].kind === 'time' && /^[1-9]$/.test(String(after.settings[key]));
-  return after.source.dialect === 'wayfire' && changedKeys(before, after).some(isOneDigit);
+  const isOneDigit = (time: unknown): boolean => /^[1-9]$/.test(String(time));
+  return after.source.dialect === 'wayfire' && newTimes(before, after).some(isOneDigit);
 }
 
 function extraWait(before: Loaded, after: Loaded): number {
@@ -102,7 +138,8 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
   const current = (): Config => ({ settings: loaded.settings, file: loaded.file });
 
   function apply(next: Loaded, isForced: boolean): void {
-    const changed = changedKeys(loaded, next);
+    const steps = changedSteps(loaded, next).map((name: string): string => `step ${quoted(name)}`);
+    const changed = [...changedKeys(loaded, next), ...steps];
     const isNews = isForced || changed.length > 0 || next.file !== loaded.file;
     report(next, isForced ? undefined : loaded);
     loaded = next;

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import ini from 'ini';
 import { describe, expect, test } from 'vitest';
 import { lookUp } from '../../../src/config/ini.ts';
-import { MAX_PROBLEMS, readLayer, SECTION } from '../../../src/config/layer.ts';
+import { readLayer, SECTION } from '../../../src/config/layer.ts';
+import { MAX_PROBLEMS } from '../../../src/config/problems.ts';
 import { BACKEND_CHOICES, DEFAULTS, KEYS, SCHEMA, withDefaults } from '../../../src/config/schema.ts';
 import { general, integration, newHome, put, readBody } from './helpers.ts';
 

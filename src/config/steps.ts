@@ -1,0 +1,96 @@
+// Makes the steps in force out of the step sections of all files.
+import { ACTIONS, type NamedStep } from '../core/settings.ts';
+import { addProblem, MAX_PROBLEMS, type Problem } from './problems.ts';
+import { stepId } from './step-names.ts';
+import { MAX_STEPS, type StepKey, type StepValues, stepWithDefaults, TIMEOUT_KEYS } from './step-schema.ts';
+import type { StepSection, StepSections } from './step-sections.ts';
+import { quoted } from './suggest.ts';
+
+export interface Steps {
+  readonly steps: readonly NamedStep[];
+  readonly problems: readonly Problem[];
+  /** What became of each bad step. */
+  readonly notes: readonly string[];
+}
+
+/** One step over all files. Name and place are those of the strongest file that has it. */
+type Merged = Readonly<StepSection>;
+
+interface Mistake {
+  /** The key whose line is to blame, if not the header. */
+  readonly key?: StepKey;
+  readonly message: string;
+}
+
+function overlay(weaker: StepValues, stronger: StepValues): StepValues {
+  const { action, command, resume, ...rest } = weaker;
+  // An action replaces a command from the defaults, and a command an action.
+  const deed = stronger.action ? {} : stronger.command ? { resume } : { action, command, resume };
+  const set = Object.entries(stronger).filter(([, value]: [string, unknown]): boolean => value !== undefined);
+  return { ...rest, ...deed, ...Object.fromEntries(set) };
+}
+
+function merge(files: readonly StepSections[]): Map<string, Merged> {
+  const merged = new Map<string, Merged>();
+  for (const [id, section] of files.flatMap((sections: StepSections) => [...sections])) {
+    const weaker = merged.get(id);
+    merged.set(id, {
+      ...section,
+      values: overlay(weaker?.values ?? {}, section.values),
+      hasBadLine: section.hasBadLine || weaker?.hasBadLine === true,
+    });
+  }
+  return merged;
+}
+
+function mistakeIn(values: StepValues): Mistake | undefined {
+  const { action, command, resume } = values;
+  if (action && command)
+    return { key: 'command', message: 'it has both action and command; remove one, or make two steps' };
+  if (!action && !command)
+    return { message: `it does nothing; add a command, or an action: ${ACTIONS.join(', ')}` };
+  if (resume && !command)
+    return { key: 'resume', message: 'resume undoes a command, and this step has an action; remove resume' };
+  if (TIMEOUT_KEYS.every((key: StepKey): boolean => values[key] === undefined))
+    return { message: `it has no timeout; add one of ${TIMEOUT_KEYS.join(', ')}, such as timeout = 5m` };
+  return undefined;
+}
+
+/** A line that cannot be read may be what was to hold the step off, so only a lock is safe to run without it. */
+function standIn(step: Merged, lastGood: NamedStep | undefined): [step: NamedStep | undefined, fate: string] {
+  if (lastGood) return [lastGood, 'keeps its last good form'];
+  if (step.values.action === 'lock' && !mistakeIn(step.values))
+    return [stepWithDefaults(step.name, step.values), 'still locks, without its bad lines'];
+  return [undefined, 'is left out until it is corrected'];
+}
+
+/** `files` come weakest first. A bad step keeps its form in `lastGood`. */
+export function resolveSteps(files: readonly StepSections[], lastGood: readonly NamedStep[] = []): Steps {
+  const known = new Map(lastGood.map((step: NamedStep): [string, NamedStep] => [stepId(step.name), step]));
+  const steps: NamedStep[] = [];
+  const problems: Problem[] = [];
+  const notes: string[] = [];
+
+  for (const [id, merged] of merge(files)) {
+    const { name, file, values, hasBadLine } = merged;
+    const complain = ({ key, message }: Mistake): void => {
+      const line = (key && merged.lines[key]) ?? merged.line;
+      addProblem(problems, file, line, (): string => `step ${quoted(name)}: ${message}`);
+    };
+    if (steps.length === MAX_STEPS) {
+      complain({ message: `there may be only ${MAX_STEPS} steps, so it is left out; remove another` });
+      continue;
+    }
+    const mistake = mistakeIn(values);
+    if (!mistake && !hasBadLine) {
+      steps.push(stepWithDefaults(name, values));
+      continue;
+    }
+    // What seems to be missing is most likely on the bad line, which is reported already.
+    if (mistake && (mistake.key || !hasBadLine)) complain(mistake);
+    const [step, fate] = standIn(merged, known.get(id));
+    if (step) steps.push(step);
+    if (notes.length < MAX_PROBLEMS) notes.push(`The step ${quoted(name)} ${fate}`);
+  }
+  return { steps, problems, notes };
+}
