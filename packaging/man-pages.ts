@@ -3,6 +3,8 @@ import type { Command } from 'commander';
 import { version } from '../package.json';
 import { USAGE } from '../src/config/flags.ts';
 import { KEYS, SCHEMA } from '../src/config/schema.ts';
+import { stepHeader } from '../src/config/step-names.ts';
+import { STEP_KEYS } from '../src/config/step-schema.ts';
 import { NAME } from '../src/paths.ts';
 
 const roff = (text: string): string =>
@@ -18,7 +20,9 @@ function page(name: string, summary: string, sections: Record<string, string[]>)
 }
 
 function commandItem(command: Command): string {
-  const words = command.registeredArguments.map((each) => [`[${each.name()}]`, each.description] as const);
+  const words = command.registeredArguments.map(
+    (each) => [each.required ? each.name() : `[${each.name()}]`, each.description] as const,
+  );
   const details = [...words, ...command.options.map((each) => [each.flags, each.description] as const)];
   const head = item([command.name(), ...words.map(([word]) => word)].join(' '), command.description());
   const items = details.map(([term, text]) => item(term, text));
@@ -67,6 +71,10 @@ export function daemonPage(): string {
       ),
       '.PP',
       verbatim(defaults.join('\n')),
+      '.PP',
+      roff(
+        `A named idle step is a section ${stepHeader('keyfile')}, or ${stepHeader('wayfire')} in wayfire.ini, with these keys: ${STEP_KEYS.join(', ')}.`,
+      ),
     ],
     SIGNALS: [item('SIGUSR1', 'lock now'), item('SIGHUP', 'read the config again')],
     FILES: [

@@ -1,6 +1,9 @@
 import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
 import { describeProblem, type Loaded, layerOf, loadConfig } from '../config/load.ts';
 import { KEYS, type Key } from '../config/schema.ts';
+import { stepHeader } from '../config/step-names.ts';
+import { STEP_KEYS, type StepKey } from '../config/step-schema.ts';
+import type { NamedStep } from '../core/settings.ts';
 import { hasNative } from '../native-build.ts';
 import { printable } from '../text.ts';
 
@@ -16,6 +19,12 @@ function runningCompositor(): Compositor | undefined {
   return findCompositor(process.env, { scan: true }) ?? undefined;
 }
 
+function stepLines(step: NamedStep, { source }: Loaded): string[] {
+  const isSet = (key: StepKey): boolean => step[key] !== null && step[key] !== '';
+  const lines = STEP_KEYS.filter(isSet).map((key: StepKey): string => `  ${key} = ${step[key] || 'never'}`);
+  return ['', stepHeader(source.dialect, step.name), ...lines];
+}
+
 function asText(loaded: Loaded): string {
   const { file, settings, problems, notes } = loaded;
   const isAbsent = layerOf(loaded, file)?.text === undefined && problems.length === 0;
@@ -23,6 +32,7 @@ function asText(loaded: Loaded): string {
   const lines = [
     isAbsent ? `${file} does not exist, so the defaults apply:` : `Settings with ${file}:`,
     ...KEYS.map((key: Key): string => `  ${key} = ${settings[key]}`.trimEnd()),
+    ...settings.steps.flatMap((step: NamedStep): string[] => stepLines(step, loaded)),
     '',
     ...notes.map((note: string): string => `Note: ${note}`),
     problems.length === 0 ? 'No problems.' : count,

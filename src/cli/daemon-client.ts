@@ -6,6 +6,9 @@ import { NAME } from '../paths.ts';
 
 export const RESTART_COMMAND = `systemctl --user restart ${NAME}`;
 
+/** A daemon that has run since before an upgrade may know nothing of steps. */
+export type Reported = Omit<Status, 'steps'> & Partial<Pick<Status, 'steps'>>;
+
 export function isAbsent(error: unknown): boolean {
   return error instanceof BusError && /\.(ServiceUnknown|NameHasNoOwner)$/.test(error.code);
 }
@@ -28,7 +31,7 @@ function explain(error: BusError): string {
   return error.message;
 }
 
-export async function readStatus(bus: Bus): Promise<Status> {
+export async function readStatus(bus: Bus): Promise<Reported> {
   const [json] = await bus.call(CONTROL, 'GetStatus', '', [], { autoStart: false });
   return JSON.parse(String(json));
 }

@@ -1,18 +1,34 @@
 // What `install` tells a new user about the settings, none of which they may have chosen.
 import { SECTION } from '../config/layer.ts';
+import type { NamedStep, Settings } from '../core/settings.ts';
 import { printable } from '../text.ts';
 import type { Facts } from './doctor/facts.ts';
 import { duration } from './status-text.ts';
 
+function idleLocking({ idle_lock_timeout: seconds, steps }: Settings): string {
+  const ways = [
+    ...(seconds ? [`after ${duration(seconds)} (idle_lock_timeout)`] : []),
+    ...steps
+      .filter(
+        (step: NamedStep): boolean => step.action === 'lock' && step.timeout + step.timeout_on_battery > 0,
+      )
+      .map(
+        ({ name, timeout, timeout_on_battery }: NamedStep): string =>
+          `after ${duration(timeout || timeout_on_battery)}${timeout ? '' : ' on battery'} (step ${name})`,
+      ),
+  ];
+  return ways.join(', ') || 'off (idle_lock_timeout = 10m turns it on)';
+}
+
 export function inForce({ config, choice }: Facts): string {
-  const { idle_lock_timeout: idle, lock_on_sleep, lock_on_inactive } = config.settings;
+  const { lock_on_sleep, lock_on_inactive } = config.settings;
   const [locker = 'none', ...fallbacks] = choice.backends;
   const section = SECTION[config.source.dialect];
   const locks = (on: boolean): string => (on ? 'locks' : 'does not lock');
   return [
     'Now in force:',
     `  Locker: ${locker}${fallbacks.length > 0 ? `, falling back to ${fallbacks.join(', ')}` : ''} (backend)`,
-    `  Idle locking: ${idle ? `after ${duration(idle)} (idle_lock_timeout)` : 'off (idle_lock_timeout = 10m turns it on)'}`,
+    `  Idle locking: ${idleLocking(config.settings)}`,
     `  Sleep ${locks(lock_on_sleep)} (lock_on_sleep)`,
     `  A switch of terminal or user ${locks(lock_on_inactive)} (lock_on_inactive)`,
     `Set these under [${section}] in ${printable(config.file)}`,

@@ -1,14 +1,33 @@
+import type { Bus } from '../adapters/bus/client.ts';
 import { CONTROL } from '../control-interface.ts';
-import { withDaemon } from './daemon-client.ts';
+import { readStatus, withDaemon } from './daemon-client.ts';
 import { duration } from './status-text.ts';
+
+const RESUMED = 'Idle locks and timed actions are no longer paused.';
+
+function pausedText(seconds: number): string {
+  const span = seconds ? `for ${duration(seconds)}` : 'until `screenlockctl resume`';
+  return `Idle locks and timed actions are paused ${span}. Sleep and lock requests still lock.`;
+}
 
 export async function pause(seconds: number = 0): Promise<void> {
   await withDaemon((bus) => bus.call(CONTROL, 'Pause', 'u', [seconds]));
-  const span = seconds ? `for ${duration(seconds)}` : 'until `screenlockctl resume`';
-  console.log(`Idle locks and timed actions are paused ${span}. Sleep and lock requests still lock.`);
+  console.log(pausedText(seconds));
 }
 
 export async function resume(): Promise<void> {
   await withDaemon((bus) => bus.call(CONTROL, 'Resume'));
-  console.log('Idle locks and timed actions are no longer paused.');
+  console.log(RESUMED);
+}
+
+export async function togglePause(seconds: number = 0): Promise<void> {
+  const isPaused = await withDaemon(async (bus: Bus): Promise<boolean> => {
+    const { steps, paused } = await readStatus(bus);
+    // A daemon from before steps has no TogglePause either.
+    if (steps) await bus.call(CONTROL, 'TogglePause', 'u', [seconds]);
+    else if (paused) await bus.call(CONTROL, 'Resume');
+    else await bus.call(CONTROL, 'Pause', 'u', [seconds]);
+    return (await readStatus(bus)).paused;
+  });
+  console.log(isPaused ? pausedText(seconds) : RESUMED);
 }

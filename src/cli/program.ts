@@ -58,12 +58,22 @@ export function buildProgram(): Command {
     .command('pause')
     .description('hold off idle locks and timed actions; sleep and requests still lock')
     .argument('[DURATION]', 'such as 90s, 5m or 1h; until resume if left out', pauseSeconds)
-    .action(async (seconds) => (await import('./pause.ts')).pause(seconds));
+    .option('--toggle', 'end the pause instead, if there is one')
+    .action(async (seconds, { toggle }) => {
+      const { pause, togglePause } = await import('./pause.ts');
+      await (toggle ? togglePause : pause)(seconds);
+    });
 
   program
     .command('resume')
     .description('end a pause')
     .action(async () => (await import('./pause.ts')).resume());
+
+  program
+    .command('run-step')
+    .description('run an idle step now, such as one that turns the screen off')
+    .argument('<NAME>', 'the name of the step, as status lists it')
+    .action(async (name) => (await import('./run-step.ts')).runStep(name));
 
   program
     .command('restart-locker')

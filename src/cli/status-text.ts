@@ -1,6 +1,7 @@
 // The ways in which `status` prints. A null status means that no daemon is running.
-import type { Phase, Reason, Status } from '../core/status.ts';
+import type { Phase, Reason, StepStatus } from '../core/status.ts';
 import { printable } from '../text.ts';
+import type { Reported } from './daemon-client.ts';
 
 const STOPPED = 'stopped';
 
@@ -32,11 +33,20 @@ function localTime(iso: string): string {
   return shifted.toISOString().slice(0, 19).replace('T', ' ');
 }
 
-function idleLock({ idle_timeout, on_battery }: Status): string {
+function idleLock({ idle_timeout, on_battery }: Reported): string {
   return `${idle_timeout ? `after ${duration(idle_timeout)}` : 'off'}${on_battery ? ' (on battery)' : ''}`;
 }
 
-function rows(status: Status): [label: string, text: string][] {
+function stepText({ name, action, timeout, state, held_by }: StepStatus): string {
+  const notes = [
+    timeout ? `${action} after ${duration(timeout)}` : `${action}, no timeout at present`,
+    ...(state === 'counting' ? [] : [state]),
+    ...(held_by.length > 0 ? [`held off by ${held_by.join(', ')}`] : []),
+  ];
+  return `${name}: ${notes.join(', ')}`;
+}
+
+function rows(status: Reported): [label: string, text: string][] {
   const note = PHASE_NOTES[status.state];
   const all: [string, string | null | false][] = [
     ['State', note ? `${status.state} (${note})` : status.state],
@@ -49,6 +59,7 @@ function rows(status: Status): [label: string, text: string][] {
       'Inhibited by',
       why ? `${who}: ${why}` : who,
     ]),
+    ...(status.steps ?? []).map((step): [string, string] => ['Step', stepText(step)]),
     ['Config', status.config_file ?? 'none, so the defaults apply'],
     [
       'Session',
@@ -59,30 +70,30 @@ function rows(status: Status): [label: string, text: string][] {
   return all.flatMap(([label, text]) => (text ? [[label, printable(text)]] : []));
 }
 
-export function statusTable(status: Status): string {
+export function statusTable(status: Reported): string {
   return rows(status)
     .map(([label, text]) => `${`${label}:`.padEnd(14)}${text}`)
     .join('\n');
 }
 
-export function statusLine(status: Status | null): string {
+export function statusLine(status: Reported | null): string {
   if (!status) return `${STOPPED} (the daemon is not running)`;
   return rows(status)
     .map(([label, text]) => (label === 'State' ? text : `${label.toLowerCase()}: ${text}`))
     .join('; ');
 }
 
-export function jsonLine(status: Status | null): string {
+export function jsonLine(status: Reported | null): string {
   return JSON.stringify(status ?? { state: STOPPED, locker: null, reason: null });
 }
 
-function waybarState(status: Status | null): string {
+function waybarState(status: Reported | null): string {
   if (status?.state !== 'unlocked') return status?.state ?? STOPPED;
   if (status.paused) return 'paused';
   return status.inhibitors.length > 0 ? 'inhibited' : status.state;
 }
 
-export function waybarLine(status: Status | null): string {
+export function waybarLine(status: Reported | null): string {
   const state = waybarState(status);
   const text = status
     ? rows(status)

@@ -3,7 +3,7 @@ export type Dialect = 'keyfile' | 'wayfire';
 
 /** A line that is neither blank nor a comment. `section` is undefined above the first header. */
 export type Line = { readonly number: number; readonly section: string | undefined } & (
-  | { readonly type: 'header'; readonly section: string }
+  | { readonly type: 'header'; readonly section: string; readonly text: string }
   | { readonly type: 'entry'; readonly key: string; readonly value: string }
   | { readonly type: 'malformed'; readonly text: string }
 );
@@ -49,7 +49,7 @@ export function* parseIni(text: string, dialect: Dialect): Generator<Line> {
     const equals = line.indexOf('=');
     if (header !== undefined) {
       section = header.trim();
-      yield { type: 'header', number, section };
+      yield { type: 'header', number, section, text: line };
     } else if (equals > 0) {
       const raw = line.slice(equals + 1).trimStart();
       const value = dialect === 'keyfile' ? unescapeKeyFile(raw) : raw;

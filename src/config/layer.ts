@@ -1,7 +1,7 @@
 import type { Settings } from '../core/settings.ts';
 import { type Dialect, type Line, parseIni } from './ini.ts';
 import { flatKeyHint } from './key-hints.ts';
-import { addProblem, describeProblem, type Problem } from './problems.ts';
+import { addProblem, describeProblem, MAX_PROBLEMS, type Problem } from './problems.ts';
 import { isKey, KEYS, type Key, SCHEMA, type Value } from './schema.ts';
 import { intendedStepHeader } from './step-names.ts';
 import { type Complain, StepSectionReader, type StepSections } from './step-sections.ts';
@@ -76,7 +76,7 @@ export function readLayer(
   const read = new Map<Key, Value | undefined>();
   const lines: Partial<Record<Key, number>> = {};
   const problems: Problem[] = [];
-  const notes = new Map<Key, string>();
+  const notes = new Map<Key | number, string>();
   let isDamaged = false;
 
   const complain: Complain = (line: number, message: () => string): void =>
@@ -108,6 +108,9 @@ export function readLayer(
       );
     } else if (line.type === 'entry') {
       steps.readEntry(line);
+    } else if (dialect === 'wayfire' && !line.text.endsWith(']') && notes.size < MAX_PROBLEMS) {
+      const message = 'WCM would lose this step when it saves; start the comment after its header with #';
+      notes.set(line.number, describeProblem({ file, line: line.number, message }));
     }
   };
 

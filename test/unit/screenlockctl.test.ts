@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { version } from '../../package.json';
 import { AUTOSTARTS } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
-import { waybarLine } from '../../src/cli/status-text.ts';
+import { statusTable, waybarLine } from '../../src/cli/status-text.ts';
 import { WAITING } from '../../src/daemon/status.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));
@@ -25,7 +25,7 @@ function screenlockctl(...args: string[]) {
 test('--help names every command, and --version the version', () => {
   const { status, stdout } = screenlockctl('--help');
   expect(status).toBe(0);
-  for (const name of 'install uninstall status lock pause resume restart-locker doctor check-config'.split(
+  for (const name of 'install uninstall status lock pause resume run-step restart-locker doctor check-config'.split(
     ' ',
   ))
     expect(stdout).toMatch(new RegExp(`^  ${name} `, 'm'));
@@ -48,6 +48,8 @@ test.for([
   ['pause soon', 'such as 90, 90s, 5m or 1h'],
   ['pause 0', 'from 1 second'],
   ['pause 9999h', 'to 24 days'],
+  ['pause --toggle soon', 'such as 90, 90s, 5m or 1h'],
+  ['run-step', "missing required argument 'NAME'"],
   ['status --json --waybar', 'cannot be used with'],
   ['restart-locker --backend xlock', 'gtklock, swaylock'],
 ])('"%s" is wrong usage', ([line = '', hint = '']) => {
@@ -91,6 +93,24 @@ test("an application's text is no markup in Waybar's tooltip", () => {
     class: 'inhibited',
     tooltip: expect.stringContaining('&#60;b&#62;Tom: &#38; Jerry'),
   });
+});
+
+test('status lists each step with what holds it off, and does without for an older daemon', () => {
+  const table = statusTable({
+    ...WAITING,
+    steps: [
+      { name: 'dim', action: 'command', timeout: 90, state: 'done', held_by: [] },
+      { name: 'nap', action: 'suspend', timeout: 600, state: 'due', held_by: ['a pause', 'mpv (\x1b[2J)'] },
+      { name: 'dark', action: 'screen-off', timeout: 0, state: 'counting', held_by: [] },
+    ],
+  });
+  expect(table.match(/(?<=^Step: +)\S.*/gm)).toEqual([
+    'dim: command after 90 s, done',
+    expect.stringMatching(/^nap: suspend after 10 min, due, held off by a pause, mpv \(/),
+    'dark: screen-off, no timeout at present',
+  ]);
+  expect(table).not.toContain('\x1b');
+  expect(statusTable({ ...WAITING, steps: undefined })).toBe(statusTable(WAITING));
 });
 
 test('the argument parser is not in the daemon, nor the logger in screenlockctl', () => {

@@ -4,17 +4,16 @@ import { type Bus, DBUS } from '../../adapters/bus/client.ts';
 import { readProc } from '../../adapters/processes.ts';
 import { type Flags, parseFlags } from '../../config/flags.ts';
 import { CONTROL } from '../../control-interface.ts';
-import type { Status } from '../../core/status.ts';
 import { NAME } from '../../paths.ts';
 import { messageOf } from '../../text.ts';
-import { isAbsent, isOriginal, readStatus } from '../daemon-client.ts';
+import { isAbsent, isOriginal, type Reported, readStatus } from '../daemon-client.ts';
 import { type Manager, parseEnvironment } from '../user-manager.ts';
 
 export type Daemon =
   | { state: 'absent' }
   | { state: 'original'; pid: number }
   | { state: 'silent'; pid: number }
-  | { state: 'running'; pid: number; status: Status };
+  | { state: 'running'; pid: number; status: Reported };
 
 export interface Launch {
   env: NodeJS.ProcessEnv;

@@ -40,7 +40,8 @@ export function checkCompositor({ compositor, protocols, nativeProblem }: Facts)
       : 'Use a compositor that has it, such as sway 1.8 or later, labwc, niri, Hyprland or river.';
     return [failure(check, `${name} does not offer ext-session-lock-v1, so nothing can lock it`, { fix })];
   }
-  if (protocols.idle) return [ok(check, `${name} offers ext-session-lock-v1 and ext-idle-notify-v1`)];
+  if (protocols.idleVersion > 0)
+    return [ok(check, `${name} offers ext-session-lock-v1 and ext-idle-notify-v1`)];
   const message = `${name} does not offer ext-idle-notify-v1, so idleness does not lock`;
   return [warning(check, message, { fix: 'Upgrade the compositor. Requests and sleep still lock.' })];
 }

@@ -22,7 +22,7 @@ export interface Facts extends Launch {
   /** Null also when the native parts, which find it, are missing. */
   compositor: Compositor | null;
   /** Null if the compositor does not answer. */
-  protocols: { lock: boolean; idle: boolean } | null;
+  protocols: { lock: boolean; idleVersion: number; outputPower: boolean } | null;
   manager: Manager | null;
   daemon: Daemon;
   /** Null if it does not answer. */
@@ -51,9 +51,10 @@ async function readProtocols({ socket }: Compositor): Promise<Facts['protocols']
   const wayland = await Promise.race([connectWayland(socket, {}).catch(() => null), silence]);
   if (!wayland) return null;
   const lock = wayland.version('ext_session_lock_manager_v1') > 0;
-  const idle = wayland.version('ext_idle_notifier_v1') > 0;
+  const idleVersion = wayland.version('ext_idle_notifier_v1');
+  const outputPower = wayland.version('zwlr_output_power_manager_v1') > 0;
   wayland.close();
-  return { lock, idle };
+  return { lock, idleVersion, outputPower };
 }
 
 async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {

@@ -12,6 +12,7 @@ import { printFindings, wouldFail } from './report.ts';
 import { checkRivals } from './rivals.ts';
 import { checkDaemon, checkNative, checkUnit } from './service.ts';
 import { checkSleep } from './sleep.ts';
+import { checkScreenOff, checkWindowInhibitors } from './steps.ts';
 
 function checkWayfire({ compositor, env }: Facts): Finding[] {
   // Over SSH, only the service knows which file Wayfire reads.
@@ -26,6 +27,8 @@ const CHECKS: ((facts: Facts) => Finding[])[] = [
   checkWayfire,
   checkHyprland,
   checkSettings,
+  checkScreenOff,
+  checkWindowInhibitors,
   checkLockers,
   checkGrace,
   checkRivals,

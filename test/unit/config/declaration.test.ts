@@ -5,7 +5,9 @@ import { describe, expect, test } from 'vitest';
 import { USAGE } from '../../../src/config/flags.ts';
 import { readLayer } from '../../../src/config/layer.ts';
 import { BACKEND_CHOICES, DEFAULTS, KEYS, SCHEMA, withDefaults } from '../../../src/config/schema.ts';
-import { ACTION_SLOTS } from '../../../src/core/settings.ts';
+import { STEP_KEYS, stepWithDefaults } from '../../../src/config/step-schema.ts';
+import { resolveSteps } from '../../../src/config/steps.ts';
+import { ACTION_SLOTS, ACTIONS, INHIBITOR_VIEWS } from '../../../src/core/settings.ts';
 import { readBody } from './helpers.ts';
 
 const read = (path: string) => readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8');
@@ -15,8 +17,15 @@ describe('the example config.ini', () => {
   const example = read('config/config.ini');
 
   test('sets nothing as it is', () => {
-    const { values, problems } = readLayer('f', example, 'keyfile');
-    expect([values, problems]).toEqual([{}, []]);
+    const { values, steps, problems } = readLayer('f', example, 'keyfile');
+    expect([values, steps.size, problems]).toEqual([{}, 0, []]);
+  });
+
+  test('shows a good step with every key', () => {
+    const section = example.slice(example.indexOf('# [Step')).replace(/^# ?/gm, '');
+    const { steps, problems } = readLayer('f', section, 'keyfile');
+    expect([...problems, ...resolveSteps([steps]).problems]).toEqual([]);
+    expect(Object.keys(steps.get('suspend').lines)).toEqual(STEP_KEYS);
   });
 
   test('shows every setting with its default', () => {
@@ -61,6 +70,20 @@ describe('the manual', () => {
       key.includes('_N_') ? ACTION_SLOTS.map((slot) => [key.replace('N', `${slot}`), value]) : [[key, value]],
     );
     expect(listed.sort()).toEqual(WRITTEN_DEFAULTS);
+  });
+
+  test("lists every key of a step with its default, and the keys' choices", () => {
+    const rows = [...section('Steps').matchAll(/^\| `(\w+)` \| (?:`([^`]*)` )?\|(.*)/gm)];
+    expect(rows.map(([, key]) => key)).toEqual(STEP_KEYS);
+    const written = rows.map(([, key, value = '']) => `${key} = ${value}`).join('\n');
+    const { values } = readLayer('f', `[Step a]\n${written}`, 'keyfile').steps.get('a');
+    expect(stepWithDefaults('a', values)).toEqual(stepWithDefaults('a', {}));
+    const choices = (name: string) =>
+      rows
+        .find(([, key]) => key === name)[3]
+        .split('. ')[0]
+        .match(/(?<=`)[\w-]+(?=`)/g);
+    expect([choices('action'), choices('inhibitors')]).toEqual([ACTIONS, INHIBITOR_VIEWS]);
   });
 
   test('lists the flags of the usage text', () => {

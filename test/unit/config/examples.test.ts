@@ -5,6 +5,7 @@ import { parseIni } from '../../../src/config/ini.ts';
 import { SECTION } from '../../../src/config/layer.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { isKey } from '../../../src/config/schema.ts';
+import { stepNameIn } from '../../../src/config/step-names.ts';
 import { newHome, put } from './helpers.ts';
 
 const ROOT = new URL('../../../', import.meta.url);
@@ -17,8 +18,13 @@ const PAGES = ['', 'docs/'].flatMap((folder) =>
 /** Other programs' ini files are shown too, and have neither our sections nor our keys. */
 function isOurs(text: string): boolean {
   const sections: unknown[] = Object.values(SECTION);
+  const isStep = (section: string) =>
+    (stepNameIn(section, 'keyfile') ?? stepNameIn(section, 'wayfire')) !== undefined;
   return [...parseIni(text, 'wayfire')].some(
-    (line) => sections.includes(line.section) || (line.type === 'entry' && isKey(line.key)),
+    (line) =>
+      sections.includes(line.section) ||
+      isStep(line.section ?? '') ||
+      (line.type === 'entry' && isKey(line.key)),
   );
 }
 
@@ -37,7 +43,7 @@ test('the examples are found', () => {
 
 test.for(EXAMPLES)('$page line $line reads without a problem or a note', ({ text }) => {
   const { env, config } = newHome();
-  const wayfire = text.includes(`[${SECTION.wayfire}]`);
+  const wayfire = text.includes('[screenlock_');
   const { problems, notes } = loadConfig({ env, configFile: put(config, text), wayfire });
   expect([...problems, ...notes]).toEqual([]);
 });

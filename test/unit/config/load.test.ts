@@ -147,6 +147,23 @@ describe('check-config', () => {
     expect(code).toBe(0);
   });
 
+  test('shows the steps in force, as text and as JSON', () => {
+    const text = '[Step nap]\ntimeout_on_battery = 10m\naction = suspend\n';
+    const shown = [
+      'timeout = never',
+      'timeout_on_battery = 600',
+      'action = suspend',
+      'inhibitors = all',
+      'retry = 30',
+    ];
+    expect(check('config.ini', text, { json: false, wayfire: false }).output).toContain(
+      `\n[Step nap]\n  ${shown.join('\n  ')}\n\nNo problems.`,
+    );
+    vi.restoreAllMocks();
+    const { settings } = JSON.parse(check('config.ini', text, { json: true, wayfire: false }).output);
+    expect(settings.steps).toMatchObject([{ name: 'nap', timeout: 0, timeout_when_locked: null }]);
+  });
+
   test('fails on a problem, still shows the settings, and keeps escape codes off the terminal', () => {
     const text = general('on_lock = \x1b[2Jx', 'backend = nope');
     const { file, code, output } = check('config.ini', text, { json: false, wayfire: false });

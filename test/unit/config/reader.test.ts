@@ -115,6 +115,7 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
       arguments: text,
       program: text,
       command: text,
+      patterns: text,
     };
     const model = Object.fromEntries(KEYS.map((key) => [key, byKind[SCHEMA[key].kind]]));
     const style = fc.record({ whitespace: fc.boolean(), align: fc.boolean(), sort: fc.boolean() });

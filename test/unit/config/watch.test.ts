@@ -134,6 +134,30 @@ describe.concurrent('live reload', { timeout: 30_000 }, () => {
     await announced(301);
   });
 
+  test('a changed step is announced and logged by name, without its command', async (context) => {
+    const { start, announced, changes, config } = setUp(context);
+    const step = (name: string, command: string) => `[Step ${name}]\ntimeout = 60\ncommand = ${command}\n`;
+    put(config, step('same', 'a') + step('edited', 'b') + step('removed', 'c'));
+    start();
+    put(config, step('same', 'a') + step('edited', 'send hunter2') + step('added', 'd'));
+    await announced(0);
+    expect(changes[0]?.settings.steps.map(({ command }) => command)).toEqual(['a', 'send hunter2', 'd']);
+    expect(logged).toContain('Config reloaded; changed: step "edited", step "added", step "removed"');
+    expect(logged.join()).not.toContain('hunter2');
+  });
+
+  test("a save that broke off before a step's condition changes nothing", async (context) => {
+    const { start, announced, changes, config } = setUp(context);
+    const whole = '[Step nap]\naction = suspend\ntimeout = 600\nunless = busy\n';
+    put(config, whole);
+    start();
+    put(config, whole.slice(0, whole.indexOf('00')));
+    await untilLogged(`${config} was cut off`);
+    put(config, whole.replace('600', '601'));
+    await announced(0);
+    expect(changes[0]?.settings.steps).toMatchObject([{ timeout: 601, unless: 'busy' }]);
+  });
+
   test('a file that stays away means the defaults', async (context) => {
     const { start, announced, changes, config } = setUp(context);
     put(config, timeout(300));
