@@ -8,6 +8,7 @@ import { log } from '../log.ts';
 import { NAME, runtimeDir } from '../paths.ts';
 import { messageOf } from '../text.ts';
 import { isAlive, type ProcessId } from './processes.ts';
+import { type Holds, parseHolds } from './stored-holds.ts';
 
 /** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
 export interface RunProcess extends ProcessId {
@@ -21,6 +22,7 @@ export interface Stored {
   processes: RunProcess[];
   /** When the lock was asked for, or the last one ended, in milliseconds since the epoch. */
   since: number;
+  holds?: Holds;
 }
 
 const FORMAT = 1;
@@ -33,7 +35,7 @@ export const ASSUME_LOCKED: Memo = {
 };
 
 export function parseStored(text: string): Stored {
-  const { memo, processes, since } = JSON.parse(text) as Stored;
+  const { memo, processes, since, holds } = JSON.parse(text) as Stored;
   const { lock, resumes, dark } = memo;
   const isSound =
     (lock === null ||
@@ -45,7 +47,7 @@ export function parseStored(text: string): Stored {
     processes.every(({ run, pid, start }) => [run, pid, start].every(Number.isSafeInteger)) &&
     !Number.isNaN(new Date(since).getTime());
   if (!isSound) throw new Error('it has the wrong form');
-  return { memo: { lock, resumes, dark }, processes, since };
+  return { memo: { lock, resumes, dark }, processes, since, ...(holds && { holds: parseHolds(holds) }) };
 }
 
 export class MemoStore {
@@ -54,7 +56,9 @@ export class MemoStore {
   readonly launchFolder: string;
   private readonly folder = join(runtimeDir(), NAME);
   private readonly file: string;
-  private written = '';
+  /** As JSON. The holds are kept apart, so that a step towards a lock never has to encode them. */
+  private readonly wanted = { state: '', holds: '{}' };
+  private isWritten = false;
   private failing = false;
 
   constructor({ pid, start }: ProcessId) {
@@ -78,14 +82,36 @@ export class MemoStore {
     }
   }
 
-  write(stored: Stored): void {
-    const text = JSON.stringify({ format: FORMAT, ...stored });
-    if (text === this.written) return;
+  write(stored: Omit<Stored, 'holds'>): void {
+    this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
+  }
+
+  /** They reach the file once `write` has been called. */
+  writeHolds(holds: Holds): void {
+    this.update('holds', JSON.stringify(holds));
+  }
+
+  private update(part: 'state' | 'holds', text: string): void {
+    if (text === this.wanted[part] && this.isWritten) return;
+    this.wanted[part] = text;
+    this.isWritten = false;
+    const { state, holds } = this.wanted;
+    if (state === '') return;
     this.attempt(() => {
-      writeFileSync(`${this.file}.new`, text, { mode: 0o600 });
-      renameSync(`${this.file}.new`, this.file);
-      this.written = text;
+      try {
+        this.replaceFile(holds === '{}' ? state : `${state.slice(0, -1)},"holds":${holds}}`);
+        this.isWritten = true;
+      } catch (error) {
+        // A nearly full folder may still have room for what the lock needs.
+        this.replaceFile(state);
+        throw error;
+      }
     });
+  }
+
+  private replaceFile(text: string): void {
+    writeFileSync(`${this.file}.new`, text, { mode: 0o600 });
+    renameSync(`${this.file}.new`, this.file);
   }
 
   private removeEarlierLogins(): void {

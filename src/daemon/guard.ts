@@ -9,6 +9,7 @@ import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
 import { log } from '../log.ts';
 import { controlsOf } from './controls.ts';
+import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
 import { reportMissingProtocols } from './protocols.ts';
@@ -67,6 +68,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   for (const follower of [...wantFollowers(parts), (step: Step) => keepFresh(step, parts), onStep]) {
     loop.follow(follower);
   }
+  const leaveHolds = keepHolds(stored?.holds ?? {}, parts, loop);
   const begin = (runs: FoundRun[]): void => {
     const { settings } = config.current;
     const world = {
@@ -100,6 +102,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
         parts.commands.idle(PATIENCE_MS.stop),
       ];
       await atMost(PATIENCE_MS.stop, Promise.all(looseEnds));
+      leaveHolds();
     },
   };
 }

@@ -2,6 +2,7 @@
 import { askForSleep } from '../adapters/logind/sleep-actions.ts';
 import { pingWatchdog } from '../adapters/systemd.ts';
 import type { Effect } from '../core/effects.ts';
+import { stepsOf } from '../core/idle/steps.ts';
 import { COVER_TEXT, shieldText } from '../core/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { showGreeter } from '../lockers/greeters.ts';
@@ -87,6 +88,10 @@ export function wantFollowers(parts: Parts): Follower[] {
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),
     ({ wants }) => screenSaver.setWanted(wants.screenSaverName),
+    ({ wants, state }) =>
+      screenSaver.setAudioWanted(
+        wants.screenSaverName && stepsOf(state.world.settings).some((step) => step.inhibitors === 'all'),
+      ),
     ({ wants }) => screenSaver.setActive(wants.lockedHint),
   ];
 }

@@ -1,75 +1,116 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
+import { describeInhibitor, describeSleepInhibitor } from '../inhibitor-text.ts';
+import { type InhibitName, SCREEN_SAVER } from './names.ts';
 
-const MAX_INHIBITORS = { perClient: 64, total: 256 };
-const LAST_COOKIE = 2 ** 31 - 1;
+export const MAX_INHIBITORS = { perClient: 64, total: 256 };
+export const LAST_COOKIE = 2 ** 31 - 1;
 
-interface Client {
-  held: Map<number, SortedInhibitor>;
-  stopWatching(): void;
+/** A call of Inhibit that was granted. This is a stored format: add fields, never change them. */
+export interface Grant {
+  cookie: number;
+  /** The caller's unique name on the bus. */
+  sender: string;
+  name: InhibitName;
+  who: string;
+  why: string;
+}
+
+interface Held {
+  grant: Grant;
+  inhibitor: SortedInhibitor;
+  /** An earlier daemon granted it, so its end may have gone unheard. */
+  isInherited: boolean;
+}
+
+function heldFor(grant: Grant, isInherited: boolean): Held {
+  const inhibitor =
+    grant.name === SCREEN_SAVER
+      ? describeInhibitor('application', grant.who, grant.why)
+      : describeSleepInhibitor(grant.who, grant.why);
+  return { grant: { ...grant, who: inhibitor.who, why: inhibitor.why }, inhibitor, isInherited };
+}
+
+function isSameRequest(one: Grant, other: Grant): boolean {
+  return (['sender', 'name', 'who', 'why'] as const).every((field) => one[field] === other[field]);
 }
 
 /** The inhibitors that applications hold. Each belongs to one bus connection and ends with it. */
 export class CookieJar {
-  private readonly clients = new Map<string, Client>();
-  // Clients still hold cookies of an earlier daemon, which must not match the new ones.
+  private held: Held[] = [];
+  /** How to stop watching each sender. */
+  private readonly watches = new Map<string, () => void>();
+  // Clients may hold cookies that an earlier daemon did not pass on, which must not match the new ones.
   private lastCookie = Math.floor(Math.random() * LAST_COOKIE);
 
   constructor(
-    private readonly bus: Bus,
+    private readonly bus: Pick<Bus, 'watchOwner'>,
     private readonly onChange: (list: SortedInhibitor[]) => void,
   ) {}
 
-  add(sender: string, inhibitor: SortedInhibitor): number {
-    const heldBySender = this.clients.get(sender)?.held.size ?? 0;
-    if (heldBySender >= MAX_INHIBITORS.perClient || this.list().length >= MAX_INHIBITORS.total) {
+  get grants(): Grant[] {
+    return this.held.map(({ grant }) => grant);
+  }
+
+  add(request: Omit<Grant, 'cookie'>): number {
+    const added = heldFor({ ...request, cookie: this.nextCookie() }, false);
+    // Whoever asks for the same thing anew has most likely ended the old one while no daemon listened.
+    const stale = this.held.find(
+      ({ grant, isInherited }) => isInherited && isSameRequest(grant, added.grant),
+    );
+    const kept = this.held.filter((each) => each !== stale);
+    const heldBySender = kept.filter(({ grant }) => grant.sender === request.sender).length;
+    if (heldBySender >= MAX_INHIBITORS.perClient || kept.length >= MAX_INHIBITORS.total) {
       throw new BusError(
         'org.freedesktop.DBus.Error.LimitsExceeded',
         `At most ${MAX_INHIBITORS.perClient} inhibitors per client and ${MAX_INHIBITORS.total} in all`,
       );
     }
-    // Never 0, which the desktop portal takes for "none".
-    this.lastCookie = (this.lastCookie % LAST_COOKIE) + 1;
-    const cookie = this.lastCookie;
-    (this.clients.get(sender) ?? this.admit(sender)).held.set(cookie, inhibitor);
-    this.onChange(this.list());
-    return cookie;
+    this.hold([...kept, added]);
+    return added.grant.cookie;
+  }
+
+  /** Takes on what an earlier daemon granted. Those whose senders have left end a moment later. */
+  inherit(grants: Grant[]): void {
+    this.hold([...this.held, ...grants.map((grant) => heldFor(grant, true))]);
   }
 
   /** A cookie that nobody holds is no error: its owner may have got it before the daemon restarted. */
   remove(sender: string, cookie: number): void {
-    const client = this.clients.get(sender);
-    if (client?.held.delete(cookie)) {
-      if (client.held.size === 0) this.forget(sender);
-      this.onChange(this.list());
-    } else if ([...this.clients.values()].some(({ held }) => held.has(cookie))) {
+    if (this.held.some(({ grant }) => grant.cookie === cookie && grant.sender !== sender)) {
       throw new BusError('org.freedesktop.DBus.Error.AccessDenied', 'Only its owner can end an inhibitor');
     }
+    this.drop((grant) => grant.cookie === cookie);
   }
 
-  clear(): void {
-    if (this.clients.size === 0) return;
-    for (const sender of [...this.clients.keys()]) this.forget(sender);
-    this.onChange([]);
+  drop(which: (grant: Grant) => boolean): void {
+    const kept = this.held.filter(({ grant }) => !which(grant));
+    if (kept.length < this.held.length) this.hold(kept);
   }
 
-  private admit(sender: string): Client {
+  private nextCookie(): number {
+    // Never 0, which the desktop portal takes for "none".
+    do this.lastCookie = (this.lastCookie % LAST_COOKIE) + 1;
+    while (this.held.some(({ grant }) => grant.cookie === this.lastCookie));
+    return this.lastCookie;
+  }
+
+  private hold(held: Held[]): void {
+    this.held = held;
+    const senders = new Set(held.map(({ grant }) => grant.sender));
+    for (const [sender, stopWatching] of this.watches) {
+      if (senders.has(sender)) continue;
+      this.watches.delete(sender);
+      stopWatching();
+    }
+    for (const sender of senders) if (!this.watches.has(sender)) this.watch(sender);
+    this.onChange(this.held.map(({ inhibitor }) => inhibitor));
+  }
+
+  private watch(sender: string): void {
     const stopWatching = this.bus.watchOwner(sender, (owner) => {
-      if (owner) return;
-      this.forget(sender);
-      this.onChange(this.list());
+      if (!owner) this.drop((grant) => grant.sender === sender);
     });
-    const client = { held: new Map<number, SortedInhibitor>(), stopWatching };
-    this.clients.set(sender, client);
-    return client;
-  }
-
-  private forget(sender: string): void {
-    this.clients.get(sender)?.stopWatching();
-    this.clients.delete(sender);
-  }
-
-  private list(): SortedInhibitor[] {
-    return [...this.clients.values()].flatMap(({ held }) => [...held.values()]);
+    this.watches.set(sender, stopWatching);
   }
 }

@@ -1,17 +1,8 @@
 import type { SortedInhibitor } from '../../core/status.ts';
-import { log } from '../../log.ts';
-import { printable } from '../../text.ts';
-import { type Bus, DBUS } from '../bus/client.ts';
-import { DISCONNECTED } from '../bus/connection.ts';
-import { type Method, serve } from '../bus/service.ts';
-import { describeInhibitor } from '../inhibitor-text.ts';
-import { readProc } from '../processes.ts';
-import { CookieJar } from './cookies.ts';
-
-const NAME = 'org.freedesktop.ScreenSaver';
-/** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */
-const WAIT_IN_QUEUE = 0;
-const QUEUED = 2;
+import type { Bus } from '../bus/client.ts';
+import { serve } from '../bus/service.ts';
+import { Inhibitions } from './inhibitions.ts';
+import { type InhibitName, NameClaim, POWER_MANAGEMENT, SCREEN_SAVER } from './names.ts';
 
 export interface ScreenSaverHandlers {
   inhibitors(list: SortedInhibitor[]): void;
@@ -20,54 +11,34 @@ export interface ScreenSaverHandlers {
 }
 
 export interface ScreenSaver {
-  /** Asks for the bus name or gives it up. Giving it up ends all inhibitors, as their owners no longer can. */
+  inhibitions: Pick<Inhibitions, 'granted' | 'offer'>;
+  /** Asks for the bus name or gives it up. Giving it up ends its inhibitors, as their owners no longer can. */
   setWanted(wanted: boolean): void;
+  /** The same for org.freedesktop.PowerManagement. */
+  setAudioWanted(wanted: boolean): void;
   setActive(active: boolean): void;
 }
 
-async function ownerOfName(bus: Bus): Promise<string> {
-  try {
-    const [pid] = await bus.call(DBUS, 'GetConnectionUnixProcessID', 's', [NAME]);
-    return `${printable(readProc(Number(pid), 'comm').trim()) || 'a program'} (pid ${pid})`;
-  } catch {
-    return 'another program';
-  }
-}
-
-function requestName(bus: Bus): void {
-  bus.request(DBUS, 'RequestName', 'su', [NAME, WAIT_IN_QUEUE], {}, async (error, [outcome]) => {
-    if (error && error.code !== DISCONNECTED) log.warn(`Cannot serve ${NAME}: ${error.message}`);
-    if (outcome !== QUEUED) return;
-    log.warn(
-      `${NAME} is owned by ${await ownerOfName(bus)}, so applications send their inhibitors there; ` +
-        'taking the name when it is free',
-    );
-  });
-}
-
-function inhibitMethods(cookies: CookieJar): Record<string, Method> {
-  return {
-    Inhibit: {
-      in: { application_name: 's', reason_for_inhibit: 's' },
-      out: { cookie: 'u' },
-      run: ([who, why], sender) =>
-        cookies.add(sender, describeInhibitor('application', String(who), String(why))),
-    },
-    UnInhibit: { in: { cookie: 'u' }, run: ([cookie], sender) => cookies.remove(sender, Number(cookie)) },
-  };
-}
-
-/** Serves org.freedesktop.ScreenSaver. Nothing on it unlocks. */
+/** Serves org.freedesktop.ScreenSaver, and the inhibiting part of PowerManagement. Nothing on them unlocks. */
 export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): ScreenSaver {
-  const cookies = new CookieJar(bus, (list) => handlers.inhibitors(list));
-  let wanted = false;
+  const inhibitions = new Inhibitions(bus, (list) => handlers.inhibitors(list));
+  const claim = (name: InhibitName): NameClaim =>
+    new NameClaim(bus, name, (owned) => inhibitions.settle(name, owned));
+  const screenSaver = claim(SCREEN_SAVER);
+  const powerManagement = claim(POWER_MANAGEMENT);
   let activeSince: number | null = null;
 
+  serve(bus, {
+    paths: ['/org/freedesktop/PowerManagement/Inhibit'],
+    interface: `${POWER_MANAGEMENT}.Inhibit`,
+    methods: inhibitions.methodsAt(POWER_MANAGEMENT),
+    signals: {},
+  });
   const emit = serve(bus, {
     paths: ['/org/freedesktop/ScreenSaver', '/ScreenSaver'],
-    interface: NAME,
+    interface: SCREEN_SAVER,
     methods: {
-      ...inhibitMethods(cookies),
+      ...inhibitions.methodsAt(SCREEN_SAVER),
       Lock: { run: () => handlers.lock() },
       SimulateUserActivity: { run: () => handlers.activity() },
       GetActive: { out: { active: 'b' }, run: () => activeSince !== null },
@@ -87,24 +58,14 @@ export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): Scree
     signals: { ActiveChanged: { active: 'b' } },
   });
 
-  bus.onSignal(DBUS, 'NameAcquired', () => log.info(`Serving ${NAME}`), NAME);
-  bus.onConnect(() => {
-    cookies.clear();
-    if (wanted) requestName(bus);
-  });
-
   return {
-    setWanted(value: boolean): void {
-      if (value === wanted) return;
-      wanted = value;
-      if (wanted) requestName(bus);
-      // Calls that were already on their way arrive before this reply.
-      else bus.request(DBUS, 'ReleaseName', 's', [NAME], {}, () => cookies.clear());
-    },
+    inhibitions,
+    setWanted: (wanted) => screenSaver.setWanted(wanted),
+    setAudioWanted: (wanted) => powerManagement.setWanted(wanted),
     setActive(active: boolean): void {
       if (active === (activeSince !== null)) return;
       activeSince = active ? Date.now() : null;
-      if (wanted) emit('ActiveChanged', [active]);
+      if (screenSaver.wanted) emit('ActiveChanged', [active]);
     },
   };
 }

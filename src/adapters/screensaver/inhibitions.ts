@@ -1,0 +1,71 @@
+// Which inhibitors applications hold, as names, connections and daemons come and go.
+import type { SortedInhibitor } from '../../core/status.ts';
+import { type Bus, DBUS } from '../bus/client.ts';
+import type { Method } from '../bus/service.ts';
+import { CookieJar, type Grant } from './cookies.ts';
+import type { InhibitName } from './names.ts';
+
+/** A stored format: add fields, never change them. */
+export interface Granted {
+  /** The bus's id. A restarted bus gives the same unique names to other programs. */
+  bus: string;
+  grants: Grant[];
+}
+
+export class Inhibitions {
+  private readonly cookies: CookieJar;
+  private busId = '';
+  /** An earlier daemon's, until it is known whether their owners can end them here. */
+  private offered: Granted = { bus: '', grants: [] };
+
+  constructor(bus: Bus, onChange: (list: SortedInhibitor[]) => void) {
+    this.cookies = new CookieJar(bus, onChange);
+    bus.onConnect(() => {
+      this.cookies.drop(() => true);
+      // Asked before any name is, so it is also answered first.
+      bus.request(DBUS, 'GetId', '', [], {}, (error, [id]) => {
+        this.busId = error ? '' : String(id);
+      });
+    });
+  }
+
+  /** What a successor should be offered. */
+  get granted(): Granted {
+    const { grants } = this.cookies;
+    if (grants.length === 0) return this.offered;
+    return { bus: this.busId, grants: [...grants, ...this.offeredOnThisBus()] };
+  }
+
+  offer(granted: Granted): void {
+    this.offered = granted;
+  }
+
+  /** Without the name we would never hear of an inhibitor's end. */
+  settle(name: InhibitName, owned: boolean): void {
+    const isHere = (grant: Grant): boolean => grant.name === name;
+    const inherited = owned ? this.offeredOnThisBus().filter(isHere) : [];
+    const wasOffered = this.offered.grants.some(isHere);
+    this.offered = { ...this.offered, grants: this.offered.grants.filter((grant) => !isHere(grant)) };
+    // Inheriting none is reported too, so that the refused ones are not passed on.
+    if (wasOffered) this.cookies.inherit(inherited);
+    if (!owned) this.cookies.drop(isHere);
+  }
+
+  methodsAt(name: InhibitName): Record<string, Method> {
+    return {
+      Inhibit: {
+        in: { application_name: 's', reason_for_inhibit: 's' },
+        out: { cookie: 'u' },
+        run: ([who, why], sender) => this.cookies.add({ sender, name, who: String(who), why: String(why) }),
+      },
+      UnInhibit: {
+        in: { cookie: 'u' },
+        run: ([cookie], sender) => this.cookies.remove(sender, Number(cookie)),
+      },
+    };
+  }
+
+  private offeredOnThisBus(): Grant[] {
+    return this.busId !== '' && this.offered.bus === this.busId ? this.offered.grants : [];
+  }
+}

@@ -1,0 +1,70 @@
+// The bus names at which applications inhibit.
+import { log } from '../../log.ts';
+import { printable } from '../../text.ts';
+import { type Bus, DBUS } from '../bus/client.ts';
+import { DISCONNECTED } from '../bus/connection.ts';
+import { readProc } from '../processes.ts';
+
+export const SCREEN_SAVER = 'org.freedesktop.ScreenSaver';
+/** Chromium tells of audio only here, and only if the name has an owner. */
+export const POWER_MANAGEMENT = 'org.freedesktop.PowerManagement';
+
+export type InhibitName = typeof SCREEN_SAVER | typeof POWER_MANAGEMENT;
+
+/** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */
+const WAIT_IN_QUEUE = 0;
+const OUTCOME = { owner: 1, queued: 2 };
+
+async function ownerOf(bus: Bus, name: InhibitName): Promise<string> {
+  try {
+    const [pid] = await bus.call(DBUS, 'GetConnectionUnixProcessID', 's', [name]);
+    return `${printable(readProc(Number(pid), 'comm').trim()) || 'a program'} (pid ${pid})`;
+  } catch {
+    return 'another program';
+  }
+}
+
+/** Holds a name while it is wanted and free. */
+export class NameClaim {
+  private wish: boolean | undefined;
+
+  /** `onSettled` tells, in wire order with calls, whether a new wish has left the name with us. */
+  constructor(
+    private readonly bus: Bus,
+    private readonly name: InhibitName,
+    private readonly onSettled: (owned: boolean) => void,
+  ) {
+    bus.onSignal(DBUS, 'NameAcquired', () => log.info(`Serving ${name}`), name);
+    bus.onConnect(() => {
+      if (this.wish) this.request();
+    });
+  }
+
+  get wanted(): boolean {
+    return this.wish === true;
+  }
+
+  setWanted(wanted: boolean): void {
+    const before = this.wish;
+    if (wanted === before) return;
+    this.wish = wanted;
+    if (wanted) this.request();
+    // Calls that were already on their way arrive before this reply.
+    else if (before) this.bus.request(DBUS, 'ReleaseName', 's', [this.name], {}, () => this.onSettled(false));
+    else this.onSettled(false);
+  }
+
+  private request(): void {
+    const { bus, name } = this;
+    bus.request(DBUS, 'RequestName', 'su', [name, WAIT_IN_QUEUE], {}, async (error, [outcome]) => {
+      if (error?.code === DISCONNECTED) return;
+      if (error) log.warn(`Cannot serve ${name}: ${error.message}`);
+      this.onSettled(outcome === OUTCOME.owner);
+      if (outcome !== OUTCOME.queued) return;
+      log.warn(
+        `${name} is owned by ${await ownerOf(bus, name)}, so applications send their inhibitors there; ` +
+          'taking the name when it is free',
+      );
+    });
+  }
+}

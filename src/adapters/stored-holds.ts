@@ -1,0 +1,42 @@
+// What holds off idleness, as one daemon stores it for the next.
+import { type Grant, LAST_COOKIE, MAX_INHIBITORS } from './screensaver/cookies.ts';
+import type { Granted } from './screensaver/inhibitions.ts';
+import { POWER_MANAGEMENT, SCREEN_SAVER } from './screensaver/names.ts';
+
+/** A stored format: add fields, never change them. Times are in milliseconds since the epoch. */
+export interface Holds {
+  /** `until` is null for a pause without end. */
+  pause?: { until: number | null };
+  inhibitors?: Granted;
+  /** When the daemon stopped. A crash leaves none. */
+  stopped?: number;
+}
+
+/** The bus would refuse to watch anything else, and that costs the connection. */
+const UNIQUE_NAME = /^(?=.{1,255}$):[\w-]+(\.[\w-]+)+$/;
+
+function isGrant(value: Partial<Grant> | null): boolean {
+  const { cookie = 0, sender, name, who, why } = value ?? {};
+  return (
+    Number.isInteger(cookie) &&
+    cookie > 0 &&
+    cookie <= LAST_COOKIE &&
+    (name === SCREEN_SAVER || name === POWER_MANAGEMENT) &&
+    [sender, who, why].every((text) => typeof text === 'string') &&
+    UNIQUE_NAME.test(sender ?? '')
+  );
+}
+
+/** Leaves out whatever has the wrong form: the screen then locks sooner, never later. */
+export function parseHolds(value: unknown): Holds {
+  const { pause, inhibitors, stopped } = (value ?? {}) as Holds;
+  const holds: Holds = {};
+  if (pause && (pause.until === null || Number.isSafeInteger(pause.until)))
+    holds.pause = { until: pause.until };
+  if (stopped !== undefined) holds.stopped = Number.isSafeInteger(stopped) ? stopped : 0;
+  if (typeof inhibitors?.bus === 'string' && Array.isArray(inhibitors.grants)) {
+    const grants = inhibitors.grants.filter(isGrant).slice(0, MAX_INHIBITORS.total);
+    holds.inhibitors = { bus: inhibitors.bus, grants };
+  }
+  return holds;
+}

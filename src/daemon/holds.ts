@@ -1,0 +1,61 @@
+// Carries a pause and applications' inhibitors from one daemon to the next.
+import type { Holds } from '../adapters/stored-holds.ts';
+import { MAX_SECONDS } from '../config/duration.ts';
+import type { Loop } from './loop.ts';
+import type { Parts } from './parts.ts';
+
+/** An inhibitor that ends while no daemon runs would hold for good, and a longer gap makes that too likely. */
+const LONGEST_GAP_MS = 60_000;
+/** However fast inhibitors come and go, they are written no more often than this. */
+const WRITE_INTERVAL_MS = 100;
+
+function restore({ pause, inhibitors, stopped }: Holds, { screenSaver }: Parts, loop: Loop): void {
+  const now = Date.now();
+  if (inhibitors && Math.abs(now - (stopped ?? now)) <= LONGEST_GAP_MS)
+    screenSaver.inhibitions.offer(inhibitors);
+  if (!pause || (pause.until !== null && pause.until <= now)) return;
+  const seconds = pause.until === null ? 0 : Math.min((pause.until - now) / 1000, MAX_SECONDS);
+  loop.dispatch({ type: 'pause', seconds });
+}
+
+/** Runs `work` at once, or if it has just run, once more when the interval is over. */
+function throttled(work: () => void): () => void {
+  let last = Number.NEGATIVE_INFINITY;
+  let timer: NodeJS.Timeout | undefined;
+  const run = (): void => {
+    timer = undefined;
+    last = performance.now();
+    work();
+  };
+  return () => {
+    const wait = last + WRITE_INTERVAL_MS - performance.now();
+    if (timer) return;
+    if (wait > 0) timer = setTimeout(run, wait);
+    else run();
+  };
+}
+
+/** Call it before the loop starts, and after the timers follow it. Returns what to call last at a stop. */
+export function keepHolds(inherited: Holds, parts: Parts, loop: Loop): () => void {
+  const { store, screenSaver, timers } = parts;
+  let { pause } = inherited;
+  let stopped: number | undefined;
+  const write = (): void => {
+    const { granted } = screenSaver.inhibitions;
+    store.writeHolds({ pause, ...(granted.grants.length > 0 && { inhibitors: granted, stopped }) });
+  };
+  const writeSoon = throttled(write);
+
+  restore(inherited, parts, loop);
+  write();
+  loop.follow(({ before, state, event }) => {
+    if (state.idle.pause !== before.idle.pause) {
+      pause = state.idle.pause ? { until: timers.dueAt('pause') ?? null } : undefined;
+      write();
+    } else if (event.type === 'inhibitors' && event.source === 'application') writeSoon();
+  });
+  return () => {
+    stopped = Date.now();
+    write();
+  };
+}
