@@ -97,7 +97,11 @@ export function readLayer(
   };
 
   const readInStep = (line: Line): void => {
-    if (line.type === 'malformed') {
+    if (line.type === 'malformed' && intendedStepHeader(line.text, dialect)) {
+      isDamaged = true;
+      complain(line.number, (): string => malformedMessage(line.text, dialect));
+      steps.skipToNextHeader();
+    } else if (line.type === 'malformed') {
       isDamaged = true;
       steps.reject(line.number, (): string => malformedMessage(line.text, dialect));
     } else if (line.type === 'entry' && isKey(line.key.toLowerCase())) {

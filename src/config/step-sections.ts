@@ -29,6 +29,8 @@ export class StepSectionReader {
   isInStep = false;
   hasBadName = false;
   private current: StepSection | undefined;
+  /** What `action` has said since the last header. */
+  private action: unknown;
   private readonly file: string;
   private readonly dialect: Dialect;
   private readonly complain: Complain;
@@ -44,6 +46,7 @@ export class StepSectionReader {
     const name = stepNameIn(section, this.dialect);
     this.isInStep = name !== undefined;
     this.current = undefined;
+    this.action = undefined;
     if (name === undefined) return;
     const mistake = nameMistake(name, this.dialect);
     if (mistake !== undefined) {
@@ -73,8 +76,17 @@ export class StepSectionReader {
     }
     const { value, error } = readValue(STEP_SCHEMA[key], entry.value);
     current.lines[key] = entry.number;
-    if (error !== undefined) this.reject(entry.number, (): string => `${key}: ${error}`);
+    if (key === 'action') this.action ??= value;
+    // Where a header was commented out, the step below it would otherwise replace a lock without a word.
+    const isSecondAction = key === 'action' && value !== undefined && value !== this.action;
+    const mistake = isSecondAction ? 'it has one already; remove one, or put a header between them' : error;
+    if (mistake !== undefined) this.reject(entry.number, (): string => `${key}: ${mistake}`);
     else current.values = { ...current.values, [key]: value };
+  }
+
+  /** The lines after a broken header belong to another step than the one above it. */
+  skipToNextHeader(): void {
+    this.current = undefined;
   }
 
   /** Reports a line of the present step that cannot be used. */

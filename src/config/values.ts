@@ -128,5 +128,7 @@ export function readValue(kind: Kind, text: string): Reading {
   if (text.length > MAX_VALUE_LENGTH)
     return { error: `the value is over ${MAX_VALUE_LENGTH} characters long` };
   const grammar = GRAMMARS[kind];
-  return grammar ? readByGrammar(grammar, text) : readFreeText(kind, text);
+  if (grammar) return readByGrammar(grammar, text);
+  // A reason may hold "#1", so only a mark that stands alone starts a comment.
+  return readFreeText(kind, kind === 'patterns' ? text.replace(/(^|\s)[#;](\s.*)?$/s, '').trimEnd() : text);
 }

@@ -5,6 +5,7 @@ import { type Dialect, lookUp, parseIni } from '../../src/config/ini.ts';
 import { keyNames } from '../../src/config/key-names.ts';
 import { readLayer, SECTION } from '../../src/config/layer.ts';
 import { DEFAULTS, KEYS, type Key, withDefaults } from '../../src/config/schema.ts';
+import { resolveSteps } from '../../src/config/steps.ts';
 import type { Desktop } from '../bed/desktop.ts';
 import { expect, test } from '../bed/fixture.ts';
 import { quote } from '../bed/host.ts';
@@ -100,6 +101,33 @@ test('saving an untouched panel changes no effective setting', async ({ start })
     const { lines, problems, notes } = readLayer('f', saved, 'wayfire');
     expect([Object.keys(lines).sort(), problems, notes]).toEqual([[...KEYS].sort(), [], []]);
     expect(settingsOf(saved, 'wayfire')).toEqual(settingsOf(texts[sample], 'wayfire'));
+  }
+});
+
+test('saving in WCM keeps every step, whatever its commands hold', async ({ start }) => {
+  const awkward = ['echo "#1" ##', 'grep a\\#b', 'printf "a\\n" \\', 'a\\\\', 'a=b; [ c ]'];
+  const generated = fc.sample(freeText, { ...SAMPLES, numRuns: 200 }).map((text) => `x ${text}`.trim());
+  const commands = [...awkward, ...generated];
+  const texts = commands.map((command) => {
+    const written = command.replaceAll('#', '\\#').replace(/\\$/, '\\\\');
+    return [
+      `[screenlock_step:dim]\ntimeout = 2m # why\ncommand = ${written}\nresume = a \\\n  b`,
+      `[${SECTION.wayfire}]\nidle_warning = 10`,
+      `[ Screenlock_Step: Späte Ruhe ]\nTimeout_On_Battery = "10 min"\n; timeout = 1\nunless = ${written}`,
+      '[screenlock_step:späte ruhe] # again\naction = Suspend\n',
+    ].join('\n');
+  });
+  const stepsOf = (text: string) => resolveSteps([readLayer('f', text, 'wayfire').steps]).steps;
+  const answers = await ask(await start({ login: false }), 'wayfire', ['screenlock_step:dim/command'], texts);
+  for (const [sample, [real, saved]] of answers.entries()) {
+    const command = commands[sample];
+    expect(real).toBe(command);
+    expect(stepsOf(texts[sample])).toMatchObject([
+      { name: 'dim', timeout: 120, command, resume: 'a   b' },
+      { name: 'Späte Ruhe', timeout: 0, timeout_on_battery: 600, action: 'suspend', unless: command },
+    ]);
+    expect(saved).toContain('idle_4_resume');
+    expect(new Set(stepsOf(saved))).toEqual(new Set(stepsOf(texts[sample])));
   }
 });
 

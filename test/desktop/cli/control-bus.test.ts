@@ -27,6 +27,8 @@ test('the interface can be introspected, and signals each change', async ({ desk
     ['Pause', 'method', 'u', '-'],
     ['RestartLocker', 'method', 's', '-'],
     ['Resume', 'method', '-', '-'],
+    ['RunStep', 'method', 's', '-'],
+    ['TogglePause', 'method', 'u', '-'],
     ['StatusChanged', 'signal', 's', '-'],
   ]);
 

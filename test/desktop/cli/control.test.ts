@@ -44,6 +44,7 @@ test('status tells the phase, the locker, why, the timeout, who inhibits and wha
     ['Locker', 'swaylock'],
     ['Idle lock', 'after 10 min'],
     ['Inhibited by', 'player'],
+    ['Step', 'idle_lock_timeout'],
     ['Config', `${HOME}/${CONFIG_FILE}`],
     ['Session', `${desktop.sessionId} on ${desktop.env.WAYLAND_DISPLAY}`],
     ['Last failure', expect.stringContaining('swaylock')],
@@ -164,7 +165,9 @@ test('without a daemon every command says so in one line', async ({ desktop }) =
     'lock',
     'lock --wait',
     'pause',
+    'pause --toggle',
     'resume',
+    'run-step dim',
     'restart-locker',
   ])
     expect(await desktop.run(`screenlockctl ${command}`), command).toMatchObject({

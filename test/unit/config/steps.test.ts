@@ -142,6 +142,15 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
     expect(namesOf(save(NAP))).toEqual(['nap']);
   });
 
+  test.for([
+    ['unclosed', NAP.replace(']', ''), /^4: cannot read .*did you mean/],
+    ['commented out', `#${NAP}`, /^6: step "lock": action: it has one already/],
+  ] as const)('the step under a header that is %s does not replace the lock above it', ([, nap, problem]) => {
+    const loaded = editor()(LOCK, nap);
+    expect(loaded.settings.steps).toMatchObject([{ action: 'lock' }]);
+    expect(problemsOf(loaded)).toEqual([expect.stringMatching(problem)]);
+  });
+
   test('a file that cannot be read keeps its steps', () => {
     const save = editor();
     save(LOCK);
@@ -303,6 +312,11 @@ describe('steps from the system defaults', () => {
   test('a mistake in turning one off does not leave it on', () => {
     expect(load('action = suspend', 'timout = never').settings.steps).toEqual([]);
   });
+});
+
+test('ignore_inhibitors may end in a comment, and hold a #', () => {
+  const { values } = readBody('keyfile', 'ignore_inhibitors = "steam, *:Track #1" # games');
+  expect(values).toEqual({ ignore_inhibitors: 'steam, *:Track #1' });
 });
 
 test('a header that wf-config does not see gets a note', () => {
