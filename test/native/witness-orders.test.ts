@@ -181,6 +181,32 @@ describe('unlock', () => {
   });
 });
 
+describe('await-input', () => {
+  const [SEAT, DEVICE] = [20, 21];
+
+  test.each([
+    { device: 'pointer', request: 0, quiet: [0, 1, 5], input: 2 },
+    { device: 'pointer', request: 0, quiet: [], input: 4 },
+    { device: 'keyboard', request: 1, quiet: [1, 2, 4, 5], input: 3 },
+    { device: 'touch', request: 2, quiet: [3], input: 0 },
+  ])('tells once of event $input of a $device, and of no other', async ({ request, quiet, input }) => {
+    const witness = await Witness.start();
+    const locker = await witness.lock();
+    const event = (opcode: number) => all(wire.header(DEVICE, opcode, 12), Buffer.from('keys'));
+    const id = Buffer.from(Uint32Array.of(DEVICE).buffer);
+    await locker.request(wire.bind(9, 'wl_seat', SEAT), wire.header(SEAT, request, 12), id);
+    await locker.event(event(input));
+    await witness.order('await-input');
+    await witness.stands('locked 0');
+    await locker.event(chatter(), ...quiet.map(event));
+    await witness.stands('locked 0');
+    await locker.event(event(input), event(input));
+    expect(await witness.controller.line()).toBe('input');
+    await witness.says('locked 0');
+    await witness.stands('locked 0');
+  });
+});
+
 describe('dismiss', () => {
   test('serves the held and the waiting until they leave, and nobody else', async () => {
     const witness = await Witness.start();

@@ -6,20 +6,12 @@ import { quote } from '../../bed/host.ts';
 import { Diary, HOUR } from '../support/diary.ts';
 import { inhibit } from '../support/idle-clients.ts';
 import { addOutput, removeOutput } from '../support/locker-faults.ts';
+import { keepTyping, waitForPower } from '../support/steps.ts';
 
 async function darken(desktop: Desktop): Promise<void> {
   await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
   await desktop.waitForLockedHint(true);
   await desktop.waitForScreen('off');
-}
-
-/** Input without a pause, so that a slow look cannot miss the lit screen. */
-const keepTyping = (desktop: Desktop) => desktop.spawn("sh -c 'while wtype -k Shift_R; do sleep 0.2; done'");
-
-async function waitForPower(desktop: Desktop, wanted: boolean[]): Promise<void> {
-  const powers = async () =>
-    JSON.parse(await desktop.user('swaymsg -t get_outputs')).map(({ power }) => power);
-  await waitFor(`the outputs' power to be ${wanted}`, powers, (found) => `${found}` === `${wanted}`);
 }
 
 /** Once powered on, headless sway answers no screenshot until something is drawn, whoever switched it. */

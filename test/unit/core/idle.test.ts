@@ -4,30 +4,58 @@ import type { Event } from '../../../src/core/events.ts';
 import { Core } from './drive.ts';
 
 const DIM = { idle_1_timeout: 30, idle_1_command: 'dim', idle_1_resume: 'undim' };
-const inhibit = (count: number): Event => ({
+const inhibit = (count: number, kind = 'screen', who = 'player'): Event => ({
   type: 'inhibitors',
   source: 'application',
-  inhibitors: Array(count).fill({ source: 'application', who: 'player', why: 'film' }),
+  inhibitors: Array(count).fill({ source: 'application', who, why: 'film', kind }),
 });
+const lastingly = (core: Core, event: Event) => core.send(event).pass('inhibited all', 'inhibited screen');
 
 test('the end of the last inhibitor starts every countdown afresh', () => {
   const core = new Core({ idle_lock_timeout: 60 });
   const [spent] = core.wants.idleWatches;
-  expect(core.send(inhibit(1), { type: 'idled', id: spent?.id ?? '' }).wants.idleWatches).toEqual([]);
+  expect(lastingly(core, inhibit(1)).send({ type: 'idled', id: spent?.id ?? '' }).wants.idleWatches).toEqual(
+    [],
+  );
   expect(core.send(inhibit(0)).phase).toBe('unlocked');
   expect(core.idleFor(60).phase).toBe('starting');
 });
 
+test('an inhibitor that ends within a second leaves the countdown alone, and only delays what is due', () => {
+  const core = new Core({ idle_lock_timeout: 60 });
+  const { idleWatches } = core.wants;
+  expect(core.send(inhibit(1)).wants.idleWatches).toEqual(idleWatches);
+  expect([core.timerMs('inhibited screen'), core.idleFor(60).phase]).toEqual([1000, 'unlocked']);
+  expect(core.send(inhibit(0)).phase).toBe('starting');
+});
+
+test('audio holds off a timed action and the hint, but not the lock', () => {
+  const core = lastingly(new Core({ ...DIM, idle_lock_timeout: 60 }), inhibit(1, 'audio')).idleFor(60);
+  expect([core.phase, core.commands, core.wants.idleHint]).toEqual(['starting', [], false]);
+});
+
+test('ignore_inhibitors applies to those that are held already', () => {
+  const core = lastingly(new Core({ idle_lock_timeout: 60 }), inhibit(1));
+  core.send({ type: 'settings', settings: { ...core.state.world.settings, ignore_inhibitors: 'Play*' } });
+  expect(core.idleFor(60).phase).toBe('starting');
+});
+
 test('inhibit_limit outlasts an inhibitor, with a warning of the full length, but not a pause', () => {
-  const core = new Core({ idle_lock_timeout: 20, idle_warning: 30, inhibit_limit: 3600 }).send(inhibit(1));
+  const core = lastingly(
+    new Core({ idle_lock_timeout: 20, idle_warning: 30, inhibit_limit: 3600 }),
+    inhibit(1),
+  );
+  const toTheEnd = () => core.idleFor(3600).pass('step idle_lock_timeout').phase;
   expect([core.idleFor(3569).wants.warning, core.idleFor(3570).wants.warning]).toEqual([null, 30]);
-  expect(core.send({ type: 'pause', seconds: 0 }).idleFor(3600).phase).toBe('unlocked');
-  expect(core.send({ type: 'resume' }).idleFor(3600).phase).toBe('starting');
+  core.send({ type: 'pause', seconds: 0 });
+  expect(toTheEnd()).toBe('unlocked');
+  core.send({ type: 'resume' });
+  expect(toTheEnd()).toBe('starting');
 });
 
 test('an inhibitor that begins during idleness clears IdleHint', () => {
   const core = new Core(DIM).idleFor(30);
-  expect([core.wants.idleHint, core.send(inhibit(1)).wants.idleHint]).toEqual([true, false]);
+  expect([core.wants.idleHint, lastingly(core, inhibit(1)).wants.idleHint]).toEqual([true, false]);
 });
 
 const MOVES: Record<string, (core: Core) => unknown> = {
@@ -35,6 +63,9 @@ const MOVES: Record<string, (core: Core) => unknown> = {
   long: (core) => core.idleFor(600),
   input: (core) => core.input(),
   inhibit: (core) => core.send(inhibit(1)),
+  last: (core) => core.pass('inhibited all', 'inhibited screen'),
+  warned: (core) => core.pass('step idle_lock_timeout'),
+  byHand: (core) => core.send({ type: 'run-step', name: 'idle_1' }),
   release: (core) => core.send(inhibit(0)),
   pause: (core) => core.send({ type: 'pause', seconds: 5 }),
   unpause: (core) => core.pass('pause'),
@@ -43,7 +74,7 @@ const MOVES: Record<string, (core: Core) => unknown> = {
   reload: (core) => core.send({ type: 'settings', settings: core.state.world.settings }),
   sleep: (core) => core.send({ type: 'sleep', delayMs: 5000 }, { type: 'wake' }),
   confirm: (core) => core.confirm(),
-  unlock: (core) => core.exit('clean'),
+  unlock: (core) => core.end('unlocked'),
 };
 
 test('in any history, an action and its undoing alternate, and only a locked screen is dark', () => {

@@ -1,0 +1,128 @@
+// Named steps, at their real times.
+import { describe, expect, test } from 'vitest';
+import { loadConfig } from '../../../src/config/load.ts';
+import { stepStatuses } from '../../../src/core/idle/verdicts.ts';
+import { idleView } from '../../../src/core/state.ts';
+import { exampleIn } from '../../desktop/support/manual.ts';
+import { newHome, put } from '../config/helpers.ts';
+import { Core, SLEEP } from './drive.ts';
+
+function coreWith(text: string): Core {
+  const { env, config } = newHome();
+  put(config, text);
+  const { settings, problems } = loadConfig({ env });
+  expect(problems).toEqual([]);
+  return new Core(settings);
+}
+
+const statusOf = ({ state }: Core, name: string) =>
+  stepStatuses(state.idle, idleView(state.lock, state.world)).find((step) => step.name === name);
+const answerUnless = (core: Core, holds: boolean) =>
+  core.send({ type: 'unless-answered', serial: core.of('ask-unless').at(-1)?.serial ?? 0, holds });
+const answerSleep = (core: Core, refusal: string | null) =>
+  core.send({ type: 'sleep-answered', serial: core.of('ask-sleep').at(-1)?.serial ?? 0, refusal });
+const play = (core: Core, kind: 'audio' | 'screen') =>
+  core
+    .send({
+      type: 'inhibitors',
+      source: 'application',
+      inhibitors: [{ source: 'application', who: 'web', why: kind, kind }],
+    })
+    .pass('inhibited all', 'inhibited screen');
+const UNPLUG = { type: 'battery', onBattery: true } as const;
+
+describe("the manual's laptop", () => {
+  const laptop = () => coreWith(exampleIn('idle.md', 'A laptop'));
+  const timesOf = (core: Core) => {
+    const times: Record<string, number> = {};
+    for (let seconds = 10; seconds <= 900; seconds += 10) {
+      answerUnless(core.idleFor(seconds), false);
+      for (const name of ['keyboard-light', 'dim', 'screens-off', 'lock', 'suspend']) {
+        if (statusOf(core, name)?.state !== 'counting') times[name] ??= seconds;
+      }
+    }
+    return times;
+  };
+  const MAINS = { 'keyboard-light': 60, dim: 240, 'screens-off': 270, lock: 300 };
+
+  test('on mains, on battery, with music and with a film', () => {
+    expect(timesOf(laptop())).toEqual(MAINS);
+    expect(timesOf(laptop().send(UNPLUG))).toEqual({ ...MAINS, dim: 120, suspend: 600 });
+    expect(timesOf(play(laptop().send(UNPLUG), 'audio'))).toEqual({ ...MAINS, dim: 120 });
+    expect(timesOf(play(laptop().send(UNPLUG), 'screen'))).toEqual({ 'keyboard-light': 60 });
+  });
+
+  test('goes dark 10 s after a lock, also during a film, and stays dark through a lock', () => {
+    const core = play(laptop(), 'screen').lock();
+    expect([core.idleFor(9).wants.outputsDark, core.idleFor(10).wants.outputsDark]).toEqual([false, true]);
+    expect(laptop().idleFor(270).lock().wants.outputsDark).toBe(true);
+  });
+
+  test('asks again while it is docked, and locks once it is not', () => {
+    const core = answerUnless(laptop().idleFor(300), true);
+    expect([statusOf(core, 'lock')?.held_by, core.timerMs('step lock')]).toEqual([
+      ['its unless command'],
+      30_000,
+    ]);
+    expect(answerUnless(core.pass('step lock'), false).phase).toBe('starting');
+  });
+
+  test('takes no notice of an answer from before the last input', () => {
+    expect(answerUnless(laptop().idleFor(300).input(), false).phase).toBe('unlocked');
+  });
+});
+
+test('inhibit_limit caps unless, and the warning comes only when unless lets the lock', () => {
+  const general = '[General]\nidle_warning = 10\ninhibit_limit = 1h\n';
+  const core = coreWith(`${general}[Step l]\ntimeout = 60\naction = lock\nunless = x\n`);
+  expect(answerUnless(core.idleFor(50), true).wants.warning).toBeNull();
+  expect(core.idleFor(3590).wants.warning).toBe(10);
+  expect(core.pass('step l').phase).toBe('starting');
+});
+
+test('a screen-off step keeps its countdown through the lock', () => {
+  const core = coreWith('[Step off]\ntimeout = 330\naction = screen-off\n');
+  const [before] = core.wants.idleWatches;
+  expect(core.lock().wants.idleWatches).toContainEqual(before);
+});
+
+describe('a sleep action', () => {
+  const sleeper = () => coreWith('[Step s]\ntimeout = 60\naction = hibernate\nretry = 5\n');
+
+  test('is tried again while it is refused, until there is input', () => {
+    const core = answerSleep(sleeper().idleFor(60), 'busy');
+    expect([core.timerMs('step s'), statusOf(core, 's')?.held_by]).toEqual([5000, ['busy']]);
+    answerSleep(core.pass('step s'), 'busy').input().pass('step s');
+    expect(core.of('ask-sleep').map(({ action }) => action)).toEqual(['hibernate', 'hibernate']);
+  });
+
+  test('does not run in the background, by hand or by a retry', () => {
+    const core = answerSleep(sleeper().idleFor(60), 'busy').send({ type: 'active', active: false });
+    core.pass('step s').idleFor(60).send({ type: 'run-step', name: 's' });
+    expect(core.of('ask-sleep')).toHaveLength(1);
+  });
+
+  test('counts afresh when the power source changes', () => {
+    const core = sleeper();
+    const ids = () => core.wants.idleWatches.map(({ id }) => id);
+    const before = ids();
+    core.send(UNPLUG);
+    expect(ids().filter((id) => before.includes(id))).toEqual([]);
+  });
+});
+
+test('screen off by hand waits until input would be noticed, and gives up if that never comes', () => {
+  const byHand = () =>
+    coreWith('[Step off]\ntimeout = never\naction = screen-off\n').send({ type: 'run-step', name: 'off' });
+  const core = byHand();
+  expect([core.wants.outputsDark, core.idleFor(1).wants.outputsDark]).toEqual([false, true]);
+  expect(core.input().wants.outputsDark).toBe(false);
+  expect(byHand().pass('step off').idleFor(1).wants.outputsDark).toBe(false);
+});
+
+test("sleep waits for on_lock, but not past the hooks' share", () => {
+  const locked = () => new Core({ on_lock: 'x' }).send(SLEEP).confirm().pass('settle');
+  expect([locked().wants.sleepInhibitor, locked().timerMs('sleep-hook')]).toEqual([true, 2000]);
+  expect(locked().send({ type: 'hook-done' }).wants.sleepInhibitor).toBe(false);
+  expect(locked().pass('sleep-hook').wants.sleepInhibitor).toBe(false);
+});
