@@ -1,6 +1,10 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
-import { parseStored } from '../../src/adapters/memo-store.ts';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { MemoStore, parseStored, type Stored } from '../../src/adapters/memo-store.ts';
+import type { Holds } from '../../src/adapters/stored-holds.ts';
 
 // As a released daemon wrote it. Every later one must read this.
 const FORMAT_1 = `{"format":1,"memo":{"lock":{"reason":"sleep","covered":true,"run":7,"confirmed":true,
@@ -19,4 +23,63 @@ test('a damaged file is refused, and never read as unlocked', () => {
     fc.property(fc.json(), (text) => void expect(() => parseStored(text)).toThrow()),
     { seed: 1 },
   );
+});
+
+const GRANT = {
+  cookie: 5,
+  sender: ':1.42',
+  name: 'org.freedesktop.ScreenSaver',
+  who: 'a',
+  why: 'b',
+} as const;
+const HOLDS: Holds = { pause: { until: null }, inhibitors: { bus: 'f00d', grants: [GRANT] }, stopped: 1 };
+
+const withHolds = (holds: unknown): Stored => parseStored(JSON.stringify({ ...JSON.parse(FORMAT_1), holds }));
+
+test('holds of any form leave the rest readable', () => {
+  const anything = fc.jsonValue();
+  const inhibitors = fc.record({ bus: fc.constant('f00d'), grants: fc.oneof(anything, fc.array(anything)) });
+  const nearly = fc.record({
+    pause: anything,
+    stopped: anything,
+    inhibitors: fc.oneof(anything, inhibitors),
+  });
+  fc.assert(
+    fc.property(fc.oneof(anything, nearly), (holds) => {
+      expect(withHolds(holds)).toMatchObject(parseStored(FORMAT_1));
+    }),
+    { seed: 1, numRuns: 1000 },
+  );
+});
+
+test('a damaged hold is left out, and the sound ones stay', () => {
+  const damage = [
+    { cookie: 0 },
+    { cookie: 1.5 },
+    { sender: ":1.2',x" },
+    { sender: 'a.b' },
+    { name: 'x' },
+    { why: 1 },
+  ];
+  const grants = [null, ...damage.map((each) => ({ ...GRANT, ...each })), GRANT];
+  expect(withHolds({ pause: {}, inhibitors: { bus: 'f00d', grants } }).holds).toEqual({
+    inhibitors: HOLDS.inhibitors,
+  });
+});
+
+test('holds never reach the file without the state, and each part outlasts a change of the other', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'memo-store-'));
+  vi.stubEnv('XDG_RUNTIME_DIR', folder);
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    rmSync(folder, { recursive: true });
+  });
+  const store = new MemoStore({ pid: 1, start: 1 });
+  const state = parseStored(FORMAT_1);
+  store.writeHolds(HOLDS);
+  expect(store.read()).toBeNull();
+  store.write(state);
+  expect(store.read()).toEqual({ ...state, holds: HOLDS });
+  store.writeHolds({});
+  expect(store.read()).toEqual(state);
 });

@@ -11,6 +11,7 @@ import {
   waitForOwner,
   waitUntilServing,
 } from '../support/idle-clients.ts';
+import { POWER, startPlayer, waitForInhibiting } from '../support/player.ts';
 
 test('an inhibitor holds until its owner ends it or is killed, and the countdown then starts afresh', async ({
   desktop,
@@ -140,4 +141,50 @@ test('the name is held only while idleness is used, and never taken from another
   await rival.kill();
   await waitUntilServing(desktop);
   expect(await callSaver(desktop, 'GetActive')).toBe('b true');
+});
+
+test('a request to stay awake holds off a timed action but not the lock, except for a film in Firefox', async ({
+  desktop,
+}) => {
+  const diary = await Diary.start(desktop, { idle_lock_timeout: HOUR, ...action(1, HOUR) });
+  const download = await startPlayer(desktop, 'torrents', 'Active downloads', POWER);
+  const film = await startPlayer(desktop, 'firefox', 'Video abspielen', POWER);
+  await diary.change({ idle_lock_timeout: 2, ...action(1, 1) });
+  await diary.expectNoLockFor(2);
+  await diary.expectIdleLockAfter(2, () => film.stop());
+  expect(await diary.names()).toEqual(['lock']);
+  await download.stop();
+  await diary.waitFor('do1');
+});
+
+test('the name for audio is held only while a step heeds audio, and never taken from another program', async ({
+  desktop,
+}) => {
+  const diary = await Diary.start(desktop, { idle_lock_timeout: HOUR });
+  await startPlayer(desktop, 'film');
+  expect(await ownerOf(desktop, POWER)).toBe(0);
+
+  const rival = await desktop.spawn(`python3 -m dbusmock ${POWER} /Rival ${POWER}`);
+  await waitForOwner(desktop, POWER, rival.pid);
+  await diary.change(action(1, HOUR));
+  await desktop.daemon.waitForLog(new RegExp(`${POWER} is owned by python3 \\(pid ${rival.pid}\\)`));
+  expect(await ownerOf(desktop, POWER)).toBe(rival.pid);
+
+  await rival.kill();
+  await startPlayer(desktop, 'music', 'Playing audio', POWER);
+  await waitForInhibiting(desktop, 'film', 'music');
+  await diary.change(action(1, 0));
+  await waitForOwner(desktop, POWER, 0);
+  await waitForInhibiting(desktop, 'film');
+});
+
+test('ignore_inhibitors drops an application or one of its reasons, and no other', async ({ desktop }) => {
+  const ignore_inhibitors = 'Chromium, steam:*download*';
+  const diary = await Diary.start(desktop, { idle_lock_timeout: HOUR, ignore_inhibitors });
+  await startPlayer(desktop, '/usr/lib/chromium/chromium', 'Video Wake Lock');
+  await startPlayer(desktop, 'steam', 'Downloading');
+  const game = await startPlayer(desktop, 'steam', 'Playing a game');
+  await diary.change({ idle_lock_timeout: 2 });
+  await diary.expectNoLockFor(2);
+  await diary.expectIdleLockAfter(2, () => game.stop());
 });

@@ -1,0 +1,72 @@
+// Real browsers that play a local file, on the desktop of browser-tree.ts.
+import type { Desktop } from '../../bed/desktop.ts';
+import { waitFor } from '../../bed/fixture.ts';
+
+export type Medium = 'film' | 'music';
+
+/** Longer than a test may take. */
+const SECONDS = 400;
+const SOUND = `sine=r=8000:d=${SECONDS}`;
+const MEDIA: Record<Medium, { encode: string; page: string }> = {
+  film: {
+    encode:
+      `'av://lavfi:color=blue:s=320x240:r=1:d=${SECONDS}[out0];${SOUND}[out1]' --o=film.webm ` +
+      '--ovc=libvpx --oac=libopus --oacopts=compression_level=0',
+    // Chromium inhibits only for a film that fills enough of the window.
+    page: '<video src="film.webm" autoplay style="width: 100%; height: 100%"></video>',
+  },
+  music: { encode: `av://lavfi:${SOUND} --o=music.wav`, page: '<audio src="music.wav" autoplay></audio>' },
+};
+
+const FIREFOX_PREFERENCES = {
+  'media.autoplay.default': 0,
+  'browser.aboutwelcome.enabled': false,
+  'browser.preonboarding.enabled': false,
+  'browser.startup.homepage_override.mstone': 'ignore',
+  'datareporting.policy.dataSubmissionEnabled': false,
+  'extensions.autoDisableScopes': 0,
+};
+
+const CHROMIUM_FLAGS = [
+  '--disable-background-networking --disable-component-update --disable-sync --no-first-run',
+  '--ozone-platform=wayland --disable-gpu --no-sandbox --password-store=basic',
+  '--autoplay-policy=no-user-gesture-required',
+].join(' ');
+
+async function preparePage(desktop: Desktop, medium: Medium): Promise<string> {
+  // Without a sound card it makes itself a null sink.
+  await desktop.user('systemctl --user start pulseaudio');
+  await desktop.user(`mpv --really-quiet ${MEDIA[medium].encode}`);
+  await desktop.write(`${medium}.html`, MEDIA[medium].page);
+  return `${medium}.html`;
+}
+
+export async function playInFirefox(desktop: Desktop, medium: Medium, language?: 'de'): Promise<void> {
+  const preferences = Object.entries({
+    ...FIREFOX_PREFERENCES,
+    'intl.locale.requested': language ?? 'en-US',
+  });
+  const lines = preferences.map(([key, value]) => `user_pref("${key}", ${JSON.stringify(value)});\n`);
+  await desktop.write('profile/user.js', lines.join(''));
+  // A language pack applies in full from a profile's second start.
+  if (language) await desktop.user('firefox-esr --profile profile --headless --screenshot about:blank');
+  await desktop.spawn(`firefox-esr --profile profile ${await preparePage(desktop, medium)}`);
+}
+
+export async function playInChromium(desktop: Desktop, medium: Medium): Promise<void> {
+  await desktop.spawn(`chromium ${CHROMIUM_FLAGS} ${await preparePage(desktop, medium)}`);
+}
+
+/** As a media key would, but without any input. The browser stays on the bus. */
+export async function stopPlaying(desktop: Desktop): Promise<void> {
+  const player = await waitFor('a media player', () =>
+    desktop.user(`busctl --user list --acquired | grep -o '^org.mpris.MediaPlayer2[^ ]*'`),
+  );
+  await desktop.user(
+    `busctl --user call ${player} /org/mpris/MediaPlayer2 org.mpris.MediaPlayer2.Player Pause`,
+  );
+}
+
+export async function waitForReason(desktop: Desktop, reason: string): Promise<void> {
+  await desktop.daemon.waitForStatus(({ inhibitors }) => inhibitors.some(({ why }) => why === reason));
+}
