@@ -1,8 +1,9 @@
 // Locks that the compositor refuses, and outputs that come and go.
 // logind's deadline is moved out of reach, so a sleep that comes at all was not held up.
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
-import { addOutput, outputs, refuseWhileInactive, removeOutput } from '../support/locker-faults.ts';
+import { addOutput, outputs, removeOutput } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+import { refuseWhileInactive } from '../support/wayland-scripts.ts';
 
 /** Long enough for a respawn loop to show: the back-off starts at a twentieth of a second. */
 const QUIET_MS = 2000;

@@ -1,10 +1,10 @@
-// Lockers that confirm in unusual ways, or not at all.
+// Lockers other than the usual ones: hyprlock, custom and old ones, and one that no witness sees.
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
-import { causeProtocolError, MISBEHAVE, OLD_SWAYLOCK } from '../support/locker-faults.ts';
+import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
-/** Longer than a locker may take to confirm. */
+/** Longer than a locker may take to ask for the lock. */
 const PAST_DEADLINE_MS = 11_000;
 
 test('hyprlock confirms, is replaced after a crash, and obeys a permitted Unlock', async ({
@@ -29,7 +29,7 @@ test('hyprlock confirms, is replaced after a crash, and obeys a permitted Unlock
 });
 
 test.for(['exec swaylock', 'swaylock -f'])(
-  'a custom locker (%s) confirms on {ready_fd}, and is supervised',
+  'a custom locker (%s) may still use {ready_fd}, and is supervised',
   async (command, { desktop }) => {
     await desktop.write('my locker', `#!/bin/sh\n${command} --ready-fd "\${1#--tell=}"\n`, '755');
     await desktop.daemon.start({
@@ -48,8 +48,9 @@ test.for(['exec swaylock', 'swaylock -f'])(
   },
 );
 
-test('swaylock before 1.8 is confirmed through -f, and is supervised', async ({ desktop }) => {
-  await desktop.lockers.wrap('swaylock', OLD_SWAYLOCK.body, OLD_SWAYLOCK.onVersion);
+test('swaylock before 1.8 needs nothing special, and is supervised', async ({ desktop }) => {
+  const refuseOptions = `[ $# = 0 ] || { echo "swaylock: unrecognized option '$1'" >&2; exit 1; }`;
+  await desktop.lockers.wrap('swaylock', refuseOptions, 'echo swaylock version 1.7.2');
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'none', allow_unlock: true });
   const vigil = await Vigil.overLock(desktop);
   await desktop.daemon.waitForLog(/Locked by swaylock$/);
@@ -63,9 +64,9 @@ test('swaylock before 1.8 is confirmed through -f, and is supervised', async ({ 
   await expectOpen(desktop);
 });
 
-test('a locker that works but never confirms is not killed', async ({ desktop }) => {
+test('a locker that works but bypasses its witness is not killed', async ({ desktop }) => {
   await desktop.power.setDeadline();
-  await desktop.lockers.wrap('swaylock', MISBEHAVE.silent);
+  await desktop.lockers.wrap('swaylock', MISBEHAVE.bypass);
   await desktop.daemon.start({ backend: 'swaylock' });
   await desktop.power.waitForInhibitor();
   const vigil = await Vigil.overLock(desktop);

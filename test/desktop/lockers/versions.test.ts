@@ -1,56 +1,39 @@
 // A lock that is asked for before the lockers have told their versions.
-import { CONTROL } from '../../../src/control-interface.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
-import { OLD_SWAYLOCK } from '../support/locker-faults.ts';
+import { GATED, openGate } from '../support/sleep-faults.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
-/** Answers a version query only after it has asked for the lock. */
-const afterLock = (answer: string) =>
-  `busctl --user call ${CONTROL.name} ${CONTROL.path} ${CONTROL.interface} Lock && ${answer}`;
-
-test('a lock right after the start passes over an old gtklock', async ({ desktop }) => {
-  await desktop.lockers.wrap('gtklock', 'exit 1', afterLock('echo gtklock v3.0.0'));
+test('an old gtklock is tried while its version is unknown, and passed over afterwards', async ({
+  desktop,
+}) => {
+  await desktop.lockers.wrap('gtklock', 'exit 1', `${GATED}; echo gtklock v3.0.0`);
   await desktop.daemon.start();
+  await desktop.lock();
   await nextPrompt(desktop, 'swaylock');
-  expect(await desktop.lockers.starts('gtklock')).toEqual([]);
+  const tries = await desktop.lockers.starts('gtklock');
+  expect(tries).not.toEqual([]);
+  await openGate(desktop);
+  await desktop.daemon.waitForLog(/^Passing over a locker: gtklock 3\.0/);
   await desktop.unlock();
-});
 
-test('a lock right after the start gives an old swaylock its own flag', async ({ desktop }) => {
-  await desktop.lockers.wrap('swaylock', OLD_SWAYLOCK.body, afterLock(OLD_SWAYLOCK.onVersion));
-  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.lock();
   await nextPrompt(desktop, 'swaylock');
-  expect(await desktop.lockers.starts('swaylock')).toEqual(['-f']);
-  await desktop.unlock();
+  expect(await desktop.lockers.starts('gtklock')).toEqual(tries);
 });
 
-test('so does a lock right after a reload has found swaylock replaced', async ({ desktop }) => {
+test("a lock waits neither for its locker's version nor for a fallback's", async ({ desktop }) => {
+  const lockers = ['swaylock', 'gtklock'];
+  for (const locker of lockers)
+    await desktop.lockers.wrap(locker, '', `echo $$ >/run/bed/${locker}.query; ${GATED}`);
   await desktop.daemon.start({ backend: 'swaylock' });
-  await desktop.daemon.waitForLog(/^Locker: swaylock/);
-  await desktop.lockers.wrap('swaylock', OLD_SWAYLOCK.body, afterLock(OLD_SWAYLOCK.onVersion));
-  await desktop.daemon.configure({ backend: 'swaylock', fallback: 'none' });
-  await nextPrompt(desktop, 'swaylock');
-  expect(await desktop.lockers.starts('swaylock')).toEqual(['-f']);
-  await desktop.unlock();
-});
-
-test('a locker that does not tell its version is started all the same', async ({ desktop }) => {
-  await desktop.lockers.wrap('swaylock', '', afterLock('exec sleep 600'));
-  const vigil = await Vigil.beforeLock(desktop);
-  await desktop.daemon.start({ backend: 'swaylock' });
-  await nextPrompt(desktop, 'swaylock');
-  await desktop.daemon.waitForLog(/swaylock has not told its version/);
-  expect(await desktop.lockers.starts('swaylock')).toEqual([expect.stringMatching(/^--ready-fd /)]);
-  await vigil.endWithPassword();
-});
-
-test("a lock does not wait for a fallback's version", async ({ desktop }) => {
-  await desktop.lockers.wrap('gtklock', '', 'touch /run/bed/asked; sleep 600');
-  await desktop.daemon.start({ backend: 'swaylock' });
-  await waitFor('the question', () => desktop.root('ls /run/bed/asked'));
+  const queries = await Promise.all(
+    lockers.map((locker) => waitFor('the question', () => desktop.read(`/run/bed/${locker}.query`))),
+  );
   // Other tests rely on the bed not taking the question for a locker.
   expect(await desktop.lockers.pids()).toEqual([]);
-  await desktop.lock();
-  expect(await desktop.daemon.log()).not.toContain('has not told its version');
-  await desktop.unlock();
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  const unanswered = await desktop.run(queries.map((pid) => `kill -0 ${pid}`).join(' && '));
+  expect(unanswered.code).toBe(0);
+  await vigil.endWithPassword();
 });

@@ -12,8 +12,8 @@ export const MISBEHAVE = {
   hang: 'exec sleep infinity',
   /** Locks and unlocks properly, and then does not exit. */
   linger: '$REAL "$@"; exec sleep infinity',
-  /** Works, but never says that it has locked. */
-  silent: 'exec $REAL',
+  /** Works, but connects to the compositor itself, so that no witness sees it. */
+  bypass: 'WAYLAND_DISPLAY=$(basename "$WAYLAND_DISPLAY")',
 };
 
 export async function breakLockers(desktop: Desktop): Promise<void> {
@@ -40,14 +40,6 @@ export async function causeProtocolError(desktop: Desktop, pid: number): Promise
   await desktop.root(`${await copyScript(desktop, 'protocol-error.py')} ${pid}`);
 }
 
-/** Gives user services a compositor that will not lock an inactive session. Call it before the daemon starts. */
-export async function refuseWhileInactive(desktop: Desktop): Promise<{ refusals(): Promise<number> }> {
-  const job = await desktop.spawn(`${await copyScript(desktop, 'refusing-compositor.py')} wayland-9`);
-  await job.waitForOutput(/listening/);
-  await desktop.user('systemctl --user set-environment WAYLAND_DISPLAY=wayland-9');
-  return { refusals: async () => (await job.output()).match(/^refused$/gm)?.length ?? 0 };
-}
-
 /** sway's outputs, by name. */
 export async function outputs(desktop: Desktop): Promise<string[]> {
   const found: { name: string }[] = JSON.parse(await desktop.user('swaymsg -r -t get_outputs'));
@@ -64,9 +56,3 @@ export async function addOutput(desktop: Desktop): Promise<string> {
 export async function removeOutput(desktop: Desktop, name: string): Promise<void> {
   await desktop.user(`swaymsg output ${name} unplug`);
 }
-
-/** The parts of a wrapper that plays swaylock before 1.8. */
-export const OLD_SWAYLOCK = {
-  body: `[ "$1" = -f ] || { echo "swaylock: unrecognized option '$1'" >&2; exit 1; }`,
-  onVersion: 'echo swaylock version 1.7.2',
-};
