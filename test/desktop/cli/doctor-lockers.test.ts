@@ -17,7 +17,7 @@ test('a locker that is missing, too old or without its PAM file', async ({ deskt
 
   await desktop.write('/usr/local/sbin/gtklock', '#!/bin/sh\necho gtklock v3.0.0\n', '755');
   await desktop.daemon.configure({ backend: 'gtklock' });
-  await expectProblems(desktop, /^failure locker: gtklock 3\.0 cannot confirm/);
+  await expectProblems(desktop, /^failure locker: gtklock 3\.0 is too old/);
   await desktop.daemon.configure({});
   await expectProblems(desktop, /^warning locker: gtklock 3\.0 .*passed over/);
   await desktop.lockers.unwrap('gtklock');
@@ -43,7 +43,9 @@ test('a backend that would not start', async ({ desktop }) => {
   await expectClean(desktop);
 
   await desktop.daemon.configure({ backend: 'custom', backend_command: '~/lock.sh', fallback: 'none' });
-  await expectProblems(desktop, /^warning config: .*ready_fd/, /^failure locker: .*no way to confirm/);
+  await expectClean(desktop);
+  await desktop.daemon.configure({ backend: 'custom', fallback: 'none' });
+  await expectProblems(desktop, /^warning config: .*needs backend_command/, /^failure locker: No usable/);
 
   await desktop.daemon.configure({ backend: 'gdm' });
   await expectProblems(desktop, /^warning locker: GDM is not running/);

@@ -3,29 +3,27 @@ import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { ask, SWAYLOCK } from './support.ts';
 
-/** A wrapper's lines that lock for real, report it, and leave the session without a locker. */
+/** A wrapper's lines that lock for real, and leave the session without a locker. */
 const LOCK_AND_ABANDON = `
   mkfifo /run/bed/ready-$START
   $REAL --ready-fd 3 3>/run/bed/ready-$START &
   read -r _ </run/bed/ready-$START
-  echo >&3
   kill -KILL $!
   wait`;
 
-test('backend chooses the locker, and each confirms in its own way', async ({ desktop }) => {
+test('backend chooses the locker, and none is given a flag to confirm with', async ({ desktop }) => {
   const { daemon, lockers } = desktop;
   await lockers.addWaylock();
   await lockers.wrap('swaylock');
   await lockers.wrap('gtklock');
   await daemon.start();
-  const readiness = { swaylock: /^--ready-fd \d+$/, waylock: /^-ready-fd \d+$/, gtklock: /^-L / };
-  for (const [backend, flag] of Object.entries(readiness)) {
+  for (const backend of ['swaylock', 'waylock', 'gtklock']) {
     await daemon.configure({ backend });
     await daemon.waitForStatus((status) => status.locker === backend);
     await desktop.lock();
     await nextPrompt(desktop, backend);
-    expect(await lockers.starts(backend)).toEqual([expect.stringMatching(flag)]);
-    // A locker whose word was missed gets a longer line.
+    expect(await lockers.starts(backend)).toEqual(['']);
+    // A lock that no witness saw gets a longer line.
     await daemon.waitForLog(new RegExp(`^Locked by ${backend}$`));
     await desktop.unlock();
     await expectOpen(desktop);

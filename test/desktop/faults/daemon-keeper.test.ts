@@ -1,4 +1,5 @@
 // Whatever becomes of the lockers' parent, the screen stays locked behind one working prompt.
+import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import {
   keeperScope,
@@ -9,19 +10,31 @@ import {
 } from '../support/daemon-faults.ts';
 import { copyScript } from '../support/locker-faults.ts';
 import { sleepCovered } from '../support/sleep-faults.ts';
-import { nextPrompt, Vigil } from '../support/vigil.ts';
+import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+import { onlyWitness } from '../support/witness.ts';
+
+/** `lock --wait` returns only when the locker's witness has answered through the present keeper. */
+async function expectAdopted(desktop: Desktop, backend: string, locker: number): Promise<void> {
+  await desktop.daemon.ready();
+  await desktop.user('screenlockctl lock --wait');
+  expect(await nextPrompt(desktop, backend)).toBe(locker);
+}
 
 test.for(['swaylock', 'gtklock'])(
-  'the keeper of %s is killed, terminated, stopped with its scope, and killed with the daemon',
+  '%s outlives a keeper that is killed, terminated or killed with the daemon, but not its scope',
   async (backend, { desktop }) => {
     // With allow_unlock, a SIGTERM that reached gtklock would unlock it.
     await desktop.daemon.start({ backend, allow_unlock: true });
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
+    const stopped = await onlyKeeper(desktop);
+    await desktop.user(`systemctl --user stop ${await keeperScope(desktop)}`);
+    await onlyKeeper(desktop, stopped);
+    locker = await nextPrompt(desktop, backend, locker);
+
     const faults: ((keeper: number) => Promise<unknown>)[] = [
       (keeper) => desktop.kill(keeper, 'KILL'),
       (keeper) => desktop.kill(keeper, 'TERM'),
-      async () => desktop.user(`systemctl --user stop ${await keeperScope(desktop)}`),
       async (keeper) => {
         const daemon = await signalDaemon(desktop, 'STOP');
         await desktop.root(`kill -s KILL ${keeper} ${daemon}`);
@@ -31,9 +44,15 @@ test.for(['swaylock', 'gtklock'])(
       const keeper = await onlyKeeper(desktop);
       await fault(keeper);
       await onlyKeeper(desktop, keeper);
-      locker = await nextPrompt(desktop, backend, locker);
+      await expectAdopted(desktop, backend, locker);
     }
+    await desktop.kill(locker);
+    locker = await nextPrompt(desktop, backend, locker);
+
+    // The unlock, too, must be seen through a keeper that did not start the locker.
     await keeperScope(desktop);
+    await desktop.kill(await onlyKeeper(desktop));
+    await expectAdopted(desktop, backend, locker);
     await vigil.endWithPassword();
   },
 );
@@ -48,18 +67,30 @@ test('a keeper that is killed on the open desktop locks nothing, and is replaced
   await (await Vigil.overLock(desktop)).endWithPassword();
 });
 
-test('an exit that no keeper saw locks again, even if it was an unlock', async ({ desktop }) => {
+test('an unlock while no keeper ran is known from the witness; without that, it locks again', async ({
+  desktop,
+}) => {
+  const unlockWithoutKeeper = async () => {
+    await desktop.lock();
+    await desktop.daemon.stop();
+    await desktop.kill(await onlyKeeper(desktop));
+    await unlockUnobserved(desktop);
+  };
   await desktop.daemon.start({ backend: 'swaylock' });
-  await desktop.lock();
-  await desktop.daemon.stop();
-  await desktop.kill(await onlyKeeper(desktop));
-  await unlockUnobserved(desktop);
+  await unlockWithoutKeeper();
+  const watcher = await desktop.watch();
+  await desktop.daemon.start();
+  await expectOpen(desktop);
+  expect(await watcher.seen()).toEqual(['desktop']);
+
+  await unlockWithoutKeeper();
+  await desktop.kill(await onlyWitness(desktop));
   const vigil = await Vigil.beforeLock(desktop);
   await desktop.daemon.start();
   await vigil.endWithPassword();
 });
 
-test("the previous version's keeper is replaced, and not believed", async ({ desktop }) => {
+test("an unknown version's keeper is replaced, and not believed", async ({ desktop }) => {
   await desktop.daemon.start({ backend: 'swaylock' });
   const vigil = await Vigil.overLock(desktop);
   const locker = await nextPrompt(desktop, 'swaylock');
@@ -71,29 +102,30 @@ test("the previous version's keeper is replaced, and not believed", async ({ des
   await desktop.daemon.start();
   expect(await older.wait()).toBe(128 + 9);
   await desktop.daemon.waitForLog(/another version/);
-  const replacement = await nextPrompt(desktop, 'swaylock', locker);
-  await desktop.kill(replacement);
-  await nextPrompt(desktop, 'swaylock', replacement);
+  await expectAdopted(desktop, 'swaylock', locker);
+  await desktop.kill(locker);
+  await nextPrompt(desktop, 'swaylock', locker);
   await vigil.endWithPassword();
 });
 
 test('a frozen keeper is replaced for sleep, for a rescue and by the next daemon', async ({ desktop }) => {
   await desktop.daemon.start({ backend: 'swaylock' });
   const freezeThen = async (act: () => Promise<unknown>) => {
-    const [previous] = await desktop.lockers.pids();
     await keeperScope(desktop);
     const keeper = await onlyKeeper(desktop);
     await desktop.kill(keeper, 'STOP');
     await act();
     await onlyKeeper(desktop, keeper);
-    await nextPrompt(desktop, 'swaylock', previous);
   };
   const vigil = await Vigil.beforeLock(desktop);
   await freezeThen(() => sleepCovered(desktop));
+  const killed = await nextPrompt(desktop, 'swaylock');
   await freezeThen(async () => {
-    await desktop.kill(await desktop.lockers.only());
+    await desktop.kill(killed);
     await desktop.user('screenlockctl restart-locker', { as: 'ssh' });
   });
+  const locker = await nextPrompt(desktop, 'swaylock', killed);
   await freezeThen(() => desktop.daemon.restart());
+  await expectAdopted(desktop, 'swaylock', locker);
   await vigil.endWithPassword();
 });

@@ -63,20 +63,20 @@ test('a swaylock whose config says daemonize is supervised in the background', a
 });
 
 test.for(['Lock', 'sleep'])(
-  '%s really locks while an unlocked locker lingers',
+  'an unlock is seen while its locker lingers, and %s really locks and leaves that alone',
   async (request, { desktop }) => {
     await desktop.lockers.wrap('swaylock', `[ $START != 1 ] || { ${MISBEHAVE.linger}; }`);
     await desktop.daemon.start({ backend: 'swaylock' });
     await desktop.power.waitForInhibitor();
     await desktop.lock();
-    await desktop.typePassword();
-    await desktop.waitForScreen('desktop');
-    await desktop.lockers.only('sleep');
+    await desktop.unlock();
+    await desktop.daemon.waitForState('unlocked');
+    const lingering = await desktop.lockers.only('sleep');
 
     const vigil = await (request === 'Lock' ? Vigil.overLock(desktop) : Vigil.beforeLock(desktop));
     if (request === 'sleep') expect((await desktop.power.suspend()).screen).toBeOneOf(['shield', 'prompt']);
     await nextPrompt(desktop, 'swaylock');
-    expect(await desktop.pids('sleep')).toEqual([]);
     await vigil.endWithPassword();
+    expect(await desktop.pids('sleep')).toEqual([lingering]);
   },
 );

@@ -80,7 +80,11 @@ test.for([
 );
 
 test('a locker that fails just after confirming is given up too', async ({ desktop }) => {
-  const confirmThenFail = '{ $REAL --ready-fd 1 & } | read _; echo >&3; echo lost my marbles >&2; exit 1';
+  const confirmThenFail = `
+    { $REAL --ready-fd 1 & echo $! >/run/bed/locker.pid; } | read _
+    echo lost my marbles >&2
+    kill -KILL $(cat /run/bed/locker.pid)
+    exit 1`;
   await desktop.lockers.wrap('swaylock', confirmThenFail);
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock' });
   const vigil = await Vigil.overLock(desktop);

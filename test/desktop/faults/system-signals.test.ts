@@ -1,9 +1,9 @@
-// Signals mean what they mean to other lock daemons, and a bug in one adapter does not stop the lock.
+// Signals mean what they mean to other lock daemons, and a bug in an adapter or the core does not stop the lock.
 import { CONFIG_FILE, configText } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
-import { signalDaemon } from '../support/daemon-faults.ts';
+import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
 import { copyScript } from '../support/locker-faults.ts';
 import { sleepCovered } from '../support/sleep-faults.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
@@ -74,4 +74,23 @@ test('exceptions in the adapters are logged and survived', async ({ desktop }) =
   await sleepCovered(desktop);
   await next.endWithPassword();
   expect(await desktop.daemon.pid()).toBe(daemon);
+});
+
+test('an exception in the core ends the daemon, and the next one does what it could not', async ({
+  desktop,
+}) => {
+  await desktop.daemon.start(SWAYLOCK, preloading(await copyScript(desktop, 'throwing-core.cjs')));
+  const throwOn = async (cause: () => Promise<unknown>) => {
+    const daemon = await desktop.daemon.pid();
+    await desktop.root(`touch /run/bed/throw-in-${daemon}`);
+    await cause();
+    await nextDaemon(desktop, daemon);
+  };
+  const vigil = await Vigil.beforeLock(desktop);
+  await throwOn(() => desktop.user('loginctl lock-session'));
+  const locker = await nextPrompt(desktop, 'swaylock');
+  await throwOn(() => desktop.kill(locker));
+  await nextPrompt(desktop, 'swaylock', locker);
+  await desktop.daemon.waitForLog(/Exiting after an unexpected error.*sabotaged core/, 2);
+  await vigil.endWithPassword();
 });

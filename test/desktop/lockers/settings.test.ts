@@ -34,8 +34,8 @@ test('fallbacks come in the order given, without backend_command or backend_args
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   expect(await desktop.lockers.starts('script')).toContain('--immediate-render --mine');
-  expect(await desktop.lockers.starts('waylock')).toContain('-ready-fd 3');
-  expect(await desktop.lockers.starts('swaylock')).toEqual(['--ready-fd 3']);
+  expect(await desktop.lockers.starts('waylock')).toContain('');
+  expect(await desktop.lockers.starts('swaylock')).toEqual(['']);
   expect(await desktop.lockers.starts('gtklock')).toEqual([]);
   await vigil.endWithPassword();
 });
@@ -54,7 +54,7 @@ test('fallback = none goes straight to the shield, and auto finds another locker
 
 test('a failing custom locker falls back to an installed one', async ({ desktop }) => {
   await desktop.lockers.remove('gtklock', 'hyprlock');
-  await desktop.daemon.start({ backend: 'custom', backend_command: 'false', backend_args: '{ready_fd}' });
+  await desktop.daemon.start({ backend: 'custom', backend_command: 'false' });
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   await vigil.endWithPassword();
