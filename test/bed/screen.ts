@@ -4,7 +4,7 @@ export const DESKTOP_COLOUR = '#00c864';
 
 /**
  * - `desktop`: some of the wallpaper shows, on any output.
- * - `red`: sway's lock without a locker. `black`: labwc's, or a blank display.
+ * - `red`: sway's lock without a locker. `black`: labwc's, a locker that has not drawn, or a blank display.
  * - `shield`: our shield. `prompt`: anything else, which is a locker.
  * - `off`: there is no lit output to look at.
  */

@@ -4,6 +4,7 @@ import { DESKTOP_COLOUR, shareOf } from '../bed/screen.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
 import { lockByKey, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
 import { editWayfireIni, loginToWayfire, placePlugin, startByAutostartLine } from '../bed/vm-wayfire.ts';
+import { holdPictures, letDraw } from '../desktop/support/late-drawing.ts';
 import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
 import { lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
@@ -51,6 +52,18 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/, 2);
   await waitForPrompt(desktop);
   await desktop.unlock();
+
+  await annotate('suspend, with a locker that is slow to draw');
+  await holdPictures(desktop);
+  await desktop.power.waitForInhibitor();
+  await vm.settle();
+  expect(await vm.suspend()).not.toBe('desktop');
+  await vm.wake();
+  await desktop.root(letDraw(1));
+  await vm.settle();
+  await waitForPrompt(desktop);
+  await desktop.unlock();
+  await desktop.lockers.unwrap('swaylock');
 
   await annotate('the plugin, without its metadata');
   const all = 'ipc command session-lock screenlock_integration';
