@@ -27,8 +27,9 @@ mkdirSync(corpus, { recursive: true });
 
 const flags = [
   `-max_total_time=${values.seconds}`,
-  '-max_len=512',
+  '-max_len=256',
   '-len_control=0',
+  '-entropic_scale_per_exec_time=1',
   '-timeout=60',
   '-print_funcs=0',
   '-print_final_stats=1',

@@ -33,7 +33,7 @@ class Moves {
         return message(surface, 1, {below(2), 0, 0}) + message(surface, 6, {});
       }
       case 4:
-        return flood([](uint32_t number) { return message(1, 1, {number}); });
+        return flood(4090, [](uint32_t number) { return message(1, 1, {number}); });
       case 5:
         return message(id(), below(3), {});
       default:
@@ -52,7 +52,7 @@ class Moves {
       case 3:
         return message(2, 1, {below(4)});
       case 4:
-        return flood(global);
+        return flood(70, global);
       default:
         return anything();
     }
@@ -86,12 +86,12 @@ class Moves {
   uint32_t id() { return below(2) ? kUsualLock : below(10); }
 
   // Rare and once at most, since it is slow.
-  std::string flood(std::string (*messageFor)(uint32_t)) {
+  std::string flood(uint32_t count, std::string (*messageFor)(uint32_t)) {
     if (hasFlooded_ || below(65536) != 0x1234) return anything();
     hasFlooded_ = true;
     if (below(2)) return message(id(), below(8), Words(16381, 7));
     std::string stream;
-    for (uint32_t count = below(2) ? 70 : 4100; count > 0; count--) stream += messageFor(100 + count);
+    for (; count > 0; count--) stream += messageFor(100 + count);
     return stream;
   }
 

@@ -1,9 +1,11 @@
 // A second, plain reading of one connection, as the compositor has it. It shares no code with the witness.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -48,6 +50,7 @@ class Onlooker {
       if (strcmp(name.c_str(), "ext_session_lock_manager_v1") == 0) roles_[id] = manager;
     } else if (role == manager && opcode == 1) {
       roles_[message.at(2)] = asked;
+      lockIds_.insert(message[2]);
       tally_.requests++;
     } else if (role >= asked && opcode == 2) {
       require(role == locked, "only a lock that is locked gets unlock_and_destroy");
@@ -78,12 +81,11 @@ class Onlooker {
   enum Role { other, registry, manager, asked, locked, unlocking, ended };
 
   bool has(Role wanted) const {
-    for (const auto& [id, role] : roles_) {
-      if (role == wanted) return true;
-    }
-    return false;
+    return std::any_of(lockIds_.begin(), lockIds_.end(),
+                       [&](uint32_t id) { return roles_.at(id) == wanted; });
   }
 
   Tally& tally_;
   std::map<uint32_t, Role> roles_;
+  std::set<uint32_t> lockIds_;
 };

@@ -98,7 +98,7 @@ class Play {
 
   // As much as one read would give.
   std::string read(std::string& stream, Buffer& buffer) {
-    const size_t wanted = moves_.below(4) ? stream.size() : 1 + moves_.below(16);
+    const size_t wanted = moves_.below(8) < 7 ? stream.size() : 1 + moves_.below(16);
     const std::string bytes = stream.substr(0, std::min(wanted, wire::kMaxUnparsed - buffer.size()));
     require(!bytes.empty() && buffer.append(bytes.data(), bytes.size()), "a read always has room");
     stream.erase(0, bytes.size());
