@@ -59,14 +59,18 @@ void Keeper::addDescriptors(std::vector<pollfd>& descriptors) const {
   for (const Run& run : runs_) run.addDescriptors(descriptors);
 }
 
-int Keeper::timeoutMs() const { return orders_.empty() ? -1 : recheckMs; }
+bool Keeper::hasDyingRun() const {
+  return std::any_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.isDying(); });
+}
+
+int Keeper::timeoutMs() const { return orders_.empty() && !hasDyingRun() ? -1 : recheckMs; }
 
 void Keeper::serve() {
   readDaemon();
   reap();
   for (Run& run : runs_) run.update();
   // The compositor would refuse a new locker while a killed one is still connected.
-  if (std::none_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.isDying(); })) {
+  if (!hasDyingRun()) {
     for (; !orders_.empty(); orders_.pop_front()) carryOut(orders_.front());
   }
   runs_.remove_if([](const Run& run) { return run.isOver(); });

@@ -19,13 +19,14 @@ class Keeper {
   // Turns the newcomer away if a daemon is connected already.
   void admit(Descriptor socket);
   void addDescriptors(std::vector<pollfd>& descriptors) const;
-  // For poll: -1 unless an order waits for a killed run.
+  // For poll: -1 unless a killed run is awaited.
   int timeoutMs() const;
   void serve();
   void killAll();
 
  private:
   Run* find(const std::string& id);
+  bool hasDyingRun() const;
   void readDaemon();
   void obey(const Words& message);
   void carryOut(const Words& order);

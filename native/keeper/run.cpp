@@ -15,6 +15,7 @@ constexpr size_t keptHead = 512;
 constexpr size_t keptTail = 2048;
 // A process that is stuck in the kernel must not hold up the next run for ever.
 constexpr long long dyingMs = 2000;
+constexpr long long evictionMs = 500;
 constexpr size_t longestBacklog = 1 << 20;
 
 long long nowMs() {
@@ -36,6 +37,10 @@ Descriptor openPipe(Descriptor& ours) {
 
 Run::Run(Words identity, const Site& site, Link& daemon) : identity_(std::move(identity)), daemon_(daemon) {
   if (hasFlag('w')) witness_.emplace(site);
+}
+
+Run::~Run() {
+  if (fate_ == Fate::killed && witness_) witness_->kill();
 }
 
 bool Run::isDying() const { return fate_ == Fate::killed && !isOver() && nowMs() < killedAtMs_ + dyingMs; }
@@ -76,7 +81,6 @@ void Run::kill() {
   fate_ = Fate::killed;
   killedAtMs_ = nowMs();
   if (family_) family_->kill();
-  if (family_ && witness_) witness_->kill();
 }
 
 void Run::dismiss() {
@@ -106,9 +110,13 @@ void Run::update() {
   // Bounded, since something that the first process left behind may go on writing.
   for (int chunks = 0; chunks < 8 && readOutput();) chunks++;
   const std::vector<Words> lines = witness_ ? witness_->update() : std::vector<Words>();
+  // The witness goes last, since some lockers take its end for success and their script would act on that.
+  const bool isEvictionDue = fate_ == Fate::killed && family_ && witness_;
+  if (isEvictionDue && (family_->isVacant() || nowMs() >= killedAtMs_ + evictionMs)) witness_->kill();
   if (!isFollowed()) return;
   sendIdentity();
   for (const Words& line : lines) {
+    if (!standing_.empty() && standing_[0] != line[0]) formerStanding_ = standing_;
     standing_ = line;
     told_.standing = false;
     // Each line says everything, so a daemon that is far behind needs only the last.
@@ -120,6 +128,7 @@ void Run::update() {
 void Run::describe() {
   told_ = {};
   sendIdentity();
+  if (!standing_.empty() && standing_[0] == "gone" && !formerStanding_.empty()) sendWitnessLine(formerStanding_);
   sendNews();
 }
 
@@ -152,9 +161,12 @@ void Run::sendIdentity() {
 }
 
 void Run::sendStanding() {
-  if (standing_.empty() || std::exchange(told_.standing, true)) return;
+  if (!standing_.empty() && !std::exchange(told_.standing, true)) sendWitnessLine(standing_);
+}
+
+void Run::sendWitnessLine(const Words& line) {
   Words message = {"witness", id()};
-  message.insert(message.end(), standing_.begin(), standing_.end());
+  message.insert(message.end(), line.begin(), line.end());
   daemon_.send(message);
 }
 

@@ -13,6 +13,7 @@ class Run {
  public:
   // `identity` is RUN NAME LABEL FLAGS.
   Run(Words identity, const Site& site, Link& daemon);
+  ~Run();
 
   const std::string& id() const { return identity_[0]; }
   // The daemon has neither killed nor dismissed it.
@@ -54,6 +55,7 @@ class Run {
   void readReady();
   void sendIdentity();
   void sendStanding();
+  void sendWitnessLine(const Words& line);
   void sendNews();
 
   const Words identity_;
@@ -62,6 +64,8 @@ class Run {
   std::optional<Family> family_;
   std::optional<Witness> witness_;
   Words standing_;
+  // The one before it, from which a new daemon learns whether a locker that is gone had locked.
+  Words formerStanding_;
   Descriptor outputFd_;
   Descriptor readyFd_;
   std::string output_;

@@ -104,6 +104,7 @@ std::vector<Words> Witness::update() {
 }
 
 void Witness::kill() {
+  if (folder_.empty()) return;
   unlink((folder_ + noteName).c_str());
   signalProcess(process_, SIGKILL);
 }

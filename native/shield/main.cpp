@@ -1,7 +1,8 @@
-// screenlock-shield READY_FD LINE...
+// screenlock-shield READY_FD LINE... [--later LINE...]
 //
 // Locks the session of $WAYLAND_DISPLAY and shows the lines on every output. It takes no password.
 //
+//   --later   the lines after it take the place of the others after 20 s
 //   READY_FD  gets one byte when the lock is confirmed and drawn, then one for a key or button press
 //   SIGUSR1   unlocks, as soon as the lock is confirmed; any other end leaves the session locked
 //   exit 0    unlocked
@@ -13,11 +14,14 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <optional>
+#include <utility>
 
 #include "shield.h"
 
@@ -28,6 +32,7 @@ using Clock = std::chrono::steady_clock;
 constexpr int exitRefused = 2;
 // Someone who types a password at the shield should cause one retry, and reveal no rhythm or length.
 constexpr auto pauseBetweenPresses = std::chrono::seconds(1);
+constexpr auto timeUntilLater = std::chrono::seconds(20);
 
 void complain(const char* what, const char* detail) {
   std::fprintf(stderr, "screenlock-shield: %s: %s\n", what, detail);
@@ -66,14 +71,14 @@ int readyDescriptor(const char* argument) {
 void report(int readyFd) { [[maybe_unused]] const ssize_t written = write(readyFd, "\n", 1); }
 
 // Sleeps until the compositor speaks, and handles that. Returns whether `unlockFd` is readable.
-bool awaitEvents(wl_display* display, int unlockFd) {
+bool awaitEvents(wl_display* display, int unlockFd, int timeoutMs) {
   const bool hasUnsent = wl_display_flush(display) < 0 && errno == EAGAIN;
   if (const int error = wl_display_get_error(display)) fail("lost the compositor", std::strerror(error));
   pollfd watched[] = {
       {wl_display_get_fd(display), static_cast<short>(hasUnsent ? POLLIN | POLLOUT : POLLIN), 0},
       {unlockFd, POLLIN, 0},
   };
-  if (poll(watched, 2, -1) < 0 && errno != EINTR) fail("cannot wait for events", std::strerror(errno));
+  if (poll(watched, 2, timeoutMs) < 0 && errno != EINTR) fail("cannot wait for events", std::strerror(errno));
   if (watched[0].revents != 0) {
     if (wl_display_prepare_read(display) == 0) checkConnection(wl_display_read_events(display));
     checkConnection(wl_display_dispatch_pending(display));
@@ -86,7 +91,9 @@ void draw(Shield& shield) {
   if (!shield.coverScreens()) complain("cannot draw", std::strerror(errno));
 }
 
-[[noreturn]] void hold(wl_display* display, Shield& shield, int readyFd, int unlockFd) {
+[[noreturn]] void hold(wl_display* display, Shield& shield, std::optional<Message> later, int readyFd,
+                       int unlockFd) {
+  const auto laterAt = Clock::now() + timeUntilLater;
   bool confirmed = false;
   bool unlockWanted = false;
   Clock::time_point nextPress{};
@@ -98,6 +105,8 @@ void draw(Shield& shield) {
       checkConnection(wl_display_roundtrip(display));
       std::exit(EXIT_SUCCESS);
     }
+    const auto msUntilLater = std::chrono::ceil<std::chrono::milliseconds>(laterAt - Clock::now()).count();
+    if (later && msUntilLater <= 0) shield.say(*std::exchange(later, std::nullopt));
     draw(shield);
     if (!confirmed && shield.state() == Shield::State::locked) {
       // Some compositors confirm before there is a surface, whose size then takes a round trip.
@@ -113,7 +122,7 @@ void draw(Shield& shield) {
       report(readyFd);
     }
     // Unlocking before the confirmation is a protocol error, so until then the signal stays pending.
-    unlockWanted = awaitEvents(display, confirmed ? unlockFd : -1);
+    unlockWanted = awaitEvents(display, confirmed ? unlockFd : -1, later ? msUntilLater : -1);
   }
 }
 
@@ -129,12 +138,16 @@ int main(int argc, char** argv) {
 
   wl_display* display = wl_display_connect(nullptr);
   if (!display) fail("cannot connect to the compositor", std::strerror(errno));
-  Shield shield(display, Message({argv + 2, argv + argc}));
+  char** const end = argv + argc;
+  char** const divider = std::find(argv + 2, end, std::string_view("--later"));
+  std::optional<Message> later;
+  if (divider != end) later = Message({divider + 1, end});
+  Shield shield(display, Message({argv + 2, divider}));
   checkConnection(wl_display_roundtrip(display));
   if (const char* interface = shield.missingInterface()) fail("the compositor lacks an interface", interface);
 
   // A refusal comes within this round trip, before any surface of ours could disturb the present locker.
   shield.askForLock();
   checkConnection(wl_display_roundtrip(display));
-  hold(display, shield, readyFd, unlockFd);
+  hold(display, shield, std::move(later), readyFd, unlockFd);
 }

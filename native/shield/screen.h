@@ -14,8 +14,10 @@ class Screen {
 
   // Does nothing if it is covered already.
   void cover(wl_compositor* compositor, ext_session_lock_v1* lock);
+  void invalidate() { stale_ = true; }
 
-  // Draws if the size or the scale has changed. Returns false, with errno set, if there is no memory for it.
+  // Draws if the size, the scale or the message has changed.
+  // Returns false, with errno set, if there is no memory for it.
   bool refresh(wl_shm* shm, const Message& message);
 
  private:

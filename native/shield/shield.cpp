@@ -58,6 +58,11 @@ bool Shield::coverScreens() {
   return drawn;
 }
 
+void Shield::say(Message message) {
+  message_ = std::move(message);
+  for (auto& [name, screen] : screens_) screen.invalidate();
+}
+
 void Shield::unlock() { ext_session_lock_v1_unlock_and_destroy(std::exchange(lock_, nullptr)); }
 
 bool Shield::takePress() { return std::exchange(pressed_, false); }

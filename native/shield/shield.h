@@ -29,6 +29,7 @@ class Shield {
   void askForLock();
   // Brings every output up to date. Returns false, with errno set, if one could not be drawn.
   bool coverScreens();
+  void say(Message message);
   void unlock();
 
   State state() const { return state_; }
@@ -38,7 +39,7 @@ class Shield {
  private:
   void globalAdded(const Global& global);
 
-  const Message message_;
+  Message message_;
   Owned<wl_compositor> compositor_;
   Owned<wl_shm> shm_;
   Owned<ext_session_lock_manager_v1> manager_;

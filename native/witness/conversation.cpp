@@ -10,8 +10,18 @@ void Conversation::unlock() {
     object.isStandIn = true;
     unacknowledgedUnlocks_++;
     ledger_.unlocking(object.lock);
+    unprompted_.push_back(id);
+    askForAcknowledgements();
     const auto event = wire::compose(id, wire::kFinished);
     return sendToClient(event.data(), sizeof event);
+  }
+}
+
+// libwayland sends a `delete_id` only along with some other event. The lock's id is the one we know to be free.
+void Conversation::askForAcknowledgements() {
+  for (const uint32_t id : std::exchange(unprompted_, {})) {
+    const auto sync = wire::compose(wire::kDisplayId, wire::kSync, id);
+    if (toCompositor.append(sync.data(), sizeof sync)) objects_.at(id).isLent = true;
   }
 }
 

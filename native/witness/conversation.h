@@ -46,6 +46,8 @@ class Conversation {
     bool isStandIn = false;
     bool isDestroyedByClient = false;
     bool isDeletedByCompositor = false;
+    // Its id was used again, for a round trip of ours, so it is deleted twice.
+    bool isLent = false;
   };
 
   Verdict judgeRequest(wire::Message& request, bool isHolding);
@@ -61,6 +63,7 @@ class Conversation {
 
   Verdict track(uint32_t id, const Object& object);
   Verdict dropClient(Why why);
+  void askForAcknowledgements();
   void reportDrawing();
   void sendToClient(const void* bytes, size_t size);
   void sendToCompositor(const void* bytes, size_t size);
@@ -72,6 +75,8 @@ class Conversation {
   // The last of our locks to get `locked`, and so the only one that can be the holder.
   LockId newestLocked_ = 0;
   size_t unacknowledgedUnlocks_ = 0;
+  // The unlocked locks that no round trip has followed yet.
+  std::vector<uint32_t> unprompted_;
   std::optional<Why> end_;
   bool hasCompositor_ = true;
 };

@@ -18,7 +18,7 @@ Conversation::Verdict Conversation::judgeEvent(wire::Message& event) {
   const auto found = objects_.find(event.object());
   if (found == objects_.end()) return Verdict::forward;
   Object& object = found->second;
-  if (object.isStandIn) return Verdict::swallow;
+  if (object.isStandIn || object.isLent) return Verdict::swallow;
   if (object.kind == Kind::display && event.opcode() == wire::kError) {
     sendToClient(event.bytes(), event.size());
     loseCompositor(Why::error);
@@ -42,6 +42,7 @@ Conversation::Verdict Conversation::onDeleteId(uint32_t id) {
   } else if (stage != Stage::over) {
     ledger_.gone({object.lock}, Why::error);
   }
+  if (object.isLent && stage == Stage::unlocking) return Verdict::swallow;
   if (object.isStandIn && !object.isDestroyedByClient) {
     object.isDeletedByCompositor = true;
     return Verdict::swallow;

@@ -39,8 +39,8 @@
 //   check N   Restates the standing with CHECK = N, but not while an unlock awaits its acknowledgement. Of
 //             several checks that wait, the last is answered.
 //   unlock    Sends `unlock_and_destroy` for the holder, and `finished` to its client. The client's
-//   connection
-//             stays valid: it gets the `delete_id` when it destroys the lock, and that request is swallowed.
+//             connection stays valid: it gets the `delete_id` when it destroys the lock, and that request is
+//             swallowed.
 //   dismiss   Accepts the backlog, closes both listeners and the controller, and stops holding. Exits with 0
 //             when the last connection has left.
 //
@@ -48,7 +48,8 @@
 // it wrote is still read, and the compositor's side stays open until an unlock is acknowledged. That side is
 // closed before `gone` is reported. An `unlock_and_destroy` for a lock that is not locked is never forwarded:
 // its client is dropped, as is one that sends a bad stream or passes a limit. A compositor that does not read
-// holds the client back.
+// holds the client back. An unlock that no `wl_display.sync` follows at once gets one of ours, unseen by the
+// client, since a compositor may keep its acknowledgement back until it has something else to say.
 #include <sys/prctl.h>
 #include <sys/resource.h>
 

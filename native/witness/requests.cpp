@@ -14,6 +14,7 @@ void Conversation::passRequests(bool isHolding) {
     return true;
   });
   if (!isWellFormed) loseClient(Why::malformed);
+  askForAcknowledgements();
 }
 
 Conversation::Verdict Conversation::judgeRequest(wire::Message& request, bool isHolding) {
@@ -27,6 +28,7 @@ Conversation::Verdict Conversation::judgeRequest(wire::Message& request, bool is
   if (object.isDestroyedByClient) return dropClient(Why::malformed);
   if (object.isStandIn) return onStandInRequest(request, object);
   if (object.kind == Kind::lock) return onLockRequest(request, object);
+  if (object.kind == Kind::display && opcode == wire::kSync) unprompted_.clear();
   if (object.kind == Kind::display && opcode == wire::kGetRegistry) {
     return track(request.takeWord(), {Kind::registry});
   }
@@ -72,6 +74,7 @@ Conversation::Verdict Conversation::onLockRequest(wire::Message& request, Object
     lock.stage = Stage::unlocking;
     lock.isDestroyedByClient = true;
     unacknowledgedUnlocks_++;
+    unprompted_.push_back(request.object());
     ledger_.unlocking(lock.lock);
   } else if (request.opcode() == wire::kDestroy) {
     lock.isDestroyedByClient = true;

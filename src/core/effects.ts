@@ -29,6 +29,8 @@ export type Effect =
   | { type: 'start-shield'; run: Run; key: ShieldKey; failure: string | null }
   /** Ends a run and all that it started, without unlocking. */
   | { type: 'kill'; run: Run }
+  /** For a run that no keeper follows. Answered only if it has ended. */
+  | { type: 'look-for'; run: Run }
   /** By the locker's own signal where it has one, so that its clean-up runs; otherwise by the witness. */
   | { type: 'unlock'; run: Run }
   /** Hold the run's request for the lock, let it through, answer with `checked`, or unlock in its place. */

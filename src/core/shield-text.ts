@@ -3,8 +3,6 @@ import type { Session } from './session-choice.ts';
 
 const MAX_FAILURE = 300;
 
-export const COVER_TEXT = ['Locking...'];
-
 const KEY_LINE: Record<ShieldKey, string> = {
   retries: 'No password prompt could be started. Press a key to try again.',
   greeter: 'Press a key to go to the login screen.',
@@ -13,6 +11,12 @@ const KEY_LINE: Record<ShieldKey, string> = {
 
 /** logind keeps terminal 6 for a text login; greeters take the lower ones. */
 const rescueTerminal = (vt: number): number => (vt === 6 ? 3 : 6);
+
+/** What the cover says at first, and what it says if it has been forgotten. */
+export function coverText({ vt }: Pick<Session, 'vt'>): [now: string[], later: string[]] {
+  const advice = `If no password prompt comes, press Ctrl+Alt+F${rescueTerminal(vt)}, log in there and run:`;
+  return [['Locking...'], ['Locking...', '', advice, '  systemctl --user restart wayland-screenlock-proxy']];
+}
 
 /** What the shield says. Commands are indented by two spaces. */
 export function shieldText(

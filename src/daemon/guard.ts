@@ -18,6 +18,8 @@ import { statusOf } from './status.ts';
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, stop: 3000 };
 
+const MAY_LOCK: Event['type'][] = ['lock', 'sleep', 'wake', 'active', 'idled'];
+
 export interface Guard extends Controls {
   status(): Status;
   /** The part of the start that readiness need not wait for. */
@@ -42,7 +44,7 @@ function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => v
 export async function startGuard(place: Place, onStep: () => void): Promise<Guard> {
   const loop = new Loop((error, event) => {
     // The successor would never hear of this request.
-    if (event.type === 'lock') save(loop.last.wants.memo.lock ?? ASSUME_LOCKED.lock);
+    if (MAY_LOCK.includes(event.type)) save(loop.last.wants.memo.lock ?? ASSUME_LOCKED.lock);
     return place.onCoreFailed(error);
   });
   const { dispatch } = loop;

@@ -1,7 +1,7 @@
 // How the core's effects and wants reach the adapters.
 import { pingWatchdog } from '../adapters/systemd.ts';
 import type { Effect } from '../core/effects.ts';
-import { COVER_TEXT, shieldText } from '../core/shield-text.ts';
+import { coverText, shieldText } from '../core/shield-text.ts';
 import { showGreeter } from '../lockers/greeters.ts';
 import { log } from '../log.ts';
 import { messageOf } from '../text.ts';
@@ -15,11 +15,13 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
     case 'start-locker':
       return supervisor.startLocker(effect, roster.command(effect));
     case 'start-cover':
-      return supervisor.startShield(effect.run, 'cover', COVER_TEXT);
+      return supervisor.startShield(effect.run, 'cover', ...coverText(session));
     case 'start-shield':
       return supervisor.startShield(effect.run, 'shield', shieldText(effect.key, effect.failure, session));
     case 'tell-witness':
       return supervisor.tellWitness(effect.run, effect.order);
+    case 'look-for':
+      return supervisor.lookFor(effect.run);
     case 'kill':
       return supervisor.kill(effect.run);
     case 'unlock':

@@ -10,7 +10,7 @@ import { homeDir, nativeFile } from '../paths.ts';
 import { configNamedIn, withoutLenientArgs, withoutLenientLines } from './grace.ts';
 import { READY_FD } from './keeper-link.ts';
 import { putFile, shimText } from './launch-files.ts';
-import { configsOf } from './survey.ts';
+import { configsOf, findProgram } from './survey.ts';
 import { LOCKER_TABLE } from './table.ts';
 
 export interface Command {
@@ -49,8 +49,10 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
     .map((word) => word.replaceAll('{ready_fd}', READY_FD));
   const own = isStrict(start) ? withoutLenientArgs(row, written) : written;
 
+  // Its children would inherit the guard, so a script that the shim can serve is spared it.
+  const needsGuard = Boolean(row.unlocksWithoutBus) && !(script && startsByName(script, locker, env));
   // Where Unlock needs the signal, the locker has to do without the bus instead.
-  const lacksBus = row.unlocksWithoutBus && settings.allow_unlock;
+  const lacksBus = needsGuard && settings.allow_unlock;
   return {
     argv: [script || locker, ...(row.args ?? []), ...own, ...occasionArgs(locker, own, start, given)],
     variables: {
@@ -58,8 +60,18 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
       ...(lacksBus && NO_BUS),
       ...(script && { PATH: `${writeShims(start, given)}:${env.PATH}` }),
     },
-    blocksTerm: Boolean(row.unlocksWithoutBus) && !lacksBus,
+    blocksTerm: needsGuard && !lacksBus,
   };
+}
+
+/** In doubt, false: a program, or a script that names the locker by a path or sets a PATH of its own. */
+function startsByName(script: string, locker: Locker, env: NodeJS.ProcessEnv): boolean {
+  const file = readConfigFile(
+    script.includes('/') ? resolve(homeDir(env), script) : (findProgram(script, env) ?? ''),
+  );
+  if (file.state !== 'read' || !file.text.startsWith('#!')) return false;
+  const says = (pattern: string): boolean => new RegExp(`${pattern}(?![\\w./-])`).test(file.text);
+  return says(`\\s${locker}`) && !says(`/${locker}`) && !/\bPATH=/.test(file.text);
 }
 
 function occasionArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {

@@ -21,21 +21,27 @@ export interface Status {
   signal: number;
 }
 
-function deathBy(signal: number): Death {
-  return signal === constants.signals.SIGKILL || signal === constants.signals.SIGTERM ? 'killed' : 'crashed';
+/** Scripts send SIGTERM themselves when they clean up, so only a plain locker's says that somebody ended it. */
+function deathBy(signal: number, isPlain: boolean): Death {
+  const { SIGKILL, SIGTERM } = constants.signals;
+  return signal === SIGKILL || (signal === SIGTERM && isPlain) ? 'killed' : 'crashed';
 }
 
-export function exitOf(label: string, { code, signal }: Status): Pick<Exit, 'status' | 'how'> {
+export function exitOf(
+  label: string,
+  { code, signal }: Status,
+  isScripted: boolean,
+): Pick<Exit, 'status' | 'how'> {
   if (signal === 0) {
-    const failure = code > SIGNALLED ? deathBy(code - SIGNALLED) : 'failed';
+    const failure = code > SIGNALLED ? deathBy(code - SIGNALLED, false) : 'failed';
     return { status: code === 0 ? 'success' : failure, how: `${label} exited with code ${code}` };
   }
   const name = Object.entries(constants.signals).find(([, each]) => each === signal)?.[0];
-  return { status: deathBy(signal), how: `${label} died of ${name ?? `signal ${signal}`}` };
+  return { status: deathBy(signal, !isScripted), how: `${label} died of ${name ?? `signal ${signal}`}` };
 }
 
 export function shieldEnding(status: Status, output: string): { ending: Ending; detail: string } {
-  const exit = exitOf('The shield', status);
+  const exit = exitOf('The shield', status, false);
   const ending =
     exit.status === 'success' ? 'unlocked' : status.code === SHIELD_REFUSED ? 'refused' : exit.status;
   return { ending, detail: explained(exit.how, output) };
@@ -57,9 +63,11 @@ export interface Loss {
 export function lossEnding(loss: Loss): { ending: Death; detail: string } {
   const { label, isScripted, why, status, orphanSignal, output } = loss;
   const name = isScripted ? `The locker of ${label}` : label;
-  const first = status && exitOf(label, status);
+  const first = status && exitOf(label, status, isScripted);
   const exit =
-    first?.status === 'success' && orphanSignal ? exitOf(name, { code: 0, signal: orphanSignal }) : first;
+    first?.status === 'success' && orphanSignal
+      ? exitOf(name, { code: 0, signal: orphanSignal }, isScripted)
+      : first;
   // A script's own exit code may be that of any later command.
   if (why !== 'hangup' || !exit || exit.status === 'success' || (isScripted && exit.status === 'failed')) {
     return { ending: 'crashed', detail: explained(`${name} ${LOSSES[why] ?? why}`, output) };

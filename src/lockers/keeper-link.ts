@@ -17,7 +17,8 @@
 //                            answers `spawn` with two zeros, and comes again with the pids of the ancestor
 //                            of all its processes and of the first one. A pid that is not known stays 0
 //   told RUN                 answers `tell`
-//   witness RUN WORD...      a line of its witness, sent before any news that the line preceded
+//   witness RUN WORD...      a line of its witness, sent before any news that the line preceded. A greeting
+//                            has the last, and before a `gone` also the one that this ended
 //   witness-lost RUN WHY     its witness "was killed", "was stopped", "has ended", or cannot start
 //   ready RUN                a byte came on descriptor 3
 //   poke RUN                 a further byte came

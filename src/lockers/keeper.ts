@@ -13,6 +13,7 @@ import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
 const ANSWER_MS = 2500;
 /** A keeper that dies younger than this is replaced only when it is needed. */
 const VIABLE_MS = 1000;
+const REPLACE_MS = 100;
 
 export interface KeeperOptions {
   socket: string;
@@ -71,8 +72,12 @@ export class Keeper {
     this.ensure();
   }
 
-  /** Starts a keeper unless there is one. */
-  ensure(): void {
+  /** After a pause, so that keepers which keep dying do not spin. */
+  replaceSoon(): void {
+    setTimeout(() => this.closed || this.ensure(), REPLACE_MS);
+  }
+
+  private ensure(): void {
     if (!this.link) this.start();
     this.flush();
   }

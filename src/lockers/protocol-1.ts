@@ -3,15 +3,15 @@
 import type { Run } from '../core/events.ts';
 import type { Words } from './keeper-link.ts';
 
-/** What that release had gtklock print. */
-const MARKER = 'wayland-screenlock-proxy: locked';
+/** In that protocol an exit 0 was an unlock, unless the output showed that the locker was dropped or killed. */
+const CRASH =
+  /: error -?\d+: |onLockFinished|Killed|Terminated|Aborted|Segmentation|Bus error|Illegal|^\S+: \S+ \d+: +\d+ /m;
 
 export interface OldRun {
   run: Run;
   name: string;
   pid: number;
   locked: boolean;
-  /** Some lockers exit 0 after a crash too, so only one that had nothing to say counts. */
   unlocked: boolean;
 }
 
@@ -27,7 +27,7 @@ export function oldRunsIn(greeting: Words[]): OldRun[] {
     if (verb === 'forked') run.pid = Number(one);
     if (verb !== 'exited') continue;
     run.pid = 0;
-    run.unlocked = run.locked && one === '0' && two === '0' && output.replace(MARKER, '').trim() === '';
+    run.unlocked = run.locked && one === '0' && two === '0' && !CRASH.test(output);
   }
   return [...runs.values()];
 }

@@ -40,6 +40,10 @@ export class RunRecord {
     return this.identity.program === 'shield' || this.identity.program === 'cover';
   }
 
+  private get isScripted(): boolean {
+    return this.identity.label !== this.identity.program;
+  }
+
   get processes(): ProcessId[] {
     return [this.ancestor, this.first].filter((each) => each !== null);
   }
@@ -89,9 +93,8 @@ export class RunRecord {
   /** Stops waiting for last words. */
   conclude(): void {
     if (this.loss === null) return;
-    const { label, program } = this.identity;
-    const { loss: why, status, output } = this;
-    const facts = { label, isScripted: label !== program, why, status, output };
+    const { loss: why, status, output, isScripted } = this;
+    const facts = { label: this.identity.label, isScripted, why, status, output };
     const { ending, detail } = lossEnding({ ...facts, orphanSignal: this.orphanSignal ?? 0 });
     this.end(why === 'refused' ? 'refused' : ending, detail);
   }
@@ -145,7 +148,12 @@ export class RunRecord {
     } else if (isNew && (standing === 'held' || standing === 'asked' || standing === 'locked')) {
       this.surroundings.report({ type: standing, run });
     }
-    if (standing !== 'locked') return;
+    if (standing !== 'locked') {
+      // A script may start another locker, which has to draw anew.
+      this.drawn = 'nowhere';
+      this.cancel('dark');
+      return;
+    }
     this.onPicture(Number(details[0]), details.slice(1).map(Number));
     if (asked > 0 && answered === asked && before < asked) this.surroundings.report({ type: 'checked', run });
   }
@@ -193,7 +201,11 @@ export class RunRecord {
     } else if (this.loss !== null) {
       this.conclude();
     } else {
-      const exit = { ...exitOf(identity.label, status), alone: this.orphanSignal !== null, output };
+      const exit = {
+        ...exitOf(identity.label, status, this.isScripted),
+        alone: this.orphanSignal !== null,
+        output,
+      };
       this.surroundings.report({ type: 'exited', run: identity.run, exit });
     }
   }

@@ -52,6 +52,7 @@ export class Supervisor {
   private readonly unclaimed = new Set<RunRecord>();
   /** Processes that the keeper was told to kill. */
   private dying: ProcessId[] = [];
+  private lastDismissed: Run[] = [];
   private isGreeting = false;
   /** Until `takeOver`, news is only collected. */
   private listener: ((event: RunEvent) => void) | null = null;
@@ -81,10 +82,11 @@ export class Supervisor {
     begin: (runs: FoundRun[]) => void,
     listener: (event: RunEvent) => void,
   ): void {
-    for (const { run, program, ...process } of stored) {
-      if (this.runs.has(run) || !isAlive(process)) continue;
-      const record = this.track({ run, program, label: program, witnessed: false });
-      record.ancestor = process;
+    const orphans = stored.filter(({ run, ...process }) => !this.runs.has(run) && isAlive(process));
+    for (const { run, program, ...process } of orphans) {
+      const record = this.runs.get(run) ?? this.track({ run, program, label: program, witnessed: false });
+      record.ancestor ??= process;
+      record.first = process;
       this.lose(record);
     }
     const records = [...this.runs.values()].sort((a, b) => a.identity.run - b.identity.run);
@@ -103,8 +105,13 @@ export class Supervisor {
     this.track({ run, program: locker, label, witnessed: witness !== 'none' });
   }
 
-  startShield(run: Run, program: 'shield' | 'cover', lines: string[]): void {
-    const argv = [nativeFile('screenlock-shield'), READY_FD, ...lines];
+  startShield(run: Run, program: 'shield' | 'cover', lines: string[], later?: string[]): void {
+    const argv = [
+      nativeFile('screenlock-shield'),
+      READY_FD,
+      ...lines,
+      ...(later ? ['--later', ...later] : []),
+    ];
     this.keeper.send(['spawn', String(run), program, 'the shield', 'p', '--', ...argv]);
     this.track({ run, program, label: 'the shield', witnessed: false });
   }
@@ -134,6 +141,12 @@ export class Supervisor {
     }
   }
 
+  lookFor(run: Run): void {
+    const record = this.runs.get(run);
+    if (!record || record.processes.some(isAlive)) return;
+    this.listener?.({ type: 'ended', run, ending: 'crashed', detail: `${record.identity.label} is gone` });
+  }
+
   kill(run: Run): void {
     const record = this.forget(run);
     if (!record) return;
@@ -149,7 +162,9 @@ export class Supervisor {
     for (const run of others) {
       if (this.forget(run)?.ending !== 'keeper-lost') this.keeper.send(['dismiss', String(run)]);
     }
-    if (others.length > 0) this.onProcessesChanged();
+    if (others.length === 0) return;
+    this.lastDismissed = others;
+    this.onProcessesChanged();
   }
 
   private track(identity: Identity): RunRecord {
@@ -191,8 +206,9 @@ export class Supervisor {
   }
 
   private onStranger(run: Run, [program = '', label = '', flags = '']: Words): void {
-    // Once the core runs, it can only be one whose `kill` the last keeper never read.
-    if (this.listener || !isProgram(program)) this.keeper.send(['kill', String(run)]);
+    // Once the core runs, it is one whose `dismiss` or `kill` the last keeper never read.
+    if (this.lastDismissed.includes(run)) this.keeper.send(['dismiss', String(run)]);
+    else if (this.listener || !isProgram(program)) this.keeper.send(['kill', String(run)]);
     else this.track({ run, program, label, witnessed: flags.includes('w') });
   }
 
@@ -202,6 +218,7 @@ export class Supervisor {
       if (!isProgram(name)) continue;
       const record = this.track({ run, program: name, label: name, witnessed: false });
       record.ancestor = identify(pid);
+      record.first = record.ancestor;
       if (locked) this.collected.push({ type: 'locked', run });
       if (unlocked) record.end('unlocked', '');
       else this.lose(record);
@@ -213,7 +230,7 @@ export class Supervisor {
     const running = [...this.runs.values()].filter(({ ending }) => ending === null);
     for (const record of running) this.unclaimed.add(record);
     const adoptable = running.filter(({ identity, ancestor }) => hadSynced && identity.witnessed && ancestor);
-    if (adoptable.length > 0) this.keeper.ensure();
+    if (adoptable.length > 0) this.keeper.replaceSoon();
     else this.loseUnclaimed();
   }
 

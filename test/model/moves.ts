@@ -106,7 +106,10 @@ function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
     timersOf(core)
       .filter(({ name, ms }) => (PAUSES.includes(name) && ms < LONG_PAUSE_MS) === pauses)
       // The compositor's reports are taken to arrive within the settle time, which no locker gets less of.
-      .filter(({ name }) => (name !== 'settle' && name !== 'cover') || world.fromCompositor.length === 0)
+      .filter(
+        ({ name }) =>
+          !['settle', 'cover', 'locker', 'sleep-cover'].includes(name) || world.fromCompositor.length === 0,
+      )
       .filter(({ name }) => name !== 'cover' || doesSomething({ type: 'timer', name }))
       .sort((a, b) => a.ms - b.ms)
       .map(({ name }) => [`timer ${name}`, (next) => tell(next, scenario, { type: 'timer', name })])

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { waitFor } from '../bed/wait.ts';
 import { identity, Keeper } from './keeper.ts';
 import { isAlive, stop, untilAsleep, whileStopped } from './kernel.ts';
-import { chatter, deleteId, finished, LOCK, lock, unlockAndDestroy } from './wire.ts';
+import { chatter, deleteId, finished, LOCK, lock, promptedUnlock, unlock } from './wire.ts';
 
 const FOREVER = 'exec sleep 600';
 
@@ -35,7 +35,7 @@ describe('a witnessed run', () => {
     const run = await keeper.spawnWitnessed('1', 'await end; exit 1');
     const locker = await keeper.lock('1', run);
     await whileStopped(keeper.pid, async () => {
-      await locker.request(unlockAndDestroy());
+      await locker.request(unlock());
       await locker.event(deleteId(LOCK));
       keeper.allow('end');
       await waitFor('the run to end', () => !isAlive(run.ancestor));
@@ -149,7 +149,7 @@ describe('a new keeper', () => {
       ['witness', '1', 'locked', '0', '0'],
     ]);
     await keeper.send(['tell', '1', 'unlock']);
-    await locker.compositor.expect(unlockAndDestroy());
+    await locker.compositor.expect(promptedUnlock());
     await locker.client.expect(finished());
     await locker.compositor.send(deleteId(LOCK));
     await keeper.says(['told', '1'], ['witness', '1', 'unlocked', '0']);
@@ -160,7 +160,7 @@ describe('a new keeper', () => {
 
   test('learns of an unlock and an end that no keeper saw', async () => {
     const { keeper, run, locker } = await orphanedLock();
-    await locker.request(unlockAndDestroy());
+    await locker.request(unlock());
     await locker.event(deleteId(LOCK));
     process.kill(run.first, 'SIGTERM');
     await keeper.kernel.exitCode(run.ancestor);

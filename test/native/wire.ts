@@ -35,6 +35,11 @@ export const destroy = (id: number) => message(id, 0);
 export const getLockSurface = (id: number, surface: number, output: number, of = LOCK) =>
   message(of, 1, id, surface, output);
 export const unlockAndDestroy = (id = LOCK) => message(id, 2);
+/** With the round trip that lockers make after it. */
+export const unlock = (id = LOCK) => all(unlockAndDestroy(id), sync(77));
+/** With the witness's round trip, and the compositor's answer to both. */
+export const promptedUnlock = () => all(unlockAndDestroy(), sync(LOCK));
+export const promptedAnswer = () => all(deleteId(LOCK), done(LOCK), deleteId(LOCK));
 export const attach = (surface: number, buffer = 80) => message(surface, 1, buffer, 0, 0);
 export const commit = (surface: number) => message(surface, 6);
 

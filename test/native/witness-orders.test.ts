@@ -93,10 +93,10 @@ describe('check', () => {
     const witness = await Witness.start();
     const locker = await witness.lock();
     await whileStopped(witness.pid, async () => {
-      await locker.client.send(unlockAndDestroy());
+      await locker.client.send(wire.unlock());
       await witness.check();
     });
-    await locker.compositor.expect(unlockAndDestroy());
+    await locker.compositor.expect(wire.unlock());
     await locker.event(chatter());
     expect(await witness.controller.hasInput()).toBe(false);
     await locker.event(answer);
@@ -110,7 +110,7 @@ describe('unlock', () => {
     const witness = await Witness.start();
     const locker = await witness.lock();
     await witness.order('unlock\nunlock');
-    await locker.compositor.expect(unlockAndDestroy());
+    await locker.compositor.expect(wire.promptedUnlock());
     await locker.client.expect(finished());
     return [witness, locker];
   }
@@ -121,7 +121,7 @@ describe('unlock', () => {
   ])("withholds the delete_id until the client's %s, which it swallows", async (_, request) => {
     const [witness, locker] = await unlocking();
     expect(await witness.controller.hasInput()).toBe(false);
-    await locker.compositor.send(all(finished(), deleteId(LOCK)));
+    await locker.compositor.send(all(finished(), wire.promptedAnswer()));
     await witness.says('unlocked');
     await locker.event(chatter());
     await locker.client.send(request);
@@ -134,7 +134,8 @@ describe('unlock', () => {
     const [witness, locker] = await unlocking();
     await locker.client.send(destroy(LOCK));
     await locker.request(chatter());
-    await locker.event(deleteId(LOCK));
+    await locker.compositor.send(wire.promptedAnswer());
+    await locker.client.expect(deleteId(LOCK));
     await witness.says('unlocked');
   });
 
@@ -150,7 +151,7 @@ describe('unlock', () => {
     const [, locker] = await unlocking();
     await locker.client.send(wire.getLockSurface(5, 6, 7));
     await locker.compositor.expect(wire.sync(5));
-    await locker.compositor.send(all(deleteId(LOCK), wire.done(5), deleteId(5)));
+    await locker.compositor.send(all(wire.promptedAnswer(), wire.done(5), deleteId(5)));
     await locker.event(chatter());
     await locker.client.send(destroy(5));
     await locker.client.expect(deleteId(5));
@@ -164,7 +165,7 @@ describe('unlock', () => {
     await locker.compositor.send(chatter(40).subarray(0, 20));
     await witness.stands('locked 0');
     await witness.order('unlock');
-    await locker.compositor.expect(unlockAndDestroy());
+    await locker.compositor.expect(wire.promptedUnlock());
     await locker.client.expect(finished());
     await locker.client.send(chatter(40).subarray(20));
     await locker.compositor.expect(chatter(40));

@@ -13,7 +13,7 @@ describe('one lock', () => {
     await locker.event(locked());
     expect(await witness.controller.hasInput()).toBe(true);
     await witness.says('locked 0');
-    await locker.request(unlockAndDestroy());
+    await locker.request(wire.unlock());
     await locker.event(deleteId(77));
     expect(await witness.controller.hasInput()).toBe(false);
     await locker.event(deleteId(LOCK));
@@ -107,7 +107,7 @@ describe('one lock', () => {
       await locker.client.close();
       await locker.compositor.send(wire.chatter());
     });
-    await locker.compositor.expect(lastWords);
+    await locker.compositor.expect(all(lastWords, wire.sync(LOCK)));
     await (await witness.connect()).hangUp();
     expect(await locker.compositor.isHungUp()).toBe(false);
     await locker.compositor.send(all(wire.chatter(60_000), wire.chatter(60_000), deleteId(LOCK)));
@@ -115,10 +115,23 @@ describe('one lock', () => {
     await locker.compositor.expectEnd();
   });
 
+  test('an unlock without a round trip gets one, of which the client sees nothing', async () => {
+    const witness = await Witness.start();
+    const locker = await witness.lock();
+    await locker.client.send(unlockAndDestroy());
+    await locker.compositor.expect(wire.promptedUnlock());
+    await locker.compositor.send(wire.promptedAnswer());
+    await witness.says('unlocked');
+    await locker.client.expect(deleteId(LOCK));
+    await locker.event(wire.chatter());
+    await locker.request(lock());
+    await witness.says('asked');
+  });
+
   test('an unlock that the compositor never acknowledges is no unlock', async () => {
     const witness = await Witness.start();
     const locker = await witness.lock();
-    await locker.request(unlockAndDestroy());
+    await locker.request(wire.unlock());
     await locker.compositor.close();
     await witness.says('gone error');
     await locker.client.expectEnd();
@@ -127,7 +140,7 @@ describe('one lock', () => {
   test('an unlock that crosses a `finished` still counts', async () => {
     const witness = await Witness.start();
     const locker = await witness.lock();
-    await locker.request(unlockAndDestroy());
+    await locker.request(wire.unlock());
     await locker.event(finished(), deleteId(LOCK));
     await witness.says('unlocked');
   });
@@ -135,7 +148,7 @@ describe('one lock', () => {
   test('its id can serve another object, and then another lock', async () => {
     const witness = await Witness.start();
     const locker = await witness.lock();
-    await locker.request(unlockAndDestroy());
+    await locker.request(wire.unlock());
     await locker.event(deleteId(LOCK));
     await locker.request(wire.sync(LOCK));
     await locker.event(wire.done(LOCK), deleteId(LOCK));
@@ -250,7 +263,7 @@ describe('several locks', () => {
     const witness = await Witness.start();
     const holder = await witness.lock();
     await witness.ask();
-    await holder.request(unlockAndDestroy());
+    await holder.request(wire.unlock());
     await holder.event(deleteId(LOCK));
     await witness.says('unlocked', 'asked');
   });
@@ -258,7 +271,7 @@ describe('several locks', () => {
   test('a late acknowledgement does not unlock the next holder', async () => {
     const witness = await Witness.start();
     const first = await witness.lock();
-    await first.request(unlockAndDestroy());
+    await first.request(wire.unlock());
     await (await witness.ask()).event(locked());
     await first.event(deleteId(LOCK));
     await witness.stands('locked 0');
@@ -268,7 +281,7 @@ describe('several locks', () => {
     const witness = await Witness.start();
     const first = await witness.lock();
     await (await witness.ask()).event(locked());
-    await first.request(unlockAndDestroy());
+    await first.request(wire.unlock());
     await first.event(deleteId(LOCK));
     await witness.says('unlocked');
   });

@@ -101,3 +101,14 @@ test.for([
   const output = execFileSync('/bin/sh', ['-c', script], { env: variables, encoding: 'utf8' });
   expect(output.trimEnd().split('\n')).toEqual(args);
 });
+
+test.for([
+  ['#!/bin/bash\nswayidle &\ngtklock -s ~/.config/gtklock/style.css\nkill %%', false],
+  ['#!/bin/bash\n/usr/bin/gtklock', true],
+  ['#!/bin/bash\nPATH=/usr/bin\ngtklock', true],
+  ['#!/bin/bash\n~/bin/other-script', true],
+  ['\x7fELF gtklock', true],
+])('SIGTERM is blocked in the whole of %j: %s', ([text, blocked]) => {
+  const files = { 'lock.sh': text };
+  expect(command('gtklock', { backend_command: '~/lock.sh' }, {}, { files }).blocksTerm).toBe(blocked);
+});

@@ -32,6 +32,8 @@ test.for([
   [{ ...code(0), why: 'error' }, 'crashed', 'swaylock was dropped by the compositor'],
   [{ ...code(0), orphanSignal: 15 }, 'killed', 'swaylock died of SIGTERM'],
   [{ ...SCRIPT, ...code(137) }, 'killed', 'lock.sh exited with code 137'],
+  [{ ...SCRIPT, ...code(143) }, 'crashed', 'lock.sh exited with code 143'],
+  [{ ...SCRIPT, status: { code: 0, signal: 15 } }, 'crashed', 'lock.sh died of SIGTERM'],
   [{ ...SCRIPT, ...code(1) }, 'crashed', 'The locker of lock.sh ended without unlocking'],
   [SCRIPT, 'crashed', 'The locker of lock.sh ended without unlocking'],
 ] as const)('a lost lock with %j is put down as %s', ([facts, ending, detail]) => {
@@ -44,14 +46,14 @@ test('a complaint survives the page of usage after it', () => {
   expect(text.length).toBeLessThan(700);
 });
 
-test("the first protocol's greeting opens whole, and only a quiet exit 0 is an unlock", () => {
+test("the first protocol's greeting opens whole, and an exit 0 after a crash is no unlock", () => {
   const greeting = `hello 1 99
 run 1 swaylock 10
 ready 1
 exited 1 0 0 wl_display#1:%20error%200:%20invalid%20object
 run 2 gtklock 20
 ready 2
-exited 2 0 0 wayland-screenlock-proxy:%20locked%0A
+exited 2 0 0 Gtk-WARNING:%20error:%20no%20theme%0Awayland-screenlock-proxy:%20locked%0A
 run 3 swaylock 30
 exited 3 0 0 
 run 4 swaylock 41

@@ -21,6 +21,7 @@ export function check(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
     turn.emit({ type: 'tell-witness', run: locker.run, order: 'check' });
     return withStage(asked, { check: 'witness' });
   }
+  if (source === 'report') turn.emit({ type: 'look-for', run: locker.run });
   if (traits.reportsLock) return asked;
   // Wayland cannot be asked, but the shield can ask for the lock: a refusal means that somebody holds it.
   return mayRefuseAll(turn.world) ? wanted : withStage(asked, { check: startCover(turn).run });

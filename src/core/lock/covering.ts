@@ -15,6 +15,7 @@ import {
   startLocker,
 } from './moves.ts';
 import {
+  asLockerRun,
   type Candidate,
   type Cover,
   FOREIGN,
@@ -55,10 +56,18 @@ export function awaitsWake({ stage }: WantedIn<'covering'>, world: World): boole
 export function probe(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock {
   const { locker } = wanted.stage;
   if (allowsHandOver(turn.world)) return cover(wanted, false, turn);
+  const verdict = goByReport(wanted, saysReady, turn);
+  return verdict ?? (locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted);
+}
+
+/** Null unless the compositor reports a lock that a starting run may have taken unseen. */
+export function goByReport(wanted: Wanted, saysReady: boolean, turn: Turn): Lock | null {
+  if (!isIn(wanted, 'starting') || !turn.world.reportedLocked) return null;
+  const { locker } = wanted.stage;
   // The report outlasts a dead locker, and then only the run's own word is left.
-  const isCredible = !wanted.everLocked || !locker.witnessed || saysReady;
-  if (turn.world.reportedLocked && isCredible) return bypassed(wanted, locker, turn);
-  return locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted;
+  const isFirst = !wanted.everLocked && !wanted.attempts.isReplacement;
+  const isCredible = isFirst || !locker.witnessed || saysReady;
+  return isCredible ? bypassed(wanted, locker, turn) : null;
 }
 
 function cover(wanted: WantedIn<'starting'>, forSleep: boolean, turn: Turn): Wanted {
@@ -69,8 +78,9 @@ function cover(wanted: WantedIn<'starting'>, forSleep: boolean, turn: Turn): Wan
 }
 
 /** Sleep can wait for no locker any longer. */
-export function coverForSleep(wanted: Wanted, turn: Turn): Wanted {
-  if (!allowsHandOver(turn.world)) return raiseShield(killRuns(wanted, turn), turn);
+export function coverForSleep(wanted: Wanted, turn: Turn): Lock {
+  if (!allowsHandOver(turn.world))
+    return goByReport(wanted, false, turn) ?? raiseShield(killRuns(wanted, turn), turn);
   if (isIn(wanted, 'covering')) return withCover(wanted, { forSleep: true });
   if (isIn(wanted, 'starting')) return cover(wanted, true, turn);
   return coverFirst(
@@ -92,9 +102,9 @@ export function neverAsked(wanted: Wanted, locker: Candidate, turn: Turn): Wante
   return lockerFailed(wanted, locker, 'never-asked', turn);
 }
 
-export function release(wanted: Wanted, { run, locker, label, witnessed }: LockerRun, turn: Turn): Wanted {
-  turn.emit({ type: 'tell-witness', run, order: 'release' });
-  return { ...wanted, checkDue: false, stage: { kind: 'asking', locker: { run, locker, label, witnessed } } };
+export function release(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
+  turn.emit({ type: 'tell-witness', run: locker.run, order: 'release' });
+  return { ...wanted, checkDue: false, stage: { kind: 'asking', locker: asLockerRun(locker) } };
 }
 
 export function onCoverLocked(wanted: WantedIn<'covering'>, turn: Turn): Wanted {

@@ -7,6 +7,7 @@ import type { Reason } from '../status.ts';
 import { allowsHandOver, guardsSleep, type Turn, type World } from '../turn.ts';
 import { forgive, giveUpOn, nextBackend, nextPlan, type Plan, planFor } from './attempts.ts';
 import {
+  asLockerRun,
   type Candidate,
   type Cover,
   coverOf,
@@ -132,12 +133,11 @@ export function promptUp(
   source: Prompt['source'],
   turn: Turn,
 ): Wanted<Prompt> {
-  const { run, locker, label, witnessed } = from;
   const isSeen = source === 'witness';
-  turn.log('info', `Locked by ${locker}${isSeen ? '' : ', as far as can be told without a witness'}`);
+  turn.log('info', `Locked by ${from.locker}${isSeen ? '' : ', as far as can be told without a witness'}`);
   const stage: Prompt = {
     kind: 'prompt',
-    locker: { run, locker, label, witnessed },
+    locker: asLockerRun(from),
     source,
     picture: isSeen ? 'blank' : 'drawn',
     check: null,

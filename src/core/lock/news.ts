@@ -9,11 +9,13 @@ import { backOff, failureAtPrompt, lockerFailed, onRefused, retry, shieldFailed 
 import { finish, promptUp, replace, shieldUp } from './moves.ts';
 import { onPoked } from './requests.ts';
 import {
+  asLockerRun,
   coverOf,
   isIn,
   type Lock,
   type LockerRun,
   lockerOf,
+  promptOf,
   runsOf,
   type Wanted,
   withStage,
@@ -63,17 +65,12 @@ function onRequest(wanted: Wanted, locker: LockerRun, isHeld: boolean, turn: Tur
   }
   const uncovered = dropCover(wanted, turn);
   if (isHeld) return release(uncovered, locker, turn);
-  const { run, label, witnessed } = locker;
-  return {
-    ...uncovered,
-    stage: { kind: 'asking', locker: { run, locker: locker.locker, label, witnessed } },
-  };
+  return { ...uncovered, stage: { kind: 'asking', locker: asLockerRun(locker) } };
 }
 
 function onExited(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lock {
   const { stage } = wanted;
-  const prompt = stage.kind === 'unlocking' ? stage.prompt : stage;
-  if (prompt?.kind === 'prompt' && prompt.source === 'exit') {
+  if (promptOf(stage)?.source === 'exit') {
     const ending = exit.status === 'success' ? 'unlocked' : exit.status;
     return onLockerEnded(wanted, locker, ending, explained(exit.how, exit.output), turn);
   }
@@ -102,8 +99,8 @@ function onLockerEnded(wanted: Wanted, locker: LockerRun, ending: Ending, detail
     const attempts = wanted.everLocked ? recordMishap(wanted.attempts, turn.world) : wanted.attempts;
     return retry({ ...wanted, attempts: recordLostWitness(attempts, turn) }, turn);
   }
-  const prompt = wanted.stage.kind === 'unlocking' ? wanted.stage.prompt : wanted.stage;
-  const failure = prompt?.kind === 'prompt' ? failureAtPrompt(prompt, ending) : 'never-asked';
+  const prompt = promptOf(wanted.stage);
+  const failure = prompt ? failureAtPrompt(prompt, ending) : 'never-asked';
   return lockerFailed(wanted, locker, failure, turn);
 }
 
@@ -132,5 +129,8 @@ export function onShieldEnded(wanted: Wanted, ending: Ending, detail: string, tu
     return isIn(wanted, 'prompt') ? onProbeRefused(wanted, turn) : onRefused(wanted, turn);
   }
   turn.fail(detail);
+  // Nothing could follow it, and it still obeys Unlock.
+  if (ending === 'keeper-lost' && isIn(wanted, 'shielded', 'greeter') && !wanted.stage.mayLeave)
+    return wanted;
   return isIn(wanted, 'covering') ? onCoverFailed(wanted, turn) : shieldFailed(wanted, turn);
 }

@@ -32,13 +32,10 @@ function wasUnseenPrompt(found: FoundRun, memo: Memo['lock']): boolean {
 }
 
 function endingOf(found: FoundRun, memo: Memo['lock']): Ending | null {
-  for (const event of found.news) {
-    if (event.type === 'ended') return event.ending;
-    if (event.type === 'exited' && wasUnseenPrompt(found, memo)) {
-      return event.exit.status === 'success' ? 'unlocked' : event.exit.status;
-    }
-  }
-  return null;
+  const ended = found.news.find((event) => event.type === 'ended');
+  const exited = found.news.find((event) => event.type === 'exited');
+  if (ended || !exited || !wasUnseenPrompt(found, memo)) return ended?.ending ?? null;
+  return exited.exit.status === 'success' ? 'unlocked' : exited.exit.status;
 }
 
 function endedByOwner(memo: Memo['lock'], runs: FoundRun[]): boolean {
@@ -59,13 +56,14 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
     return UNLOCKED;
   }
 
-  // No other prompt may be able to follow one that has lost its keeper.
+  // Nothing may be able to follow a run that holds the screen and has lost its keeper.
   const isSpared = (found: FoundRun): boolean =>
     turn.world.reportedLocked &&
     endingOf(found, memo) === 'keeper-lost' &&
-    (has(found, 'locked') || wasUnseenPrompt(found, memo));
-  const locker = runs.filter(isLocker).findLast((found) => !endingOf(found, memo) || isSpared(found));
-  const shield = runs.findLast((found) => !isLocker(found) && !endingOf(found, memo));
+    (has(found, 'locked') || (memo?.run === found.run && (isLocker(found) ? memo.confirmed : memo.covered)));
+  const isKept = (found: FoundRun): boolean => !endingOf(found, memo) || isSpared(found);
+  const locker = runs.filter(isLocker).findLast(isKept);
+  const shield = runs.findLast((found) => !isLocker(found) && isKept(found));
   for (const found of runs) {
     const staysAlive = found === locker || found === shield || endingOf(found, memo) === 'unlocked';
     if (!staysAlive) turn.emit({ type: 'kill', run: found.run });
@@ -86,7 +84,9 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
     turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
     return attempt(wanted, turn);
   }
-  const news = [locker, shield].flatMap((found) => found?.news ?? []);
+  // A spared shield's keeper may have died with the news of its lock.
+  const implied: RunEvent[] = shield && isSpared(shield) ? [{ type: 'locked', run: shield.run }] : [];
+  const news = [...(locker?.news ?? []), ...implied, ...(shield?.news ?? [])];
   const lock = news.reduce<Lock>((each, event) => onRunEvent(each, event, turn), adopted);
   return isIn(lock, 'greeter') ? withStage(lock, { call: 'none' }) : lock;
 }

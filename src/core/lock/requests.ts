@@ -5,8 +5,9 @@ import type { Reason } from '../status.ts';
 import { allowsHandOver, guardsSleep, type Turn } from '../turn.ts';
 import { afterInactivity, nextBackend } from './attempts.ts';
 import { checkLater } from './checks.ts';
+import { goByReport } from './covering.ts';
 import { attempt, begin, coverFirst, finish, replace, startOver, withoutGreeter } from './moves.ts';
-import { isIn, type Lock, newWanted, UNLOCKED, type Wanted, withStage } from './state.ts';
+import { isIn, type Lock, newWanted, promptOf, UNLOCKED, type Wanted, withStage } from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
   const { world } = turn;
@@ -69,8 +70,14 @@ export function onActiveChanged(lock: Lock, turn: Turn): Lock {
 }
 
 export function onReported(lock: Lock, turn: Turn): Lock {
-  if (turn.world.reportedLocked) return lock;
+  if (turn.world.reportedLocked) {
+    // A witness's own news may be just behind.
+    const isUnwitnessed = isIn(lock, 'starting') && !lock.stage.locker.witnessed;
+    return (isUnwitnessed && goByReport(lock, false, turn)) || lock;
+  }
   if (lock.kind === 'foreign') return guardsSleep(turn.world) ? begin('sleep', turn) : UNLOCKED;
-  const prompt = isIn(lock, 'unlocking') ? lock.stage.prompt : isIn(lock, 'prompt') ? lock.stage : null;
-  return lock.kind === 'wanted' && prompt?.source === 'report' ? finish(lock, turn) : lock;
+  if (lock.kind !== 'wanted') return lock;
+  // Nothing else tells the end of a run that has lost its keeper.
+  const isShieldLeaving = isIn(lock, 'unlocking') && lock.stage.prompt === null;
+  return isShieldLeaving || promptOf(lock.stage)?.source === 'report' ? finish(lock, turn) : lock;
 }

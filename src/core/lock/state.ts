@@ -110,6 +110,16 @@ export function everLocked(lock: Lock): boolean {
   return lock.kind === 'wanted' && lock.everLocked;
 }
 
+export function promptOf(stage: Stage): Prompt | null {
+  if (stage.kind === 'unlocking') return stage.prompt;
+  return stage.kind === 'prompt' ? stage : null;
+}
+
+/** Without what only a candidate has. */
+export function asLockerRun({ run, locker, label, witnessed }: LockerRun): LockerRun {
+  return { run, locker, label, witnessed };
+}
+
 export function lockerOf(stage: Stage): LockerRun | null {
   if (stage.kind === 'unlocking') return stage.prompt?.locker ?? null;
   return 'locker' in stage ? stage.locker : null;

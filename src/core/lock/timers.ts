@@ -3,7 +3,15 @@ import type { Timer } from '../effects.ts';
 import type { TimerName } from '../events.ts';
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import { hungMs, recordLastingPrompt } from './attempts.ts';
-import { awaitsWake, coverDelayMs, coverForSleep, neverAsked, probe, withCover } from './covering.ts';
+import {
+  awaitsWake,
+  coverDelayMs,
+  coverForSleep,
+  goByReport,
+  neverAsked,
+  probe,
+  withCover,
+} from './covering.ts';
 import { lockerHung } from './failures.ts';
 import { attempt, begin } from './moves.ts';
 import { onShieldEnded } from './news.ts';
@@ -98,7 +106,7 @@ export function onLockTimer(wanted: Wanted, name: TimerName, turn: Turn): Lock {
     case 'sleep-cover':
       return coverForSleep(wanted, turn);
     case 'locker':
-      return onLockerOverdue(wanted, turn);
+      return goByReport(wanted, false, turn) ?? onLockerOverdue(wanted, turn);
     case 'shield':
       return onShieldEnded(wanted, 'failed', 'The compositor did not answer the shield', turn);
     case 'settle':

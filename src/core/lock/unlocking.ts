@@ -46,7 +46,9 @@ export function tryUnlock(wanted: Wanted, turn: Turn): Wanted | null {
     const awaitsCheck = stage.check !== null || (stage.source === 'witness' && wanted.checkDue);
     return awaitsCheck ? null : unlock(stage.locker.run, stage);
   }
-  if (stage.kind !== 'covering' || stage.cover.state === 'raising') return null;
+  // An Unlock that was obeyed for a greeter's sake waits for that greeter's shield.
+  if (stage.kind !== 'covering' || stage.cover.state === 'raising' || !turn.world.settings.allow_unlock)
+    return null;
   if (stage.locker) turn.emit({ type: 'kill', run: stage.locker.run });
   return unlock(stage.cover.run, null);
 }

@@ -13,7 +13,8 @@ test.for(PAIRINGS)(
   '%s on %s is killed 20 times, and comes back each time',
   async ([backend, compositor], { start, annotate }) => {
     const desktop = await start({ compositor });
-    await desktop.daemon.start({ backend });
+    // On a busy machine, the cover would pass for a shield.
+    await desktop.daemon.start({ backend, cover_delay_ms: 10_000 });
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
     for (let kill = 0; kill < KILLS; kill++) {

@@ -1,7 +1,8 @@
 // The cover: the shield hides the desktop until a slow locker asks for the lock.
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, test } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { classifyShot } from '../../bed/screen.ts';
+import { patience } from '../../bed/wait.ts';
 import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { shieldPids } from '../support/locker-faults.ts';
@@ -73,4 +74,21 @@ test('cover_delay_ms = 0 covers before the locker starts, more delays it, and a 
   await diary.unlock();
   await expectOpen(desktop);
   expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
+});
+
+test('a cover that is left without a daemon says how to get the prompt', async ({ desktop }) => {
+  await desktop.lockers.wrap('swaylock', GATED);
+  await desktop.daemon.start({ backend: 'swaylock' });
+  const vigil = await Vigil.overLock(desktop);
+  await waitForCover(desktop);
+  await desktop.daemon.stop();
+  await openGate(desktop);
+  const { commands } = await waitFor(
+    'advice',
+    () => readShield(desktop),
+    (shown) => shown.commands.length > 0,
+    20_000 + patience.ms,
+  );
+  await desktop.user(commands.join(' && '), { as: 'ssh' });
+  await vigil.endWithPassword();
 });

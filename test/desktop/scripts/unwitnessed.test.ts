@@ -31,7 +31,7 @@ test.for(titled(FAILING_SCRIPTS))(
       expect((await desktop.daemon.status()).state).toBe('starting');
     }
     await sleepLocked(desktop);
-    // A run that slept is tried once more, and two hangs come too near the time limit of lock --wait.
+    // Two hangs would come too near the time limit of lock --wait.
     if (script.hangs) await desktop.daemon.waitForLog(script.failure);
     await lockAndWait(desktop);
     await expectScriptBlamed(desktop, script);
@@ -76,19 +76,18 @@ test(`a script that ${ASKS_COMPOSITOR.does} gives a foreign lock, and one passwo
   const diary = await Diary.start(desktop, await installScript(desktop, ASKS_COMPOSITOR));
   const vigil = await Vigil.beforeLock(desktop);
   await sleepLocked(desktop);
-  // On waking, the daemon runs the script again to learn whether the screen is still held.
+  // On waking, the daemon probes whether the screen is still held.
   await desktop.power.waitForInhibitor();
   await desktop.daemon.waitForState('foreign');
   expect(await desktop.lockedHint()).toBe(false);
   expect(await vigil.seen()).not.toContain('shield');
   await vigil.end();
-  const starts = (await desktop.lockers.starts('swaylock')).length;
   await desktop.unlock();
 
   // A second prompt for the first lock would be one start too many.
   await lockAndWait(desktop);
   await desktop.daemon.waitForState('foreign');
-  expect(await desktop.lockers.starts('swaylock')).toHaveLength(starts + 1);
+  expect(await desktop.lockers.starts('swaylock')).toHaveLength(2);
   await desktop.unlock();
   expect(await diary.names()).toEqual([]);
 });

@@ -74,6 +74,10 @@ class Onlooker {
     }
   }
 
+  bool isPromptForUnlock(const Words& message) {
+    return message.size() == 3 && message[0] == 1 && (message[1] & 0xffff) == 0 && roles_[message[2]] == unlocking;
+  }
+
   bool hasLock() const { return has(locked) || has(unlocking); }
   bool hasRequest() const { return has(asked); }
 

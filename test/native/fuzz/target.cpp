@@ -1,6 +1,7 @@
 // Plays clients, a compositor and a controller against the witness's parser and ledger.
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <optional>
 
 #include "moves.h"
@@ -19,26 +20,28 @@ class Direction {
     return messages;
   }
 
-  std::vector<Words> leave(Buffer& buffer, bool mustMatch) {
+  std::vector<Words> leave(Buffer& buffer) {
     std::string bytes(reinterpret_cast<const char*>(buffer.data()), buffer.size());
     const size_t size = buffer.size();
     buffer.clear();
     require(std::all_of(buffer.data(), buffer.data() + size, std::logical_not()), "sent bytes are wiped");
     std::vector<Words> messages = takeMessages(bytes);
     require(bytes.empty(), "only whole messages leave");
-    if (!mustMatch) return messages;
-    require(
-        messages.size() <= inside_.size() && std::equal(messages.begin(), messages.end(), inside_.begin()),
-        "messages pass unchanged");
-    inside_.erase(inside_.begin(), inside_.begin() + messages.size());
     return messages;
+  }
+
+  // Ticks the message off if it is the oldest that has entered.
+  bool wasNext(const Words& message) {
+    if (inside_.empty() || inside_.front() != message) return false;
+    inside_.pop_front();
+    return true;
   }
 
   bool isEmpty() const { return inside_.empty(); }
 
  private:
   std::string unframed_;
-  std::vector<Words> inside_;
+  std::deque<Words> inside_;
 };
 
 struct Connection {
@@ -47,7 +50,8 @@ struct Connection {
   Conversation conversation;
   Onlooker onlooker;
   Direction requests, events;
-  bool wasUnlockedByUs = false;
+  // The witness has added messages of its own: an unlock, or a round trip after one.
+  bool wasAddedTo = false;
 };
 
 class Play {
@@ -84,7 +88,7 @@ class Play {
     if (choice == 12) ledger_.check(moves_.below(4));
     if (choice == 13) {
       connection->conversation.unlock();
-      connection->wasUnlockedByUs |= !connection->conversation.toCompositor.empty();
+      connection->wasAddedTo |= !connection->conversation.toCompositor.empty();
     }
     if (choice == 14) connection->conversation.loseClient(Why::hangup);
     if (choice == 15) connection->conversation.loseCompositor(Why::error);
@@ -127,12 +131,18 @@ class Play {
   void settle(std::optional<Connection>& connection) {
     if (!connection) return;
     Conversation& conversation = connection->conversation;
-    const bool isVerbatim = !connection->wasUnlockedByUs;
     const size_t earlierRequests = tally_.requests;
-    for (const Words& request : connection->requests.leave(conversation.toCompositor, isVerbatim)) {
+    for (const Words& request : connection->requests.leave(conversation.toCompositor)) {
+      if (!connection->wasAddedTo && !connection->requests.wasNext(request)) {
+        require(connection->onlooker.isPromptForUnlock(request), "requests pass unchanged");
+        connection->wasAddedTo = true;
+      }
       connection->onlooker.seeRequest(request);
     }
-    connection->events.leave(conversation.toClient, isVerbatim);
+    const bool isVerbatim = !connection->wasAddedTo;
+    for (const Words& event : connection->events.leave(conversation.toClient)) {
+      require(!isVerbatim || connection->events.wasNext(event), "events pass unchanged");
+    }
     if (tally_.requests > earlierRequests) {
       require(!isHolding_, "no lock request passes a hold");
       require(wasBusy_, "a request is never forwarded unannounced");

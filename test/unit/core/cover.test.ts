@@ -117,8 +117,32 @@ describe('where no locker can follow the shield', () => {
   test("a locker without a witness is confirmed by the compositor's report", () => {
     const core = hyprland({ allowsWitness: false }).request().pass('cover');
     expect(core.phase).toBe('starting');
-    expect([core.send(report(true)).pass('cover').phase, core.starts]).toEqual(['locked', ['swaylock']]);
+    expect([core.send(report(true)).phase, core.starts]).toEqual(['locked', ['swaylock']]);
     expect(core.exit('success').phase).toBe('unlocked');
+  });
+
+  test.for(['sleep-cover', 'locker'] as const)(
+    'the %s deadline spares a run whose lock is reported',
+    (timer) => {
+      const core = hyprland().send(SLEEP, report(true)).pass('urgent', timer);
+      expect([core.phase, core.orders]).toEqual(['locked', []]);
+    },
+  );
+
+  test('a shield that an upgrade has left without a keeper stays, and obeys Unlock', () => {
+    const news = [
+      { type: 'locked', run: 1 },
+      { type: 'ended', run: 1, ending: 'keeper-lost', detail: '' },
+    ];
+    const runs = [{ run: 1, program: 'shield', label: '', witnessed: false, news }];
+    const core = new Core({}, { traits: TRAITS.hyprland, backends: ['gdm'], reportedLocked: true });
+    core.send({ type: 'started', memo: null, runs }, { type: 'unlock' }, report(false));
+    expect([core.phase, core.starts, core.orders]).toEqual(['unlocked', [], ['unlock 1']]);
+  });
+
+  test('a request looks for a prompt that has lost its keeper', () => {
+    const core = hyprland().lock().send(report(true)).end('keeper-lost').request().pass('settle');
+    expect([core.of('look-for').length, core.end('crashed').starts]).toEqual([1, ['swaylock', 'swaylock']]);
   });
 
   test('a prompt that has lost its keeper is left alone, and ends with the report', () => {
