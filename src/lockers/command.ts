@@ -27,6 +27,7 @@ export interface Circumstances {
   chosen: Backend | null;
 }
 
+const CHANGES_PATH = /\bPATH=|(^|[\s;&|(])(\.|source|env|sudo|--login|-[a-z]*l[a-z]*)\s/;
 const NO_BUS = { DBUS_SESSION_BUS_ADDRESS: 'disabled:' };
 
 function isStrict({ reason, beforeSleep }: StartLocker): boolean {
@@ -49,8 +50,8 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
     .map((word) => word.replaceAll('{ready_fd}', READY_FD));
   const own = isStrict(start) ? withoutLenientArgs(row, written) : written;
 
-  // Its children would inherit the guard, so a script that the shim can serve is spared it.
-  const needsGuard = Boolean(row.unlocksWithoutBus) && !(script && startsByName(script, locker, env));
+  const shims = script ? writeShims(start, given) : null;
+  const needsGuard = Boolean(row.unlocksWithoutBus) && !(shims && needsItsSignals(script, locker, env));
   // Where Unlock needs the signal, the locker has to do without the bus instead.
   const lacksBus = needsGuard && settings.allow_unlock;
   return {
@@ -58,20 +59,23 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
     variables: {
       SCREENLOCK_REASON: reason,
       ...(lacksBus && NO_BUS),
-      ...(script && { PATH: `${writeShims(start, given)}:${env.PATH}` }),
+      ...(shims && { PATH: `${shims}:${env.PATH}` }),
     },
     blocksTerm: needsGuard && !lacksBus,
   };
 }
 
-/** In doubt, false: a program, or a script that names the locker by a path or sets a PATH of its own. */
-function startsByName(script: string, locker: Locker, env: NodeJS.ProcessEnv): boolean {
+/**
+ * A script inherits its locker's guard, which keeps `kill` in it from working. So one that kills is left to the
+ * shim alone, unless it may get past that: by a path to the locker, or by a PATH of its own or from elsewhere.
+ */
+function needsItsSignals(script: string, locker: Locker, env: NodeJS.ProcessEnv): boolean {
   const file = readConfigFile(
     script.includes('/') ? resolve(homeDir(env), script) : (findProgram(script, env) ?? ''),
   );
   if (file.state !== 'read' || !file.text.startsWith('#!')) return false;
   const says = (pattern: string): boolean => new RegExp(`${pattern}(?![\\w./-])`).test(file.text);
-  return says(`\\s${locker}`) && !says(`/${locker}`) && !/\bPATH=/.test(file.text);
+  return says('\\bkill') && says(`\\s${locker}`) && !says(`/${locker}`) && !CHANGES_PATH.test(file.text);
 }
 
 function occasionArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {
@@ -94,8 +98,8 @@ function strictConfigArgs(locker: Locker, own: string[], { env, launchFolder }: 
   return [row.configOption[0], putFile(copy, strict) ? copy : '/dev/null'];
 }
 
-/** A shell unblocks signals, and a script may drop its arguments. A shim in its PATH puts both right. */
-function writeShims(start: StartLocker, given: Circumstances): string {
+/** Shims make up for a shell that unblocks signals or drops arguments. Gives their folder, if they are there. */
+function writeShims(start: StartLocker, given: Circumstances): string | null {
   const folder = join(given.launchFolder, 'bin');
   const busGuard = given.settings.allow_unlock
     ? ['env', ...Object.entries(NO_BUS).map((variable) => variable.join('='))]
@@ -112,7 +116,7 @@ function writeShims(start: StartLocker, given: Circumstances): string {
       ];
       return shimText({ command, zeroed, path: given.env.PATH ?? '' });
     };
-    putFile(join(folder, locker), isNeeded ? shim(path) : null);
+    if (!putFile(join(folder, locker), isNeeded ? shim(path) : null)) return null;
   }
   return folder;
 }

@@ -132,6 +132,7 @@ export class Supervisor {
     const record = this.runs.get(run);
     if (!record) return;
     const { ancestor, first, isShield, identity } = record;
+    if (record.ending === 'keeper-lost') this.lookFor(run);
     if (isShield && first) {
       if (isAlive(first)) sendSignal(first.pid, 'SIGUSR1');
     } else if (isShield) {

@@ -72,7 +72,8 @@ export function atRest(world: World, scenario: Scenario): string | null {
   if (holder?.program === 'cover') return 'left the cover up';
   if (holder?.program === 'shield' && !isIn(lock, 'shielded', 'greeter')) return 'lost track of the shield';
   if (holder?.stage === 'hung' && world.active) return 'left the screen locked with no prompt';
-  if (holder?.isOrphan && holder.news.length > 0) return 'left a locker unsupervised';
+  // Whether the shield's advice still works is tried for real.
+  if (holder?.isOrphan && holder.news.length > 0 && !isShield(holder)) return 'left a locker unsupervised';
   // Nothing shows the end of somebody else's lock.
   const isOthers =
     world.holder === 'foreign' ||

@@ -104,10 +104,13 @@ test.for([
 
 test.for([
   ['#!/bin/bash\nswayidle &\ngtklock -s ~/.config/gtklock/style.css\nkill %%', false],
-  ['#!/bin/bash\n/usr/bin/gtklock', true],
-  ['#!/bin/bash\nPATH=/usr/bin\ngtklock', true],
-  ['#!/bin/bash\n~/bin/other-script', true],
-  ['\x7fELF gtklock', true],
+  ['#!/bin/bash\ngtklock', true],
+  ['#!/bin/bash\n/usr/bin/gtklock; kill %%', true],
+  ['#!/bin/bash\nPATH=/usr/bin\ngtklock; kill %%', true],
+  ['#!/bin/bash -l\ngtklock; kill %%', true],
+  ['#!/bin/bash\n. /etc/profile\ngtklock; kill %%', true],
+  ['#!/bin/bash\n~/bin/other-script; kill %%', true],
+  ['\x7fELF gtklock kill ', true],
 ])('SIGTERM is blocked in the whole of %j: %s', ([text, blocked]) => {
   const files = { 'lock.sh': text };
   expect(command('gtklock', { backend_command: '~/lock.sh' }, {}, { files }).blocksTerm).toBe(blocked);

@@ -130,7 +130,9 @@ export function onShieldEnded(wanted: Wanted, ending: Ending, detail: string, tu
   }
   turn.fail(detail);
   // Nothing could follow it, and it still obeys Unlock.
-  if (ending === 'keeper-lost' && isIn(wanted, 'shielded', 'greeter') && !wanted.stage.mayLeave)
+  if (ending === 'keeper-lost' && isIn(wanted, 'shielded', 'greeter') && !wanted.stage.mayLeave) {
+    turn.emit({ type: 'look-for', run: wanted.stage.run });
     return wanted;
+  }
   return isIn(wanted, 'covering') ? onCoverFailed(wanted, turn) : shieldFailed(wanted, turn);
 }
