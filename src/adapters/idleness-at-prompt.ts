@@ -1,10 +1,13 @@
-// Version 1 of ext-idle-notify cannot count past a Wayland inhibitor. At a prompt all input goes to the locker,
-// so its witness can say when there was some, and the counting is done here.
+// Version 1 of ext-idle-notify cannot count past a Wayland inhibitor. At a prompt, input goes to the locker,
+// so its witness can say when there was some, and the counting is done here for as long as something inhibits.
 import type { IdleWatch } from '../core/effects.ts';
 import type { Event, Run } from '../core/events.ts';
 
 /** Input is asked about this seldom, which costs little and tells nothing of a password's rhythm. */
 const PAUSE_MS = 500;
+/** While this reports idleness, nothing inhibits. It also notices the compositor's own key bindings. */
+const QUIET: IdleWatch = { id: 'quiet', ms: 400, ignoreInhibitors: false };
+const LONGEST_MS = 2 ** 31 - 1;
 
 interface Countdown {
   ms: number;
@@ -16,6 +19,7 @@ interface Countdown {
 export class IdlenessAtPrompt {
   private readonly countdowns = new Map<string, Countdown>();
   private run: Run | null = null;
+  private isQuiet = false;
   private pause: NodeJS.Timeout | undefined;
 
   constructor(
@@ -23,8 +27,8 @@ export class IdlenessAtPrompt {
     private readonly dispatch: (event: Event) => void,
   ) {}
 
-  /** `prompt` is the witnessed run that shows one. */
-  set(watches: readonly IdleWatch[], prompt: Run | null): void {
+  /** `prompt` is the witnessed run that shows one. Gives the watches that the compositor is to keep. */
+  follow(watches: IdleWatch[], prompt: Run | null, darkWatches: string[]): IdleWatch[] {
     const wanted = watches.filter(({ ignoreInhibitors }) => ignoreInhibitors);
     for (const [id, { timer }] of this.countdowns) {
       if (wanted.some((watch) => watch.id === id)) continue;
@@ -32,17 +36,12 @@ export class IdlenessAtPrompt {
       this.countdowns.delete(id);
     }
     const run = wanted.length > 0 ? prompt : null;
-    if (run !== this.run) {
-      this.run = run;
-      clearTimeout(this.pause);
-      if (run !== null) this.awaitInput(run);
-      // Input may go unseen in between, and must not find the screen dark.
-      for (const [id, { idle }] of this.countdowns) if (idle !== 'compositor') this.restart(id, 0);
-    }
+    if (run !== this.run) this.moveTo(run, darkWatches);
     for (const { id, ms } of wanted.filter((watch) => !this.countdowns.has(watch.id))) {
       this.countdowns.set(id, { ms, timer: undefined, idle: null });
       this.restart(id, 0);
     }
+    return run === null ? watches : [...watches, QUIET];
   }
 
   onInput(): void {
@@ -50,11 +49,16 @@ export class IdlenessAtPrompt {
     if (run === null) return;
     clearTimeout(this.pause);
     this.pause = setTimeout(() => this.awaitInput(run), PAUSE_MS);
-    for (const id of [...this.countdowns.keys()]) this.restart(id, PAUSE_MS);
+    this.restartAll();
   }
 
   /** Takes the compositor's own report, and passes it on. */
   onReport(type: 'idled' | 'resumed', id: string): void {
+    if (id === QUIET.id) {
+      this.isQuiet = type === 'idled';
+      if (!this.isQuiet) this.restartAll();
+      return;
+    }
     const countdown = this.countdowns.get(id);
     if (countdown) {
       clearTimeout(countdown.timer);
@@ -64,6 +68,21 @@ export class IdlenessAtPrompt {
     this.dispatch({ type, id });
   }
 
+  private moveTo(run: Run | null, darkWatches: string[]): void {
+    this.run = run;
+    this.isQuiet &&= run !== null;
+    clearTimeout(this.pause);
+    if (run !== null) this.awaitInput(run);
+    for (const [id, { idle }] of this.countdowns) {
+      // Input may go unseen from here on, and must not find the screen dark.
+      if (idle === null || (idle === 'witness' && darkWatches.includes(id))) this.restart(id, 0);
+    }
+  }
+
+  private restartAll(): void {
+    for (const id of [...this.countdowns.keys()]) this.restart(id, PAUSE_MS);
+  }
+
   private restart(id: string, extraMs: number): void {
     const countdown = this.countdowns.get(id);
     if (!countdown) return;
@@ -71,10 +90,11 @@ export class IdlenessAtPrompt {
     clearTimeout(countdown.timer);
     countdown.idle = null;
     const idled = (): void => {
+      if (this.isQuiet) return;
       countdown.idle = 'witness';
       this.dispatch({ type: 'idled', id });
     };
-    if (this.run !== null) countdown.timer = setTimeout(idled, Math.min(countdown.ms + extraMs, 2 ** 31 - 1));
+    if (this.run !== null) countdown.timer = setTimeout(idled, Math.min(countdown.ms + extraMs, LONGEST_MS));
     if (wasIdle) this.dispatch({ type: 'resumed', id });
   }
 }

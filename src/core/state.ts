@@ -30,6 +30,6 @@ export function initialState(world: Omit<World, 'sleeping'>): State {
   };
 }
 
-export function idleView(lock: Lock, { settings, active }: World): IdleView {
-  return { settings, active, locked: everLocked(lock) && !isIn(lock, 'unlocking') };
+export function idleView(lock: Lock, { settings, active, sleeping }: World): IdleView {
+  return { settings, active, sleeping, locked: everLocked(lock) && !isIn(lock, 'unlocking') };
 }

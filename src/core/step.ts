@@ -71,7 +71,10 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'stopping':
       return { idle: undoing.restartCountdown(idle, turn) };
     case 'settings':
-      return { lock: requests.retryIfStuck(lock, turn), idle: undoing.onReload(idle, turn) };
+      return {
+        lock: requests.retryIfStuck(lock, turn),
+        idle: undoing.onReload(idle, idleView(lock, turn.world), turn),
+      };
     case 'backends':
     case 'obstacles':
     case 'hook-done':
@@ -129,8 +132,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { idle: { ...idle, inhibitors: [...others, ...event.inhibitors] } };
     }
     case 'battery':
-      if (event.onBattery === idle.onBattery) return {};
-      return { idle: undoing.restartCountdown({ ...idle, onBattery: event.onBattery }, turn) };
+      return { idle: undoing.onPowerChanged(idle, event.onBattery, turn) };
     case 'pause':
       return { idle: { ...idle, pause: { seconds: event.seconds, serial: (idle.pause?.serial ?? 0) + 1 } } };
     case 'resume':

@@ -5,7 +5,7 @@ import { inhibitorTimers } from './idle/inhibiting.ts';
 import { stepTimer } from './idle/running.ts';
 import { usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
-import { isDark, isIdleHinted, warningShown } from './idle/verdicts.ts';
+import { darkeners, isIdleHinted, warningShown } from './idle/verdicts.ts';
 import { lockMemo } from './lock/recovery.ts';
 import { everLocked, isIn, runsOf } from './lock/state.ts';
 import { lockTimers } from './lock/timers.ts';
@@ -28,6 +28,7 @@ export interface Wants {
   /** The serials of the questions whose answers are awaited. */
   questions: number[];
   outputsDark: boolean;
+  darkWatches: string[];
   /** Seconds until the idle lock while the warning is to be shown, else null. */
   warning: number | null;
   screenSaverName: boolean;
@@ -50,7 +51,8 @@ export function timersOf({ lock, sleep, idle, world }: State): Timer[] {
 
 export function wantsOf(state: State): Wants {
   const { lock, sleep, idle, world } = state;
-  const outputsDark = isDark(idle);
+  const darkWatches = darkeners(idle);
+  const outputsDark = darkWatches.length > 0;
   return {
     memo: { lock: lockMemo(lock, state.lastRun), resumes: resumesOf(idle.due), dark: outputsDark },
     runs: runsOf(lock),
@@ -62,6 +64,7 @@ export function wantsOf(state: State): Wants {
     witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,
     questions: idle.due.flatMap(({ progress }) => (progress.kind === 'asking' ? progress.serial : [])),
     outputsDark,
+    darkWatches,
     warning: lock.kind === 'wanted' ? null : warningShown(idle),
     screenSaverName: usesInhibitors(world.settings),
     greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,

@@ -35,11 +35,12 @@ function untilShown(loop: Loop): Promise<void> {
   );
 }
 
-function runStep(loop: Loop, name: string): Promise<void> {
+function runStep(loop: Loop, wanted: string): Promise<void> {
   const names = stepsOf(loop.last.state.world.settings).map((step) => step.name);
-  if (!names.includes(name)) {
+  const name = names.find((each) => each.toLowerCase() === wanted.toLowerCase());
+  if (name === undefined) {
     throw new Error(
-      `there is no step ${quoted(name)}; ${names.length > 0 ? `there are: ${names.join(', ')}` : 'the config has none'}`,
+      `there is no step ${quoted(wanted)}; ${names.length > 0 ? `there are: ${names.join(', ')}` : 'the config has none'}`,
     );
   }
   loop.dispatch({ type: 'run-step', name });

@@ -19,7 +19,7 @@ import { statusOf } from './status.ts';
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, stop: 3000 };
 
-const MAY_LOCK: Event['type'][] = ['lock', 'sleep', 'wake', 'active', 'idled'];
+const MAY_LOCK: Event['type'][] = ['lock', 'sleep', 'wake', 'active', 'idled', 'run-step', 'unless-answered'];
 
 export interface Guard extends Controls {
   status(): Status;

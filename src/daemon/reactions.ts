@@ -82,10 +82,10 @@ export function wantFollowers(parts: Parts): Follower[] {
     ({ wants }) => parts.setLockedHint(wants.lockedHint),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.setIdleHint(wants.idleHint),
-    ({ wants }) => wayland.setIdleWatches(wants.idleWatches),
     ({ wants }) => {
       const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
-      parts.idlenessAtPrompt.set(wants.idleWatches, lacksInputWatch ? wants.witnessedPrompt : null);
+      const prompt = lacksInputWatch ? wants.witnessedPrompt : null;
+      wayland.setIdleWatches(parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches));
     },
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),

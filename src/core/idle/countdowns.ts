@@ -43,19 +43,35 @@ export function darkensLock(step: Step, { locked }: IdleView): boolean {
   return locked && step.action === 'screen-off';
 }
 
-function watchesOf(step: Step, idle: Idle, view: IdleView): Watch[] {
+/** A loose plug must not put off a lock that comes at the same time either way. */
+export function followsPower(step: Step): boolean {
+  return step.action !== 'lock' || step.timeout !== step.timeout_on_battery;
+}
+
+function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
+  // Locking again only checks the lock, which needs neither a condition nor a warning.
+  const relocks = view.locked && declared.action === 'lock';
+  const step = relocks ? { ...declared, unless: '' } : declared;
   const seconds = timeoutOf(step, idle, view);
-  if (seconds === 0 || isPaused(step, idle) || awaitsForeground(step, view)) return [];
+  const isOvertaken = view.sleeping && sleepActionOf(step) !== null;
+  if (seconds === 0 || isPaused(step, idle) || awaitsForeground(step, view) || isOvertaken) return [];
   const { idle_warning: warning, inhibit_limit: limit } = view.settings;
-  const countsFromLock = view.locked && step.timeout_when_locked !== null;
+  const countsFromLock = relocks || (view.locked && step.timeout_when_locked !== null);
   const watch = (overrides: Watch['overrides'], after: number): Watch => {
     // A warning as long as the timeout would be on the screen all the time.
-    const leadMs = step.action === 'lock' ? 1000 * (warning < after ? warning : after / 2) : 0;
+    const leadMs = step.action === 'lock' && !relocks ? 1000 * (warning < after ? warning : after / 2) : 0;
     const ms = Math.round(after * 1000 - leadMs);
     const ignoreInhibitors = overrides !== 'nothing';
-    const id = [step.name, overrides, ms, countsFromLock, idle.epoch, ignoreInhibitors || idle.nudges].join(
-      '/',
-    );
+    const power = overrides !== 'conditions' && followsPower(step) && idle.powerChanges;
+    const id = [
+      step.name,
+      overrides,
+      ms,
+      countsFromLock,
+      idle.epoch,
+      power,
+      ignoreInhibitors || idle.nudges,
+    ].join('/');
     return { id, ms, ignoreInhibitors, step, overrides, leadMs };
   };
 

@@ -9,6 +9,8 @@ import { undo } from './undoing.ts';
 /** Long enough for the keys of a binding to be let go. */
 const BY_HAND_MS = 500;
 const ARMING_MS = 5000;
+/** The command is stopped before that, but one that is stuck in the kernel never ends. */
+const UNLESS_MS = 6000;
 const UNLESS_HOLDS = 'its unless command';
 const NO_QUIET = 'input goes on, or a window inhibits idleness, so the next key could not light the screen';
 
@@ -18,17 +20,18 @@ export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle 
     return withDue(idle, watch, { kind: 'blocked', next: gate });
   }
   const serial = idle.serial + 1;
-  const asking = (): Idle => withDue({ ...idle, serial }, watch, { kind: 'asking', serial });
+  const asking = (whom: 'unless' | 'logind'): Idle =>
+    withDue({ ...idle, serial }, watch, { kind: 'asking', whom, serial });
   if (gate === 'unless' && step.unless && overrides !== 'conditions') {
     turn.emit({ type: 'ask-unless', name: `${step.prefix}unless`, command: step.unless, serial });
-    return asking();
+    return asking('unless');
   }
   if (gate !== 'run' && leadMs > 0) return withDue(idle, watch, { kind: 'warning' });
 
   const action = sleepActionOf(step);
   if (action) {
     turn.emit({ type: 'ask-sleep', action, serial });
-    return asking();
+    return asking('logind');
   }
   if (step.action === 'lock') turn.lockReason ??= overrides === 'everything' ? 'request' : 'idle';
   if (step.command)
@@ -99,11 +102,24 @@ export function runByHand(before: Idle, name: string, view: IdleView, turn: Turn
     : proceed(idle, watch, 'run', turn);
 }
 
-export function stepTimer({ watch, progress }: Due): Timer[] {
-  const ms = { waiting: watch.step.retry * 1000, warning: watch.leadMs, arming: ARMING_MS };
-  const { kind } = progress;
-  if (kind !== 'waiting' && kind !== 'warning' && kind !== 'arming') return [];
-  return [{ name: `step ${watch.step.name}`, key: kind, ms: ms[kind] }];
+function patienceMs({ watch, progress }: Due): number | null {
+  switch (progress.kind) {
+    case 'waiting':
+      return watch.step.retry * 1000;
+    case 'warning':
+      return watch.leadMs;
+    case 'arming':
+      return ARMING_MS;
+    case 'asking':
+      return progress.whom === 'unless' ? UNLESS_MS : null;
+    default:
+      return null;
+  }
+}
+
+export function stepTimer(due: Due): Timer[] {
+  const ms = patienceMs(due);
+  return ms === null ? [] : [{ name: `step ${due.watch.step.name}`, key: due.progress.kind, ms }];
 }
 
 export function onStepTimer(idle: Idle, name: string, turn: Turn): Idle {
@@ -111,5 +127,6 @@ export function onStepTimer(idle: Idle, name: string, turn: Turn): Idle {
   if (!due) return idle;
   const { watch, progress } = due;
   if (progress.kind === 'arming') return withDue(idle, watch, { kind: 'failed', why: NO_QUIET });
+  if (progress.kind === 'asking') return proceed(idle, watch, 'warning', turn);
   return proceed(idle, watch, progress.kind === 'warning' ? 'run' : 'unless', turn);
 }

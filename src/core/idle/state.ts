@@ -19,7 +19,7 @@ export type Progress =
   /** An inhibitor has only just begun, and may be over in a moment. */
   | { kind: 'blocked'; next: Gate }
   /** Its `unless` runs, or logind is being asked for sleep. */
-  | { kind: 'asking'; serial: number }
+  | { kind: 'asking'; whom: 'unless' | 'logind'; serial: number }
   /** Until the next try. */
   | { kind: 'waiting'; why: string }
   | { kind: 'warning' }
@@ -47,6 +47,8 @@ export interface Idle {
   pause: { seconds: number; serial: number } | null;
   /** Part of every watch's id, so that a new value restarts every countdown. */
   epoch: number;
+  /** The same for the countdowns that a change of power source restarts. */
+  powerChanges: number;
   /** The same for applications' simulated activity, which must not outlast `inhibit_limit`. */
   nudges: number;
   /** Numbers the questions and the runs by hand. */
@@ -58,6 +60,7 @@ export interface IdleView {
   settings: Settings;
   locked: boolean;
   active: boolean;
+  sleeping: boolean;
 }
 
 export const NOT_IDLE: Idle = {
@@ -67,6 +70,7 @@ export const NOT_IDLE: Idle = {
   onBattery: false,
   pause: null,
   epoch: 0,
+  powerChanges: 0,
   nudges: 0,
   serial: 0,
 };

@@ -1,8 +1,8 @@
 // What ends a step that is due or done: input, a reload, or the end of its cause.
 import type { Memo } from '../events.ts';
 import type { Turn } from '../turn.ts';
-import { awaitsForeground, HINT, plannedWatches } from './countdowns.ts';
-import type { Due, Idle, IdleView } from './state.ts';
+import { awaitsForeground, followsPower, plannedWatches } from './countdowns.ts';
+import type { Due, Idle, IdleView, Watch } from './state.ts';
 import { stepsOf } from './steps.ts';
 
 export function resumesOf(due: Due[]): Memo['resumes'] {
@@ -29,17 +29,26 @@ export function onSimulatedActivity(idle: Idle, turn: Turn): Idle {
 }
 
 /** Commands are undone. A step that has yet to run goes on under its new settings. */
-export function onReload(idle: Idle, turn: Turn): Idle {
-  const steps = stepsOf(turn.world.settings);
+export function onReload(idle: Idle, view: IdleView, turn: Turn): Idle {
+  const steps = stepsOf(view.settings);
+  const planned = plannedWatches(idle, view);
   const renewed = idle.due.map(({ watch, progress }): Due => {
     const step = progress.kind === 'done' ? undefined : steps.find(({ name }) => name === watch.step.name);
     return { watch: { ...watch, step: step ?? watch.step }, progress };
   });
-  const isOutdated = ({ watch: { step }, progress }: Due): boolean =>
-    progress.kind === 'done' &&
-    step.name !== HINT &&
-    (step.command !== '' || !steps.some((each) => JSON.stringify(each) === JSON.stringify(step)));
+  // A watch that stays would not report again, so its step stays done.
+  const isCurrent = ({ id, step }: Watch): boolean =>
+    planned.some((watch) => watch.id === id && watch.step.action === step.action) ||
+    steps.some((each) => JSON.stringify(each) === JSON.stringify(step));
+  const isOutdated = ({ watch, progress }: Due): boolean =>
+    progress.kind === 'done' && (watch.step.command !== '' || !isCurrent(watch));
   return undo({ ...idle, due: renewed }, isOutdated, turn);
+}
+
+export function onPowerChanged(idle: Idle, onBattery: boolean, turn: Turn): Idle {
+  if (onBattery === idle.onBattery) return idle;
+  const isRearmed = ({ watch }: Due): boolean => watch.overrides !== 'conditions' && followsPower(watch.step);
+  return { ...undo(idle, isRearmed, turn), onBattery, powerChanges: idle.powerChanges + 1 };
 }
 
 /** Undoes everything, and counts from now. */

@@ -19,10 +19,11 @@ export function isIdleHinted(idle: Idle): boolean {
   return dueOf(idle, HINT)?.progress.kind === 'done';
 }
 
-export function isDark(idle: Idle): boolean {
-  return idle.due.some(
-    ({ watch, progress }) => progress.kind === 'done' && watch.step.action === 'screen-off',
-  );
+/** The ids of the watches that keep the screen dark. */
+export function darkeners(idle: Idle): string[] {
+  return idle.due
+    .filter(({ watch, progress }) => progress.kind === 'done' && watch.step.action === 'screen-off')
+    .map(({ watch }) => watch.id);
 }
 
 /** Seconds from the warning that is up to its lock; null if none is up. */

@@ -126,3 +126,39 @@ test("sleep waits for on_lock, but not past the hooks' share", () => {
   expect(locked().send({ type: 'hook-done' }).wants.sleepInhibitor).toBe(false);
   expect(locked().pass('sleep-hook').wants.sleepInhibitor).toBe(false);
 });
+
+describe('a lock', () => {
+  const locker = () => coreWith('[Step l]\ntimeout = 60\naction = lock\nunless = x\n');
+
+  test('comes though its unless never ends', () => {
+    expect(locker().idleFor(60).pass('step l').phase).toBe('starting');
+  });
+
+  test('is not put off by a loose plug', () => {
+    const core = locker();
+    const [before] = core.wants.idleWatches;
+    expect(core.send(UNPLUG).wants.idleWatches).toContainEqual(before);
+  });
+
+  test('stops asking its unless once the screen is locked by hand', () => {
+    const core = answerUnless(locker().idleFor(60), true).lock().idleFor(60);
+    expect([core.of('ask-unless').length, core.timerMs('step l')]).toEqual([1, undefined]);
+  });
+});
+
+test('a sleep action does not ask while the machine is on its way to sleep', () => {
+  const core = coreWith('[Step s]\ntimeout_when_locked = 1\naction = suspend\n').send(SLEEP).confirm();
+  expect(core.idleFor(1).of('ask-sleep')).toEqual([]);
+});
+
+test('a dark screen stays dark through an edit that leaves its countdown as it is', () => {
+  const off = (rest: string) => coreWith(`[Step off]\naction = screen-off\n${rest}\n`);
+  const afterEdit = (rest: string) =>
+    off('timeout = 60')
+      .idleFor(60)
+      .send({ type: 'settings', settings: off(rest).state.world.settings }).wants.outputsDark;
+  expect([afterEdit('timeout = 60\ntimeout_on_battery = 5'), afterEdit('timeout = 90')]).toEqual([
+    true,
+    false,
+  ]);
+});
