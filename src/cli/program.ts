@@ -102,5 +102,12 @@ export function buildProgram(): Command {
       exitWith((await import('./check-config.ts')).checkConfig({ file, json, wayfire })),
     );
 
+  program
+    .command('import')
+    .description('print a config for a swayidle or hypridle set-up')
+    .argument('[FILE]', 'the file that holds the set-up; searched for if left out')
+    .option('--write', 'save it as the config, and keep a backup of the old one')
+    .action(async (file, { write }) => exitWith((await import('./import.ts')).importSetUp({ file, write })));
+
   return program;
 }

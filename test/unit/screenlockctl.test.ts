@@ -25,7 +25,7 @@ function screenlockctl(...args: string[]) {
 test('--help names every command, and --version the version', () => {
   const { status, stdout } = screenlockctl('--help');
   expect(status).toBe(0);
-  for (const name of 'install uninstall status lock pause resume run-step restart-locker doctor check-config'.split(
+  for (const name of 'install uninstall status lock pause resume run-step restart-locker doctor check-config import'.split(
     ' ',
   ))
     expect(stdout).toMatch(new RegExp(`^  ${name} `, 'm'));
