@@ -6,7 +6,8 @@
 //
 // Key events pass through it. So it links only the C and C++ runtimes, is not dumpable, wipes each byte once
 // that is sent or dropped, and reports no payload. It blocks on no peer, and does not wake when idle. It
-// outlives its controller, and exits with 0 when its own connection to the compositor ends.
+// outlives its controller, and exits with 0 when its own connection to the compositor ends. Once a controller
+// has hung up, any event from the compositor resumes it if it has been stopped.
 //
 // There is one controller at a time, and a newcomer replaces it. It gets the whole standing as one line, when
 // it connects and at each change. If it does not read, only the newest line is kept. CHECK is the number of

@@ -1,5 +1,11 @@
 #include "relay.h"
 
+#include <fcntl.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include <utility>
+
 namespace {
 
 constexpr short kReadable = POLLIN | POLLHUP | POLLERR;
@@ -37,6 +43,13 @@ void Relay::unlock() {
   if (isClosed()) return;
   conversation_.unlock();
   flush();
+}
+
+void Relay::resumeUsAtEvents() {
+  if (std::exchange(resumesUs_, true)) return;
+  fcntl(compositor_.fd(), F_SETOWN, getpid());
+  fcntl(compositor_.fd(), F_SETSIG, SIGCONT);
+  fcntl(compositor_.fd(), F_SETFL, O_NONBLOCK | O_ASYNC);
 }
 
 // Otherwise they wait in the client's socket, which holds the client back in turn.

@@ -16,6 +16,8 @@ class Relay {
   // Takes what poll said of each side, and reads each once at most.
   void serve(short clientEvents, short compositorEvents, bool isHolding);
   void unlock();
+  // From now on, the kernel sends us SIGCONT whenever the compositor says something.
+  void resumeUsAtEvents();
   bool isClosed() const { return compositor_.fd() < 0; }
 
  private:
@@ -28,4 +30,5 @@ class Relay {
   Peer client_;
   Peer compositor_;
   Conversation conversation_;
+  bool resumesUs_ = false;
 };

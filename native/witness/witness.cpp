@@ -59,6 +59,11 @@ void Witness::run() {
     ledger_.answerCheck();
     if (!hasCompositor) return;
     if (slots[kDisplayListener].revents) acceptClients(kMaxAcceptsPerPass);
+    // Only the keeper that started us hears if we are stopped, and the locker would then take no password.
+    isOrphan_ |= (slots[kController].revents & POLLHUP) != 0;
+    for (Relay& each : relays_) {
+      if (isOrphan_) each.resumeUsAtEvents();
+    }
   }
 }
 

@@ -33,4 +33,5 @@ class Witness {
   Ledger ledger_;
   std::list<Relay> relays_;
   bool hasAcceptFailed_ = false;
+  bool isOrphan_ = false;
 };

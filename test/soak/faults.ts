@@ -66,7 +66,6 @@ function killKeeper(scene: Scene): Promise<void> {
   return end(scene, () => onlyKeeper(scene.desktop));
 }
 
-/** Either signal costs the locker its connection, so its end shows that the fault was noticed. */
 async function signalWitness(scene: Scene, signal: 'KILL' | 'STOP'): Promise<boolean> {
   const { desktop } = scene;
   const locker = await desktop.lockers.only();
@@ -78,7 +77,15 @@ async function signalWitness(scene: Scene, signal: 'KILL' | 'STOP'): Promise<boo
   );
   if (witness === undefined) return false;
   await desktop.kill(witness, signal);
-  await waitUntilGone(desktop, locker);
+  // One that has outlived its keeper stays stopped until the owner presses a key, and then serves on.
+  await waitFor('the witness to end or go on', async () => {
+    if (signal === 'STOP') await desktop.press();
+    return !/\) T /.test(await desktop.read(`/proc/${witness}/stat`));
+  });
+  const isResumed =
+    signal === 'STOP' &&
+    (await desktop.root(`ps -o comm= -p $(ps -o ppid= -p ${witness}) || true`)) === 'systemd';
+  if (!isResumed) await waitUntilGone(desktop, locker);
   return true;
 }
 

@@ -41,6 +41,17 @@ test('a witness that is killed or stopped, before the locker asks or at the prom
   await vigil.endWithPassword();
 });
 
+test('a witness that is stopped after its keeper has died still takes the password', async ({ desktop }) => {
+  await desktop.daemon.start({ backend: 'swaylock' });
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  await desktop.kill(await onlyKeeper(desktop));
+  await desktop.daemon.waitForLog(/keeper .* is gone/);
+  await desktop.user('screenlockctl lock --wait');
+  await desktop.kill(await onlyWitness(desktop), 'STOP');
+  await vigil.endWithPassword();
+});
+
 test("the witness's memory is closed to the user, and nothing of a run outlasts the unlock", async ({
   desktop,
 }) => {
