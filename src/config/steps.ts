@@ -53,14 +53,19 @@ function mistakeIn(values: StepValues): Mistake | undefined {
     return { key: 'resume', message: 'resume undoes a command, and this step has an action; remove resume' };
   if (TIMEOUT_KEYS.every((key: StepKey): boolean => values[key] === undefined))
     return { message: `it has no timeout; add one of ${TIMEOUT_KEYS.join(', ')}, such as timeout = 5m` };
+  if (action === 'lock' && values.timeout === undefined && values.timeout_on_battery === undefined)
+    return { message: 'it would lock only a locked screen; add a timeout, such as timeout = 5m' };
   return undefined;
 }
 
 /** A line that cannot be read may be what was to hold the step off, so only a lock is safe to run without it. */
 function standIn(step: Merged, lastGood: NamedStep | undefined): [step: NamedStep | undefined, fate: string] {
   if (lastGood) return [lastGood, 'keeps its last good form'];
-  if (step.values.action === 'lock' && !mistakeIn(step.values))
-    return [stepWithDefaults(step.name, step.values), 'still locks, without its bad lines'];
+  if (step.values.action === 'lock' && !mistakeIn(step.values)) {
+    // The battery's timeout stands in for a bad one on mains.
+    const timeout = step.values.timeout ?? (step.lines.timeout && step.values.timeout_on_battery);
+    return [stepWithDefaults(step.name, { ...step.values, timeout }), 'still locks, without its bad lines'];
+  }
   return [undefined, 'is left out until it is corrected'];
 }
 

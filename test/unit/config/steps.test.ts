@@ -116,6 +116,12 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
     expect([loaded.problems.length, loaded.notes.length]).toEqual([MAX_PROBLEMS + 1, MAX_PROBLEMS]);
   });
 
+  test('a lock whose timeout is bad locks on mains too, and one for a locked screen alone is refused', () => {
+    const lock = (lines: string) => editor()(step('l', 'action = lock', lines));
+    expect(lock('timeout = 5mn\ntimeout_on_battery = 60').settings.steps).toMatchObject([{ timeout: 60 }]);
+    expect(lock('timeout_when_locked = 60').problems[0]?.message).toContain('only a locked screen');
+  });
+
   test('a lock with a bad line still locks', () => {
     const loaded = editor()(LOCK, 'unles = docked\n');
     expect(loaded.settings.steps).toMatchObject([{ action: 'lock', timeout: 300, unless: '' }]);
