@@ -1,0 +1,115 @@
+// Makes one backend out of the lockers that a set-up starts.
+import { quoted } from '../config/suggest.ts';
+import { shellWord } from '../shell-word.ts';
+import type { KnownLocker } from './idioms.ts';
+import type { LockerUse } from './lockers.ts';
+import type { Setting } from './plan.ts';
+import { isShell } from './programs.ts';
+import type { Reading } from './reading.ts';
+import { plainCommand } from './values.ts';
+
+/** Options for forking, which the daemon has no use for, and those that it adds itself. */
+const NEEDLESS: Readonly<Record<KnownLocker, readonly string[]>> = {
+  swaylock: ['-f', '--daemonize'],
+  gtklock: ['-d', '--daemonize'],
+  waylock: ['-fork-on-lock'],
+  hyprlock: ['--immediate-render'],
+};
+/** The lock before sleep gets these anyway. */
+const STRICT = /^(--grace[ =]0|-g 0|--fade-in[ =]0|--no-fade-in|--immediate)$/;
+const HOME = /(^|[=:])\$(?:HOME|\{HOME\})(?=\/|$)/;
+
+interface Backend {
+  readonly name: KnownLocker | 'custom';
+  readonly program: string;
+  /** Each with its value, as `backend_args` spells it. */
+  readonly options: readonly string[];
+}
+
+/** Undefined if only a shell can work the word out. */
+function argument(raw: string, word: string): string | undefined {
+  const live = raw.replace(/"(?:[^"\\]|\\.)*"|'[^']*'|\\./gs, (part) =>
+    part.startsWith('"') ? part.replace(/\\.|[*?[]/gs, '') : '',
+  );
+  if (/[`*?[]|\$(?!HOME\b|\{HOME\})/.test(live) || /[\p{Cc}\u00a0]/u.test(word)) return undefined;
+  if (!live.includes('$')) return raw.replaceAll('\\\n', '');
+  const [head = '', mark, tail = ''] = word.split(HOME, 3);
+  if (mark === undefined || word.split('$').length > 2) return undefined;
+  return `${head && shellWord(head)}${mark}~${tail && `/${shellWord(tail.slice(1))}`}`;
+}
+
+function withoutNeedless(args: readonly string[], locker: KnownLocker | undefined): string[] {
+  const kept = args.filter((arg) => !locker || !NEEDLESS[locker].includes(arg));
+  return locker === 'swaylock'
+    ? kept.map((arg) => arg.replace(/^(-[eFkKlLnrtu]*)f(?=[a-zA-Z]*$)/, '$1'))
+    : kept;
+}
+
+function asOptions(args: readonly string[]): string[] {
+  const options: string[] = [];
+  for (const arg of args)
+    options.push(arg.startsWith('-') || options.length === 0 ? arg : `${options.pop()} ${arg}`);
+  return options;
+}
+
+function backendOf({ call, text, starts, script }: LockerUse): Backend {
+  const program = call?.words[0]?.replace(HOME, '$1~') ?? '';
+  const args = call?.raws.slice(1).map((raw, index) => argument(raw, call.words[index + 1] ?? '')) ?? [];
+  // hyprlock's own first argument would be in the way of a shell's, or of a script that reads its own.
+  const wrapped = starts === undefined || starts === 'hyprlock' ? 'custom' : starts;
+  if (!call || call.setsVariables || /[$`\p{Cc}]/u.test(program) || !args.every((arg) => arg !== undefined))
+    return { name: wrapped, program: 'sh', options: [`-c ${shellWord(plainCommand(text))}`] };
+  if (starts && script === undefined) {
+    const isUsual = program === starts || /^(\/usr)?\/bin\//.test(program);
+    return {
+      name: starts,
+      program: isUsual ? '' : program,
+      options: asOptions(withoutNeedless(args, starts)),
+    };
+  }
+  const readsArguments = args.length > 0 || isShell(program) || /\$\{?[1#]|getopts/.test(script ?? '');
+  return { name: readsArguments ? wrapped : (starts ?? 'custom'), program, options: asOptions(args) };
+}
+
+/** `others` are the lockers for requests and for sleep, the one to prefer first. */
+export function backendSettings(
+  others: readonly LockerUse[],
+  idle: readonly LockerUse[],
+  reading: Reading,
+): Setting[] {
+  const [main] = [...others, ...idle];
+  if (!main) return [];
+  const { name, program, options } = backendOf(main);
+  let idleOptions: string[] | undefined;
+  for (const use of [...others, ...idle]) {
+    const own = backendOf(use);
+    const isHandedOn = own.program === '' && own.name === name && /\$\{?[@*]/.test(main.script ?? '');
+    const isSame = (own.program === program && own.name === name) || isHandedOn;
+    const extra = own.options.filter((option) => !options.includes(option));
+    const takesExtra = isSame && program !== 'sh' && idle.includes(use) && idleOptions === undefined;
+    if (takesExtra) idleOptions = extra;
+    const lost = extra.filter(
+      (option) => !STRICT.test(option) && !(idle.includes(use) && idleOptions?.includes(option)),
+    );
+    const gained = options.filter((option) => !own.options.includes(option) && !STRICT.test(option));
+    if (!isSame || lost.length > 0)
+      reading.remark(
+        use.place,
+        `not carried over: ${quoted(use.text)}; every lock now uses ${quoted(main.text)}`,
+      );
+    else if (gained.length > 0)
+      reading.remark(use.place, `this lock now also gets ${quoted(gained.join(' '))}`);
+  }
+  if (main.isIndirect)
+    reading.remark(
+      main.place,
+      `${quoted(main.text)} has another program lock, which cannot be restarted after a crash`,
+    );
+  const settings: Setting[] = [
+    ['backend', name],
+    ['backend_command', program],
+    ['backend_args', options.join(' ')],
+    ['backend_args_idle', idleOptions?.join(' ') ?? ''],
+  ];
+  return settings.filter(([, value]) => value !== '');
+}

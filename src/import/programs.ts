@@ -1,0 +1,58 @@
+// Finds the program that a command really runs, behind those that only start it.
+import { basename, join } from 'node:path';
+import { isFile } from './glob.ts';
+import type { Reading } from './reading.ts';
+
+const KEYWORDS = ['if', 'then', 'elif', 'else', 'while', 'until', 'do', '{', '!'];
+const LAUNCHERS =
+  /^(exec|env|nohup|setsid|command|systemd-cat|systemd-run|app2unit|runapp|uwsm-app|uwsm|dbus-launch|run|run_once)$/;
+const OPTIONS_WITH_VALUE = /^(-[tsuap]|--unit|--slice|--identifier)$/;
+
+export const ASSIGNMENT = /^([A-Za-z_]\w*)(\+?)=/;
+
+export function isShell(program: string): boolean {
+  return /^(ba|da|z|k|a)?sh$/.test(basename(program));
+}
+
+export function keywordCount(words: readonly string[]): number {
+  const count = words.findIndex((word) => !KEYWORDS.includes(word));
+  return count < 0 ? words.length : count;
+}
+
+/** The index of the program's name. */
+export function programIndex(words: readonly string[]): number {
+  let at = keywordCount(words);
+  for (;;) {
+    while (ASSIGNMENT.test(words[at] ?? '')) at++;
+    const launcher = basename(words[at] ?? '');
+    // `command -v` only looks a program up.
+    if (!LAUNCHERS.test(launcher) || /^-[vV]$/.test(words[at + 1] ?? '')) return at;
+    at += launcher === 'uwsm' ? 2 : 1;
+    while (words[at]?.startsWith('-')) at += OPTIONS_WITH_VALUE.test(words[at] ?? '') ? 2 : 1;
+  }
+}
+
+/** The shell text that `sh -c`, or a compositor asked to start something, would run. */
+export function innerCommand([program = '', ...args]: readonly string[]): string | undefined {
+  if (isShell(program)) return /^-[a-z]*c$/.test(args[0] ?? '') ? args[1] : undefined;
+  const line = [basename(program), ...args].join(' ');
+  return /^(?:riverctl spawn|swaymsg (?:-q )?(?:-- )?exec|hyprctl dispatch (?:-- )?exec|niri msg action spawn(?:-sh)?)(?: --)? (.*)/s.exec(
+    line,
+  )?.[1];
+}
+
+export interface Script {
+  readonly file: string;
+  readonly text: string;
+  readonly args: readonly string[];
+}
+
+/** The script that these words run, if it is one and can be found. */
+export function scriptOf(words: readonly string[], reading: Reading): Script | undefined {
+  const [name = '', ...args] = isShell(words[0] ?? '') ? words.slice(1) : words;
+  const folders = [...(reading.env.PATH ?? '').split(':'), '~/.local/bin', '~/bin'];
+  const paths = name.includes('/') ? [name] : folders.map((folder) => join(folder, name));
+  const file = paths.map((path) => reading.path(path)).find(isFile);
+  const text = file && reading.script(file);
+  return file && text ? { file, text, args } : undefined;
+}

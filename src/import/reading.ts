@@ -1,0 +1,121 @@
+// One reading of a user's files: what it may cost, and what it has to tell.
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { readConfigFile } from '../config/file.ts';
+import type { Problem } from '../config/load.ts';
+import { expandHome } from '../config/words.ts';
+import { configHome, homeDir } from '../paths.ts';
+import { hasWildcard, matchingFiles } from './glob.ts';
+import { ImportError, type Place } from './set-up.ts';
+
+export const MAX_DEPTH = 16;
+const MAX_FILES = 500;
+const MAX_EXPANSION = 64 * 1024;
+const MAX_TOTAL_EXPANSION = 16 * 1024 * 1024;
+const MAX_REMARKS = 100;
+
+export type Visitor = (file: string, text: string) => void;
+
+function withUnixLineEnds(text: string): string {
+  return text.replace(text.includes('\n') ? /\r+\n/g : /\r/g, '\n');
+}
+
+export class Reading {
+  /** What is not carried over, or works differently now. */
+  readonly remarks: Problem[] = [];
+  readonly env: NodeJS.ProcessEnv;
+  readonly home: string;
+  private readonly seen = new Set<string>();
+  private readonly open: string[] = [];
+  private expanded = 0;
+
+  constructor(env: NodeJS.ProcessEnv) {
+    this.home = homeDir(env);
+    this.env = { ...env, HOME: this.home, XDG_CONFIG_HOME: configHome(env) };
+  }
+
+  remark(place: Place, message: string): void {
+    const isSame = (other: Problem): boolean =>
+      other.message === message && other.file === place.file && other.line === place.line;
+    if (this.remarks.some(isSame)) return;
+    if (this.remarks.push({ ...place, message }) > MAX_REMARKS)
+      throw new ImportError(
+        place,
+        `over ${MAX_REMARKS} lines cannot be carried over; is this the right file?`,
+      );
+  }
+
+  /** Replaces variables in `text`, and stops those that multiply before they fill the memory. */
+  substitute(text: string, pattern: RegExp, place: Place, valueFor: (...match: string[]) => string): string {
+    let length = 0;
+    return text.replace(pattern, (...match: string[]): string => {
+      const value = valueFor(...match);
+      length += value.length;
+      this.charge(value.length, length, place);
+      return value;
+    });
+  }
+
+  charge(added: number, length: number, place: Place): void {
+    this.expanded += added;
+    if (length > MAX_EXPANSION || this.expanded > MAX_TOTAL_EXPANSION)
+      throw new ImportError(
+        place,
+        'the variables expand to too much text; look for one that repeats another',
+      );
+  }
+
+  /** A path as a shell would take it, with `~` and environment variables. */
+  path(text: string, folder: string = this.home): string {
+    const expanded = text.replace(
+      /\$(?:(\w+)|\{(\w+)(?::?-([^{}]*))?\})/g,
+      (whole: string, bare?: string, braced?: string, otherwise?: string): string =>
+        this.env[bare ?? braced ?? ''] || (otherwise?.replace('$HOME', '~') ?? whole),
+    );
+    return resolve(folder, expandHome(expanded, this.home));
+  }
+
+  /** The text of a script, or undefined for anything else. */
+  script(file: string): string | undefined {
+    const contents = readConfigFile(file);
+    return contents.state === 'read' && !contents.text.includes('\0')
+      ? withUnixLineEnds(contents.text)
+      : undefined;
+  }
+
+  text(file: string): string {
+    const contents = readConfigFile(file);
+    const place = { file, line: 0 };
+    if (contents.state === 'missing') throw new ImportError(place, 'the file does not exist');
+    if (contents.state === 'refused')
+      throw new ImportError(place, `cannot read the file: ${contents.reason}`);
+    if (contents.text.includes('\0')) throw new ImportError(place, 'cannot read the file: it is not text');
+    return withUnixLineEnds(contents.text);
+  }
+
+  /** Shows a file to `visitor`, unless it has been read already. */
+  visit(file: string, from: Place, visitor: Visitor): void {
+    const text = this.text(file);
+    const real = realpathSync(file);
+    if (this.seen.has(real)) return;
+    if (this.open.length >= MAX_DEPTH)
+      throw new ImportError(from, `files include each other more than ${MAX_DEPTH} deep`);
+    if (this.seen.add(real).size > MAX_FILES)
+      throw new ImportError(from, `over ${MAX_FILES} files are included`);
+    this.open.push(real);
+    visitor(file, text);
+    this.open.pop();
+  }
+
+  /** Visits what a path with wildcards names, and returns whether there was any such file. */
+  include(pattern: string, from: Place, visitor: Visitor): boolean {
+    const files = matchingFiles(pattern, from);
+    for (const file of files) {
+      // A wildcard may well match the file that holds it, which the real programs pass over.
+      if (!hasWildcard(pattern) && this.open.includes(realpathSync(file)))
+        throw new ImportError(from, `include loop: ${file} is already being read; remove this line`);
+      this.visit(file, from, visitor);
+    }
+    return files.length > 0;
+  }
+}

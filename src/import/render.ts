@@ -1,0 +1,71 @@
+// The text of the config for a plan.
+import { basename } from 'node:path';
+import type { Dialect } from '../config/ini.ts';
+import { SECTION } from '../config/layer.ts';
+import { describeProblem } from '../config/load.ts';
+import { type Key, type Kind, SCHEMA } from '../config/schema.ts';
+import { stepHeader } from '../config/step-names.ts';
+import { STEP_SCHEMA } from '../config/step-schema.ts';
+import { readValue } from '../config/values.ts';
+import { printable } from '../text.ts';
+import type { Found } from './formats.ts';
+import type { Plan, PlannedStep } from './plan.ts';
+import { ImportError, type Place } from './set-up.ts';
+import { writtenValue } from './values.ts';
+
+const COMMENTS: Partial<Record<Key, string>> = {
+  backend_args_idle: 'Only the idle lock gets these.',
+  screen_off_timeout: 'Counts from the lock, or from the last input at the prompt.',
+  ignore_inhibitors: 'No application holds off a step, except through Wayland.',
+  allow_unlock: '"loginctl unlock-session" unlocks without a password, as it did.',
+};
+
+export const NEW_SLEEP_LOCK = 'The screen now also locks before sleep; lock_on_sleep = false turns that off.';
+
+function comment(text: string): string {
+  return `# ${printable(text)}`;
+}
+
+function entry(key: string, kind: Kind, value: string, dialect: Dialect, place: Place): string {
+  const written = writtenValue(kind, value, dialect);
+  const { error } = readValue(kind, written);
+  if (error) throw new ImportError(place, `cannot write ${key}: ${error}`);
+  return `${key} = ${written}`;
+}
+
+function stepLines({ name, places, settings }: PlannedStep, dialect: Dialect, origin: Place): string[] {
+  const sources = places.filter(({ line }) => line > 0).map(({ file, line }) => `${basename(file)}:${line}`);
+  return [
+    '',
+    stepHeader(dialect, name),
+    ...(sources.length > 0 ? [comment(`From ${[...new Set(sources)].join(' and ')}`)] : []),
+    ...settings.map(([key, value]) => entry(key, STEP_SCHEMA[key], value, dialect, places[0] ?? origin)),
+  ];
+}
+
+/** Every comment stands below a header, so that a later import replaces it with its section. */
+export function render(plan: Plan, found: Found, dialect: Dialect, kept: readonly string[] = []): string {
+  const { setUp, reading, launches, program } = found;
+  const places = [...launches, ...setUp.hooks, ...setUp.listeners].map(({ place }) => place);
+  const origin = places[0] ?? { file: program, line: 0 };
+  const short = (file: string): string =>
+    file.startsWith(`${reading.home}/`) ? `~${file.slice(reading.home.length)}` : file;
+  const lines = [
+    `[${SECTION[dialect]}]`,
+    comment(`Imported from ${[...new Set(places.map(({ file }) => short(file)))].join(', ') || program}.`),
+    comment(
+      plan.lockedBeforeSleep
+        ? 'Locking before sleep and on "loginctl lock-session" needs no setting.'
+        : NEW_SLEEP_LOCK,
+    ),
+    ...plan.general.flatMap(([key, value]) => [
+      ...(COMMENTS[key] ? [comment(COMMENTS[key])] : []),
+      entry(key, SCHEMA[key].kind, value, dialect, origin),
+    ]),
+    ...(kept.length > 0 ? ['', comment('Kept from the earlier config:'), ...kept] : []),
+    ...(reading.remarks.length > 0 ? ['', comment('To check:')] : []),
+    ...reading.remarks.map((remark) => comment(describeProblem({ ...remark, file: short(remark.file) }))),
+    ...plan.steps.flatMap((step) => stepLines(step, dialect, origin)),
+  ];
+  return `${lines.join('\n')}\n`;
+}

@@ -1,0 +1,55 @@
+// An idle daemon's set-up, in terms that swayidle and hypridle share.
+import { describeProblem, type Problem } from '../config/load.ts';
+
+export type Place = Omit<Problem, 'message'>;
+export type IdleProgram = 'swayidle' | 'hypridle';
+
+export interface Listener {
+  readonly place: Place;
+  readonly seconds: number;
+  readonly command: string;
+  readonly resume: string;
+  readonly ignoresInhibitors?: boolean;
+  /** A shell command that must succeed first, and how often it is asked. */
+  readonly condition?: string;
+  readonly retry?: number;
+}
+
+/** `lock` and `unlock` are logind's requests; `locked` and `unlocked` are what the compositor reports. */
+export type HookEvent = 'lock' | 'unlock' | 'locked' | 'unlocked' | 'sleep' | 'wake';
+
+export interface Hook {
+  readonly place: Place;
+  readonly event: HookEvent;
+  readonly command: string;
+}
+
+export type InhibitorSource = 'dbus' | 'systemd' | 'wayland';
+
+export interface SetUp {
+  readonly listeners: Listener[];
+  readonly hooks: Hook[];
+  readonly ignored: Map<InhibitorSource, Place>;
+  idleHint?: { readonly place: Place; readonly seconds: number };
+}
+
+/** One start of an idle daemon. */
+export interface Launch {
+  readonly program: IdleProgram;
+  readonly args: readonly string[];
+  /** The line of each argument, where the command has several. */
+  readonly lines?: readonly number[];
+  readonly place: Place;
+  /** The folder that it runs in, if not the home folder. */
+  readonly cwd?: string;
+}
+
+export function emptySetUp(): SetUp {
+  return { listeners: [], hooks: [], ignored: new Map() };
+}
+
+export class ImportError extends Error {
+  constructor(place: Place, message: string) {
+    super(describeProblem({ ...place, message }));
+  }
+}

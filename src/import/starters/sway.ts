@@ -1,0 +1,60 @@
+import { dirname } from 'node:path';
+import { beforeBackslash, joinedLines } from '../lines.ts';
+import { MAX_DEPTH, type Reading } from '../reading.ts';
+import { ImportError, type Launch, type Place } from '../set-up.ts';
+import { parseShell } from '../shell-syntax.ts';
+import { unquoted } from '../shell-words.ts';
+import { VariableTable } from '../variable-table.ts';
+import { launchesInShell } from './shell.ts';
+
+/** sway takes the quotes off a command that is one quoted word, and leaves its backslashes. */
+function withoutOuterQuotes(command: string): string {
+  return /^(?:"((?:[^"\\]|\\.)*)"|'([^']*)')$/s.test(command) ? command.slice(1, -1) : command;
+}
+
+export function launchesInSway(file: string, reading: Reading): Launch[] {
+  const variables = new VariableTable(reading);
+  const commands: { place: Place; text: string }[] = [];
+  // `$$` is a plain dollar, and `\$` is left to the shell.
+  const expand = (text: string, place: Place): string =>
+    text
+      .split(/(\$\$|\\\$)/)
+      .map((part) => (part === '$$' ? '$' : variables.expandOnce(part, place)))
+      .join('');
+
+  const readCommand = (text: string, place: Place): void => {
+    const [, keyword = '', rest = ''] =
+      /^(\S+)\s+(.*)/s.exec(text.startsWith('$') ? expand(text, place) : text) ?? [];
+    if (/^exec(_always)?$/i.test(keyword))
+      commands.push({ place, text: rest.replace(/^--no-startup-id\s+/, '') });
+    const [, name, value = ''] = /^set$/i.test(keyword) ? (/^\$(\S+)\s+(.*)/s.exec(rest) ?? []) : [];
+    if (name) variables.set(name, expand(value, place).replace(/\\(["'\\])/g, '$1'), place);
+    if (!/^include$/i.test(keyword)) return;
+    for (const { raw } of parseShell(expand(rest, place), place).commands[0]?.words ?? []) {
+      const path = unquoted(raw, reading, place);
+      if (/\$\(|`/.test(path))
+        reading.remark(place, 'not searched: this include would have to run a command');
+      else reading.include(reading.path(path, dirname(place.file)), place, readFile);
+    }
+  };
+
+  function readFile(name: string, contents: string): void {
+    const lines = joinedLines(contents, beforeBackslash).filter(({ text }) => text !== '');
+    const blocks: string[] = [];
+    for (const [index, { line, text }] of lines.entries()) {
+      const place = { file: name, line };
+      if (text.startsWith('#') || text === '{') continue;
+      if (/\s\{$/.test(text) || lines[index + 1]?.text === '{') blocks.push(text.replace(/\{$/, ''));
+      else if (text === '}') blocks.pop();
+      else readCommand([...blocks, text].join(' '), place);
+      if (blocks.length > MAX_DEPTH)
+        throw new ImportError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
+    }
+  }
+
+  reading.visit(file, { file, line: 0 }, readFile);
+  // sway runs these once the whole config is read, so they see variables that are set further down.
+  return commands.flatMap(({ place, text }) =>
+    launchesInShell(withoutOuterQuotes(expand(text, place)), place, reading),
+  );
+}

@@ -1,0 +1,33 @@
+import { basename } from 'node:path';
+import type { Draft } from './steps.ts';
+
+const PURPOSES: readonly [RegExp, string][] = [
+  [/kbd|keyboard/, 'keyboard-light'],
+  [/lock-session/, 'lock'],
+  [/suspend|hibernate/, 'sleep'],
+  [/bright|\blight |brillo|ddcutil|\bdim/, 'dim'],
+  [/notify-send|dunstify/, 'warn'],
+  [/screensaver/, 'screensaver'],
+  [/dpms|wlopm|power off|wlr-randr/, 'output-off'],
+  [/playerctl|\bmpc /, 'pause-media'],
+];
+
+function purposeOf({ action, command, resume }: Draft): string {
+  if (action) return action;
+  if (command === 'true') return resume ? 'on-return' : 'idle-hint';
+  const program = basename(command.split(' ', 1).join()).replace(/\.\w+$/, '');
+  const name = program
+    .toLowerCase()
+    .match(/[a-z\d]+/g)
+    ?.join('-')
+    .slice(0, 40);
+  return PURPOSES.find(([pattern]) => pattern.test(command))?.[1] ?? name ?? 'command';
+}
+
+/** A name that says what the step does, and is not among `taken`. */
+export function stepName(draft: Draft, taken: readonly string[]): string {
+  const purpose = purposeOf(draft);
+  let name = purpose;
+  for (let count = 2; taken.includes(name); count++) name = `${purpose}-${count}`;
+  return name;
+}
