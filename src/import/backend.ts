@@ -4,7 +4,7 @@ import { shellWord } from '../shell-word.ts';
 import type { KnownLocker } from './idioms.ts';
 import type { LockerUse } from './lockers.ts';
 import type { Setting } from './plan.ts';
-import { isShell } from './programs.ts';
+import { isShell, programFile } from './programs.ts';
 import type { Reading } from './reading.ts';
 import { plainCommand } from './values.ts';
 
@@ -71,17 +71,24 @@ function backendOf({ call, text, starts, script }: LockerUse): Backend {
   return { name: readsArguments ? wrapped : (starts ?? 'custom'), program, options: asOptions(args) };
 }
 
+/** Only its name suggests a locker, and no such program is installed: it may be a slip that never ran. */
+function isDoubtful({ call, starts, isIndirect }: LockerUse, reading: Reading): boolean {
+  const program = call?.words[0] ?? '/';
+  return !starts && !isIndirect && !program.includes('/') && !programFile(program, reading);
+}
+
 /** `others` are the lockers for requests and for sleep, the one to prefer first. */
 export function backendSettings(
   others: readonly LockerUse[],
   idle: readonly LockerUse[],
   reading: Reading,
 ): Setting[] {
-  const [main] = [...others, ...idle];
+  const all = [...others, ...idle];
+  const main = all.find((use) => !isDoubtful(use, reading)) ?? all[0];
   if (!main) return [];
   const { name, program, options } = backendOf(main);
   let idleOptions: string[] | undefined;
-  for (const use of [...others, ...idle]) {
+  for (const use of all) {
     const own = backendOf(use);
     const isHandedOn = own.program === '' && own.name === name && /\$\{?[@*]/.test(main.script ?? '');
     const isSame = (own.program === program && own.name === name) || isHandedOn;

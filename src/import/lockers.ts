@@ -37,7 +37,10 @@ function lockerOfUnit({ line }: Call, place: Place, reading: Reading): LockerUse
   const starts = knownLocker(basename(command?.words[0] ?? ''));
   if (!command || second || !starts) return undefined;
   const text = command.words.map(shellWord).join(' ');
-  reading.remark(place, `the locker of ${name}.service is now started without that unit`);
+  reading.remark(
+    place,
+    `the locker of ${name}.service is now started without that unit, or any that it pulls in`,
+  );
   return { place, text, call: callsIn(text, place, reading)[0], starts };
 }
 

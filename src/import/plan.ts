@@ -1,6 +1,7 @@
 // Our settings for a set-up.
 import type { Key } from '../config/schema.ts';
 import { MAX_STEPS, type StepKey } from '../config/step-schema.ts';
+import { quoted } from '../config/suggest.ts';
 import { backendSettings } from './backend.ts';
 import { ASK_TO_LOCK, asCommand, type Deed } from './deeds.ts';
 import { isPlainDeed } from './idioms.ts';
@@ -82,6 +83,10 @@ function hookSettings(hooks: readonly ReadHook[], relights: boolean, reading: Re
         );
       });
   for (const { event, deeds, place } of hooks) {
+    const tests = deeds.flatMap(({ kind, conditions }) => (kind === 'lock' ? conditions : []));
+    const test = event === 'sleep' ? tests.find(({ fact }) => fact !== 'unlocked') : undefined;
+    if (test)
+      reading.remark(place, `not carried over: the test ${quoted(test.holds)}; every sleep now locks`);
     if (event === 'unlock' && withoutRelighting(deeds, relights).some(({ kind }) => kind === 'other'))
       reading.remark(place, 'this now runs after every unlock, not only when logind asks for one');
   }

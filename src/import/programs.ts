@@ -41,6 +41,12 @@ export function innerCommand([program = '', ...args]: readonly string[]): string
   )?.[1];
 }
 
+export function programFile(name: string, reading: Reading): string | undefined {
+  const folders = [...(reading.env.PATH ?? '').split(':'), '~/.local/bin', '~/bin'];
+  const paths = name.includes('/') ? [name] : folders.map((folder) => join(folder, name));
+  return paths.map((path) => reading.path(path)).find(isFile);
+}
+
 export interface Script {
   readonly file: string;
   readonly text: string;
@@ -50,9 +56,7 @@ export interface Script {
 /** The script that these words run, if it is one and can be found. */
 export function scriptOf(words: readonly string[], reading: Reading): Script | undefined {
   const [name = '', ...args] = isShell(words[0] ?? '') ? words.slice(1) : words;
-  const folders = [...(reading.env.PATH ?? '').split(':'), '~/.local/bin', '~/bin'];
-  const paths = name.includes('/') ? [name] : folders.map((folder) => join(folder, name));
-  const file = paths.map((path) => reading.path(path)).find(isFile);
+  const file = programFile(name, reading);
   const text = file && reading.script(file);
   return file && text ? { file, text, args } : undefined;
 }

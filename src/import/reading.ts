@@ -5,7 +5,7 @@ import { readConfigFile } from '../config/file.ts';
 import type { Problem } from '../config/load.ts';
 import { expandHome } from '../config/words.ts';
 import { configHome, homeDir } from '../paths.ts';
-import { hasWildcard, matchingFiles } from './glob.ts';
+import { hasWildcard, isFile, matchingFiles } from './glob.ts';
 import { ImportError, type Place } from './set-up.ts';
 
 export const MAX_DEPTH = 16;
@@ -26,6 +26,7 @@ export class Reading {
   readonly env: NodeJS.ProcessEnv;
   readonly home: string;
   private readonly seen = new Set<string>();
+  private readonly scripts = new Map<string, string | undefined>();
   private readonly open: string[] = [];
   private expanded = 0;
 
@@ -61,7 +62,7 @@ export class Reading {
     if (length > MAX_EXPANSION || this.expanded > MAX_TOTAL_EXPANSION)
       throw new ImportError(
         place,
-        'the variables expand to too much text; look for one that repeats another',
+        'this is too much text, with its variables put in; does one repeat another?',
       );
   }
 
@@ -77,10 +78,11 @@ export class Reading {
 
   /** The text of a script, or undefined for anything else. */
   script(file: string): string | undefined {
+    if (this.scripts.has(file)) return this.scripts.get(file);
     const contents = readConfigFile(file);
-    return contents.state === 'read' && !contents.text.includes('\0')
-      ? withUnixLineEnds(contents.text)
-      : undefined;
+    const isText = contents.state === 'read' && !contents.text.includes('\0');
+    this.scripts.set(file, isText ? withUnixLineEnds(contents.text) : undefined);
+    return this.scripts.get(file);
   }
 
   text(file: string): string {
@@ -95,9 +97,9 @@ export class Reading {
 
   /** Shows a file to `visitor`, unless it has been read already. */
   visit(file: string, from: Place, visitor: Visitor): void {
-    const text = this.text(file);
-    const real = realpathSync(file);
+    const real = isFile(file) ? realpathSync(file) : file;
     if (this.seen.has(real)) return;
+    const text = this.text(file);
     if (this.open.length >= MAX_DEPTH)
       throw new ImportError(from, `files include each other more than ${MAX_DEPTH} deep`);
     if (this.seen.add(real).size > MAX_FILES)

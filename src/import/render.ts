@@ -1,6 +1,5 @@
 // The text of the config for a plan.
-import { basename } from 'node:path';
-import type { Dialect } from '../config/ini.ts';
+import { type Dialect, lookUp } from '../config/ini.ts';
 import { SECTION } from '../config/layer.ts';
 import { describeProblem } from '../config/load.ts';
 import { type Key, type Kind, SCHEMA } from '../config/schema.ts';
@@ -27,14 +26,16 @@ function comment(text: string): string {
 }
 
 function entry(key: string, kind: Kind, value: string, dialect: Dialect, place: Place): string {
-  const written = writtenValue(kind, value, dialect);
-  const { error } = readValue(kind, written);
+  const line = `${key} = ${writtenValue(kind, value, dialect)}`;
+  const { error } = readValue(kind, lookUp(`[_]\n${line}`, dialect, '_', key) ?? '');
   if (error) throw new ImportError(place, `cannot write ${key}: ${error}`);
-  return `${key} = ${written}`;
+  return line;
 }
 
 function stepLines({ name, places, settings }: PlannedStep, dialect: Dialect, origin: Place): string[] {
-  const sources = places.filter(({ line }) => line > 0).map(({ file, line }) => `${basename(file)}:${line}`);
+  const sources = places
+    .filter(({ line }) => line > 0)
+    .map(({ file, line }) => `${file.split('/').slice(-2).join('/')}:${line}`);
   return [
     '',
     stepHeader(dialect, name),

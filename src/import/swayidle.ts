@@ -59,7 +59,8 @@ export function readSwayidleConfig(file: string, setUp: SetUp, reading: Reading)
     const words = command.words.map(({ raw }) => unquoted(raw, reading, place));
     const used = isComplete && !command.operator ? readEvent(words, place, setUp, reading) : 0;
     const rest = quoted(words.slice(used).join(' '));
-    if (used === 0) reading.remark(place, `not carried over: swayidle cannot read ${quoted(text)}`);
+    const cause = text.includes('\u00a0') ? '; retype its no-break spaces' : '';
+    if (used === 0) reading.remark(place, `not carried over: swayidle cannot read ${quoted(text)}${cause}`);
     else if (used < words.length)
       reading.remark(place, `not carried over: swayidle ignored ${rest}; a command needs quotes around it`);
   }
