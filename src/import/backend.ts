@@ -17,6 +17,7 @@ const NEEDLESS: Readonly<Record<KnownLocker, readonly string[]>> = {
 };
 /** The lock before sleep gets these anyway. */
 const STRICT = /^(--grace[ =]0|-g 0|--fade-in[ =]0|--no-fade-in|--immediate)$/;
+const READS_ARGUMENTS = /\$\{?[1#]|getopts/;
 const HOME = /(^|[=:])\$(?:HOME|\{HOME\})(?=\/|$)/;
 
 interface Backend {
@@ -67,7 +68,7 @@ function backendOf({ call, text, starts, script }: LockerUse): Backend {
       options: asOptions(withoutNeedless(args, starts)),
     };
   }
-  const readsArguments = args.length > 0 || isShell(program) || /\$\{?[1#]|getopts/.test(script ?? '');
+  const readsArguments = args.length > 0 || isShell(program) || READS_ARGUMENTS.test(script ?? '');
   return { name: readsArguments ? wrapped : (starts ?? 'custom'), program, options: asOptions(args) };
 }
 
@@ -75,6 +76,11 @@ function backendOf({ call, text, starts, script }: LockerUse): Backend {
 function isDoubtful({ call, starts, isIndirect }: LockerUse, reading: Reading): boolean {
   const program = call?.words[0] ?? '/';
   return !starts && !isIndirect && !program.includes('/') && !programFile(program, reading);
+}
+
+/** A script that ignores its arguments, or that cannot be read, loses nothing by being given a locker's. */
+function takesAnyArguments({ script }: LockerUse, { program, options }: Backend): boolean {
+  return program.includes('/') && options.length === 0 && !READS_ARGUMENTS.test(script ?? '');
 }
 
 /** `others` are the lockers for requests and for sleep, the one to prefer first. */
@@ -86,12 +92,19 @@ export function backendSettings(
   const all = [...others, ...idle];
   const main = all.find((use) => !isDoubtful(use, reading)) ?? all[0];
   if (!main) return [];
-  const { name, program, options } = backendOf(main);
+  const chosen = backendOf(main);
+  const { program, options } = chosen;
+  const isOpen = takesAnyArguments(main, chosen);
+  // A script that does not show its locker most likely starts the one that is named beside it.
+  const named = idle.map(backendOf).find((each) => each.program === '' && each.name !== 'hyprlock');
+  const name = isOpen && !main.starts && !main.isIndirect && named ? named.name : chosen.name;
   let idleOptions: string[] | undefined;
   for (const use of all) {
     const own = backendOf(use);
-    const isHandedOn = own.program === '' && own.name === name && /\$\{?[@*]/.test(main.script ?? '');
-    const isSame = (own.program === program && own.name === name) || isHandedOn;
+    const isPassedOn = /\$\{?[@*]/.test(main.script ?? '');
+    const isOffered = isOpen && idle.includes(use);
+    const isHandedOn = own.program === '' && own.name === name && (isPassedOn || isOffered);
+    const isSame = (own.program === program && own.name === chosen.name) || isHandedOn;
     const extra = own.options.filter((option) => !options.includes(option));
     const takesExtra = isSame && program !== 'sh' && idle.includes(use) && idleOptions === undefined;
     if (takesExtra) idleOptions = extra;
@@ -103,6 +116,11 @@ export function backendSettings(
       reading.remark(
         use.place,
         `not carried over: ${quoted(use.text)}; every lock now uses ${quoted(main.text)}`,
+      );
+    else if (isHandedOn && !isPassedOn)
+      reading.remark(
+        use.place,
+        `this lock now uses ${quoted(main.text)}${extra.length > 0 ? `, which must pass "$@" on to ${name} for ${quoted(extra.join(' '))}` : ''}`,
       );
     else if (gained.length > 0)
       reading.remark(use.place, `this lock now also gets ${quoted(gained.join(' '))}`);

@@ -53,6 +53,11 @@ test.for<[string, string, string]>([
     'backend = swaylock | backend_args = -e | backend_args_idle = --fade-in 2 | idle_lock_timeout = 1m',
   ],
   [
+    'a fade when idle, beside a script',
+    at(60, 'swaylock -f --fade-in 2 --grace 4') + hook('lock_cmd', '~/bin/blur-lock'),
+    'backend = swaylock | backend_command = ~/bin/blur-lock | backend_args_idle = --fade-in 2 --grace 4 | idle_lock_timeout = 1m',
+  ],
+  [
     'more before sleep',
     hook('before_sleep_cmd', 'playerctl pause; gtklock -d; sleep 1'),
     'backend = gtklock | on_sleep = playerctl pause; sleep 1',
