@@ -1,6 +1,7 @@
 #include "family.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -18,6 +19,7 @@ namespace {
 
 constexpr const char* ancestorName = "screenlock-run";
 constexpr int cannotRun = 127;
+constexpr int headStartMs = 5;
 
 struct Report {
   enum { started, firstExited, orphanKilled } kind;
@@ -105,6 +107,9 @@ void Family::start(const Launch& launch, const Words& variables) {
   }
   ancestor_ = pid;
   reports_ = std::move(ours);
+  // Until the program runs, anything else that we do would compete with it for a processor.
+  pollfd started{reports_.get(), POLLIN, 0};
+  poll(&started, 1, headStartMs);
 }
 
 void Family::adopt(pid_t ancestor) {
