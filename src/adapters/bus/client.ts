@@ -35,6 +35,10 @@ interface Subscription {
   handler: (body: unknown[]) => void;
 }
 
+function isUniqueName(name: string): boolean {
+  return name.startsWith(':');
+}
+
 function unwrap(variants: unknown): Properties {
   const entries = Object.entries(variants as Record<string, Variant>);
   return Object.fromEntries(entries.map(([key, variant]) => [key, variant.value]));
@@ -113,7 +117,7 @@ export class Bus {
     handler: (body: unknown[]) => void,
     firstArgument?: string,
   ): () => void {
-    if (!this.owners.has(target.name)) {
+    if (!isUniqueName(target.name) && !this.owners.has(target.name)) {
       this.owners.set(target.name, null);
       this.watchOwner(target.name, (owner) => this.owners.set(target.name, owner));
     }
@@ -244,7 +248,7 @@ export class Bus {
           member === message.member &&
           target.path === message.path &&
           target.interface === message.interface &&
-          this.owners.get(target.name) === message.sender &&
+          (isUniqueName(target.name) ? target.name : this.owners.get(target.name)) === message.sender &&
           (firstArgument === undefined || firstArgument === message.body[0]);
         if (matches) handler(message.body);
       }

@@ -1,6 +1,6 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
-import { describeInhibitor, describeSleepInhibitor } from '../inhibitor-text.ts';
+import { describeInhibitor, describeSleepInhibitor, endsWhenHidden } from '../inhibitor-text.ts';
 import { type InhibitName, SCREEN_SAVER } from './names.ts';
 
 export const MAX_INHIBITORS = { perClient: 64, total: 256 };
@@ -14,6 +14,13 @@ export interface Grant {
   name: InhibitName;
   who: string;
   why: string;
+  /** Its owner has taken it back, but it lasts until that stops playing. */
+  lingers?: boolean;
+}
+
+/** Each watch returns how to stop it. */
+interface Senders extends Pick<Bus, 'watchOwner'> {
+  awaitSilence(sender: string, onSilent: () => void): () => void;
 }
 
 interface Held {
@@ -35,16 +42,33 @@ function isSameRequest(one: Grant, other: Grant): boolean {
   return (['sender', 'name', 'who', 'why'] as const).every((field) => one[field] === other[field]);
 }
 
+/** Keeps one watch for each sender of `grants`, and no other. */
+function keepWatches(
+  watches: Map<string, () => void>,
+  grants: Grant[],
+  start: (sender: string) => () => void,
+): void {
+  const senders = new Set(grants.map(({ sender }) => sender));
+  for (const [sender, stop] of watches) {
+    if (senders.has(sender)) continue;
+    watches.delete(sender);
+    stop();
+  }
+  for (const sender of senders) if (!watches.has(sender)) watches.set(sender, start(sender));
+}
+
 /** The inhibitors that applications hold. Each belongs to one bus connection and ends with it. */
 export class CookieJar {
   private held: Held[] = [];
   /** How to stop watching each sender. */
   private readonly watches = new Map<string, () => void>();
+  /** How to stop awaiting the silence of each sender whose grant lingers. */
+  private readonly silences = new Map<string, () => void>();
   // Clients may hold cookies that an earlier daemon did not pass on, which must not match the new ones.
   private lastCookie = Math.floor(Math.random() * LAST_COOKIE);
 
   constructor(
-    private readonly bus: Pick<Bus, 'watchOwner'>,
+    private readonly senders: Senders,
     private readonly onChange: (list: SortedInhibitor[]) => void,
   ) {}
 
@@ -56,7 +80,7 @@ export class CookieJar {
     const added = heldFor({ ...request, cookie: this.nextCookie() }, false);
     // Whoever asks for the same thing anew has most likely ended the old one while no daemon listened.
     const stale = this.held.find(
-      ({ grant, isInherited }) => isInherited && isSameRequest(grant, added.grant),
+      ({ grant, isInherited }) => (isInherited || grant.lingers) && isSameRequest(grant, added.grant),
     );
     const kept = this.held.filter((each) => each !== stale);
     const heldBySender = kept.filter(({ grant }) => grant.sender === request.sender).length;
@@ -80,7 +104,12 @@ export class CookieJar {
     if (this.held.some(({ grant }) => grant.cookie === cookie && grant.sender !== sender)) {
       throw new BusError('org.freedesktop.DBus.Error.AccessDenied', 'Only its owner can end an inhibitor');
     }
-    this.drop((grant) => grant.cookie === cookie);
+    const ended = this.held.find(({ grant }) => grant.cookie === cookie);
+    if (ended && endsWhenHidden(ended.inhibitor)) {
+      this.hold(this.held.with(this.held.indexOf(ended), heldFor({ ...ended.grant, lingers: true }, false)));
+    } else {
+      this.drop((grant) => grant.cookie === cookie);
+    }
   }
 
   drop(which: (grant: Grant) => boolean): void {
@@ -97,20 +126,17 @@ export class CookieJar {
 
   private hold(held: Held[]): void {
     this.held = held;
-    const senders = new Set(held.map(({ grant }) => grant.sender));
-    for (const [sender, stopWatching] of this.watches) {
-      if (senders.has(sender)) continue;
-      this.watches.delete(sender);
-      stopWatching();
-    }
-    for (const sender of senders) if (!this.watches.has(sender)) this.watch(sender);
+    keepWatches(this.watches, this.grants, (sender) =>
+      this.senders.watchOwner(sender, (owner) => {
+        if (!owner) this.drop((grant) => grant.sender === sender);
+      }),
+    );
+    const lingering = this.grants.filter(({ lingers }) => lingers);
+    keepWatches(this.silences, lingering, (sender) =>
+      this.senders.awaitSilence(sender, () =>
+        this.drop((grant) => grant.sender === sender && Boolean(grant.lingers)),
+      ),
+    );
     this.onChange(this.held.map(({ inhibitor }) => inhibitor));
-  }
-
-  private watch(sender: string): void {
-    const stopWatching = this.bus.watchOwner(sender, (owner) => {
-      if (!owner) this.drop((grant) => grant.sender === sender);
-    });
-    this.watches.set(sender, stopWatching);
   }
 }

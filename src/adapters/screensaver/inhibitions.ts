@@ -4,6 +4,7 @@ import { type Bus, DBUS } from '../bus/client.ts';
 import type { Method } from '../bus/service.ts';
 import { CookieJar, type Grant } from './cookies.ts';
 import type { InhibitName } from './names.ts';
+import { awaitSilence } from './playback.ts';
 
 /** A stored format: add fields, never change them. */
 export interface Granted {
@@ -19,7 +20,8 @@ export class Inhibitions {
   private offered: Granted = { bus: '', grants: [] };
 
   constructor(bus: Bus, onChange: (list: SortedInhibitor[]) => void) {
-    this.cookies = new CookieJar(bus, onChange);
+    const senders = { watchOwner: bus.watchOwner.bind(bus), awaitSilence: awaitSilence.bind(null, bus) };
+    this.cookies = new CookieJar(senders, onChange);
     bus.onConnect(() => {
       this.cookies.drop(() => true);
       // Asked before any name is, so it is also answered first.

@@ -3,7 +3,7 @@ import { afterAll } from 'vitest';
 import { bootContainer } from '../../bed/container.ts';
 import { CONFIG_FILE, configText } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, testOn } from '../../bed/fixture.ts';
+import { expect, testOn, waitFor } from '../../bed/fixture.ts';
 import type { Machine } from '../../bed/machine.ts';
 import { browserTree } from '../support/browser-tree.ts';
 import { playInChromium, playInFirefox, stopPlaying, waitForReason } from '../support/browsers.ts';
@@ -59,6 +59,28 @@ test('a German Firefox plays music: the screen locks and goes dark, and sleep wa
 }) => {
   const desktop = await start(WITH_MARGIN);
   await expectLockButNoSleep(desktop, () => playInFirefox(desktop, 'music', 'de'), 'Audiowiedergabe');
+});
+
+test('music that Firefox plays behind the lock still counts after a restart, until its tab is closed', async ({
+  start,
+}) => {
+  const desktop = await start(WITH_MARGIN);
+  const { daemon } = desktop;
+  await Diary.start(desktop, { idle_lock_timeout: HOUR, ...action(1, HOUR) });
+  await desktop.spawn('dbus-monitor --session member=UnInhibit >calls');
+  await playInFirefox(desktop, 'music');
+  await waitForReason(desktop, 'Playing audio');
+  await desktop.lock();
+  await waitFor('Firefox to take its inhibitor back', () => desktop.user('grep UnInhibit calls'));
+  await daemon.restart();
+  await waitForReason(desktop, 'Playing audio');
+
+  await desktop.unlock();
+  await waitFor('the tab to close, and its inhibitor to end', async () => {
+    await desktop.user('wtype -s 400 -M ctrl w -m ctrl');
+    return (await daemon.status()).inhibitors.length === 0;
+  });
+  expect(await desktop.user('busctl --user list --acquired')).toContain('org.mozilla.firefox');
 });
 
 test('Chromium plays music: the screen locks and goes dark, and sleep waits for it', async ({ start }) => {

@@ -15,12 +15,17 @@ const MEDIA: Record<Medium, { encode: string; page: string }> = {
     // Chromium inhibits only for a film that fills enough of the window.
     page: '<video src="film.webm" autoplay style="width: 100%; height: 100%"></video>',
   },
-  music: { encode: `av://lavfi:${SOUND} --o=music.wav`, page: '<audio src="music.wav" autoplay></audio>' },
+  music: {
+    encode: `av://lavfi:${SOUND} --o=music.wav`,
+    // Only on a page that moves does Firefox notice that it is out of sight.
+    page: '<audio src="music.wav" autoplay></audio><marquee>Now playing</marquee>',
+  },
 };
 
 const FIREFOX_PREFERENCES = {
   'media.autoplay.default': 0,
   'browser.aboutwelcome.enabled': false,
+  'browser.tabs.closeWindowWithLastTab': false,
   'browser.preonboarding.enabled': false,
   'browser.startup.homepage_override.mstone': 'ignore',
   'datareporting.policy.dataSubmissionEnabled': false,
