@@ -2,6 +2,7 @@ import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
 import { describeInhibitor, describeSleepInhibitor, endsWhenHidden } from '../inhibitor-text.ts';
 import { type InhibitName, SCREEN_SAVER } from './names.ts';
+import { awaitSilence } from './playback.ts';
 
 export const MAX_INHIBITORS = { perClient: 64, total: 256 };
 export const LAST_COOKIE = 2 ** 31 - 1;
@@ -16,11 +17,6 @@ export interface Grant {
   why: string;
   /** Its owner has taken it back, but it lasts until that stops playing. */
   lingers?: boolean;
-}
-
-/** Each watch returns how to stop it. */
-interface Senders extends Pick<Bus, 'watchOwner'> {
-  awaitSilence(sender: string, onSilent: () => void): () => void;
 }
 
 interface Held {
@@ -68,7 +64,7 @@ export class CookieJar {
   private lastCookie = Math.floor(Math.random() * LAST_COOKIE);
 
   constructor(
-    private readonly senders: Senders,
+    private readonly bus: Bus,
     private readonly onChange: (list: SortedInhibitor[]) => void,
   ) {}
 
@@ -127,13 +123,13 @@ export class CookieJar {
   private hold(held: Held[]): void {
     this.held = held;
     keepWatches(this.watches, this.grants, (sender) =>
-      this.senders.watchOwner(sender, (owner) => {
+      this.bus.watchOwner(sender, (owner) => {
         if (!owner) this.drop((grant) => grant.sender === sender);
       }),
     );
     const lingering = this.grants.filter(({ lingers }) => lingers);
     keepWatches(this.silences, lingering, (sender) =>
-      this.senders.awaitSilence(sender, () =>
+      awaitSilence(this.bus, sender, () =>
         this.drop((grant) => grant.sender === sender && Boolean(grant.lingers)),
       ),
     );

@@ -4,7 +4,6 @@ import { type Bus, DBUS } from '../bus/client.ts';
 import type { Method } from '../bus/service.ts';
 import { CookieJar, type Grant } from './cookies.ts';
 import type { InhibitName } from './names.ts';
-import { awaitSilence } from './playback.ts';
 
 /** A stored format: add fields, never change them. */
 export interface Granted {
@@ -20,8 +19,7 @@ export class Inhibitions {
   private offered: Granted = { bus: '', grants: [] };
 
   constructor(bus: Bus, onChange: (list: SortedInhibitor[]) => void) {
-    const senders = { watchOwner: bus.watchOwner.bind(bus), awaitSilence: awaitSilence.bind(null, bus) };
-    this.cookies = new CookieJar(senders, onChange);
+    this.cookies = new CookieJar(bus, onChange);
     bus.onConnect(() => {
       this.cookies.drop(() => true);
       // Asked before any name is, so it is also answered first.
