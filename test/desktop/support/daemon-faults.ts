@@ -11,11 +11,15 @@ export function keeperPids(desktop: Desktop): Promise<number[]> {
   return desktop.pids('screenlock-keeper');
 }
 
-/** Waits until exactly one keeper runs, and it is not `previous`. */
-export async function onlyKeeper(desktop: Desktop, previous?: number): Promise<number> {
+/** Waits until exactly one process of this name runs, and it is not `previous`. */
+export async function onlyProcess(desktop: Desktop, name: string, previous?: number): Promise<number> {
   const single = (pids: number[]) => pids.length === 1 && pids[0] !== previous;
-  const [pid = 0] = await waitFor('one new keeper', () => keeperPids(desktop), single);
+  const [pid = 0] = await waitFor(`one new ${name}`, () => desktop.pids(name), single);
   return pid;
+}
+
+export function onlyKeeper(desktop: Desktop, previous?: number): Promise<number> {
+  return onlyProcess(desktop, 'screenlock-keeper', previous);
 }
 
 /** The systemd unit that a process is in. */
