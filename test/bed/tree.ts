@@ -1,9 +1,10 @@
-// The Debian 13 root file system that every bed starts from. It is built once and never changed.
+// The Debian root file system that every bed starts from. It is built once and never changed.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { CACHE, cached, execute, nspawn, onHost, outputOf, withProgress } from './host.ts';
 
-const SUITE = 'trixie';
+const STABLE = 'trixie';
+const SUITE = process.env.BED_SUITE ?? STABLE;
 const PACKAGES = [
   'systemd systemd-sysv dbus dbus-user-session libpam-systemd login udev polkitd procps kbd',
   'sway swaybg labwc wayfire swaylock gtklock swayidle fonts-dejavu-core',
@@ -11,6 +12,7 @@ const PACKAGES = [
   'mako-notifier libnotify-bin libglib2.0-bin python3-dbusmock python3-gi python3-dbus mpv',
   'nodejs npm libnode-dev g++ make pkgconf git dpkg-dev ca-certificates',
   'libwayland-dev wayland-protocols libsystemd-dev wayfire-dev libwf-config-dev libglib2.0-dev',
+  'libpam0g-dev libxkbcommon-dev',
 ].flatMap((line) => line.split(' '));
 const BACKPORTS = ['hyprlock', 'hypridle'];
 
@@ -44,8 +46,9 @@ export async function inTree(tree: string, script: string, options: string[] = [
 }
 
 async function addBackports(tree: string): Promise<void> {
+  // Later suites have these packages themselves.
   const script = `
-    sed -n 's/ ${SUITE} / ${SUITE}-backports /p' /etc/apt/sources.list > /etc/apt/sources.list.d/backports.list
+    sed -n 's/ ${STABLE} / ${STABLE}-backports /p' /etc/apt/sources.list > /etc/apt/sources.list.d/backports.list
     apt-get update
     ${APT_INSTALL} ${BACKPORTS.join(' ')}
     systemctl --global disable hypridle.service
@@ -60,7 +63,7 @@ async function addBackports(tree: string): Promise<void> {
 
 export function baseTree(): Promise<string> {
   return cached('tree', [SUITE, PACKAGES, BACKPORTS], (tree) =>
-    withProgress('Building the Debian 13 test desktop (once, a few minutes)', async () => {
+    withProgress(`Building the test desktop from Debian ${SUITE} (once, a few minutes)`, async () => {
       await onHost([
         'mmdebstrap',
         '--variant=minbase',
