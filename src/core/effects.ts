@@ -17,6 +17,8 @@ export interface StartLocker {
   /** `recovered` for every locker of a lock but the first. */
   reason: Reason;
   beforeSleep: boolean;
+  /** Why it is not the chosen locker that starts. */
+  failure: string | null;
 }
 
 /**

@@ -57,6 +57,15 @@ export type RunEvent = { run: Run } & (
 /** Why a display manager would let nobody back in, as far as that is known without asking it. */
 export type Obstacles = Partial<Record<Greeter, string | null>>;
 
+/** The program that seems to hold somebody else's lock. */
+export interface Holder {
+  name: string;
+  /** A locker ends with its lock. A desktop shell lives on. */
+  kind: 'locker' | 'shell';
+  /** The kernel will give its exit status. */
+  tellsExit: boolean;
+}
+
 /** A run that an earlier daemon started. */
 export interface FoundRun {
   run: Run;
@@ -81,7 +90,11 @@ export interface Memo {
     recheck: boolean;
     pinned: Backend | null;
     givenUp?: Backend[];
+    /** Any lock that the compositor has is ours to take over. */
+    claimed?: boolean;
   } | null;
+  /** Somebody else's lock, while it counts as one. */
+  foreign?: { reason: Reason; hadHolder: boolean } | null;
   resumes: { name: string; command: string }[];
   dark: boolean;
 }
@@ -106,6 +119,10 @@ export type Event =
   | { type: 'greeter-answered'; run: Run; failure: string | null }
   /** From a compositor that reports whether the session is locked. */
   | { type: 'reported'; locked: boolean }
+  /** Somebody else has changed the session's LockedHint. */
+  | { type: 'hinted'; locked: boolean }
+  | { type: 'holder-found'; search: number; holder: Holder | null }
+  | { type: 'holder-lost'; search: number; how: 'success' | 'failure' | 'unknown' }
   | { type: 'active'; active: boolean }
   | { type: 'sleep'; delayMs: number }
   | { type: 'wake' }

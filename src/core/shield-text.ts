@@ -39,3 +39,12 @@ export function shieldText(
     ...(vt > 0 ? [`Log out there, and come back with Ctrl+Alt+F${vt}.`] : []),
   ];
 }
+
+/** What the built-in prompt adds after three failures. The kernel cuts its process name to 15 letters. */
+export function promptRecoveryText({ vt }: Pick<Session, 'vt'>): string[] {
+  return [
+    `If your password is not accepted, press Ctrl+Alt+F${rescueTerminal(vt)}, log in there and run:`,
+    '  pkill -USR1 screenlock-prom',
+    ...(vt > 0 ? [`Log out there, and come back with Ctrl+Alt+F${vt}.`] : []),
+  ];
+}

@@ -78,6 +78,9 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'backends':
     case 'obstacles':
     case 'hook-done':
+    case 'hinted':
+    case 'holder-found':
+    case 'holder-lost':
       return {};
 
     case 'lock':

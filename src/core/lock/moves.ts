@@ -50,7 +50,8 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   const reason = wanted.attempts.isReplacement ? 'recovered' : wanted.reason;
   const witness = witnessed ? mode : 'none';
   const beforeSleep = turn.world.sleeping;
-  turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, beforeSleep });
+  const failure = wanted.attempts.cause;
+  turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, beforeSleep, failure });
   return { run, locker, label, witnessed, exit: null };
 }
 
