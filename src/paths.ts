@@ -10,7 +10,7 @@ export function packageRoot(): string {
 }
 
 export function nativeFile(
-  name: 'screenlock.node' | `screenlock-${'keeper' | 'shield' | 'witness'}`,
+  name: 'screenlock.node' | `screenlock-${'keeper' | 'prompt' | 'shield' | 'witness'}`,
 ): string {
   return join(packageRoot(), 'build', 'Release', name);
 }

@@ -10,13 +10,14 @@
       <_short>Locking</_short>
       <option name="backend" type="string">
         <_short>Screen locker</_short>
-        <_long>The program that covers the screen and asks for the password. Automatic takes the first usable one of gtklock, swaylock, waylock and hyprlock.</_long>
+        <_long>The program that covers the screen and asks for the password. Automatic takes the first usable one of gtklock, swaylock, waylock and hyprlock, or else the built-in prompt.</_long>
         <default>auto</default>
         <desc><value>auto</value><_name>Automatic</_name></desc>
         <desc><value>gtklock</value><_name>gtklock</_name></desc>
         <desc><value>swaylock</value><_name>swaylock</_name></desc>
         <desc><value>waylock</value><_name>waylock</_name></desc>
         <desc><value>hyprlock</value><_name>hyprlock</_name></desc>
+        <desc><value>builtin</value><_name>Built-in prompt</_name></desc>
         <desc><value>custom</value><_name>Custom program</_name></desc>
         <desc><value>gdm</value><_name>GDM greeter</_name></desc>
         <desc><value>lightdm</value><_name>LightDM greeter</_name></desc>
@@ -65,7 +66,7 @@
       </option>
       <option name="fallback" type="string">
         <_short>Fallback lockers</_short>
-        <_long>Lockers to try when the chosen one keeps failing: auto, none, or a list such as swaylock,waylock.</_long>
+        <_long>Lockers to try when the chosen one keeps failing: auto, none, or a list such as swaylock,builtin.</_long>
         <default>auto</default>
       </option>
       <option name="cover_delay_ms" type="string">

@@ -3,11 +3,20 @@ import type { Backend, Locker, Settings } from './settings.ts';
 
 export const NO_LOCKER = 'No usable locker was found. Install swaylock, or gtklock 4.0 or later.';
 
+export interface Pam {
+  service: string;
+  /** Null if there is none. */
+  file: string | null;
+  /** What is wrong with the files that it includes. */
+  fault: string | null;
+}
+
 /** What this machine has of one locker. */
 export interface Installed {
   locker: Locker;
   path: string | null;
-  hasPam: boolean;
+  /** The services that it may use, the preferred one first. */
+  pam: Pam[];
   /** Null when it is unknown or does not matter. */
   version: Version | null;
   hasUserConfig: boolean;
@@ -21,12 +30,36 @@ export interface Choice {
   warnings: string[];
 }
 
-type Preferences = Pick<Settings, 'backend' | 'fallback' | 'backend_command'>;
+type Preferences = Pick<
+  Settings,
+  'backend' | 'fallback' | 'backend_command' | 'backend_args' | 'backend_args_idle'
+>;
 
-export function whyUnusable({ locker, path, hasPam, version }: Installed): string | null {
+const OWN_KEYS = ['backend_command', 'backend_args', 'backend_args_idle'] as const;
+
+export const isSound = ({ file, fault }: Pam): boolean => file !== null && fault === null;
+
+/** The service that the locker asks, if it asks any. */
+export function pamOf({ pam }: Installed): Pam | undefined {
+  return pam.find(isSound) ?? pam.at(-1);
+}
+
+/** The built-in prompt prefers the chosen locker's service, so that a crash cannot shed a second factor. */
+export function withPamLent(installed: Installed[], chosen: Backend | null): Installed[] {
+  const lent = installed.find(({ locker }) => locker === chosen && locker !== 'builtin')?.pam ?? [];
+  return installed.map((each) =>
+    each.locker === 'builtin' ? { ...each, pam: [...lent, ...each.pam] } : each,
+  );
+}
+
+export function whyUnusable(installed: Installed): string | null {
+  const { locker, path, version } = installed;
+  const pam = pamOf(installed);
   const { oldest } = LOCKER_TABLE[locker];
   if (path === null) return `${locker} is not installed`;
-  if (!hasPam) return `${locker} has no /etc/pam.d/${locker}, so it may reject every password`;
+  if (pam?.file === null)
+    return `${locker} has no /etc/pam.d/${pam.service}, so it may reject every password`;
+  if (pam?.fault) return `${locker} may reject every password: ${pam.fault}`;
   if (oldest && isOlder(version, oldest)) {
     return `${locker} ${version?.join('.')} is too old; it takes ${oldest.join('.')} or later`;
   }
@@ -38,24 +71,41 @@ function doubtAboutNamed(installed: Installed[], settings: Preferences): string 
     return settings.backend_command ? null : 'backend = custom needs a backend_command';
   }
   const named = installed.find(({ locker }) => locker === settings.backend);
+  if (!named) return null;
   // backend_command may lead to a copy outside PATH.
-  return named ? whyUnusable({ ...named, path: settings.backend_command || named.path }) : null;
+  const command = named.locker === 'builtin' ? '' : settings.backend_command;
+  return whyUnusable({ ...named, path: command || named.path });
 }
 
-/** `installed` is in the order that `auto` prefers. A backend that is asked for by name is always tried. */
-export function chooseBackends(installed: Installed[], settings: Preferences): Choice {
-  const ranked = installed.toSorted((a, b) => Number(b.hasUserConfig) - Number(a.hasUserConfig));
-  const usable = ranked.filter((each) => whyUnusable(each) === null).map(({ locker }) => locker);
-  const { backend, fallback } = settings;
-  const runnable = backend !== 'auto' && (backend !== 'custom' || settings.backend_command !== '');
-  const chosen = backend === 'auto' ? (usable[0] ?? null) : runnable ? backend : null;
+/** Says which settings are lost on the built-in prompt. */
+export function whatIsIgnored(chosen: Backend | null, settings: Preferences): string | null {
+  const keys = chosen === 'builtin' ? OWN_KEYS.filter((key) => settings[key] !== '') : [];
+  return keys.length > 0 ? `The built-in prompt ignores ${keys.join(' and ')}` : null;
+}
 
-  const listed = fallback.split(',').flatMap((name) => installed.filter(({ locker }) => locker === name));
+function chosenOf(ranked: Installed[], { backend, backend_command }: Preferences): Backend | null {
+  if (backend !== 'auto') return backend === 'custom' && backend_command === '' ? null : backend;
+  // With no locker in PATH to run in place of, the command must bring its own.
+  const hasLocker = ranked.some(({ locker, path }) => locker !== 'builtin' && path !== null);
+  if (backend_command !== '' && !hasLocker) return 'custom';
+  return ranked.find((each) => whyUnusable(each) === null)?.locker ?? null;
+}
+
+/** `found` is in the order that `auto` prefers. A backend that is asked for by name is always tried. */
+export function chooseBackends(found: Installed[], settings: Preferences): Choice {
+  const { backend, fallback } = settings;
+  const sorted = found.toSorted((a, b) => Number(b.hasUserConfig) - Number(a.hasUserConfig));
+  const chosen = chosenOf(sorted, settings);
+  const ranked = withPamLent(sorted, chosen);
+  const usable = ranked.filter((each) => whyUnusable(each) === null).map(({ locker }) => locker);
+
+  const listed = fallback.split(',').flatMap((name) => ranked.filter(({ locker }) => locker === name));
   const fallbacks = (fallback === 'auto' ? ranked : listed).filter(({ locker }) => usable.includes(locker));
   const present = backend === 'auto' || fallback === 'auto' ? ranked.filter(({ path }) => path !== null) : [];
   const passedOver = [...present, ...listed].filter(({ locker }) => locker !== chosen).map(whyUnusable);
   const warnings = [
-    doubtAboutNamed(installed, settings),
+    doubtAboutNamed(ranked, settings),
+    whatIsIgnored(chosen, settings),
     ...passedOver.map((why) => why && `Passing over a locker: ${why}`),
   ];
   return {

@@ -16,7 +16,7 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
   const { dispatch } = loop;
   switch (effect.type) {
     case 'start-locker':
-      return supervisor.startLocker(effect, roster.command(effect));
+      return supervisor.startLocker(effect, roster.command(effect, session));
     case 'start-cover':
       return supervisor.startShield(effect.run, 'cover', ...coverText(session));
     case 'start-shield':

@@ -1,16 +1,19 @@
 // The command line and the environment that one locker is started with.
-import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome, splitWords } from '../config/words.ts';
-import type { Installed } from '../core/backend-choice.ts';
+import { type Installed, pamOf } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
+import type { Session } from '../core/session-choice.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
+import { promptRecoveryText } from '../core/shield-text.ts';
 import { homeDir, nativeFile } from '../paths.ts';
-import { configNamedIn, withoutLenientArgs, withoutLenientLines } from './grace.ts';
+import { printable } from '../text.ts';
+import { configOf } from './configs.ts';
+import { withoutLenientArgs, withoutLenientLines } from './grace.ts';
 import { READY_FD } from './keeper-link.ts';
 import { putFile, shimText } from './launch-files.ts';
-import { configsOf, findProgram } from './survey.ts';
+import { findProgram } from './survey.ts';
 import { LOCKER_TABLE } from './table.ts';
 
 export interface Command {
@@ -29,9 +32,27 @@ export interface Circumstances {
 
 const CHANGES_PATH = /\bPATH=|(^|[\s;&|(])(\.|source|env|sudo|--login|-[a-z]*l[a-z]*)\s/;
 const NO_BUS = { DBUS_SESSION_BUS_ADDRESS: 'disabled:' };
+const MAX_NOTICE = 200;
 
 function isStrict({ reason, beforeSleep }: StartLocker): boolean {
   return beforeSleep || reason === 'recovered';
+}
+
+export function promptCommand(
+  { reason, failure }: StartLocker,
+  installed: Installed[],
+  session: Pick<Session, 'vt'>,
+): Command {
+  const [service = 'login'] = installed.flatMap(
+    (each) => (each.locker === 'builtin' && pamOf(each)?.service) || [],
+  );
+  const why = printable((failure ?? '').replace(/\s+/g, ' ').trim());
+  const notice = why && [...`Your locker failed: ${why}`].slice(0, MAX_NOTICE).join('');
+  return {
+    argv: [nativeFile('screenlock-prompt'), READY_FD, service, notice, ...promptRecoveryText(session)],
+    variables: { SCREENLOCK_REASON: reason },
+    blocksTerm: false,
+  };
 }
 
 export function commandFor(start: StartLocker, given: Circumstances): Command {
@@ -80,7 +101,7 @@ function needsItsSignals(script: string, locker: Locker, env: NodeJS.ProcessEnv)
 
 function occasionArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {
   const version = given.installed.find((each) => each.locker === locker)?.version ?? null;
-  const occasion = { version, isStrict: isStrict(start), beforeSleep: start.beforeSleep };
+  const occasion = { version, isStrict: isStrict(start) };
   const args = LOCKER_TABLE[locker].argsFor?.(occasion) ?? [];
   return isStrict(start) ? [...args, ...strictConfigArgs(locker, own, given)] : args;
 }
@@ -88,9 +109,9 @@ function occasionArgs(locker: Locker, own: string[], start: StartLocker, given: 
 /** A copy of the config, since a locker that does not know an option would refuse it on the command line. */
 function strictConfigArgs(locker: Locker, own: string[], { env, launchFolder }: Circumstances): string[] {
   const row = LOCKER_TABLE[locker];
-  if (!row.configOption) return [];
-  const file = configNamedIn(row, own) ?? configsOf(locker, env).find(existsSync);
-  const config = file === undefined ? null : readConfigFile(resolve(homeDir(env), file));
+  if (!row.configOption || !row.configHoldsOptions) return [];
+  const file = configOf(locker, own, env);
+  const config = file === undefined ? null : readConfigFile(file);
   if (config?.state !== 'read') return [];
   const strict = withoutLenientLines(row, config.text);
   if (strict === config.text) return [];

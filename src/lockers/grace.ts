@@ -8,6 +8,7 @@ function attachedValue(word: string, option: string): string | undefined {
 }
 
 interface Use {
+  option: string;
   at: number;
   words: number;
   value: string;
@@ -17,7 +18,7 @@ function usesOf(spellings: string[], args: string[]): Use[] {
   return args.flatMap((word, at) =>
     spellings.flatMap((option): Use[] => {
       const value = word === option ? args[at + 1] : attachedValue(word, option);
-      return value === undefined ? [] : [{ at, words: word === option ? 2 : 1, value }];
+      return value === undefined ? [] : [{ option, at, words: word === option ? 2 : 1, value }];
     }),
   );
 }
@@ -25,6 +26,15 @@ function usesOf(spellings: string[], args: string[]): Use[] {
 export function withoutLenientArgs({ lenientOptions = [] }: LockerRow, args: string[]): string[] {
   const uses = usesOf(lenientOptions.flat(), args).filter(({ value }) => /^[\d.+]/.test(value));
   return args.filter((_, index) => !uses.some(({ at, words }) => index >= at && index < at + words));
+}
+
+/** The grace period that the arguments give, if it is more than none. */
+export function graceArgIn(
+  { lenientOptions = [] }: LockerRow,
+  args: string[],
+): { option: string; seconds: string } | null {
+  const use = usesOf(lenientOptions.find(([option]) => option === '--grace') ?? [], args).at(-1);
+  return use && Number.parseFloat(use.value) > 0 ? { option: use.option, seconds: use.value } : null;
 }
 
 export function configNamedIn({ configOption }: LockerRow, args: string[]): string | undefined {

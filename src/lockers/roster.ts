@@ -5,11 +5,13 @@ import {
   type Installed,
   NO_LOCKER,
   whyUnusable,
+  withPamLent,
 } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
+import type { Session } from '../core/session-choice.ts';
 import type { Backend, Settings } from '../core/settings.ts';
 import { log } from '../log.ts';
-import { type Command, commandFor } from './command.ts';
+import { type Command, commandFor, promptCommand } from './command.ts';
 import { askVersions, surveyLockers } from './survey.ts';
 
 export class Roster {
@@ -23,7 +25,7 @@ export class Roster {
     private settings: Settings,
     private readonly onChange: (backends: Backend[]) => void,
   ) {
-    this.installed = surveyLockers(env);
+    this.installed = surveyLockers(env, settings);
     this.choice = chooseBackends(this.installed, settings);
   }
 
@@ -46,18 +48,24 @@ export class Roster {
   whyUnusable(backend: Backend): string | null {
     if (backend === this.choice.chosen) return null;
     if (backend === 'custom') return 'custom needs backend = custom and a backend_command';
-    const installed = this.installed.find(({ locker }) => locker === backend);
+    const installed = withPamLent(this.installed, this.choice.chosen).find(
+      ({ locker }) => locker === backend,
+    );
     return installed ? whyUnusable(installed) : null;
   }
 
-  command(start: StartLocker): Command {
+  command(start: StartLocker, session: Pick<Session, 'vt'>): Command {
     const { env, launchFolder, installed, settings } = this;
-    return commandFor(start, { env, launchFolder, installed, settings, chosen: this.choice.chosen });
+    const { chosen } = this.choice;
+    if (start.locker !== 'builtin')
+      return commandFor(start, { env, launchFolder, installed, settings, chosen });
+    // The chosen locker may have been given another PAM service since the last survey.
+    return promptCommand(start, withPamLent(surveyLockers(env, settings), chosen), session);
   }
 
   private survey(): void {
     const before = String(this.backends);
-    this.installed = surveyLockers(this.env);
+    this.installed = surveyLockers(this.env, this.settings);
     this.choice = chooseBackends(this.installed, this.settings);
     if (String(this.backends) !== before) this.onChange(this.backends);
   }

@@ -1,13 +1,15 @@
 // Looks at which lockers this machine has.
 import { execFile } from 'node:child_process';
-import { existsSync, type Stats, statSync } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { splitWords } from '../config/words.ts';
 import type { Installed } from '../core/backend-choice.ts';
-import { LOCKERS, type Locker } from '../core/settings.ts';
-import { configHome, homeDir } from '../paths.ts';
+import { LOCKERS, type Locker, type Settings } from '../core/settings.ts';
+import { homeDir, NAME, nativeFile } from '../paths.ts';
+import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
+import { inspectPam } from './pam.ts';
 import { LOCKER_TABLE, type Version } from './table.ts';
 
-const PAM_FOLDERS = ['/etc/pam.d', '/usr/lib/pam.d', '/usr/etc/pam.d'];
 const PROBE_LIMIT_MS = 10_000;
 
 interface Probe {
@@ -41,28 +43,31 @@ function currentProbe(path: string): { stamp: string; probe: Probe | undefined }
   return { stamp, probe: probe?.stamp === stamp ? probe : undefined };
 }
 
-function userConfigsOf(locker: Locker, env: NodeJS.ProcessEnv): string[] {
-  return LOCKER_TABLE[locker].userConfigs.map((name) =>
-    name.startsWith('~/') ? join(homeDir(env), name.slice(2)) : join(configHome(env), name),
-  );
+function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
+  if (locker !== 'builtin') return findProgram(locker, env);
+  return [nativeFile('screenlock-prompt')].find(executable) ?? null;
 }
 
-/** In the order in which the locker looks for them. */
-export function configsOf(locker: Locker, env: NodeJS.ProcessEnv): string[] {
-  return userConfigsOf(locker, env).concat(LOCKER_TABLE[locker].systemConfig ?? []);
+function servicesOf(locker: Locker, env: NodeJS.ProcessEnv, { backend, backend_args }: Settings): string[] {
+  if (locker === 'builtin') return [NAME, 'login'];
+  if (locker !== 'hyprlock') return [locker];
+  // Under `auto` the arguments may be another locker's, whose -c names no file.
+  const args = backend === locker || backend === 'auto' ? splitWords(backend_args, homeDir(env)) : [];
+  const service = hyprlockService(configOf(locker, args, env) ?? configOf(locker, [], env), env);
+  return service ? [service.used] : [];
 }
 
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
-export function surveyLockers(env: NodeJS.ProcessEnv): Installed[] {
+export function surveyLockers(env: NodeJS.ProcessEnv, settings: Settings): Installed[] {
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
-    const path = findProgram(locker, env);
+    const path = programOf(locker, env);
     const version = path === null ? null : currentProbe(path).probe?.version;
     return {
       locker,
       path,
-      hasPam: PAM_FOLDERS.some((folder) => existsSync(join(folder, locker))),
+      pam: servicesOf(locker, env, settings).map((service) => inspectPam(service)),
       version: version ?? null,
-      hasUserConfig: userConfigsOf(locker, env).some(existsSync),
+      hasUserConfig: hasUserConfig(locker, env),
     };
   });
 }
@@ -72,7 +77,8 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
   const blind = { ...env, WAYLAND_DISPLAY: '/dev/null', DISPLAY: '' };
   return new Promise((resolve) => {
     execFile(path, [flag], { env: blind, timeout: PROBE_LIMIT_MS, killSignal: 'SIGKILL' }, (_, output) => {
-      const match = /(\d+)\.(\d+)/.exec(output);
+      // A build from git may print only a commit, and then its date and a branch of any name.
+      const match = /^[^(]*?(\d+)\.(\d+)/.exec(output);
       resolve(match && [Number(match[1]), Number(match[2])]);
     });
   });

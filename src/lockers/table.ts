@@ -7,7 +7,6 @@ export interface Occasion {
   version: Version | null;
   /** A replacement, or a lock for sleep. Neither may have a grace period. */
   isStrict: boolean;
-  beforeSleep: boolean;
 }
 
 export interface LockerRow {
@@ -20,14 +19,19 @@ export interface LockerRow {
   argsFor?(occasion: Occasion): string[];
   /** The options, each with its other spellings, that take seconds during which the lock is not whole. */
   lenientOptions?: [string, ...string[]][];
-  /** Its config holds long options, one to a line. The spellings of the option that names that file. */
+  /** The spellings of the option that names its config file. */
   configOption?: [string, ...string[]];
+  /** Its config holds long options, one to a line. */
+  configHoldsOptions?: true;
   /** Only where the version matters. */
   versionFlag?: string;
   oldest?: Version;
-  /** The user's config files, below the config folder or (with `~/`) the home folder. */
+  /** The user's config files in the order of its search, below the config folder or (with `~/`) the home folder. */
   userConfigs: string[];
-  systemConfig?: string;
+  /** Where it looks next. `$XDG_CONFIG_DIRS/` stands for each of those folders. */
+  systemConfigs?: string[];
+  /** Other files that show that the user has set it up. */
+  userThemes?: string[];
 }
 
 export function isOlder(version: Version | null, than: Version): boolean {
@@ -40,16 +44,20 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
     unlocksWithoutBus: true,
     versionFlag: '-v',
     oldest: [4, 0],
-    userConfigs: ['gtklock/config.ini', 'gtklock/style.css'],
+    configOption: ['-c', '--config'],
+    userConfigs: ['gtklock/config.ini'],
+    systemConfigs: ['$XDG_CONFIG_DIRS/gtklock/config.ini'],
+    userThemes: ['gtklock/style.css'],
   },
   swaylock: {
     unlockSignal: 'SIGUSR1',
     // Those of swaylock-effects, which fades in from a picture of the desktop.
     lenientOptions: [['--grace'], ['--fade-in']],
     configOption: ['-C', '--config'],
+    configHoldsOptions: true,
     versionFlag: '-v',
     userConfigs: ['~/.swaylock/config', 'swaylock/config'],
-    systemConfig: '/etc/swaylock/config',
+    systemConfigs: ['/etc/swaylock/config'],
   },
   waylock: {
     userConfigs: [],
@@ -57,16 +65,20 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
   hyprlock: {
     unlockSignal: 'SIGUSR1',
     args: ['--immediate-render'],
-    argsFor: ({ version, isStrict, beforeSleep }) => [
+    argsFor: ({ version, isStrict }) => [
       // It fades in from a picture of the desktop.
-      ...(beforeSleep && !isOlder(version, [0, 5]) ? ['--no-fade-in'] : []),
+      ...(isStrict && !isOlder(version, [0, 5]) ? ['--no-fade-in'] : []),
       // Until 0.9 the grace period was a key of its config.
       ...(isStrict && isOlder(version, [0, 9]) ? ['--immediate'] : []),
     ],
     lenientOptions: [['--grace', '-g']],
     versionFlag: '-V',
-    userConfigs: ['hypr/hyprlock.conf'],
-    systemConfig: '/etc/xdg/hypr/hyprlock.conf',
+    configOption: ['-c', '--config'],
+    userConfigs: ['hypr/hyprlock.conf', '~/.config/hypr/hyprlock.conf'],
+    systemConfigs: ['$XDG_CONFIG_DIRS/hypr/hyprlock.conf', '/etc/xdg/hypr/hyprlock.conf'],
+  },
+  builtin: {
+    userConfigs: [],
   },
   custom: {
     lenientOptions: [['--grace']],

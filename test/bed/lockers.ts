@@ -1,16 +1,18 @@
 // The lockers installed in the bed, and ways to make them misbehave.
 import { LOCKERS } from '../../src/core/settings.ts';
+import { PRODUCT } from './product.ts';
 import type { Shell } from './shell.ts';
 import { waitFor } from './wait.ts';
 
 const VERSION_FLAGS: Record<string, string> = { waylock: '-version', hyprlock: '-V' };
+const PROMPT = 'screenlock-prompt';
 
 export class Lockers {
   constructor(private readonly shell: Shell) {}
 
   /** The running lockers, or those of one name. */
   pids(name?: string): Promise<number[]> {
-    return this.shell.pids(...(name ? [name] : LOCKERS));
+    return this.shell.pids(...(name ? [name] : LOCKERS).map((each) => (each === 'builtin' ? PROMPT : each)));
   }
 
   /** Waits until exactly one locker runs, and it is not `previous`. */
@@ -49,9 +51,10 @@ exec $REAL "$@"
 
   /** Makes lockers look uninstalled for the rest of the test. */
   async remove(...names: string[]): Promise<void> {
-    await this.shell.root(
-      `cd /usr/bin && for name in ${names.join(' ')}; do [ ! -e $name ] || chmod -x $name; done`,
+    const files = names.map((name) =>
+      name === 'builtin' ? `${PRODUCT}/build/Release/${PROMPT}` : `/usr/bin/${name}`,
     );
+    await this.shell.root(`for file in ${files.join(' ')}; do [ ! -e $file ] || chmod -x $file; done`);
   }
 
   /** Installs the stand-in for waylock, wrapped. */

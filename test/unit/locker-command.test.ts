@@ -42,7 +42,7 @@ function command(locker, settings, start = {}, { version = null, files = {} } = 
 test.for([
   ['swaylock', '--grace 5 -c 111111 --fade-in=0.5', ['-c', '111111']],
   ['swaylock', '--grace-no-mouse --grace=2.5', ['--grace-no-mouse']],
-  ['hyprlock', '-g 5 -q --grace 3', ['--immediate-render', '-q']],
+  ['hyprlock', '-g 5 -q --grace 3', ['--immediate-render', '-q', '--no-fade-in']],
   ['gtklock', '-g 3d-theme', ['-g', '3d-theme']],
   ['custom', '--grace --other', ['--grace', '--other']],
 ])('a replacement %s with %j gets %j', ([locker, backend_args, args]) => {
@@ -87,8 +87,11 @@ test.for([
     [0, 8],
     ['--no-fade-in', '--immediate'],
   ],
-])('before sleep, hyprlock %j gets %j', ([version, args]) => {
-  expect(command('hyprlock', {}, SLEEP, { version }).argv.slice(2)).toEqual(args);
+])('before sleep and as a replacement, hyprlock %j gets %j', ([version, args]) => {
+  for (const start of [SLEEP, REPLACEMENT]) {
+    expect(command('hyprlock', {}, start, { version }).argv.slice(2)).toEqual(args);
+  }
+  expect(command('hyprlock', {}, {}, { version }).argv.slice(2)).toEqual([]);
 });
 
 test.for([

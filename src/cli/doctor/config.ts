@@ -1,11 +1,14 @@
 // Our own config, and settings of the lockers that weaken the lock.
 import { readConfigFile } from '../../config/file.ts';
 import { describeProblem, layerOf } from '../../config/load.ts';
-import { isGreeter } from '../../core/settings.ts';
-import { configsOf } from '../../lockers/survey.ts';
+import { splitWords } from '../../config/words.ts';
+import { isGreeter, type Locker } from '../../core/settings.ts';
+import { graceArgIn } from '../../lockers/grace.ts';
+import { isOlder, LOCKER_TABLE } from '../../lockers/table.ts';
 import { shellWord } from '../../shell-word.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
+import { configInForce } from './lockers.ts';
 
 /** A bad value never stops the daemon from locking, so these are warnings. */
 export function checkSettings({ config }: Facts): Finding[] {
@@ -22,7 +25,6 @@ export function checkSettings({ config }: Facts): Finding[] {
 
 /** `grace=5` for swaylock-effects, `grace = 5` or `general:grace = 5` for hyprlock. */
 const GRACE_LINE = /^\s*(?:general:)?grace\s*=\s*(0*[1-9][\d.]*|0*\.0*[1-9]\d*)/;
-const GRACE_ARGUMENT = /(?:^|\s)--grace[=\s]+([\d.]*[1-9][\d.]*)/;
 
 function graceFinding(where: string, seconds: string, fix: string, command?: string): Finding {
   const message = `${where} sets a grace period: for ${seconds} s any input unlocks without a password`;
@@ -32,25 +34,32 @@ function graceFinding(where: string, seconds: string, fix: string, command?: str
   });
 }
 
-/** A locker reads only the first of its files that exists. */
-function graceIn(files: string[]): Finding[] {
-  for (const file of files) {
-    const contents = readConfigFile(file);
-    if (contents.state !== 'read') continue;
-    const edit = `sed -i --follow-symlinks -E '/^\\s*(general:)?grace\\s*=/d' ${shellWord(file)}`;
-    const command = file.startsWith('/etc/') ? `sudo ${edit}` : edit;
-    return contents.text.split('\n').flatMap((line, index) => {
-      const seconds = GRACE_LINE.exec(line)?.[1];
-      return seconds ? [graceFinding(`${file}:${index + 1}`, seconds, 'Remove that line.', command)] : [];
-    });
-  }
-  return [];
+function graceInConfig(facts: Facts, locker: Locker): Finding[] {
+  const version = facts.installed.find((each) => each.locker === locker)?.version ?? null;
+  // From 0.9 on, hyprlock's config has no such key.
+  const hasKey = locker === 'swaylock' || (locker === 'hyprlock' && (!version || isOlder(version, [0, 9])));
+  const file = hasKey ? configInForce(facts, locker) : undefined;
+  const contents = file === undefined ? null : readConfigFile(file);
+  if (file === undefined || contents?.state !== 'read') return [];
+  const edit = `sed -i --follow-symlinks -E '/^\\s*(general:)?grace\\s*=/d' ${shellWord(file)}`;
+  const command = file.startsWith('/etc/') ? `sudo ${edit}` : edit;
+  return contents.text.split('\n').flatMap((line, index) => {
+    const seconds = GRACE_LINE.exec(line)?.[1];
+    return seconds ? [graceFinding(`${file}:${index + 1}`, seconds, 'Remove that line.', command)] : [];
+  });
 }
 
-export function checkGrace({ lockerEnv, config, choice }: Facts): Finding[] {
-  const seconds = GRACE_ARGUMENT.exec(config.settings.backend_args)?.[1];
+function graceInArgs({ config, choice: { chosen } }: Facts): Finding[] {
+  if (chosen === null || isGreeter(chosen)) return [];
+  const grace = graceArgIn(LOCKER_TABLE[chosen], splitWords(config.settings.backend_args, ''));
+  return grace
+    ? [graceFinding('backend_args', grace.seconds, `Remove ${grace.option} in ${config.file}.`)]
+    : [];
+}
+
+export function checkGrace(facts: Facts): Finding[] {
   return [
-    ...(seconds ? [graceFinding('backend_args', seconds, `Remove --grace in ${config.file}.`)] : []),
-    ...choice.backends.flatMap((name) => (isGreeter(name) ? [] : graceIn(configsOf(name, lockerEnv)))),
+    ...graceInArgs(facts),
+    ...facts.choice.backends.flatMap((name) => (isGreeter(name) ? [] : graceInConfig(facts, name))),
   ];
 }

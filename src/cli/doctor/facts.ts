@@ -5,7 +5,7 @@ import { type Compositor, findCompositor } from '../../adapters/compositor/disco
 import { commandEnvironment } from '../../adapters/compositor/environment.ts';
 import { connectWayland } from '../../adapters/compositor/wayland.ts';
 import { type Loaded, loadConfig } from '../../config/load.ts';
-import { type Choice, chooseBackends, type Installed } from '../../core/backend-choice.ts';
+import { type Choice, chooseBackends, type Installed, withPamLent } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
 import { whyNoManager } from '../../lockers/greeters.ts';
 import { askVersions, surveyLockers } from '../../lockers/survey.ts';
@@ -68,8 +68,9 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const { env, flags } = launchOf(daemon, manager);
   const config = loadConfig({ ...flags, env, compositor: compositor ?? undefined });
   const lockerEnv = compositor ? commandEnvironment(compositor, env) : env;
-  await Promise.all(askVersions(surveyLockers(lockerEnv), lockerEnv));
-  const installed = surveyLockers(lockerEnv);
+  await Promise.all(askVersions(surveyLockers(lockerEnv, config.settings), lockerEnv));
+  const found = surveyLockers(lockerEnv, config.settings);
+  const choice = chooseBackends(found, config.settings);
   const { backend, lock_on_sleep } = config.settings;
   const inhibitingPid = lock_on_sleep && daemon.state === 'running' && daemon.status.session ? daemon.pid : 0;
   const logind = await readLogind(systemBus, { compositor, env, inhibitingPid }).catch(() => null);
@@ -83,8 +84,8 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
     flags,
     config,
     lockerEnv,
-    installed,
-    choice: chooseBackends(installed, config.settings),
+    installed: withPamLent(found, choice.chosen),
+    choice,
     logind,
     greeterProblem: isGreeter(backend)
       ? await whyNoManager(systemBus, backend, logind?.session ?? null)

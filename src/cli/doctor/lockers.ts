@@ -1,11 +1,15 @@
 // Would a password prompt come up?
 
-import { accessSync, constants, existsSync } from 'node:fs';
-import { expandHome } from '../../config/words.ts';
-import { type Installed, NO_LOCKER, whyUnusable } from '../../core/backend-choice.ts';
-import type { Backend } from '../../core/settings.ts';
-import { configsOf, findProgram } from '../../lockers/survey.ts';
-import { homeDir } from '../../paths.ts';
+import { accessSync, constants } from 'node:fs';
+import { expandHome, splitWords } from '../../config/words.ts';
+import { type Installed, NO_LOCKER, pamOf, whatIsIgnored, whyUnusable } from '../../core/backend-choice.ts';
+import type { Backend, Locker } from '../../core/settings.ts';
+import { configOf, hyprlockService } from '../../lockers/configs.ts';
+import { PAM_FOLDER } from '../../lockers/pam.ts';
+import { findProgram } from '../../lockers/survey.ts';
+import { buildAdvice, buildCommand } from '../../native-build.ts';
+import { homeDir, NAME } from '../../paths.ts';
+import { shellWord } from '../../shell-word.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 
@@ -17,17 +21,44 @@ function installCommand(locker: string): string | undefined {
   return installer && `sudo ${installer.join(' ')} ${locker}`;
 }
 
-function remedyFor({ locker, path, hasPam }: Installed, configFile: string): Remedy {
-  if (path === null)
-    return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
-  if (hasPam) return { fix: `Upgrade or uninstall ${locker}. Any swaylock does instead.` };
-  return { fix: 'Give it one.', command: `echo 'auth include login' | sudo tee /etc/pam.d/${locker}` };
+function pamRemedy(service: string): Remedy {
+  const command = `echo 'auth include login' | sudo tee ${shellWord(`${PAM_FOLDER}/${service}`)}`;
+  return { fix: 'Give it one.', command };
 }
 
-/** hyprlock exits at once without a config file. Only the chosen locker can be given one by an argument. */
-function lacksConfig({ lockerEnv, choice, config }: Facts, backend: Backend): boolean {
-  if (backend !== 'hyprlock' || configsOf(backend, lockerEnv).some(existsSync)) return false;
-  return backend !== choice.chosen || config.settings.backend_args === '';
+function remedyFor(each: Installed, configFile: string): Remedy {
+  const { locker, path } = each;
+  const pam = pamOf(each);
+  if (path === null && locker === 'builtin') {
+    const command = buildCommand();
+    return { fix: command ? 'Build the native parts.' : buildAdvice(), command };
+  }
+  if (path === null)
+    return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
+  if (pam?.fault) return { fix: 'Correct that line as root. Most systems take: auth include login' };
+  if (pam?.file !== null) return { fix: `Upgrade or uninstall ${locker}. Any swaylock does instead.` };
+  if (locker === 'builtin')
+    return { fix: `Write ${PAM_FOLDER}/${NAME}, with the auth lines of your system.` };
+  return pamRemedy(pam.service);
+}
+
+/** Only the chosen locker can be given a config by an argument. */
+export function configInForce({ lockerEnv, choice, config }: Facts, locker: Locker): string | undefined {
+  const args = locker === choice.chosen ? splitWords(config.settings.backend_args, homeDir(lockerEnv)) : [];
+  return configOf(locker, args, lockerEnv);
+}
+
+/** hyprlock exits at once without a config file. A script may bring its own. */
+function lacksConfig(facts: Facts, backend: Backend): boolean {
+  const isScripted = backend === facts.choice.chosen && facts.config.settings.backend_command !== '';
+  return backend === 'hyprlock' && !isScripted && configInForce(facts, backend) === undefined;
+}
+
+function checkHyprlockService(facts: Facts): Finding[] {
+  const service = hyprlockService(configInForce(facts, 'hyprlock'), facts.lockerEnv);
+  if (service?.used !== 'su' || service.named === 'su') return [];
+  const message = `hyprlock has no ${PAM_FOLDER}/${service.named}, so it checks the password by the rules for su`;
+  return [warning(CHECK, message, pamRemedy(service.named))];
 }
 
 /** For a chosen backend that would not start. */
@@ -56,7 +87,10 @@ function checkUnusable(facts: Facts, each: Installed, why: string): Finding[] {
 function checkOne(facts: Facts, found: Installed): Finding[] {
   const { choice, config } = facts;
   const isChosen = found.locker === choice.chosen;
-  const each = { ...found, path: (isChosen && config.settings.backend_command) || found.path };
+  const each = {
+    ...found,
+    path: (isChosen && found.locker !== 'builtin' && config.settings.backend_command) || found.path,
+  };
   const { locker, path, version } = each;
   const why = whyUnusable(each);
   if (why) return checkUnusable(facts, each, why);
@@ -66,11 +100,13 @@ function checkOne(facts: Facts, found: Installed): Finding[] {
     return [withoutChosen(facts, 'hyprlock does not start without a config file', { fix })];
   }
   const role = isChosen ? 'the one in use' : choice.backends.includes(locker) ? 'a fallback' : 'not used';
+  const file = configInForce(facts, locker);
+  const pam = pamOf(each)?.file;
+  const name = `${locker}${version ? ` ${version.join('.')}` : ''} (${path})`;
+  const uses = [...(file ? [file] : []), pam ?? 'no PAM service'].join(' and ');
   return [
-    ok(
-      CHECK,
-      `${locker}${version ? ` ${version.join('.')}` : ''} (${path}) has its PAM file, and is ${role}`,
-    ),
+    ok(CHECK, `${name} is ${role}, with ${uses}`),
+    ...(locker === 'hyprlock' && choice.backends.includes(locker) ? checkHyprlockService(facts) : []),
   ];
 }
 
@@ -86,6 +122,12 @@ function canRun(program: string, env: NodeJS.ProcessEnv): boolean {
 
 function checkCommand(facts: Facts): Finding[] {
   const { config, lockerEnv, choice } = facts;
+  const ignored = whatIsIgnored(choice.chosen, config.settings);
+  if (ignored) {
+    return [
+      warning(CHECK, ignored, { fix: `Remove that from ${config.file}, or use a locker that takes it.` }),
+    ];
+  }
   const program = expandHome(config.settings.backend_command, homeDir(lockerEnv));
   if (program === '') return [];
   if (!canRun(program, lockerEnv)) {

@@ -1,13 +1,19 @@
 import { describe, expect, test } from 'vitest';
 import { withDefaults } from '../../../src/config/schema.ts';
-import { chooseBackends, type Installed } from '../../../src/core/backend-choice.ts';
+import { chooseBackends, type Installed, pamOf, withPamLent } from '../../../src/core/backend-choice.ts';
 import { chooseSession, type Session } from '../../../src/core/session-choice.ts';
 import type { Locker, Settings } from '../../../src/core/settings.ts';
 
 describe('the backends', () => {
   const choose = (settings: Partial<Settings>, flaws: Partial<Record<Locker, Partial<Installed>>> = {}) => {
     const installed = (['gtklock', 'swaylock', 'waylock'] as const).map((locker) => ({
-      ...{ locker, path: locker, hasPam: true, version: null, hasUserConfig: false },
+      ...{
+        locker,
+        path: locker,
+        pam: [{ service: locker, file: locker, fault: null }],
+        version: null,
+        hasUserConfig: false,
+      },
       ...flaws[locker],
     }));
     return chooseBackends(installed, withDefaults(settings));
@@ -23,7 +29,10 @@ describe('the backends', () => {
   });
 
   test('auto passes over what could lock the owner out, and says why', () => {
-    const { backends, warnings } = choose({}, { gtklock: { version: [3, 0] }, swaylock: { hasPam: false } });
+    const { backends, warnings } = choose(
+      {},
+      { gtklock: { version: [3, 0] }, swaylock: { pam: [{ service: 'swaylock', file: null, fault: null }] } },
+    );
     expect(backends).toEqual(['waylock']);
     expect(warnings).toEqual([
       expect.stringMatching(/gtklock 3.0/),
@@ -51,6 +60,71 @@ describe('the backends', () => {
       'gtklock',
       [expect.stringMatching(/backend_command/)],
     ]);
+  });
+});
+
+describe('the built-in prompt', () => {
+  const pam = (service: string, flaw = {}) => ({ service, file: service, fault: null, ...flaw });
+  const [MISSING, BROKEN] = [{ file: null }, { fault: 'a loop' }];
+  const machine = (swaylock: Partial<Installed> = {}, builtin: Partial<Installed> = {}): Installed[] => {
+    const common = { path: 'there', version: null, hasUserConfig: false };
+    return [
+      { ...common, locker: 'swaylock', pam: [pam('swaylock')], ...swaylock },
+      { ...common, locker: 'builtin', pam: [pam('own'), pam('login')], ...builtin },
+    ];
+  };
+  const choose = (settings: Partial<Settings>, installed = machine()) =>
+    chooseBackends(installed, withDefaults(settings));
+
+  test('comes last, unless it is named or left out', () => {
+    expect(choose({}).backends).toEqual(['swaylock', 'builtin']);
+    expect(choose({}, machine({ path: null })).backends).toEqual(['builtin']);
+    expect(choose({}, machine({}, { path: null })).backends).toEqual(['swaylock']);
+    expect(choose({ backend: 'builtin' }).backends).toEqual(['builtin', 'swaylock']);
+    expect(choose({ backend: 'gdm', fallback: 'builtin,swaylock' }).backends).toEqual([
+      'gdm',
+      'builtin',
+      'swaylock',
+    ]);
+    expect(choose({ fallback: 'none' }).backends).toEqual(['swaylock']);
+  });
+
+  test('says which settings it ignores', () => {
+    expect(choose({ backend: 'builtin', backend_command: 'x', backend_args: '-e' }).warnings).toEqual([
+      'The built-in prompt ignores backend_command and backend_args',
+    ]);
+    expect(choose({ backend_args: '-e' }).warnings).toEqual([]);
+  });
+
+  test("under auto, a command runs before it, unless the command's locker may reject every password", () => {
+    const settings = { backend_command: 'lock.sh' };
+    expect(choose(settings, machine({ path: null })).backends).toEqual(['custom', 'builtin']);
+    expect(choose(settings, machine({ pam: [pam('swaylock', BROKEN)] })).backends).toEqual(['builtin']);
+  });
+
+  test.for([
+    ['swaylock', {}, {}, 'swaylock'],
+    ['swaylock', BROKEN, {}, 'own'],
+    ['swaylock', MISSING, MISSING, 'login'],
+    ['builtin', {}, {}, 'own'],
+    ['builtin', {}, BROKEN, 'login'],
+    ['custom', {}, {}, 'own'],
+    ['gdm', {}, MISSING, 'login'],
+  ] as const)(
+    "after %s, with swaylock's service %j and its own %j, it asks %s",
+    ([chosen, theirs, own, service]) => {
+      const installed = machine({ pam: [pam('swaylock', theirs)] }, { pam: [pam('own', own), pam('login')] });
+      expect(pamOf(withPamLent(installed, chosen)[1])?.service).toBe(service);
+    },
+  );
+
+  test('is passed over only when no service is left to it', () => {
+    const installed = machine({}, { pam: [pam('own', MISSING), pam('login', MISSING)] });
+    expect(choose({}, installed).backends).toEqual(['swaylock', 'builtin']);
+    expect(choose({ backend: 'gdm' }, installed)).toMatchObject({
+      backends: ['gdm', 'swaylock'],
+      warnings: [expect.stringContaining('builtin has no /etc/pam.d/login')],
+    });
   });
 });
 

@@ -1,0 +1,54 @@
+// Reads PAM's service files far enough to tell whether a password could get through.
+import { isAbsolute, join } from 'node:path';
+import { readConfigFile } from '../config/file.ts';
+import type { Pam } from '../core/backend-choice.ts';
+
+export const PAM_FOLDER = '/etc/pam.d';
+const PAM_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d', '/usr/etc/pam.d'];
+/** Linux-PAM's own limit. */
+const MAX_FILES_DEEP = 16;
+
+/** The files that authentication goes through. `@include` is Debian's form, and takes in every type. */
+export function includesIn(text: string): string[] {
+  return text
+    .replace(/#.*/g, '#')
+    .replace(/\\[ \t]*\n(?:[ \t#]*\n)*/g, ' ')
+    .split('\n')
+    .flatMap((line) => {
+      const match = /^[ \t]*(?:@include|-?auth[ \t]+(?:include|substack))(?![^ \t#])[ \t]*([^ \t#]*)/i.exec(
+        line,
+      );
+      return match?.[1] ?? [];
+    });
+}
+
+/** Like PAM, which runs as the user, it passes over a file that it cannot read. */
+function open(name: string, folders: string[]): { file: string; text: string } | null {
+  for (const file of isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name))) {
+    const contents = readConfigFile(file);
+    if (contents.state === 'read') return { file, text: contents.text };
+  }
+  return null;
+}
+
+export function inspectPam(service: string, folders: string[] = PAM_FOLDERS): Pam {
+  /** How deep each file was found sound, lest one that is included many times be read as often. */
+  const soundAt = new Map<string, number>();
+  const faultIn = (file: string, text: string, above: string[]): string | null => {
+    const chain = [...above, file];
+    for (const name of includesIn(text)) {
+      if ((soundAt.get(name) ?? 0) >= chain.length) continue;
+      const included = open(name, folders);
+      if (!included) return `${file} includes ${name || 'a file without a name'}, which does not exist`;
+      if (chain.includes(included.file)) return `${file} includes ${name} in a loop`;
+      if (chain.length >= MAX_FILES_DEEP)
+        return `${file} includes ${name}, over ${MAX_FILES_DEEP} files deep`;
+      const fault = faultIn(included.file, included.text, chain);
+      if (fault) return fault;
+      soundAt.set(name, chain.length);
+    }
+    return null;
+  };
+  const top = open(service.toLowerCase(), folders);
+  return { service, file: top?.file ?? null, fault: top && faultIn(top.file, top.text, []) };
+}
