@@ -24,8 +24,10 @@
       'target_name': 'screenlock',
       'sources': [
         'native/addon/addon.cpp',
+        'native/addon/exit-watch.cpp',
         'native/addon/idle-watches.cpp',
         'native/addon/output-power.cpp',
+        'native/addon/socket-clients.cpp',
         'native/addon/systemd.cpp',
         'native/addon/unix-socket.cpp',
         'native/addon/wayland-client.cpp',

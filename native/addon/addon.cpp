@@ -1,6 +1,8 @@
 // The calls that Node lacks. Their contracts are written beside the types, in src/adapters/addon.ts.
 #include <napi.h>
 
+#include "exit-watch.h"
+#include "socket-clients.h"
 #include "systemd.h"
 #include "unix-socket.h"
 #include "wayland-connection.h"
@@ -9,6 +11,9 @@ static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("inhibitSleep", Napi::Function::New<inhibitSleep>(env));
   exports.Set("notify", Napi::Function::New<notify>(env));
   exports.Set("peerPid", Napi::Function::New<peerPid>(env));
+  exports.Set("clientSockets", Napi::Function::New<clientSockets>(env));
+  exports.Set("kernelTellsExit", Napi::Function::New<kernelTellsExit>(env));
+  exports.Set("ExitWatch", ExitWatch::define(env));
   exports.Set("WaylandConnection", WaylandConnection::define(env));
   return exports;
 }

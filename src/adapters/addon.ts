@@ -24,6 +24,12 @@ export interface WaylandConnection {
   close(): void;
 }
 
+export interface ExitWatch {
+  /** The wait status, once the process is reaped and if `kernelTellsExit`. */
+  status(): number | null;
+  close(): void;
+}
+
 export interface Addon {
   /**
    * Takes a delay inhibitor from logind, off the main thread and on a connection of its own. The result is
@@ -35,6 +41,15 @@ export interface Addon {
   notify(state: string): void;
   /** Who listens on a Unix socket: null if nobody accepts, 0 if it is outside our PID namespace. */
   peerPid(socketPath: string): number | null;
+  /** The inodes of the sockets that are connected to this one. Null if nobody accepts, or the kernel does not say. */
+  clientSockets(socketPath: string): number[] | null;
+  /** It gives the exit status of a process that is not our child, as Linux does from 6.15. */
+  kernelTellsExit(): boolean;
+  /** Throws if there is no such process. `ended` is called once, from Node's loop, which the watch does not keep alive. */
+  ExitWatch: new (
+    pid: number,
+    ended: () => void,
+  ) => ExitWatch;
   /** Throws if nobody listens. Keeps the process alive until it is closed, by either side. */
   WaylandConnection: new (
     socketPath: string,

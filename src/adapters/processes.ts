@@ -1,6 +1,6 @@
 // Other processes, as /proc shows them.
-import { readdirSync, readFileSync } from 'node:fs';
-import { constants } from 'node:os';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { constants, uptime } from 'node:os';
 import { basename } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 
@@ -11,6 +11,8 @@ export interface ProcessId {
 }
 
 const PATIENCE = { tries: 200, ms: 5 };
+/** The unit of a start time. */
+const TICK_MS = 10;
 
 /** Empty for a process that is gone, or a file that is closed to us. */
 export function readProc(pid: number, file: string): string {
@@ -21,11 +23,50 @@ export function readProc(pid: number, file: string): string {
   }
 }
 
-function statOf(pid: number): { parent: number; group: number; start: number } | null {
+/** Those after the name, which may hold anything. */
+function statFields(pid: number): string[] {
   const text = readProc(pid, 'stat');
-  const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
-  if (text === '' || fields[0] === 'Z') return null;
+  return text.slice(text.lastIndexOf(')') + 2).split(' ');
+}
+
+function statOf(pid: number): { parent: number; group: number; start: number } | null {
+  const fields = statFields(pid);
+  if (fields[0] === '' || fields[0] === 'Z') return null;
   return { parent: Number(fields[1]), group: Number(fields[2]), start: Number(fields[19]) };
+}
+
+/** The wait status of a process that has ended and is not yet reaped. It reads 0 if the process is closed to us. */
+export function zombieStatus({ pid, start }: ProcessId): number | null {
+  const fields = statFields(pid);
+  return fields[0] === 'Z' && Number(fields[19]) === start ? Number(fields[49]) : null;
+}
+
+export function ageMs({ start }: ProcessId): number {
+  return uptime() * 1000 - start * TICK_MS;
+}
+
+/** The parent first. */
+export function ancestorsOf(pid: number): number[] {
+  const parent = statOf(pid)?.parent ?? 0;
+  return parent > 0 ? [parent, ...ancestorsOf(parent)] : [];
+}
+
+/** The inodes of its sockets, or null if its descriptors are closed to us. */
+export function socketsOf(pid: number): number[] | null {
+  const inodeOf = (fd: string): number[] => {
+    try {
+      const inode = /^socket:\[(\d+)\]$/.exec(readlinkSync(`/proc/${pid}/fd/${fd}`))?.[1];
+      return inode ? [Number(inode)] : [];
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return [];
+      throw error;
+    }
+  };
+  try {
+    return readdirSync(`/proc/${pid}/fd`).flatMap(inodeOf);
+  } catch {
+    return null;
+  }
 }
 
 export function identify(pid: number): ProcessId | null {

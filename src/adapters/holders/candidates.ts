@@ -1,0 +1,96 @@
+// Who may hold a lock that is not ours. A refusal names no process, so this goes by names and connections.
+import { resolve } from 'node:path';
+import { LOCKERS } from '../../core/settings.ts';
+import { isNameOf, recogniseShell } from '../../lockers/shells.ts';
+import { runtimeDir } from '../../paths.ts';
+import { addon } from '../addon.ts';
+import type { Compositor } from '../compositor/discovery.ts';
+import {
+  allPids,
+  ancestorsOf,
+  catches,
+  identify,
+  type ProcessId,
+  readProc,
+  socketsOf,
+} from '../processes.ts';
+
+export interface Candidate extends ProcessId {
+  name: string;
+  kind: 'locker' | 'shell';
+  /** Its socket to the compositor, which forks share. Null if the kernel does not show it. */
+  connection: number | null;
+}
+
+/** Each of these ends when it is unlocked, with exit code 0. */
+const LOCKER_PROGRAMS = [
+  ...LOCKERS.filter((locker: string) => locker !== 'custom' && locker !== 'builtin'),
+  'swaylock-effects',
+  'swaylock-plugin',
+  'cthulock',
+  'screenlock-prompt',
+  'screenlock-shield',
+];
+const KEEPER_PROGRAMS = ['screenlock-run', 'screenlock-keeper'];
+
+const nameOf = (pid: number): string => readProc(pid, 'comm').trimEnd();
+
+function variableOf(pid: number, name: string): string | undefined {
+  const entries = readProc(pid, 'environ').split('\0');
+  return entries.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
+}
+
+function recognise(pid: number): Pick<Candidate, 'name' | 'kind'> | null {
+  const name = nameOf(pid);
+  const locker = LOCKER_PROGRAMS.find((program) => isNameOf(name, program));
+  if (locker) return { name: locker, kind: 'locker' };
+  // Reading a command line waits for that process's memory, so the name goes first.
+  const shell = recogniseShell(name, []) && recogniseShell(name, readProc(pid, 'cmdline').split('\0'));
+  if (!shell) return null;
+  const isCrashDialog = variableOf(pid, '__QUICKSHELL_CRASH_DUMP_FD') !== undefined;
+  return isCrashDialog ? null : { name: shell.title, kind: 'shell' };
+}
+
+function isOfThisUser(pid: number): boolean {
+  return Number(/^Uid:\s*(\d+)/m.exec(readProc(pid, 'status'))?.[1]) === process.getuid?.();
+}
+
+function isOurRun(pid: number): boolean {
+  return ancestorsOf(pid)
+    .map(nameOf)
+    .some((name) => KEEPER_PROGRAMS.some((program) => isNameOf(name, program)));
+}
+
+/** For a process whose connections are hidden, as those of a setuid locker are. */
+function seemsClient(pid: number, compositor: Compositor): boolean {
+  const [own, compositors] = [pid, compositor.pid].map(
+    (each) => /\/session-\w+\.scope/.exec(readProc(each, 'cgroup'))?.[0],
+  );
+  if (own && compositors && own !== compositors) return false;
+  const display = variableOf(pid, 'WAYLAND_DISPLAY');
+  if (display && resolve(runtimeDir(), display) !== compositor.socket) return false;
+  // The process that checks passwords is a fork. swaylock's outlives a parent that daemonizes.
+  const name = nameOf(pid);
+  if (name.includes('swaylock')) return catches(pid, 'SIGUSR1');
+  return nameOf(ancestorsOf(pid)[0] ?? 0) !== name;
+}
+
+/** One for each process and connection, the oldest process first. */
+export function findCandidates(compositor: Compositor): Candidate[] {
+  const known = allPids().flatMap((pid) => {
+    const program = recognise(pid);
+    const id = program && isOfThisUser(pid) && !isOurRun(pid) && identify(pid);
+    return id ? [{ ...id, ...program, sockets: socketsOf(pid) }] : [];
+  });
+  if (known.length === 0) return [];
+  const clients = addon().clientSockets(compositor.socket);
+  return known
+    .sort((a, b) => a.start - b.start || a.pid - b.pid)
+    .flatMap(({ sockets, ...candidate }): Candidate[] => {
+      if (sockets && clients)
+        return sockets
+          .filter((each) => clients.includes(each))
+          .map((connection) => ({ ...candidate, connection }));
+      return seemsClient(candidate.pid, compositor) ? [{ ...candidate, connection: null }] : [];
+    });
+}
