@@ -34,3 +34,8 @@ export function dataHome(env: NodeJS.ProcessEnv = process.env): string {
 export function runtimeDir(env: NodeJS.ProcessEnv = process.env): string {
   return folderFrom(env.XDG_RUNTIME_DIR, () => `/run/user/${process.getuid?.()}`);
 }
+
+/** What one daemon leaves for the next. */
+export function stateFolder(env: NodeJS.ProcessEnv = process.env): string {
+  return join(runtimeDir(env), NAME);
+}
