@@ -30,7 +30,7 @@ test('install says what is in force and what is missing', async ({ desktop }) =>
   await expectToLock(desktop);
 
   await desktop.daemon.configure({ idle_lock_timeout: '5m', lock_on_inactive: false });
-  await desktop.lockers.remove('gtklock', 'swaylock', 'hyprlock');
+  await desktop.lockers.remove('gtklock', 'swaylock', 'hyprlock', 'builtin');
   const again = await desktop.run('screenlockctl install --no-wayfire');
   expect(again.code).toBe(1);
   expect(again.stdout).toMatch(

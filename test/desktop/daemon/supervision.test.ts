@@ -109,7 +109,7 @@ test.for([
 test('no usable locker is an error that names what to install, and a lock still covers', async ({
   desktop,
 }) => {
-  await desktop.lockers.remove('gtklock', 'swaylock', 'hyprlock');
+  await desktop.lockers.remove('gtklock', 'swaylock', 'hyprlock', 'builtin');
   await desktop.daemon.start();
   await desktop.daemon.waitForLog(/install.*swaylock/i);
   expect(await desktop.daemon.complaints('err')).toMatch(/install.*swaylock.*gtklock/i);

@@ -64,7 +64,7 @@ test('the only locker, broken by backend_args, is tried without them unless fall
   desktop,
 }) => {
   const settings = { backend: 'swaylock', backend_args: '--sparkle' };
-  await desktop.lockers.remove('gtklock', 'hyprlock');
+  await desktop.lockers.remove('gtklock', 'hyprlock', 'builtin');
   await desktop.daemon.start({ ...settings, fallback: 'none' });
   const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);

@@ -42,7 +42,7 @@ test.for(Object.entries(RETRIES))(
 test('with no locker installed the shield says so, and one installed meanwhile takes over', async ({
   desktop,
 }) => {
-  await desktop.lockers.remove('swaylock', 'gtklock', 'hyprlock');
+  await desktop.lockers.remove('swaylock', 'gtklock', 'hyprlock', 'builtin');
   await desktop.daemon.start();
   const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);

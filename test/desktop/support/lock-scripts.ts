@@ -202,8 +202,8 @@ export const ELABORATE: WorkingScript[] = [
 
 export const WORKING_SCRIPTS = [...HIDDEN_STARTS, ...HIDDEN_ENDS, ...ELABORATE];
 
-/** With no other locker installed, the fallback is the chosen one without the script. */
-const leaveOnlySwaylock = (desktop: Desktop) => desktop.lockers.remove('gtklock', 'hyprlock');
+/** With no other locker left, the fallback is the chosen one without the script. */
+const leaveOnlySwaylock = (desktop: Desktop) => desktop.lockers.remove('gtklock', 'hyprlock', 'builtin');
 
 /** No locker of theirs ever asks for the lock. */
 export const FAILING_SCRIPTS: FailingScript[] = [

@@ -6,7 +6,7 @@ import { Vigil } from './vigil.ts';
 
 /** Locks while swaylock and gtklock, the only lockers left, both fail. `repairLockers` mends them. */
 export async function lockWithBrokenLockers(desktop: Desktop, settings: Config = {}): Promise<Vigil> {
-  await desktop.lockers.remove('hyprlock');
+  await desktop.lockers.remove('hyprlock', 'builtin');
   for (const locker of ['swaylock', 'gtklock']) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
   await breakLockers(desktop);
   await desktop.daemon.start({ backend: 'swaylock', ...settings });
