@@ -2,6 +2,16 @@
   'variables': {
     'protocols': '<!(sh native/protocols/generate.sh)',
     'strict': '<!(test "$CI" = true && echo yes || echo no)',
+    'prompt': '<!(sh native/prompt/buildable.sh && echo yes || echo no)',
+    'lock_client': [
+      'native/lock-client/font.cpp',
+      'native/lock-client/program.cpp',
+      'native/lock-client/screen.cpp',
+      'native/lock-client/seat.cpp',
+      'native/lock-client/session-lock.cpp',
+      'native/lock-client/text.cpp',
+      '<(protocols)/ext-session-lock-v1.c',
+    ],
   },
   'target_defaults': {
     'include_dirs': ['native', '<(protocols)'],
@@ -76,15 +86,36 @@
       'target_name': 'screenlock-shield',
       'type': 'executable',
       'sources': [
-        'native/shield/font.cpp',
-        'native/shield/input.cpp',
+        '<@(lock_client)',
         'native/shield/main.cpp',
         'native/shield/message.cpp',
-        'native/shield/screen.cpp',
-        'native/shield/shield.cpp',
-        '<(protocols)/ext-session-lock-v1.c',
       ],
       'libraries': ['<!@(pkg-config --libs wayland-client)'],
     },
+  ],
+  'conditions': [
+    # Without its two libraries, everything else is still built.
+    ['prompt == "yes"', {
+      'targets': [
+        {
+          'target_name': 'screenlock-prompt',
+          'type': 'executable',
+          'sources': [
+            '<@(lock_client)',
+            'native/prompt/attempt.cpp',
+            'native/prompt/brush.cpp',
+            'native/prompt/checker.cpp',
+            'native/prompt/dialogue.cpp',
+            'native/prompt/keyboard.cpp',
+            'native/prompt/main.cpp',
+            'native/prompt/page.cpp',
+            'native/prompt/secrecy.cpp',
+            'native/prompt/secret.cpp',
+          ],
+          'cflags': ['<!@(pkg-config --cflags xkbcommon)'],
+          'libraries': ['<!@(pkg-config --libs wayland-client xkbcommon)', '-lpam'],
+        },
+      ],
+    }],
   ],
 }

@@ -1,4 +1,4 @@
-// An owner for file descriptors, shared by the keeper and the witness.
+// An owner for file descriptors.
 #pragma once
 
 #include <unistd.h>

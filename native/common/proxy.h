@@ -1,4 +1,4 @@
-// Small helpers for wayland-client, shared by the addon and the shield.
+// Small helpers for wayland-client, shared by the addon, the shield and the prompt.
 #pragma once
 
 #include <wayland-client.h>

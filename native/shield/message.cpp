@@ -1,9 +1,9 @@
 #include "message.h"
 
 #include <algorithm>
-#include <string_view>
 
-#include "font.h"
+#include "lock-client/font.h"
+#include "lock-client/text.h"
 
 namespace {
 
@@ -11,52 +11,9 @@ constexpr uint32_t backgroundColour = 0xff101828;
 constexpr uint32_t proseColour = 0xffe4e7ec;
 constexpr uint32_t commandColour = 0xfffec84b;
 
-// Sizes are in dots of the font; a dot is a square of pixels.
-constexpr int cellWidth = glyphWidth + 1;
-constexpr int cellHeight = glyphHeight + 4;
 constexpr int marginCells = 2;
 constexpr int widestRow = 100;
 constexpr int narrowestRow = 16;
-constexpr size_t commandIndent = 2;
-
-struct Row {
-  std::string text;
-  uint32_t colour;
-};
-
-// One '?' for each character that the font lacks.
-std::string printable(std::string_view text) {
-  std::string result;
-  for (const unsigned char byte : text) {
-    const bool continuesCharacter = (byte & 0xc0) == 0x80;
-    if (!continuesCharacter) result += byte < ' ' ? ' ' : byte > '~' ? '?' : static_cast<char>(byte);
-  }
-  return result;
-}
-
-void skipSpaces(std::string_view& text) {
-  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-}
-
-std::vector<Row> wrap(const std::vector<std::string>& lines, size_t columns) {
-  std::vector<Row> rows;
-  for (std::string_view rest : lines) {
-    const bool isCommand = !rest.empty() && rest.front() == ' ';
-    size_t indent = isCommand ? commandIndent : 0;
-    skipSpaces(rest);
-    do {
-      const size_t room = columns - indent;
-      size_t length = rest.size() <= room ? rest.size() : rest.rfind(' ', room);
-      if (length == std::string_view::npos) length = room;
-      rows.push_back(
-          {std::string(indent, ' ').append(rest.substr(0, length)), isCommand ? commandColour : proseColour});
-      rest.remove_prefix(length);
-      skipSpaces(rest);
-      if (isCommand) indent = 2 * commandIndent;
-    } while (!rest.empty());
-  }
-  return rows;
-}
 
 void paintGlyph(const Canvas& canvas, char character, int left, int top, int dot, uint32_t colour) {
   const int width = std::min(glyphWidth * dot, canvas.width - left);
@@ -77,7 +34,7 @@ void paintCentred(const Canvas& canvas, const std::vector<Row>& rows, int dot) {
   for (const Row& row : rows) {
     int x = left;
     for (const char character : row.text) {
-      paintGlyph(canvas, character, x, top, dot, row.colour);
+      paintGlyph(canvas, character, x, top, dot, row.isCommand ? commandColour : proseColour);
       x += cellWidth * dot;
     }
     top += cellHeight * dot;

@@ -30,7 +30,7 @@ function pattern(hasDot: (x: number, y: number) => boolean): string {
 }
 
 function loadFont(): Map<string, string> {
-  const source = readFileSync(join(CHECKOUT, 'native/shield/font.cpp'), 'utf8');
+  const source = readFileSync(join(CHECKOUT, 'native/lock-client/font.cpp'), 'utf8');
   const rows = [...source.matchAll(/^ +"([ #]+)",$/gm)].map(([, row = '']) => row);
   return new Map(
     range(95).map((index) => {

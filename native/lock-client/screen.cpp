@@ -13,9 +13,9 @@ namespace {
 constexpr int bytesPerPixel = 4;
 
 // The pixels end up with the compositor alone: nothing stays mapped or open here.
-wl_buffer* paintBuffer(wl_shm* shm, const Message& message, int width, int height, int scale) {
+wl_buffer* paintBuffer(wl_shm* shm, const Picture& picture, int width, int height, int scale) {
   const int size = width * height * bytesPerPixel;
-  const int fd = memfd_create("screenlock-shield", MFD_CLOEXEC);
+  const int fd = memfd_create(program_invocation_short_name, MFD_CLOEXEC);
   if (fd < 0) return nullptr;
 
   // Reserved up front, since running out of memory while painting would be a SIGBUS.
@@ -24,7 +24,7 @@ wl_buffer* paintBuffer(wl_shm* shm, const Message& message, int width, int heigh
                      : MAP_FAILED;
   wl_buffer* buffer = nullptr;
   if (pixels != MAP_FAILED) {
-    message.paint({static_cast<uint32_t*>(pixels), width, height, scale});
+    picture.paint({static_cast<uint32_t*>(pixels), width, height, scale});
     munmap(pixels, size);
     const auto pool = own(wl_shm_create_pool(shm, fd, size), wl_shm_pool_destroy);
     buffer = wl_shm_pool_create_buffer(pool.get(), 0, width, height, width * bytesPerPixel,
@@ -70,7 +70,7 @@ void Screen::cover(wl_compositor* compositor, ext_session_lock_v1* lock) {
   ext_session_lock_surface_v1_add_listener(role_.get(), &listener, this);
 }
 
-bool Screen::refresh(wl_shm* shm, const Message& message) {
+bool Screen::refresh(wl_shm* shm, const Picture& picture) {
   // No size means not configured yet, or an output that is being switched off.
   if (!stale_ || width_ == 0 || height_ == 0) return true;
   stale_ = false;
@@ -78,7 +78,7 @@ bool Screen::refresh(wl_shm* shm, const Message& message) {
     errno = EOVERFLOW;
     return false;
   }
-  auto buffer = own(paintBuffer(shm, message, width_ * scale_, height_ * scale_, scale_), wl_buffer_destroy);
+  auto buffer = own(paintBuffer(shm, picture, width_ * scale_, height_ * scale_, scale_), wl_buffer_destroy);
   if (!buffer) return false;
 
   if (const auto serial = std::exchange(unacknowledged_, std::nullopt)) {

@@ -4,7 +4,7 @@
 
 #include "common/proxy.h"
 #include "ext-session-lock-v1.h"
-#include "message.h"
+#include "picture.h"
 
 // One output, and the lock surface that covers it.
 class Screen {
@@ -16,9 +16,9 @@ class Screen {
   void cover(wl_compositor* compositor, ext_session_lock_v1* lock);
   void invalidate() { stale_ = true; }
 
-  // Draws if the size, the scale or the message has changed.
+  // Draws if the size, the scale or the picture has changed.
   // Returns false, with errno set, if there is no memory for it.
-  bool refresh(wl_shm* shm, const Message& message);
+  bool refresh(wl_shm* shm, const Picture& picture);
 
  private:
   Owned<wl_output> output_;

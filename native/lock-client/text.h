@@ -1,0 +1,17 @@
+// Fitting any text to the built-in font.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+struct Row {
+  std::string text;
+  bool isCommand;
+};
+
+// Printable ASCII for any bytes. Latin letters lose their accents, and what else the font lacks becomes '?'.
+std::string printable(std::string_view text);
+
+// Breaks printable lines at spaces. An indented line is a command to type, and all its rows stay indented.
+std::vector<Row> wrap(const std::vector<std::string>& lines, size_t columns);

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <optional>
+#include <string>
+
+#include "common/descriptor.h"
+#include "packets.h"
+
+// The prompt's hold on one checker, which is killed with it. There is one at a time.
+class Attempt {
+ public:
+  struct News {
+    Kind kind;
+    std::string text;
+  };
+
+  explicit Attempt(const char* service);
+  Attempt(const Attempt&) = delete;
+  ~Attempt();
+
+  int fd() const { return socket_.get(); }
+  // Never blocks. A checker that could not start, has ended or talks nonsense is `broken`.
+  std::optional<News> takeNews();
+
+  void answer(std::string_view text);
+  void cancel();
+  int answers() const { return answers_; }
+
+ private:
+  Descriptor socket_;
+  pid_t pid_ = 0;
+  int startError_ = 0;
+  int answers_ = 0;
+};

@@ -1,0 +1,195 @@
+#include "dialogue.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace {
+
+using namespace std::chrono_literals;
+
+// Half a password, or a first factor that has passed, must not wait for whoever comes by.
+constexpr auto timeUntilForgotten = 60s;
+constexpr auto timeUntilOverdue = 10s;
+constexpr auto timeForCredentials = 2s;
+constexpr int failuresUntilRecovery = 3;
+constexpr size_t mostMessages = 4;
+// Keys and signals get their turn beside a module that never stops talking.
+constexpr int mostNewsAtOnce = 256;
+
+}  // namespace
+
+void Dialogue::type(std::string_view text) {
+  noteKey();
+  if (tooLong_ || entry_.append(text)) return;
+  dropEntry();
+  tooLong_ = true;
+}
+
+void Dialogue::erase() {
+  noteKey();
+  entry_.eraseLastCharacter();
+  if (entry_.empty()) dropEntry();
+}
+
+void Dialogue::clear() {
+  noteKey();
+  dropEntry();
+}
+
+void Dialogue::escape() {
+  clear();
+  queued_.wipe();
+  if (isAsking()) {
+    leaveQuestion();
+  } else if (stage_ == Stage::overdue) {
+    // Any sooner, Escape would be a way to guess without PAM's delay and before faillock has counted.
+    failures_ = failuresUntilRecovery;
+    end({"The check was given up", true});
+  }
+}
+
+void Dialogue::submit() {
+  noteKey();
+  if (tooLong_) {
+    outcome_ = {"That was too long, and was not tried", true};
+  } else if (isAsking()) {
+    answerWith(entry_);
+  } else {
+    if (!entry_.empty()) queued_.takeFrom(entry_);
+    if (stage_ == Stage::resting) begin();
+  }
+  dropEntry();
+}
+
+void Dialogue::noteKey() {
+  outcome_ = {};
+  forgetAt_ = Clock::now() + timeUntilForgotten;
+}
+
+void Dialogue::dropEntry() {
+  entry_.wipe();
+  tooLong_ = false;
+  entryEnded_ = true;
+}
+
+bool Dialogue::takeEndOfEntry() { return std::exchange(entryEnded_, false); }
+
+void Dialogue::enter(Stage stage) {
+  stage_ = stage;
+  stageEndsAt_ = never;
+  if (stage == Stage::checking || stage == Stage::cancelling) stageEndsAt_ = Clock::now() + timeUntilOverdue;
+  if (stage == Stage::accepted) stageEndsAt_ = Clock::now() + timeForCredentials;
+  if (isAsking()) forgetAt_ = Clock::now() + timeUntilForgotten;
+}
+
+// With nothing typed, this answers nothing: a fingerprint gets its chance, and waking the screen costs no
+// try.
+void Dialogue::begin() {
+  opening_.takeFrom(queued_);
+  messages_.clear();
+  outcome_ = {};
+  attempt_.emplace(service_);
+  enter(Stage::checking);
+}
+
+void Dialogue::answerWith(Secret& secret) {
+  attempt_->answer(secret.text());
+  secret.wipe();
+  enter(Stage::checking);
+}
+
+// Once something was answered the stack must run to its end, or a wrong guess would go uncounted.
+void Dialogue::leaveQuestion() {
+  if (attempt_->answers() == 0) return end({});
+  attempt_->cancel();
+  enter(Stage::cancelling);
+}
+
+void Dialogue::end(Remark outcome) {
+  // What was meant for a question must not become the start of a password.
+  if (isAsking()) dropEntry();
+  attempt_.reset();
+  opening_.wipe();
+  if (outcome.isError) failures_ = std::min(failures_ + 1, failuresUntilRecovery);
+  outcome_ = std::move(outcome);
+  enter(Stage::resting);
+  if (!queued_.empty()) begin();
+}
+
+void Dialogue::hear(const Attempt::News& news) {
+  if (stage_ == Stage::accepted) {
+    if (news.kind == Kind::broken) enter(Stage::authenticated);
+    return;
+  }
+  switch (news.kind) {
+    case Kind::hiddenQuestion:
+      if (!opening_.empty()) return answerWith(opening_);
+      if (!queued_.empty()) return answerWith(queued_);
+      question_ = news.text;
+      return enter(Stage::askingHidden);
+    case Kind::visibleQuestion:
+      // What was typed unseen is neither shown nor given to a module that may log it.
+      dropEntry();
+      queued_.wipe();
+      question_ = news.text;
+      return enter(Stage::askingVisible);
+    case Kind::info:
+    case Kind::error:
+      if (messages_.size() == mostMessages) messages_.erase(messages_.begin());
+      return messages_.push_back({news.text, news.kind == Kind::error});
+    case Kind::delaying:
+      if (isAsking()) dropEntry();
+      return enter(stage_ == Stage::cancelling ? stage_ : Stage::checking);
+    case Kind::accepted:
+      if (isAsking()) dropEntry();
+      return enter(Stage::accepted);
+    default:
+      if (stage_ == Stage::cancelling) return end({"Cancelled", true});
+      if (news.kind != Kind::denied) return end({"Cannot check: " + news.text, true});
+      return end({attempt_->answers() == 1 ? "Wrong password" : "Not accepted", true});
+  }
+}
+
+Clock::time_point Dialogue::deadline() const { return std::min(stageEndsAt_, forgetAt_); }
+
+void Dialogue::advance() {
+  for (int count = 0; count < mostNewsAtOnce && attempt_ && !isAuthenticated(); count++) {
+    const auto news = attempt_->takeNews();
+    if (!news) break;
+    hear(*news);
+  }
+  if (Clock::now() >= stageEndsAt_) enter(stage_ == Stage::accepted ? Stage::authenticated : Stage::overdue);
+  if (Clock::now() >= forgetAt_) {
+    forgetAt_ = never;
+    dropEntry();
+    queued_.wipe();
+    opening_.wipe();
+    if (isAsking()) leaveQuestion();
+  }
+}
+
+View Dialogue::view() const {
+  View view;
+  if (stage_ == Stage::askingVisible && !entry_.empty()) {
+    view.field = View::Field::visible;
+    view.visibleEntry = entry_.text();
+  } else if (!entry_.empty() || tooLong_) {
+    view.field = View::Field::hidden;
+  } else if (attempt_ && !isAsking()) {
+    view.field = View::Field::checking;
+  }
+  if (isAsking()) view.question = question_;
+
+  if (tooLong_) {
+    view.status = {"Longer than " + std::to_string(Secret::capacity) + " bytes. Press Escape", true};
+  } else if (stage_ == Stage::overdue) {
+    view.status = {"Still checking. Escape gives up"};
+  } else if (!outcome_.text.empty()) {
+    view.status = outcome_;
+  } else if (isAsking()) {
+    view.status = {"Return answers, Escape cancels"};
+  }
+  view.messages = messages_;
+  view.showsRecovery = failures_ == failuresUntilRecovery;
+  return view;
+}

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "attempt.h"
+#include "lock-client/program.h"
+#include "secret.h"
+#include "view.h"
+
+// What is typed, and what becomes of it. PAM hears nothing before Return is pressed.
+class Dialogue {
+ public:
+  explicit Dialogue(const char* service) : service_(service) {}
+
+  void type(std::string_view text);
+  void erase();
+  void clear();
+  void escape();
+  void submit();
+
+  // Call `advance` when this descriptor is readable or this time has come. Calling it more often is harmless.
+  int fd() const { return attempt_ ? attempt_->fd() : -1; }
+  Clock::time_point deadline() const;
+  void advance();
+
+  bool isAuthenticated() const { return stage_ == Stage::authenticated; }
+  // Whether an entry was submitted or dropped since the last call.
+  bool takeEndOfEntry();
+  View view() const;
+
+ private:
+  enum class Stage {
+    // There is no attempt.
+    resting,
+    checking,
+    // PAM has been checking for so long that Escape may give it up.
+    overdue,
+    askingHidden,
+    askingVisible,
+    // The user has refused a question, and PAM is running the rest of its stack.
+    cancelling,
+    // PAM has said yes, and has a moment to renew credentials.
+    accepted,
+    authenticated,
+  };
+
+  bool isAsking() const { return stage_ == Stage::askingHidden || stage_ == Stage::askingVisible; }
+  void enter(Stage stage);
+  void noteKey();
+  void dropEntry();
+  void begin();
+  void answerWith(Secret& secret);
+  void leaveQuestion();
+  void hear(const Attempt::News& news);
+  void end(Remark outcome);
+
+  const char* service_;
+  std::optional<Attempt> attempt_;
+  Stage stage_ = Stage::resting;
+  Clock::time_point stageEndsAt_ = never;
+
+  Secret entry_;
+  // Submitted while PAM was busy. It answers the next hidden question, or begins the next attempt.
+  Secret queued_;
+  // What this attempt began with, until its first hidden question.
+  Secret opening_;
+  // The entry overflowed and was dropped. So is the rest of it.
+  bool tooLong_ = false;
+  bool entryEnded_ = false;
+  Clock::time_point forgetAt_ = never;
+
+  std::string question_;
+  std::vector<Remark> messages_;
+  Remark outcome_;
+  int failures_ = 0;
+};

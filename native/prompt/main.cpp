@@ -1,0 +1,63 @@
+// screenlock-prompt READY_FD PAM_SERVICE NOTICE [RECOVERY_LINE]...
+//
+// Locks the session of $WAYLAND_DISPLAY until PAM authenticates the user who runs it. See docs/prompt.md.
+//
+//   NOTICE         one line for the foot of the screen, or empty
+//   RECOVERY_LINE  shown after three failures; an indented one is a command to type
+//   READY_FD       gets one byte when the lock is confirmed and drawn, and no more
+//   SIGUSR1        unlocks, as soon as the lock is confirmed; any other end leaves the session locked
+//   exit 0         unlocked, and the compositor has acknowledged it
+//   exit 2         the compositor refused the lock, and nothing else
+//   exit 1         any other failure, with a line on stderr
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+#include "checker.h"
+#include "dialogue.h"
+#include "keyboard.h"
+#include "lock-client/session-lock.h"
+#include "page.h"
+#include "secrecy.h"
+
+namespace {
+
+// libwayland keeps its last 4 KiB of events, keys among them, in a ring that only new events overwrite.
+// Each round trip brings 24 bytes. This many requests also fit its buffer for sending.
+constexpr int roundTripsThatFillRing = 256;
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  if (argc == 2 && argv[0] == std::string_view(checkerName)) {
+    keepSecrets();
+    runChecker(argv[1]);
+  }
+  holdSignals();
+  keepSecrets();
+  const int readyFd = argc >= 4 && *argv[2] ? readyDescriptor(argv[1]) : -1;
+  if (readyFd < 0)
+    fail("usage", "screenlock-prompt READY_FD PAM_SERVICE NOTICE [RECOVERY_LINE]... (READY_FD must be open)");
+
+  Dialogue dialogue(argv[2]);
+  Keyboards keyboards(dialogue);
+  Page page(argv[3], {argv + 4, argv + argc});
+  SessionLock lock(page, [&] { return keyboards.add(); });
+  report(readyFd);
+  lockHeap();
+
+  for (;;) {
+    keyboards.advance();
+    dialogue.advance();
+    if (dialogue.isAuthenticated()) lock.unlock();
+    if (dialogue.takeEndOfEntry()) {
+      lock.roundTrips(roundTripsThatFillRing);
+      continue;
+    }
+
+    View view = dialogue.view();
+    view.lights = keyboards.lights();
+    if (page.show(std::move(view))) lock.pictureChanged();
+    lock.wait(std::min(dialogue.deadline(), keyboards.deadline()), dialogue.fd());
+  }
+}
