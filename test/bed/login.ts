@@ -6,7 +6,9 @@ import type { Shell } from './shell.ts';
 import { waitFor } from './wait.ts';
 
 export interface LoginOptions {
-  compositor?: 'sway' | 'labwc' | 'wayfire';
+  compositor?: 'sway' | 'labwc' | 'wayfire' | 'hyprland';
+  /** The command that starts the compositor, where that is not the usual one. */
+  command?: string;
   /** `tty` is a compositor started by hand after a text login. */
   sessionType?: 'wayland' | 'tty';
   /** A numeric id, as a machine with audit support gives. Containers otherwise count c1, c2 and so on. */
@@ -22,7 +24,15 @@ export interface LoginOptions {
 }
 
 const HEADLESS = ['WLR_BACKENDS=headless', 'WLR_RENDERER=pixman', 'WLR_LIBINPUT_NO_DEVICES=1'];
-const STARTUP = '/run/bed/startup';
+/** The script that every compositor runs as it starts. Hyprland's config is the caller's to write, and must name it. */
+export const STARTUP = '/run/bed/startup';
+
+const COMMANDS = {
+  sway: 'sway',
+  labwc: `labwc -s ${STARTUP}`,
+  wayfire: 'wayfire',
+  hyprland: 'start-hyprland',
+};
 
 let logins = 0;
 
@@ -67,7 +77,7 @@ export async function startCompositor(shell: Shell, options: LoginOptions): Prom
     );
   const display = shell.machine.sessionOptions ?? HEADLESS.map((variable) => `--setenv=${variable}`);
   const launcher = options.without ? `/opt/bed/without-global ${options.without} ` : '';
-  const command = compositor === 'labwc' ? `labwc -s ${STARTUP}` : compositor;
+  const command = options.command ?? COMMANDS[compositor];
   await openSession(shell, sessionType, launcher + command, display, options.pamService);
   const lines = await waitFor(`${compositor} to start`, () => shell.read('/run/bed/session.env'));
   return Object.fromEntries([...lines.matchAll(/^(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]));

@@ -5,10 +5,11 @@ export const DESKTOP_COLOUR = '#00c864';
 /**
  * - `desktop`: some of the wallpaper shows, on any output.
  * - `red`: sway's lock without a locker. `black`: labwc's, a locker that has not drawn, or a blank display.
+ * - `lockdead`: Hyprland's page for a lock without a locker.
  * - `shield`: our shield. `prompt`: anything else, which is a locker.
  * - `off`: there is no lit output to look at.
  */
-export type Screen = 'desktop' | 'red' | 'black' | 'shield' | 'prompt' | 'off';
+export type Screen = 'desktop' | 'red' | 'black' | 'lockdead' | 'shield' | 'prompt' | 'off';
 
 export interface Image {
   width: number;
@@ -40,10 +41,18 @@ export function shareOf(rgb: Buffer, colour: string): number {
   return share(rgb, (red, green, blue) => Math.abs(red - r) + Math.abs(green - g) + Math.abs(blue - b) <= 6);
 }
 
+/** Looks at every pixel. A compositor that redraws only what changed may show no more of the desktop than that. */
+export function hasDesktopPixel(rgb: Buffer): boolean {
+  const pixel = Buffer.from(DESKTOP_COLOUR.slice(1), 'hex');
+  for (let at = rgb.indexOf(pixel); at >= 0; at = rgb.indexOf(pixel, at + 1)) if (at % 3 === 0) return true;
+  return false;
+}
+
 export function classify(rgb: Buffer): Screen {
   if (shareOf(rgb, DESKTOP_COLOUR) > 0.001) return 'desktop';
   if (share(rgb, (red, green, blue) => red > 200 && green < 30 && blue < 30) > 0.2) return 'red';
   if (shareOf(rgb, '#101828') > 0.2) return 'shield';
+  if (shareOf(rgb, '#0b0b0b') > 0.5) return 'lockdead';
   // The margin is for the pointer.
   return shareOf(rgb, '#000000') > 0.997 ? 'black' : 'prompt';
 }

@@ -1,19 +1,24 @@
-// The virtual machine's disk: the container's tree plus a kernel, software OpenGL, the display managers and QEMU.
+// The virtual machine's disk: the container's tree plus a kernel, software OpenGL, Hyprland, the display managers and QEMU.
 // It holds packages only. The product and all configuration arrive on a second disk at each boot.
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cached, onHost, withProgress } from './host.ts';
-import { extendTree } from './tree.ts';
+import { APT_INSTALL, extendTree } from './tree.ts';
 
 const PACKAGES = [
-  'linux-image-amd64 initramfs-tools zstd libgl1-mesa-dri wcm',
+  'linux-image-amd64 initramfs-tools zstd libgl1-mesa-dri libegl-mesa0 wcm foot',
   'gdm3 lightdm lightdm-gtk-greeter sddm sddm-theme-maldives',
   'xserver-xorg-core xserver-xorg-input-libinput',
   'qemu-system-x86',
 ].flatMap((line) => line.split(' '));
 
+// They come last, so that they replace only those of the packages above that are too old for them.
+const BACKPORTS = 'hyprland hyprlock hyprland-guiutils uwsm quickshell qt6-wayland qml6-module-qtquick';
+
 // Emulation is slow, so the initial RAM disk gets the disk driver and nothing else.
 const PREPARE = `
+  ${APT_INSTALL} -t trixie-backports ${BACKPORTS}
+  apt-get clean
   printf 'MODULES=list\\nFSTYPE=ext4\\n' > /etc/initramfs-tools/conf.d/bed
   printf 'virtio_pci\\nvirtio_blk\\next4\\n' > /etc/initramfs-tools/modules
   update-initramfs -u -k all

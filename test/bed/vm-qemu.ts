@@ -11,7 +11,12 @@ import { Channel } from './vm-channel.ts';
 import type { Image } from './vm-image.ts';
 import { MachineEnded, patience } from './wait.ts';
 
-export const SCREEN = { width: 1024, height: 768 };
+export interface Hardware {
+  width: number;
+  height: number;
+  /** An emulated machine's clock counts instructions, so that no slowness of the host trips a deadline in it. */
+  countingClock: boolean;
+}
 
 /** A wake wipes the start of this memory. With enough of it, the console's buffer stays there and no desktop's does. */
 const VIDEO_MEMORY_MB = 256;
@@ -22,6 +27,8 @@ const ACCELERATORS = {
   // With two emulated processors, the timer of one now and then stops for good during a wake from S3.
   tcg: { options: '-accel tcg -cpu Nehalem -smp 1', bootMs: 600_000 },
 };
+
+const COUNTING_CLOCK = '-icount shift=0,sleep=on -rtc clock=vm'.split(' ');
 
 const KERNEL_OPTIONS = [
   'root=/dev/vda rw console=ttyS0 quiet fsck.mode=skip',
@@ -55,9 +62,9 @@ function consoleIn(folder: string): string {
   return existsSync(`${folder}/console`) ? readFileSync(`${folder}/console`, 'utf8').slice(-8000) : '';
 }
 
-function argumentsFor(image: Image, folder: string): string[] {
+function argumentsFor(image: Image, { width, height }: Hardware, folder: string): string[] {
   const devices = `-m 3072 -nodefaults -display none -no-reboot
-    -device VGA,vgamem_mb=${VIDEO_MEMORY_MB},xres=${SCREEN.width},yres=${SCREEN.height} -usb -device usb-tablet
+    -device VGA,vgamem_mb=${VIDEO_MEMORY_MB},xres=${width},yres=${height} -usb -device usb-tablet
     -chardev socket,id=monitor,fd=3 -mon monitor,mode=control
     -chardev socket,id=agent,fd=4 -device virtio-serial -device virtserialport,chardev=agent,name=agent`;
   return [
@@ -92,22 +99,27 @@ export class Qemu {
     process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   }
 
-  static async boot(image: Image): Promise<Qemu> {
-    if (!offersKvm()) return Qemu.bootWith('tcg', image);
-    return Qemu.bootWith('kvm', image).catch((error) => {
+  static async boot(image: Image, hardware: Hardware): Promise<Qemu> {
+    if (!offersKvm()) return Qemu.bootWith('tcg', image, hardware);
+    return Qemu.bootWith('kvm', image, hardware).catch((error) => {
       console.error(`KVM does not work here, so the machine is emulated. ${error.message}`);
-      return Qemu.bootWith('tcg', image);
+      return Qemu.bootWith('tcg', image, hardware);
     });
   }
 
-  private static async bootWith(accelerator: keyof typeof ACCELERATORS, image: Image): Promise<Qemu> {
+  private static async bootWith(
+    accelerator: keyof typeof ACCELERATORS,
+    image: Image,
+    hardware: Hardware,
+  ): Promise<Qemu> {
     const { options, bootMs } = ACCELERATORS[accelerator];
     const folder = mkdtempSync(join(tmpdir(), 'screenlock-vm-'));
     const pack = ['-c', '-f', `${folder}/guest.tar`, '--transform=s/^vm-guest/bed/', '--mode=a+rX'];
     await onHost(['tar', '-C', join(CHECKOUT, 'test/bed'), ...pack, 'vm-guest']);
     // The signal on our death leaves no machine behind a runner that was killed.
     const command = ['--pdeathsig=KILL', ...emulatorIn(image.tree), ...options.split(' ')];
-    const child = spawn('setpriv', [...command, ...argumentsFor(image, folder)], {
+    if (accelerator === 'tcg' && hardware.countingClock) command.push(...COUNTING_CLOCK);
+    const child = spawn('setpriv', [...command, ...argumentsFor(image, hardware, folder)], {
       stdio: ['ignore', 'ignore', 'inherit', 'pipe', 'pipe'],
     });
     const qemu = new Qemu(child, folder);

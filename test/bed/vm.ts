@@ -1,9 +1,9 @@
 // The virtual machine as the shared harness sees it, and what only a person in front of it can do.
 import { type ExecOptions, outputOf } from './host.ts';
 import { type Machine, prepare } from './machine.ts';
-import { classify, parsePpm, type Screen } from './screen.ts';
+import { classify, hasDesktopPixel, parsePpm, type Screen } from './screen.ts';
 import { vmImage } from './vm-image.ts';
-import { Qemu, SCREEN } from './vm-qemu.ts';
+import { type Hardware, Qemu } from './vm-qemu.ts';
 import { delay, waitFor } from './wait.ts';
 
 /** The virtual terminal of the bed's own logins. */
@@ -30,10 +30,13 @@ export class Vm implements Machine {
     type: (text: string) => this.press(...text, 'ret'),
   };
 
-  private constructor(readonly qemu: Qemu) {}
+  private constructor(
+    readonly qemu: Qemu,
+    private readonly hardware: Hardware,
+  ) {}
 
-  static async boot(): Promise<Vm> {
-    const vm = new Vm(await Qemu.boot(await vmImage()));
+  static async boot(hardware: Hardware): Promise<Vm> {
+    const vm = new Vm(await Qemu.boot(await vmImage(), hardware), hardware);
     try {
       await prepare(vm);
       return vm;
@@ -71,14 +74,17 @@ export class Vm implements Machine {
     await this.exec('sleep 0.05');
   }
 
-  async click(x: number, y: number): Promise<void> {
+  async point(x: number, y: number): Promise<void> {
     const along = (axis: string, share: number) => ({
       type: 'abs',
       data: { axis, value: Math.round(share * 0x7fff) },
     });
-    const button = (down: boolean) => ({ type: 'btn', data: { button: 'left', down } });
-    const move = [along('x', x / SCREEN.width), along('y', y / SCREEN.height)];
-    for (const events of [move, [button(true)], [button(false)]]) await this.send(events);
+    await this.send([along('x', x / this.hardware.width), along('y', y / this.hardware.height)]);
+  }
+
+  async click(x: number, y: number): Promise<void> {
+    await this.point(x, y);
+    for (const down of [true, false]) await this.send([{ type: 'btn', data: { button: 'left', down } }]);
   }
 
   /** Waits until the machine has nothing to do, which is when a program that was starting takes keys. */
@@ -125,7 +131,8 @@ export class Vm implements Machine {
   }
 
   private async look(): Promise<Screen> {
-    return classify(parsePpm(await this.qemu.dump()).rgb);
+    const { rgb } = parsePpm(await this.qemu.dump());
+    return hasDesktopPixel(rgb) ? 'desktop' : classify(rgb);
   }
 
   /** Dumps the display over and over during `action`, and gives what it showed, in order and without repeats. */

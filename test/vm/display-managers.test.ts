@@ -6,6 +6,7 @@ import { DESKTOP_COLOUR } from '../bed/screen.ts';
 import { activeSession, sessionsOfClass, waitForGreeter } from '../bed/seat.ts';
 import { expect, test } from '../bed/vm-fixture.ts';
 import { vmOf, wakeKeyboard } from '../bed/vm-owner.ts';
+import { recordHints } from './support/hints.ts';
 
 interface Manager {
   program: string;
@@ -44,15 +45,6 @@ async function authenticate(desktop: Desktop, groups: string[][]): Promise<void>
     await vmOf(desktop).press(...keys);
   }
   await desktop.waitForScreen('desktop');
-}
-
-/** Gives a function that lists every change of LockedHint from now on. */
-async function recordHints(desktop: Desktop): Promise<() => Promise<string[]>> {
-  const match = "sender='org.freedesktop.login1',member=PropertiesChanged";
-  const monitor = await desktop.spawn(`busctl monitor --match "${match}"`, { as: 'root' });
-  await monitor.waitForOutput(/Monitoring/);
-  const change = /"LockedHint";\s+VARIANT "b" \{\s+BOOLEAN (\w+)/g;
-  return async () => [...(await monitor.output()).matchAll(change)].map(([, value = '']) => value);
 }
 
 test.for(['lightdm', 'sddm', 'gdm'] as const)(
