@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 """late-drawing.py LOCKER [ARGUMENT]...: becomes a locker that locks at once, but whose Nth picture
-reaches the compositor only when /run/bed/draw-N exists.
+reaches the compositor only when /run/bed/draw-N exists, and DRAW_DELAY seconds after that.
 """
 import os, socket, sys, time
 from wayland_wire import *
@@ -22,6 +22,7 @@ def on_request(target, opcode, body):
         pictures += 1
         while not os.path.exists(f'/run/bed/draw-{pictures}'):
             time.sleep(0.02)
+        time.sleep(float(os.environ.get('DRAW_DELAY', 0)))
     return message(target, opcode, body)
 
 
