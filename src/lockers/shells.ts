@@ -67,7 +67,7 @@ const CONFIGS: [RegExp, ShellId][] = [
 ];
 const CONFIG_OPTION = /^(?:-[a-z]*?[cp]|--config=?|--path=?)(.*)$/s;
 /** With one of these, the program only talks to the shell. */
-const SUBCOMMANDS = ['ipc', 'msg', 'list', 'log', 'kill'];
+export const SUBCOMMANDS = ['ipc', 'msg', 'list', 'log', 'kill'];
 
 /** `name` is a process's, which the kernel cuts to 15 bytes. Nix runs `program` as `.program-wrapped`. */
 export function isNameOf(name: string, program: string): boolean {
