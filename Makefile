@@ -1,15 +1,18 @@
 # The staged install for distributions; docs/packaging.md describes it.
 #   make
-#   make install [DESTDIR=stage] [PREFIX=/usr/local] [NODE=/usr/bin/node]
+#   make install [DESTDIR=stage] [PREFIX=/usr/local] [NODE=/usr/bin/node] [PAM=debian|arch|none]
 
 NAME := wayland-screenlock-proxy
 PREFIX ?= /usr/local
 NODE ?= $(shell command -v node)
 WAYFIRE ?= $(shell pkg-config --exists wayfire && echo yes)
+PAM ?= $(if $(wildcard /etc/pam.d/common-auth),debian,$(if $(wildcard /etc/pam.d/system-auth),arch,none))
+PAM_DIR ?= /etc/pam.d
 
 ROOT := $(PREFIX)/lib/$(NAME)
 STAGE := $(DESTDIR)$(PREFIX)
 NATIVE := $(addprefix build/Release/,screenlock.node screenlock-keeper screenlock-witness screenlock-shield)
+PROMPT := build/Release/screenlock-prompt
 PLUGIN := native/wayfire-plugin
 BUNDLES := dist/share/man/man1/screenlockctl.1
 
@@ -25,6 +28,18 @@ $(BUNDLES): $(wildcard src/*.ts src/*/*.ts src/*/*/*.ts packaging/*.ts package-l
 build/Release/screenlock.node: binding.gyp $(filter-out $(PLUGIN)/%,$(wildcard native/*/*)) | $(BUNDLES)
 	node scripts/build-native.mjs
 
+# A build without the prompt is out of date once its libraries have been installed.
+ifeq ($(shell test ! -e $(PROMPT) && sh native/prompt/buildable.sh && echo yes),yes)
+.PHONY: build/Release/screenlock.node
+endif
+
+# A file that is there may have been given a second factor. Without root, the prompt does without one.
+define install-pam
+@if test -e '$1/$(NAME)'; then echo 'Keeping $1/$(NAME)'; \
+elif mkdir -p '$1' 2>/dev/null && test -w '$1'; then install -v -m 644 packaging/pam/$(PAM) '$1/$(NAME)'; \
+else echo 'Cannot write to $1, so the built-in prompt will use the PAM service "login".' >&2; fi
+endef
+
 install: all
 	install -d '$(DESTDIR)$(ROOT)/dist' '$(STAGE)/bin' '$(STAGE)/libexec' '$(STAGE)/lib/systemd/user'
 	install -m 644 -t '$(DESTDIR)$(ROOT)/dist' dist/*.cjs
@@ -35,6 +50,10 @@ install: all
 	done
 	ln -sf ../lib/$(NAME)/dist/$(NAME).cjs '$(STAGE)/libexec/$(NAME)'
 	install -D -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(NATIVE)
+	test ! -e $(PROMPT) || install -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(PROMPT)
+ifneq ($(PAM),none)
+	$(call install-pam,$(DESTDIR)$(PAM_DIR))
+endif
 	install -D -m 644 -t '$(DESTDIR)$(ROOT)/systemd' systemd/$(NAME).service.in
 	find $(PLUGIN) -maxdepth 1 -type f -exec install -D -m 644 -t '$(DESTDIR)$(ROOT)/$(PLUGIN)' {} +
 	sed -e 's|@NODE@|"$(NODE)"|' -e 's|@DAEMON@|"$(ROOT)/dist/$(NAME).cjs"|' \
@@ -49,7 +68,11 @@ ifeq ($(WAYFIRE),yes)
 	$(MAKE) -C $(PLUGIN) install DESTDIR="$$(test -z '$(DESTDIR)' || realpath '$(DESTDIR)')"
 endif
 
-deb: all
+# A package must be whole, so this fails where `all` would leave the prompt out.
+complete: all
+	@test -e $(PROMPT) || { echo 'A package needs the built-in prompt: install the headers of PAM and xkbcommon.' >&2; exit 1; }
+
+deb: complete
 	packaging/debian/build
 
-.PHONY: all install deb
+.PHONY: all install complete deb

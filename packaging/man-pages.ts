@@ -80,6 +80,7 @@ export function daemonPage(): string {
     FILES: [
       item(`$XDG_CONFIG_HOME/${NAME}/config.ini`, 'the settings, under [General]; changes apply at once'),
       item('$WAYFIRE_CONFIG_FILE', 'under Wayfire, its [screenlock_integration] section is read instead'),
+      item(`/etc/pam.d/${NAME}`, 'the PAM service of the built-in prompt; without it, login is used'),
     ],
     'SEE ALSO': [seeAlso('screenlockctl', 'loginctl', 'swaylock', 'gtklock')],
   });

@@ -1,4 +1,4 @@
-// Builds the addon, the keeper, the witness and the shield, with or without npm around it.
+// Builds the addon, the keeper, the witness, the shield and the prompt, with or without npm around it.
 // With --lenient, as npm's install script, missing system packages are no error: the first use names them.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
@@ -9,9 +9,9 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const nodePrefix = dirname(dirname(process.execPath));
 const failedMark = join(root, 'build', 'failed');
 
-const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev
-  Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel
-  Arch:           sudo pacman -S --needed base-devel python wayland wayland-protocols systemd-libs`;
+const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev
+  Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel pam-devel libxkbcommon-devel
+  Arch:           sudo pacman -S --needed base-devel python wayland wayland-protocols systemd-libs pam libxkbcommon`;
 
 const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
 
@@ -60,4 +60,9 @@ if (!compile()) {
   mkdirSync(dirname(failedMark), { recursive: true });
   writeFileSync(failedMark, '');
   process.exit(1);
+}
+if (!existsSync(join(root, 'build', 'Release', 'screenlock-prompt'))) {
+  console.error(
+    `The built-in prompt was left out, as it needs the headers of PAM and xkbcommon. Everything else works. To get it, install these and build again:\n${PACKAGES}`,
+  );
 }

@@ -52,6 +52,14 @@ const SYSTEM_PACKAGES = {
     library('wayland-client', 'libwayland-dev', 'wayland-devel', 'wayland'),
     library('wayland-protocols', 'wayland-protocols', 'wayland-protocols-devel', 'wayland-protocols'),
     library('libsystemd', 'libsystemd-dev', 'systemd-devel', 'systemd-libs'),
+    library('xkbcommon', 'libxkbcommon-dev', 'libxkbcommon-devel', 'libxkbcommon'),
+    // Not every PAM has a pkg-config file.
+    {
+      test: "echo '#include <security/pam_appl.h>' | c++ -E -x c++ -",
+      debian: 'libpam0g-dev',
+      fedora: 'pam-devel',
+      arch: 'pam',
+    },
   ],
   sanitizers: [
     linking('c++', 'address,undefined', 'int main() {}', 'g++', 'gcc-c++ libasan libubsan', 'gcc'),
@@ -139,7 +147,7 @@ export async function ensureNativeBuild() {
   const sources = readdirSync(join(root, 'native'), { recursive: true })
     .filter((path) => !path.startsWith('wayfire-plugin'))
     .map((path) => join('native', path));
-  const built = ['.node', '-keeper', '-witness', '-shield'].map((ending) =>
+  const built = ['.node', '-keeper', '-witness', '-shield', '-prompt'].map((ending) =>
     changed(`build/Release/screenlock${ending}`),
   );
   if (Math.min(...built) > Math.max(...['binding.gyp', ...sources].map(changed))) return;

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { nativeFile, packageRoot } from './paths.ts';
 import { shellWord } from './shell-word.ts';
 
+/** Not the prompt: a build leaves it out where its libraries are missing, and the rest must still run. */
 const PARTS = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'] as const;
 
 const buildScript = (): string => join(packageRoot(), 'scripts', 'build-native.mjs');
@@ -29,6 +30,13 @@ export function buildCommand(): string | undefined {
 export function buildAdvice(): string {
   const command = buildCommand();
   return command ? `Run: ${command}` : 'Reinstall the package.';
+}
+
+/** What to do about a missing prompt, before `buildCommand`. */
+export function promptAdvice(): string {
+  return buildCommand()
+    ? 'Install the headers of PAM and xkbcommon (Debian: libpam0g-dev libxkbcommon-dev), and build again.'
+    : buildAdvice();
 }
 
 /** Builds the native parts if npm skipped them. Where that cannot be done, the error names the command. */

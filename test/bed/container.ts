@@ -15,12 +15,14 @@ async function cgroupOf(name: string): Promise<string> {
   return join(mount, own, name, 'payload');
 }
 
-export async function bootContainer(tree?: string): Promise<Machine> {
+/** `options` go to systemd-nspawn. */
+export async function bootContainer(tree?: string, options: string[] = []): Promise<Machine> {
   if (process.getuid?.() !== 0) throw new Error('The test desktop is a container and needs root.');
   const { name, argv } = nspawn(tree ?? (await baseTree()), [
     '--volatile=overlay',
     '--private-network',
     '--console=passive',
+    ...options,
     `--bind-ro=${join(CHECKOUT, 'test/bed/guest/boot-container')}:/opt/boot-container`,
     '/opt/boot-container',
   ]);
