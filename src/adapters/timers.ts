@@ -31,10 +31,13 @@ export class Timers {
   }
 
   private start({ name, key, ms }: Timer): void {
-    const handle = setTimeout(() => {
+    const fire = (): void => {
+      if (this.running.get(name)?.handle !== handle) return;
       this.running.delete(name);
       this.onDue(name);
-    }, ms);
+    };
+    // If it was the daemon that stood still, news that cancels the timer may be waiting to be read.
+    const handle = setTimeout(() => setImmediate(fire), ms);
     this.running.set(name, { key, due: Date.now() + ms, handle });
   }
 }

@@ -28,9 +28,13 @@ export interface StartLocker {
 export type Effect =
   | StartLocker
   | { type: 'start-cover'; run: Run }
-  | { type: 'start-shield'; run: Run; key: ShieldKey; failure: string | null }
-  /** Ends a run and all that it started, without unlocking. */
-  | { type: 'kill'; run: Run }
+  | { type: 'start-shield'; run: Run; key: ShieldKey; mayLeave: boolean; failure: string | null }
+  /** Ends a run and all that it started, without unlocking. An unanswered request of its gets `afterMs` first. */
+  | { type: 'kill'; run: Run; afterMs: number }
+  /** Has the compositor let the next request take over its lock. Later starts and orders wait for that. */
+  | { type: 'allow-takeover' }
+  /** Answered only if the holder of somebody else's lock is lost. */
+  | { type: 'look-at-holder' }
   /** For a run that no keeper follows. Answered only if it has ended. */
   | { type: 'look-for'; run: Run }
   /** By the locker's own signal where it has one, so that its clean-up runs; otherwise by the witness. */

@@ -100,7 +100,16 @@ export interface Memo {
 }
 
 export type TimerName =
-  'cover' | 'locker' | 'shield' | 'settle' | 'young' | 'retry' | 'sleep-cover' | 'unlock-due' | 'unlocking';
+  | 'cover'
+  | 'locker'
+  | 'shield'
+  | 'settle'
+  | 'report'
+  | 'young'
+  | 'retry'
+  | 'sleep-cover'
+  | 'unlock-due'
+  | 'unlocking';
 export type IdleTimerName = 'pause' | `step ${string}` | `inhibited ${string}`;
 export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 
@@ -119,6 +128,8 @@ export type Event =
   | { type: 'greeter-answered'; run: Run; failure: string | null }
   /** From a compositor that reports whether the session is locked. */
   | { type: 'reported'; locked: boolean }
+  /** Whether the compositor can be told to allow a takeover. Comes after each try, and unasked. */
+  | { type: 'takeover-answered'; works: boolean }
   /** Somebody else has changed the session's LockedHint. */
   | { type: 'hinted'; locked: boolean }
   | { type: 'holder-found'; search: number; holder: Holder | null }

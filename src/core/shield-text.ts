@@ -1,4 +1,4 @@
-import type { ShieldKey } from './effects.ts';
+import type { Effect, ShieldKey } from './effects.ts';
 import type { Session } from './session-choice.ts';
 
 const MAX_FAILURE = 300;
@@ -12,16 +12,24 @@ const KEY_LINE: Record<ShieldKey, string> = {
 /** logind keeps terminal 6 for a text login; greeters take the lower ones. */
 const rescueTerminal = (vt: number): number => (vt === 6 ? 3 : 6);
 
-/** What the cover says at first, and what it says if it has been forgotten. */
-export function coverText({ vt }: Pick<Session, 'vt'>): [now: string[], later: string[]] {
-  const advice = `If no password prompt comes, press Ctrl+Alt+F${rescueTerminal(vt)}, log in there and run:`;
-  return [['Locking...'], ['Locking...', '', advice, '  systemctl --user restart wayland-screenlock-proxy']];
+/** What the cover says at first, and what it says if it has been forgotten. `mayStay`: no locker may follow it. */
+export function coverText(
+  { id, vt }: Pick<Session, 'id' | 'vt'>,
+  mayStay: boolean,
+): [now: string[], later: string[]] {
+  const later = [
+    'Locking...',
+    '',
+    `If no password prompt comes, press Ctrl+Alt+F${rescueTerminal(vt)}, log in there and run:`,
+    '  systemctl --user restart wayland-screenlock-proxy',
+    ...(mayStay ? ['If there is still none, unlock with:', `  loginctl unlock-session ${id}`] : []),
+  ];
+  return [['Locking...'], later];
 }
 
 /** What the shield says. Commands are indented by two spaces. */
 export function shieldText(
-  key: ShieldKey,
-  failure: string | null,
+  { key, mayLeave, failure }: Omit<Extract<Effect, { type: 'start-shield' }>, 'type' | 'run'>,
   { id, vt }: Pick<Session, 'id' | 'vt'>,
 ): string[] {
   return [
@@ -34,8 +42,9 @@ export function shieldText(
     '  systemctl --user start wayland-screenlock-proxy',
     'Then, to unlock:',
     `  loginctl unlock-session ${id}`,
-    'Or, to get a prompt after repairing or installing a locker:',
-    '  screenlockctl restart-locker',
+    ...(mayLeave
+      ? ['Or, to get a prompt after repairing or installing a locker:', '  screenlockctl restart-locker']
+      : []),
     ...(vt > 0 ? [`Log out there, and come back with Ctrl+Alt+F${vt}.`] : []),
   ];
 }

@@ -1,6 +1,6 @@
 import type { Run } from './events.ts';
 import { type Idle, type IdleView, NOT_IDLE } from './idle/state.ts';
-import { everLocked, isIn, type Lock, UNLOCKED } from './lock/state.ts';
+import { countsAsLocked, isIn, type Lock, UNLOCKED } from './lock/state.ts';
 import { AWAKE, type Sleep } from './sleep.ts';
 import type { World } from './turn.ts';
 
@@ -31,5 +31,5 @@ export function initialState(world: Omit<World, 'sleeping'>): State {
 }
 
 export function idleView(lock: Lock, { settings, active, sleeping }: World): IdleView {
-  return { settings, active, sleeping, locked: everLocked(lock) && !isIn(lock, 'unlocking') };
+  return { settings, active, sleeping, locked: countsAsLocked(lock) && !isIn(lock, 'unlocking') };
 }

@@ -4,6 +4,8 @@ import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
 import * as running from './idle/running.ts';
 import * as undoing from './idle/undoing.ts';
 import { catchUp } from './lock/catch-up.ts';
+import { onTakeoverAnswered } from './lock/covering.ts';
+import * as foreign from './lock/foreign.ts';
 import { onRunEvent } from './lock/news.ts';
 import { recover } from './lock/recovery.ts';
 import * as requests from './lock/requests.ts';
@@ -48,6 +50,8 @@ function observe(world: World, event: Event): World {
       return { ...world, active: event.active };
     case 'reported':
       return { ...world, reportedLocked: event.locked };
+    case 'takeover-answered':
+      return { ...world, traits: { ...world.traits, takeover: event.works ? 'on-request' : 'when-enabled' } };
     case 'sleep':
     case 'wake':
       return { ...world, sleeping: event.type === 'sleep' };
@@ -61,10 +65,15 @@ function observe(world: World, event: Event): World {
 /** Hands the event to the machines that it concerns. */
 function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
   const { lock, sleep, idle } = state;
+  if ('id' in event && event.id === foreign.INPUT_WATCH.id) {
+    foreign.lookAtHolder(lock, turn);
+    return {};
+  }
   switch (event.type) {
     case 'started': {
       undoing.runResumes(event.memo?.resumes ?? [], turn);
-      const recovered = recover(event.memo?.lock ?? null, event.runs, turn);
+      const own = recover(event.memo?.lock ?? null, event.runs, turn);
+      const recovered = foreign.resumeForeign(own, event.memo?.foreign, turn);
       const reason = reasonAtStart(event.memo === null, turn.world);
       return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
     }
@@ -78,9 +87,6 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'backends':
     case 'obstacles':
     case 'hook-done':
-    case 'hinted':
-    case 'holder-found':
-    case 'holder-lost':
       return {};
 
     case 'lock':
@@ -103,6 +109,14 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { lock: requests.onGreeterAnswer(lock, event.run, event.failure, turn) };
     case 'reported':
       return { lock: requests.onReported(lock, turn) };
+    case 'takeover-answered':
+      return { lock: onTakeoverAnswered(lock, turn) };
+    case 'hinted':
+      return { lock: foreign.onHinted(lock, event.locked, turn) };
+    case 'holder-found':
+      return { lock: foreign.onHolderFound(lock, event.search, event.holder, turn) };
+    case 'holder-lost':
+      return { lock: foreign.onHolderLost(lock, event.search, event.how, turn) };
     case 'active':
       return event.active === state.world.active ? {} : { lock: requests.onActiveChanged(lock, turn) };
 
@@ -164,7 +178,9 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
   }
   if (isTimerOf('step', name)) return { idle: running.onStepTimer(idle, name.slice('step '.length), turn) };
   if (isTimerOf('inhibited', name)) return { idle: onInhibitorLasted(idle, name.slice('inhibited '.length)) };
-  return lock.kind === 'wanted' ? { lock: onLockTimer(lock, name, turn) } : {};
+  return {
+    lock: lock.kind === 'wanted' ? onLockTimer(lock, name, turn) : foreign.onForeignTimer(lock, turn),
+  };
 }
 
 function reasonAtStart(isFirst: boolean, { settings, active }: World): Reason | null {

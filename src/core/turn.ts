@@ -47,6 +47,10 @@ export class Turn {
     if (command) this.emit({ type: 'command', name, command, reason });
   }
 
+  kill(run: Run): void {
+    this.emit({ type: 'kill', run, afterMs: this.world.traits.fragileMs });
+  }
+
   newRun(): Run {
     this.lastRun += 1;
     return this.lastRun;
@@ -60,7 +64,12 @@ export function guardsSleep(world: World): boolean {
 
 /** The shield can cover the screen for a while, since a locker can follow it. */
 export function allowsHandOver(world: World): boolean {
-  return world.traits.takeover === 'always';
+  return world.traits.takeover !== 'when-enabled';
+}
+
+/** The compositor does not ask whether a lock's holder lives: it refuses every newcomer, or none. */
+export function gatesTakeover(world: World): boolean {
+  return world.traits.takeover !== 'always';
 }
 
 /** The compositor may refuse everybody just now, so a refusal does not mean that somebody holds the screen. */

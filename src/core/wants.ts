@@ -6,9 +6,11 @@ import { stepTimer } from './idle/running.ts';
 import { usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
 import { darkeners, isIdleHinted, warningShown } from './idle/verdicts.ts';
+import { foreignMemo, holderSearch, INPUT_WATCH } from './lock/foreign.ts';
 import { lockMemo } from './lock/recovery.ts';
-import { everLocked, isIn, runsOf } from './lock/state.ts';
+import { countsAsLocked, foreignOf, isIn, runsOf } from './lock/state.ts';
 import { lockTimers } from './lock/timers.ts';
+import { needsTakeover } from './lock/verdicts.ts';
 import { sleepTimers, wantsInhibitor } from './sleep.ts';
 import { idleView, type State } from './state.ts';
 import { guardsSleep } from './turn.ts';
@@ -18,6 +20,10 @@ export interface Wants {
   memo: Memo;
   /** The runs that still have a part in the lock. */
   runs: Run[];
+  /** While this holds, a takeover that was allowed stays so. */
+  takeover: boolean;
+  /** The search for the holder of somebody else's lock. */
+  holderSearch: number | null;
   sleepInhibitor: boolean;
   timers: Timer[];
   lockedHint: boolean;
@@ -54,18 +60,28 @@ export function wantsOf(state: State): Wants {
   const darkWatches = darkeners(idle);
   const outputsDark = darkWatches.length > 0;
   return {
-    memo: { lock: lockMemo(lock, state.lastRun), resumes: resumesOf(idle.due), dark: outputsDark },
+    memo: {
+      lock: lockMemo(lock, state.lastRun),
+      foreign: foreignMemo(lock),
+      resumes: resumesOf(idle.due),
+      dark: outputsDark,
+    },
     runs: runsOf(lock),
+    takeover: needsTakeover(lock),
+    holderSearch: holderSearch(lock),
     sleepInhibitor: wantsInhibitor(sleep, world),
     timers: timersOf(state),
-    lockedHint: everLocked(lock),
+    lockedHint: countsAsLocked(lock),
     idleHint: isIdleHinted(idle),
-    idleWatches: idleWatches(idle, idleView(lock, world)),
+    idleWatches: [
+      ...idleWatches(idle, idleView(lock, world)),
+      ...(foreignOf(lock)?.holder === 'shell' ? [INPUT_WATCH] : []),
+    ],
     witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,
     questions: idle.due.flatMap(({ progress }) => (progress.kind === 'asking' ? progress.serial : [])),
     outputsDark,
     darkWatches,
-    warning: lock.kind === 'wanted' ? null : warningShown(idle),
+    warning: lock.kind === 'wanted' || countsAsLocked(lock) ? null : warningShown(idle),
     screenSaverName: usesInhibitors(world.settings),
     greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,
   };

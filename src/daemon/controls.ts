@@ -4,11 +4,12 @@ import { quoted } from '../config/suggest.ts';
 import { LOCK_WAIT_MS } from '../control-interface.ts';
 import { dueOf } from '../core/idle/state.ts';
 import { stepsOf } from '../core/idle/steps.ts';
+import { restartRefusal } from '../core/lock/requests.ts';
 import { isShown } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
 import type { State } from '../core/state.ts';
-import type { Roster } from '../lockers/roster.ts';
 import type { Loop } from './loop.ts';
+import type { Parts } from './parts.ts';
 
 /** Resolves once `judge` gives true, and rejects with the text that it gives instead. */
 function until(loop: Loop, judge: (state: State) => boolean | string, whyLate: () => string): Promise<void> {
@@ -52,7 +53,7 @@ function runStep(loop: Loop, wanted: string): Promise<void> {
   return until(loop, judge, () => `step ${name} has not run yet`);
 }
 
-export function controlsOf(loop: Loop, roster: Roster): Controls {
+export function controlsOf(loop: Loop, { roster, takeover }: Parts): Controls {
   const { dispatch } = loop;
   return {
     lock: () => dispatch({ type: 'lock' }),
@@ -67,8 +68,9 @@ export function controlsOf(loop: Loop, roster: Roster): Controls {
     runStep: (name) => runStep(loop, name),
     async restartLocker(backend: Backend | null): Promise<void> {
       void roster.refresh();
-      if (loop.last.state.lock.kind === 'unlocked')
-        throw new Error('the screen is not locked by this daemon; for a new prompt, run: screenlockctl lock');
+      await takeover.check();
+      const refusal = restartRefusal(loop.last.state.lock, loop.last.state.world);
+      if (refusal) throw new Error(refusal);
       const obstacle = backend && roster.whyUnusable(backend);
       if (obstacle) throw new Error(`${obstacle}; nothing was changed`);
       dispatch({ type: 'restart-locker', backend });

@@ -89,7 +89,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   await atMost(PATIENCE_MS.inhibitor, parts.inhibitor.settled());
 
   return {
-    ...controlsOf(loop, roster),
+    ...controlsOf(loop, parts),
     status: () => statusOf(loop.last.state, since, parts),
     finishStart(): void {
       watchIdleConditions(parts, dispatch);

@@ -9,6 +9,7 @@ import { type OutputPower, outputPowerOf } from '../adapters/compositor/output-p
 import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
+import { HolderWatch } from '../adapters/holders/watch.ts';
 import { IdlenessAtPrompt } from '../adapters/idleness-at-prompt.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
 import { findSession } from '../adapters/logind/session.ts';
@@ -29,6 +30,7 @@ import { Roster } from '../lockers/roster.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
 import { log } from '../log.ts';
 import { packageRoot } from '../paths.ts';
+import { type TakeoverGate, takeoverGate } from './takeover.ts';
 
 export interface Parts {
   compositor: Compositor;
@@ -36,6 +38,8 @@ export interface Parts {
   outputPower: OutputPower;
   idlenessAtPrompt: IdlenessAtPrompt;
   traits: Traits;
+  takeover: TakeoverGate;
+  holders: HolderWatch;
   reportedLocked(): boolean;
   systemBus: Bus;
   session: Session;
@@ -176,6 +180,8 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     outputPower: outputPowerOf(wayland, () => commandEnvironment(compositor).NIRI_SOCKET),
     idlenessAtPrompt,
     traits,
+    takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),
+    holders: new HolderWatch(compositor, dispatch),
     reportedLocked,
     systemBus,
     session,
@@ -193,7 +199,9 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
       lock: () => dispatch({ type: 'lock' }),
       activity: () => dispatch({ type: 'activity' }),
     }),
-    setLockedHint: sessionHint(systemBus, sessionAt(session.path), 'LockedHint'),
+    setLockedHint: sessionHint(systemBus, sessionAt(session.path), 'LockedHint', (locked) =>
+      dispatch({ type: 'hinted', locked }),
+    ),
     setIdleHint: sessionHint(systemBus, sessionAt(session.path), 'IdleHint'),
     lightCommand: [process.execPath, join(packageRoot(), 'dist', 'light-outputs.cjs'), compositor.socket],
   };

@@ -18,15 +18,23 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
     case 'start-locker':
       return supervisor.startLocker(effect, roster.command(effect, session));
     case 'start-cover':
-      return supervisor.startShield(effect.run, 'cover', ...coverText(session));
+      return supervisor.startShield(
+        effect.run,
+        'cover',
+        ...coverText(session, parts.takeover.commands !== null),
+      );
     case 'start-shield':
-      return supervisor.startShield(effect.run, 'shield', shieldText(effect.key, effect.failure, session));
+      return supervisor.startShield(effect.run, 'shield', shieldText(effect, session));
     case 'tell-witness':
       return supervisor.tellWitness(effect.run, effect.order);
     case 'look-for':
       return supervisor.lookFor(effect.run);
     case 'kill':
-      return supervisor.kill(effect.run);
+      return supervisor.kill(effect.run, effect.afterMs);
+    case 'allow-takeover':
+      return supervisor.keeper.after(parts.takeover.allow());
+    case 'look-at-holder':
+      return parts.holders.lookAgain();
     case 'unlock':
       return supervisor.unlock(effect.run);
     case 'show-greeter':
@@ -76,9 +84,15 @@ export function wantFollowers(parts: Parts): Follower[] {
       notifier.show('warning', { summary, body, timeoutMs: seconds * 1000 });
     }
   });
+  // What an earlier daemon left allowed is ended too.
+  const setTakeover = onChange<boolean | null>(null, (isWanted) => {
+    void (isWanted ? parts.takeover.check() : parts.takeover.end());
+  });
   return [
     ({ wants }) => parts.timers.set(wants.timers),
     ({ wants }) => parts.supervisor.dismissAllBut(wants.runs),
+    ({ wants }) => setTakeover(wants.takeover),
+    ({ wants }) => parts.holders.follow(wants.holderSearch),
     ({ wants }) => parts.setLockedHint(wants.lockedHint),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.setIdleHint(wants.idleHint),

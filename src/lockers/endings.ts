@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import type { Death, Ending, Exit } from '../core/events.ts';
 import { explained } from '../core/explained.ts';
 
-const SHIELD_REFUSED = 2;
+const OWN_REFUSED = 2;
 /** A shell exits with this plus the number of the signal that ended its last command. */
 const SIGNALLED = 128;
 
@@ -40,10 +40,11 @@ export function exitOf(
   return { status: deathBy(signal, !isScripted), how: `${label} died of ${name ?? `signal ${signal}`}` };
 }
 
-export function shieldEnding(status: Status, output: string): { ending: Ending; detail: string } {
-  const exit = exitOf('The shield', status, false);
+/** For the shield and the built-in prompt. */
+export function ownEnding(label: string, status: Status, output: string): { ending: Ending; detail: string } {
+  const exit = exitOf(label, status, false);
   const ending =
-    exit.status === 'success' ? 'unlocked' : status.code === SHIELD_REFUSED ? 'refused' : exit.status;
+    exit.status === 'success' ? 'unlocked' : status.code === OWN_REFUSED ? 'refused' : exit.status;
   return { ending, detail: explained(exit.how, output) };
 }
 

@@ -1,7 +1,7 @@
 // One run as the daemon knows it: turns the keeper's and the witness's lines into the core's events.
 import { identify, type ProcessId } from '../adapters/processes.ts';
 import type { Ending, FoundRun, RunEvent } from '../core/events.ts';
-import { exitOf, lossEnding, type Status, shieldEnding } from './endings.ts';
+import { exitOf, lossEnding, ownEnding, type Status } from './endings.ts';
 import type { Words } from './keeper-link.ts';
 
 /** How long a locker that lost the lock gets to exit, and so to say why. */
@@ -37,8 +37,14 @@ export class RunRecord {
     private readonly surroundings: Surroundings,
   ) {}
 
-  get isShield(): boolean {
-    return this.identity.program === 'shield' || this.identity.program === 'cover';
+  /** A program of our own, whose byte on descriptor 3 and whose exit code can be believed. */
+  get isOurs(): boolean {
+    return ['shield', 'cover', 'builtin'].includes(this.identity.program);
+  }
+
+  /** It may have asked for the lock, or be about to, and have no answer yet. */
+  get mayAwaitAnswer(): boolean {
+    return this.ending === null && this.standing !== 'locked';
   }
 
   private get isScripted(): boolean {
@@ -77,7 +83,8 @@ export class RunRecord {
         break;
       }
       case 'ready':
-        this.surroundings.report({ type: this.isShield ? 'locked' : 'ready', run });
+        if (this.isOurs) this.standing = 'locked';
+        this.surroundings.report({ type: this.isOurs ? 'locked' : 'ready', run });
         break;
       case 'poke':
         this.surroundings.report({ type: 'poked', run });
@@ -197,8 +204,12 @@ export class RunRecord {
     const { status, identity } = this;
     if (status === null) return;
     this.output = output;
-    if (this.isShield) {
-      const { ending, detail } = shieldEnding(status, output);
+    if (this.isOurs) {
+      const { ending, detail } = ownEnding(
+        identity.program === 'builtin' ? 'builtin' : 'The shield',
+        status,
+        output,
+      );
       this.end(ending, detail);
     } else if (this.loss !== null) {
       this.conclude();

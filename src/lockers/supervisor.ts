@@ -1,4 +1,5 @@
 // Carries out the core's effects on lockers and the shield, and follows their runs from keeper to keeper.
+import { setTimeout as delay } from 'node:timers/promises';
 import type { RunProcess } from '../adapters/memo-store.ts';
 import {
   catches,
@@ -139,11 +140,11 @@ export class Supervisor {
   unlock(run: Run): void {
     const record = this.runs.get(run);
     if (!record) return;
-    const { ancestor, first, isShield, identity } = record;
+    const { ancestor, first, isOurs, identity } = record;
     if (record.ending === 'keeper-lost') this.lookFor(run);
-    if (isShield && first) {
+    if (isOurs && first) {
       if (isAlive(first)) sendSignal(first.pid, 'SIGUSR1');
-    } else if (isShield) {
+    } else if (isOurs) {
       this.lastOrders.set(run, () => record.first && this.unlock(run));
     } else if (!(ancestor && signalLocker(ancestor)) && identity.witnessed) {
       this.tellWitness(run, 'unlock');
@@ -156,9 +157,13 @@ export class Supervisor {
     this.listener?.({ type: 'ended', run, ending: 'crashed', detail: `${record.identity.label} is gone` });
   }
 
-  kill(run: Run): void {
+  kill(run: Run, afterMs: number): void {
     const record = this.forget(run);
     if (!record) return;
+    if (afterMs > 0 && record.mayAwaitAnswer) {
+      if (record.identity.witnessed) this.keeper.send(['tell', String(run), 'hold']);
+      this.keeper.after(delay(afterMs));
+    }
     // No keeper may know it any more.
     if (record.ending === 'keeper-lost' || this.unclaimed.has(record)) this.killDirectly(record.processes);
     else this.keeper.send(['kill', String(run)]);

@@ -3,6 +3,7 @@ import type { Effect } from '../../src/core/effects.ts';
 import type { Event } from '../../src/core/events.ts';
 import { everLocked, isIn } from '../../src/core/lock/state.ts';
 import type { State } from '../../src/core/state.ts';
+import { allowsHandOver } from '../../src/core/turn.ts';
 import { wantsOf } from '../../src/core/wants.ts';
 import { isShield, type Process, type Scenario, type World } from './world.ts';
 
@@ -15,6 +16,7 @@ export const holderOf = (world: World) => world.processes.find(({ run }) => run 
 
 export function ofEffect(
   world: World,
+  scenario: Scenario,
   effect: Effect,
   before: State,
   event: Event,
@@ -36,6 +38,11 @@ export function ofEffect(
     if (isKnownUp && !target.isSettled && event.type !== 'ended')
       return 'took the cover away before it had settled';
   }
+  if (effect.type === 'kill' && scenario.isFragile && target?.stage === 'asking' && effect.afterMs === 0)
+    return 'killed a locker before the compositor had answered it';
+  const raisesShield = effect.type === 'start-cover' || effect.type === 'start-shield';
+  if (raisesShield && after.world.reportedLocked && world.holder === 'foreign' && !world.wasAbandoned)
+    return 'raised the shield over a living lock';
   if (effect.type === 'show-greeter' && (!world.wasLocked || after.world.sleeping)) {
     return 'showed the greeter before the lock, or during sleep';
   }
@@ -47,8 +54,7 @@ export function ofStep(world: World, before: State, event: Event, after: State):
   const released = before.sleep.kind !== 'released' && after.sleep.kind === 'released';
   if (released && !gaveUp && world.owed && world.active && after.world.active) {
     if (!world.locked) return 'let the machine sleep before the lock';
-    if (!world.wasDrawn && after.world.traits.takeover === 'always')
-      return 'let the machine sleep before the picture';
+    if (!world.wasDrawn && allowsHandOver(after.world)) return 'let the machine sleep before the picture';
   }
   // A foreign lock serves as well, and so does the lock that a switch of terminal is about to ask for.
   const isServed = world.holder === 'foreign' || world.fromLogind.some(({ type }) => type === 'active');
@@ -67,16 +73,20 @@ export function atRest(world: World, scenario: Scenario): string | null {
   // The return to the session is explored like any other event, and has to bring the prompt.
   if (isOffScreen(world, scenario)) return null;
   if (world.owed && !world.locked) return 'left the desktop showing';
+  if (world.takeover !== 'closed') return "left the user's options changed";
+  // The next request has to repair that, which is tried for real.
+  if (world.diedUnseen) return null;
   if (world.locked && world.holder === null) return 'left the screen locked with no way in';
   const holder = holderOf(world);
   if (holder?.program === 'cover') return 'left the cover up';
   if (holder?.program === 'shield' && !isIn(lock, 'shielded', 'greeter')) return 'lost track of the shield';
-  if (holder?.stage === 'hung' && world.active) return 'left the screen locked with no prompt';
+  if (holder?.stage === 'hung' && world.active && !scenario.lacksSocket)
+    return 'left the screen locked with no prompt';
   // Whether the shield's advice still works is tried for real.
   if (holder?.isOrphan && holder.news.length > 0 && !isShield(holder)) return 'left a locker unsupervised';
   // Nothing shows the end of somebody else's lock.
   const isOthers =
-    world.holder === 'foreign' ||
+    (world.holder === 'foreign' && !world.reported && !world.isWatched) ||
     holder?.isOrphan ||
     (isIn(lock, 'prompt') && lock.stage.source === 'exit' && !holder);
   return lockedHint !== world.locked && !isOthers ? `left LockedHint ${lockedHint}` : null;

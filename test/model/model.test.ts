@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { TRAITS } from '../../src/adapters/compositor/traits.ts';
+import type { Effect } from '../../src/core/effects.ts';
 import type { Event } from '../../src/core/events.ts';
 import { isIn } from '../../src/core/lock/state.ts';
 import { step } from '../../src/core/step.ts';
@@ -101,7 +103,30 @@ test.for(BROKEN_CORES)('a core that %s is caught', ([, broken, caught]) => {
   expect(explore(scenario, 2).violation?.what).toMatch(caught);
 });
 
-test('where nobody may take over a lock, the model finds the lock-out that docs/security.md admits', () => {
-  const scenario = { ...SCENARIOS['a compositor that reports the lock'], takeover: 'nobody' } as Scenario;
-  expect(explore(scenario, 2).violation?.what).toMatch(/no way in|kept the shield after restart-locker/);
+const withoutEffect =
+  (type: Effect['type']): typeof step =>
+  (state, event) => {
+    const next = step(state, event);
+    return { ...next, effects: next.effects.filter((effect) => effect.type !== type) };
+  };
+
+const MISJUDGED: [flaw: string, scenario: string, change: Partial<Scenario>, caught: RegExp][] = [
+  ["cannot use Hyprland's socket", 'Hyprland', { lacksSocket: true }, /no way in|dead lock as it was/],
+  [
+    'relies on the restore option',
+    'Hyprland with its restore option on',
+    { step: withoutEffect('allow-takeover') },
+    /showed the windows|left the cover up/,
+  ],
+  [
+    'takes niri for sway',
+    'niri',
+    { traits: { ...TRAITS.sway, locksWhileInactive: false } },
+    /no way in|sleep before/,
+  ],
+  ['takes river for niri', 'river', { traits: TRAITS.niri }, /before the compositor had answered/],
+];
+
+test.for(MISJUDGED)('a core that %s is caught', ([, name, change, caught]) => {
+  expect(explore({ ...SCENARIOS[name], ...change } as Scenario, 2).violation?.what).toMatch(caught);
 });

@@ -1,16 +1,16 @@
 // Everything that can happen next in the model.
-import type { Event } from '../../src/core/events.ts';
+import type { Ending, Event } from '../../src/core/events.ts';
 import { coverOf, isIn } from '../../src/core/lock/state.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
 import * as runs from './runs.ts';
-import { isShield, type Process, type Scenario, setLocked, type World } from './world.ts';
+import { isShield, loseHolder, type Process, type Scenario, setLocked, type World } from './world.ts';
 
 /** Changes a copy of the world. */
 export type Move = [name: string, apply: (world: World) => void];
 
-const QUEUES = ['fromKeeper', 'fromLogind', 'fromCompositor'] as const;
+const QUEUES = ['fromKeeper', 'fromLogind', 'fromCompositor', 'answers'] as const;
 /** Timers that wait for nothing. The others are deadlines, which pass early only on a slow machine. */
 const PAUSES = ['settle', 'young', 'retry'];
 const LONG_PAUSE_MS = 30_000;
@@ -32,19 +32,22 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   }
   const { state, effects } = scenario.step(before, event);
   for (const effect of effects) {
-    world.violation ??= ofEffect(world, effect, before, event, state);
+    world.violation ??= ofEffect(world, scenario, effect, before, event, state);
     world.owed &&= effect.type !== 'unlock';
     runs.perform(world, scenario, effect);
   }
   world.violation ??= ofStep(world, before, event, state);
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
-  runs.settleAccounts(world, state);
+  runs.settleAccounts(world, scenario, state);
 }
 
 export function startDaemon(world: World, scenario: Scenario): void {
-  const { backends, traits, obstacles = {} } = scenario;
+  const { backends, obstacles = {} } = scenario;
+  const traits = scenario.lacksSocket
+    ? { ...scenario.traits, takeover: 'when-enabled' as const }
+    : scenario.traits;
   const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
-  const reportedLocked = traits.reportsLock && world.locked;
+  const reportedLocked = world.reported;
   world.core = initialState({ settings, backends, obstacles, traits, reportedLocked, active: world.active });
   const known = world.processes.filter(
     ({ stage, isOrphan, news }) => stage !== 'dying' && (!isOrphan || news.length),
@@ -67,7 +70,7 @@ export function startDaemon(world: World, scenario: Scenario): void {
   }
   tell(world, scenario, {
     type: 'started',
-    memo: { lock: world.memo, resumes: [], dark: false },
+    memo: { ...world.memo, resumes: [], dark: false },
     runs: found,
   });
   if (world.machine === 'preparing') world.fromLogind.push({ type: 'sleep', delayMs: 5000 });
@@ -95,6 +98,9 @@ function signal(world: World, event: Event): void {
   if (world.core) world.fromLogind.push(event);
 }
 
+const hasNewsUnderWay = (world: World) =>
+  world.fromKeeper.length + world.answers.length > 0 || world.processes.some(inStage('exiting'));
+
 function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
   const { core } = world;
   if (!core) return [];
@@ -108,8 +114,11 @@ function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
       // The compositor's reports are taken to arrive within the settle time, which no locker gets less of.
       .filter(
         ({ name }) =>
-          !['settle', 'cover', 'locker', 'sleep-cover'].includes(name) || world.fromCompositor.length === 0,
+          !['settle', 'report', 'cover', 'locker', 'sleep-cover'].includes(name) ||
+          world.fromCompositor.length === 0,
       )
+      // So is the news of an unlock, or of a lock of ours, within the time that a report waits for it.
+      .filter(({ name }) => name !== 'report' || !hasNewsUnderWay(world))
       .filter(({ name }) => name !== 'cover' || doesSomething({ type: 'timer', name }))
       .sort((a, b) => a.ms - b.ms)
       .map(({ name }) => [`timer ${name}`, (next) => tell(next, scenario, { type: 'timer', name })])
@@ -152,6 +161,9 @@ export function progress(world: World, scenario: Scenario): Move[] {
     ...each(world, inStage('told'), 'obeys Unlock', (w, p) => runs.unlock(w, scenario, p)),
     ...each(world, isDone, 'exits', (w, p) => runs.end(w, p, 'unlocked')),
     ...each(world, inStage('dying'), 'is gone', (w, p) => runs.die(w, scenario, p)),
+    ...(world.pending === null
+      ? []
+      : [['the dead lock is completed', (next) => runs.completeDeadLock(next, scenario)] as Move]),
     ...timerMoves(world, scenario, true),
     ...(mayDoze ? [['doze', (next) => Object.assign(next, { machine: 'asleep' })] as Move] : []),
     ...(world.core ? [] : [['daemon starts', (next) => startDaemon(next, scenario)] as Move]),
@@ -181,6 +193,10 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
   const when = (condition: unknown, ...moves: Move[]) => (condition ? moves : []);
   const isLive = (p: Process) => !p.isOrphan && !inStage('queued', 'dying', 'gone')(p);
   const holdsOut = (p: Process) => p.stage === 'starting' || (p.stage === 'holding' && !p.isDrawn);
+  const fail = (next: World, process: Process, ending: Ending) => {
+    runs.abandonRequest(next, scenario, process);
+    runs.end(next, process, ending);
+  };
   const isAskedKindly = world.core && isIn(world.core.lock, 'unlocking') && !world.core.lock.stage.forced;
   return [
     ...when(
@@ -191,7 +207,16 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
       ['reload', (next) => reload(next, scenario)],
       [
         'daemon dies',
-        (next) => Object.assign(next, { core: null, fromKeeper: [], fromLogind: [], fromCompositor: [] }),
+        (next) =>
+          Object.assign(next, {
+            core: null,
+            fromKeeper: [],
+            fromLogind: [],
+            fromCompositor: [],
+            answers: [],
+            search: null,
+            isWatched: false,
+          }),
       ],
     ),
     ...when(world.machine === 'awake', [
@@ -206,19 +231,30 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
         signal(next, { type: 'active', active: next.active }),
     ],
     ...when(world.processes.length > 0, ['keeper dies', (next) => runs.replaceKeeper(next, scenario)]),
-    ...when(world.holder === null, ['a foreign locker locks', (next) => runs.lockForeign(next, scenario)]),
+    ...when(runs.admitsForeign(world, scenario), [
+      'a foreign locker locks',
+      (next) => runs.lockForeign(next, scenario),
+    ]),
+    ...when(world.holder === 'foreign' && scenario.knowsHolders, [
+      'the foreign locker crashes',
+      (next) => loseHolder(Object.assign(next, { holder: null, wasAbandoned: true }), 'failure'),
+    ]),
+    ...when(world.takeover === 'allowed', [
+      'Hyprland reloads',
+      (next) => Object.assign(next, { takeover: 'reset' }),
+    ]),
     ...each(
       world,
       (p) => p.program === 'shield' && p.run === world.holder && isLive(p),
       'gets a key',
       (w, p) => runs.report(w, p, { type: 'poked' }),
     ),
-    ...each(world, isLive, 'crashes', (w, p) => runs.end(w, p, 'crashed')),
+    ...each(world, isLive, 'crashes', (w, p) => fail(w, p, 'crashed')),
     ...each(
       world,
       (p) => p.witnessed && isLive(p),
       'loses its witness',
-      (w, p) => runs.end(w, p, 'witness-lost'),
+      (w, p) => fail(w, p, 'witness-lost'),
     ),
     ...each(
       world,

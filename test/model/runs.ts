@@ -1,8 +1,10 @@
 // The model's keeper, witnesses and lockers.
 import type { Effect } from '../../src/core/effects.ts';
 import type { Ending, Exit, RunEvent } from '../../src/core/events.ts';
+import { foreignMemo, holderSearch } from '../../src/core/lock/foreign.ts';
 import { lockMemo } from '../../src/core/lock/recovery.ts';
 import { runsOf } from '../../src/core/lock/state.ts';
+import { needsTakeover } from '../../src/core/lock/verdicts.ts';
 import type { State } from '../../src/core/state.ts';
 import { isShield, type Order, type Process, type Scenario, setLocked, type World } from './world.ts';
 
@@ -23,8 +25,24 @@ export function report(world: World, process: Process, news: News): void {
 
 function leave(world: World, process: Process): void {
   process.stage = 'gone';
-  if (world.holder === process.run) world.holder = null;
+  if (world.holder === process.run) Object.assign(world, { holder: null, wasAbandoned: true });
 }
+
+/** The compositor has its request, and has not answered. */
+export function abandonRequest(world: World, scenario: Scenario, process: Process): void {
+  if (process.stage !== 'asking' || isRefused(world, scenario)) return;
+  if (scenario.refusesWhilePending && !world.locked) world.pending = scenario.refusesWhilePending;
+  // Hyprland is locked from the request on, and reports only a confirmed lock.
+  if (scenario.traits.reportsLock) Object.assign(world, { locked: true, holder: null, wasAbandoned: true });
+}
+
+export function completeDeadLock(world: World, scenario: Scenario): void {
+  world.pending = null;
+  setLocked(world, scenario, true);
+}
+
+/** The shield and the built-in prompt. */
+const isOurs = (process: Process) => isShield(process) || process.program === 'builtin';
 
 function exit(status: Exit['status'], alone = true): News {
   return { type: 'exited', exit: { status, alone, how: '', output: '' } };
@@ -33,7 +51,7 @@ function exit(status: Exit['status'], alone = true): News {
 /** A witness or the shield tells how the lock ended. Of any other run, only the exit is seen. */
 export function end(world: World, process: Process, ending: Ending): void {
   const hasAsked = process.news.some(({ type }) => STANDINGS.includes(type));
-  const isSeen = isShield(process) || (process.witnessed && (hasAsked || ending === 'witness-lost'));
+  const isSeen = isOurs(process) || (process.witnessed && (hasAsked || ending === 'witness-lost'));
   leave(world, process);
   const status = ending === 'unlocked' ? 'success' : ending === 'crashed' ? 'crashed' : 'failed';
   report(world, process, isSeen ? { type: 'ended', ending, detail: '' } : exit(status));
@@ -41,9 +59,12 @@ export function end(world: World, process: Process, ending: Ending): void {
 
 function isRefused(world: World, scenario: Scenario): boolean {
   if (scenario.refusesInactive && !world.active) return true;
-  if (scenario.takeover === 'nobody') return world.locked;
-  return scenario.takeover !== 'anybody' && world.holder !== null;
+  if (!scenario.traits.reportsLock) return world.holder !== null || world.pending !== null;
+  return world.locked && !scenario.restoreOption && world.takeover !== 'allowed';
 }
+
+export const admitsForeign = (world: World, scenario: Scenario) =>
+  world.holder !== 'foreign' && (!isRefused(world, scenario) || (!world.locked && world.pending === null));
 
 export function lockForeign(world: World, scenario: Scenario): void {
   Object.assign(world, { holder: 'foreign', wasDrawn: true });
@@ -53,15 +74,19 @@ export function lockForeign(world: World, scenario: Scenario): void {
 export function answer(world: World, scenario: Scenario, process: Process): void {
   if (isRefused(world, scenario)) {
     end(world, process, 'refused');
+    if (world.pending !== null && --world.pending === 0) completeDeadLock(world, scenario);
     return;
   }
+  const isBare = world.takeover === 'closed' && scenario.traits.reportsLock && !scenario.lacksSocket;
+  if (isBare && world.locked && world.holder === null && !world.diedUnseen && !process.isOrphan)
+    world.violation ??= 'showed the windows at a takeover';
   process.stage = 'holding';
   // Nothing tells of the picture without a witness, and the shield has drawn when it reports.
   process.isDrawn = !process.witnessed;
   world.holder = process.run;
   world.wasDrawn ||= process.isDrawn;
   setLocked(world, scenario, true);
-  if (process.witnessed || isShield(process)) report(world, process, { type: 'locked' });
+  if (process.witnessed || isOurs(process)) report(world, process, { type: 'locked' });
 }
 
 export function draw(world: World, process: Process): void {
@@ -97,7 +122,7 @@ export function ask(world: World, scenario: Scenario, process: Process): void {
 
 export function unlock(world: World, scenario: Scenario, process: Process): void {
   if (world.holder === process.run) setLocked(world, scenario, false);
-  if (process.witnessed || isShield(process)) end(world, process, 'unlocked');
+  if (process.witnessed || isOurs(process)) end(world, process, 'unlocked');
   else process.stage = 'exiting';
 }
 
@@ -130,6 +155,21 @@ export function die(world: World, scenario: Scenario, process: Process): void {
   runOrders(world, scenario);
 }
 
+export function answerTakeover(world: World, scenario: Scenario): void {
+  // They are all alike, so one stands for any number.
+  if (!world.answers.some(({ type }) => type === 'takeover-answered'))
+    world.answers.push({ type: 'takeover-answered', works: !scenario.lacksSocket });
+}
+
+function followSearch(world: World, scenario: Scenario, search: number | null): void {
+  if (search === world.search) return;
+  world.answers = world.answers.filter((event) => !('search' in event));
+  world.search = search;
+  world.isWatched = search !== null && world.holder === 'foreign' && scenario.knowsHolders === true;
+  const holder = world.isWatched ? ({ name: '', kind: 'locker', tellsExit: true } as const) : null;
+  if (search !== null) world.answers.push({ type: 'holder-found', search, holder });
+}
+
 export function perform(world: World, scenario: Scenario, effect: Effect): void {
   const process = 'run' in effect ? world.processes.find(({ run }) => run === effect.run) : undefined;
   if (effect.type === 'start-locker' || effect.type === 'start-shield' || effect.type === 'start-cover') {
@@ -143,7 +183,15 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
     world.orders.push([run, 'spawn']);
   } else if (effect.type === 'tell-witness') {
     world.orders.push([effect.run, effect.order]);
+  } else if (effect.type === 'allow-takeover') {
+    if (!scenario.lacksSocket) world.takeover = 'allowed';
+    answerTakeover(world, scenario);
   } else if (effect.type === 'kill' && process) {
+    if (process.stage === 'asking' && effect.afterMs > 0) answer(world, scenario, process);
+    abandonRequest(world, scenario, process);
+    // The core cannot know that it had unlocked.
+    if (scenario.traits.reportsLock)
+      world.wasAbandoned ||= process.news.some((each) => 'ending' in each && each.ending === 'unlocked');
     if (process.stage === 'gone' || process.stage === 'queued') die(world, scenario, process);
     else Object.assign(process, { stage: 'dying', news: [] });
   } else if (effect.type === 'unlock' && process?.stage === 'holding') {
@@ -155,7 +203,7 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
 }
 
 /** Stores the memo, and dismisses the runs that the core is done with. */
-export function settleAccounts(world: World, core: State): void {
+export function settleAccounts(world: World, scenario: Scenario, core: State): void {
   const wanted = runsOf(core.lock);
   const dismissed = world.processes.filter(({ run, stage }) => !wanted.includes(run) && stage !== 'dying');
   for (const process of dismissed) {
@@ -168,7 +216,9 @@ export function settleAccounts(world: World, core: State): void {
   world.processes = world.processes.filter((each) => !dismissed.includes(each) || matters(each));
   world.fromKeeper = world.fromKeeper.filter((event) => 'run' in event && wanted.includes(event.run));
   world.core = core;
-  world.memo = lockMemo(core.lock, core.lastRun);
+  world.memo = { lock: lockMemo(core.lock, core.lastRun), foreign: foreignMemo(core.lock) };
+  if (!needsTakeover(core.lock)) world.takeover = 'closed';
+  followSearch(world, scenario, holderSearch(core.lock));
 }
 
 /** A new keeper finds the witnesses that are running, and is told again what the last one had not done. */

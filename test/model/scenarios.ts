@@ -6,6 +6,7 @@ import type { Scenario } from './world.ts';
 const PLAIN: Scenario = { settings: DEFAULTS, backends: ['swaylock', 'gtklock'], traits: TRAITS.sway, step };
 const SCRIPTED: Scenario = { ...PLAIN, settings: { ...DEFAULTS, backend_command: 'lock.sh' } };
 const REFUSES_INACTIVE = { traits: TRAITS.unknown, refusesInactive: true };
+const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true };
 
 export const SCENARIOS: Record<string, Scenario> = {
   'working lockers': PLAIN,
@@ -29,5 +30,28 @@ export const SCENARIOS: Record<string, Scenario> = {
     obstacles: { gdm: 'GDM is not running' },
   },
   'a compositor that refuses inactive sessions': { ...PLAIN, ...REFUSES_INACTIVE },
-  'a compositor that reports the lock': { ...PLAIN, traits: TRAITS.hyprland, takeover: 'anybody' },
+  "the built-in prompt, and others' lockers that crash": {
+    ...PLAIN,
+    backends: ['builtin'],
+    knowsHolders: true,
+  },
+  Hyprland: HYPRLAND,
+  'Hyprland with its restore option on': { ...HYPRLAND, restoreOption: true },
+  'Hyprland and a broken locker before the built-in prompt': {
+    ...HYPRLAND,
+    backends: ['swaylock', 'builtin'],
+    habits: { swaylock: 'broken' },
+  },
+  'Hyprland and a shell as the locker': {
+    ...HYPRLAND,
+    settings: SCRIPTED.settings,
+    habits: { swaylock: 'delegates' },
+  },
+  'Hyprland without its socket, and with its restore option on': {
+    ...HYPRLAND,
+    restoreOption: true,
+    lacksSocket: true,
+  },
+  niri: { ...PLAIN, traits: TRAITS.niri, refusesInactive: true, refusesWhilePending: 4 },
+  river: { ...PLAIN, traits: TRAITS.river, refusesInactive: true, refusesWhilePending: 1, isFragile: true },
 };

@@ -25,14 +25,18 @@ function showsPrompt(world: World): boolean {
 
 export function deadEnd(world: World, scenario: Scenario): string | null {
   const lock = world.core?.lock;
+  if (world.diedUnseen && world.active && after(world, scenario, { type: 'lock' }).holder === null)
+    return 'left a dead lock as it was at the next request';
   if (!lock || !isIn(lock, 'shielded', 'greeter') || !world.active) return null;
   const { run, mayLeave } = lock.stage;
   if (world.holder !== run) return null;
   if (after(world, scenario, { type: 'unlock' }).locked) return "ignored the shield's Unlock";
   const hasLocker = scenario.backends.some((name) => scenario.habits?.[name] !== 'broken');
   if (isIn(lock, 'greeter') || !hasLocker) return null;
-  const retries: Event[] = [{ type: 'restart-locker', backend: null }];
-  if (mayLeave) retries.push({ type: 'poked', run });
+  const restart: Event = { type: 'restart-locker', backend: null };
+  if (!mayLeave)
+    return after(world, scenario, restart).holder === null ? 'gave up the shield for nothing' : null;
+  const retries: Event[] = [restart, { type: 'poked', run }];
   const failed = retries.find((event) => !showsPrompt(after(world, scenario, event)));
   return failed ? `kept the shield after ${failed.type}, though a locker works` : null;
 }

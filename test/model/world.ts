@@ -25,8 +25,16 @@ export interface Scenario {
   lacksWitness?: boolean;
   /** The compositor refuses to lock an inactive session. */
   refusesInactive?: boolean;
-  /** Whom the compositor lets take over a lock. By default, a locker whose predecessor is dead. */
-  takeover?: 'anybody' | 'nobody';
+  /** Hyprland's restore option as the user has it. Elsewhere a locker may follow a dead one only. */
+  restoreOption?: boolean;
+  /** That option cannot be set from outside. */
+  lacksSocket?: boolean;
+  /** How many others are refused, at most, before the lock of a locker that died unconfirmed is completed. */
+  refusesWhilePending?: number;
+  /** The compositor aborts if an unconfirmed locker is killed. */
+  isFragile?: boolean;
+  /** Somebody else's locker is found and watched, and may crash. */
+  knowsHolders?: boolean;
   step: typeof step;
 }
 
@@ -58,19 +66,30 @@ export type Order = [run: Run, order: 'spawn' | 'hold' | 'release' | 'check' | '
 export interface World {
   /** Null while the daemon is down. */
   core: State | null;
-  memo: Memo['lock'];
+  memo: Pick<Memo, 'lock' | 'foreign'>;
   allowUnlock: boolean;
   processes: Process[];
   /** What the keeper holds back until every killed run is gone. */
   orders: Order[];
   locked: boolean;
   holder: Run | 'foreign' | null;
+  /** What a compositor that reports the lock has said last. */
+  reported: boolean;
+  /** `reset`: a reload has undone it. */
+  takeover: 'closed' | 'allowed' | 'reset';
+  /** The refusals that a dead, unconfirmed locker may still cause; null if there is none. */
+  pending: number | null;
+  /** The daemon's search for a foreign holder, and whether it watches one. */
+  search: number | null;
+  isWatched: boolean;
   active: boolean;
   machine: 'awake' | 'preparing' | 'asleep';
   /** Each connection keeps its own order, and nothing orders them among themselves. */
   fromKeeper: Event[];
   fromLogind: Event[];
   fromCompositor: Event[];
+  /** From the takeover's socket and the watch on holders. */
+  answers: Event[];
   /** How many more disturbances may come. */
   budget: number;
 
@@ -85,6 +104,10 @@ export interface World {
   wasDrawn: boolean;
   /** The owner unlocked a lock that was at rest, and nothing has happened since that could ask for another. */
   letIn: boolean;
+  /** A holder has died, or may have, since the screen was locked. */
+  wasAbandoned: boolean;
+  /** Somebody else's locker died while the daemon did not watch it. */
+  diedUnseen: boolean;
   violation: string | null;
 }
 
@@ -98,6 +121,7 @@ export function copy(world: World): World {
     fromKeeper: [...world.fromKeeper],
     fromLogind: [...world.fromLogind],
     fromCompositor: [...world.fromCompositor],
+    answers: [...world.answers],
   };
 }
 
@@ -110,6 +134,7 @@ export function keyOf(world: World): string {
   const flat = (value: unknown, name = ''): unknown => {
     if (typeof value === 'boolean') return Number(value);
     if (typeof value === 'number') {
+      if (name === 'search') return Number(value === world.search);
       if (name === 'run' || name === 'check' || name === 'holder') return base - value;
       if (name === 'failuresInARow' || name === 'killed') return Math.min(value, 2);
       return name === 'ms' ? Number(value >= 30_000) : value;
@@ -127,16 +152,28 @@ export function keyOf(world: World): string {
     core.world.active,
     core.world.reportedLocked,
     core.world.sleeping,
+    core.world.traits.takeover,
   ];
   const orders = world.orders.map(([run, order]) => ({ run, order }));
   return flat({ ...world, core: known, memo: core ? null : memo, orders }) as string;
 }
 
+/** The foreign holder's process has ended. */
+export function loseHolder(world: World, how: 'success' | 'failure'): void {
+  if (world.isWatched && world.search !== null)
+    world.answers.push({ type: 'holder-lost', search: world.search, how });
+  world.diedUnseen = how === 'failure' && !world.isWatched;
+  world.isWatched = false;
+}
+
 export function setLocked(world: World, scenario: Scenario, locked: boolean): void {
-  if (scenario.traits.reportsLock && world.core && locked !== world.locked) {
-    world.fromCompositor.push({ type: 'reported', locked });
+  if (scenario.traits.reportsLock && locked !== world.reported) {
+    world.reported = locked;
+    if (world.core) world.fromCompositor.push({ type: 'reported', locked });
   }
   world.locked = locked;
   world.wasLocked ||= locked;
-  if (!locked) Object.assign(world, { holder: null, owed: false, wasDrawn: false });
+  world.diedUnseen = false;
+  if (!locked && world.holder === 'foreign') loseHolder(world, 'success');
+  if (!locked) Object.assign(world, { holder: null, owed: false, wasDrawn: false, wasAbandoned: false });
 }

@@ -1,19 +1,18 @@
 // What is known of each compositor's way with session locks.
-import { connect } from 'node:net';
-import { join } from 'node:path';
 import type { Traits } from '../../core/traits.ts';
-import { runtimeDir } from '../../paths.ts';
+import { hyprlandSocket, readOption } from './hyprland.ts';
+import { checkTakeover } from './takeover.ts';
 import type { Wayland } from './wayland.ts';
 
 /** Some compositors confirm before they have drawn the locked frame; labwc may take 100 ms. */
 export const SETTLE_MS = 200;
-const ANSWER_MS = 1000;
 
 const UNKNOWN: Traits = {
   reportsLock: false,
   takeover: 'always',
   locksWhileInactive: false,
   refusesWhilePendingMs: 0,
+  fragileMs: 0,
   settleMs: SETTLE_MS,
   allowsWitness: true,
 };
@@ -22,30 +21,29 @@ export const TRAITS = {
   sway: { ...UNKNOWN, locksWhileInactive: true },
   labwc: { ...UNKNOWN, locksWhileInactive: true },
   wayfire: { ...UNKNOWN, locksWhileInactive: true },
-  niri: { ...UNKNOWN, refusesWhilePendingMs: 1000 },
+  // It waits a second for surfaces, and river 200 ms. Each then needs a frame.
+  niri: { ...UNKNOWN, refusesWhilePendingMs: 1500 },
+  river: { ...UNKNOWN, refusesWhilePendingMs: 500, fragileMs: 400 },
   hyprland: {
     ...UNKNOWN,
     reportsLock: true,
-    takeover: 'when-enabled',
+    takeover: 'on-request',
     takeoverAdvice:
-      'Hyprland refuses a new locker. Set misc:allow_session_lock_restore, then run screenlockctl restart-locker',
+      'Hyprland refuses a new locker. Turn on misc:allow_session_lock_restore in its config, then run screenlockctl restart-locker',
   },
   unknown: UNKNOWN,
 } satisfies Record<string, Traits>;
 
-/** With this option Hyprland judges screen capture by the program that connected, which would be the witness. */
-function enforcesPermissions(env: NodeJS.ProcessEnv): Promise<boolean> {
-  const socket = join(runtimeDir(env), 'hypr', env.HYPRLAND_INSTANCE_SIGNATURE ?? '', '.socket.sock');
-  return new Promise((resolve) => {
-    const stream = connect(socket).setTimeout(ANSWER_MS, () => stream.destroy());
-    let reply = '';
-    stream.on('data', (text) => {
-      reply = (reply + text).slice(0, 4096);
-    });
-    stream.on('error', () => stream.destroy());
-    stream.on('close', () => resolve(/"(int|bool)":\s*(1|true)/.test(reply)));
-    stream.write('j/getoption ecosystem:enforce_permissions');
-  });
+async function hyprlandTraits(socket: string): Promise<Traits> {
+  const [takeover, enforcesPermissions] = await Promise.all([
+    checkTakeover(socket).then(
+      () => 'on-request' as const,
+      () => 'when-enabled' as const,
+    ),
+    // With this option Hyprland judges screen capture by the program that connected, which would be the witness.
+    readOption(socket, 'ecosystem:enforce_permissions').catch(() => false),
+  ]);
+  return { ...TRAITS.hyprland, takeover, allowsWitness: !enforcesPermissions };
 }
 
 /** `name` is that of its process, which a distribution's wrapper may have decorated. */
@@ -54,9 +52,7 @@ export async function traitsOf(
   wayland: Pick<Wayland, 'version'>,
   env: NodeJS.ProcessEnv,
 ): Promise<Traits> {
-  if (wayland.version('hyprland_lock_notifier_v1') > 0) {
-    return { ...TRAITS.hyprland, allowsWitness: !(await enforcesPermissions(env)) };
-  }
-  const known = (['sway', 'labwc', 'wayfire', 'niri'] as const).find((each) => name.includes(each));
+  if (wayland.version('hyprland_lock_notifier_v1') > 0) return hyprlandTraits(hyprlandSocket(env));
+  const known = (['sway', 'labwc', 'wayfire', 'niri', 'river'] as const).find((each) => name.includes(each));
   return TRAITS[known ?? 'unknown'];
 }

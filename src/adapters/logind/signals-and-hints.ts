@@ -1,4 +1,5 @@
 // What logind tells about the session and about sleep, and the hints that we give it.
+import type { Variant } from '@jellybrick/dbus-next';
 import type { Event } from '../../core/events.ts';
 import { log } from '../../log.ts';
 import type { Bus, Target } from '../bus/client.ts';
@@ -35,18 +36,22 @@ export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => v
   });
 }
 
-/** Returns how to set the hint. It is set again for a restarted logind, which has forgotten it. */
+/** Returns how to set the hint. It is set again if logind restarts, or somebody else clears it. */
 export function sessionHint(
   bus: Bus,
   session: Target,
   name: 'LockedHint' | 'IdleHint',
+  onSetByOthers: (on: boolean) => void = () => {},
 ): (on: boolean) => void {
   let wanted: boolean | undefined;
   let complained = false;
+  let unanswered = 0;
   const send = (): void => {
     if (wanted === undefined) return;
     const sent = wanted;
+    unanswered += 1;
     bus.request(session, `Set${name}`, 'b', [sent], {}, (error) => {
+      unanswered -= 1;
       if (!error || error.code === DISCONNECTED) return;
       if (error.code === NO_REPLY) {
         if (sent === wanted) send();
@@ -59,6 +64,19 @@ export function sessionHint(
   bus.watchOwner(MANAGER.name, (owner) => {
     if (owner) send();
   });
+  if (name === 'LockedHint')
+    bus.onSignal(
+      { ...session, interface: 'org.freedesktop.DBus.Properties' },
+      'PropertiesChanged',
+      ([, changed]) => {
+        const on = (changed as Record<string, Variant | undefined>)[name]?.value as unknown;
+        // logind announces a change of ours before it replies.
+        if (typeof on !== 'boolean' || unanswered > 0) return;
+        onSetByOthers(on);
+        if (wanted && !on && unanswered === 0) send();
+      },
+      session.interface,
+    );
   return (on) => {
     if (on === wanted) return;
     wanted = on;

@@ -3,8 +3,10 @@ import { type Backend, isGreeter, type Locker } from '../settings.ts';
 import type { Turn, World } from '../turn.ts';
 
 export type Failure =
-  /** It ended before it had the lock. */
+  /** It ended before it asked for the lock. */
   | 'never-asked'
+  /** It ended with its request unanswered, or may have. */
+  | 'died-asking'
   /** It lived, and did not lock or draw in time. */
   | 'hung'
   /** It crashed in the first seconds of its prompt. */
@@ -17,6 +19,7 @@ export type Failure =
 /** A backend is given up when it has failed in one way this often. */
 const BUDGET: Record<Failure, number> = {
   'never-asked': 2,
+  'died-asking': 2,
   hung: 1,
   'died-early': 24,
   'died-at-prompt': 4,
@@ -24,7 +27,7 @@ const BUDGET: Record<Failure, number> = {
 };
 const WITNESS_BUDGET = 3;
 const RESTART_MS = { step: 10, longest: 1000 };
-const BACKOFF_MS = { first: 50, longest: 30_000 };
+const BACKOFF_MS = { first: 50, whileExposed: 800, longest: 30_000 };
 /** A compositor may go on refusing for `afterReturn` once logind calls the session active again. */
 export const REFUSAL_MS = { pause: 250, afterReturn: 1000, inactive: 30_000 };
 /** How long a locker may take to ask for the lock, to get it, and to draw. */
@@ -81,11 +84,11 @@ export function nextBackend({ pinned, givenUp }: Attempts, world: World): Backen
 
 export function planFor(locker: Locker, attempts: Attempts, { backends, settings, traits }: World): Plan {
   const hasWitness = attempts.witnessesLost < WITNESS_BUDGET;
-  const script = locker === backends[0] ? settings.backend_command : '';
+  const script = locker === backends[0] && locker !== 'builtin' ? settings.backend_command : '';
   // A script hides how its locker ended, which is all that there is to go by without a witness.
   const plain = attempts.plain || (script !== '' && !hasWitness && locker !== 'custom');
   const isScripted = script !== '' && !plain;
-  const witnessed = hasWitness && traits.allowsWitness;
+  const witnessed = hasWitness && traits.allowsWitness && locker !== 'builtin';
   return {
     locker,
     label: isScripted ? script.slice(script.lastIndexOf('/') + 1) : locker,
@@ -104,7 +107,7 @@ export function nextPlan(attempts: Attempts, world: World): Plan | null {
 export function recordFailure(attempts: Attempts, locker: Locker, failure: Failure, turn: Turn): Attempts {
   const count = (attempts.failures[failure] ?? 0) + 1;
   const failed = {
-    ...recordMishap(attempts, turn.world),
+    ...(failure === 'never-asked' ? counted(attempts) : recordMishap(attempts, turn.world)),
     failures: { ...attempts.failures, [failure]: count },
   };
   if (count < BUDGET[failure]) return failed;
@@ -125,10 +128,18 @@ function tryPlain(attempts: Attempts, turn: Turn): Attempts {
   return { ...attempts, plain: true, givenUp: attempts.givenUp.filter((name) => name !== chosen) };
 }
 
+function counted(attempts: Attempts): Attempts {
+  return { ...attempts, failuresInARow: attempts.failuresInARow + 1, isReplacement: true };
+}
+
 /** A run has ended, through no fault of the backend. */
 export function recordMishap(attempts: Attempts, world: World): Attempts {
-  const counted = { ...attempts, failuresInARow: attempts.failuresInARow + 1, isReplacement: true };
-  return retryRefusalsFor(world.traits.refusesWhilePendingMs, counted);
+  return afterRun(counted(attempts), world);
+}
+
+/** The compositor may not be done with a run that has just ended, so the next refusal is never final. */
+export function afterRun(attempts: Attempts, { traits }: World): Attempts {
+  return retryRefusalsFor(traits.refusesWhilePendingMs || REFUSAL_MS.pause, attempts);
 }
 
 export function recordLostWitness(attempts: Attempts, turn: Turn): Attempts {
@@ -178,8 +189,9 @@ export function restartDelayMs({ failuresInARow }: Attempts): number {
 }
 
 /** Before anything follows a failure of the shield or the keeper, which no budget limits. */
-export function backoffMs({ failuresInARow }: Attempts): number {
-  return Math.min(BACKOFF_MS.first * 2 ** Math.max(failuresInARow - 1, 0), BACKOFF_MS.longest);
+export function backoffMs({ failuresInARow }: Attempts, isCovered: boolean): number {
+  const longest = isCovered ? BACKOFF_MS.longest : BACKOFF_MS.whileExposed;
+  return Math.min(BACKOFF_MS.first * 2 ** Math.max(failuresInARow - 1, 0), longest);
 }
 
 export function hungMs({ patient }: Attempts): number {

@@ -1,7 +1,7 @@
 // A request during a lock: the prompt may have unlocked a moment ago, so it has to be asked.
 import { mayRefuseAll, type Turn } from '../turn.ts';
 import { doubtRefusal, recordMishap } from './attempts.ts';
-import { replace, startCover } from './moves.ts';
+import { attempt, killRuns, replace, startCover } from './moves.ts';
 import { type Wanted, type WantedIn, withStage } from './state.ts';
 
 /** Whatever the next check goes by gets the settle time to catch up. */
@@ -15,6 +15,7 @@ export function check(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
   const { traits, reportedLocked } = turn.world;
   const asked = { ...wanted, checkDue: false };
   if (picture === 'drawn' && (traits.reportsLock || source !== 'witness')) return wanted;
+  if (traits.reportsLock && picture !== 'shown' && turn.world.active) return wanted;
   // Another locker may have taken over from ours and unlocked, which ours is not told.
   if (traits.reportsLock && !reportedLocked && picture === 'shown') return superseded(wanted, turn);
   if (source === 'witness') {
@@ -24,7 +25,7 @@ export function check(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
   if (source === 'report') turn.emit({ type: 'look-for', run: locker.run });
   if (traits.reportsLock) return asked;
   // Wayland cannot be asked, but the shield can ask for the lock: a refusal means that somebody holds it.
-  return mayRefuseAll(turn.world) ? wanted : withStage(asked, { check: startCover(turn).run });
+  return mayRefuseAll(turn.world) ? wanted : withStage(asked, { check: startCover(wanted, turn).run });
 }
 
 export function onProbeRefused(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
@@ -36,5 +37,9 @@ export function onProbeRefused(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
 
 export function superseded(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
   turn.fail(`${wanted.stage.locker.label} no longer held the screen`);
-  return replace({ ...wanted, attempts: recordMishap(wanted.attempts, turn.world) }, turn);
+  const failed = { ...wanted, attempts: recordMishap(wanted.attempts, turn.world) };
+  // Either the probe holds the screen now, or the compositor says that nobody does.
+  return wanted.stage.check === null
+    ? attempt({ ...killRuns(failed, turn), claim: 'none' }, turn)
+    : replace(failed, turn);
 }

@@ -1,25 +1,31 @@
 // The cover: the shield stands in for a slow locker, and hands the screen over when that one asks.
 import { explained } from '../explained.ts';
-import { allowsHandOver, guardsSleep, mayRefuseAll, type Turn, type World } from '../turn.ts';
-import { backoffMs, doubtRefusal, nextPlan, recordMishap } from './attempts.ts';
+import { allowsHandOver, gatesTakeover, guardsSleep, mayRefuseAll, type Turn, type World } from '../turn.ts';
+import { afterRun, backoffMs, doubtRefusal, nextPlan, recordMishap } from './attempts.ts';
 import { backOff, lockerFailed, onRefused } from './failures.ts';
+import { leaveToOthers } from './foreign.ts';
 import {
+  allowTakeover,
   attempt,
+  barsShield,
+  claimed,
   confirm,
   coverFirst,
+  defer,
   killRuns,
   planUnderCover,
   promptUp,
   raiseShield,
   startCover,
   startLocker,
+  startUncovered,
 } from './moves.ts';
 import {
   asLockerRun,
   type Candidate,
   type Cover,
-  FOREIGN,
   isIn,
+  isUnseen,
   type Lock,
   type LockerRun,
   type Wanted,
@@ -37,7 +43,7 @@ export function coverDelayMs({ attempts, everLocked }: Wanted, world: World): nu
   if (!allowsHandOver(world)) return Math.max(delayMs, REPORT_MS);
   if (everLocked && nextPlan(attempts, world)?.needsClearScreen) return Math.max(delayMs, CLEAR_SCREEN_MS);
   // With no delay, a locker runs uncovered only after the cover has failed.
-  return delayMs || backoffMs(attempts);
+  return delayMs || backoffMs(attempts, everLocked);
 }
 
 export function withCover(wanted: WantedIn<'covering'>, change: Partial<Cover>): WantedIn<'covering'> {
@@ -51,38 +57,49 @@ export function awaitsWake({ stage }: WantedIn<'covering'>, world: World): boole
 
 /**
  * The locker has not asked, so either nobody holds the screen or somebody does that our witness cannot see.
- * The cover tells which. Where no locker could follow it, the compositor's report has to.
+ * The compositor's report tells which, or else the cover does.
  */
 export function probe(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock {
   const { locker } = wanted.stage;
-  if (allowsHandOver(turn.world)) return cover(wanted, false, turn);
   const verdict = goByReport(wanted, saysReady, turn);
-  return verdict ?? (locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted);
+  if (verdict) return verdict;
+  if (mayCover(wanted, turn.world)) return cover(wanted, false, turn);
+  return locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted;
+}
+
+function mayCover(wanted: WantedIn<'starting'>, world: World): boolean {
+  // With nothing to hold its request back, the cover could take over from the locker just as that locks.
+  const mayOust = gatesTakeover(world) && !wanted.stage.locker.witnessed;
+  return allowsHandOver(world) && !barsShield(wanted, world) && !mayOust;
 }
 
 /** Null unless the compositor reports a lock that a starting run may have taken unseen. */
 export function goByReport(wanted: Wanted, saysReady: boolean, turn: Turn): Lock | null {
   if (!isIn(wanted, 'starting') || !turn.world.reportedLocked) return null;
   const { locker } = wanted.stage;
-  // The report outlasts a dead locker, and then only the run's own word is left.
-  const isFirst = !wanted.everLocked && !wanted.attempts.isReplacement;
-  const isCredible = isFirst || !locker.witnessed || saysReady;
+  // The report outlasts a dead locker. Where the cover cannot follow that one, the run's own word is all there is.
+  const isBelieved = wanted.claim === 'none' || (saysReady && !mayCover(wanted, turn.world));
+  const isCredible = locker.witnessed ? isBelieved : isUnseen(locker);
   return isCredible ? bypassed(wanted, locker, turn) : null;
 }
 
 function cover(wanted: WantedIn<'starting'>, forSleep: boolean, turn: Turn): Wanted {
   const { locker } = wanted.stage;
   if (locker.witnessed) turn.emit({ type: 'tell-witness', run: locker.run, order: 'hold' });
-  const stage = { cover: startCover(turn, forSleep), locker: { ...locker, request: 'none' } } as const;
+  const stage = {
+    cover: startCover(wanted, turn, forSleep),
+    locker: { ...locker, request: 'none' },
+  } as const;
   return { ...wanted, checkDue: false, stage: { kind: 'covering', ...stage } };
 }
 
 /** Sleep can wait for no locker any longer. */
 export function coverForSleep(wanted: Wanted, turn: Turn): Lock {
-  if (!allowsHandOver(turn.world))
-    return goByReport(wanted, false, turn) ?? raiseShield(killRuns(wanted, turn), turn);
+  const verdict = goByReport(wanted, false, turn);
+  if (verdict) return verdict;
+  if (!allowsHandOver(turn.world)) return raiseShield(killRuns(wanted, turn), turn);
   if (isIn(wanted, 'covering')) return withCover(wanted, { forSleep: true });
-  if (isIn(wanted, 'starting')) return cover(wanted, true, turn);
+  if (isIn(wanted, 'starting') && mayCover(wanted, turn.world)) return cover(wanted, true, turn);
   return coverFirst(
     { ...killRuns(wanted, turn), attempts: recordMishap(wanted.attempts, turn.world) },
     turn,
@@ -93,16 +110,23 @@ export function coverForSleep(wanted: Wanted, turn: Turn): Lock {
 /** Somebody holds the screen. A run that still lives is taken to have asked them, and its exit code decides. */
 function bypassed(wanted: Wanted, locker: Candidate, turn: Turn): Lock {
   if (locker.exit === null) return promptUp(wanted, locker, 'exit', turn);
-  turn.log('info', `${locker.label} has left the screen to another locker; it is not supervised`);
-  return FOREIGN;
+  turn.log('info', `${locker.label} has left the screen to another locker`);
+  return leaveToOthers(wanted, turn);
 }
 
 export function neverAsked(wanted: Wanted, locker: Candidate, turn: Turn): Wanted {
   if (locker.exit) turn.fail(explained(`${locker.exit.how} before it had locked`, locker.exit.output));
-  return lockerFailed(wanted, locker, 'never-asked', turn);
+  const isUnknown = !locker.witnessed && ['crashed', 'killed'].includes(locker.exit?.status ?? '');
+  return lockerFailed(wanted, locker, isUnknown ? 'died-asking' : 'never-asked', turn);
 }
 
 export function release(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
+  // Somebody else was quicker, and must not be thrown out.
+  if (turn.world.reportedLocked && wanted.claim === 'none') {
+    turn.kill(locker.run);
+    return defer(wanted);
+  }
+  allowTakeover(wanted, turn);
   turn.emit({ type: 'tell-witness', run: locker.run, order: 'release' });
   return { ...wanted, checkDue: false, stage: { kind: 'asking', locker: asLockerRun(locker) } };
 }
@@ -130,9 +154,9 @@ export function onCoverFailed(wanted: WantedIn<'covering'>, turn: Turn): Wanted 
   const { cover, locker } = wanted.stage;
   if (locker === null && cover.state === 'raising') return attemptUncovered(wanted, turn);
   if (locker === null) return backOff(wanted, turn);
-  turn.emit({ type: 'kill', run: cover.run });
+  turn.kill(cover.run);
   // It may have locked after the locker's unlock, which would then leave no prompt.
-  const failed = { ...wanted, checkDue: true, attempts: recordMishap(wanted.attempts, turn.world) };
+  const failed = { ...claimed(wanted), checkDue: true, attempts: recordMishap(wanted.attempts, turn.world) };
   return withoutCover(failed, locker, turn);
 }
 
@@ -141,8 +165,11 @@ function attemptUncovered(wanted: Wanted, turn: Turn): Wanted {
   const plan = nextPlan(wanted.attempts, turn.world);
   if (plan === null) return backOff(wanted, turn);
   const failed = { ...killRuns(wanted, turn), attempts: recordMishap(wanted.attempts, turn.world) };
-  const locker = startLocker(wanted, plan, 'passing', turn);
-  return { ...failed, checkDue: false, stage: { kind: 'starting', locker } };
+  // It is still the first locker of the lock.
+  return {
+    ...startUncovered({ ...failed, attempts: wanted.attempts }, plan, turn),
+    attempts: failed.attempts,
+  };
 }
 
 function withoutCover(wanted: Wanted, from: Candidate & { request: string }, turn: Turn): Wanted {
@@ -155,7 +182,7 @@ function withoutCover(wanted: Wanted, from: Candidate & { request: string }, tur
 /** Starts a locker behind the cover, or hands over to it, as soon as that is safe. */
 export function advanceCover(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
   const { cover, locker } = wanted.stage;
-  if (cover.state === 'raising' || awaitsWake(wanted, turn.world)) return wanted;
+  if (cover.state === 'raising' || cover.state === 'leaving' || awaitsWake(wanted, turn.world)) return wanted;
   // Nothing of it is left, and whoever it may have asked to lock would be refused now.
   if (locker?.request === 'none' && locker.exit?.alone) return neverAsked(wanted, locker, turn);
   const plan = locker === null && planUnderCover(wanted, turn.world);
@@ -163,9 +190,37 @@ export function advanceCover(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
     const started = { ...startLocker(wanted, plan, 'holding', turn), request: 'none' } as const;
     return withStage(withCover(wanted, { forSleep: false }), { locker: started });
   }
-  const isInTheWay = locker === null || locker.request === 'held' || !locker.witnessed;
-  if (cover.state !== 'settled' || !isInTheWay) return wanted;
-  // Killed, never unlocked, so that the session stays locked in between.
-  turn.emit({ type: 'kill', run: cover.run });
-  return locker === null ? attempt(wanted, turn) : withoutCover(wanted, locker, turn);
+  if (cover.state !== 'settled' || !isInTheWay(wanted)) return wanted;
+  if (!gatesTakeover(turn.world)) return handOver(wanted, turn);
+  turn.emit({ type: 'allow-takeover' });
+  return withCover(wanted, { state: 'leaving' });
+}
+
+function isInTheWay({ stage: { locker } }: WantedIn<'covering'>): boolean {
+  return locker === null || locker.request === 'held' || !locker.witnessed;
+}
+
+/** Killed, never unlocked, so that the session stays locked in between. */
+function handOver(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
+  const { cover, locker } = wanted.stage;
+  turn.kill(cover.run);
+  const left = { ...claimed(wanted), attempts: afterRun(wanted.attempts, turn.world) };
+  return locker === null ? attempt(left, turn) : withoutCover(left, locker, turn);
+}
+
+/** A cover that nothing could follow stays, and then obeys Unlock as the shield does. */
+export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
+  if (!isIn(lock, 'covering') || lock.stage.cover.state !== 'leaving') return lock;
+  const { cover, locker } = lock.stage;
+  if (allowsHandOver(turn.world)) {
+    const isDue = isInTheWay(lock) && !awaitsWake(lock, turn.world);
+    return isDue ? handOver(lock, turn) : withCover(lock, { state: 'settled' });
+  }
+  if (locker) turn.kill(locker.run);
+  turn.fail('The shield stays, since the compositor might let no locker follow it');
+  return {
+    ...lock,
+    checkDue: false,
+    stage: { kind: 'shielded', run: cover.run, mayLeave: false, settled: true },
+  };
 }

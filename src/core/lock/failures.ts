@@ -13,8 +13,9 @@ import {
   recordMishap,
   restartDelayMs,
 } from './attempts.ts';
-import { attempt, coverFirst, killRuns, replace, wait } from './moves.ts';
-import { FOREIGN, isIn, type Lock, type LockerRun, type Prompt, type Wanted } from './state.ts';
+import { leaveToOthers } from './foreign.ts';
+import { attempt, barsShield, coverFirst, killRuns, replace, wait } from './moves.ts';
+import { isIn, type Lock, type LockerRun, type Prompt, type Wanted } from './state.ts';
 
 export function failureAtPrompt({ young }: Prompt, death: Death): Failure {
   if (death === 'killed') return 'killed';
@@ -48,7 +49,7 @@ export function lockerHung(wanted: Wanted, locker: LockerRun, turn: Turn): Wante
 /** For a failure that is no backend's fault, and that may last. */
 export function backOff(wanted: Wanted, turn: Turn): Wanted {
   const attempts = recordMishap(wanted.attempts, turn.world);
-  return wait({ ...killRuns(wanted, turn), attempts }, backoffMs(attempts));
+  return wait({ ...killRuns(wanted, turn), attempts }, backoffMs(attempts, wanted.everLocked));
 }
 
 export function shieldFailed(wanted: Wanted, turn: Turn): Wanted {
@@ -63,8 +64,9 @@ export function shieldFailed(wanted: Wanted, turn: Turn): Wanted {
 export function onRefused(refused: Wanted, turn: Turn): Lock {
   const { world } = turn;
   // A locker without a witness may have failed for this same refusal, so failures do not count.
-  const wanted = { ...killRuns(refused, turn), attempts: { ...forgive(refused.attempts), patient: false } };
-  if (mayRefuseAll(world)) {
+  const forgiven = { ...forgive(refused.attempts), patient: false };
+  const wanted = { ...killRuns(refused, turn), attempts: forgiven, claim: refused.claim };
+  if (mayRefuseAll(world) && !barsShield(wanted, world)) {
     turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
     return wait(wanted, REFUSAL_MS.inactive, true);
   }
@@ -72,7 +74,7 @@ export function onRefused(refused: Wanted, turn: Turn): Lock {
   if (wanted.checkDue) return allowsHandOver(world) ? coverFirst(wanted, turn) : attempt(wanted, turn);
   const attempts = doubtRefusal(wanted.attempts);
   if (attempts) return wait({ ...wanted, attempts }, REFUSAL_MS.pause, true);
-  turn.log('info', 'Another locker holds the screen; it is not supervised');
-  if (wanted.everLocked && world.traits.takeoverAdvice) turn.fail(world.traits.takeoverAdvice);
-  return FOREIGN;
+  turn.log('info', 'Another locker holds the screen');
+  if (wanted.claim === 'sure' && world.traits.takeoverAdvice) turn.fail(world.traits.takeoverAdvice);
+  return leaveToOthers(wanted, turn);
 }

@@ -4,15 +4,19 @@ import type { StartLocker } from '../effects.ts';
 import type { Run } from '../events.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
-import { allowsHandOver, guardsSleep, type Turn, type World } from '../turn.ts';
-import { forgive, giveUpOn, nextBackend, nextPlan, type Plan, planFor } from './attempts.ts';
+import { allowsHandOver, gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
+import { afterRun, forgive, giveUpOn, nextBackend, nextPlan, type Plan, planFor } from './attempts.ts';
 import {
   asLockerRun,
   type Candidate,
   type Cover,
+  countsAsLocked,
   coverOf,
+  type Foreign,
+  isIn,
   type Lock,
   type LockerRun,
+  mayHaveAsked,
   newWanted,
   type Prompt,
   runsOf,
@@ -21,20 +25,44 @@ import {
 } from './state.ts';
 import { isInQuestion } from './verdicts.ts';
 
-export function begin(reason: Reason, turn: Turn): Wanted {
-  const wanted = attempt(newWanted(reason, turn.world), turn);
-  turn.log('info', `Locking (${reason})`);
+export function begin(reason: Reason, turn: Turn, foreign: Foreign | null = null): Wanted {
+  // Nothing would tell of the death of a holder that is not known, so the request has to repair that.
+  const claim = foreign?.holder === 'unknown' && turn.world.reportedLocked ? 'unsure' : 'none';
+  const wanted = attempt({ ...newWanted(reason, turn.world, foreign), claim }, turn);
+  if (!isIn(wanted, 'deferring')) turn.log('info', `Locking (${reason})`);
   return wanted;
+}
+
+/** The compositor reports a lock that a living locker of somebody else's may hold. */
+export function barsShield({ claim }: Wanted, world: World): boolean {
+  return world.reportedLocked && claim !== 'sure';
+}
+
+export function defer(wanted: Wanted): Wanted {
+  return { ...wanted, checkDue: false, stage: { kind: 'deferring' } };
+}
+
+/** Before a request goes to the compositor. */
+export function allowTakeover({ claim }: Wanted, turn: Turn): void {
+  if (claim !== 'none' && gatesTakeover(turn.world)) turn.emit({ type: 'allow-takeover' });
 }
 
 /** Starts the next backend, or the shield if there is none. Nothing may be running. */
 export function attempt(wanted: Wanted, turn: Turn): Wanted {
   const { world } = turn;
+  if (world.reportedLocked && wanted.claim === 'none') return defer(wanted);
   const backend = nextBackend(wanted.attempts, world);
   if (backend === null) return raiseShield(wanted, turn);
   if (isGreeter(backend)) return attemptGreeter(wanted, backend, turn);
-  if (world.settings.cover_delay_ms === 0 && planUnderCover(wanted, world)) return coverFirst(wanted, turn);
-  const locker = startLocker(wanted, planFor(backend, wanted.attempts, world), 'passing', turn);
+  const coversFirst = world.settings.cover_delay_ms === 0 && !barsShield(wanted, world);
+  if (coversFirst && planUnderCover(wanted, world)) return coverFirst(wanted, turn);
+  return startUncovered(wanted, planFor(backend, wanted.attempts, world), turn);
+}
+
+export function startUncovered(wanted: Wanted, plan: Plan, turn: Turn): Wanted {
+  if (plan.needsClearScreen) allowTakeover(wanted, turn);
+  // There, what to allow is decided at the last moment.
+  const locker = startLocker(wanted, plan, gatesTakeover(turn.world) ? 'holding' : 'passing', turn);
   return { ...wanted, checkDue: false, stage: { kind: 'starting', locker } };
 }
 
@@ -72,23 +100,27 @@ export function withoutGreeter(wanted: Wanted, greeter: Greeter): Wanted {
 export function raiseShield(wanted: Wanted, turn: Turn): Wanted {
   const { world } = turn;
   const { attempts } = wanted;
+  if (barsShield(wanted, world)) return defer(wanted);
   // A compositor that grants this on top of a lock has just shown that it allows a takeover.
   const mayLeave = allowsHandOver(world) || world.reportedLocked;
   const backend = nextBackend(attempts, world);
   const key = backend && isGreeter(backend) ? 'greeter' : mayLeave ? 'retries' : 'nothing';
   if (world.backends.length === 0 && attempts.pinned === null) turn.lastFailure = NO_LOCKER;
   const hasFailed = attempts.failuresInARow > 0 || world.backends.length === 0;
+  allowTakeover(wanted, turn);
   const run = turn.newRun();
   turn.emit({
     type: 'start-shield',
     run,
     key,
+    mayLeave,
     failure: hasFailed ? (attempts.cause ?? turn.lastFailure) : null,
   });
   return { ...wanted, checkDue: false, stage: { kind: 'raising', run, mayLeave } };
 }
 
-export function startCover(turn: Turn, forSleep: boolean = false): Cover {
+export function startCover(wanted: Wanted, turn: Turn, forSleep: boolean = false): Cover {
+  allowTakeover(wanted, turn);
   const run = turn.newRun();
   turn.emit({ type: 'start-cover', run });
   return { run, state: 'raising', forSleep };
@@ -96,7 +128,8 @@ export function startCover(turn: Turn, forSleep: boolean = false): Cover {
 
 /** Covers the screen, and leaves the next attempt until that is done. Nothing may be running. */
 export function coverFirst(wanted: Wanted, turn: Turn, forSleep: boolean = false): Wanted {
-  const cover = startCover(turn, forSleep);
+  if (barsShield(wanted, turn.world)) return defer(wanted);
+  const cover = startCover(wanted, turn, forSleep);
   return { ...wanted, checkDue: false, stage: { kind: 'covering', cover, locker: null } };
 }
 
@@ -104,28 +137,40 @@ export function wait(wanted: Wanted, ms: number, refused: boolean = false): Want
   return { ...wanted, stage: { kind: 'waiting', ms, refused } };
 }
 
+/** For when the stage's runs end, and may leave a lock behind. */
+export function claimed<W extends Wanted>(wanted: W): W {
+  return mayHaveAsked(wanted.stage) ? { ...wanted, claim: 'sure' } : wanted;
+}
+
 /** Ends whatever runs, without unlocking. */
 export function killRuns(wanted: Wanted, turn: Turn): Wanted {
-  for (const run of runsOf(wanted)) turn.emit({ type: 'kill', run });
-  return wait(wanted, 0);
+  for (const run of runsOf(wanted)) turn.kill(run);
+  return wait(claimed(wanted), 0);
 }
 
 /** Ends the locker and goes on to the next attempt, behind the shield if that is there. */
 export function replace(wanted: Wanted, turn: Turn, pauseMs: number = 0): Wanted {
   const cover = coverOf(wanted.stage);
-  for (const run of runsOf(wanted)) if (run !== cover?.run) turn.emit({ type: 'kill', run });
-  if (cover === null) return pauseMs > 0 ? wait(wanted, pauseMs) : attempt(wanted, turn);
+  if (cover === null) {
+    const ended = killRuns(wanted, turn);
+    return pauseMs > 0 ? wait(ended, pauseMs) : attempt(ended, turn);
+  }
+  for (const run of runsOf(wanted)) if (run !== cover.run) turn.kill(run);
   // A refusal that the cover has yet to tell of may be the doing of that locker.
   return { ...wanted, checkDue: cover.state === 'raising', stage: { kind: 'covering', cover, locker: null } };
 }
 
 export function startOver(wanted: Wanted, turn: Turn): Wanted {
-  return replace({ ...wanted, attempts: { ...forgive(wanted.attempts), isReplacement: true } }, turn);
+  const attempts = { ...forgive(wanted.attempts), isReplacement: true };
+  return replace(
+    { ...wanted, attempts: runsOf(wanted).length > 0 ? afterRun(attempts, turn.world) : attempts },
+    turn,
+  );
 }
 
 export function confirm<W extends Wanted>(wanted: W, turn: Turn): W {
-  if (!wanted.everLocked) turn.hook('on_lock', wanted.reason);
-  return { ...wanted, everLocked: true };
+  if (!countsAsLocked(wanted)) turn.hook('on_lock', wanted.reason);
+  return { ...wanted, everLocked: true, foreign: null };
 }
 
 export function promptUp(
@@ -135,7 +180,8 @@ export function promptUp(
   turn: Turn,
 ): Wanted<Prompt> {
   const isSeen = source === 'witness';
-  turn.log('info', `Locked by ${from.locker}${isSeen ? '' : ', as far as can be told without a witness'}`);
+  const isCertain = isSeen || from.locker === 'builtin';
+  turn.log('info', `Locked by ${from.locker}${isCertain ? '' : ', as far as can be told without a witness'}`);
   const stage: Prompt = {
     kind: 'prompt',
     locker: asLockerRun(from),
@@ -166,7 +212,7 @@ export function shieldUp(wanted: Wanted, run: Run, mayLeave: boolean, turn: Turn
 /** The run that unlocked is left to finish what it does afterwards. */
 export function finish(wanted: Wanted, turn: Turn): Lock {
   const cover = coverOf(wanted.stage);
-  if (cover) turn.emit({ type: 'kill', run: cover.run });
+  if (cover) turn.kill(cover.run);
   turn.log('info', 'Unlocked');
   turn.hook('on_unlock', wanted.reason);
   if (guardsSleep(turn.world)) return begin('sleep', turn);

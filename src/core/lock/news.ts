@@ -1,10 +1,18 @@
 // How the lock machine answers the news of its runs.
 import type { Ending, Exit, RunEvent } from '../events.ts';
 import { explained } from '../explained.ts';
-import type { Turn } from '../turn.ts';
-import { recordLostWitness, recordMishap } from './attempts.ts';
+import { allowsHandOver, type Turn } from '../turn.ts';
+import { afterRun, recordLostWitness, recordMishap } from './attempts.ts';
 import { onProbeRefused, superseded } from './checks.ts';
-import { neverAsked, onCoverFailed, onCoverLocked, onCoverRefused, probe, release } from './covering.ts';
+import {
+  goByReport,
+  neverAsked,
+  onCoverFailed,
+  onCoverLocked,
+  onCoverRefused,
+  probe,
+  release,
+} from './covering.ts';
 import { backOff, failureAtPrompt, lockerFailed, onRefused, retry, shieldFailed } from './failures.ts';
 import { finish, promptUp, replace, shieldUp } from './moves.ts';
 import { onPoked } from './requests.ts';
@@ -15,6 +23,7 @@ import {
   type Lock,
   type LockerRun,
   lockerOf,
+  mayHaveAsked,
   promptOf,
   runsOf,
   type Wanted,
@@ -36,7 +45,7 @@ function fromLocker(wanted: Wanted, locker: LockerRun, event: RunEvent, turn: Tu
     case 'asked':
       return onRequest(wanted, locker, event.type === 'held', turn);
     case 'locked':
-      return promptUp(dropCover(wanted, turn), locker, 'witness', turn);
+      return promptUp(dropCover(wanted, turn), locker, locker.witnessed ? 'witness' : 'exit', turn);
     case 'drawn':
       if (!isIn(wanted, 'prompt') || wanted.stage.picture === 'shown') return wanted;
       return withStage(wanted, { picture: event.everywhere ? 'drawn' : 'partial' });
@@ -55,7 +64,7 @@ function fromLocker(wanted: Wanted, locker: LockerRun, event: RunEvent, turn: Tu
 function dropCover(wanted: Wanted, turn: Turn): Wanted {
   const cover = coverOf(wanted.stage);
   if (cover === null) return wanted;
-  turn.emit({ type: 'kill', run: cover.run });
+  turn.kill(cover.run);
   return { ...wanted, checkDue: true };
 }
 
@@ -77,7 +86,9 @@ function onExited(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lo
   const exited = { ...locker, exit };
   const hasFailed = exit.alone && exit.status !== 'success';
   if (stage.kind === 'starting') {
-    return hasFailed ? neverAsked(wanted, exited, turn) : { ...wanted, stage: { ...stage, locker: exited } };
+    if (hasFailed) return neverAsked(wanted, exited, turn);
+    const left = { ...wanted, stage: { ...stage, locker: exited } };
+    return (exit.alone && !wanted.checkDue && goByReport(left, false, turn)) || left;
   }
   if (stage.kind !== 'covering' || stage.locker?.request !== 'none') return wanted;
   if (hasFailed) return neverAsked(wanted, exited, turn);
@@ -90,17 +101,18 @@ function onLockerEnded(wanted: Wanted, locker: LockerRun, ending: Ending, detail
   turn.fail(detail);
   if (ending === 'keeper-lost') {
     // No other prompt may be able to follow this one.
-    const isSpared = isIn(wanted, 'prompt') && turn.world.reportedLocked;
+    const isSpared = isIn(wanted, 'prompt') && turn.world.reportedLocked && !allowsHandOver(turn.world);
     return isSpared
       ? withStage(wanted, { source: 'report', picture: 'drawn', check: null })
       : backOff(wanted, turn);
   }
   if (ending === 'witness-lost') {
-    const attempts = wanted.everLocked ? recordMishap(wanted.attempts, turn.world) : wanted.attempts;
+    const ended = mayHaveAsked(wanted.stage) ? afterRun(wanted.attempts, turn.world) : wanted.attempts;
+    const attempts = wanted.everLocked ? recordMishap(ended, turn.world) : ended;
     return retry({ ...wanted, attempts: recordLostWitness(attempts, turn) }, turn);
   }
   const prompt = promptOf(wanted.stage);
-  const failure = prompt ? failureAtPrompt(prompt, ending) : 'never-asked';
+  const failure = prompt ? failureAtPrompt(prompt, ending) : 'died-asking';
   return lockerFailed(wanted, locker, failure, turn);
 }
 
@@ -108,7 +120,8 @@ function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
   // Our own cover may have been quicker.
   if (isIn(wanted, 'covering')) return replace(wanted, turn);
   const { traits, reportedLocked } = turn.world;
-  if (!traits.reportsLock || reportedLocked) return onRefused(wanted, turn);
+  // Hyprland up to 0.52 refuses a locker that has not drawn in time.
+  if (!traits.reportsLock || reportedLocked || wanted.claim !== 'sure') return onRefused(wanted, turn);
   turn.fail(`The compositor gave up waiting for ${locker.label}`);
   return lockerFailed(wanted, locker, 'never-asked', turn);
 }

@@ -4,7 +4,16 @@ import type { Locker } from '../settings.ts';
 import { allowsHandOver, type Turn } from '../turn.ts';
 import { attempt, promptUp } from './moves.ts';
 import { onRunEvent } from './news.ts';
-import { isIn, type Lock, newWanted, runsOf, UNLOCKED, type Wanted, withStage } from './state.ts';
+import {
+  isIn,
+  type Lock,
+  mayHaveAsked,
+  newWanted,
+  runsOf,
+  UNLOCKED,
+  type Wanted,
+  withStage,
+} from './state.ts';
 import { isInQuestion } from './verdicts.ts';
 
 type FoundLocker = FoundRun & { program: Locker };
@@ -19,12 +28,15 @@ export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
     recheck: isInQuestion(lock),
     pinned: lock.attempts.pinned,
     givenUp: lock.attempts.givenUp,
+    claimed: lock.claim === 'sure' || mayHaveAsked(lock.stage),
   };
 }
 
 const isLocker = (found: FoundRun): found is FoundLocker => !['shield', 'cover'].includes(found.program);
 const has = ({ news }: FoundRun, ...types: RunEvent['type'][]): boolean =>
   news.some(({ type }) => types.includes(type));
+
+const hasAsked = (found: FoundRun): boolean => !found.witnessed || has(found, 'asked', 'locked', 'ended');
 
 /** It showed the prompt, and no witness saw that. */
 function wasUnseenPrompt(found: FoundRun, memo: Memo['lock']): boolean {
@@ -59,6 +71,7 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
   // Nothing may be able to follow a run that holds the screen and has lost its keeper.
   const isSpared = (found: FoundRun): boolean =>
     turn.world.reportedLocked &&
+    !allowsHandOver(turn.world) &&
     endingOf(found, memo) === 'keeper-lost' &&
     (has(found, 'locked') || (memo?.run === found.run && (isLocker(found) ? memo.confirmed : memo.covered)));
   const isKept = (found: FoundRun): boolean => !endingOf(found, memo) || isSpared(found);
@@ -66,7 +79,7 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
   const shield = runs.findLast((found) => !isLocker(found) && isKept(found));
   for (const found of runs) {
     const staysAlive = found === locker || found === shield || endingOf(found, memo) === 'unlocked';
-    if (!staysAlive) turn.emit({ type: 'kill', run: found.run });
+    if (!staysAlive) turn.kill(found.run);
   }
 
   const fresh = newWanted(memo?.reason ?? 'recovered', turn.world);
@@ -75,6 +88,7 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
     attempts: { ...fresh.attempts, pinned: memo?.pinned ?? null, isReplacement: true },
     everLocked:
       memo?.covered || runs.some((found) => has(found, 'locked') && endingOf(found, memo) !== 'unlocked'),
+    claim: (memo?.claimed ?? true) || memo?.covered || runs.some(hasAsked) ? 'sure' : 'none',
     checkDue: memo === null || memo.recheck || runs.length > 1,
   };
   const adopted = locker

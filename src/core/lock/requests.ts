@@ -2,20 +2,28 @@
 import type { Run } from '../events.ts';
 import type { Backend } from '../settings.ts';
 import type { Reason } from '../status.ts';
-import { allowsHandOver, guardsSleep, type Turn } from '../turn.ts';
+import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
 import { afterInactivity, nextBackend } from './attempts.ts';
 import { checkLater } from './checks.ts';
 import { goByReport } from './covering.ts';
-import { attempt, begin, coverFirst, finish, replace, startOver, withoutGreeter } from './moves.ts';
-import { isIn, type Lock, newWanted, promptOf, UNLOCKED, type Wanted, withStage } from './state.ts';
+import { endForeign, lookAtHolder, onForeignReported } from './foreign.ts';
+import { attempt, begin, coverFirst, defer, finish, replace, startOver, withoutGreeter } from './moves.ts';
+import {
+  foreignOf,
+  isIn,
+  type Lock,
+  lockerOf,
+  mayHaveAsked,
+  newWanted,
+  promptOf,
+  type Wanted,
+  withStage,
+} from './state.ts';
 
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
   const { world } = turn;
-  if (lock.kind !== 'wanted') {
-    return world.reportedLocked
-      ? { ...newWanted(reason, world), stage: { kind: 'deferring' } }
-      : begin(reason, turn);
-  }
+  lookAtHolder(lock, turn);
+  if (lock.kind !== 'wanted') return begin(reason, turn, foreignOf(lock));
   const wanted = { ...lock, unlockDue: false };
   // The report may lag a moment behind a lock or an unlock.
   if (isIn(wanted, 'prompt') && world.traits.reportsLock) return checkLater(wanted);
@@ -29,16 +37,27 @@ export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
 /** The owner may have unlocked after the inhibitor was gone. */
 export function relockOnWaking(lock: Lock, turn: Turn): Lock {
   // That is unlikely, and a probe is over before anybody can type, where a slow script might not be.
-  const isProbed = lock.kind === 'foreign' && allowsHandOver(turn.world);
-  return isProbed ? coverFirst(newWanted('sleep', turn.world), turn) : requestLock(lock, 'sleep', turn);
+  if (lock.kind !== 'foreign' || gatesTakeover(turn.world)) return requestLock(lock, 'sleep', turn);
+  return coverFirst(newWanted('sleep', turn.world, lock), turn);
+}
+
+/** Why the locker must not be restarted, or null. */
+export function restartRefusal(lock: Lock, world: World): string | null {
+  if (lock.kind === 'unlocked')
+    return 'the screen is not locked by this daemon; for a new prompt, run: screenlockctl lock';
+  const mayLeave = allowsHandOver(world) || (isIn(lock, 'shielded', 'greeter') && lock.stage.mayLeave);
+  if (lock.kind === 'foreign' || mayLeave || !mayHaveAsked(lock.stage)) return null;
+  const advice = lockerOf(lock.stage) ? '' : '. To unlock, run loginctl unlock-session as the screen says';
+  return `the compositor cannot be told to let a new locker take over, so the present lock stays${advice}`;
 }
 
 export function restartLocker(lock: Lock, backend: Backend | null, turn: Turn): Lock {
-  if (lock.kind === 'unlocked') return lock;
-  const wanted = lock.kind === 'wanted' ? lock : newWanted('request', turn.world);
+  if (restartRefusal(lock, turn.world) !== null) return lock;
+  const wanted = lock.kind === 'wanted' ? lock : newWanted('request', turn.world, foreignOf(lock));
   turn.log('info', `Restarting the locker${backend ? ` as ${backend}` : ''}`);
   const attempts = { ...wanted.attempts, pinned: backend ?? wanted.attempts.pinned };
-  return startOver({ ...wanted, attempts, unlockDue: false }, turn);
+  const claim = wanted.claim === 'none' && turn.world.reportedLocked ? 'unsure' : wanted.claim;
+  return startOver({ ...wanted, attempts, claim, unlockDue: false }, turn);
 }
 
 /** Something happened that may have repaired the lockers. */
@@ -71,12 +90,18 @@ export function onActiveChanged(lock: Lock, turn: Turn): Lock {
 
 export function onReported(lock: Lock, turn: Turn): Lock {
   if (turn.world.reportedLocked) {
-    // A witness's own news may be just behind.
-    const isUnwitnessed = isIn(lock, 'starting') && !lock.stage.locker.witnessed;
-    return (isUnwitnessed && goByReport(lock, false, turn)) || lock;
+    if (lock.kind !== 'wanted') return onForeignReported(lock, turn);
+    if (isIn(lock, 'waiting') && lock.claim === 'none') return defer(lock);
+    // A run that lives may yet ask through its witness.
+    const locker = isIn(lock, 'starting') ? lock.stage.locker : null;
+    return (
+      (locker &&
+        (!locker.witnessed || (locker.exit?.alone && !lock.checkDue)) &&
+        goByReport(lock, false, turn)) ||
+      lock
+    );
   }
-  if (lock.kind === 'foreign') return guardsSleep(turn.world) ? begin('sleep', turn) : UNLOCKED;
-  if (lock.kind !== 'wanted') return lock;
+  if (lock.kind !== 'wanted' || lock.foreign) return endForeign(lock, turn);
   // Nothing else tells the end of a run that has lost its keeper.
   const isShieldLeaving = isIn(lock, 'unlocking') && lock.stage.prompt === null;
   return isShieldLeaving || promptOf(lock.stage)?.source === 'report' ? finish(lock, turn) : lock;

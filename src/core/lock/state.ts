@@ -1,5 +1,5 @@
 // The lock machine's states. docs/architecture.md draws them.
-import type { Exit, Run } from '../events.ts';
+import type { Exit, Holder, Run } from '../events.ts';
 import type { Greeter, Locker } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import type { World } from '../turn.ts';
@@ -20,8 +20,8 @@ export interface Candidate extends LockerRun {
 /** The shield, while it stands in for a locker. */
 export interface Cover {
   run: Run;
-  /** Only a settled one may leave without baring the desktop. */
-  state: 'raising' | 'up' | 'settled';
+  /** Only a settled one may leave without baring the desktop. `leaving` awaits word that it can be followed. */
+  state: 'raising' | 'up' | 'settled' | 'leaving';
   /** Sleep could wait no longer, so it stays until the wake. */
   forSleep: boolean;
 }
@@ -73,6 +73,13 @@ export interface Wanted<S extends Stage = Stage> {
   attempts: Attempts;
   /** The compositor has confirmed this lock at some point. */
   everLocked: boolean;
+  /**
+   * Our right to a lock that the compositor has already, where it would let us take a living one. `sure`: a run of
+   * ours left it, or its holder is known to be dead. `unsure`: a locker may take it over, but never the shield.
+   */
+  claim: 'none' | 'unsure' | 'sure';
+  /** Somebody else's lock, until it is known whether that still stands in this one's way. */
+  foreign: Foreign | null;
   /** A request came that what we know of the present run cannot answer: it may have unlocked already. */
   checkDue: boolean;
   /** An obeyed Unlock waits for something that can carry it out. */
@@ -81,18 +88,31 @@ export interface Wanted<S extends Stage = Stage> {
 
 export type WantedIn<K extends Stage['kind']> = Wanted<Extract<Stage, { kind: K }>>;
 
-export type Lock = { kind: 'unlocked' } | { kind: 'foreign' } | Wanted;
+export interface Foreign {
+  kind: 'foreign';
+  reason: Reason;
+  /** Its end will be seen, so it has the hint, the hooks and the dark screen of a lock. */
+  counts: boolean;
+  /** Somebody else has set LockedHint for it. */
+  hinted: boolean;
+  /** `missed` is sought too, but an earlier daemon knew one. */
+  holder: 'sought' | 'missed' | 'unknown' | 'dead' | Holder['kind'];
+  search: number;
+}
 
-export const UNLOCKED: Lock = { kind: 'unlocked' };
-export const FOREIGN: Lock = { kind: 'foreign' };
+export const UNLOCKED = { kind: 'unlocked' } as const;
 
-export function newWanted(reason: Reason, world: World): Wanted {
+export type Lock = typeof UNLOCKED | Foreign | Wanted;
+
+export function newWanted(reason: Reason, world: World, foreign: Foreign | null = null): Wanted {
   return {
     kind: 'wanted',
     reason,
     stage: { kind: 'waiting', ms: 0, refused: false },
     attempts: firstAttempts(world),
     everLocked: false,
+    claim: 'none',
+    foreign,
     checkDue: false,
     unlockDue: false,
   };
@@ -110,9 +130,30 @@ export function everLocked(lock: Lock): boolean {
   return lock.kind === 'wanted' && lock.everLocked;
 }
 
+export function foreignOf(lock: Lock): Foreign | null {
+  if (lock.kind === 'wanted') return lock.foreign;
+  return lock.kind === 'foreign' ? lock : null;
+}
+
+/** What LockedHint says, and what the hooks have been told. */
+export function countsAsLocked(lock: Lock): boolean {
+  return everLocked(lock) || foreignOf(lock)?.counts === true;
+}
+
+/** A request of the stage's runs may have reached the compositor. */
+export function mayHaveAsked(stage: Stage): boolean {
+  if (stage.kind === 'starting') return !stage.locker.witnessed;
+  return stage.kind !== 'deferring' && stage.kind !== 'waiting';
+}
+
 export function promptOf(stage: Stage): Prompt | null {
   if (stage.kind === 'unlocking') return stage.prompt;
   return stage.kind === 'prompt' ? stage : null;
+}
+
+/** Neither a witness nor our own code tells what it does. */
+export function isUnseen({ witnessed, locker }: LockerRun): boolean {
+  return !witnessed && locker !== 'builtin';
 }
 
 /** Without what only a candidate has. */

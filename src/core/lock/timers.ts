@@ -13,15 +13,16 @@ import {
   withCover,
 } from './covering.ts';
 import { lockerHung } from './failures.ts';
-import { attempt, begin } from './moves.ts';
+import { foreignTimers, leaveToOthers } from './foreign.ts';
+import { attempt, defer, finish, killRuns } from './moves.ts';
 import { onShieldEnded } from './news.ts';
 import {
   type Candidate,
   coverOf,
-  FOREIGN,
   isIn,
   type Lock,
   lockerOf,
+  mayHaveAsked,
   type Wanted,
   withStage,
 } from './state.ts';
@@ -34,18 +35,38 @@ const LEFTOVER_MS = 1000;
 /** Some lockers fade out first. */
 const UNLOCKING_MS = 1500;
 const UNLOCK_DUE_MS = 5000;
+/** For how long the compositor's report and our runs' own news may disagree. */
+const DISAGREEMENT_MS = 1000;
 
 /** `urgent`: sleep is near, and the shield must step in now. */
 export function lockTimers(lock: Lock, world: World, urgent: boolean): Timer[] {
-  if (lock.kind !== 'wanted') return [];
+  if (lock.kind !== 'wanted') return foreignTimers(lock, world);
   const timers = stageTimers(lock, world);
   const { settleMs } = world.traits;
   const shield = coverOf(lock.stage);
   if (shield?.state === 'raising') timers.push({ name: 'shield', key: shield.run, ms: SHIELD_MS });
   if (shield?.state === 'up') timers.push({ name: 'settle', key: shield.run, ms: settleMs });
   if (urgent && needsSleepCover(lock, world)) timers.push({ name: 'sleep-cover', key: '', ms: settleMs });
+  if (disagrees(lock, world))
+    timers.push({ name: 'report', key: `${world.reportedLocked}`, ms: DISAGREEMENT_MS });
   if (lock.unlockDue) timers.push({ name: 'unlock-due', key: '', ms: UNLOCK_DUE_MS });
   return timers;
+}
+
+/** A compositor that lets a newcomer take over tells the loser nothing, so only its report shows that. */
+function disagrees({ stage, claim }: Wanted, { traits, reportedLocked }: World): boolean {
+  if (reportedLocked) return stage.kind === 'asking' && claim === 'none';
+  const isUp = stage.kind === 'prompt' || (coverOf(stage)?.state ?? 'raising') !== 'raising';
+  return traits.reportsLock && isUp;
+}
+
+function onDisagreement(wanted: Wanted, turn: Turn): Lock {
+  if (turn.world.reportedLocked) return defer({ ...killRuns(wanted, turn), claim: 'none' });
+  // A script that has another program lock ends by itself.
+  const locker = lockerOf(wanted.stage);
+  const isBystander = isIn(wanted, 'prompt') && wanted.stage.source === 'exit' && locker?.witnessed;
+  if (locker && !isBystander) turn.kill(locker.run);
+  return finish(wanted, turn);
 }
 
 function needsSleepCover({ stage }: Wanted, world: World): boolean {
@@ -53,7 +74,9 @@ function needsSleepCover({ stage }: Wanted, world: World): boolean {
   const isUndrawn =
     stage.kind === 'prompt' ? ['blank', 'partial'].includes(stage.picture) : stage.kind === 'asking';
   // A locker that has asked is ended only where the shield can follow it.
-  return stage.kind === 'starting' || (isUndrawn && allowsHandOver(world));
+  return allowsHandOver(world)
+    ? stage.kind === 'starting' || isUndrawn
+    : !mayHaveAsked(stage) && stage.kind === 'starting';
 }
 
 function hasFailed({ exit }: Candidate): boolean {
@@ -63,6 +86,8 @@ function hasFailed({ exit }: Candidate): boolean {
 function stageTimers(wanted: Wanted, world: World): Timer[] {
   const { stage, attempts } = wanted;
   const hung = (key: string): Timer => ({ name: 'locker', key, ms: hungMs(attempts) });
+  // A locker that has asked is waited for where nothing could follow it.
+  const isReplaceable = world.active && allowsHandOver(world);
   const toAsk = (locker: Candidate): Timer =>
     hasFailed(locker)
       ? { name: 'locker', key: `${locker.run} failed`, ms: LEFTOVER_MS }
@@ -82,13 +107,15 @@ function stageTimers(wanted: Wanted, world: World): Timer[] {
         return [];
       return [stage.locker.request === 'none' ? toAsk(stage.locker) : hung(`${stage.locker.run} asked`)];
     case 'asking':
-      return world.active ? [hung(`${stage.locker.run} asked`)] : [];
+      return isReplaceable ? [hung(`${stage.locker.run} asked`)] : [];
     case 'prompt': {
       const { run } = stage.locker;
       const young: Timer[] = stage.young ? [{ name: 'young', key: run, ms: YOUNG_MS }] : [];
       if (stage.picture === 'drawn')
         return [{ name: 'settle', key: run, ms: world.traits.settleMs }, ...young];
-      return stage.picture !== 'shown' && world.active ? [hung(`${run} locked`), ...young] : young;
+      return stage.picture !== 'shown' && (isReplaceable || (world.active && stage.picture === 'partial'))
+        ? [hung(`${run} locked`), ...young]
+        : young;
     }
     case 'unlocking':
       if (!stage.prompt && !wanted.checkDue) return [];
@@ -111,6 +138,8 @@ export function onLockTimer(wanted: Wanted, name: TimerName, turn: Turn): Lock {
       return onShieldEnded(wanted, 'failed', 'The compositor did not answer the shield', turn);
     case 'settle':
       return onSettled(wanted, turn);
+    case 'report':
+      return onDisagreement(wanted, turn);
     case 'young':
       if (!isIn(wanted, 'prompt')) return wanted;
       return { ...withStage(wanted, { young: false }), attempts: recordLastingPrompt(wanted.attempts) };
@@ -139,5 +168,5 @@ function onSettled(wanted: Wanted, turn: Turn): Lock {
   if (isIn(wanted, 'covering')) return withCover(wanted, { state: 'settled' });
   if (isIn(wanted, 'prompt')) return withStage(wanted, { picture: 'shown' });
   if (isIn(wanted, 'shielded', 'greeter')) return withStage(wanted, { settled: true });
-  return turn.world.reportedLocked ? FOREIGN : begin(wanted.reason, turn);
+  return turn.world.reportedLocked ? leaveToOthers(wanted, turn) : attempt(wanted, turn);
 }

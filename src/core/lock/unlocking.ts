@@ -3,10 +3,12 @@ import type { Run } from '../events.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
 import { allowsHandOver, guardsSleep, type Turn } from '../turn.ts';
 import { nextBackend, recordMishap } from './attempts.ts';
+import { onForeignUnlock } from './foreign.ts';
 import { killRuns, raiseShield, replace } from './moves.ts';
 import { isIn, type Lock, type Prompt, type Wanted, type WantedIn, withStage } from './state.ts';
 
 export function requestUnlock(lock: Lock, turn: Turn): Lock {
+  if (lock.kind === 'foreign') return onForeignUnlock(lock, turn);
   if (lock.kind !== 'wanted' || isIn(lock, 'unlocking')) return lock;
   const refusal = unlockRefusal(lock, turn);
   if (refusal !== null) {
@@ -49,7 +51,7 @@ export function tryUnlock(wanted: Wanted, turn: Turn): Wanted | null {
   // An Unlock that was obeyed for a greeter's sake waits for that greeter's shield.
   if (stage.kind !== 'covering' || stage.cover.state === 'raising' || !turn.world.settings.allow_unlock)
     return null;
-  if (stage.locker) turn.emit({ type: 'kill', run: stage.locker.run });
+  if (stage.locker) turn.kill(stage.locker.run);
   return unlock(stage.cover.run, null);
 }
 

@@ -1,7 +1,7 @@
 // What a state of the lock machine means for everybody else.
 import type { Phase } from '../status.ts';
 import { mayRefuseAll, type World } from '../turn.ts';
-import { isIn, type Lock, type Wanted } from './state.ts';
+import { isIn, isUnseen, type Lock, type Wanted } from './state.ts';
 
 /** An unlock that is heard of now may be older than the last request, or than a shield that has locked since. */
 export function isInQuestion({ stage, checkDue }: Wanted): boolean {
@@ -16,6 +16,7 @@ export function isSecure(lock: Lock): boolean {
 
 /** Secure, drawn, and the compositor has had time to show it. Nothing need be drawn in the background. */
 export function isShown(lock: Lock, world: World): boolean {
+  if (world.traits.reportsLock && !world.reportedLocked) return false;
   if (isIn(lock, 'shielded', 'greeter')) return lock.stage.settled;
   if (!isIn(lock, 'prompt')) return isSecure(lock);
   const { picture } = lock.stage;
@@ -23,7 +24,9 @@ export function isShown(lock: Lock, world: World): boolean {
 }
 
 export function coversSleep(lock: Lock): boolean {
-  return isIn(lock, 'covering') && lock.stage.cover.forSleep && lock.stage.cover.state === 'settled';
+  return (
+    isIn(lock, 'covering') && lock.stage.cover.forSleep && !['raising', 'up'].includes(lock.stage.cover.state)
+  );
 }
 
 /** The session is not being shown, and waiting would not get it locked or checked. */
@@ -31,6 +34,14 @@ export function isOffScreen(lock: Lock, world: World): boolean {
   if (!mayRefuseAll(world)) return false;
   if (isIn(lock, 'prompt')) return lock.checkDue && lock.stage.source !== 'witness';
   return isIn(lock, 'waiting') && lock.stage.refused;
+}
+
+/** A request of ours that may have to take over a lock is on its way. */
+export function needsTakeover(lock: Lock): boolean {
+  if (isIn(lock, 'covering')) return ['raising', 'leaving'].includes(lock.stage.cover.state);
+  // Nothing tells when a locker without a witness has asked, so it is given until its first seconds are over.
+  if (isIn(lock, 'prompt')) return lock.stage.young && isUnseen(lock.stage.locker);
+  return isIn(lock, 'starting', 'asking', 'raising');
 }
 
 export function phaseOf(lock: Lock): Phase {

@@ -98,8 +98,9 @@ describe('without a witness', () => {
 });
 
 describe('where no locker can follow the shield', () => {
+  const WITHOUT_SOCKET = { ...TRAITS.hyprland, takeover: 'when-enabled' } as const;
   const hyprland = (traits = {}) =>
-    new Core({ on_unlock: 'x' }, { traits: { ...TRAITS.hyprland, ...traits } });
+    new Core({ on_unlock: 'x' }, { traits: { ...WITHOUT_SOCKET, ...traits } });
   const report = (locked: boolean) => ({ type: 'reported', locked }) as const;
 
   test('there is no cover, and every locker is tried before the shield, which then stays', () => {
@@ -135,7 +136,7 @@ describe('where no locker can follow the shield', () => {
       { type: 'ended', run: 1, ending: 'keeper-lost', detail: '' },
     ];
     const runs = [{ run: 1, program: 'shield', label: '', witnessed: false, news }];
-    const core = new Core({}, { traits: TRAITS.hyprland, backends: ['gdm'], reportedLocked: true });
+    const core = new Core({}, { traits: WITHOUT_SOCKET, backends: ['gdm'], reportedLocked: true });
     core.send({ type: 'started', memo: null, runs }, { type: 'unlock' }, report(false));
     expect([core.phase, core.starts, core.orders]).toEqual(['unlocked', [], ['unlock 1']]);
   });

@@ -15,7 +15,11 @@ test('on Hyprland, a locker takes the place of a missing manager before any shie
 });
 
 test('with no locker to take its place, a key on the shield asks the manager again', () => {
-  const core = withGdm({ traits: TRAITS.hyprland, backends: ['gdm'], obstacles: { gdm: 'gone' } }).lock();
+  const core = withGdm({
+    traits: { ...TRAITS.hyprland, takeover: 'when-enabled' },
+    backends: ['gdm'],
+    obstacles: { gdm: 'gone' },
+  }).lock();
   const run = core.state.lastRun;
   core.send({ type: 'greeter-answered', run, failure: 'gone' }, { type: 'poked', run });
   expect(count(core, 'show-greeter')).toBe(2);

@@ -116,11 +116,29 @@ test('after an unconfirmed sleep the owner is told once the desktop is back', ()
   expect([core.end('unlocked').phase, core.of('notify').length]).toEqual(['unlocked', 1]);
 });
 
-test('a refusal right after a run of ours is tried again, where the compositor may be pending', () => {
-  const refusedAfterCrash = (core: Core) => core.request().hear('asked').end('crashed').end('refused');
-  expect(refusedAfterCrash(new Core()).phase).toBe('foreign');
-  const core = refusedAfterCrash(new Core({}, { traits: TRAITS.niri }));
-  expect(core.pass('retry').confirm().phase).toBe('locked');
+test.for([
+  ['sway', 250],
+  ['niri', 1500],
+] as const)('on %s, refusals right after a run of ours are tried again for %i ms', ([name, ms]) => {
+  const core = new Core({}, { traits: TRAITS[name] }).request().hear('asked').end('crashed');
+  let waitedMs = 0;
+  while (core.end('refused').phase !== 'foreign') {
+    waitedMs += core.timerMs('retry');
+    core.pass('retry');
+  }
+  expect(waitedMs).toBe(ms);
+});
+
+test('while the desktop shows, what cannot be started is tried again at least once a second', () => {
+  const pauses = (core: Core) =>
+    Array.from({ length: 20 }, () => {
+      while (core.timerMs('retry') === undefined) core.end('keeper-lost');
+      const ms = core.timerMs('retry');
+      core.pass('retry');
+      return ms;
+    });
+  expect(Math.max(...pauses(new Core().request()))).toBeLessThan(1000);
+  expect(Math.max(...pauses(new Core().lock()))).toBe(30_000);
 });
 
 test('a permitted Unlock goes to the witness when the locker ignores its signal', () => {
@@ -129,6 +147,7 @@ test('a permitted Unlock goes to the witness when the locker ignores its signal'
 });
 
 test('the shield never sends the owner to the terminal that is locked', () => {
-  const keys = (vt: number) => shieldText('retries', null, { id: '2', vt }).join(' ').match(/F\d/g);
+  const keys = (vt: number) =>
+    shieldText({ key: 'retries', mayLeave: true, failure: null }, { id: '2', vt }).join(' ').match(/F\d/g);
   expect([keys(1), keys(6), keys(0)]).toEqual([['F6', 'F1'], ['F3', 'F6'], ['F6']]);
 });

@@ -1,0 +1,37 @@
+// Reads and sets Hyprland's options over its control socket.
+import { join } from 'node:path';
+import { runtimeDir } from '../../paths.ts';
+import { printable } from '../../text.ts';
+import { askSocket } from './ask-socket.ts';
+
+export type OptionValue = boolean | number;
+
+export function hyprlandSocket(env: NodeJS.ProcessEnv): string {
+  return join(runtimeDir(env), 'hypr', env.HYPRLAND_INSTANCE_SIGNATURE ?? '', '.socket.sock');
+}
+
+export function askHyprland(socket: string, request: string): Promise<string> {
+  return askSocket(socket, request);
+}
+
+/** A switch is a number under the old config, and a boolean under the Lua one. */
+export async function readOption(socket: string, name: string): Promise<OptionValue> {
+  const reply = await askHyprland(socket, `j/getoption ${name}`);
+  const value = /"(?:int|bool)":\s*(-?\d+|true|false)/.exec(reply)?.[1];
+  if (value === undefined) throw new Error(`it answered "${printable(reply)}" when asked for ${name}`);
+  return JSON.parse(value) as OptionValue;
+}
+
+/** `name` is SECTION:KEY. Each form of the config rejects the other's request. A reload undoes it. */
+export async function setOption(socket: string, name: string, value: OptionValue): Promise<void> {
+  const [section, key] = name.split(':');
+  const replies: string[] = [];
+  for (const request of [
+    `/eval hl.config({ ${section} = { ${key} = ${value} } })`,
+    `/keyword ${name} ${Number(value)}`,
+  ]) {
+    replies.push(await askHyprland(socket, request));
+    if (replies.at(-1) === 'ok') return;
+  }
+  throw new Error(`it answered "${printable(replies.join('; '))}" when told to set ${name}`);
+}

@@ -1,0 +1,78 @@
+// Has Hyprland let one locker take over its lock, and puts the user's options back afterwards.
+// The user's values are noted in a file first, so that whoever comes after a crash can put them back.
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { type OptionValue, readOption, setOption } from './hyprland.ts';
+
+type Values = Record<string, OptionValue>;
+
+/** In this order, since Hyprland draws the windows for each new lock until that delay has passed. */
+const FOR_TAKEOVER: Values = { 'misc:lockdead_screen_delay': 0, 'misc:allow_session_lock_restore': true };
+
+const isSame = (one: OptionValue, other: OptionValue): boolean => Number(one) === Number(other);
+
+/** Rejects if the socket cannot be used. Changes nothing. */
+export function checkTakeover(socket: string): Promise<unknown> {
+  return Promise.all(Object.keys(FOR_TAKEOVER).map((name) => readOption(socket, name)));
+}
+
+/** Each call waits for those before it, and rejects if the socket cannot be used. */
+export class Takeover {
+  /** For when the runtime folder is full. */
+  private unwritten: Values = {};
+  private last: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly socket: string,
+    readonly noteFile: string,
+  ) {}
+
+  allow(): Promise<void> {
+    return this.inTurn(async () => {
+      for (const [name, wanted] of Object.entries(FOR_TAKEOVER)) {
+        const present = await readOption(this.socket, name);
+        if (isSame(present, wanted)) continue;
+        this.note({ ...this.noted(), [name]: present });
+        await setOption(this.socket, name, wanted);
+      }
+    });
+  }
+
+  end(): Promise<void> {
+    return this.inTurn(async () => {
+      const noted = this.noted();
+      for (const [name, ours] of Object.entries(FOR_TAKEOVER).reverse()) {
+        const users = noted[name];
+        // A reload may have brought a newer value of the user's.
+        if (users !== undefined && isSame(await readOption(this.socket, name), ours))
+          await setOption(this.socket, name, users);
+      }
+      this.unwritten = {};
+      rmSync(this.noteFile, { force: true });
+    });
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.last.then(work);
+    this.last = done.catch(() => {});
+    return done;
+  }
+
+  private noted(): Values {
+    try {
+      const entries = Object.entries(JSON.parse(readFileSync(this.noteFile, 'utf8')) as Values);
+      const sound = entries.filter(([, value]) => typeof value === 'boolean' || Number.isSafeInteger(value));
+      return { ...Object.fromEntries(sound), ...this.unwritten };
+    } catch {
+      return this.unwritten;
+    }
+  }
+
+  private note(values: Values): void {
+    try {
+      writeFileSync(this.noteFile, JSON.stringify(values), { mode: 0o600 });
+      this.unwritten = {};
+    } catch {
+      this.unwritten = values;
+    }
+  }
+}

@@ -1,0 +1,48 @@
+// Connects the takeover of a gated lock to the core.
+import { join } from 'node:path';
+import { hyprlandSocket } from '../adapters/compositor/hyprland.ts';
+import { checkTakeover, Takeover } from '../adapters/compositor/takeover.ts';
+import type { Event } from '../core/events.ts';
+import type { Traits } from '../core/traits.ts';
+import { log } from '../log.ts';
+import { packageRoot } from '../paths.ts';
+import { messageOf } from '../text.ts';
+
+/** Nothing here rejects: the core is told whether it worked. */
+export interface TakeoverGate {
+  /** For the keeper. Null where the compositor needs no telling. */
+  commands: { allow: string[]; end: string[] } | null;
+  check(): Promise<void>;
+  allow(): Promise<void>;
+  /** Puts the user's options back, also those that an earlier daemon or the keeper changed. */
+  end(): Promise<void>;
+}
+
+const nothing = (): Promise<void> => Promise.resolve();
+
+export function takeoverGate(
+  traits: Traits,
+  env: NodeJS.ProcessEnv,
+  noteFile: string,
+  dispatch: (event: Event) => void,
+): TakeoverGate {
+  if (traits.takeover === 'always') return { commands: null, check: nothing, allow: nothing, end: nothing };
+  const takeover = new Takeover(hyprlandSocket(env), noteFile);
+  const program = join(packageRoot(), 'dist', 'takeover.cjs');
+  const command = (verb: string): string[] => [process.execPath, program, verb, takeover.socket, noteFile];
+  let worked = true;
+  const answer = async (work: Promise<unknown>): Promise<void> => {
+    const trouble = await work.then(() => null, messageOf);
+    if (trouble !== null && worked)
+      log.warn(`Cannot use Hyprland's socket, so a locker that fails may have no successor: ${trouble}`);
+    worked = trouble === null;
+    dispatch({ type: 'takeover-answered', works: worked });
+  };
+  return {
+    commands: { allow: command('allow'), end: command('end') },
+    check: () => answer(checkTakeover(takeover.socket)),
+    allow: () => answer(takeover.allow()),
+    end: () =>
+      takeover.end().catch((error) => log.warn(`Cannot put Hyprland's options back: ${messageOf(error)}`)),
+  };
+}
