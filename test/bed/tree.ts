@@ -16,6 +16,9 @@ const PACKAGES = [
 ].flatMap((line) => line.split(' '));
 const BACKPORTS = ['hyprlock', 'hypridle'];
 
+/** Debian testing drops Wayfire at times. apt takes a pattern that matches nothing, and Wayfire's tests then fail. */
+const mayBeMissing = (name: string) => SUITE !== STABLE && /wayfire|wf-config/.test(name);
+
 export const APT_INSTALL = 'DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends';
 
 /** The host's own Debian mirror. Elsewhere there is none, and mmdebstrap picks its default. */
@@ -67,7 +70,7 @@ export function baseTree(): Promise<string> {
       await onHost([
         'mmdebstrap',
         '--variant=minbase',
-        `--include=${PACKAGES.join(',')}`,
+        ...PACKAGES.map((name) => `--include=${mayBeMissing(name) ? `?exact-name(${name})` : name}`),
         '--dpkgopt=force-unsafe-io',
         ...(await hostAptOptions()).map((option) => `--aptopt=${option}`),
         SUITE,

@@ -146,9 +146,12 @@ export function onForeignTimer(lock: Foreign | typeof UNLOCKED, turn: Turn): Loc
 }
 
 /** Its holder is dead, and no news of an unlock has come. */
-function repair({ reason, counts }: Foreign, turn: Turn): Lock {
+function repair({ reason, counts, holder }: Foreign, turn: Turn): Lock {
   turn.fail('The program that held the screen has ended without unlocking');
   const fresh = newWanted(reason, turn.world);
   const attempts = { ...fresh.attempts, isReplacement: true };
-  return attempt({ ...fresh, attempts, everLocked: counts, claim: 'sure' }, turn);
+  return attempt(
+    { ...fresh, attempts, everLocked: counts, claim: holder === 'dead' ? 'sure' : 'unsure' },
+    turn,
+  );
 }

@@ -121,7 +121,7 @@ function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
   if (isIn(wanted, 'covering')) return replace(wanted, turn);
   const { traits, reportedLocked } = turn.world;
   // Hyprland up to 0.52 refuses a locker that has not drawn in time.
-  if (!traits.reportsLock || reportedLocked || wanted.claim !== 'sure') return onRefused(wanted, turn);
+  if (!traits.reportsLock || reportedLocked || wanted.claim === 'none') return onRefused(wanted, turn);
   turn.fail(`The compositor gave up waiting for ${locker.label}`);
   return lockerFailed(wanted, locker, 'never-asked', turn);
 }
