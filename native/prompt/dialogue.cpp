@@ -165,6 +165,8 @@ void Dialogue::advance() {
     queued_.wipe();
     opening_.wipe();
     if (isAsking()) leaveQuestion();
+    // Such as the minutes that faillock has left, which are no longer true.
+    if (stage_ == Stage::resting) messages_.clear();
   }
 }
 

@@ -10,6 +10,7 @@
 //   exit 2         the compositor refused the lock, and nothing else
 //   exit 1         any other failure, with a line on stderr
 #include <algorithm>
+#include <cstdlib>
 #include <string_view>
 #include <utility>
 
@@ -39,7 +40,10 @@ int main(int argc, char** argv) {
   if (readyFd < 0)
     fail("usage", "screenlock-prompt READY_FD PAM_SERVICE NOTICE [RECOVERY_LINE]... (READY_FD must be open)");
 
-  Dialogue dialogue(argv[2]);
+  // It would log every key.
+  unsetenv("WAYLAND_DEBUG");
+  // Static, so that every exit wipes what was typed.
+  static Dialogue dialogue(argv[2]);
   Keyboards keyboards(dialogue);
   Page page(argv[3], {argv + 4, argv + argc});
   SessionLock lock(page, [&] { return keyboards.add(); });

@@ -6,8 +6,8 @@ import { CHECKOUT } from '../../bed/host.ts';
 import type { Image } from '../../bed/screen.ts';
 import { waitFor } from '../../bed/wait.ts';
 
-const GLYPH = { width: 5, height: 9 };
-const CELL = { width: 6, height: 13 };
+export const GLYPH = { width: 5, height: 9 };
+export const CELL = { width: 6, height: 13 };
 const GLYPHS_PER_STRIP = 16;
 const LARGEST_DOT = 12;
 
@@ -19,7 +19,7 @@ export interface ShieldText {
   lineHeight: number;
 }
 
-function range(length: number): number[] {
+export function range(length: number): number[] {
   return Array.from({ length }, (_, index) => index);
 }
 
@@ -41,7 +41,7 @@ function loadFont(): Map<string, string> {
   );
 }
 
-const FONT = loadFont();
+export const FONT = loadFont();
 
 function isInk({ width, height, rgb }: Image, x: number, y: number): boolean {
   return x < width && y < height && rgb.readUInt8(3 * (Math.floor(y) * width + Math.floor(x))) > 128;

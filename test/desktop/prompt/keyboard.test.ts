@@ -1,0 +1,113 @@
+// Typing at the built-in prompt, with real layouts.
+import type { Desktop } from '../../bed/desktop.ts';
+import { delay, expect, test } from '../../bed/fixture.ts';
+import { PASSWORD } from '../../bed/machine.ts';
+import { ESCAPE, Keyboard, MODIFIER } from '../support/keyboard.ts';
+import { setStack, startPrompt, UNIX, waitForOpening } from '../support/prompt.ts';
+import { readPrompt, waitForPromptText } from '../support/prompt-reader.ts';
+
+const LIMIT = 511;
+/** Longer than the compositor's delay before a key repeats. */
+const REPEAT_MS = 500;
+
+/** Gives PAM a stack that rejects everything, and gives a function that submits and tells what PAM got. */
+async function eavesdrop(desktop: Desktop, keyboard: Keyboard): Promise<() => Promise<string>> {
+  await desktop.write('/run/bed/note', '#!/bin/sh\ntr -d "\\0" >/run/bed/got\nexit 1\n', '755');
+  await setStack(desktop, ['auth required pam_exec.so quiet expose_authtok /run/bed/note']);
+  return async () => {
+    await waitForPromptText(desktop, 'Typing is hidden');
+    await keyboard.type('\n');
+    await waitForPromptText(desktop, 'Cannot check');
+    return desktop.read('/run/bed/got');
+  };
+}
+
+test('the editing keys work, and input past the limit is refused whole', async ({ start }) => {
+  const desktop = await start({ compositorConfig: 'input * repeat_delay 200\ninput * repeat_rate 50' });
+  const keyboard = await Keyboard.plugIn(desktop);
+  const submit = await eavesdrop(desktop, keyboard);
+  await startPrompt(desktop);
+
+  await keyboard.type(`gone${ESCAPE}\babc\bd`);
+  await keyboard.type('e', MODIFIER.shift);
+  await keyboard.type('l', MODIFIER.logo);
+  await keyboard.type('c1', MODIFIER.control);
+  expect(await submit()).toBe('abdE');
+  await keyboard.type('gone');
+  await keyboard.type('u', MODIFIER.control);
+  await keyboard.type('a b');
+  expect(await submit()).toBe('a b');
+
+  await keyboard.type('abcdefgh');
+  await waitForPromptText(desktop, 'Typing is hidden');
+  await keyboard.hold('\b');
+  await waitForPromptText(desktop, 'locked Password');
+  await keyboard.release('\b');
+  await keyboard.hold('a');
+  await delay(REPEAT_MS);
+  await keyboard.release('a');
+  expect(await submit()).toBe('a');
+
+  await keyboard.type('x'.repeat(LIMIT));
+  expect(await submit()).toBe('x'.repeat(LIMIT));
+  await desktop.root('rm /run/bed/got');
+  await keyboard.type('y'.repeat(LIMIT + 5));
+  await waitForPromptText(desktop, `Longer than ${LIMIT} bytes`);
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'too long, and was not tried');
+  expect(await desktop.read('/run/bed/got')).toBe('');
+  await keyboard.type('z');
+  expect(await submit()).toBe('z');
+});
+
+test('it follows the layout and Caps Lock, and composes letters beyond ASCII', async ({ start }) => {
+  const desktop = await start({ disposable: true });
+  // The key beside the 1 composes, in the first layout.
+  await desktop.write('.config/xkb/symbols/bed', 'xkb_symbols { key <TLDE> { [ Multi_key ] }; };');
+  const keyboard = await Keyboard.plugIn(desktop, 'us+bed+de:2+ru:3');
+  const submit = await eavesdrop(desktop, keyboard);
+  const prompt = await startPrompt(desktop, '', { env: { LANG: 'xx_YY' } });
+  await waitForPromptText(desktop, 'Keyboard: English (US)');
+
+  await keyboard.set({ capsLock: true });
+  await waitForPromptText(desktop, 'Caps Lock is on');
+  await keyboard.type('y');
+  await keyboard.set({});
+  await keyboard.type('`ss');
+  await keyboard.set({ layout: 1 });
+  expect((await waitForPromptText(desktop, 'Keyboard: German')).text).not.toContain('Caps Lock');
+  // Two dead keys, a letter of two bytes that is erased, and a dead key that is taken back.
+  await keyboard.type("y=e`a'\b=\bo");
+  await keyboard.type('e', MODIFIER.altGr);
+  expect(await submit()).toBe('Yßzéâo€');
+
+  await setStack(desktop, [UNIX]);
+  await desktop.root("echo 'tester:даö' | chpasswd");
+  await keyboard.set({ layout: 2 });
+  await waitForPromptText(desktop, 'Keyboard: Russian');
+  await keyboard.type('gone');
+  await keyboard.type('u', MODIFIER.control);
+  await keyboard.type('lf');
+  await keyboard.set({ layout: 1 });
+  await keyboard.type(';\n');
+  await waitForOpening(desktop, prompt);
+});
+
+test('keyboards of several seats come and go, each with its own layout', async ({ start }) => {
+  const desktop = await start({ compositorConfig: 'seat seat0 fallback true\nseat other fallback false' });
+  await setStack(desktop, [UNIX]);
+  const prompt = await startPrompt(desktop);
+  const german = await Keyboard.plugIn(desktop, 'de');
+  await german.set({ capsLock: true });
+  await waitForPromptText(desktop, /Caps Lock is on Keyboard: German/);
+  await german.hold('\b');
+  await german.unplug();
+  await readPrompt(desktop, ({ text }) => text === 'This session is locked Password');
+
+  const french = await Keyboard.plugIn(desktop, 'fr', 'other');
+  const english = await Keyboard.plugIn(desktop, 'us');
+  await french.type(PASSWORD.slice(0, 3));
+  await waitForPromptText(desktop, 'Typing is hidden Keyboard: French');
+  await english.type(`${PASSWORD.slice(3)}\n`);
+  await waitForOpening(desktop, prompt);
+});
