@@ -145,8 +145,10 @@ export function onCoverRefused(wanted: WantedIn<'covering'>, turn: Turn): Lock {
   const attempts = doubtRefusal(wanted.attempts);
   if (attempts) return withoutCover({ ...wanted, attempts }, locker, turn);
   // A foreign lock is not checked later, so the refusal must be newer than the last request.
-  if (wanted.checkDue && locker.exit && !turn.world.reportedLocked)
+  if (wanted.checkDue && locker.exit) {
+    if (turn.world.reportedLocked) return defer(wanted);
     return cover({ ...wanted, stage: { kind: 'starting', locker } }, false, turn);
+  }
   return bypassed(wanted, locker, turn);
 }
 

@@ -1,0 +1,101 @@
+// Locks that others hold.
+import { describe, expect, test } from 'vitest';
+import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
+import type { Holder } from '../../../src/core/events.ts';
+import { Core } from './drive.ts';
+
+const HOOKS = { on_lock: 'x', on_unlock: 'y' };
+const LOCKER: Holder = { name: 'swaylock', kind: 'locker', tellsExit: true };
+const SHELL: Holder = { name: 'qs', kind: 'shell', tellsExit: true };
+
+const found = (core: Core, holder: Holder | null) =>
+  core.send({ type: 'holder-found', search: core.wants.holderSearch, holder });
+const lost = (core: Core, how) => core.send({ type: 'holder-lost', search: core.wants.holderSearch, how });
+const refusedBy = (holder: Holder | null) => found(new Core(HOOKS).request().end('refused'), holder);
+const outside = (core: Core) => [core.phase, core.wants.lockedHint, core.commands];
+
+describe('where nothing reports the lock', () => {
+  test('a locker whose exit will be seen counts as a lock, once, through further requests', () => {
+    const core = refusedBy(LOCKER).request();
+    expect(core.wants.lockedHint).toBe(true);
+    expect(outside(core.end('refused'))).toEqual(['foreign', true, ['on_lock']]);
+    expect(outside(lost(core, 'success'))).toEqual(['unlocked', false, ['on_lock', 'on_unlock']]);
+  });
+
+  test('its crash brings a prompt of ours, for the same lock', () => {
+    const core = lost(refusedBy(LOCKER), 'failure').pass('report');
+    expect(core.of('start-locker').at(-1).reason).toBe('recovered');
+    expect(outside(core.confirm())).toEqual(['locked', true, ['on_lock']]);
+  });
+
+  test.for([
+    ['a locker on an old kernel', { ...LOCKER, tellsExit: false }, 'unknown'],
+    ['a silent shell', SHELL, 'failure'],
+  ] as const)('nothing is claimed for %s', ([, holder, how]) => {
+    const core = lost(refusedBy(holder), how);
+    expect([...outside(core), core.wants.timers]).toEqual(['foreign', false, [], []]);
+    expect(core.request().confirm().phase).toBe('locked');
+  });
+
+  test("a shell's own hint counts, but never answers a request", () => {
+    const hinted = () => found(new Core(HOOKS).send({ type: 'hinted', locked: true }), SHELL);
+    expect(outside(hinted())).toEqual(['foreign', true, ['on_lock']]);
+    expect(hinted().request().starts).toEqual(['swaylock']);
+    expect(lost(hinted(), 'success').pass('report').starts).toEqual(['swaylock']);
+    for (const end of [{ type: 'hinted', locked: false }, { type: 'unlock' }] as const)
+      expect(outside(hinted().send(end))).toEqual(['unlocked', false, ['on_lock', 'on_unlock']]);
+  });
+
+  test('Unlock does not end the lock of a plain locker', () => {
+    expect(refusedBy(LOCKER).send({ type: 'unlock' }).phase).toBe('foreign');
+  });
+
+  test('a broken first locker does not keep us asking for ever', () => {
+    const core = new Core({}, { traits: TRAITS.niri }).request().exit('failed').exit('failed');
+    expect(core.end('refused').phase).toBe('foreign');
+  });
+});
+
+describe('on Hyprland', () => {
+  const report = (locked: boolean) => ({ type: 'reported', locked }) as const;
+  const heldBy = (holder: Holder | null, settings = {}) =>
+    found(new Core({ ...HOOKS, ...settings }, { traits: TRAITS.hyprland }).send(report(true)), holder);
+
+  test('a request leaves a living holder alone', () => {
+    const core = heldBy(LOCKER).request().pass('settle');
+    expect([...outside(core), core.starts]).toEqual(['foreign', true, ['on_lock'], []]);
+  });
+
+  test("a holder's end is an unlock only if the compositor says so", () => {
+    expect(lost(heldBy(LOCKER), 'success').pass('report').hear('held').of('allow-takeover')).toHaveLength(1);
+    const opened = lost(heldBy(LOCKER), 'failure').send(report(false));
+    expect([...outside(opened), opened.wants.timers]).toEqual([
+      'unlocked',
+      false,
+      ['on_lock', 'on_unlock'],
+      [],
+    ]);
+  });
+
+  test('a request takes over from an unknown holder with a locker, and never with the shield', () => {
+    const core = heldBy(null, { cover_delay_ms: 0 }).request().pass('cover');
+    for (let tries = 0; tries < 4; tries++) core.exit('failed');
+    expect([core.pass('settle').phase, core.starts]).toEqual([
+      'foreign',
+      ['swaylock', 'swaylock', 'gtklock', 'gtklock'],
+    ]);
+  });
+
+  test('input makes us look at a shell again', () => {
+    expect(heldBy(SHELL).input().of('look-at-holder')).toHaveLength(1);
+    expect(heldBy(LOCKER).input().of('look-at-holder')).toHaveLength(0);
+  });
+
+  test('a new daemon repairs a lock whose holder has gone meanwhile', () => {
+    const { memo } = heldBy(LOCKER).wants;
+    const core = new Core(HOOKS, { traits: TRAITS.hyprland, reportedLocked: true });
+    core.effects = [];
+    found(core.send({ type: 'started', memo, runs: [] }), null).pass('report');
+    expect([core.starts, core.commands]).toEqual([['swaylock'], []]);
+  });
+});
