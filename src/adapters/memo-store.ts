@@ -1,13 +1,24 @@
 // What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
-// process, so that a new login starts clean.
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+// process, so that a new login starts clean. Only a lock passes from one compositor of a login to the next.
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import type { Memo, Program, Run } from '../core/events.ts';
+import type { Session } from '../core/session-choice.ts';
 import { isBackend } from '../core/settings.ts';
+import { inheritedMemo, isLockedIn, lockedPredecessor } from '../core/succession.ts';
 import { log } from '../log.ts';
-import { NAME, runtimeDir } from '../paths.ts';
+import { stateFolder } from '../paths.ts';
 import { messageOf } from '../text.ts';
-import { isAlive, type ProcessId } from './processes.ts';
+import {
+  endedCompositors,
+  loginOf,
+  type Mark,
+  markOf,
+  removeEndedCompositors,
+  setLogin,
+  setMark,
+  stateFile,
+} from './lock-marks.ts';
+import type { ProcessId } from './processes.ts';
 import { type Holds, parseHolds } from './stored-holds.ts';
 
 /** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
@@ -34,61 +45,109 @@ export const ASSUME_LOCKED: Memo = {
   dark: false,
 };
 
+/** For when only the mark tells. Few locks wait long for their confirmation. */
+const LOCK_OF_MARK: Record<Mark, Memo['lock']> = {
+  locked: ASSUME_LOCKED.lock && { ...ASSUME_LOCKED.lock, covered: true },
+  open: null,
+};
+
 export function parseStored(text: string): Stored {
   const { memo, processes, since, holds } = JSON.parse(text) as Stored;
-  const { lock, resumes, dark } = memo;
+  const { lock, foreign, resumes } = memo;
   const isSound =
     (lock === null ||
       (Number.isSafeInteger(lock.run) &&
         typeof lock.reason === 'string' &&
         (lock.givenUp ?? []).every(isBackend) &&
         (lock.pinned === null || isBackend(lock.pinned)))) &&
+    (!foreign || typeof foreign.reason === 'string') &&
     resumes.every(({ name, command }) => typeof name === 'string' && typeof command === 'string') &&
     processes.every(({ run, pid, start }) => [run, pid, start].every(Number.isSafeInteger)) &&
     !Number.isNaN(new Date(since).getTime());
   if (!isSound) throw new Error('it has the wrong form');
-  return { memo: { lock, resumes, dark }, processes, since, ...(holds && { holds: parseHolds(holds) }) };
+  return { memo, processes, since, ...(holds && { holds: parseHolds(holds) }) };
+}
+
+/** Null if there is no such file. */
+function readStored(file: string): Stored | null {
+  try {
+    return parseStored(readFileSync(file, 'utf8'));
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return null;
+    log.warn(`Cannot read ${file} (${messageOf(error)}); assuming that the screen was locked`);
+    return storedFrom(ASSUME_LOCKED);
+  }
+}
+
+function storedFrom(memo: Memo): Stored {
+  return { memo, processes: [], since: Date.now() };
 }
 
 export class MemoStore {
   readonly keeperSocket: string;
   /** For the files that lockers are started with. */
   readonly launchFolder: string;
-  private readonly folder = join(runtimeDir(), NAME);
   private readonly file: string;
   /** As JSON. The holds are kept apart, so that a step towards a lock never has to encode them. */
   private readonly wanted = { state: '', holds: '{}' };
   private isWritten = false;
   private failing = false;
 
-  constructor({ pid, start }: ProcessId) {
-    this.file = join(this.folder, `${pid}-${start}.json`);
-    this.keeperSocket = join(this.folder, `${pid}-${start}.sock`);
-    this.launchFolder = join(this.folder, `${pid}-${start}.launch`);
-    this.attempt(() => {
-      mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-      this.removeEarlierLogins();
-    });
+  constructor(private readonly compositor: ProcessId) {
+    this.file = stateFile(compositor, 'json');
+    this.keeperSocket = stateFile(compositor, 'sock');
+    this.launchFolder = stateFile(compositor, 'launch');
+    this.attempt(() => mkdirSync(stateFolder(), { recursive: true, mode: 0o700 }));
+  }
+
+  /** Enters the compositor as one of this session's. Null on a first start with no lock to inherit. */
+  open(session: Pick<Session, 'id' | 'created'>): Stored | null {
+    const login = loginOf(session);
+    this.attempt(() => setLogin(this.compositor, login));
+    return this.read() ?? this.attempt(() => this.inherit(login)) ?? null;
   }
 
   /** Null on the first start under this compositor. */
   read(): Stored | null {
-    try {
-      return parseStored(readFileSync(this.file, 'utf8'));
-    } catch (error) {
-      if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return null;
-      log.warn(`Cannot read ${this.file} (${messageOf(error)}); assuming that the screen was locked`);
-      return { memo: ASSUME_LOCKED, processes: [], since: Date.now() };
-    }
+    const mark = markOf(this.compositor);
+    return readStored(this.file) ?? (mark && storedFrom({ ...ASSUME_LOCKED, lock: LOCK_OF_MARK[mark] }));
   }
 
   write(stored: Omit<Stored, 'holds'>): void {
+    if (isLockedIn(stored.memo)) this.attempt(() => setMark(this.compositor, 'locked'));
     this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
+  }
+
+  /** For when no keeper tells of any run: one that is dead by now may have locked while no daemon ran. */
+  withMark(memo: Memo | null): Memo | null {
+    const isOutdated = memo && !isLockedIn(memo) && markOf(this.compositor) === 'locked';
+    return isOutdated ? { ...memo, lock: LOCK_OF_MARK.locked } : memo;
+  }
+
+  isMarkedOpen(): boolean {
+    return markOf(this.compositor) === 'open';
+  }
+
+  /** Until now, a later compositor might have needed what the earlier ones left. */
+  markOpen(): void {
+    this.attempt(() => setMark(this.compositor, 'open'));
+    this.attempt(removeEndedCompositors);
   }
 
   /** They reach the file once `write` has been called. */
   writeHolds(holds: Holds): void {
     this.update('holds', JSON.stringify(holds));
+  }
+
+  private inherit(login: string): Stored | null {
+    const predecessor = lockedPredecessor(endedCompositors(), login, this.compositor.start);
+    if (!predecessor) return null;
+    log.warn('The last compositor of this session ended while it was locked; locking this one');
+    const last = readStored(stateFile(predecessor, 'json'));
+    return {
+      ...storedFrom(inheritedMemo(last?.memo ?? null)),
+      ...(last?.memo.lock && { since: last.since }),
+    };
   }
 
   private update(part: 'state' | 'holds', text: string): void {
@@ -101,9 +160,9 @@ export class MemoStore {
       try {
         this.replaceFile(holds === '{}' ? state : `${state.slice(0, -1)},"holds":${holds}}`);
         this.isWritten = true;
+        this.failing = false;
       } catch (error) {
-        // A nearly full folder may still have room for what the lock needs.
-        this.replaceFile(state);
+        this.overwriteFile(state);
         throw error;
       }
     });
@@ -114,22 +173,24 @@ export class MemoStore {
     renameSync(`${this.file}.new`, this.file);
   }
 
-  private removeEarlierLogins(): void {
-    for (const name of readdirSync(this.folder)) {
-      const [, pid, start] = /^([1-9]\d*)-(\d+)\./.exec(name) ?? [];
-      if (!pid || isAlive({ pid: Number(pid), start: Number(start) })) continue;
-      rmSync(join(this.folder, name), { recursive: true, force: true });
+  /** In a full folder the file still has its own room. If even that fails, no file is better than a stale one. */
+  private overwriteFile(text: string): void {
+    try {
+      const padding = ' '.repeat(Math.max(statSync(this.file).size - Buffer.byteLength(text), 0));
+      writeFileSync(this.file, text + padding, { flag: 'r+' });
+    } catch {
+      rmSync(this.file, { force: true });
     }
   }
 
   /** A full runtime folder must not stop the lock. */
-  private attempt(work: () => void): void {
+  private attempt<T>(work: () => T): T | undefined {
     try {
-      work();
-      this.failing = false;
+      return work();
     } catch (error) {
       if (!this.failing) log.warn(`Cannot keep the state for a later daemon: ${messageOf(error)}`);
       this.failing = true;
+      return undefined;
     }
   }
 }

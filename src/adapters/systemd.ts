@@ -1,9 +1,9 @@
-// The user manager: readiness, the watchdog, and a scope for the keeper.
+// The user manager: readiness, the watchdog, our own unit, and a scope for the keeper.
 import { Variant } from '@jellybrick/dbus-next';
 import { NAME } from '../paths.ts';
 import { messageOf } from '../text.ts';
 import { addon } from './addon.ts';
-import type { Bus, Target } from './bus/client.ts';
+import { type Bus, BusError, type Target } from './bus/client.ts';
 import { readProc, soon } from './processes.ts';
 
 /** Leave auto-start on: a bus that we have just woken then holds a call until the manager has joined it. */
@@ -12,6 +12,12 @@ export const SYSTEMD: Target = {
   path: '/org/freedesktop/systemd1',
   interface: 'org.freedesktop.systemd1.Manager',
 };
+const OWN_UNIT: Target = {
+  name: SYSTEMD.name,
+  path: `${SYSTEMD.path}/unit/self`,
+  interface: 'org.freedesktop.systemd1.Unit',
+};
+const UNKNOWN_PROPERTY = /\.(PropertyReadOnly|UnknownProperty|InvalidArgs)$/;
 const SIGKILL = 9;
 /** A lock may be waiting for the keeper. */
 const SCOPE_TIMEOUT_MS = 1000;
@@ -35,6 +41,28 @@ export function startWatchdog(): void {
   if (isService() && limitMs > 0) setInterval(pingWatchdog, limitMs / 2);
 }
 
+type Property = [name: string, value: Variant];
+
+const SPARED_BY_OOMD: Property = ['ManagedOOMPreference', new Variant('s', 'omit')];
+/** Otherwise the kernel's killing of one process ends all in the scope. */
+const SURVIVES_OOM_KILL: Property = ['OOMPolicy', new Variant('s', 'continue')];
+
+/** systemd never sets back the count behind `RestartSteps` by itself. */
+export async function forgetRestarts(bus: Bus): Promise<void> {
+  await bus.call(OWN_UNIT, 'ResetFailed');
+}
+
+/** An older systemd refuses the whole scope for a property that it lacks, so `extras` are dropped from the end. */
+async function startScope(bus: Bus, unit: string, needed: Property[], extras: Property[]): Promise<void> {
+  const body = [unit, 'fail', [...needed, ...extras], []];
+  try {
+    await bus.call(SYSTEMD, 'StartTransientUnit', 'ssa(sv)a(sa(sv))', body, { timeoutMs: SCOPE_TIMEOUT_MS });
+  } catch (error) {
+    if (extras.length === 0 || !(error instanceof BusError && UNKNOWN_PROPERTY.test(error.code))) throw error;
+    await startScope(bus, unit, needed, extras.slice(0, -1));
+  }
+}
+
 /** Gives a process a scope of its own, so that it and its later children outlive our unit. */
 export async function moveToScope(bus: Bus, pid: number): Promise<void> {
   const unit = `${NAME}-keeper-${pid}.scope`;
@@ -46,15 +74,8 @@ export async function moveToScope(bus: Bus, pid: number): Promise<void> {
     KillSignal: new Variant('i', SIGKILL),
     CollectMode: new Variant('s', 'inactive-or-failed'),
   });
-  const options = { timeoutMs: SCOPE_TIMEOUT_MS };
   try {
-    await bus.call(
-      SYSTEMD,
-      'StartTransientUnit',
-      'ssa(sv)a(sa(sv))',
-      [unit, 'fail', properties, []],
-      options,
-    );
+    await startScope(bus, unit, properties, [SPARED_BY_OOMD, SURVIVES_OOM_KILL]);
   } catch (error) {
     throw new Error(`The lockers get no systemd scope of their own: ${messageOf(error)}`);
   }

@@ -11,6 +11,7 @@ import { log } from '../log.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';
+import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
 import { reportMissingProtocols } from './protocols.ts';
 import { keepFresh, perform, wantFollowers } from './reactions.ts';
@@ -42,7 +43,11 @@ function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => v
   watchBattery(systemBus, (onBattery) => dispatch({ type: 'battery', onBattery }));
 }
 
-export async function startGuard(place: Place, onStep: () => void): Promise<Guard> {
+export async function startGuard(
+  place: Place,
+  onStep: () => void,
+  isCompositorGone: () => boolean,
+): Promise<Guard> {
   const loop = new Loop((error, event) => {
     // The successor would never hear of this request.
     if (MAY_LOCK.includes(event.type)) save(loop.last.wants.memo.lock ?? ASSUME_LOCKED.lock);
@@ -55,7 +60,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   log.info(`Guarding session ${session.id} on ${compositor.display} (${compositor.name})`);
   reportMissingProtocols(wayland, compositor);
 
-  const stored = store.read();
+  const stored = store.open(session);
   const memo = stored?.memo ?? null;
   let since = stored?.since ?? Date.now();
   if (memo?.dark) parts.outputPower.lightAll();
@@ -70,6 +75,7 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
   for (const follower of [...wantFollowers(parts), (step: Step) => keepFresh(step, parts), onStep]) {
     loop.follow(follower);
   }
+  loop.follow(openMarker(parts, loop, isCompositorGone));
   const leaveHolds = keepHolds(stored?.holds ?? {}, parts, loop);
   const begin = (runs: FoundRun[]): void => {
     const { settings } = config.current;
@@ -81,8 +87,10 @@ export async function startGuard(place: Place, onStep: () => void): Promise<Guar
       traits: parts.traits,
       reportedLocked: parts.reportedLocked(),
     };
-    loop.start(initialState(world), { type: 'started', memo, runs }, (effect) =>
-      perform(effect, parts, loop),
+    loop.start(
+      initialState(world),
+      { type: 'started', memo: runs.length > 0 ? memo : store.withMark(memo), runs },
+      (effect) => perform(effect, parts, loop),
     );
   };
   supervisor.takeOver(stored?.processes ?? [], begin, dispatch);

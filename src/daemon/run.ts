@@ -2,8 +2,12 @@
 import { Bus } from '../adapters/bus/client.ts';
 import { type Compositor, findCompositor, waitForCompositor } from '../adapters/compositor/discovery.ts';
 import { claimName, serveControl } from '../adapters/control.ts';
+import { markOf } from '../adapters/lock-marks.ts';
+import { lowerOomScore } from '../adapters/oom-score.ts';
+import { countWorkingStart } from '../adapters/restart-count.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd.ts';
 import type { Flags } from '../config/flags.ts';
+import { mayReplace } from '../core/compositor-choice.ts';
 import { log } from '../log.ts';
 import { ensureNative } from '../native-build.ts';
 import { NAME } from '../paths.ts';
@@ -11,8 +15,9 @@ import { messageOf, stackOf } from '../text.ts';
 import { type Guard, startGuard } from './guard.ts';
 import { logBug } from './loop.ts';
 import { WAITING } from './status.ts';
+import { leaveSuccessor, RETURN_WITHIN_MS, takePredecessor } from './successor.ts';
 
-/** Tells the unit to start us again, to wait for the next login. */
+/** Tells the unit to start us again, for the next compositor. */
 const EXIT_COMPOSITOR_GONE = 75;
 
 function fail(error: unknown): never {
@@ -22,6 +27,13 @@ function fail(error: unknown): never {
 
 function onCoreFailed(error: unknown): never {
   return fail(`Exiting after an unexpected error, for a new daemon to take over: ${stackOf(error)}`);
+}
+
+/** The desktop's compositor, once that is a later one. */
+function nextCompositor(present: Compositor): Promise<Compositor> {
+  const accept = (other: Compositor): boolean => mayReplace(other, present);
+  // Without a watch it never comes, which is no reason to fail.
+  return waitForCompositor(process.env, { scan: true, accept }).catch(() => new Promise(() => {}));
 }
 
 class Daemon {
@@ -45,41 +57,81 @@ class Daemon {
     return this.guard;
   }
 
-  async leave(code: number): Promise<void> {
+  /** `hurry` cuts short the wait for commands that still run. */
+  async leave(code: number, hurry?: Promise<unknown>): Promise<void> {
     if (this.leaving) return;
     this.leaving = true;
     notify('STOPPING=1');
-    await this.guard?.stop().catch(logBug);
+    await Promise.race([this.guard?.stop().catch(logBug), ...(hurry ? [hurry] : [])]);
     process.exit(code);
   }
 
   private async start(): Promise<void> {
+    const returned = await this.awaitReturn();
     if (!(await claimName(this.sessionBus))) {
       throw new Error(`Another ${NAME} is already running; leaving it alone`);
     }
     const search = { scan: isService() };
-    const compositor = findCompositor(process.env, search);
-    if (compositor) return this.protect(compositor);
-    log.info('Waiting for a Wayland compositor');
-    notify('READY=1\nSTATUS=Waiting for a Wayland compositor');
-    waitForCompositor(process.env, search).then((late) => {
-      this.starting = this.protect(late).catch(fail);
-    }, fail);
+    const compositor = returned ?? findCompositor(process.env, search);
+    if (compositor) {
+      await this.protect(compositor);
+    } else {
+      log.info('Waiting for a Wayland compositor');
+      notify('READY=1\nSTATUS=Waiting for a Wayland compositor');
+      waitForCompositor(process.env, search).then((late) => {
+        this.starting = this.protect(late).catch(fail);
+      }, fail);
+    }
+    if (isService()) countWorkingStart(this.sessionBus);
+  }
+
+  /** Null unless this is a successor, which leaves the bus name to others while it waits. */
+  private async awaitReturn(): Promise<Compositor | null> {
+    const ended = takePredecessor();
+    if (ended === undefined) return null;
+    const patience = setTimeout(() => this.leave(0), RETURN_WITHIN_MS);
+    const returned = await waitForCompositor(process.env, {
+      scan: true,
+      accept: ({ start }) => start > ended,
+    });
+    clearTimeout(patience);
+    return returned;
+  }
+
+  private onCompositorGone(compositor: Compositor, why: string): void {
+    log.info(`The compositor is gone (${why}); exiting`);
+    if (this.leaving) return;
+    const isLocked = markOf(compositor) === 'locked';
+    const hurry = isLocked ? nextCompositor(compositor) : undefined;
+    if (isLocked && !isService()) process.once('exit', () => leaveSuccessor(compositor));
+    void this.leave(isService() ? EXIT_COMPOSITOR_GONE : 0, hurry);
+  }
+
+  /** While the desktop's own compositor restarts, a headless one may have been the only choice. */
+  private async makeWayForDesktop(guarded: Compositor): Promise<void> {
+    const { display } = await nextCompositor(guarded);
+    log.info(`The desktop is now on ${display}; exiting`);
+    await this.leave(EXIT_COMPOSITOR_GONE, Promise.resolve());
   }
 
   private async protect(compositor: Compositor): Promise<void> {
-    const onCompositorGone = (why: string): void => {
-      log.info(`The compositor is gone (${why}); exiting`);
-      void this.leave(isService() ? EXIT_COMPOSITOR_GONE : 0);
-    };
+    let isGone = false;
     const place = {
       flags: this.flags,
       compositor,
       sessionBus: this.sessionBus,
-      onCompositorGone,
+      onCompositorGone: (why: string): void => {
+        isGone = true;
+        this.onCompositorGone(compositor, why);
+      },
       onCoreFailed,
     };
-    this.guard = await startGuard(place, () => this.guard && this.announce());
+    if (isService() && compositor.origin !== 'login') void this.makeWayForDesktop(compositor);
+    this.guard = await startGuard(
+      place,
+      () => this.guard && this.announce(),
+      () => isGone,
+    );
     notify(`READY=1\nSTATUS=Guarding session ${this.guard.status().session}`);
     this.announce();
     this.guard.finishStart();
@@ -103,6 +155,7 @@ export function runDaemon(flags: Flags): void {
   } catch (error) {
     fail(error);
   }
+  lowerOomScore();
   const daemon = new Daemon(flags);
   process.on('uncaughtException', logBug);
   process.on('SIGUSR1', async () => (await daemon.present())?.lock());

@@ -156,6 +156,17 @@ describe('the environment of commands', () => {
     });
   });
 
+  test('has nothing that a nested compositor exported', async () => {
+    touch('nested.sock');
+    const exported = { DISPLAY: ':1', SWAYSOCK: join(home, 'nested.sock'), XDG_CURRENT_DESKTOP: 'sway' };
+    const found = { ...(await compositor({ XDG_CURRENT_DESKTOP: 'labwc' })), name: 'labwc' };
+    const under = (WAYLAND_DISPLAY: string) =>
+      commandEnvironment(found, { ...exported, XDG_RUNTIME_DIR: home, WAYLAND_DISPLAY });
+    expect(under(found.display)).toMatchObject(exported);
+    const { DISPLAY, SWAYSOCK, XDG_CURRENT_DESKTOP } = under('wayland-8');
+    expect([DISPLAY, SWAYSOCK, XDG_CURRENT_DESKTOP]).toEqual([undefined, undefined, 'labwc']);
+  });
+
   test("names this compositor's sockets, not those left by an earlier one", async () => {
     const found = await compositor();
     const [sway, niri] = [

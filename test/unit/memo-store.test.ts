@@ -1,10 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MemoStore, parseStored, type Stored } from '../../src/adapters/memo-store.ts';
 import type { Holds } from '../../src/adapters/stored-holds.ts';
+import { stateFolder } from '../../src/paths.ts';
 
 // As a released daemon wrote it. Every later one must read this.
 const FORMAT_1 = `{"format":1,"memo":{"lock":{"reason":"sleep","covered":true,"run":7,"confirmed":true,
@@ -67,13 +68,17 @@ test('a damaged hold is left out, and the sound ones stay', () => {
   });
 });
 
-test('holds never reach the file without the state, and each part outlasts a change of the other', () => {
+function useRuntimeFolder(): void {
   const folder = mkdtempSync(join(tmpdir(), 'memo-store-'));
   vi.stubEnv('XDG_RUNTIME_DIR', folder);
   onTestFinished(() => {
     vi.unstubAllEnvs();
     rmSync(folder, { recursive: true });
   });
+}
+
+test('holds never reach the file without the state, and each part outlasts a change of the other', () => {
+  useRuntimeFolder();
   const store = new MemoStore({ pid: 1, start: 1 });
   const state = parseStored(FORMAT_1);
   store.writeHolds(HOLDS);
@@ -82,4 +87,50 @@ test('holds never reach the file without the state, and each part outlasts a cha
   expect(store.read()).toEqual({ ...state, holds: HOLDS });
   store.writeHolds({});
   expect(store.read()).toEqual(state);
+});
+
+const SESSION = { id: 'c1', created: 5 };
+const LOCKED = parseStored(FORMAT_1);
+const OPEN: Stored = { ...LOCKED, memo: { lock: null, resumes: [], dark: false } };
+
+/** The store of a compositor that is not running, since no process has such a pid. */
+const storeOf = (start: number) => new MemoStore({ pid: 2 ** 23, start });
+
+test("somebody else's lock is stored, and passes to the next compositor as one of ours", () => {
+  useRuntimeFolder();
+  const foreign: Stored = { ...OPEN, memo: { ...OPEN.memo, foreign: { reason: 'idle', hadHolder: true } } };
+  const store = storeOf(1);
+  store.open(SESSION);
+  store.write(foreign);
+  expect(store.read()).toEqual(foreign);
+  expect(storeOf(2).open(SESSION)?.memo.lock).toMatchObject({ claimed: true });
+});
+
+test('a lock passes to later compositors of its login, until one has been seen open', () => {
+  useRuntimeFolder();
+  const first = storeOf(2);
+  first.open(SESSION);
+  first.write(LOCKED);
+  // As after a locker that exited 0 when it lost the compositor.
+  first.write(OPEN);
+  expect(storeOf(1).open(SESSION)).toBeNull();
+  expect(storeOf(3).open({ ...SESSION, id: 'c2' })).toBeNull();
+  expect(storeOf(4).open({ ...SESSION, created: 6 })).toBeNull();
+  // This one ends before its daemon has written anything.
+  expect(storeOf(5).open(SESSION)?.memo.lock).toMatchObject({ claimed: true });
+  const last = storeOf(6);
+  expect(last.open(SESSION)?.memo.lock).toMatchObject({ claimed: true });
+  last.markOpen();
+  expect(readdirSync(stateFolder())).toEqual([]);
+});
+
+test('a state that cannot be put in a new file replaces the old one in place', () => {
+  useRuntimeFolder();
+  const store = storeOf(1);
+  store.write(LOCKED);
+  mkdirSync(join(stateFolder(), `${2 ** 23}-1.json.new`));
+  for (const stored of [OPEN, LOCKED]) {
+    store.write(stored);
+    expect(store.read()).toEqual(stored);
+  }
 });

@@ -1,25 +1,29 @@
 // Finds the compositor's socket and process.
-import { readdirSync, readlinkSync, watch } from 'node:fs';
+import { existsSync, readdirSync, readlinkSync, watch } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { runtimeDir } from '../../paths.ts';
+import { type Candidate, chooseCompositor } from '../../core/compositor-choice.ts';
+import { runtimeDir, stateFolder } from '../../paths.ts';
 import { addon } from '../addon.ts';
 import { identify, type ProcessId, readProc } from '../processes.ts';
+import { isCompositorSocket, originOf } from './origin.ts';
 
 /** The process fields are 0 and '' if it is outside our PID namespace. */
-export interface Compositor extends ProcessId {
+export interface Compositor extends ProcessId, Candidate {
   /** The value for WAYLAND_DISPLAY. */
   display: string;
-  socket: string;
   name: string;
   cwd: string;
 }
 
 export interface Search {
-  /** Look further when WAYLAND_DISPLAY leads nowhere. A service's may be left from the last login. */
+  /** Take WAYLAND_DISPLAY as a hint only. A service's may be a nested compositor's, or the last login's. */
   scan: boolean;
+  /** Passes over a choice that is not the one awaited. */
+  accept?(compositor: Compositor): boolean;
 }
 
 const USUAL_NAME = /^wayland-\d+$/;
+const ANY_NAME = /^wayland-/;
 /** A socket appears a moment before it accepts, and nothing announces that moment. */
 const LOOK_AGAIN_MS = [20, 200, 2000];
 
@@ -37,16 +41,36 @@ function compositorAt(display: string, env: NodeJS.ProcessEnv): Compositor | nul
   if (pid === null) return null;
   const name = readProc(pid, 'comm').trim();
   const cwd = orElse(() => readlinkSync(`/proc/${pid}/cwd`), '');
-  return { display, socket, pid, start: identify(pid)?.start ?? 0, name, cwd };
+  const start = identify(pid)?.start ?? 0;
+  return { display, socket, pid, start, name, cwd, ...originOf(pid, socket, runtimeDir(env)) };
 }
 
-export function findCompositor(env: NodeJS.ProcessEnv, { scan }: Search): Compositor | null {
-  const named = env.WAYLAND_DISPLAY ? compositorAt(env.WAYLAND_DISPLAY, env) : null;
-  if (named || (env.WAYLAND_DISPLAY && !scan)) return named;
-  const displays = orElse(() => readdirSync(runtimeDir(env)), []).filter((name) => USUAL_NAME.test(name));
-  // A nested compositor is younger than the desktop around it.
-  const running = displays.flatMap((display) => compositorAt(display, env) ?? []);
-  return running.sort((a, b) => a.start - b.start)[0] ?? null;
+function allCompositors(env: NodeJS.ProcessEnv): Compositor[] {
+  const runtime = runtimeDir(env);
+  const listed = orElse(() => readdirSync(runtime), []).filter(
+    (name) => USUAL_NAME.test(name) || (ANY_NAME.test(name) && isCompositorSocket(resolve(runtime, name))),
+  );
+  const displays = env.WAYLAND_DISPLAY ? [env.WAYLAND_DISPLAY, ...listed] : listed;
+  const found = new Map<string, Compositor | null>();
+  // An array's iterator also visits what is added meanwhile.
+  for (const display of displays) {
+    const socket = resolve(runtime, display);
+    // A lock script may have exported its witness's socket.
+    if (found.has(socket) || socket.startsWith(`${stateFolder(env)}/`)) continue;
+    const compositor = compositorAt(display, env);
+    found.set(socket, compositor);
+    if (compositor?.outer) displays.push(compositor.outer.replace(`${runtime}/`, ''));
+  }
+  return [...found.values()].flatMap((compositor) => compositor ?? []);
+}
+
+export function findCompositor(env: NodeJS.ProcessEnv, { scan, accept }: Search): Compositor | null {
+  const named = env.WAYLAND_DISPLAY;
+  const compositor =
+    named && !scan
+      ? compositorAt(named, env)
+      : chooseCompositor(allCompositors(env), named ? resolve(runtimeDir(env), named) : null);
+  return compositor && (accept?.(compositor) ?? true) ? compositor : null;
 }
 
 /** Waits without polling. */
@@ -65,9 +89,9 @@ export function waitForCompositor(env: NodeJS.ProcessEnv, search: Search): Promi
       timers.forEach(clearTimeout);
       timers = LOOK_AGAIN_MS.map((ms) => setTimeout(look, ms));
     };
-    const watchers = [...new Set([runtimeDir(env), dirname(named)])].map((folder) =>
+    const watchers = [...new Set([runtimeDir(env), dirname(named)])].filter(existsSync).map((folder) =>
       watch(folder, (_, name) => {
-        if (name === null || name === basename(named) || USUAL_NAME.test(name)) lookSoon();
+        if (name === null || name === basename(named) || ANY_NAME.test(name)) lookSoon();
       }),
     );
     lookSoon();

@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { homeDir, runtimeDir } from '../../paths.ts';
 import { readProc } from '../processes.ts';
 
@@ -14,10 +14,14 @@ const PRIVATE =
   /^(NOTIFY_SOCKET|WATCHDOG_.*|JOURNAL_STREAM|LISTEN_(PID|FDS|FDNAMES)|UV_THREADPOOL_SIZE|WAYLAND_SOCKET)$/;
 /** The user manager keeps these from the last login, so the compositor's values are better. */
 const OF_THE_SESSION = /^XDG_(SESSION_.*|SEAT.*|VTNR)$/;
+/** What compositors export to the user manager along with WAYLAND_DISPLAY. */
+const OF_A_COMPOSITOR =
+  /^(DISPLAY|(SWAY|I3)SOCK|(NIRI|WAYFIRE)_SOCKET|HYPRLAND_INSTANCE_SIGNATURE|XDG_CURRENT_DESKTOP)$/;
+const X_DISPLAYS = 33;
 const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin';
 
 /** What the compositor was started with. What it has set since cannot be read, nor anything if it has capabilities. */
-function loginEnvironment(pid: number): NodeJS.ProcessEnv {
+export function loginEnvironment(pid: number): NodeJS.ProcessEnv {
   const login: NodeJS.ProcessEnv = {};
   for (const entry of readProc(pid, 'environ').split('\0')) {
     const equals = entry.indexOf('=');
@@ -74,6 +78,24 @@ function controlVariables(
   };
 }
 
+/** A compositor reserves Xwayland's display under its own pid. */
+function xDisplayOf(pid: number): string | undefined {
+  const numbers = Array.from({ length: X_DISPLAYS }, (_, number) => number);
+  const found = numbers.find((number) => pid > 0 && pidIn(`/tmp/.X${number}-lock`) === pid);
+  return found === undefined ? undefined : `:${found}`;
+}
+
+/** Our own environment, without what a nested or an earlier compositor has put there. */
+function withoutOtherCompositor(
+  { pid, display }: CompositorProcess,
+  own: NodeJS.ProcessEnv,
+): NodeJS.ProcessEnv {
+  const socket = (name: string): string => resolve(runtimeDir(own), name);
+  if (socket(own.WAYLAND_DISPLAY || display) === socket(display)) return own;
+  const kept = Object.entries(own).filter(([name]) => !OF_A_COMPOSITOR.test(name));
+  return { ...Object.fromEntries(kept), DISPLAY: xDisplayOf(pid) };
+}
+
 function searchPath(login: NodeJS.ProcessEnv, own: NodeJS.ProcessEnv): string {
   const personal = join(homeDir(own), '.local', 'bin');
   const folders = [login.PATH, personal, own.PATH, SYSTEM_PATH].join(':').split(':');
@@ -88,7 +110,7 @@ export function commandEnvironment(
   // A nested compositor's DISPLAY is that of the desktop around it.
   const { DISPLAY: _outer, ...login } = loginEnvironment(compositor.pid);
   const session = Object.entries(login).filter(([name]) => OF_THE_SESSION.test(name));
-  const inherited = { ...login, ...own, ...Object.fromEntries(session) };
+  const inherited = { ...login, ...withoutOtherCompositor(compositor, own), ...Object.fromEntries(session) };
   const all = {
     ...inherited,
     ...controlVariables(compositor, inherited),

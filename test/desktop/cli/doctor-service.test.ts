@@ -5,6 +5,7 @@ import { expect, test } from '../../bed/fixture.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { doctor, expectClean, expectFix, expectProblems, hideWayfire, install } from '../support/doctor.ts';
 import { renumber } from '../support/packages.ts';
+import { refuseWhileInactive } from '../support/wayland-scripts.ts';
 
 const NOT_RUNNING = /^failure daemon: .*not running/;
 
@@ -67,7 +68,7 @@ test('changes to the unit that break it', async ({ desktop }) => {
   await expectFix(desktop, new RegExp(`^failure session: .*session ${other}, .* ${desktop.sessionId}$`));
 });
 
-test("the service's WAYLAND_DISPLAY is missing, stale, or another compositor's", async ({ desktop }) => {
+test("the service's WAYLAND_DISPLAY is missing, stale, or a relay's", async ({ desktop }) => {
   await install(desktop);
   await desktop.user('systemctl --user unset-environment WAYLAND_DISPLAY');
   await expectFix(desktop, /^warning environment: .*no WAYLAND_DISPLAY/);
@@ -75,11 +76,10 @@ test("the service's WAYLAND_DISPLAY is missing, stale, or another compositor's",
   await desktop.user('systemctl --user set-environment WAYLAND_DISPLAY=wayland-7');
   await expectFix(desktop, /^warning environment: .*stale WAYLAND_DISPLAY=wayland-7/);
 
-  const point = `systemctl --user import-environment WAYLAND_DISPLAY && systemctl --user restart ${UNIT}`;
-  await desktop.spawn(`labwc -s "sh -c '${point}'"`);
-  await desktop.daemon.waitForStatus(({ wayland_display }) => wayland_display === 'wayland-0');
+  await refuseWhileInactive(desktop);
+  await desktop.daemon.restart();
   await desktop.user('systemctl --user import-environment WAYLAND_DISPLAY');
-  await expectFix(desktop, /^failure daemon: .*guards wayland-0, not wayland-1/);
+  await expectFix(desktop, /^failure daemon: .*guards wayland-9, not wayland-1/);
 });
 
 test('a daemon that is stopped, frozen, started by hand or of another version', async ({ desktop }) => {

@@ -2,11 +2,11 @@
 import { NAME, UNIT } from '../../../src/paths.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
+import { SWAY_LINE } from '../support/compositors.ts';
+import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
+import { writeReleasedUnit } from '../support/released-unit.ts';
 import { Vigil } from '../support/vigil.ts';
 import { SWAYLOCK } from './support.ts';
-
-/** The line that the docs give for plain sway. */
-const SWAY_LINE = `exec systemctl --user import-environment WAYLAND_DISPLAY && systemctl --user restart ${NAME}`;
 
 const property = (desktop: Desktop, name: string) => desktop.daemon.systemctl(`show --value -p ${name}`);
 
@@ -44,19 +44,46 @@ test('the unit starts and stops with graphical-session.target, and is ready when
   expect(await property(desktop, 'Result')).toBe('success');
 });
 
-test('a failing daemon is restarted ever more slowly, and beyond the usual limit', async ({ desktop }) => {
+/** The pause that systemd would make if the daemon ended now. */
+const nextPause = (desktop: Desktop) => property(desktop, 'RestartUSecNext');
+
+test("crashes and logins leave the pause before a restart as it was, also in the release's unit", async ({
+  start,
+}) => {
+  const desktop = await start({ graphicalSession: false });
   const { daemon } = desktop;
-  await daemon.start(SWAYLOCK);
-  let pause = 0;
-  for (let kills = 0; kills < 6; kills += 1) {
-    const pid = await daemon.pid();
-    const killedAt = Date.now();
-    await desktop.kill(pid);
-    await waitFor('a new daemon', async () => ![0, pid].includes(await daemon.pid()));
-    pause = Date.now() - killedAt;
+  await desktop.addSession();
+  await daemon.configure(SWAYLOCK);
+  await writeReleasedUnit(desktop);
+  await daemon.systemctl('start');
+  const first = await nextPause(desktop);
+  expect(first).toMatch(/^1\d\d(\.\d+)?ms$/);
+  const expectFirstPause = () => waitFor('the first pause', async () => (await nextPause(desktop)) === first);
+  for (let kills = 0; kills < 6; kills += 1) await nextDaemon(desktop, await signalDaemon(desktop, 'KILL'));
+  await expectFirstPause();
+  for (let logins = 0; logins < 2; logins += 1) {
+    await desktop.logout();
+    await daemon.waitForStatus(({ session }) => session === null);
+    await desktop.login({ graphicalSession: false });
   }
-  expect(pause).toBeGreaterThan(2000);
-  expect(await property(desktop, 'StartLimitIntervalUSec')).toBe('0');
+  await expectFirstPause();
+  await expectWorking(desktop);
+});
+
+test('a daemon that cannot start is restarted ever more slowly, and beyond the usual limit', async ({
+  desktop,
+}) => {
+  const { daemon } = desktop;
+  await daemon.configure(SWAYLOCK);
+  const rival = await daemon.spawn();
+  await daemon.ready();
+  await daemon.writeUnit();
+  await daemon.systemctl('start --no-block');
+  await daemon.waitForLog(/already running/, 6);
+  await waitFor('the longest pause', async () => (await nextPause(desktop)) === '5s');
+  await rival.kill();
+  await nextDaemon(desktop, rival.pid);
+  await waitFor('a short pause', async () => /^1\d\d(\.\d+)?ms$/.test(await nextPause(desktop)));
   await expectWorking(desktop);
 });
 
@@ -98,9 +125,10 @@ test('a compositor that comes up late is waited for', async ({ start }) => {
   await enableBeforeLogin(desktop);
   await desktop.daemon.systemctl('start --no-block');
   await desktop.daemon.waitForLog(/waiting for .*compositor/i);
+  const waiting = await desktop.daemon.pid();
   await desktop.login({ graphicalSession: false });
   await expectWorking(desktop);
-  expect(await property(desktop, 'NRestarts')).toBe('0');
+  expect(await desktop.daemon.pid()).toBe(waiting);
 });
 
 test('a compositor without ext-session-lock-v1 is named at start', async ({ start }) => {
@@ -122,7 +150,7 @@ test('after the compositor exits the daemon rests, and the next login gets a wor
   await desktop.logout();
   await desktop.daemon.waitForStatus((status) => status.session === null);
 
-  const effort = () => desktop.daemon.systemctl('show -p NRestarts -p CPUUsageNSec');
+  const effort = () => desktop.daemon.systemctl('show -p MainPID -p CPUUsageNSec');
   await waitFor('a second without restarts or processor time', async () => {
     const before = await effort();
     await delay(1000);

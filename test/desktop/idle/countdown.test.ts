@@ -137,5 +137,5 @@ test('a tty session, whose IdleHint logind refuses, still dims and locks', async
   await diary.waitFor('lock');
   await desktop.waitForLock();
   expect(await desktop.sessionProperty('Type')).toBe('tty');
-  expect(await desktop.daemon.systemctl('show --value -p NRestarts')).toBe('0');
+  expect(await desktop.daemon.log()).not.toContain('Scheduled restart');
 });

@@ -1,0 +1,52 @@
+// Where the process behind a Wayland socket comes from. It asks no bus, so it works while logind hangs.
+import { existsSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Candidate } from '../../core/compositor-choice.ts';
+import { readProc } from '../processes.ts';
+import { loginEnvironment } from './environment.ts';
+
+function ancestry(pid: number): number[] {
+  const parent = Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, 'status'))?.[1] ?? 0);
+  return parent > 0 ? [pid, ...ancestry(parent)] : [pid];
+}
+
+function hasTerminal(pid: number): boolean {
+  const stat = readProc(pid, 'stat');
+  return stat.slice(stat.lastIndexOf(')') + 2).split(' ')[4] !== '0';
+}
+
+/** From the file that sd_session_get_leader reads. 0 for a session without a seat, such as one over SSH. */
+function leaderOnSeat(session: string): number {
+  try {
+    const text = readFileSync(`/run/systemd/sessions/${session}`, 'utf8');
+    return /^SEAT=./m.test(text) ? Number(/^LEADER=(\d+)/m.exec(text)?.[1] ?? 0) : 0;
+  } catch {
+    return 0;
+  }
+}
+
+/** libwayland and Smithay both keep a lock file beside the socket that they serve. */
+export function isCompositorSocket(socket: string): boolean {
+  return existsSync(`${socket}.lock`);
+}
+
+export function originOf(pid: number, socket: string, runtime: string): Omit<Candidate, 'socket' | 'start'> {
+  const { WAYLAND_DISPLAY, XDG_SESSION_ID, SYSTEMD_EXEC_PID } = loginEnvironment(pid);
+  const groups = readProc(pid, 'cgroup');
+  const scope = /\/session-(\w+)\.scope/.exec(groups)?.[1];
+  const line = ancestry(pid);
+  const origin = (): Candidate['origin'] => {
+    if (!isCompositorSocket(socket)) return 'relay';
+    if (scope) return pid > 0 && line.includes(leaderOnSeat(scope)) ? 'login' : 'stray';
+    // The environment of a compositor with capabilities cannot be read.
+    const isUnderMain = line.includes(Number(SYSTEMD_EXEC_PID ?? pid));
+    return /^0::.*\/user@.*\.service$/m.test(groups) && isUnderMain && !hasTerminal(pid)
+      ? 'service'
+      : 'stray';
+  };
+  return {
+    origin: origin(),
+    session: scope ?? XDG_SESSION_ID ?? null,
+    outer: WAYLAND_DISPLAY ? resolve(runtime, WAYLAND_DISPLAY) : null,
+  };
+}

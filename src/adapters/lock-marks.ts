@@ -1,0 +1,58 @@
+// Empty files beside a compositor's state, whose names say whether it is locked and to which login it belongs.
+// A name needs no room, so they stay true in a full runtime folder. The keeper renames them too.
+import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Session } from '../core/session-choice.ts';
+import type { Predecessor } from '../core/succession.ts';
+import { stateFolder } from '../paths.ts';
+import { isAlive, type ProcessId } from './processes.ts';
+
+export type Mark = 'locked' | 'open';
+
+const LOGIN = 'login-';
+
+export function stateFile({ pid, start }: ProcessId, ending: string): string {
+  return join(stateFolder(), `${pid}-${start}.${ending}`);
+}
+
+/** A restarted logind can give out an id again. */
+export function loginOf({ id, created }: Pick<Session, 'id' | 'created'>): string {
+  return `${id}-${created}`;
+}
+
+export function markOf(compositor: ProcessId): Mark | null {
+  return (['locked', 'open'] as const).find((mark) => existsSync(stateFile(compositor, mark))) ?? null;
+}
+
+export function setMark(compositor: ProcessId, mark: Mark): void {
+  const present = markOf(compositor);
+  if (present === null) writeFileSync(stateFile(compositor, mark), '');
+  else if (present !== mark) renameSync(stateFile(compositor, present), stateFile(compositor, mark));
+}
+
+export function setLogin(compositor: ProcessId, login: string): void {
+  writeFileSync(stateFile(compositor, LOGIN + login), '');
+}
+
+function filesOfEnded(): (ProcessId & { ending: string })[] {
+  return readdirSync(stateFolder()).flatMap((name) => {
+    const [, pid, start, ending = ''] = /^([1-9]\d*)-(\d+)\.(.*)/.exec(name) ?? [];
+    const file = { pid: Number(pid), start: Number(start), ending };
+    return pid && !isAlive(file) ? file : [];
+  });
+}
+
+/** One without a mark ended before anything was known of it, and so changes nothing. */
+export function endedCompositors(): (ProcessId & Predecessor)[] {
+  return filesOfEnded()
+    .filter((file) => file.ending.startsWith(LOGIN) && markOf(file) !== null)
+    .map(({ ending, ...compositor }) => ({
+      ...compositor,
+      login: ending.slice(LOGIN.length),
+      endedLocked: markOf(compositor) === 'locked',
+    }));
+}
+
+export function removeEndedCompositors(): void {
+  for (const file of filesOfEnded()) rmSync(stateFile(file, file.ending), { recursive: true, force: true });
+}

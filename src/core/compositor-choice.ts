@@ -1,0 +1,49 @@
+// Which of a user's compositors is the desktop. WAYLAND_DISPLAY cannot tell, since a nested one exports its own.
+
+export interface Candidate {
+  socket: string;
+  /** When its process started. Only the order matters. */
+  start: number;
+  /**
+   * - `login`: it descends from the leader of a session on a seat.
+   * - `service`: it descends from the main process of a service, and not by way of a terminal.
+   * - `stray`: neither, as for anything started in a terminal of the desktop.
+   * - `relay`: no compositor, but something that stands in front of one.
+   */
+  origin: 'login' | 'service' | 'stray' | 'relay';
+  session: string | null;
+  /** The socket that WAYLAND_DISPLAY named when it was started. */
+  outer: string | null;
+}
+
+const RANK = { login: 3, service: 2, stray: 1, relay: 0 };
+
+function isGuestOf(guest: Candidate, host: Candidate): boolean {
+  // A guest can outlive its host, and is then older than the host's successor.
+  if (host.start >= guest.start || RANK[host.origin] < RANK[guest.origin]) return false;
+  // A login may have been handed the variable of an earlier one.
+  const isInside = guest.outer === host.socket && guest.origin !== 'login';
+  return isInside || [null, host.session].includes(guest.session);
+}
+
+/** A service that a login has started, as uwsm does, is as good a desktop as another login's. */
+function standing({ origin, session, outer }: Candidate): number {
+  return origin === 'service' && session !== null && outer === null ? RANK.login : RANK[origin];
+}
+
+/** The desktop of another login never takes a running daemon away. */
+export function mayReplace(later: Candidate, guarded: Candidate): boolean {
+  return later.start > guarded.start && [null, later.session].includes(guarded.session);
+}
+
+/** `named` is the socket in WAYLAND_DISPLAY. It decides between desktops of equal standing. */
+export function chooseCompositor<C extends Candidate>(candidates: C[], named: string | null): C | null {
+  const isNamed = ({ socket }: C): boolean => socket === named;
+  // A relay does not export itself, so somebody has chosen it.
+  const chosen = candidates.find((each) => isNamed(each) && each.origin === 'relay');
+  const desktops = candidates.filter((each) => !candidates.some((host) => isGuestOf(each, host)));
+  desktops.sort(
+    (a, b) => standing(b) - standing(a) || Number(isNamed(b)) - Number(isNamed(a)) || a.start - b.start,
+  );
+  return chosen ?? desktops[0] ?? null;
+}

@@ -1,0 +1,11 @@
+// systemd pauses longer before each restart until it is told to forget them. This says when to tell it.
+
+/** More working starts than this are no longer mishaps: something ends every daemon soon after its start. */
+const LOOP = { starts: 12, withinMs: 30_000 };
+const PROBATION_MS = 10_000;
+
+/** `starts` are the times of earlier working starts. Gives those to keep, this one included, and the wait. */
+export function paceRestarts(starts: number[], now: number): { starts: number[]; forgetAfterMs: number } {
+  const recent = starts.filter((time) => time <= now && now - time < LOOP.withinMs).slice(-LOOP.starts);
+  return { starts: [...recent, now], forgetAfterMs: recent.length < LOOP.starts ? 0 : PROBATION_MS };
+}

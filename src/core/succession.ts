@@ -1,0 +1,34 @@
+// What a compositor inherits from one that has ended: its lock, if both belong to the same login.
+import type { Memo } from './events.ts';
+
+export interface Predecessor {
+  /** When its process started. Only the order matters. */
+  start: number;
+  login: string;
+  endedLocked: boolean;
+}
+
+export function isLockedIn({ lock, foreign }: Memo): boolean {
+  return Boolean(lock ?? foreign);
+}
+
+/** The last of the login's earlier compositors, if that one ended locked. */
+export function lockedPredecessor<P extends Predecessor>(ended: P[], login: string, start: number): P | null {
+  const earlier = ended.filter((each) => each.login === login && each.start < start);
+  const [last] = earlier.sort((a, b) => b.start - a.start);
+  return last?.endedLocked ? last : null;
+}
+
+/**
+ * `last` may be missing or have been written while everything died, so lockers that failed then get a new
+ * chance, and an exit that looked like an unlock counts for nothing.
+ */
+export function inheritedMemo(last: Memo | null): Memo {
+  const { reason = 'recovered', pinned = null } = last?.lock ?? {};
+  return {
+    // Some compositors come back with a lock that has no locker.
+    lock: { reason, covered: false, claimed: true, run: 0, confirmed: false, recheck: false, pinned },
+    resumes: last?.resumes ?? [],
+    dark: false,
+  };
+}

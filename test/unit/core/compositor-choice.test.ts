@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { type Candidate, chooseCompositor, mayReplace } from '../../../src/core/compositor-choice.ts';
+import { paceRestarts } from '../../../src/core/restart-pace.ts';
+
+type Sketch = Partial<Candidate> & Pick<Candidate, 'origin'>;
+
+const own = (sketch: Sketch): Candidate => ({
+  socket: 'own',
+  start: 2,
+  session: '1',
+  outer: null,
+  ...sketch,
+});
+const other = (sketch: Sketch): Candidate => own({ socket: 'other', start: 3, ...sketch });
+
+test.each<[string, Sketch, Sketch]>([
+  ['one in a window', { origin: 'login' }, { origin: 'stray', outer: 'own' }],
+  ['a headless one', { origin: 'login' }, { origin: 'stray' }],
+  ['one that its own process started', { origin: 'login' }, { origin: 'login', outer: 'own' }],
+  ['one over SSH', { origin: 'service' }, { origin: 'stray', session: '2' }],
+  ['one started as a service', { origin: 'service' }, { origin: 'service', session: null }],
+  [
+    'a survivor that it was handed the name of',
+    { origin: 'service', outer: 'other' },
+    { origin: 'stray', start: 1 },
+  ],
+  ['one that outlived its predecessor', { origin: 'login' }, { origin: 'stray', start: 1, outer: 'own' }],
+  ['an older service', { origin: 'login', outer: 'other' }, { origin: 'service', start: 1, session: null }],
+  [
+    'one on the socket of its stale variable',
+    { origin: 'service', outer: 'other' },
+    { origin: 'stray', outer: 'own' },
+  ],
+])('the desktop is preferred to %s, whichever is named', (_, desktop, guest) => {
+  for (const named of ['own', 'other', 'gone', null]) {
+    expect(chooseCompositor([own(desktop), other(guest)], named)?.socket).toBe('own');
+    expect(chooseCompositor([other(guest), own(desktop)], named)?.socket).toBe('own');
+  }
+});
+
+test.each<[string, Sketch]>([
+  ["a second login's desktop", { origin: 'login', session: '2' }],
+  ["a second login's service", { origin: 'service', session: '2' }],
+  ['a relay', { origin: 'relay', outer: 'own' }],
+])('%s is chosen only by name', (_, second) => {
+  const both = [own({ origin: 'login' }), other(second)];
+  expect(chooseCompositor(both, 'other')?.socket).toBe('other');
+  expect(chooseCompositor(both, null)?.socket).toBe('own');
+});
+
+test('a running daemon moves only to a later compositor of its own login', () => {
+  const guarded = own({ origin: 'stray' });
+  expect(mayReplace(other({ origin: 'login' }), guarded)).toBe(true);
+  expect(mayReplace(other({ origin: 'login', session: '2' }), guarded)).toBe(false);
+  expect(mayReplace(guarded, guarded)).toBe(false);
+});
+
+test('restarts are forgotten at once, except in a loop', () => {
+  let starts: number[] = [Number.NaN];
+  const waits = [...Array(20).keys(), 100].map((second) => {
+    const pace = paceRestarts(starts, second * 1000);
+    starts = pace.starts;
+    return pace.forgetAfterMs;
+  });
+  expect(waits).toEqual([...Array(12).fill(0), ...Array(8).fill(10_000), 0]);
+});
