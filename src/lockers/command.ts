@@ -13,6 +13,7 @@ import { configOf } from './configs.ts';
 import { withoutLenientArgs, withoutLenientLines } from './grace.ts';
 import { READY_FD } from './keeper-link.ts';
 import { putFile, shimText } from './launch-files.ts';
+import { reachingShell, writeShellShims } from './shell-commands.ts';
 import { findProgram } from './survey.ts';
 import { LOCKER_TABLE } from './table.ts';
 
@@ -76,7 +77,10 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
   // Where Unlock needs the signal, the locker has to do without the bus instead.
   const lacksBus = needsGuard && settings.allow_unlock;
   return {
-    argv: [script || locker, ...(row.args ?? []), ...own, ...occasionArgs(locker, own, start, given)],
+    argv: reachingShell(
+      [script || locker, ...(row.args ?? []), ...own, ...occasionArgs(locker, own, start, given)],
+      env,
+    ),
     variables: {
       SCREENLOCK_REASON: reason,
       ...(lacksBus && NO_BUS),
@@ -139,5 +143,6 @@ function writeShims(start: StartLocker, given: Circumstances): string | null {
     };
     if (!putFile(join(folder, locker), isNeeded ? shim(path) : null)) return null;
   }
+  writeShellShims(folder, given.env);
   return folder;
 }
