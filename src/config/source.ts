@@ -11,6 +11,8 @@ export interface SourceQuery {
   readonly configFile?: string | undefined;
   /** Read wf-config syntax, whatever the file is called. */
   readonly wayfire?: boolean;
+  /** Such as `0.9.0`. Unknown counts as recent. */
+  readonly wayfireRelease?: string | undefined;
   /** `name` is the process's comm, or '' if unknown. */
   readonly compositor?: { readonly name: string; readonly cwd: string } | undefined;
 }
@@ -40,9 +42,11 @@ function candidates(env: NodeJS.ProcessEnv, name: string): [user: string, ...sys
 }
 
 /** Wayfire exports the path as it was given, so a relative one starts in the compositor's folder. */
-export function wayfireConfigFile({ env, compositor }: SourceQuery): string {
-  if (!env.WAYFIRE_CONFIG_FILE) return join(configHome(env), 'wayfire.ini');
-  return resolve(compositor?.cwd || homeDir(env), env.WAYFIRE_CONFIG_FILE);
+export function wayfireConfigFile({ env, compositor, wayfireRelease = '' }: SourceQuery): string {
+  if (env.WAYFIRE_CONFIG_FILE) return resolve(compositor?.cwd || homeDir(env), env.WAYFIRE_CONFIG_FILE);
+  const preferred = join(configHome(env), 'wayfire', 'wayfire.ini');
+  const isBefore10 = /^0\.\d\./.test(wayfireRelease);
+  return !isBefore10 && existsSync(preferred) ? preferred : join(configHome(env), 'wayfire.ini');
 }
 
 function readSwitch(file: string): boolean | undefined {

@@ -6,6 +6,7 @@ import { wayfireConfigFile } from '../config/source.ts';
 import { messageOf } from '../text.ts';
 import { type Found, readLaunches, readSetUpFile } from './formats.ts';
 import { isFile, namesIn } from './glob.ts';
+import { hyprlandFiles } from './hypr-files.ts';
 import { hypridleConfig } from './hypridle.ts';
 import { Reading } from './reading.ts';
 import { ImportError, type Launch } from './set-up.ts';
@@ -20,7 +21,6 @@ export interface Running extends Launch {
 /** Each compositor's start-up file, with the other places that it is looked for. */
 const STARTERS: Readonly<Record<string, readonly string[]>> = {
   sway: ['~/.sway/config', '$XDG_CONFIG_HOME/sway/config'],
-  hyprland: ['$XDG_CONFIG_HOME/hypr/hyprland.lua', '$XDG_CONFIG_HOME/hypr/hyprland.conf'],
   niri: ['$NIRI_CONFIG', '$XDG_CONFIG_HOME/niri/config.kdl'],
   labwc: ['$XDG_CONFIG_HOME/labwc/autostart'],
   river: ['$XDG_CONFIG_HOME/river/init'],
@@ -50,9 +50,10 @@ export function runningIdleDaemons(home: string): Running[] {
 function candidateFiles(reading: Reading): string[] {
   const { env } = reading;
   const desktop = `${env.XDG_CURRENT_DESKTOP ?? (env.WAYFIRE_CONFIG_FILE ? 'wayfire' : '')}`.toLowerCase();
-  const wayfire = [wayfireConfigFile({ env }), '$XDG_CONFIG_HOME/wayfire/wayfire.ini'];
+  const wayfire = [wayfireConfigFile({ env })];
+  const hyprland = [hyprlandFiles(env).inForce];
   const starters = (isPresent: boolean): (string | undefined)[] =>
-    Object.entries({ ...STARTERS, wayfire })
+    Object.entries({ ...STARTERS, hyprland, wayfire })
       .filter(([name]) => desktop.includes(name) === isPresent)
       .map(([, paths]) => paths.map((path) => reading.path(path)).find(isFile));
   const folder = reading.path('$XDG_CONFIG_HOME/systemd/user');

@@ -1,6 +1,6 @@
 // What the keys of hypridle.conf mean.
 import { quoted } from '../config/suggest.ts';
-import { isFile } from './glob.ts';
+import { findHyprFile } from './hypr-files.ts';
 import { type Entry, readHyprlang } from './hyprlang.ts';
 import type { Reading } from './reading.ts';
 import type { HookEvent, InhibitorSource, Launch, Place, SetUp } from './set-up.ts';
@@ -23,12 +23,7 @@ export function hypridleConfig(reading: Reading, launch?: Launch): string | unde
   const args = launch?.args ?? [];
   const named = args.find((_, index) => /^(-c|--config)$/.test(args[index - 1] ?? ''));
   if (named) return reading.path(named, launch?.cwd);
-  const folders = [
-    '$XDG_CONFIG_HOME',
-    '~/.config',
-    ...(reading.env.XDG_CONFIG_DIRS || '/etc/xdg').split(':'),
-  ];
-  return folders.map((folder) => reading.path(`${folder}/hypr/hypridle.conf`)).find(isFile);
+  return findHyprFile('hypridle.conf', reading.env);
 }
 
 function isOn(value = ''): boolean {

@@ -33,8 +33,8 @@ export function wcmCommand(env: NodeJS.ProcessEnv): string {
   return `WAYFIRE_PLUGIN_XML_PATH=${shellWord(userFolder(env, 'metadata'))} wcm`;
 }
 
-function configFile(env: NodeJS.ProcessEnv): string {
-  return wayfireConfigFile({ env });
+function configFile(env: NodeJS.ProcessEnv, { release }: Wayfire): string {
+  return wayfireConfigFile({ env, wayfireRelease: release });
 }
 
 function defaultPlugins(wayfire: Wayfire): string | undefined {
@@ -49,7 +49,8 @@ function pluginListIn(file: string): string | undefined {
 
 /** The entries of `core/plugins`: names, or absolute paths of libraries. */
 function enabledPlugins(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
-  const list = pluginListIn(configFile(env)) ?? pluginListIn(WAYFIRE_DEFAULTS) ?? defaultPlugins(wayfire);
+  const list =
+    pluginListIn(configFile(env, wayfire)) ?? pluginListIn(WAYFIRE_DEFAULTS) ?? defaultPlugins(wayfire);
   return list?.match(/\S+/g) ?? [];
 }
 
@@ -69,8 +70,7 @@ function keyPlugins(wayfire: Wayfire, enabled: string[]): string[] {
   return library && fits(buildOf(library), wayfire) ? [PLUGIN] : IPC_PLUGINS;
 }
 
-function howToEnable(env: NodeJS.ProcessEnv, names: string[], enabled: string[]): string {
-  const file = configFile(env);
+function howToEnable(file: string, names: string[], enabled: string[]): string {
   // A new line replaces Wayfire's default list, so it has to repeat that.
   const byHand =
     pluginListIn(file) === undefined
@@ -84,7 +84,9 @@ export function enablingAdvice(env: NodeJS.ProcessEnv, wayfire: Wayfire): string
   const missing = ['session-lock', ...keyPlugins(wayfire, enabled)].filter(
     (name) => !entryFor(name, enabled),
   );
-  return missing.length > 0 ? [`For Wayfire: ${howToEnable(env, missing, enabled)}`] : [];
+  return missing.length > 0
+    ? [`For Wayfire: ${howToEnable(configFile(env, wayfire), missing, enabled)}`]
+    : [];
 }
 
 function checkSessionLock(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): Finding {
@@ -96,7 +98,7 @@ function checkSessionLock(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: str
   }
   if (entryFor('session-lock', enabled)) return ok(check, "Wayfire's session-lock plugin is enabled");
   return failure(check, "Wayfire's session-lock plugin is off, so nothing can lock the screen", {
-    fix: howToEnable(env, ['session-lock'], enabled),
+    fix: howToEnable(configFile(env, wayfire), ['session-lock'], enabled),
   });
 }
 
@@ -118,7 +120,9 @@ function checkKey(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): 
   const missing = lacking(keyPlugins(wayfire, enabled));
   if (missing.length === 0 || lacking(IPC_PLUGINS).length === 0)
     return ok(check, 'Wayfire can bind the lock key');
-  return warning(check, 'No plugin binds the lock key', { fix: howToEnable(env, missing, enabled) });
+  return warning(check, 'No plugin binds the lock key', {
+    fix: howToEnable(configFile(env, wayfire), missing, enabled),
+  });
 }
 
 function checkPanel(env: NodeJS.ProcessEnv, wayfire: Wayfire): Finding[] {

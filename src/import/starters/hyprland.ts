@@ -1,4 +1,5 @@
 import { readHyprlang } from '../hyprlang.ts';
+import { readLua } from '../lua.ts';
 import type { Reading } from '../reading.ts';
 import type { Launch } from '../set-up.ts';
 import { launchesInShell } from './shell.ts';
@@ -9,14 +10,9 @@ export function launchesInHyprland(file: string, reading: Reading): Launch[] {
     .flatMap(({ place, value }) => launchesInShell(value.replace(/^\[[^\] ][^\]]*\]/, ''), place, reading));
 }
 
-/** Only a command that is one string on one line: the rest would take running the Lua. */
+/** Only a command that is written out: the rest would take running the Lua. */
 export function launchesInHyprlandLua(file: string, reading: Reading): Launch[] {
-  return reading
-    .text(file)
-    .split('\n')
-    .flatMap((text, index) => {
-      const [, quote, command] = /\bhl\.exec_cmd\(\s*(["'])((?:\\.|(?!\1)[^\\])*)\1\s*[,)]/.exec(text) ?? [];
-      if (!quote || !command || text.trimStart().startsWith('--')) return [];
-      return launchesInShell(command.replace(/\\(["'\\])/g, '$1'), { file, line: index + 1 }, reading);
-    });
+  return readLua(file, reading)
+    .filter(({ argumentOf }) => argumentOf === 'hl.exec_cmd')
+    .flatMap(({ file, line, value }) => launchesInShell(value, { file, line }, reading));
 }

@@ -5,7 +5,7 @@ import { checkConfig } from '../../../src/cli/check-config.ts';
 import { MAX_FILE_BYTES, readIniValue } from '../../../src/config/file.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { DEFAULTS } from '../../../src/config/schema.ts';
-import { chooseSource } from '../../../src/config/source.ts';
+import { chooseSource, wayfireConfigFile } from '../../../src/config/source.ts';
 import { general, integration, newHome, put } from './helpers.ts';
 
 describe('loading', () => {
@@ -172,4 +172,14 @@ describe('check-config', () => {
     expect(output).not.toContain('\x1b');
     expect(code).toBe(1);
   });
+});
+
+test('without the variable, wayfire.ini is where this release of Wayfire seeks it', () => {
+  const { home, env, wayfire } = newHome();
+  expect(wayfireConfigFile({ env })).toBe(wayfire);
+  const newer = put(`${home}/.config/wayfire/wayfire.ini`, '');
+  const files = [undefined, '0.9.0', '0.10.1'].map((wayfireRelease) =>
+    wayfireConfigFile({ env, wayfireRelease }),
+  );
+  expect(files).toEqual([newer, wayfire, newer]);
 });

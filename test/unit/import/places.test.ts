@@ -45,6 +45,15 @@ const PLACES: Record<string, Files> = {
   "Hyprland's Lua": {
     '.config/hypr/hyprland.lua': `-- hl.exec_cmd("swayidle timeout 1 no")\nhl.exec_cmd("${LINE}")\n`,
   },
+  "a module of Hyprland's Lua, beside the config that it replaced": {
+    '.config/hypr/hyprland.lua': 'require("start")\n',
+    '.config/hypr/start.lua': `--[[\nhl.exec_cmd("swayidle timeout 1 no")\n]]\nhl.exec_cmd(\n[[${LINE}]])\n`,
+    '.config/hypr/hyprland.conf': 'exec-once = swayidle timeout 1 no\n',
+  },
+  'Wayfire 0.10': {
+    '.config/wayfire/wayfire.ini': `[autostart]\nidle = ${LINE}\n`,
+    '.config/wayfire.ini': '[autostart]\nidle = swayidle timeout 1 no\n',
+  },
   'a script that the compositor starts': {
     '.config/sway/config': 'exec ~/bin/start 7\n',
     'bin/start': `#!/bin/bash\ncat <<END\nswayidle timeout 1 it's\nEND\nminutes=\${1:-3}\nlock="swaylock -c 112233"\nargs=(\n timeout $((minutes * 60)) # note\n)\nargs+=("$lock")\nexec swayidle "\${args[@]}"\n`,
