@@ -2,6 +2,7 @@
 import { SECTION } from '../config/layer.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
 import { printable } from '../text.ts';
+import { autostartOf } from './doctor/autostart.ts';
 import type { Facts } from './doctor/facts.ts';
 import { duration } from './status-text.ts';
 
@@ -20,7 +21,9 @@ function idleLocking({ idle_lock_timeout: seconds, steps }: Settings): string {
   return ways.join(', ') || 'off (idle_lock_timeout = 10m turns it on)';
 }
 
-export function inForce({ config, choice }: Facts): string {
+export function inForce(facts: Facts): string {
+  const { config, choice } = facts;
+  const { file, key } = autostartOf(facts) ?? {};
   const { lock_on_sleep, lock_on_inactive } = config.settings;
   const [locker = 'none', ...fallbacks] = choice.backends;
   const section = SECTION[config.source.dialect];
@@ -33,5 +36,6 @@ export function inForce({ config, choice }: Facts): string {
     `  A switch of terminal or user ${locks(lock_on_inactive)} (lock_on_inactive)`,
     `Set these under [${section}] in ${printable(config.file)}`,
     'Bind your lock key to: loginctl lock-session',
+    ...(key ? [printable(`  In ${file}: ${key}`)] : []),
   ].join('\n');
 }

@@ -1,6 +1,7 @@
 import {
   ACTION_SLOTS,
   type ActionSlot,
+  DEFAULT_LOCK_KEY,
   type FlatSettings,
   GREETERS,
   LOCKERS,
@@ -53,7 +54,7 @@ export const SCHEMA: Declarations<Key> = {
   allow_unlock: { kind: 'boolean', default: false },
   idle_lock_timeout: TIME,
   lock_on_inactive: { kind: 'boolean', default: true },
-  lock: { kind: 'binding', default: '<super> KEY_L' },
+  lock: { kind: 'binding', default: DEFAULT_LOCK_KEY },
   lock_on_sleep: { kind: 'boolean', default: true },
   lock_at_start: { kind: 'boolean', default: false },
   backend_args: { kind: 'arguments', default: '' },

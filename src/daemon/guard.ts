@@ -13,7 +13,7 @@ import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';
 import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
-import { reportMissingProtocols } from './protocols.ts';
+import { reportShortfalls } from './protocols.ts';
 import { keepFresh, perform, wantFollowers } from './reactions.ts';
 import { statusOf } from './status.ts';
 
@@ -58,7 +58,7 @@ export async function startGuard(
   const parts = await connectParts({ ...place, dispatch, onProcessesChanged: () => save() });
   const { compositor, wayland, session, config, roster, supervisor, store } = parts;
   log.info(`Guarding session ${session.id} on ${compositor.display} (${compositor.name})`);
-  reportMissingProtocols(wayland, compositor);
+  loop.follow(reportShortfalls(wayland, compositor));
 
   const stored = store.open(session);
   const memo = stored?.memo ?? null;

@@ -1,15 +1,22 @@
+import { abilitiesOf } from '../adapters/compositor/abilities.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import type { Wayland } from '../adapters/compositor/wayland.ts';
+import { type Shortfall, shortfallsOf } from '../core/shortfalls.ts';
 import { log } from '../log.ts';
+import type { Follower } from './loop.ts';
 
-/** Says what cannot work on this compositor. */
-export function reportMissingProtocols(wayland: Wayland, compositor: Compositor): void {
-  const name = compositor.name || 'The compositor';
-  if (wayland.version('ext_session_lock_manager_v1') === 0) {
-    const remedy = /wayfire/i.test(name) ? '. Add session-lock to plugins under [core] in wayfire.ini' : '';
-    log.error(`${name} does not offer ext-session-lock-v1, so the screen cannot be locked${remedy}`);
-  }
-  if (wayland.version('ext_idle_notifier_v1') === 0) {
-    log.warn(`${name} does not offer ext-idle-notify-v1, so idleness will not lock or run actions`);
-  }
+function tell(shortfall: Shortfall): void {
+  if (shortfall.weight === 'note') log.info(shortfall.message);
+  else log[shortfall.weight === 'failure' ? 'error' : 'warn'](`${shortfall.message}. ${shortfall.fix}`);
+}
+
+/** Says what cannot work on this compositor: at the start, and then what a reload adds. */
+export function reportShortfalls(wayland: Wayland, compositor: Compositor): Follower {
+  let told: string[] = [];
+  return ({ event, state }) => {
+    if (event.type !== 'started' && event.type !== 'settings') return;
+    const shortfalls = shortfallsOf(abilitiesOf(compositor, wayland), state.world.settings);
+    shortfalls.filter(({ message }) => !told.includes(message)).forEach(tell);
+    told = shortfalls.map(({ message }) => message);
+  };
 }

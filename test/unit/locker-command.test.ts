@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { withDefaults } from '../../src/config/schema.ts';
-import { commandFor } from '../../src/lockers/command.ts';
+import { commandFor, promptCommand } from '../../src/lockers/command.ts';
 import { withoutLenientArgs } from '../../src/lockers/grace.ts';
 import { putFile } from '../../src/lockers/launch-files.ts';
 import { LOCKER_TABLE } from '../../src/lockers/table.ts';
@@ -58,6 +58,16 @@ test('arguments without a grace period stay as they are', () => {
       ...after,
     ]);
   fc.assert(fc.property(fc.array(word), fc.array(word), holds), { seed: 1 });
+});
+
+test("the built-in prompt's notice is one short printable line, and empty when nothing failed", () => {
+  const installed = [{ locker: 'builtin', pam: [{ service: 'own', file: 'own', fault: null }] }];
+  const args = (failure) => promptCommand({ reason: 'request', failure }, installed, { vt: 2 }).argv.slice(1);
+  expect(args(null).slice(0, 4)).toEqual(['3', 'own', '', expect.stringContaining('Ctrl+Alt+F6')]);
+  expect(args('swaylock died:\n\x1b[31mno font\0')[2]).toBe(
+    'Your locker failed: swaylock died:  [31mno font ',
+  );
+  expect([...args('\u{1f512}'.repeat(999))[2]]).toHaveLength(200);
 });
 
 test('backend_args_idle is for an idle lock alone', () => {

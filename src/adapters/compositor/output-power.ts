@@ -1,5 +1,4 @@
 // Switches the outputs off and on, in whichever way this compositor allows.
-import { log } from '../../log.ts';
 import { setNiriOutputsDark } from './niri.ts';
 import type { Wayland } from './wayland.ts';
 
@@ -16,8 +15,6 @@ export function outputPowerOf(wayland: Wayland, findNiriSocket: () => string | u
   const withoutProtocol = (dark: boolean): void => {
     const socket = findNiriSocket();
     if (socket) niriCalls = niriCalls.then(() => setNiriOutputsDark(socket, dark));
-    else if (dark)
-      log.warn('The compositor does not offer wlr-output-power-management, so the screen stays on');
   };
   const hasProtocol = (): boolean => wayland.version('zwlr_output_power_manager_v1') > 0;
   return {

@@ -1,31 +1,53 @@
 // Does anything start the service at login? Many compositors never reach graphical-session.target.
-import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { readConfigFile } from '../../config/file.ts';
 import { wayfireConfigFile } from '../../config/source.ts';
 import { configHome, NAME } from '../../paths.ts';
 import { shellWord } from '../../shell-word.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, ok, type Remedy, warning } from '../finding.ts';
+import { findWayfire } from '../wayfire/system.ts';
 import type { Facts } from './facts.ts';
+import { commandsIn, isLua } from './hyprland-facts.ts';
 import { IMPORT_COMMAND } from './remedies.ts';
 
 const START = `${IMPORT_COMMAND} && ${RESTART_COMMAND}`;
 
 interface Autostart {
-  /** Below the config folder. */
+  /** Below the config folder, unless it is absolute. */
   file: string;
   line: string;
   /** Where the line has to go, if not simply at the end. */
   place?: string;
+  /** The line that binds a key, where the obvious one would be wrong. */
+  key?: string;
+}
+
+const HYPRLAND_LUA: Autostart = {
+  file: 'hypr/hyprland.lua',
+  line: `hl.on("hyprland.start", function() hl.exec_cmd("${START}") end)`,
+  key: 'hl.bind("SUPER + Escape", hl.dsp.exec_cmd("loginctl lock-session"))',
+};
+const HYPRLAND_CONF: Autostart = {
+  file: 'hypr/hyprland.conf',
+  line: `exec-once = ${START}`,
+  key: 'bind = SUPER, Escape, exec, loginctl lock-session',
+};
+
+export function hyprlandSetUp(file: string): Autostart {
+  return { ...(isLua(file) ? HYPRLAND_LUA : HYPRLAND_CONF), file };
 }
 
 export const AUTOSTARTS: Record<string, Autostart> = {
   sway: { file: 'sway/config', line: `exec ${START}` },
   labwc: { file: 'labwc/autostart', line: `${START} &` },
-  hyprland: { file: 'hypr/hyprland.conf', line: `exec-once = ${START}` },
-  niri: { file: 'niri/config.kdl', line: `spawn-at-startup "sh" "-c" "${START}"` },
-  river: { file: 'river/init', line: `${START} &`, place: 'before any final exec' },
+  niri: {
+    file: 'niri/config.kdl',
+    line: `spawn-at-startup "sh" "-c" "${START}"`,
+    key: 'Super+Alt+L allow-when-locked=true { spawn "loginctl" "lock-session"; }',
+  },
+  river: { file: 'river/init', line: `${START} &`, place: 'before the window manager or any final exec' },
   wayfire: {
     file: 'wayfire.ini',
     line: `screenlock = ${IMPORT_COMMAND} WAYFIRE_CONFIG_FILE && ${RESTART_COMMAND}`,
@@ -48,27 +70,53 @@ function startsUs(file: string): boolean {
   return uncommented.some((line) => line.includes(NAME) || /(?<!\[)screenlock_integration/.test(line));
 }
 
-function remedy(file: string, { line, place }: Autostart): Remedy {
+function isWritable(file: string): boolean {
+  try {
+    accessSync(file, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function remedy({ file, line, place }: Autostart): Remedy {
   const fix = `Add this line to ${file}${place ? `, ${place}` : ''}: ${line}`;
   // A new file with this line alone would replace the compositor's default config.
-  if (place || !existsSync(file)) return { fix };
+  if (place || !isWritable(file)) return { fix };
   const command = `printf '\\n%s\\n' ${shellWord(line)} >> ${shellWord(file)}`;
   return { fix: "Start it from the compositor's config.", command };
 }
 
-export function checkTarget({ manager, compositor, env }: Facts): Finding[] {
+/** The running compositor's, with the whole path of the file that it reads. */
+export function autostartOf({ compositor, hyprland, env }: Facts): Autostart | undefined {
+  if (hyprland) return hyprlandSetUp(hyprland.inForce);
+  const [name, autostart] =
+    Object.entries(AUTOSTARTS).find(([each]) => compositor?.name.toLowerCase().includes(each)) ?? [];
+  if (!compositor || !autostart) return undefined;
+  if (name !== 'wayfire') return { ...autostart, file: resolve(configHome(), autostart.file) };
+  const both = { ...env, ...process.env };
+  const file = wayfireConfigFile({ env: both, compositor, wayfireRelease: findWayfire(both)?.release });
+  return { ...autostart, file };
+}
+
+/** The file that starts the service when the compositor reads `config`. */
+function starterFrom(config: string, { hyprland, lockerEnv }: Facts): string | undefined {
+  if (!hyprland) return filesAround(config).find(startsUs);
+  const commands = commandsIn(config, lockerEnv);
+  if (typeof commands === 'string') return undefined;
+  return commands.find(({ when, text }) => when === 'start' && text.includes(NAME))?.file;
+}
+
+export function checkTarget(facts: Facts): Finding[] {
+  const { manager, compositor, hyprland } = facts;
   if (!manager || !compositor) return [];
   if (manager.graphicalTarget) return [ok('target', 'graphical-session.target is active')];
   const message = 'This session never reaches graphical-session.target, so no login starts the service';
-  const autostart = Object.entries(AUTOSTARTS).find(([name]) =>
-    compositor.name.toLowerCase().includes(name),
-  )?.[1];
+  const autostart = autostartOf(facts);
   if (!autostart) return [warning('target', message, { fix: `Have the compositor run at start: ${START}` })];
-  const file =
-    autostart === AUTOSTARTS.wayfire
-      ? wayfireConfigFile({ env: { ...env, ...process.env }, compositor })
-      : join(configHome(), autostart.file);
-  const starter = filesAround(file).find(startsUs);
+  const starter = starterFrom(autostart.file, facts);
   if (starter) return [ok('target', `graphical-session.target is not used; ${starter} starts the service`)];
-  return [warning('target', message, remedy(file, autostart))];
+  const inVain = hyprland?.ignored.map((file) => starterFrom(file, facts)).find(Boolean);
+  const why = inVain ? `. Hyprland reads ${autostart.file}, and ignores the line in ${inVain}` : '';
+  return [warning('target', message + why, remedy(autostart))];
 }

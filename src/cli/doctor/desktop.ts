@@ -1,4 +1,5 @@
 // The login session, and the compositor in it.
+import { shortfallsOf } from '../../core/shortfalls.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 import { RESET_UNIT, RESTART } from './remedies.ts';
@@ -23,7 +24,7 @@ export function checkSession({ logind, compositor, daemon, flags }: Facts): Find
   return [failure('session', message, { ...RESET_UNIT, fix: `Remove --session-id. ${RESET_UNIT.fix}` })];
 }
 
-export function checkCompositor({ compositor, protocols, nativeProblem }: Facts): Finding[] {
+export function checkCompositor({ compositor, abilities, nativeProblem }: Facts): Finding[] {
   const check = 'compositor';
   if (nativeProblem) return [];
   if (!compositor) {
@@ -33,15 +34,15 @@ export function checkCompositor({ compositor, protocols, nativeProblem }: Facts)
     ];
   }
   const name = `${compositor.name || 'The compositor'} on ${compositor.display}`;
-  if (!protocols) return [failure(check, `${name} does not answer`, { fix: 'Log out and in again.' })];
-  if (!protocols.lock) {
-    const fix = /wayfire/i.test(name)
-      ? 'Add session-lock to `plugins` under [core] in wayfire.ini.'
-      : 'Use a compositor that has it, such as sway 1.8 or later, labwc, niri, Hyprland or river.';
-    return [failure(check, `${name} does not offer ext-session-lock-v1, so nothing can lock it`, { fix })];
-  }
-  if (protocols.idleVersion > 0)
-    return [ok(check, `${name} offers ext-session-lock-v1 and ext-idle-notify-v1`)];
-  const message = `${name} does not offer ext-idle-notify-v1, so idleness does not lock`;
-  return [warning(check, message, { fix: 'Upgrade the compositor. Requests and sleep still lock.' })];
+  if (!abilities) return [failure(check, `${name} does not answer`, { fix: 'Log out and in again.' })];
+  const hasAll = abilities.locks && abilities.idleVersion > 0;
+  return hasAll ? [ok(check, `${name} offers ext-session-lock-v1 and ext-idle-notify-v1`)] : [];
+}
+
+export function checkShortfalls({ abilities, config }: Facts): Finding[] {
+  return (abilities ? shortfallsOf(abilities, config.settings) : []).map((each) =>
+    each.weight === 'note'
+      ? ok(each.topic, each.message)
+      : { check: each.topic, level: each.weight, message: each.message, fix: each.fix },
+  );
 }

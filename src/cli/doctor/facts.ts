@@ -1,18 +1,21 @@
 // Everything that the checks judge, gathered once and without locking the screen.
 import { addon } from '../../adapters/addon.ts';
 import { Bus } from '../../adapters/bus/client.ts';
+import { abilitiesOf } from '../../adapters/compositor/abilities.ts';
 import { type Compositor, findCompositor } from '../../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../../adapters/compositor/environment.ts';
 import { connectWayland } from '../../adapters/compositor/wayland.ts';
 import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed, withPamLent } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
+import type { Abilities } from '../../core/shortfalls.ts';
 import { whyNoManager } from '../../lockers/greeters.ts';
 import { askVersions, surveyLockers } from '../../lockers/survey.ts';
 import { hasNative } from '../../native-build.ts';
 import { messageOf } from '../../text.ts';
 import { type Manager, readManager } from '../user-manager.ts';
 import { type Daemon, type Launch, launchOf, probeDaemon } from './daemon-facts.ts';
+import { type Hyprland, readHyprland } from './hyprland-facts.ts';
 import { type Logind, readLogind } from './logind-facts.ts';
 
 const COMPOSITOR_TIMEOUT_MS = 5000;
@@ -22,7 +25,8 @@ export interface Facts extends Launch {
   /** Null also when the native parts, which find it, are missing. */
   compositor: Compositor | null;
   /** Null if the compositor does not answer. */
-  protocols: { lock: boolean; idleVersion: number; outputPower: boolean } | null;
+  abilities: Abilities | null;
+  hyprland: Hyprland | null;
   manager: Manager | null;
   daemon: Daemon;
   /** Null if it does not answer. */
@@ -46,24 +50,22 @@ function findNativeProblem(): string | null {
   }
 }
 
-async function readProtocols({ socket }: Compositor): Promise<Facts['protocols']> {
+async function readAbilities(compositor: Compositor): Promise<Abilities | null> {
   const silence = new Promise<null>((resolve) => setTimeout(resolve, COMPOSITOR_TIMEOUT_MS, null).unref());
-  const wayland = await Promise.race([connectWayland(socket, {}).catch(() => null), silence]);
+  const wayland = await Promise.race([connectWayland(compositor.socket, {}).catch(() => null), silence]);
   if (!wayland) return null;
-  const lock = wayland.version('ext_session_lock_manager_v1') > 0;
-  const idleVersion = wayland.version('ext_idle_notifier_v1');
-  const outputPower = wayland.version('zwlr_output_power_manager_v1') > 0;
+  const abilities = abilitiesOf(compositor, wayland);
   wayland.close();
-  return { lock, idleVersion, outputPower };
+  return abilities;
 }
 
 async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const nativeProblem = findNativeProblem();
   const compositor = nativeProblem ? null : findCompositor(process.env, { scan: true });
-  const [manager, daemon, protocols] = await Promise.all([
+  const [manager, daemon, abilities] = await Promise.all([
     readManager(sessionBus),
     probeDaemon(sessionBus),
-    compositor && readProtocols(compositor),
+    compositor && readAbilities(compositor),
   ]);
   const { env, flags } = launchOf(daemon, manager);
   const config = loadConfig({ ...flags, env, compositor: compositor ?? undefined });
@@ -77,7 +79,8 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   return {
     nativeProblem,
     compositor,
-    protocols,
+    abilities,
+    hyprland: compositor && (await readHyprland(compositor, lockerEnv)),
     manager,
     daemon,
     env,

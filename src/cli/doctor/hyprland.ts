@@ -1,20 +1,39 @@
-import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
-import { configHome } from '../../paths.ts';
-import { shellWord } from '../../shell-word.ts';
+import { existsSync } from 'node:fs';
 import { type Finding, ok, warning } from '../finding.ts';
+import { hyprlandSetUp } from './autostart.ts';
 import type { Facts } from './facts.ts';
+import { commandsIn, type Hyprland, type HyprlandCommand } from './hyprland-facts.ts';
 
-const OPTION = 'misc:allow_session_lock_restore';
+const CHECK = 'hyprland';
 
-export function checkHyprland({ compositor, lockerEnv: env }: Facts): Finding[] {
-  if (!compositor || !/hyprland/i.test(compositor.name)) return [];
-  const asked = spawnSync('hyprctl', ['-j', 'getoption', OPTION], { env, encoding: 'utf8', timeout: 5000 });
-  const value = /"(?:int|bool)":\s*(\w+)/.exec(asked.stdout ?? '')?.[1];
-  if (value === '1' || value === 'true') return [ok('hyprland', `${OPTION} is on`)];
-  const state = value ? 'is off' : 'cannot be read with hyprctl';
-  const message = `${OPTION} ${state}. Without it, Hyprland lets no locker replace a crashed one`;
-  const file = shellWord(join(configHome(), 'hypr', 'hyprland.conf'));
-  const command = `printf '\\n%s\\n' '${OPTION} = true' >> ${file}`;
-  return [warning('hyprland', message, { fix: 'Turn it on.', command })];
+function checkSocket({ socketProblem }: Hyprland): Finding {
+  if (!socketProblem) return ok(CHECK, "Hyprland's socket answers, so a crashed locker can be replaced");
+  const message = `Hyprland's socket cannot be used (${socketProblem}), so the daemon cannot have a crashed locker replaced`;
+  const fix =
+    'Log out and in again. Start Hyprland with the XDG_RUNTIME_DIR of your login, ' +
+    'and let nothing clean up the folder hypr in there.';
+  return warning(CHECK, message, { fix });
+}
+
+function lockKeyIn(commands: HyprlandCommand[] | string): HyprlandCommand | undefined {
+  if (typeof commands === 'string') return undefined;
+  return commands.find(({ text }) => /loginctl\s+lock-session|screenlockctl\s+lock/.test(text));
+}
+
+function checkConfig({ inForce, ignored }: Hyprland, env: NodeJS.ProcessEnv): Finding {
+  const commands = commandsIn(inForce, env);
+  if (typeof commands === 'string' && existsSync(inForce)) {
+    const fix = 'Correct that, and run the doctor again.';
+    return warning(CHECK, `Hyprland's config cannot be checked: ${commands}`, { fix });
+  }
+  const lost = lockKeyIn(commands)
+    ? undefined
+    : ignored.map((file) => lockKeyIn(commandsIn(file, env))).find(Boolean);
+  if (!lost) return ok(CHECK, `Hyprland reads ${inForce}${ignored.map((file) => `, not ${file}`).join('')}`);
+  const message = `The lock key in ${lost.file}:${lost.line} is not bound, since Hyprland reads ${inForce}`;
+  return warning(CHECK, message, { fix: `Add this line to ${inForce}: ${hyprlandSetUp(inForce).key}` });
+}
+
+export function checkHyprland({ hyprland, lockerEnv }: Facts): Finding[] {
+  return hyprland ? [checkSocket(hyprland), checkConfig(hyprland, lockerEnv)] : [];
 }

@@ -3,16 +3,17 @@ import { refuseSudo } from '../user-manager.ts';
 import { wayfireFindings } from '../wayfire/plugin.ts';
 import { checkTarget } from './autostart.ts';
 import { checkGrace, checkSettings } from './config.ts';
-import { checkCompositor, checkSession } from './desktop.ts';
+import { checkCompositor, checkSession, checkShortfalls } from './desktop.ts';
 import { checkEnvironment, checkWayfireVariable } from './environment.ts';
 import { type Facts, gatherFacts } from './facts.ts';
 import { checkHyprland } from './hyprland.ts';
 import { checkLockers } from './lockers.ts';
 import { printFindings, wouldFail } from './report.ts';
 import { checkRivals } from './rivals.ts';
+import { checkRiver } from './river.ts';
 import { checkDaemon, checkNative, checkUnit } from './service.ts';
+import { checkShells } from './shells.ts';
 import { checkSleep } from './sleep.ts';
-import { checkScreenOff, checkWindowInhibitors } from './steps.ts';
 
 function checkWayfire({ compositor, env }: Facts): Finding[] {
   // Over SSH, only the service knows which file Wayfire reads.
@@ -23,15 +24,16 @@ function checkWayfire({ compositor, env }: Facts): Finding[] {
 const CHECKS: ((facts: Facts) => Finding[])[] = [
   checkNative,
   checkSession,
+  checkRiver,
   checkCompositor,
+  checkShortfalls,
   checkWayfire,
   checkHyprland,
   checkSettings,
-  checkScreenOff,
-  checkWindowInhibitors,
   checkLockers,
   checkGrace,
   checkRivals,
+  checkShells,
   checkUnit,
   checkTarget,
   checkEnvironment,

@@ -7,7 +7,7 @@ import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf, hyprlockService } from '../../lockers/configs.ts';
 import { PAM_FOLDER } from '../../lockers/pam.ts';
 import { findProgram } from '../../lockers/survey.ts';
-import { buildAdvice, buildCommand } from '../../native-build.ts';
+import { buildCommand, promptAdvice } from '../../native-build.ts';
 import { homeDir, NAME } from '../../paths.ts';
 import { shellWord } from '../../shell-word.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
@@ -29,10 +29,7 @@ function pamRemedy(service: string): Remedy {
 function remedyFor(each: Installed, configFile: string): Remedy {
   const { locker, path } = each;
   const pam = pamOf(each);
-  if (path === null && locker === 'builtin') {
-    const command = buildCommand();
-    return { fix: command ? 'Build the native parts.' : buildAdvice(), command };
-  }
+  if (path === null && locker === 'builtin') return { fix: promptAdvice(), command: buildCommand() };
   if (path === null)
     return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
   if (pam?.fault) return { fix: 'Correct that line as root. Most systems take: auth include login' };

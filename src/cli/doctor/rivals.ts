@@ -15,6 +15,12 @@ function isOwn(pid: number): boolean {
   );
 }
 
+export function ownProcesses(): { pid: number; name: string }[] {
+  return allPids()
+    .filter(isOwn)
+    .map((pid) => ({ pid, name: readProc(pid, 'comm').trim() }));
+}
+
 function idleDaemon(pid: number, name: string, { manager }: Facts): Finding {
   const message = `${name} (pid ${pid}) is running too; a locker that it starts is not supervised`;
   const advice = 'Carry its set-up over with `screenlockctl import` (see migrating.md)';
@@ -40,9 +46,8 @@ function original({ daemon, manager }: Facts): Finding[] {
 export function checkRivals(facts: Facts): Finding[] {
   const findings = [
     ...original(facts),
-    ...allPids()
-      .map((pid) => ({ pid, name: readProc(pid, 'comm').trim() }))
-      .filter(({ pid, name }) => IDLE_DAEMONS.includes(name) && isOwn(pid))
+    ...ownProcesses()
+      .filter(({ name }) => IDLE_DAEMONS.includes(name))
       .map(({ pid, name }) => idleDaemon(pid, name, facts)),
   ];
   return findings.length > 0 ? findings : [ok('rival', 'No other lock or idle daemon is running')];

@@ -1,10 +1,10 @@
 // Will the daemon be started, and is it running now?
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
-import { buildAdvice, buildCommand } from '../../native-build.ts';
+import { buildAdvice, buildCommand, promptAdvice } from '../../native-build.ts';
 import { NAME, nativeFile, UNIT } from '../../paths.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
-import { type Finding, failure, ok, warning } from '../finding.ts';
+import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Unit } from '../user-manager.ts';
 import { flagsIn } from './daemon-facts.ts';
 import { pointServiceAt } from './environment.ts';
@@ -15,14 +15,18 @@ export function checkNative({ nativeProblem }: Facts): Finding[] {
   const command = buildCommand();
   const remedy = { fix: command ? 'Build the native parts.' : buildAdvice(), command };
   if (nativeProblem) return [failure('native', nativeProblem, remedy)];
-  const witness = nativeFile('screenlock-witness');
-  if (existsSync(witness)) return [];
+  const unlessThere = (file: string, loss: string, how: Remedy): Finding[] =>
+    existsSync(file) ? [] : [warning('native', `${file} is missing, so ${loss}`, how)];
   return [
-    warning(
-      'native',
-      `${witness} is missing, so lock scripts are left out and a crash can be missed`,
+    ...unlessThere(
+      nativeFile('screenlock-witness'),
+      'lock scripts are left out and a crash can be missed',
       remedy,
     ),
+    ...unlessThere(nativeFile('screenlock-prompt'), 'there is no built-in prompt to fall back on', {
+      fix: promptAdvice(),
+      command,
+    }),
   ];
 }
 

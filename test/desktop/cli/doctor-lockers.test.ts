@@ -2,9 +2,10 @@
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
-import { expectClean, expectFix, expectProblems, install } from '../support/doctor.ts';
+import { doctor, expectClean, expectFix, expectProblems, install, messagesOf } from '../support/doctor.ts';
 import { breakLockers, MISBEHAVE, repairLockers } from '../support/locker-faults.ts';
 import { lastShield } from '../support/shielded.ts';
+import { nextPrompt } from '../support/vigil.ts';
 
 test('a locker that is missing, too old or without its PAM file', async ({ desktop }) => {
   await install(desktop);
@@ -28,6 +29,19 @@ test('a locker that is missing, too old or without its PAM file', async ({ deskt
   expect(pam.command).toContain('sudo tee /etc/pam.d/gtklock');
 
   await desktop.lockers.remove('gtklock', 'swaylock', 'hyprlock');
+  await expectClean(desktop);
+  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(
+    /^builtin .* in use, with \/etc\/pam\.d\/login$/,
+  );
+  await desktop.daemon.configure({ backend_args: '-e' });
+  await expectProblems(desktop, /^warning locker: The built-in prompt ignores backend_args/);
+  await desktop.daemon.configure({ backend_command: 'true' });
+  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(
+    /^true is the one in use\nbuiltin .* a fallback/,
+  );
+  await desktop.daemon.configure({});
+
+  await desktop.lockers.remove('builtin');
   const none = await expectProblems(desktop, /^failure locker: No usable locker/);
   expect(none.command).toBe('sudo apt install swaylock');
   await desktop.root('chmod +x /usr/bin/swaylock');
@@ -86,8 +100,82 @@ test('a bad value in the config that the service reads, and grace periods', asyn
   await expectFix(desktop, /^warning grace: .*swaylock\/config:2 .* for 2 s/);
   expect(await desktop.read('.config/swaylock/config')).toBe('color=000000');
 
-  await desktop.write('/usr/local/sbin/hyprlock', '#!/bin/sh\n', '755');
+  const hyprlock = (version: string) =>
+    desktop.write('/usr/local/sbin/hyprlock', `#!/bin/sh\necho Hyprlock version v${version}\n`, '755');
+  await hyprlock('0.9.6');
   await desktop.root('cp /etc/pam.d/swaylock /etc/pam.d/hyprlock');
   await desktop.write('.config/hypr/hyprlock.conf', 'general {\n  # grace = 9\n  grace = 30\n}\n');
+  await desktop.daemon.configure({ backend: 'hyprlock', backend_args: '-g 7' });
+  await expectProblems(desktop, /^warning grace: backend_args .* for 7 s/);
+  await desktop.daemon.configure({});
+  await hyprlock('0.8.2');
   await expectFix(desktop, /^warning grace: .*hyprlock\.conf:3 .* for 30 s/);
+});
+
+/** Exits 0 if the real PAM lets the user through the service. */
+const AUTHENTICATE = `import ctypes, sys
+pam, handle = ctypes.CDLL('libpam.so.0'), ctypes.c_void_p()
+conversation = (ctypes.c_void_p * 2)()
+sys.exit(pam.pam_start(b'swaylock', b'tester', conversation, ctypes.byref(handle)) or pam.pam_authenticate(handle, 0))`;
+
+test('the doctor agrees with PAM on which includes let nobody in', async ({ desktop }) => {
+  await desktop.daemon.configure({ backend: 'swaylock' });
+  await desktop.write('authenticate.py', AUTHENTICATE);
+  const stacks: [own: string, included: string, fault?: RegExp][] = [
+    ['-auth SubStack \\\n more # note', 'account include gone\n# @include gone'],
+    ['auth include gone', '', /swaylock includes gone, which does not exist/],
+    ['auth include more\r', '', /swaylock has Windows line ends/],
+    ['@include more', 'auth substack gone', /more includes gone/],
+    ['auth include /etc/pam.d/more', '@include gone', /more includes gone/],
+    ['auth include more', 'auth include swaylock', /more includes swaylock in a loop/],
+  ];
+  for (const [own, included, fault] of stacks) {
+    await desktop.write('/etc/pam.d/swaylock', `${own}\nauth required pam_permit.so\n`);
+    await desktop.write('/etc/pam.d/more', `${included}\nauth required pam_permit.so\n`);
+    expect((await desktop.run('python3 authenticate.py')).code === 0, own).toBe(!fault);
+    const said = messagesOf(await doctor(desktop), 'locker');
+    expect(said).toMatch(fault ?? /swaylock .* is the one in use/);
+    expect(said).toMatch(fault ? /builtin .*pam\.d\/login/ : /builtin .*pam\.d\/swaylock/);
+  }
+});
+
+test("the lockers' configs in the system's folders, hyprlock's PAM service, and swaylock-effects' version", async ({
+  desktop,
+}) => {
+  await desktop.user(`systemctl --user set-environment XDG_CONFIG_DIRS=/run/bed/site`);
+  await desktop.lockers.wrap('hyprlock', 'exit 1', 'echo Hyprlock version v0.9.6');
+  await desktop.lockers.wrap(
+    'swaylock',
+    '',
+    `echo "swaylock version 496059a (Dec 29 2023, branch 'v1.6-fixes')"`,
+  );
+  await desktop.write('/run/bed/site/gtklock/config.ini', '');
+  await desktop.write('/run/bed/site/hypr/hyprlock.conf', 'auth {\n  pam:module = two-factors\n}\n');
+  await desktop.daemon.configure({ backend: 'hyprlock' });
+  await install(desktop);
+  const { command = 'false' } = await expectProblems(
+    desktop,
+    /^warning locker: hyprlock has no .*two-factors, .* su$/,
+  );
+  await desktop.root(command.replace('sudo ', ''));
+  expect(messagesOf(await doctor(desktop), 'locker').split('\n')).toEqual([
+    expect.stringMatching(/^gtklock .* with \/run\/bed\/site\/gtklock\/config\.ini and /),
+    expect.stringMatching(/^swaylock \(/),
+    expect.stringMatching(/^hyprlock .* with \/run\/bed\/site\/hypr\/hyprlock\.conf and .*two-factors$/),
+    expect.stringMatching(/^builtin .*two-factors$/),
+  ]);
+
+  await desktop.daemon.configure({ backend: 'hyprlock', fallback: 'builtin' });
+  await desktop.daemon.waitForLog(/fallback: builtin/);
+  await desktop.root(
+    'cd /etc/pam.d && cp two-factors three-factors && sed -i s/two/three/ /run/bed/site/hypr/*',
+  );
+  await desktop.lock();
+  const prompt = await nextPrompt(desktop, 'builtin');
+  const [, , service, notice] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
+  expect([service, notice]).toEqual([
+    'three-factors',
+    expect.stringContaining('hyprlock exited with code 1'),
+  ]);
+  await desktop.unlock();
 });

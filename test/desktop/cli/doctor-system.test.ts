@@ -1,18 +1,10 @@
 // The doctor on the compositor and logind.
 import { NAME } from '../../../src/paths.ts';
-import type { Desktop } from '../../bed/desktop.ts';
 import { test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { refuseInhibitors } from '../support/bus-faults.ts';
-import { expectClean, expectFix, expectProblems, install } from '../support/doctor.ts';
+import { expectClean, expectFix, expectProblems, install, loginAs } from '../support/doctor.ts';
 import { allowSudo } from '../support/packages.ts';
-
-/** Hyprland and Wayfire do not run in a container, so sway goes by their name. */
-async function loginAs(desktop: Desktop, name: string, variables = ''): Promise<void> {
-  await desktop.root(`ln -s /usr/bin/sway /run/bed/${name}`);
-  await desktop.write('/usr/local/sbin/sway', `#!/bin/sh\n${variables} exec /run/bed/${name}\n`, '755');
-  await desktop.login();
-}
 
 test.for([
   ['ext_session_lock_manager_v1', /^failure compositor: sway .*does not offer ext-session-lock-v1/],
@@ -27,18 +19,6 @@ test('a frozen compositor', async ({ desktop }) => {
   await install(desktop);
   await desktop.kill(Number(await desktop.sessionProperty('Leader')), 'STOP');
   await expectProblems(desktop, /^failure compositor: sway .*does not answer/);
-});
-
-test("Hyprland's allow_session_lock_restore", async ({ start }) => {
-  const desktop = await start({ login: false });
-  await loginAs(desktop, 'Hyprland');
-  await desktop.write('.config/hypr/hyprland.conf', 'monitor = , preferred, auto, 1');
-  const hyprctl = `#!/bin/sh
-[ "$1 $2" = '-j getoption' ] || exit 1
-echo "{\\"option\\": \\"$3\\", \\"int\\": $(grep -cx "$3 = true" ~/.config/hypr/hyprland.conf), \\"set\\": true }"`;
-  await desktop.write('/usr/local/sbin/hyprctl', hyprctl, '755');
-  await install(desktop);
-  await expectFix(desktop, /^warning hyprland: misc:allow_session_lock_restore is off/);
 });
 
 test("Wayfire's plugins and its config variable", async ({ start }) => {

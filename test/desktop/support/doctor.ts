@@ -20,6 +20,23 @@ export function problemsOf({ findings }: Diagnosis): Finding[] {
   return findings.filter(({ level }) => level !== 'ok');
 }
 
+/** What one check says, a finding to a line. */
+export function messagesOf({ findings }: Diagnosis, check: string): string {
+  return findings.flatMap((finding) => (finding.check === check ? finding.message : [])).join('\n');
+}
+
+/** For compositors that do not run in a container: sway goes by their name. */
+export async function loginAs(
+  desktop: Desktop,
+  name: string,
+  variables = '',
+  options: Parameters<Desktop['login']>[0] = {},
+): Promise<void> {
+  await desktop.root(`ln -s /usr/bin/sway /run/bed/${name}`);
+  await desktop.write('/usr/local/sbin/sway', `#!/bin/sh\n${variables} exec /run/bed/${name}\n`, '755');
+  await desktop.login(options);
+}
+
 /** Spares `install` the compilation of the Wayfire plugin. */
 export async function hideWayfire(desktop: Desktop): Promise<void> {
   await desktop.write('/usr/local/sbin/wayfire', '#!/bin/sh\nexit 127\n', '755');

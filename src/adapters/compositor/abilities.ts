@@ -1,0 +1,19 @@
+// What a compositor can do for the features that can be configured.
+import type { Abilities } from '../../core/shortfalls.ts';
+import { type CompositorProcess, commandEnvironment } from './environment.ts';
+import type { Wayland } from './wayland.ts';
+
+export function abilitiesOf(compositor: CompositorProcess, wayland: Pick<Wayland, 'version'>): Abilities {
+  const isNiri = compositor.name.includes('niri');
+  return {
+    name: compositor.name || 'The compositor',
+    locks: wayland.version('ext_session_lock_manager_v1') > 0,
+    idleVersion: wayland.version('ext_idle_notifier_v1'),
+    switchesOutputs:
+      wayland.version('zwlr_output_power_manager_v1') > 0 ||
+      Boolean(commandEnvironment(compositor).NIRI_SOCKET),
+    refusesWhileInactive: isNiri,
+    takesBusInhibitors: isNiri,
+    isWayfire: /wayfire/i.test(compositor.name),
+  };
+}

@@ -1,0 +1,117 @@
+// PAM's service files, and the configs that name them.
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
+import { includesIn, inspectPam } from '../../src/lockers/pam.ts';
+import { newHome, put } from './config/helpers.ts';
+
+function homeWith(files: Record<string, string>) {
+  const place = newHome();
+  for (const [name, text] of Object.entries(files))
+    put(join(place.home, name), text.replaceAll('@HOME', place.home));
+  return place;
+}
+
+function faultWith(files: Record<string, string>): string | null | undefined {
+  const { home } = homeWith(files);
+  const { fault } = inspectPam('locker', [join(home, 'etc'), join(home, 'lib')]);
+  return fault?.replaceAll(`${home}/`, '') ?? null;
+}
+
+test.for([
+  ['auth include a\n-auth\tsubstack  b # why\n@include c\n  AUTH Include d', ['a', 'b', 'c', 'd']],
+  ['auth \\\n\n# between\n  include \\ \n a#b', ['a']],
+  ['# auth include a \\\nauth include b', ['b']],
+  ['account include a\nsession substack b\nauth required pam_exec.so include c\nauth included d', []],
+  ['auth include', ['']],
+  ['auth include a\r\n', ['a\r']],
+] as const)('%j includes %j', ([text, names]) => expect(includesIn(text)).toEqual(names));
+
+test('no blanks, comments, letter case or other lines change what is included', () => {
+  const gap = fc.constantFrom(' ', '\t', '   ', ' \\\n', ' \\\n# note\n\t');
+  const form = fc.constantFrom(['@include'], ['auth', 'include'], ['-Auth', 'SUBSTACK']);
+  const noise = fc.constantFrom(
+    '',
+    '#auth include no\n',
+    'account include no\n',
+    'auth [success=1] pam_unix.so\n',
+  );
+  const line = fc.tuple(
+    noise,
+    form,
+    gap,
+    fc.stringMatching(/^[\w./-]{1,9}$/),
+    fc.constantFrom('', ' ', '#x', ' # \\'),
+  );
+  const holds = (lines) => {
+    const text = lines.map(
+      ([before, words, gap, name, end]) => `${before}${[...words, name].join(gap)}${end}\n`,
+    );
+    expect(includesIn(text.join(''))).toEqual(lines.map((each) => each[3]));
+  };
+  fc.assert(fc.property(fc.array(line), holds), { seed: 1 });
+});
+
+const chain = (length: number, times = 1) =>
+  Object.fromEntries(
+    Array.from({ length }, (_, at) => [
+      `etc/${at || 'locker'}`,
+      at + 1 < length ? `auth include ${at + 1}\n`.repeat(times) : '',
+    ]),
+  );
+
+test.for([
+  [
+    'across folders',
+    { 'lib/locker': 'auth include a\n@include @HOME/b', 'etc/a': '@include @HOME/b', b: '' },
+    null,
+  ],
+  ['overridden', { 'etc/locker': '', 'lib/locker': 'auth include gone' }, null],
+  [
+    'nested',
+    { 'etc/locker': 'auth substack a', 'lib/a': '@include gone' },
+    'lib/a includes gone, which does not exist',
+  ],
+  [
+    'a loop',
+    { 'etc/locker': 'auth include a', 'etc/a': 'auth include locker' },
+    'etc/a includes locker in a loop',
+  ],
+  ['as deep as PAM allows, and wide', chain(16, 50), null],
+  ['deeper', chain(17), 'etc/15 includes 16, over 16 files deep'],
+] as const)('includes: %s', ([, files, fault]) => expect(faultWith(files)).toBe(fault));
+
+test("a locker's config is sought where it seeks it", () => {
+  const files = [
+    'mine',
+    'moved/other',
+    '.config/hypr/hyprlock.conf',
+    'vendor/hypr/hyprlock.conf',
+    'vendor/gtklock/config.ini',
+    '.config/gtklock/style.css',
+  ];
+  const { home, env } = homeWith(Object.fromEntries(files.map((name) => [name, ''])));
+  const found = (locker, args: string[], more = {}) =>
+    configOf(locker, args, { ...env, ...more })?.replace(`${home}/`, '');
+  expect(found('gtklock', [])).toBe('vendor/gtklock/config.ini');
+  expect(found('hyprlock', [], { XDG_CONFIG_HOME: `${home}/moved` })).toBe('.config/hypr/hyprlock.conf');
+  expect(found('hyprlock', [], { HOME: `${home}/moved` })).toBe('vendor/hypr/hyprlock.conf');
+  expect(found('hyprlock', ['-q', '--config', 'mine'])).toBe('mine');
+  expect(found('hyprlock', ['-c', 'gone'])).toBeUndefined();
+});
+
+test.for([
+  ['', 'hyprlock'],
+  ['auth:pam:module = a # note', 'a'],
+  ['auth {\n  pam {\n    module = a\n  }\n}\n# auth:pam:module = b', 'a'],
+  ['$service = b\nauth:pam:module = a\nsource = ./more.conf', 'b'],
+  ['auth {\n  pam:enabled = false\n}', undefined],
+  ['source = ./hyprlock.conf', 'hyprlock'],
+] as const)("hyprlock's config %j names the service %s", ([text, named]) => {
+  const { home, env } = homeWith({
+    'hyprlock.conf': text,
+    'more.conf': 'auth {\n  pam:module = $service\n}',
+  });
+  expect(hyprlockService(join(home, 'hyprlock.conf'), env)?.named).toBe(named);
+});
