@@ -33,32 +33,17 @@ const ENVIRONMENT = {
   QT_QUICK_BACKEND: 'software',
 };
 
-function luaOption(name: string, value: number | boolean): string {
-  return `hl.config(${name.split(':').reduceRight((inner, key) => `{ ${key} = ${inner} }`, String(value))})`;
-}
-
-const DIALECTS = {
-  lua: {
-    option: luaOption,
-    start: `hl.monitor({ output = "", mode = "preferred", position = "auto", scale = 1 })
+const START_LINES = {
+  lua: `hl.monitor({ output = "", mode = "preferred", position = "auto", scale = 1 })
 hl.on("hyprland.start", function() hl.exec_cmd("${STARTUP}") end)`,
-  },
-  conf: {
-    option: (name: string, value: number | boolean) => `${name} = ${value}`,
-    start: `monitor = , preferred, auto, 1\nexec-once = ${STARTUP}`,
-  },
+  conf: `monitor = , preferred, auto, 1\nexec-once = ${STARTUP}`,
 };
 
-/** A running Hyprland reloads it a moment later. */
-export function writeHyprlandConfig(
-  desktop: Desktop,
-  dialect: Dialect,
-  options: Options = {},
-  more = '',
-): Promise<void> {
-  const { option, start } = DIALECTS[dialect];
-  const lines = Object.entries({ ...PLAIN, ...options }).map(([name, value]) => option(name, value));
-  return desktop.write(`.config/hypr/hyprland.${dialect}`, [...lines, start, more, ''].join('\n'));
+export const hyprlandConfigFile = (dialect: Dialect) => `.config/hypr/hyprland.${dialect}`;
+
+export function optionLine(dialect: Dialect, name: string, value: number | boolean): string {
+  if (dialect === 'conf') return `${name} = ${value}\n`;
+  return `hl.config(${name.split(':').reduceRight((inner, key) => `{ ${key} = ${inner} }`, String(value))})\n`;
 }
 
 export async function loginToHyprland(
@@ -71,7 +56,13 @@ export async function loginToHyprland(
     '.config/systemd/user.conf',
     configText({ DefaultEnvironment: variables.join(' ') }, 'Manager'),
   );
-  await writeHyprlandConfig(desktop, dialect, login.options, login.compositorConfig);
+  const options = Object.entries({ ...PLAIN, ...login.options }).map((option) =>
+    optionLine(dialect, ...option),
+  );
+  await desktop.write(
+    hyprlandConfigFile(dialect),
+    [options.join(''), START_LINES[dialect], login.compositorConfig].join('\n'),
+  );
   await desktop.login({ ...login, compositor: 'hyprland' });
   Object.assign(desktop.env, ENVIRONMENT);
 }
