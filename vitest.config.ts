@@ -1,5 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
+const VM = {
+  globalSetup: ['test/bed/vm-global-setup.ts'],
+  isolate: false,
+  maxWorkers: Number(process.env.BED_WORKERS ?? 2),
+  sequence: { groupOrder: 2 },
+  testTimeout: 1_800_000,
+  hookTimeout: 900_000,
+};
+
 export default defineConfig({
   test: {
     projects: [
@@ -28,17 +37,11 @@ export default defineConfig({
           hookTimeout: 360_000,
         },
       },
+      // A worker keeps its machine within a project. They start in the order of their names,
+      // and Hyprland's files are the longest.
+      { test: { ...VM, name: 'vm-hyprland', include: ['test/vm/hyprland-*.test.ts'] } },
       {
-        test: {
-          name: 'vm',
-          include: ['test/vm/**/*.test.ts'],
-          globalSetup: ['test/bed/vm-global-setup.ts'],
-          isolate: false,
-          maxWorkers: Number(process.env.BED_WORKERS ?? 2),
-          sequence: { groupOrder: 2 },
-          testTimeout: 1_200_000,
-          hookTimeout: 900_000,
-        },
+        test: { ...VM, name: 'vm-wlroots', include: ['test/vm/*.test.ts'], exclude: ['test/vm/hyprland-*'] },
       },
     ],
   },
