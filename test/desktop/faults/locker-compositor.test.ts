@@ -2,33 +2,11 @@
 // logind's deadline is moved out of reach, so a sleep that comes at all was not held up.
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { addOutput, outputs, removeOutput } from '../support/locker-faults.ts';
+import { hideExitStatus } from '../support/other-locks.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
-import { refuseWhileInactive } from '../support/wayland-scripts.ts';
 
 /** Long enough for a respawn loop to show: the back-off starts at a twentieth of a second. */
 const QUIET_MS = 2000;
-/** A locker and the shield, once for each request. */
-const MOST_REFUSALS = 4;
-/** Far below the 30 s after which a refused lock is tried again anyway. */
-const RETURN_MS = 10_000;
-
-test('a lock refused while the session is inactive is taken when it returns', async ({ desktop }) => {
-  const compositor = await refuseWhileInactive(desktop);
-  await desktop.daemon.start({ backend: 'swaylock' });
-  await desktop.activate(await desktop.addSession());
-  await desktop.daemon.waitForLog(/refuses to lock while the session is inactive/);
-  for (let request = 0; request < 5; request++)
-    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
-  await delay(QUIET_MS);
-  expect(await compositor.refusals()).toBeLessThanOrEqual(MOST_REFUSALS);
-  expect(await desktop.lockedHint()).toBe(false);
-
-  const vigil = await Vigil.beforeLock(desktop);
-  await desktop.activate();
-  await waitFor('the lock', () => desktop.lockedHint(), Boolean, RETURN_MS);
-  await nextPrompt(desktop, 'swaylock');
-  await vigil.endWithPassword();
-});
 
 test.for([
   ['swaylock', 'gtklock'],
@@ -68,7 +46,8 @@ test.for([
   },
 );
 
-test('restart-locker puts a prompt back after a foreign locker has crashed', async ({ desktop }) => {
+test('restart-locker puts a prompt back after a foreign locker has crashed unnoticed', async ({ desktop }) => {
+  await hideExitStatus(desktop);
   await desktop.daemon.start({ backend: 'swaylock' });
   const foreign = await desktop.spawn('swaylock');
   await desktop.waitForScreen('prompt');

@@ -3,7 +3,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import type { Job } from '../../bed/shell.ts';
 import { copyScript } from './locker-faults.ts';
 
-const RELAY_DISPLAY = 'wayland-9';
+export const RELAY_DISPLAY = 'wayland-9';
 
 export async function copyWaylandScript(desktop: Desktop, name: string): Promise<string> {
   await copyScript(desktop, 'wayland_wire.py');
@@ -17,10 +17,26 @@ async function putBeforeCompositor(desktop: Desktop, script: string, args = ''):
   return job;
 }
 
-/** Gives user services a compositor that will not lock an inactive session. Call it before the daemon starts. */
-export async function refuseWhileInactive(desktop: Desktop): Promise<{ refusals(): Promise<number> }> {
-  const job = await putBeforeCompositor(desktop, 'refusing-compositor.py');
-  return { refusals: async () => (await job.output()).match(/^refused$/gm)?.length ?? 0 };
+type Step = 'waiting' | 'locked' | 'unlocked' | 'refused' | 'abandoned' | 'aborted';
+
+export interface WaitingCompositor {
+  /** What it has done so far. */
+  steps(): Promise<Step[]>;
+  count(step: Step): Promise<number>;
+  /** Has a shell command run while the next lock is unconfirmed. */
+  onNextAsk(command: string): Promise<void>;
+}
+
+/** Gives user services a compositor with the rules in waiting-compositor.py. Call it before the daemon starts. */
+export async function imitate(desktop: Desktop, rules: 'niri' | 'river'): Promise<WaitingCompositor> {
+  const job = await putBeforeCompositor(desktop, 'waiting-compositor.py', rules);
+  const steps = async () =>
+    ((await job.output()).match(/^(waiting|(un)?locked|refused|abandoned|aborted)$/gm) ?? []) as Step[];
+  return {
+    steps,
+    count: async (step) => (await steps()).filter((each) => each === step).length,
+    onNextAsk: (command) => desktop.write('/run/bed/on-ask', command),
+  };
 }
 
 /** Gives user services a compositor that they take for Hyprland. Call it before the daemon starts. */

@@ -33,7 +33,7 @@ def listen(name):
     return listener
 
 
-def pass_on(source, sink, rewrite):
+def pass_on(source, sink, rewrite, on_end=lambda: None):
     pending, fds = b'', []
     try:
         while True:
@@ -50,11 +50,12 @@ def pass_on(source, sink, rewrite):
                 pending = pending[size:]
     except ConnectionError:
         pass
+    on_end()
     sink.shutdown(socket.SHUT_RDWR)
 
 
-def relay(client, on_request, on_event=message):
+def relay(client, on_request, on_event=message, on_leaving=lambda: None):
     """Joins a client to the compositor. Each handler takes a message, and gives the bytes to send in its place."""
     compositor = connect()
-    threading.Thread(target=pass_on, args=(client, compositor, on_request)).start()
+    threading.Thread(target=pass_on, args=(client, compositor, on_request, on_leaving)).start()
     threading.Thread(target=pass_on, args=(compositor, client, on_event)).start()

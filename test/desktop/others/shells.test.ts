@@ -1,0 +1,97 @@
+// Desktop shells that lock by themselves, on a compositor that does not report locks. test/vm has the real Quickshell.
+import { delay, expect, test } from '../../bed/fixture.ts';
+import { Diary } from '../support/diary.ts';
+import { QUIET_MS, requestLock, startShell } from '../support/other-locks.ts';
+import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
+import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+
+/** The shell locks first, however slow the machine is. */
+const LATE_COVER = { cover_delay_ms: 2500, fallback: 'swaylock' };
+
+test('a silent shell as the locker is claimed nothing of, and replaced at the request after its death', async ({
+  desktop,
+}) => {
+  await desktop.power.setDeadline();
+  const shell = await startShell(desktop);
+  const diary = await Diary.start(desktop, { ...shell.asLocker, ...LATE_COVER });
+  const first = await Vigil.beforeLock(desktop);
+  expect(await sleepCovered(desktop)).toBe('prompt');
+  await desktop.daemon.waitForState('foreign');
+  expect(await first.seen()).not.toContain('shield');
+  await first.end();
+  await desktop.unlock();
+
+  const second = await Vigil.beforeLock(desktop);
+  await desktop.user('screenlockctl lock --wait');
+  await shell.said('locked', 2);
+  await shell.kill('KILL');
+  await delay(QUIET_MS);
+  expect([await desktop.screen(), await desktop.lockedHint(), await diary.names()]).toEqual(['red', false, []]);
+  await requestLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  await second.endWithPassword();
+});
+
+test('a command that exits 0 without locking gets the shield, and then the fallback', async ({ desktop }) => {
+  await startShell(desktop);
+  await desktop.lockers.wrap('swaylock', GATED);
+  await desktop.daemon.start({ backend: 'custom', backend_command: '/usr/bin/true', fallback: 'swaylock' });
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.waitForScreen('shield');
+  await openGate(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  expect((await desktop.daemon.status()).last_failure).toMatch(/true/);
+  await vigil.endWithPassword();
+});
+
+test('a shell that tells its state counts as a lock, and is replaced only if it dies locked', async ({ desktop }) => {
+  const calm = await startShell(desktop, 'tells');
+  const diary = await Diary.start(desktop, { ...calm.asLocker, ...LATE_COVER, allow_unlock: false });
+  await requestLock(desktop);
+  await desktop.daemon.waitForState('foreign');
+  await diary.waitFor('lock');
+  await desktop.unlock();
+  await calm.said('unlocked');
+  await calm.kill('KILL');
+  const afterwards = await desktop.watch();
+  await expectOpen(desktop);
+  await delay(QUIET_MS);
+  expect(await afterwards.seen()).toEqual(['desktop']);
+  await afterwards.stop();
+
+  // Its hint is news enough, without any request.
+  const doomed = await startShell(desktop, 'tells');
+  const vigil = await Vigil.beforeLock(desktop);
+  await doomed.lock();
+  await diary.waitFor('lock', 2);
+  await desktop.waitForScreen('prompt');
+  await doomed.kill('KILL');
+  await nextPrompt(desktop, 'swaylock');
+  await vigil.endWithPassword();
+  await diary.waitFor('unlock', 2);
+  expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
+});
+
+test("a shell that answers logind's Lock costs one password, whether it wins or loses", async ({ desktop }) => {
+  const shell = await startShell(desktop, 'tells', 'answers');
+  await desktop.lockers.wrap('swaylock', GATED);
+  const diary = await Diary.start(desktop, { ...LATE_COVER, allow_unlock: false });
+
+  const won = await Vigil.overLock(desktop);
+  await shell.said('locked');
+  await openGate(desktop);
+  await desktop.daemon.waitForState('foreign');
+  await desktop.waitForLock();
+  await won.end();
+  await desktop.unlock();
+  await expectOpen(desktop);
+
+  await desktop.root('touch /run/bed/hesitate');
+  const lost = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  await desktop.root('rm /run/bed/hesitate');
+  await shell.said('refused');
+  await lost.endWithPassword();
+  await diary.waitFor('unlock', 2);
+  expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
+});

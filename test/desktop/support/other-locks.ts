@@ -1,0 +1,70 @@
+// Locks that are not the daemon's, and kernels that tell more or less of their end.
+import type { TestContext } from 'vitest';
+import type { Config } from '../../bed/daemon.ts';
+import type { Desktop } from '../../bed/desktop.ts';
+import type { Job } from '../../bed/shell.ts';
+import { waitFor } from '../../bed/wait.ts';
+import { copyWaylandScript } from './wayland-scripts.ts';
+
+/** Long enough for a wrong prompt or hint to come: the daemon takes up to a second to trust a young locker. */
+export const QUIET_MS = 2000;
+
+const WITHOUT_PIDFD_INFO = `
+#include <errno.h>
+#include <sys/syscall.h>
+long syscall(long, ...);
+int ioctl(int fd, unsigned long request, void *argument) {
+  const int isPidfdGetInfo = (request & 0xffff) == 0xff0b;
+  return isPidfdGetInfo ? (errno = ENOTTY, -1) : syscall(SYS_ioctl, fd, request, argument);
+}`;
+
+/** The bed shares the host's kernel. */
+export async function requireExitStatus(desktop: Desktop, { skip }: Pick<TestContext, 'skip'>): Promise<void> {
+  const [major = 0, minor = 0] = (await desktop.root('uname -r')).split('.').map(Number);
+  skip(major * 1000 + minor < 6015, "only Linux 6.15 and later give the exit status of another's child");
+}
+
+/** Makes user services meet a kernel older than 6.15. Call it before the daemon starts. */
+export async function hideExitStatus(desktop: Desktop): Promise<void> {
+  const shim = '/run/bed/without-pidfd-info.so';
+  await desktop.root(`cc -shared -fPIC -o ${shim} -x c -`, { input: WITHOUT_PIDFD_INFO });
+  await desktop.user(`systemctl --user set-environment LD_PRELOAD=${shim}`);
+}
+
+export async function requestLock(desktop: Desktop): Promise<void> {
+  await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+}
+
+/** Starts a locker from a terminal, and gives the pid of the process that holds the screen. */
+export async function lockByHand(desktop: Desktop, command = 'swaylock'): Promise<number> {
+  const job = await desktop.spawn(command);
+  await desktop.waitForScreen('prompt');
+  if (!command.includes(' -f')) return job.pid;
+  await job.wait();
+  return Number(await desktop.user('pgrep -nx swaylock'));
+}
+
+export interface StandInShell extends Job {
+  /** The settings that make it the locker. */
+  asLocker: Config;
+  /** Locks without the daemon, as its own key binding does. */
+  lock(): Promise<void>;
+  /** Waits until it has said `word` this many times. */
+  said(word: 'locked' | 'unlocked' | 'refused', times?: number): Promise<void>;
+}
+
+/** stand-in-shell.py describes the habits. */
+export async function startShell(desktop: Desktop, ...habits: ('tells' | 'answers')[]): Promise<StandInShell> {
+  await desktop.root('ln -sf /usr/bin/swaylock /run/bed/shell-prompt');
+  const job = await desktop.spawn(`${await copyWaylandScript(desktop, 'stand-in-shell.py')} ${habits.join(' ')}`);
+  await job.waitForOutput(/running/);
+  const count = async (word: string) => (await job.output()).split('\n').filter((line) => line === word).length;
+  return {
+    ...job,
+    asLocker: { backend: 'custom', backend_command: '/usr/bin/kill', backend_args: `-s USR1 ${job.pid}` },
+    lock: () => job.kill('USR1'),
+    said: async (word, times = 1) => {
+      await waitFor(`the shell to say ${word} ${times} time(s)`, async () => (await count(word)) >= times);
+    },
+  };
+}
