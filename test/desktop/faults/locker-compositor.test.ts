@@ -46,7 +46,9 @@ test.for([
   },
 );
 
-test('restart-locker puts a prompt back after a foreign locker has crashed unnoticed', async ({ desktop }) => {
+test('restart-locker puts a prompt back after a foreign locker has crashed unnoticed', async ({
+  desktop,
+}) => {
   await hideExitStatus(desktop);
   await desktop.daemon.start({ backend: 'swaylock' });
   const foreign = await desktop.spawn('swaylock');

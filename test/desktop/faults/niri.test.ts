@@ -35,7 +35,9 @@ test('on niri a locker that dies unconfirmed is replaced, also before sleep', as
   expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
 });
 
-test('on niri the shield hands over, a crash is repaired, and the screen goes off by IPC', async ({ desktop }) => {
+test('on niri the shield hands over, a crash is repaired, and the screen goes off by IPC', async ({
+  desktop,
+}) => {
   const niri = await imitate(desktop, 'niri');
   await desktop.lockers.wrap('swaylock', GATED);
   const diary = await Diary.start(desktop, { cover_delay_ms: 100 });

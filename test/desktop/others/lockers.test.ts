@@ -2,7 +2,13 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
-import { hideExitStatus, lockByHand, QUIET_MS, requestLock, requireExitStatus } from '../support/other-locks.ts';
+import {
+  hideExitStatus,
+  lockByHand,
+  QUIET_MS,
+  requestLock,
+  requireExitStatus,
+} from '../support/other-locks.ts';
 import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -79,12 +85,18 @@ test('a locker whose descriptors are closed to the daemon is watched too', async
   await vigil.endWithPassword();
 });
 
-test('without exit statuses nothing is claimed, and the next request repairs the lock', async ({ desktop }) => {
+test('without exit statuses nothing is claimed, and the next request repairs the lock', async ({
+  desktop,
+}) => {
   await hideExitStatus(desktop);
   const diary = await Diary.start(desktop, { screen_off_timeout: 1 });
   const expectNothingClaimed = async (screen: string) => {
     await delay(QUIET_MS);
-    expect([await desktop.screen(), await desktop.lockedHint(), await diary.names()]).toEqual([screen, false, []]);
+    expect([await desktop.screen(), await desktop.lockedHint(), await diary.names()]).toEqual([
+      screen,
+      false,
+      [],
+    ]);
   };
 
   await lockByHand(desktop);

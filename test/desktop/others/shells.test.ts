@@ -26,7 +26,11 @@ test('a silent shell as the locker is claimed nothing of, and replaced at the re
   await shell.said('locked', 2);
   await shell.kill('KILL');
   await delay(QUIET_MS);
-  expect([await desktop.screen(), await desktop.lockedHint(), await diary.names()]).toEqual(['red', false, []]);
+  expect([await desktop.screen(), await desktop.lockedHint(), await diary.names()]).toEqual([
+    'red',
+    false,
+    [],
+  ]);
   await requestLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   await second.endWithPassword();
@@ -44,7 +48,9 @@ test('a command that exits 0 without locking gets the shield, and then the fallb
   await vigil.endWithPassword();
 });
 
-test('a shell that tells its state counts as a lock, and is replaced only if it dies locked', async ({ desktop }) => {
+test('a shell that tells its state counts as a lock, and is replaced only if it dies locked', async ({
+  desktop,
+}) => {
   const calm = await startShell(desktop, 'tells');
   const diary = await Diary.start(desktop, { ...calm.asLocker, ...LATE_COVER, allow_unlock: false });
   await requestLock(desktop);
@@ -59,7 +65,6 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
   expect(await afterwards.seen()).toEqual(['desktop']);
   await afterwards.stop();
 
-  // Its hint is news enough, without any request.
   const doomed = await startShell(desktop, 'tells');
   const vigil = await Vigil.beforeLock(desktop);
   await doomed.lock();
@@ -72,7 +77,9 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
   expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
 });
 
-test("a shell that answers logind's Lock costs one password, whether it wins or loses", async ({ desktop }) => {
+test("a shell that answers logind's Lock costs one password, whether it wins or loses", async ({
+  desktop,
+}) => {
   const shell = await startShell(desktop, 'tells', 'answers');
   await desktop.lockers.wrap('swaylock', GATED);
   const diary = await Diary.start(desktop, { ...LATE_COVER, allow_unlock: false });

@@ -19,7 +19,10 @@ int ioctl(int fd, unsigned long request, void *argument) {
 }`;
 
 /** The bed shares the host's kernel. */
-export async function requireExitStatus(desktop: Desktop, { skip }: Pick<TestContext, 'skip'>): Promise<void> {
+export async function requireExitStatus(
+  desktop: Desktop,
+  { skip }: Pick<TestContext, 'skip'>,
+): Promise<void> {
   const [major = 0, minor = 0] = (await desktop.root('uname -r')).split('.').map(Number);
   skip(major * 1000 + minor < 6015, "only Linux 6.15 and later give the exit status of another's child");
 }
@@ -54,11 +57,17 @@ export interface StandInShell extends Job {
 }
 
 /** stand-in-shell.py describes the habits. */
-export async function startShell(desktop: Desktop, ...habits: ('tells' | 'answers')[]): Promise<StandInShell> {
+export async function startShell(
+  desktop: Desktop,
+  ...habits: ('tells' | 'answers')[]
+): Promise<StandInShell> {
   await desktop.root('ln -sf /usr/bin/swaylock /run/bed/shell-prompt');
-  const job = await desktop.spawn(`${await copyWaylandScript(desktop, 'stand-in-shell.py')} ${habits.join(' ')}`);
+  const job = await desktop.spawn(
+    `${await copyWaylandScript(desktop, 'stand-in-shell.py')} ${habits.join(' ')}`,
+  );
   await job.waitForOutput(/running/);
-  const count = async (word: string) => (await job.output()).split('\n').filter((line) => line === word).length;
+  const count = async (word: string) =>
+    (await job.output()).split('\n').filter((line) => line === word).length;
   return {
     ...job,
     asLocker: { backend: 'custom', backend_command: '/usr/bin/kill', backend_args: `-s USR1 ${job.pid}` },

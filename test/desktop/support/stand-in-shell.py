@@ -2,7 +2,7 @@
 """stand-in-shell.py [tells] [answers]: a desktop shell that the daemon takes for Quickshell. It locks on SIGUSR1,
 but not while /run/bed/hesitate exists. swaylock draws its prompt, under another name, and dies with it.
 
-tells:   it sets LockedHint, and sends Unlock at the end, as DankMaterialShell does.
+tells:   it sets LockedHint, and has logind send Lock and Unlock for its own locks, as DankMaterialShell does.
 answers: it also locks on logind's Lock.
 """
 import ctypes, os, signal, subprocess, sys, threading, time
@@ -31,8 +31,8 @@ def hold_screen():
             return 'refused'
         tell('SetLockedHint', GLib.Variant('(b)', [True]))
         print('locked', flush=True)
-    tell('SetLockedHint', GLib.Variant('(b)', [False]))
     tell('Unlock')
+    tell('SetLockedHint', GLib.Variant('(b)', [False]))
     return 'unlocked'
 
 
@@ -43,16 +43,21 @@ def lock():
         print(outcome, flush=True)
 
 
-def on_request(*_):
+def on_lock(*_):
     threading.Thread(target=lock).start()
+
+
+def on_command():
+    on_lock()
+    tell('Lock')
     return GLib.SOURCE_CONTINUE
 
 
 ctypes.CDLL(None).prctl(PR_SET_NAME, b'qs')
 display = connect()
-GLib.unix_signal_add(GLib.PRIORITY_DEFAULT, signal.SIGUSR1, on_request)
+GLib.unix_signal_add(GLib.PRIORITY_DEFAULT, signal.SIGUSR1, on_command)
 if 'answers' in sys.argv:
-    bus.signal_subscribe(LOGIND, SESSION, 'Lock', None, None, 0, on_request)
+    bus.signal_subscribe(LOGIND, SESSION, 'Lock', None, None, 0, on_lock)
     bus.call_sync(LOGIND, '/', 'org.freedesktop.DBus.Peer', 'Ping', None, None, 0, -1)
 print('running', flush=True)
 GLib.MainLoop().run()
