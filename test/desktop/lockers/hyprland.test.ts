@@ -1,4 +1,4 @@
-// What differs on Hyprland. It is not in the bed, so a relay in front of sway gives its reports and answers.
+// A Hyprland whose options the daemon cannot set, played by a relay in front of sway. test/vm has the real one.
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
 import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
@@ -6,7 +6,11 @@ import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { imitateHyprland } from '../support/wayland-scripts.ts';
 import { onlyWitness, witnessPids } from '../support/witness.ts';
 
-test('a slow locker gets no cover, since it could not take over from one', async ({ desktop }) => {
+const OPTION = 'allow_session_lock_restore';
+
+test('a slow locker gets no cover and a working one is not given up, since none could follow', async ({
+  desktop,
+}) => {
   const COVER_DELAY_MS = 300;
   await imitateHyprland(desktop);
   await desktop.lockers.wrap('swaylock', GATED);
@@ -18,7 +22,19 @@ test('a slow locker gets no cover, since it could not take over from one', async
   await openGate(desktop);
   expect(await nextPrompt(desktop, 'swaylock')).toBe(slow);
   await onlyWitness(desktop);
+  expect((await desktop.run('screenlockctl restart-locker')).stderr).toContain(OPTION);
+  expect(await nextPrompt(desktop, 'swaylock')).toBe(slow);
   await vigil.endWithPassword();
+});
+
+test('a crash that cannot be repaired keeps the hint, and the option is named', async ({ desktop }) => {
+  await imitateHyprland(desktop);
+  const diary = await Diary.start(desktop, {});
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.kill(await nextPrompt(desktop, 'swaylock'));
+  await desktop.daemon.waitForStatus((status) => status.last_failure?.includes(OPTION));
+  expect(await diary.names()).toEqual(['lock']);
+  await vigil.end();
 });
 
 test('with enforce_permissions the locker does without a witness', async ({ desktop }) => {

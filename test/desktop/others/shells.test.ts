@@ -2,6 +2,7 @@
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
 import { QUIET_MS, requestLock, startShell } from '../support/other-locks.ts';
+import { QUICKSHELL_AS_LOCKER } from '../support/quickshell.ts';
 import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -13,7 +14,7 @@ test('a silent shell as the locker is claimed nothing of, and replaced at the re
 }) => {
   await desktop.power.setDeadline();
   const shell = await startShell(desktop);
-  const diary = await Diary.start(desktop, { ...shell.asLocker, ...LATE_COVER });
+  const diary = await Diary.start(desktop, { ...QUICKSHELL_AS_LOCKER, ...LATE_COVER });
   const first = await Vigil.beforeLock(desktop);
   expect(await sleepCovered(desktop)).toBe('prompt');
   await desktop.daemon.waitForState('foreign');
@@ -52,7 +53,7 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
   desktop,
 }) => {
   const calm = await startShell(desktop, 'tells');
-  const diary = await Diary.start(desktop, { ...calm.asLocker, ...LATE_COVER, allow_unlock: false });
+  const diary = await Diary.start(desktop, { ...QUICKSHELL_AS_LOCKER, ...LATE_COVER, allow_unlock: false });
   await requestLock(desktop);
   await desktop.daemon.waitForState('foreign');
   await diary.waitFor('lock');

@@ -11,7 +11,8 @@ import {
   NEEDS_SCREENSHOT,
   scriptProcesses,
 } from '../support/lock-scripts.ts';
-import { nextPrompt, Vigil } from '../support/vigil.ts';
+import { requireExitStatus } from '../support/other-locks.ts';
+import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { crashLocker, expectHooks, lockAndWait, sleepLocked, titled } from './support.ts';
 
 async function expectScriptBlamed({ daemon }: Desktop, { failure }: FailingScript): Promise<void> {
@@ -71,7 +72,9 @@ test(`with the outputs off, a script that ${NEEDS_SCREENSHOT.does} is blamed and
 
 test(`a script that ${ASKS_COMPOSITOR.does} gives a foreign lock, and one password ends it`, async ({
   desktop,
+  skip,
 }) => {
+  await requireExitStatus(desktop, { skip });
   await desktop.lockers.wrap('swaylock');
   const diary = await Diary.start(desktop, await installScript(desktop, ASKS_COMPOSITOR));
   const vigil = await Vigil.beforeLock(desktop);
@@ -79,17 +82,26 @@ test(`a script that ${ASKS_COMPOSITOR.does} gives a foreign lock, and one passwo
   // On waking, the daemon probes whether the screen is still held.
   await desktop.power.waitForInhibitor();
   await desktop.daemon.waitForState('foreign');
-  expect(await desktop.lockedHint()).toBe(false);
+  await desktop.waitForLockedHint(true);
   expect(await vigil.seen()).not.toContain('shield');
   await vigil.end();
   await desktop.unlock();
+  await expectOpen(desktop);
 
-  // A second prompt for the first lock would be one start too many.
+  // The script also serves to replace a locker that has died.
+  const next = await Vigil.beforeLock(desktop);
   await lockAndWait(desktop);
-  await desktop.daemon.waitForState('foreign');
-  expect(await desktop.lockers.starts('swaylock')).toHaveLength(2);
+  await diary.waitFor('lock', 2);
+  const holder = await desktop.lockers.only('swaylock');
+  await desktop.kill(holder);
+  await desktop.lockers.only('swaylock', holder);
+  await desktop.daemon.waitForLog(/swaylock holds the screen/, 3);
+  await next.end();
   await desktop.unlock();
-  expect(await diary.names()).toEqual([]);
+  await expectOpen(desktop);
+  // A second prompt for either lock would be one start too many.
+  expect(await desktop.lockers.starts('swaylock')).toHaveLength(3);
+  await expectHooks(diary, 'sleep', 'request');
 });
 
 test(`a script that ${ASKS_SHELL.does} is the lock until it exits`, async ({ desktop }) => {

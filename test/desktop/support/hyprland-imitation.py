@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """hyprland-imitation.py NAME ENFORCE: a Wayland socket that leads to the real compositor, and adds Hyprland's
-reports of the lock. Its control socket gives ENFORCE as the value of ecosystem:enforce_permissions.
+reports of the lock and its refusal of every later locker. Its control socket gives ENFORCE as the value of
+ecosystem:enforce_permissions, and answers nothing else.
 """
 import contextlib, json, os, sys, threading
 from wayland_wire import *
@@ -22,7 +23,7 @@ def report(locked):
 
 
 def serve(client):
-    managers, locks, notifiers, notifications = set(), set(), set(), set()
+    managers, locks, refused, notifiers, notifications = set(), set(), set(), set(), set()
 
     def stand_in(objects, new_id):
         objects.add(first_word(new_id))
@@ -39,12 +40,16 @@ def serve(client):
         elif opcode == BIND and LOCK_MANAGER in body:
             managers.add(first_word(body[-4:]))
         elif target in managers and opcode == LOCK:
+            if is_locked:
+                return stand_in(refused, body)
             locks.add(first_word(body))
         elif target in locks and opcode == UNLOCK_AND_DESTROY:
             report(False)
-        return b'' if target in notifiers | notifications else message(target, opcode, body)
+        return b'' if target in refused | notifiers | notifications else message(target, opcode, body)
 
     def on_event(target, opcode, body):
+        if target in refused:
+            return message(target, FINISHED)
         if target in notifications:
             subscribers.append((client, target))
             return message(target, REPORT_LOCKED) if is_locked else b''
@@ -52,7 +57,7 @@ def serve(client):
             report(True)
         deleted = first_word(body) if (target, opcode) == (DISPLAY_ID, DELETE_ID) else None
         locks.discard(deleted)
-        return b'' if {target, deleted} & (notifiers | notifications) else message(target, opcode, body)
+        return b'' if {target, deleted} & (refused | notifiers | notifications) else message(target, opcode, body)
 
     relay(client, on_request, on_event)
 

@@ -1,6 +1,5 @@
 // Locks that are not the daemon's, and kernels that tell more or less of their end.
 import type { TestContext } from 'vitest';
-import type { Config } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import type { Job } from '../../bed/shell.ts';
 import { waitFor } from '../../bed/wait.ts';
@@ -48,15 +47,13 @@ export async function lockByHand(desktop: Desktop, command = 'swaylock'): Promis
 }
 
 export interface StandInShell extends Job {
-  /** The settings that make it the locker. */
-  asLocker: Config;
   /** Locks without the daemon, as its own key binding does. */
   lock(): Promise<void>;
   /** Waits until it has said `word` this many times. */
   said(word: 'locked' | 'unlocked' | 'refused', times?: number): Promise<void>;
 }
 
-/** stand-in-shell.py describes the habits. */
+/** stand-in-shell.py describes the habits. QUICKSHELL_AS_LOCKER makes it the locker. */
 export async function startShell(
   desktop: Desktop,
   ...habits: ('tells' | 'answers')[]
@@ -66,11 +63,13 @@ export async function startShell(
     `${await copyWaylandScript(desktop, 'stand-in-shell.py')} ${habits.join(' ')}`,
   );
   await job.waitForOutput(/running/);
+  // Like the real command, it knows the shell only under the same name for the display.
+  const command = `[ "$WAYLAND_DISPLAY" = ${desktop.env.WAYLAND_DISPLAY} ] && kill -s USR1 ${job.pid}`;
+  await desktop.write('/usr/local/sbin/qs', `#!/bin/sh\n${command}\n`, '755');
   const count = async (word: string) =>
     (await job.output()).split('\n').filter((line) => line === word).length;
   return {
     ...job,
-    asLocker: { backend: 'custom', backend_command: '/usr/bin/kill', backend_args: `-s USR1 ${job.pid}` },
     lock: () => job.kill('USR1'),
     said: async (word, times = 1) => {
       await waitFor(`the shell to say ${word} ${times} time(s)`, async () => (await count(word)) >= times);
