@@ -22,7 +22,7 @@ test('a slow locker gets no cover and a working one is not given up, since none 
   await openGate(desktop);
   expect(await nextPrompt(desktop, 'swaylock')).toBe(slow);
   await onlyWitness(desktop);
-  expect((await desktop.run('screenlockctl restart-locker')).stderr).toContain(OPTION);
+  expect((await desktop.run('screenlockctl restart-locker')).stderr).toContain('the present lock stays');
   expect(await nextPrompt(desktop, 'swaylock')).toBe(slow);
   await vigil.endWithPassword();
 });

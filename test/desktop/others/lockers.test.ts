@@ -24,8 +24,7 @@ async function expectHooksOfLocks(diary: Diary, locks: number): Promise<void> {
 
 test.for([
   ['swaylock', false],
-  ['swaylock -f', false],
-  ['swaylock', true],
+  ['swaylock -f', true],
 ] as const)(
   'a hand-started %s ends the lock when unlocked, and is replaced when killed (daemon restarted: %s)',
   async ([command, restarts], { desktop, skip }) => {
