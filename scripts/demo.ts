@@ -69,6 +69,15 @@ async function tour(desktop: Desktop): Promise<void> {
     await daemon.waitForState('locked');
     await desktop.unlock();
   });
+  await step('builtin', 'Break it again, now with fallback = builtin, and lock', async () => {
+    await lockers.wrap('gtklock', BROKEN);
+    await daemon.configure({ ...SETTINGS, fallback: 'builtin' });
+    await daemon.waitForLog(/fallback: builtin/);
+    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+    await daemon.waitForStatus(({ state, locker }) => state === 'locked' && locker === 'builtin');
+    await desktop.waitForLock();
+  });
+  await step('back', 'Type the password', () => desktop.unlock());
 }
 
 rmSync(join(CHECKOUT, FOLDER), { recursive: true, force: true });
