@@ -1,9 +1,17 @@
 // The doctor on the compositor and logind.
 import { NAME } from '../../../src/paths.ts';
-import { test, waitFor } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { refuseInhibitors } from '../support/bus-faults.ts';
-import { expectClean, expectFix, expectProblems, install, loginAs } from '../support/doctor.ts';
+import {
+  doctor,
+  expectClean,
+  expectFix,
+  expectProblems,
+  install,
+  loginAs,
+  messagesOf,
+} from '../support/doctor.ts';
 import { allowSudo } from '../support/packages.ts';
 
 test.for([
@@ -49,6 +57,16 @@ test("Wayfire's plugins and its config variable", async ({ start }) => {
   await desktop.user('systemctl --user unset-environment WAYFIRE_CONFIG_FILE');
   await desktop.daemon.restart();
   await expectFix(desktop, /^warning environment: .*no WAYFIRE_CONFIG_FILE/);
+});
+
+test('Wayfire 0.10 prefers wayfire/wayfire.ini, and 0.9 does not know it', async ({ start }) => {
+  const desktop = await start({ login: false });
+  await loginAs(desktop, 'wayfire');
+  await desktop.write('.config/wayfire.ini', '[core]\nplugins = ipc\n');
+  await desktop.write('.config/wayfire/wayfire.ini', '[core]\nplugins = session-lock\n');
+  expect(messagesOf(await doctor(desktop), 'wayfire-session-lock')).toContain('is off');
+  await desktop.write('/usr/local/sbin/wayfire', '#!/bin/sh\necho 0.10.0\n', '755');
+  expect(messagesOf(await doctor(desktop), 'wayfire-session-lock')).toContain('is enabled');
 });
 
 test('logind refuses the inhibitor, does not wait, is frozen, or has no session', async ({ start }) => {

@@ -104,7 +104,7 @@ test('lockers are told the reason, and only the first of an idle lock gets backe
   ]);
 });
 
-test('hyprlock does not fade in before sleep, whatever a script does with the arguments', async ({
+test('hyprlock does not fade in as a replacement or before sleep, whatever a script does with the arguments', async ({
   desktop,
   skip,
 }) => {
@@ -116,6 +116,10 @@ test('hyprlock does not fade in before sleep, whatever a script does with the ar
   const diary = await Diary.start(desktop, { backend: 'hyprlock', fallback: 'none' });
   await desktop.lock();
   expect(await takeNotes(desktop)).toEqual(['request --immediate-render']);
+  const crashed = await nextPrompt(desktop, 'hyprlock');
+  await desktop.kill(crashed);
+  await nextPrompt(desktop, 'hyprlock', crashed);
+  expect(await takeNotes(desktop)).toEqual(['recovered --immediate-render --no-fade-in']);
   await diary.unlock();
 
   for (const script of ['', '~/drops.sh', '~/passes.sh']) {
