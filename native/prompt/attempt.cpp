@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 
 #include <cstring>
+#include <utility>
 
 namespace {
 
@@ -65,10 +66,11 @@ Attempt::Attempt(const char* service) {
   const Descriptor theirs(ends[1]);
   fcntl(fd(), F_SETFL, O_NONBLOCK);
   startError_ = spawnChecker(service, theirs.get(), pid_);
+  if (startError_ != 0) pid_ = 0;
 }
 
 Attempt::~Attempt() {
-  if (startError_ == 0) kill(pid_, SIGKILL);
+  if (pid_ != 0) kill(pid_, SIGKILL);
   // One that is stuck in the kernel must not be waited for, so the kernel reaps it.
   signal(SIGCHLD, SIG_IGN);
   while (waitpid(-1, nullptr, WNOHANG) > 0) continue;
@@ -92,3 +94,9 @@ void Attempt::answer(std::string_view text) {
 }
 
 void Attempt::cancel() { sendPacket(fd(), Kind::cancel); }
+
+Descriptor Attempt::abandon() {
+  cancel();
+  pid_ = 0;
+  return std::move(socket_);
+}

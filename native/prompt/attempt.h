@@ -26,10 +26,13 @@ class Attempt {
 
   void answer(std::string_view text);
   void cancel();
+  // Refuses its questions, and spares it until the prompt ends. It runs on while the result stays open.
+  Descriptor abandon();
   int answers() const { return answers_; }
 
  private:
   Descriptor socket_;
+  // 0 if there is none to kill.
   pid_t pid_ = 0;
   int startError_ = 0;
   int answers_ = 0;

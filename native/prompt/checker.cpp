@@ -112,6 +112,7 @@ void runChecker(const char* service) {
   prctl(PR_SET_NAME, checkerName);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (fcntl(checkerFd, F_SETFD, FD_CLOEXEC) < 0) vanish();
+  lockStack();
 
   const passwd* const account = getpwuid(getuid());
   if (!account) endWith(Kind::broken, "the system cannot find your account");

@@ -13,6 +13,7 @@ constexpr auto timeUntilOverdue = 10s;
 constexpr auto timeForCredentials = 2s;
 constexpr int failuresUntilRecovery = 3;
 constexpr size_t mostMessages = 4;
+constexpr size_t mostAbandoned = 64;
 // Keys and signals get their turn beside a module that never stops talking.
 constexpr int mostNewsAtOnce = 256;
 
@@ -42,9 +43,8 @@ void Dialogue::escape() {
   if (isAsking()) {
     leaveQuestion();
   } else if (stage_ == Stage::overdue) {
-    // Any sooner, Escape would be a way to guess without PAM's delay and before faillock has counted.
-    failures_ = failuresUntilRecovery;
-    end({"The check was given up", true});
+    // Any sooner, Escape would be a way to guess without PAM's delay.
+    giveUp();
   }
 }
 
@@ -103,6 +103,14 @@ void Dialogue::leaveQuestion() {
   if (attempt_->answers() == 0) return end({});
   attempt_->cancel();
   enter(Stage::cancelling);
+}
+
+// For the same reason. The stack may only be waiting for a fingerprint, after a wrong password.
+void Dialogue::giveUp() {
+  if (attempt_->answers() > 0) abandoned_.push_back(attempt_->abandon());
+  if (abandoned_.size() > mostAbandoned) abandoned_.erase(abandoned_.begin());
+  failures_ = failuresUntilRecovery;
+  end({"The check was given up", true});
 }
 
 void Dialogue::end(Remark outcome) {

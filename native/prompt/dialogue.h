@@ -52,11 +52,14 @@ class Dialogue {
   void begin();
   void answerWith(Secret& secret);
   void leaveQuestion();
+  void giveUp();
   void hear(const Attempt::News& news);
   void end(Remark outcome);
 
   const char* service_;
   std::optional<Attempt> attempt_;
+  // The sockets of checkers that were given up. Nothing is read from them.
+  std::vector<Descriptor> abandoned_;
   Stage stage_ = Stage::resting;
   Clock::time_point stageEndsAt_ = never;
 

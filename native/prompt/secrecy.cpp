@@ -36,3 +36,9 @@ void lockHeap() {
   const size_t size = mallinfo2().arena;
   mlock(static_cast<char*>(sbrk(0)) - size, size);
 }
+
+// Half of what the kernel maps at the start. A locked end of the stack could not grow past the limit.
+void lockStack() {
+  constexpr size_t size = 64 * 1024;
+  mlock(static_cast<char*>(__builtin_frame_address(0)) - size, size);
+}

@@ -6,3 +6,5 @@ void keepSecrets();
 
 // Locks the heap as it is now, where libraries keep their copies. A refusal is not fatal.
 void lockHeap();
+// Locks the part of the stack that the caller's callees will use. A refusal is not fatal.
+void lockStack();
