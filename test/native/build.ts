@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
@@ -16,10 +16,10 @@ const FLAGS = [
   ...['-fno-pie', '-no-pie'],
 ];
 
-const filesIn = (folder: string): string[] =>
-  readdirSync(join(root, folder)).map((name) => join(folder, name));
+const filesIn = (path: string): string[] =>
+  extname(path) ? [path] : readdirSync(join(root, path)).map((name) => join(path, name));
 
-/** Gives the path of a program made of the sources in these folders. */
+/** Gives the path of a program made of these sources, and those in these folders. */
 export async function compile(name: string, compiler: string[], folders: string[], except?: string) {
   const files = [...folders, 'native/common'].flatMap(filesIn).filter((file) => file !== except);
   const [command = '', ...args] = [...compiler, ...FLAGS, ...files.filter((file) => file.endsWith('.cpp'))];
