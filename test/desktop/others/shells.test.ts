@@ -8,6 +8,7 @@ import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 /** The shell locks first, however slow the machine is. */
 const LATE_COVER = { cover_delay_ms: 2500, fallback: 'swaylock' };
+const HOLDS = /^Quickshell holds the screen/;
 
 test('a silent shell as the locker is claimed nothing of, and replaced at the request after its death', async ({
   desktop,
@@ -57,6 +58,11 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
   await requestLock(desktop);
   await desktop.daemon.waitForState('foreign');
   await diary.waitFor('lock');
+  await desktop.daemon.waitForLog(HOLDS);
+  const restart = await Vigil.whileLocked(desktop);
+  await desktop.daemon.restart();
+  await desktop.daemon.waitForLog(HOLDS, 2);
+  await restart.end();
   await desktop.unlock();
   await calm.said('unlocked');
   await calm.kill('KILL');
@@ -69,9 +75,14 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
   const doomed = await startShell(desktop, 'tells');
   const vigil = await Vigil.beforeLock(desktop);
   await doomed.lock();
-  await diary.waitFor('lock', 2);
-  await desktop.waitForScreen('prompt');
+  await desktop.daemon.waitForLog(HOLDS, 3);
+  // A shell that has been started again is asked first. It changes no hint, which has been true all along.
+  const successor = await startShell(desktop, 'tells');
   await doomed.kill('KILL');
+  await successor.said('locked');
+  await desktop.daemon.waitForLog(HOLDS, 4);
+  expect(await desktop.lockedHint()).toBe(true);
+  await successor.kill('KILL');
   await nextPrompt(desktop, 'swaylock');
   await vigil.endWithPassword();
   await diary.waitFor('unlock', 2);
