@@ -29,7 +29,7 @@ constexpr int fieldColumns = 24;
 constexpr int widestRow = 90;
 constexpr int narrowestRow = 16;
 // A screen that has more dots than this on its shorter side gets larger ones.
-constexpr int dotsOnShorterSide = 360;
+constexpr int dotsOnShorterSide = 400;
 
 // Text from outside gets so many rows, and so can never push the field or the recovery steps off the screen.
 constexpr size_t mostRowsOfRemark = 3;
@@ -75,7 +75,8 @@ struct Layout {
 
 Layout layOut(int width, int height, const View& view, const std::string& notice,
               const std::vector<std::string>& recovery) {
-  const size_t columns = std::clamp((width - 2 * margin) / cellWidth, narrowestRow, widestRow);
+  const size_t allColumns = std::max((width - 2 * margin) / cellWidth, narrowestRow);
+  const size_t columns = std::min<size_t>(allColumns, widestRow);
   Layout layout{width, height, {}, {}, {}, {}, {}};
   addRemark(layout.heading, view.question, colour::text, columns);
   if (layout.heading.empty()) addRemark(layout.heading, "This session is locked", colour::text, columns);
@@ -95,7 +96,7 @@ Layout layOut(int width, int height, const View& view, const std::string& notice
   }
   if (!view.lights.layout.empty())
     addRemark(layout.footer, "Keyboard: " + view.lights.layout, colour::quiet, columns);
-  addRemark(layout.footer, notice, colour::quiet, columns);
+  addRemark(layout.footer, notice, colour::quiet, allColumns);
   return layout;
 }
 
