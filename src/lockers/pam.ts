@@ -31,7 +31,8 @@ function open(name: string, folders: string[]): { file: string; text: string } |
   return null;
 }
 
-export function inspectPam(service: string, folders: string[] = PAM_FOLDERS): Pam {
+/** For one look at several services, which mostly include the same files. */
+export function pamInspector(folders: string[] = PAM_FOLDERS): (service: string) => Pam {
   /** How deep each file was found sound, lest one that is included many times be read as often. */
   const soundAt = new Map<string, number>();
   const faultIn = (file: string, text: string, above: string[]): string | null => {
@@ -50,6 +51,8 @@ export function inspectPam(service: string, folders: string[] = PAM_FOLDERS): Pa
     }
     return null;
   };
-  const top = open(service.toLowerCase(), folders);
-  return { service, file: top?.file ?? null, fault: top && faultIn(top.file, top.text, []) };
+  return (service) => {
+    const top = open(service.toLowerCase(), folders);
+    return { service, file: top?.file ?? null, fault: top && faultIn(top.file, top.text, []) };
+  };
 }

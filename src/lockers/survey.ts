@@ -7,7 +7,7 @@ import type { Installed } from '../core/backend-choice.ts';
 import { LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { homeDir, NAME, nativeFile } from '../paths.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
-import { inspectPam } from './pam.ts';
+import { pamInspector } from './pam.ts';
 import { LOCKER_TABLE, type Version } from './table.ts';
 
 const PROBE_LIMIT_MS = 10_000;
@@ -59,13 +59,14 @@ function servicesOf(locker: Locker, env: NodeJS.ProcessEnv, { backend, backend_a
 
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
 export function surveyLockers(env: NodeJS.ProcessEnv, settings: Settings): Installed[] {
+  const inspectPam = pamInspector();
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = programOf(locker, env);
     const version = path === null ? null : currentProbe(path).probe?.version;
     return {
       locker,
       path,
-      pam: servicesOf(locker, env, settings).map((service) => inspectPam(service)),
+      pam: servicesOf(locker, env, settings).map(inspectPam),
       version: version ?? null,
       hasUserConfig: hasUserConfig(locker, env),
     };

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
-import { includesIn, inspectPam } from '../../src/lockers/pam.ts';
+import { includesIn, pamInspector } from '../../src/lockers/pam.ts';
 import { newHome, put } from './config/helpers.ts';
 
 function homeWith(files: Record<string, string>) {
@@ -15,7 +15,7 @@ function homeWith(files: Record<string, string>) {
 
 function faultWith(files: Record<string, string>): string | null | undefined {
   const { home } = homeWith(files);
-  const { fault } = inspectPam('locker', [join(home, 'etc'), join(home, 'lib')]);
+  const { fault } = pamInspector([join(home, 'etc'), join(home, 'lib')])('locker');
   return fault?.replaceAll(`${home}/`, '') ?? null;
 }
 
