@@ -94,7 +94,7 @@ export interface Memo {
     claimed?: boolean;
   } | null;
   /** Somebody else's lock, while it counts as one. */
-  foreign?: { reason: Reason; hadHolder: boolean } | null;
+  foreign?: { reason: Reason; hinted: boolean; hadHolder: boolean } | null;
   resumes: { name: string; command: string }[];
   dark: boolean;
 }

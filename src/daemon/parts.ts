@@ -94,6 +94,10 @@ async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'ses
     obstacles = now;
     wiring.dispatch({ type: 'obstacles', obstacles });
   });
+  // A shell that tells of its lock by this hint may have unlocked while no daemon ran.
+  bus.readProperty(sessionAt(session.path), 'LockedHint', (locked) => {
+    if (locked === false) wiring.dispatch({ type: 'hinted', locked });
+  });
   await watchLogind(bus, sessionAt(session.path), wiring.dispatch);
   return { session, obstacles: () => obstacles };
 }

@@ -16,8 +16,8 @@ const PACKAGES = [
 ].flatMap((line) => line.split(' '));
 const BACKPORTS = ['hyprlock', 'hypridle'];
 
-/** Debian testing drops Wayfire at times. apt takes a pattern that matches nothing, and Wayfire's tests then fail. */
-const mayBeMissing = (name: string) => SUITE !== STABLE && /wayfire|wf-config/.test(name);
+/** Debian testing drops Wayfire at times, so only the stable tree has it. Elsewhere its tests fail. */
+const isAvailable = (name: string) => SUITE === STABLE || !/wayfire|wf-config/.test(name);
 
 export const APT_INSTALL = 'DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends';
 
@@ -70,7 +70,7 @@ export function baseTree(): Promise<string> {
       await onHost([
         'mmdebstrap',
         '--variant=minbase',
-        ...PACKAGES.map((name) => `--include=${mayBeMissing(name) ? `?exact-name(${name})` : name}`),
+        `--include=${PACKAGES.filter(isAvailable).join(',')}`,
         '--dpkgopt=force-unsafe-io',
         ...(await hostAptOptions()).map((option) => `--aptopt=${option}`),
         SUITE,

@@ -34,14 +34,19 @@ function watched(foreign: Foreign, turn: Turn): Foreign {
 /** Nothing of ours may be running. */
 export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
   const known = foreign ?? unexamined(reason);
-  return watched({ ...known, counts: known.counts || everLocked }, turn);
+  // A lock whose end cannot be seen may have passed to another holder since.
+  const isStale = !known.counts && known.holder !== 'dead';
+  return watched(
+    { ...known, counts: known.counts || everLocked, ...(isStale && { holder: 'unknown' }) },
+    turn,
+  );
 }
 
 export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
   const foreign = foreignOf(lock);
-  return foreign?.counts
-    ? { reason: foreign.reason, hadHolder: !['sought', 'unknown'].includes(foreign.holder) }
-    : null;
+  if (!foreign?.counts) return null;
+  const { reason, hinted, holder } = foreign;
+  return { reason, hinted, hadHolder: !['sought', 'unknown'].includes(holder) };
 }
 
 /** For a new daemon, after it has recovered what it can of its own lock. */
@@ -49,7 +54,7 @@ export function resumeForeign(own: Lock, memo: Memo['foreign'], turn: Turn): Loc
   const { traits, reportedLocked } = turn.world;
   if (!memo) return own.kind === 'unlocked' && reportedLocked ? onForeignReported(own, turn) : own;
   if (everLocked(own)) return own;
-  const foreign = watched({ ...unexamined(memo.reason), counts: true }, turn);
+  const foreign = watched({ ...unexamined(memo.reason), counts: true, hinted: memo.hinted }, turn);
   const lock = withForeign(own, memo.hadHolder ? { ...foreign, holder: 'missed' } : foreign);
   return traits.reportsLock && !reportedLocked ? endForeign(lock, turn) : lock;
 }
@@ -107,7 +112,7 @@ export function onHolderFound(lock: Lock, search: number, holder: Holder | null,
   const foreign = foreignOf(lock);
   if (!foreign || holderSearch(lock) !== search) return lock;
   const { reportedLocked } = turn.world;
-  const isDead = foreign.holder === 'missed' && reportedLocked;
+  const isDead = foreign.holder === 'missed' && (reportedLocked || foreign.hinted);
   const showsEnd = reportedLocked || foreign.hinted || (holder?.kind === 'locker' && holder.tellsExit);
   const who = holder?.name ?? 'An unknown program';
   if (!isDead)
@@ -146,9 +151,10 @@ export function onForeignTimer(lock: Foreign | typeof UNLOCKED, turn: Turn): Loc
 }
 
 /** Its holder is dead, and no news of an unlock has come. */
-function repair({ reason, counts, holder }: Foreign, turn: Turn): Lock {
+function repair({ reason, counts, hinted, holder }: Foreign, turn: Turn): Lock {
   turn.fail('The program that held the screen has ended without unlocking');
-  const fresh = newWanted(reason, turn.world);
+  // A shell that locks again finds its hint set already, so that will not be heard a second time.
+  const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
   const attempts = { ...fresh.attempts, isReplacement: true };
   return attempt(
     { ...fresh, attempts, everLocked: counts, claim: holder === 'dead' ? 'sure' : 'unsure' },

@@ -46,6 +46,32 @@ describe('where nothing reports the lock', () => {
       expect(outside(hinted().send(end))).toEqual(['unlocked', false, ['on_lock', 'on_unlock']]);
   });
 
+  test("that hint outlasts the shell's own restart, and the daemon's", () => {
+    const core = found(new Core(HOOKS).send({ type: 'hinted', locked: true }), SHELL);
+    const { memo } = core.wants;
+    lost(core, 'failure')
+      .pass('report')
+      .exit('success')
+      .pass('cover')
+      .end('refused')
+      .pass('cover')
+      .end('refused');
+    expect(outside(found(core, SHELL))).toEqual(['foreign', true, ['on_lock']]);
+    expect(outside(found(new Core(HOOKS).send({ type: 'started', memo, runs: [] }), SHELL))).toEqual([
+      'foreign',
+      true,
+      [],
+    ]);
+  });
+
+  test('each refusal looks anew for the holder of a lock that did not count', () => {
+    expect(outside(found(refusedBy(SHELL).request().end('refused'), LOCKER))).toEqual([
+      'foreign',
+      true,
+      ['on_lock'],
+    ]);
+  });
+
   test('Unlock does not end the lock of a plain locker', () => {
     expect(refusedBy(LOCKER).send({ type: 'unlock' }).phase).toBe('foreign');
   });
