@@ -53,6 +53,14 @@ export function endedCompositors(): (ProcessId & Predecessor)[] {
     }));
 }
 
+export function hasEndedLocked(): boolean {
+  try {
+    return endedCompositors().some(({ endedLocked }) => endedLocked);
+  } catch {
+    return false;
+  }
+}
+
 export function removeEndedCompositors(): void {
   for (const file of filesOfEnded()) rmSync(stateFile(file, file.ending), { recursive: true, force: true });
 }

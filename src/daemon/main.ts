@@ -4,8 +4,8 @@ import { version } from '../../package.json';
 import { type Flags, parseFlags, USAGE, UsageError } from '../config/flags.ts';
 import { NAME } from '../paths.ts';
 
-// Before anything slow: without a listener, SIGUSR1 opens Node's debugger and SIGHUP ends the process.
-for (const signal of ['SIGUSR1', 'SIGHUP']) process.on(signal, () => {});
+// Before anything slow: without a listener, SIGUSR1 opens Node's debugger and the others end the process.
+for (const signal of ['SIGUSR1', 'SIGHUP', 'SIGTERM']) process.on(signal, () => {});
 
 function readFlags(): Flags {
   try {

@@ -2,14 +2,15 @@
 import { Bus } from '../adapters/bus/client.ts';
 import { type Compositor, findCompositor, waitForCompositor } from '../adapters/compositor/discovery.ts';
 import { claimName, serveControl } from '../adapters/control.ts';
-import { markOf } from '../adapters/lock-marks.ts';
+import { hasEndedLocked, markOf } from '../adapters/lock-marks.ts';
 import { lowerOomScore } from '../adapters/oom-score.ts';
 import { countWorkingStart } from '../adapters/restart-count.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd.ts';
+import { atMost } from '../at-most.ts';
 import type { Flags } from '../config/flags.ts';
 import { mayReplace } from '../core/compositor-choice.ts';
 import { log } from '../log.ts';
-import { ensureNative } from '../native-build.ts';
+import { ensureNative, hasNative } from '../native-build.ts';
 import { NAME } from '../paths.ts';
 import { messageOf, stackOf } from '../text.ts';
 import { type Guard, startGuard } from './guard.ts';
@@ -19,6 +20,8 @@ import { leaveSuccessor, RETURN_WITHIN_MS, takePredecessor } from './successor.t
 
 /** Tells the unit to start us again, for the next compositor. */
 const EXIT_COMPOSITOR_GONE = 75;
+
+const FINISH_START_MS = 1000;
 
 function fail(error: unknown): never {
   log.error(messageOf(error));
@@ -57,8 +60,14 @@ class Daemon {
     return this.guard;
   }
 
+  /** A compositor that returns restarts the unit from its config, and its lock must not wait for a second start. */
+  async stop(): Promise<void> {
+    if (!this.guard && hasEndedLocked()) await atMost(FINISH_START_MS, this.starting);
+    await this.leave(0);
+  }
+
   /** `hurry` cuts short the wait for commands that still run. */
-  async leave(code: number, hurry?: Promise<unknown>): Promise<void> {
+  private async leave(code: number, hurry?: Promise<unknown>): Promise<void> {
     if (this.leaving) return;
     this.leaving = true;
     notify('STOPPING=1');
@@ -150,6 +159,8 @@ function closeUnaskedDebugger(): boolean {
 
 export function runDaemon(flags: Flags): void {
   if (flags.verbose) log.level = 'debug';
+  // A build blocks the event loop for minutes.
+  if (!hasNative()) process.removeAllListeners('SIGTERM');
   try {
     ensureNative();
   } catch (error) {
@@ -160,7 +171,7 @@ export function runDaemon(flags: Flags): void {
   process.on('uncaughtException', logBug);
   process.on('SIGUSR1', async () => (await daemon.present())?.lock());
   process.on('SIGHUP', async () => (await daemon.present())?.reload());
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => daemon.leave(0));
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => daemon.stop());
   startWatchdog();
   void daemon.present().then((guard) => closeUnaskedDebugger() && guard?.lock());
 }

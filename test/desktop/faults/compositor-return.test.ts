@@ -62,7 +62,9 @@ test('a compositor that crashes locked comes back locked, and one that was open 
   await expectNothingLocked(desktop);
 });
 
-test("a locker's exit 0 just before its compositor's end is no unlock", async ({ start }) => {
+test("a locker's exit 0 just before its compositor's end is no unlock, whoever started it", async ({
+  start,
+}) => {
   const desktop = await start({ login: false });
   await loginWithRestarts(desktop, 'plain');
   await desktop.lockers.wrap('swaylock', `${MISBEHAVE.bypass}; $REAL "$@"; exit 0`);
@@ -73,8 +75,16 @@ test("a locker's exit 0 just before its compositor's end is no unlock", async ({
 
   // A compositor that dumps core no longer answers, and has not hung up yet.
   await desktop.kill(compositorPid(desktop), 'STOP');
-  await desktop.root(`kill -KILL $(pgrep -u 1000 -f ^/usr/bin/swaylock)`);
+  await desktop.root('kill -KILL $(pgrep --oldest -u 1000 -f ^/usr/bin/swaylock)');
   await desktop.daemon.waitForState('unlocked');
+  await crashCompositor(desktop);
+  await expectLockedUntilPassword(desktop);
+
+  // Somebody else's locker ends with the compositor too.
+  await desktop.spawn('swaylock');
+  await desktop.waitForScreen('prompt');
+  await desktop.lock();
+  await desktop.daemon.waitForState('foreign');
   await crashCompositor(desktop);
   await expectLockedUntilPassword(desktop);
 });

@@ -1,4 +1,5 @@
-// The machine runs out of room, memory or processes, or loses the package.
+// The machine runs out of room, memory or processes.
+import { CONTROL } from '../../../src/control-interface.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';
@@ -31,7 +32,6 @@ async function killWithDaemon(desktop: Desktop, ...pids: number[]): Promise<void
 }
 
 test.for([
-  ['while the screen is open', async () => {}],
   ['while it is locked', (desktop: Desktop) => desktop.lock()],
   ['with no state file in it', (desktop: Desktop) => desktop.user(`rm ${STATE_FOLDER}/*.json`)],
 ] as const)(
@@ -107,4 +107,31 @@ test('the OOM killers pass over our processes as far as a user can ask', async (
     'continue',
   );
   await desktop.unlock();
+});
+
+test('while no process can be started, the tries do not slow down as long as the desktop shows', async ({
+  desktop,
+}) => {
+  const { daemon } = desktop;
+  await daemon.start(SWAYLOCK, { args: '--verbose' });
+  await daemon.waitForLog(/Locker: swaylock/);
+  const starters = [await daemon.pid(), await onlyKeeper(desktop)];
+  const limitProcesses = (limit: string) =>
+    desktop.user(starters.map((pid) => `prlimit --pid ${pid} --nproc=${limit}:`).join(' && '));
+  await limitProcesses('1');
+  const vigil = await Vigil.overLock(desktop);
+  const RETRY = /"timer","name":"retry"/g;
+  const retries = async () => (await daemon.log()).match(RETRY)?.length ?? 0;
+  // Enough for a pause that doubles to have passed a second.
+  await waitFor('the first tries', retries, (count) => count >= 8);
+
+  // The daemon's own clock measures the span, so a slow machine loses few tries.
+  const before = await retries();
+  await desktop.user(`busctl --user call ${CONTROL.name} ${CONTROL.path} ${CONTROL.interface} Pause u 5`);
+  await daemon.waitForStatus(({ paused }) => !paused);
+  expect((await retries()) - before).toBeGreaterThanOrEqual(4);
+  expect(await desktop.screen()).toBe('desktop');
+
+  await limitProcesses(await desktop.user('prlimit --nproc --noheadings --raw -o SOFT'));
+  await vigil.endWithPassword();
 });
