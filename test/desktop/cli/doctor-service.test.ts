@@ -5,7 +5,7 @@ import { expect, test } from '../../bed/fixture.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { doctor, expectClean, expectFix, expectProblems, hideWayfire, install } from '../support/doctor.ts';
 import { renumber } from '../support/packages.ts';
-import { refuseWhileInactive } from '../support/wayland-scripts.ts';
+import { imitate } from '../support/wayland-scripts.ts';
 
 const NOT_RUNNING = /^failure daemon: .*not running/;
 
@@ -76,7 +76,7 @@ test("the service's WAYLAND_DISPLAY is missing, stale, or a relay's", async ({ d
   await desktop.user('systemctl --user set-environment WAYLAND_DISPLAY=wayland-7');
   await expectFix(desktop, /^warning environment: .*stale WAYLAND_DISPLAY=wayland-7/);
 
-  await refuseWhileInactive(desktop);
+  await imitate(desktop, 'river');
   await desktop.daemon.restart();
   await desktop.user('systemctl --user import-environment WAYLAND_DISPLAY');
   await expectFix(desktop, /^failure daemon: .*guards wayland-9, not wayland-1/);
