@@ -133,7 +133,8 @@ export type Event =
   /** Somebody else has changed the session's LockedHint. */
   | { type: 'hinted'; locked: boolean }
   | { type: 'holder-found'; search: number; holder: Holder | null }
-  | { type: 'holder-lost'; search: number; how: 'success' | 'failure' | 'unknown' }
+  /** `doubt`: one of several programs that may hold it has ended. */
+  | { type: 'holder-lost'; search: number; how: 'success' | 'failure' | 'unknown' | 'doubt' }
   | { type: 'active'; active: boolean }
   | { type: 'sleep'; delayMs: number }
   | { type: 'wake' }

@@ -112,7 +112,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'takeover-answered':
       return { lock: onTakeoverAnswered(lock, turn) };
     case 'hinted':
-      return { lock: foreign.onHinted(lock, event.locked, turn) };
+      return { lock: requests.onHint(lock, event.locked, turn) };
     case 'holder-found':
       return { lock: foreign.onHolderFound(lock, event.search, event.holder, turn) };
     case 'holder-lost':

@@ -5,6 +5,7 @@ import type { Effect } from '../core/effects.ts';
 import { stepsOf } from '../core/idle/steps.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
+import { allowsHandOver } from '../core/turn.ts';
 import { showGreeter } from '../lockers/greeters.ts';
 import { log } from '../log.ts';
 import { messageOf } from '../text.ts';
@@ -119,6 +120,8 @@ export function keepFresh({ event, state }: Step, parts: Parts): unknown {
     parts.timers.countSleep('pause');
     parts.inhibitor.tryAgain();
   }
+  const lacksTakeover = !allowsHandOver(state.world);
+  if (lacksTakeover && (event.type === 'poked' || event.type === 'wake')) void parts.takeover.check();
   const lockersMayHaveChanged =
     event.type === 'poked' ||
     (event.type === 'locked' && state.world.backends.length === 0) ||

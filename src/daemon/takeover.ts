@@ -31,6 +31,7 @@ export function takeoverGate(
   const program = join(packageRoot(), 'dist', 'takeover.cjs');
   const command = (verb: string): string[] => [process.execPath, program, verb, takeover.socket, noteFile];
   let worked = true;
+  let allowing: Promise<unknown> = Promise.resolve();
   const answer = async (work: Promise<unknown>): Promise<void> => {
     const trouble = await work.then(() => null, messageOf);
     if (trouble !== null && worked)
@@ -40,8 +41,12 @@ export function takeoverGate(
   };
   return {
     commands: { allow: command('allow'), end: command('end') },
-    check: () => answer(checkTakeover(takeover.socket)),
-    allow: () => answer(takeover.allow()),
+    // Reading may work where setting does not, so its answer must not overtake that one.
+    check: () => answer(allowing.catch(nothing).then(() => checkTakeover(takeover.socket))),
+    allow(): Promise<void> {
+      allowing = takeover.allow();
+      return answer(allowing);
+    },
     end: () =>
       takeover.end().catch((error) => log.warn(`Cannot put Hyprland's options back: ${messageOf(error)}`)),
   };

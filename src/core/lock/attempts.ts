@@ -123,7 +123,8 @@ function tryPlain(attempts: Attempts, turn: Turn): Attempts {
   const { backend_command, backend_args, fallback } = turn.world.settings;
   const [chosen] = turn.world.backends;
   const wasPlain = attempts.plain || (backend_command === '' && backend_args === '');
-  if (wasPlain || fallback === 'none' || !chosen || chosen === 'custom' || isGreeter(chosen)) return attempts;
+  const hasPlainForm = chosen && chosen !== 'custom' && chosen !== 'builtin' && !isGreeter(chosen);
+  if (wasPlain || fallback === 'none' || !hasPlainForm) return attempts;
   turn.log('warn', `Trying ${chosen} without backend_command and backend_args`);
   return { ...attempts, plain: true, givenUp: attempts.givenUp.filter((name) => name !== chosen) };
 }

@@ -67,6 +67,15 @@ export function probe(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Tu
   return locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted;
 }
 
+/** A run that has left, and word of a lock, need not wait for the cover's time. The owner may be quicker than that. */
+export function probeEarly(lock: Lock, turn: Turn): Lock {
+  if (!isIn(lock, 'starting') || !lock.stage.locker.exit?.alone || lock.checkDue) return lock;
+  return (
+    goByReport(lock, false, turn) ??
+    (lock.foreign?.hinted && !lock.everLocked ? probe(lock, false, turn) : lock)
+  );
+}
+
 function mayCover(wanted: WantedIn<'starting'>, world: World): boolean {
   // With nothing to hold its request back, the cover could take over from the locker just as that locks.
   const mayOust = gatesTakeover(world) && !wanted.stage.locker.witnessed;
@@ -212,6 +221,8 @@ function handOver(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
 
 /** A cover that nothing could follow stays, and then obeys Unlock as the shield does. */
 export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
+  if (isIn(lock, 'shielded', 'greeter') && allowsHandOver(turn.world))
+    return withStage(lock, { mayLeave: true });
   if (!isIn(lock, 'covering') || lock.stage.cover.state !== 'leaving') return lock;
   const { cover, locker } = lock.stage;
   if (allowsHandOver(turn.world)) {

@@ -2,7 +2,8 @@
 import type { IdleWatch, Timer } from '../effects.ts';
 import type { Event, Holder, Memo } from '../events.ts';
 import type { Reason } from '../status.ts';
-import { guardsSleep, type Turn, type World } from '../turn.ts';
+import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
+import type { Attempts } from './attempts.ts';
 import { attempt, begin } from './moves.ts';
 import { everLocked, type Foreign, foreignOf, type Lock, newWanted, UNLOCKED, type Wanted } from './state.ts';
 
@@ -11,7 +12,7 @@ type Departure = Extract<Event, { type: 'holder-lost' }>['how'];
 /** A locker that has unlocked may be gone before the news of that is here. */
 const LAST_NEWS_MS = 300;
 /** Hyprland confirms every living locker within 5 s. */
-const REPORT_MS = 6000;
+const CONFIRMED_MS = 6000;
 /** A shell's crash handler may start it again under the same pid, and only a fresh look shows that. */
 export const INPUT_WATCH: IdleWatch = { id: 'holder', ms: 500, ignoreInhibitors: true };
 
@@ -126,6 +127,7 @@ export function onHolderFound(lock: Lock, search: number, holder: Holder | null,
 export function onHolderLost(lock: Lock, search: number, how: Departure, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (!foreign || holderSearch(lock) !== search) return lock;
+  if (how === 'doubt') return withForeign(lock, { ...foreign, holder: 'unknown' });
   const verdict = foreign.holder === 'locker' && !turn.world.traits.reportsLock ? how : 'unknown';
   if (verdict === 'success') return endForeign(lock, turn);
   // A silent shell may have unlocked long before it died.
@@ -143,7 +145,7 @@ export function foreignTimers(lock: Foreign | typeof UNLOCKED, { traits, reporte
   if (lock.kind === 'unlocked') return reportedLocked ? timer('stale', LAST_NEWS_MS) : [];
   if (lock.holder === 'dead') return timer('dead', LAST_NEWS_MS);
   // A locker that dies unconfirmed leaves a lock that is never reported.
-  return traits.reportsLock && !reportedLocked ? timer('awaited', REPORT_MS) : [];
+  return traits.reportsLock && !reportedLocked ? timer('awaited', CONFIRMED_MS) : [];
 }
 
 export function onForeignTimer(lock: Foreign | typeof UNLOCKED, turn: Turn): Lock {
@@ -155,7 +157,13 @@ function repair({ reason, counts, hinted, holder }: Foreign, turn: Turn): Lock {
   turn.fail('The program that held the screen has ended without unlocking');
   // A shell that locks again finds its hint set already, so that will not be heard a second time.
   const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
-  const attempts = { ...fresh.attempts, isReplacement: true };
+  // A shell asks past the witness. Where the report outlasts the dead, nothing would show whether it had locked.
+  const skipsShell = gatesTakeover(turn.world) && turn.world.backends.length > 1;
+  const attempts: Attempts = {
+    ...fresh.attempts,
+    isReplacement: true,
+    givenUp: skipsShell ? ['custom'] : [],
+  };
   return attempt(
     { ...fresh, attempts, everLocked: counts, claim: holder === 'dead' ? 'sure' : 'unsure' },
     turn,

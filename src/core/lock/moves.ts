@@ -60,7 +60,8 @@ export function attempt(wanted: Wanted, turn: Turn): Wanted {
 }
 
 export function startUncovered(wanted: Wanted, plan: Plan, turn: Turn): Wanted {
-  if (plan.needsClearScreen) allowTakeover(wanted, turn);
+  // A script may have another program lock, whose request no witness holds.
+  if (!plan.witnessed || plan.label !== plan.locker || plan.locker === 'custom') allowTakeover(wanted, turn);
   // There, what to allow is decided at the last moment.
   const locker = startLocker(wanted, plan, gatesTakeover(turn.world) ? 'holding' : 'passing', turn);
   return { ...wanted, checkDue: false, stage: { kind: 'starting', locker } };
@@ -78,14 +79,16 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   const reason = wanted.attempts.isReplacement ? 'recovered' : wanted.reason;
   const witness = witnessed ? mode : 'none';
   const beforeSleep = turn.world.sleeping;
-  const failure = wanted.attempts.cause;
+  // A greeter, or an earlier daemon, leaves no cause of its own.
+  const failure = wanted.attempts.cause ?? (wanted.attempts.givenUp.length > 0 ? turn.lastFailure : null);
   turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, beforeSleep, failure });
   return { run, locker, label, witnessed, exit: null };
 }
 
 /** No locker may be able to follow the shield, so one takes the place of a greeter that is bound to fail. */
 function attemptGreeter(wanted: Wanted, greeter: Greeter, turn: Turn): Wanted {
-  const obstacle = turn.world.obstacles[greeter];
+  const barred = barsShield(wanted, turn.world) && `${greeter} cannot take over from another locker`;
+  const obstacle = barred || turn.world.obstacles[greeter];
   const without = withoutGreeter(wanted, greeter);
   if (!obstacle || nextBackend(without.attempts, turn.world) === null) return raiseShield(wanted, turn);
   turn.fail(obstacle);

@@ -5,15 +5,16 @@ import { allowsHandOver, type Turn } from '../turn.ts';
 import { afterRun, recordLostWitness, recordMishap } from './attempts.ts';
 import { onProbeRefused, superseded } from './checks.ts';
 import {
-  goByReport,
   neverAsked,
   onCoverFailed,
   onCoverLocked,
   onCoverRefused,
   probe,
+  probeEarly,
   release,
 } from './covering.ts';
 import { backOff, failureAtPrompt, lockerFailed, onRefused, retry, shieldFailed } from './failures.ts';
+import { leaveToOthers } from './foreign.ts';
 import { finish, promptUp, replace, shieldUp } from './moves.ts';
 import { onPoked } from './requests.ts';
 import {
@@ -29,6 +30,7 @@ import {
   type Wanted,
   withStage,
 } from './state.ts';
+import { isInQuestion } from './verdicts.ts';
 
 export function onRunEvent(lock: Lock, event: RunEvent, turn: Turn): Lock {
   if (lock.kind !== 'wanted' || !runsOf(lock).includes(event.run)) return lock;
@@ -80,15 +82,17 @@ function onRequest(wanted: Wanted, locker: LockerRun, isHeld: boolean, turn: Tur
 function onExited(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lock {
   const { stage } = wanted;
   if (promptOf(stage)?.source === 'exit') {
+    // It may only have asked a shell to lock.
+    if (exit.status === 'success' && turn.world.reportedLocked && !isInQuestion(wanted))
+      return leaveToOthers(wanted, turn);
     const ending = exit.status === 'success' ? 'unlocked' : exit.status;
     return onLockerEnded(wanted, locker, ending, explained(exit.how, exit.output), turn);
   }
   const exited = { ...locker, exit };
   const hasFailed = exit.alone && exit.status !== 'success';
   if (stage.kind === 'starting') {
-    if (hasFailed) return neverAsked(wanted, exited, turn);
     const left = { ...wanted, stage: { ...stage, locker: exited } };
-    return (exit.alone && !wanted.checkDue && goByReport(left, false, turn)) || left;
+    return hasFailed ? neverAsked(left, exited, turn) : probeEarly(left, turn);
   }
   if (stage.kind !== 'covering' || stage.locker?.request !== 'none') return wanted;
   if (hasFailed) return neverAsked(wanted, exited, turn);

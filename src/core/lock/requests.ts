@@ -5,8 +5,8 @@ import type { Reason } from '../status.ts';
 import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
 import { afterInactivity, nextBackend } from './attempts.ts';
 import { checkLater } from './checks.ts';
-import { goByReport } from './covering.ts';
-import { endForeign, lookAtHolder, onForeignReported } from './foreign.ts';
+import { goByReport, probeEarly } from './covering.ts';
+import { endForeign, lookAtHolder, onForeignReported, onHinted } from './foreign.ts';
 import { attempt, begin, coverFirst, defer, finish, replace, startOver, withoutGreeter } from './moves.ts';
 import {
   foreignOf,
@@ -92,17 +92,16 @@ export function onReported(lock: Lock, turn: Turn): Lock {
   if (turn.world.reportedLocked) {
     if (lock.kind !== 'wanted') return onForeignReported(lock, turn);
     if (isIn(lock, 'waiting') && lock.claim === 'none') return defer(lock);
-    // A run that lives may yet ask through its witness.
-    const locker = isIn(lock, 'starting') ? lock.stage.locker : null;
-    return (
-      (locker &&
-        (!locker.witnessed || (locker.exit?.alone && !lock.checkDue)) &&
-        goByReport(lock, false, turn)) ||
-      lock
-    );
+    // A witnessed run that lives may yet ask.
+    const isUnwitnessed = isIn(lock, 'starting') && !lock.stage.locker.witnessed;
+    return (isUnwitnessed && goByReport(lock, false, turn)) || probeEarly(lock, turn);
   }
   if (lock.kind !== 'wanted' || lock.foreign) return endForeign(lock, turn);
   // Nothing else tells the end of a run that has lost its keeper.
   const isShieldLeaving = isIn(lock, 'unlocking') && lock.stage.prompt === null;
   return isShieldLeaving || promptOf(lock.stage)?.source === 'report' ? finish(lock, turn) : lock;
+}
+
+export function onHint(lock: Lock, locked: boolean, turn: Turn): Lock {
+  return probeEarly(onHinted(lock, locked, turn), turn);
 }

@@ -142,7 +142,8 @@ export function countsAsLocked(lock: Lock): boolean {
 
 /** A request of the stage's runs may have reached the compositor. */
 export function mayHaveAsked(stage: Stage): boolean {
-  if (stage.kind === 'starting') return !stage.locker.witnessed;
+  // One that gave up by itself was refused, if it asked at all.
+  if (stage.kind === 'starting') return !stage.locker.witnessed && stage.locker.exit?.status !== 'failed';
   return stage.kind !== 'deferring' && stage.kind !== 'waiting';
 }
 

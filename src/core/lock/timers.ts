@@ -9,6 +9,7 @@ import {
   coverForSleep,
   goByReport,
   neverAsked,
+  onCoverRefused,
   probe,
   withCover,
 } from './covering.ts';
@@ -55,12 +56,18 @@ export function lockTimers(lock: Lock, world: World, urgent: boolean): Timer[] {
 
 /** A compositor that lets a newcomer take over tells the loser nothing, so only its report shows that. */
 function disagrees({ stage, claim }: Wanted, { traits, reportedLocked }: World): boolean {
-  if (reportedLocked) return stage.kind === 'asking' && claim === 'none';
-  const isUp = stage.kind === 'prompt' || (coverOf(stage)?.state ?? 'raising') !== 'raising';
+  const shield = coverOf(stage)?.state;
+  if (reportedLocked) return claim === 'none' && (stage.kind === 'asking' || shield === 'raising');
+  const isUp = stage.kind === 'prompt' || (shield !== undefined && shield !== 'raising');
   return traits.reportsLock && isUp;
 }
 
 function onDisagreement(wanted: Wanted, turn: Turn): Lock {
+  // A request that came while somebody else's was unconfirmed is never answered.
+  if (turn.world.reportedLocked && isIn(wanted, 'covering') && wanted.stage.locker) {
+    turn.kill(wanted.stage.cover.run);
+    return onCoverRefused(wanted, turn);
+  }
   if (turn.world.reportedLocked) return defer({ ...killRuns(wanted, turn), claim: 'none' });
   // A script that has another program lock ends by itself.
   const locker = lockerOf(wanted.stage);

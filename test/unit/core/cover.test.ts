@@ -119,7 +119,8 @@ describe('where no locker can follow the shield', () => {
     const core = hyprland({ allowsWitness: false }).request().pass('cover');
     expect(core.phase).toBe('starting');
     expect([core.send(report(true)).phase, core.starts]).toEqual(['locked', ['swaylock']]);
-    expect(core.exit('success').phase).toBe('unlocked');
+    expect(core.exit('success').wants.lockedHint).toBe(true);
+    expect([core.send(report(false)).phase, core.commands]).toEqual(['unlocked', ['on_unlock']]);
   });
 
   test.for(['sleep-cover', 'locker'] as const)(

@@ -72,6 +72,15 @@ describe('where nothing reports the lock', () => {
     ]);
   });
 
+  test('a shell that tells of its lock is not left waiting for the cover', () => {
+    const core = new Core(HOOKS)
+      .request()
+      .exit('success')
+      .send({ type: 'hinted', locked: true })
+      .end('refused');
+    expect(outside(core)).toEqual(['foreign', true, ['on_lock']]);
+  });
+
   test('Unlock does not end the lock of a plain locker', () => {
     expect(refusedBy(LOCKER).send({ type: 'unlock' }).phase).toBe('foreign');
   });
@@ -110,6 +119,14 @@ describe('on Hyprland', () => {
       'foreign',
       ['swaylock', 'swaylock', 'gtklock', 'gtklock'],
     ]);
+  });
+
+  test.for(['custom', 'gdm'])('a dead lock goes to the fallback of %s', (backend) => {
+    const world = { traits: TRAITS.hyprland, backends: [backend, 'builtin'] };
+    const core = found(new Core({}, world).send(report(true)), SHELL);
+    if (backend === 'custom') lost(core, 'failure').pass('report');
+    else lost(core, 'doubt').request();
+    expect(core.starts).toEqual(['builtin']);
   });
 
   test('input makes us look at a shell again', () => {

@@ -52,3 +52,18 @@ test('whoever asks first keeps the screen', () => {
       [],
     ]);
 });
+
+test('a cover that is never answered gives way to the shell that was before it', () => {
+  const core = hyprland().request().exit('success').pass('cover').send(report(true)).pass('report');
+  expect([core.phase, core.wants.lockedHint, core.orders.at(-1)]).toEqual(['foreign', true, 'kill 2']);
+});
+
+test('a shield that had to stay makes way once the socket answers again', () => {
+  const core = inTheWay().send(answer(false), answer(true));
+  expect(core.starts).toEqual(['swaylock', 'cover', 'swaylock']);
+});
+
+test('without a witness, a locker that lost the race takes nothing over', () => {
+  const core = new Core({}, { traits: { ...TRAITS.hyprland, allowsWitness: false } });
+  expect(core.request().exit('failed').of('allow-takeover')).toEqual([]);
+});
