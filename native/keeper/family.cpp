@@ -22,12 +22,14 @@ constexpr int cannotRun = 127;
 constexpr int headStartMs = 5;
 
 struct Report {
-  enum { started, firstExited, orphanKilled } kind;
+  enum { started, starved, firstExited, orphanKilled } kind;
   pid_t pid;
   Family::Exit exit;
 };
 
-void report(int fd, const Report& news) { [[maybe_unused]] const ssize_t sent = write(fd, &news, sizeof news); }
+void report(int fd, const Report& news) {
+  [[maybe_unused]] const ssize_t sent = write(fd, &news, sizeof news);
+}
 
 void complain(const Launch& launch, int error) {
   dprintf(launch.descriptors.front(), "cannot run %s: %s", launch.command[0].c_str(), strerror(error));
@@ -79,10 +81,14 @@ void closeAllBut(std::vector<int> kept) {
   kept.push_back(reports);
   closeAllBut(kept);
   for (const std::string& variable : variables) putenv(const_cast<char*>(variable.c_str()));
+  if (const char* home = getenv("HOME"); home && launch.prefersHome) {
+    [[maybe_unused]] const int status = chdir(home);
+  }
 
   pid_t first = 0;
   if (const int error = spawnProgram(launch, first)) {
     complain(launch, error);
+    if (isShortage(error)) report(reports, {Report::starved, 0, {}});
     report(reports, {Report::firstExited, 0, {cannotRun, 0}});
     _exit(0);
   }
@@ -101,6 +107,7 @@ void Family::start(const Launch& launch, const Words& variables) {
   const pid_t pid = hasPipe ? fork() : -1;
   if (pid == 0) becomeAncestor(launch, variables, theirs.get());
   if (pid < 0) {
+    wasStarved_ = true;
     complain(launch, errno);
     firstExit_ = {cannotRun, 0};
     return;
@@ -131,6 +138,7 @@ void Family::update() {
   ssize_t length = -1;
   while (reports_ && (length = read(reports_.get(), &news, sizeof news)) == sizeof news) {
     if (news.kind == Report::started) first_ = news.pid;
+    if (news.kind == Report::starved) wasStarved_ = true;
     if (news.kind == Report::firstExited) firstExit_ = news.exit;
     if (news.kind == Report::orphanKilled) orphanSignal_ = news.exit.signal;
   }

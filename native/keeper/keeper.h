@@ -2,39 +2,37 @@
 
 #include <poll.h>
 
-#include <deque>
-#include <list>
 #include <vector>
 
 #include "link.h"
-#include "run.h"
+#include "runs.h"
+#include "standby.h"
 
 // Carries out one daemon's orders at a time, and remembers each run until a daemon is done with it.
 // src/lockers/keeper-link.ts lists the messages.
 class Keeper {
  public:
-  // Takes over the witnessed runs of an earlier keeper.
-  explicit Keeper(Site site);
+  // Takes over the witnessed runs of an earlier keeper. `stem` is for `Standby`.
+  Keeper(const Site& site, const std::string& stem);
 
   // Turns the newcomer away if a daemon is connected already.
   void admit(Descriptor socket);
   void addDescriptors(std::vector<pollfd>& descriptors) const;
-  // For poll: -1 unless a killed run is awaited.
-  int timeoutMs() const;
+  // For poll.
+  int timeoutMs() const { return clock_.timeoutMs(); }
   void serve();
   void killAll();
 
  private:
-  Run* find(const std::string& id);
-  bool hasDyingRun() const;
+  void greet(const Words& first);
   void readDaemon();
   void obey(const Words& message);
-  void carryOut(const Words& order);
+  void obeyAboutRun(const Words& message);
   void reap();
 
-  const Site site_;
+  Clock clock_;
   Link daemon_;
-  std::list<Run> runs_;
-  std::deque<Words> orders_;
+  Runs runs_;
+  Standby standby_;
   Words farewell_;
 };

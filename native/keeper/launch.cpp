@@ -18,6 +18,10 @@ sigset_t blockedSignals(bool blocksTerm) {
 
 }  // namespace
 
+bool isShortage(int error) {
+  return error == EAGAIN || error == ENOMEM || error == EMFILE || error == ENFILE;
+}
+
 int spawnProgram(const Launch& launch, pid_t& pid) {
   std::vector<char*> argv;
   for (const std::string& word : launch.command) argv.push_back(const_cast<char*>(word.c_str()));

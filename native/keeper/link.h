@@ -23,7 +23,9 @@ class Link {
   bool connected() const { return static_cast<bool>(socket_); }
   // The bytes that wait to be sent.
   size_t backlog() const { return outgoing_.size(); }
-  pollfd interest() const { return {socket_.get(), static_cast<short>(POLLIN | (backlog() ? POLLOUT : 0)), 0}; }
+  pollfd interest() const {
+    return {socket_.get(), static_cast<short>(POLLIN | (backlog() ? POLLOUT : 0)), 0};
+  }
 
   // Queues a message, or drops it while nobody is connected.
   void send(const Words& words);

@@ -1,5 +1,6 @@
 // The parent of the lockers, their witnesses and the shield. It outlives the daemon, so that they do too, and
-// so that the next daemon can learn what became of them. It decides nothing, and leaves with the compositor.
+// so that the next daemon can learn what became of them. While no daemon answers, it follows the last one's
+// standing order. It leaves with the compositor.
 //
 //   screenlock-keeper LISTEN_SOCKET WAYLAND_SOCKET, with the first daemon's connection as descriptor 3
 //   screenlock-keeper --block-term PROGRAM [ARGUMENT]..., which a shell cannot do, becomes the program
@@ -53,7 +54,8 @@ int main(int argc, char** argv) {
   unlink(socketPath.c_str());
   const Descriptor listener = listenAt(socketPath);
 
-  Keeper keeper({beside(argv[0], "screenlock-witness"), argv[2], socketPath + '-'});
+  const std::string stem = socketPath.substr(0, socketPath.rfind(".sock"));
+  Keeper keeper({beside(argv[0], "screenlock-witness"), argv[2], socketPath + '-'}, stem);
   fcntl(firstDaemon, F_SETFD, FD_CLOEXEC);
   keeper.admit(Descriptor(firstDaemon));
 

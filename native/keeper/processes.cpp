@@ -39,7 +39,8 @@ Descriptor openProcess(pid_t pid) { return Descriptor(syscall(SYS_pidfd_open, pi
 
 Descriptor openProcessNamed(pid_t pid, const std::string& name) {
   Descriptor process = openProcess(pid);
-  return procFile(pid, "comm") == name.substr(0, longestProcessName) + '\n' ? std::move(process) : Descriptor();
+  return procFile(pid, "comm") == name.substr(0, longestProcessName) + '\n' ? std::move(process)
+                                                                            : Descriptor();
 }
 
 void signalProcess(const Descriptor& process, int signal) {

@@ -5,8 +5,7 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
-#include <ctime>
+#include <cstdlib>
 
 namespace {
 
@@ -14,15 +13,10 @@ namespace {
 constexpr size_t keptHead = 512;
 constexpr size_t keptTail = 2048;
 // A process that is stuck in the kernel must not hold up the next run for ever.
-constexpr long long dyingMs = 2000;
-constexpr long long evictionMs = 500;
+constexpr Ms dyingMs = 2000;
+constexpr Ms evictionMs = 500;
 constexpr size_t longestBacklog = 1 << 20;
-
-long long nowMs() {
-  timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
-}
+constexpr int exitRefused = 2;
 
 // Returns the end for the child.
 Descriptor openPipe(Descriptor& ours) {
@@ -49,16 +43,64 @@ bool Run::isOver() const {
   return !isFollowed() && (!family_ || family_->isVacant()) && !(witness_ && witness_->isRunning());
 }
 
+Run::Phase Run::phase() const {
+  if (phase_ > Phase::locked) return phase_;
+  if (witness_ && !witness_->loss().empty() && !isUnseen()) return Phase::failed;
+  if (!hasExited()) return isUnseen() ? Phase::locked : phase_;
+  const auto [code, signal] = *family_->firstExit();
+  const bool isSuccess = code == 0 && signal == 0;
+  if (reportsItself() && code == exitRefused) return Phase::refused;
+  if (reportsItself() || isUnseen()) return isSuccess && lockedAt_ != never ? Phase::unlocked : Phase::failed;
+  // What the first process has left in the background may yet ask.
+  return phase_ == Phase::starting && !isSuccess && isVacant() ? Phase::failed : phase_;
+}
+
+long long Run::lastCheck() const { return standing_.size() > 1 ? atoll(standing_[1].c_str()) : 0; }
+
+void Run::takeAsLocked() {
+  lockedAt_ = std::min(lockedAt_, nowMs());
+  takeAsDrawn();
+}
+
+void Run::takeAsDrawn() {
+  drawnAt_ = std::min(drawnAt_, nowMs());
+  hasDrawnSomewhere_ = true;
+}
+
+void Run::enter(Phase phase) {
+  if (phase == phase_ || phase_ > Phase::locked) return;
+  phase_ = phase;
+  changedAt_ = nowMs();
+  hasAsked_ |= phase == Phase::asked || phase == Phase::locked;
+  if (phase == Phase::locked) lockedAt_ = changedAt_;
+}
+
+void Run::onStanding(const Words& line) {
+  const std::string& standing = line[0];
+  if (standing == "held") enter(Phase::held);
+  if (standing == "asked") enter(Phase::asked);
+  if (standing == "unlocked") enter(Phase::unlocked);
+  if (standing == "refused") enter(Phase::refused);
+  if (standing == "gone" || standing == "revoked") enter(Phase::failed);
+  if (standing != "locked" || line.size() < 3) return;
+  enter(Phase::locked);
+  hasDrawnSomewhere_ |= line[2] != "0";
+  const bool lacksNoOutput = line.size() == 3;
+  if (lacksNoOutput) takeAsDrawn();
+}
+
 void Run::start(const Words& variables, const Words& command) {
   Words environment = variables;
+  restartDeadline();
   if (witness_) {
-    if (!witness_->prepare()) return witness_->lose(std::string("cannot start: ") + strerror(errno));
+    if (!witness_->prepare()) return witness_->failToStart(errno);
     if (hasFlag('h')) witness_->tell({"hold"});
     environment.push_back("WAYLAND_DISPLAY=" + witness_->displayPath());
   }
   const Descriptor output = openPipe(outputFd_);
   const Descriptor ready = openPipe(readyFd_);
-  family_.emplace().start({command, {output.get(), output.get(), ready.get()}, hasFlag('t')}, environment);
+  family_.emplace().start(
+      {command, {output.get(), output.get(), ready.get()}, hasFlag('t'), !reportsItself()}, environment);
   if (!witness_) return;
   // The locker takes far longer to load, so it goes first.
   witness_->spawn();
@@ -118,6 +160,7 @@ void Run::update() {
   for (const Words& line : lines) {
     if (!standing_.empty() && standing_[0] != line[0]) formerStanding_ = standing_;
     standing_ = line;
+    onStanding(line);
     told_.standing = false;
     // Each line says everything, so a daemon that is far behind needs only the last.
     if (daemon_.backlog() < longestBacklog) sendStanding();
@@ -128,7 +171,8 @@ void Run::update() {
 void Run::describe() {
   told_ = {};
   sendIdentity();
-  if (!standing_.empty() && standing_[0] == "gone" && !formerStanding_.empty()) sendWitnessLine(formerStanding_);
+  if (!standing_.empty() && standing_[0] == "gone" && !formerStanding_.empty())
+    sendWitnessLine(formerStanding_);
   sendNews();
 }
 
@@ -145,8 +189,14 @@ bool Run::readOutput() {
 void Run::readReady() {
   char bytes[64];
   const ssize_t length = readyFd_ ? read(readyFd_.get(), bytes, sizeof bytes) : -1;
-  if (length > 0 && ready_ && isFollowed() && daemon_.backlog() < longestBacklog) daemon_.send({"poke", id()});
+  if (length > 0 && ready_ && isFollowed() && daemon_.backlog() < longestBacklog)
+    daemon_.send({"poke", id()});
+  isPoked_ |= length > 0 && ready_;
   ready_ |= length > 0;
+  if (ready_ && reportsItself()) {
+    enter(Phase::locked);
+    takeAsDrawn();
+  }
   if (length == 0 || (length > 0 && !hasFlag('p'))) readyFd_.reset();
 }
 

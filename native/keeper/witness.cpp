@@ -57,13 +57,14 @@ bool Witness::prepare() {
 }
 
 void Witness::spawn() {
-  const Launch launch{{site_.witnessProgram, site_.compositorSocket}, {-1, -1, display_.get(), control_.get()}};
+  const Launch launch{{site_.witnessProgram, site_.compositorSocket},
+                      {-1, -1, display_.get(), control_.get()}};
   int error = spawnProgram(launch, pid_);
   if (!error && !(process_ = openProcess(pid_))) {
     error = errno;
     ::kill(pid_, SIGKILL);
   }
-  if (error) lose(std::string("cannot start: ") + strerror(error));
+  if (error) failToStart(error);
   display_.reset();
   control_.reset();
 }
@@ -118,4 +119,9 @@ void Witness::dismiss() {
 
 void Witness::lose(const std::string& why) {
   if (loss_.empty()) loss_ = why;
+}
+
+void Witness::failToStart(int error) {
+  wasStarved_ = isShortage(error);
+  lose(std::string("cannot start: ") + strerror(error));
 }

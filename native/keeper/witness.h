@@ -40,6 +40,7 @@ class Witness {
   void dismiss();
   // Only the first reason counts.
   void lose(const std::string& why);
+  void failToStart(int error);
 
   std::string displayPath() const;
   // 0 unless it is our child.
@@ -47,6 +48,7 @@ class Witness {
   bool isRunning() const { return static_cast<bool>(process_); }
   // Why it cannot serve, or empty.
   const std::string& loss() const { return loss_; }
+  bool wasStarved() const { return wasStarved_; }
   pollfd linkInterest() const { return link_.interest(); }
   int processFd() const { return process_.get(); }
 
@@ -59,4 +61,5 @@ class Witness {
   pid_t pid_ = 0;
   Link link_;
   std::string loss_;
+  bool wasStarved_ = false;
 };

@@ -1,4 +1,5 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
+import { retireKeepers } from '../lockers/retire.ts';
 import { UNIT } from '../paths.ts';
 import { withDaemon } from './daemon-client.ts';
 import { isOurUnit } from './unit.ts';
@@ -9,10 +10,12 @@ export async function uninstall(): Promise<void> {
   const { unit, ownUnitFile } = await withDaemon(requireManager);
   for (const line of uninstallWayfire({ env: process.env })) console.log(line);
   if (unit.load === 'not-found' || unit.load === 'masked') {
+    await retireKeepers();
     console.log(`${UNIT} is not installed.`);
     return;
   }
   systemctl('disable', '--now', UNIT);
+  await retireKeepers();
   console.log(`Stopped and disabled ${UNIT}`);
   if (isOurUnit(ownUnitFile)) {
     rmSync(ownUnitFile);

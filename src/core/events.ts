@@ -99,6 +99,40 @@ export interface Memo {
   dark: boolean;
 }
 
+/** A broadcast of logind's. It is the same for every receiver, and a sender's serials only rise. */
+export interface SignalId {
+  sender: string;
+  serial: number;
+}
+
+/** `isServed`: the keeper has locked for it already. */
+interface FromLogind {
+  signal?: SignalId | undefined;
+  isServed?: boolean;
+}
+
+/** What the keeper says as it hands the charge back. */
+export interface StoodIn {
+  /** The lock that is wanted now. */
+  lock: {
+    reason: Reason;
+    run: Run | null;
+    /** That run is taken to hold the screen, though no witness has seen it. */
+    isUnseen: boolean;
+    wasLocked: boolean;
+    /** A daemon has heard of a confirmed lock, and of no unlock since. */
+    wasKnown: boolean;
+    isClaimed: boolean;
+    /** It has answered every request from before the keeper took charge. */
+    isVouchedFor: boolean;
+    recheck: boolean;
+  } | null;
+  /** The last run that the owner unlocked, if it is known to have held the screen after the keeper took charge. */
+  openedRun: Run | null;
+  /** The last request that it served, and the serial of the last wake. */
+  served: (SignalId & { wake: number }) | null;
+}
+
 export type TimerName =
   | 'cover'
   | 'locker'
@@ -115,14 +149,16 @@ export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 
 export type Event =
   /** Always first. `memo` is null on the first start under this compositor. */
-  | { type: 'started'; memo: Memo | null; runs: FoundRun[] }
+  | { type: 'started'; memo: Memo | null; runs: FoundRun[]; stoodIn?: StoodIn | null }
+  /** The keeper has been in charge while this daemon did not answer. */
+  | { type: 'charge-regained'; runs: FoundRun[]; stoodIn: StoodIn | null; reportedLocked: boolean }
   | { type: 'stopping' }
   | { type: 'settings'; settings: Settings }
   /** The chosen backend, then its fallbacks. */
   | { type: 'backends'; backends: Backend[] }
   | { type: 'obstacles'; obstacles: Obstacles }
-  | { type: 'lock' }
-  | { type: 'unlock' }
+  | ({ type: 'lock' } & FromLogind)
+  | ({ type: 'unlock' } & FromLogind)
   | { type: 'restart-locker'; backend: Backend | null }
   | RunEvent
   | { type: 'greeter-answered'; run: Run; failure: string | null }
@@ -135,9 +171,9 @@ export type Event =
   | { type: 'holder-found'; search: number; holder: Holder | null }
   /** `doubt`: one of several programs that may hold it has ended. */
   | { type: 'holder-lost'; search: number; how: 'success' | 'failure' | 'unknown' | 'doubt' }
-  | { type: 'active'; active: boolean }
-  | { type: 'sleep'; delayMs: number }
-  | { type: 'wake' }
+  | ({ type: 'active'; active: boolean } & FromLogind)
+  | ({ type: 'sleep'; delayMs: number } & FromLogind)
+  | ({ type: 'wake' } & FromLogind)
   /** `on_lock` or `on_sleep` has ended. */
   | { type: 'hook-done' }
   | { type: 'idled' | 'resumed'; id: string }

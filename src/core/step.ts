@@ -7,8 +7,9 @@ import { catchUp } from './lock/catch-up.ts';
 import { onTakeoverAnswered } from './lock/covering.ts';
 import * as foreign from './lock/foreign.ts';
 import { onRunEvent } from './lock/news.ts';
-import { recover } from './lock/recovery.ts';
+import { lockMemo } from './lock/recovery.ts';
 import * as requests from './lock/requests.ts';
+import { takeBack } from './lock/stand-in.ts';
 import type { Lock } from './lock/state.ts';
 import { onLockTimer } from './lock/timers.ts';
 import { requestUnlock } from './lock/unlocking.ts';
@@ -50,6 +51,8 @@ function observe(world: World, event: Event): World {
       return { ...world, active: event.active };
     case 'reported':
       return { ...world, reportedLocked: event.locked };
+    case 'charge-regained':
+      return { ...world, reportedLocked: event.reportedLocked };
     case 'takeover-answered':
       return { ...world, traits: { ...world.traits, takeover: event.works ? 'on-request' : 'when-enabled' } };
     case 'sleep':
@@ -72,10 +75,14 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
   switch (event.type) {
     case 'started': {
       undoing.runResumes(event.memo?.resumes ?? [], turn);
-      const own = recover(event.memo?.lock ?? null, event.runs, turn);
-      const recovered = foreign.resumeForeign(own, event.memo?.foreign, turn);
+      const recovered = takeBack(event.memo, event.stoodIn ?? null, event.runs, turn);
       const reason = reasonAtStart(event.memo === null, turn.world);
       return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
+    }
+    case 'charge-regained': {
+      const memo = { lock: lockMemo(lock, state.lastRun), foreign: foreign.foreignMemo(lock) };
+      const attempts = lock.kind === 'wanted' ? lock.attempts : undefined;
+      return { lock: takeBack(memo, event.stoodIn, event.runs, turn, attempts) };
     }
     case 'stopping':
       return { idle: undoing.restartCountdown(idle, turn) };
@@ -118,16 +125,18 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'holder-lost':
       return { lock: foreign.onHolderLost(lock, event.search, event.how, turn) };
     case 'active':
-      return event.active === state.world.active ? {} : { lock: requests.onActiveChanged(lock, turn) };
+      if (event.active === state.world.active || (event.isServed && !event.active)) return {};
+      return { lock: requests.onActiveChanged(lock, turn) };
 
     case 'sleep':
       return { lock: lockForSleep(lock, turn), sleep: sleeping.prepare(sleep, event.delayMs, turn) };
     case 'wake': {
       if (sleep.kind === 'awake') return {};
       const retried = requests.retryIfStuck(lock, turn);
+      const relocks = turn.world.settings.lock_on_sleep && !event.isServed;
       return {
-        lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
-        sleep: sleeping.wake(sleep, lock, turn),
+        lock: relocks ? requests.relockOnWaking(retried, turn) : retried,
+        sleep: sleeping.wake(event.isServed ? { kind: 'released', unlocked: false } : sleep, lock, turn),
         idle: undoing.restartCountdown(idle, turn),
       };
     }

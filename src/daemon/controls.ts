@@ -53,11 +53,13 @@ function runStep(loop: Loop, wanted: string): Promise<void> {
   return until(loop, judge, () => `step ${name} has not run yet`);
 }
 
-export function controlsOf(loop: Loop, { roster, takeover }: Parts): Controls {
+/** Whatever reads the core's state waits until that is `upToDate`. */
+export function controlsOf(loop: Loop, { roster, takeover }: Parts, upToDate: () => Promise<void>): Controls {
   const { dispatch } = loop;
   return {
     lock: () => dispatch({ type: 'lock' }),
-    lockAndWait(): Promise<void> {
+    async lockAndWait(): Promise<void> {
+      await upToDate();
       dispatch({ type: 'lock' });
       return untilShown(loop);
     },
@@ -65,10 +67,11 @@ export function controlsOf(loop: Loop, { roster, takeover }: Parts): Controls {
     resume: () => dispatch({ type: 'resume' }),
     togglePause: (seconds) =>
       dispatch(loop.last.state.idle.pause ? { type: 'resume' } : { type: 'pause', seconds }),
-    runStep: (name) => runStep(loop, name),
+    runStep: (name) => upToDate().then(() => runStep(loop, name)),
     async restartLocker(backend: Backend | null): Promise<void> {
       void roster.refresh();
       await takeover.check();
+      await upToDate();
       const refusal = restartRefusal(loop.last.state.lock, loop.last.state.world);
       if (refusal) throw new Error(refusal);
       const obstacle = backend && roster.whyUnusable(backend);

@@ -5,6 +5,7 @@ import { ASSUME_LOCKED, type Stored } from '../adapters/memo-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../at-most.ts';
 import type { Event, FoundRun, Memo } from '../core/events.ts';
+import { RETIRE_MS } from '../core/standing-order.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
 import { log } from '../log.ts';
@@ -15,10 +16,11 @@ import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
 import { reportShortfalls } from './protocols.ts';
 import { keepFresh, perform, wantFollowers } from './reactions.ts';
+import { Standby } from './standby.ts';
 import { statusOf } from './status.ts';
 
 /** How long a start or a stop waits for what it can do without. */
-const PATIENCE_MS = { inhibitor: 1000, stop: 3000 };
+const PATIENCE_MS = { inhibitor: 1000, keeper: 1000, stop: 3000 };
 
 const MAY_LOCK: Event['type'][] = ['lock', 'sleep', 'wake', 'active', 'idled', 'run-step', 'unless-answered'];
 
@@ -60,6 +62,8 @@ export async function startGuard(
   log.info(`Guarding session ${session.id} on ${compositor.display} (${compositor.name})`);
   loop.follow(reportShortfalls(wayland, compositor));
 
+  const standby = new Standby(parts, loop);
+  const stoodIn = await standby.resume();
   const stored = store.open(session);
   const memo = stored?.memo ?? null;
   let since = stored?.since ?? Date.now();
@@ -72,6 +76,7 @@ export async function startGuard(
     since = sinceAfter(step, since, stored);
     save();
   });
+  loop.follow((step) => standby.follow(step));
   for (const follower of [...wantFollowers(parts), (step: Step) => keepFresh(step, parts), onStep]) {
     loop.follow(follower);
   }
@@ -87,27 +92,29 @@ export async function startGuard(
       traits: parts.traits,
       reportedLocked: parts.reportedLocked(),
     };
-    loop.start(
-      initialState(world),
-      { type: 'started', memo: runs.length > 0 ? memo : store.withMark(memo), runs },
-      (effect) => perform(effect, parts, loop),
-    );
+    const known = runs.length > 0 || stoodIn?.lock ? memo : store.withMark(memo);
+    const started = { type: 'started', memo: known, runs, stoodIn } as const;
+    loop.start(initialState(world), started, (effect) => perform(effect, parts, loop), standby);
   };
   supervisor.takeOver(stored?.processes ?? [], begin, dispatch);
   await atMost(PATIENCE_MS.inhibitor, parts.inhibitor.settled());
 
   return {
-    ...controlsOf(loop, parts),
+    ...controlsOf(loop, parts, () => standby.opened()),
     status: () => statusOf(loop.last.state, since, parts),
     finishStart(): void {
       watchIdleConditions(parts, dispatch);
-      void roster.refresh().then(() => loop.rehearse({ type: 'lock' }));
+      void roster.refresh().then(() => {
+        standby.renewOrder();
+        loop.rehearse({ type: 'lock' });
+      });
     },
     reload: () => config.reload(),
     async stop(): Promise<void> {
+      await atMost(PATIENCE_MS.keeper, standby.opened());
       dispatch({ type: 'stopping' });
       const looseEnds = [
-        supervisor.keeper.close(),
+        supervisor.keeper.close(RETIRE_MS),
         parts.outputPower.settled(),
         parts.commands.idle(PATIENCE_MS.stop),
       ];

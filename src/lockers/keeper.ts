@@ -1,6 +1,6 @@
 // Keeps one working keeper at hand: adopts the last daemon's, starts a new one, replaces a silent one.
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, lstatSync, readlinkSync } from 'node:fs';
 import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { addon } from '../adapters/addon.ts';
@@ -11,9 +11,10 @@ import { messageOf } from '../text.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
 
 const ANSWER_MS = 2500;
-/** A keeper that dies younger than this is replaced only when it is needed. */
+/** A keeper that dies younger than this is replaced after a growing pause, or when it is needed. */
 const VIABLE_MS = 1000;
 const REPLACE_MS = 100;
+const MOST_DOUBLINGS = 12;
 
 export interface KeeperOptions {
   socket: string;
@@ -25,6 +26,8 @@ export interface KeeperOptions {
 
 interface Listener {
   message(words: Words): void;
+  /** It has taken charge, and obeys nothing until `resume`. */
+  inCharge(): void;
   /** All that a keeper of protocol 1 knew. It is replaced at once. */
   inherited(greeting: Words[]): void;
   /** The keeper is gone, with all that it had been asked. `hadSynced`: it had told what it knew. */
@@ -44,27 +47,81 @@ export class Keeper {
   private outbox: Words[] = [];
   private readonly obstacles = new Set<Promise<void>>();
   private deadline: NodeJS.Timeout | undefined;
-  private farewell: Words = [];
+  /** What has to be done before the next message, but only once there is a keeper to follow it up. */
+  private readonly preludes: (() => Promise<void>)[] = [];
+  /** The latest of the messages that hold until the next of their kind, by verb. */
+  private readonly standing = new Map<string, Words>([['farewell', ['farewell']]]);
+  /** Until the keeper has answered `resume`, its news is for nobody. */
+  private isResumed = false;
+  private endedTerm: string | null = null;
+  private earlyDeaths = 0;
   private closed = false;
-  private opening: { resolve(): void; reject(error: Error): void } | null = null;
+  private opening: { after: 'hello' | 'stood-in'; resolve(): void; reject(error: Error): void } | null = null;
 
   constructor(
     private readonly options: KeeperOptions,
     private readonly listener: Listener,
   ) {}
 
-  /** Resolves once a keeper has told all it knows of earlier runs, or none can be started. */
+  /** Resolves once a keeper has greeted, or none can be started. It may be in charge until `resume`. */
   async open(): Promise<void> {
-    const greeting = (begin: () => void): Promise<void> =>
-      new Promise((resolve, reject) => {
-        this.opening = { resolve, reject };
-        begin();
-      });
-    if (existsSync(this.options.socket))
-      await greeting(() => this.attach(connect(this.options.socket), null));
-    if (!this.link) await greeting(() => this.start());
+    const { socket } = this.options;
+    if (existsSync(socket)) await this.greeting('hello', () => this.attach(connect(socket), null));
+    if (!this.link) await this.greeting('hello', () => this.start());
+  }
+
+  /** Takes the charge. Resolves once a keeper has told all it knows of runs, or none can be started. */
+  async resume(): Promise<void> {
+    this.isResumed = false;
+    this.outbox = [];
+    // They are out of date, and the first step sets them anew.
+    for (const verb of ['order', 'want']) this.standing.delete(verb);
+    const ask = (): void => {
+      this.endedTerm = this.term();
+      if (!this.link) this.start();
+      this.sendNow(['resume']);
+      if (this.link) this.expectAnswer();
+    };
+    if (this.link) await this.greeting('stood-in', ask);
+    this.isResumed &&= this.link !== null;
+    if (!this.link) await this.greeting('stood-in', ask);
+    this.isResumed = true;
+  }
+
+  /** By its mark, since its word for it may be behind other news, or on its way. */
+  isInCharge(): boolean {
+    const term = this.term();
+    return term !== null && term !== this.endedTerm;
+  }
+
+  private term(): string | null {
+    const mark = this.options.socket.replace(/\.sock$/, '.charge');
+    try {
+      return lstatSync(mark, { throwIfNoEntry: false }) ? readlinkSync(mark) : null;
+    } catch {
+      return null;
+    }
+  }
+
+  private async greeting(after: 'hello' | 'stood-in', begin: () => void): Promise<void> {
+    await new Promise<void>((resolve, reject) => {
+      this.opening = { after, resolve, reject };
+      begin();
+    });
     this.opening = null;
-    this.flush();
+  }
+
+  /** Ahead of all that is held back, and only if there is a keeper. */
+  sendNow(words: Words): void {
+    this.link?.stream.write(encodeLine(words));
+  }
+
+  /** For a message that every later keeper has to hear too. It is sent only if it has changed. */
+  keep(words: Words): void {
+    const [verb = ''] = words;
+    if (String(this.standing.get(verb)) === String(words)) return;
+    this.standing.set(verb, words);
+    this.sendNow(words);
   }
 
   send(words: Words): void {
@@ -73,12 +130,12 @@ export class Keeper {
   }
 
   /** After a pause, so that keepers which keep dying do not spin. */
-  replaceSoon(): void {
-    setTimeout(() => this.closed || this.ensure(), REPLACE_MS);
+  replaceSoon(ms: number = REPLACE_MS): void {
+    setTimeout(() => this.closed || this.ensure(), ms);
   }
 
   private ensure(): void {
-    if (!this.link) this.start();
+    if (!this.link && !this.opening) this.start();
     this.flush();
   }
 
@@ -93,14 +150,20 @@ export class Keeper {
     this.obstacles.add(settled);
   }
 
-  setFarewell(argv: Words): void {
-    this.farewell = argv;
-    if (this.link) this.send(['farewell', ...argv]);
+  /** Like `after`, but the work begins only once a keeper has greeted. */
+  afterGreeting(work: () => Promise<void>): void {
+    this.preludes.push(work);
+    this.ensure();
   }
 
-  /** Delivers what is held back, and leaves the keeper running. */
-  async close(): Promise<void> {
+  setFarewell(argv: Words): void {
+    this.keep(['farewell', ...argv]);
+  }
+
+  /** Delivers what is held back, and leaves the keeper running. It takes requests for `retireMs` more. */
+  async close(retireMs: number): Promise<void> {
     this.closed = true;
+    this.sendNow(['retire', String(retireMs)]);
     await Promise.all(this.obstacles);
   }
 
@@ -110,7 +173,7 @@ export class Keeper {
       const child = spawn(nativeFile('screenlock-keeper'), [socket, waylandSocket], {
         stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
         detached: true,
-        cwd: existsSync(this.options.env.HOME ?? '') ? this.options.env.HOME : '/',
+        cwd: '/',
         env: {},
       });
       child.on('error', (error: Error) => log.error(`Cannot start the keeper: ${error.message}`));
@@ -143,16 +206,26 @@ export class Keeper {
     });
     this.link = link;
     const variables = Object.entries(this.options.env).flatMap(([name, value]) => [name, value ?? '']);
-    this.outbox.unshift(['env', ...variables], ['farewell', ...this.farewell]);
+    for (const words of [['env', ...variables], ...this.standing.values()]) this.sendNow(words);
     this.expectAnswer();
   }
 
   private receive(link: Link, words: Words): void {
-    this.cancelDeadline();
-    if (!this.closed) this.listener.message(words);
-    if (words[0] !== 'synced') return;
+    const [verb] = words;
+    // A daemon that is leaving lets the keeper take charge.
+    if (verb === 'ping' && !this.closed) this.sendNow(['pong']);
+    if (verb === 'ping') return;
+    this.isResumed ||= verb === 'stood-in';
+    const isAwaited = this.isResumed || this.opening?.after === 'hello';
+    if (isAwaited) this.cancelDeadline();
+    if (this.isResumed && !this.closed) {
+      if (verb === 'in-charge') this.listener.inCharge();
+      else this.listener.message(words);
+    }
+    if (verb !== 'synced') return;
     link.synced = true;
-    this.opening?.resolve();
+    if (isAwaited) this.opening?.resolve();
+    this.flush();
   }
 
   private leaveAlone(): void {
@@ -161,7 +234,8 @@ export class Keeper {
   }
 
   private flush(): void {
-    if (!this.link || this.obstacles.size > 0 || this.outbox.length === 0) return;
+    if (this.link?.synced) for (const work of this.preludes.splice(0)) this.after(work());
+    if (!this.link || this.obstacles.size + this.preludes.length > 0 || this.outbox.length === 0) return;
     const messages = this.outbox.splice(0);
     this.link.stream.write(messages.map(encodeLine).join(''));
     if (messages.some(([verb]) => verb === 'spawn' || verb === 'tell')) this.expectAnswer();
@@ -199,6 +273,12 @@ export class Keeper {
     if (link?.synced) log.warn('The keeper of the lockers is gone');
     this.listener.lost(link?.synced ?? false);
     if (this.opening) this.opening.resolve();
-    else if (link && Date.now() - link.since > VIABLE_MS) this.ensure();
+    else if (link) this.replace(link);
+  }
+
+  private replace({ since, synced }: Link): void {
+    this.earlyDeaths = Date.now() - since > VIABLE_MS ? 0 : this.earlyDeaths + 1;
+    if (this.earlyDeaths === 0) this.ensure();
+    else if (synced) this.replaceSoon(REPLACE_MS * 2 ** Math.min(this.earlyDeaths, MOST_DOUBLINGS));
   }
 }

@@ -11,14 +11,15 @@ import {
   sendSignal,
 } from '../adapters/processes.ts';
 import type { Effect, StartLocker } from '../core/effects.ts';
-import type { FoundRun, Program, Run, RunEvent } from '../core/events.ts';
+import type { FoundRun, Program, Run, RunEvent, StoodIn } from '../core/events.ts';
 import type { Locker } from '../core/settings.ts';
-import { nativeFile } from '../paths.ts';
 import type { Command } from './command.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
-import { READY_FD, type Words } from './keeper-link.ts';
+import type { Words } from './keeper-link.ts';
 import { oldRunsIn } from './protocol-1.ts';
 import { type Identity, RunRecord } from './run-record.ts';
+import { lockerStart, shieldStart } from './starts.ts';
+import { readStoodIn } from './stood-in.ts';
 import { LOCKER_TABLE } from './table.ts';
 
 type Order = Extract<Effect, { type: 'tell-witness' }>['order'];
@@ -46,6 +47,7 @@ function signalLocker(ancestor: ProcessId): boolean {
 
 export class Supervisor {
   readonly keeper: Keeper;
+  onKeeperInCharge = (): void => {};
   private readonly runs = new Map<Run, RunRecord>();
   /** What a run was last told, which a keeper may have died with. */
   private readonly lastOrders = new Map<Run, () => void>();
@@ -55,6 +57,7 @@ export class Supervisor {
   private dying: ProcessId[] = [];
   private lastDismissed: Run[] = [];
   private isGreeting = false;
+  private stoodIn: StoodIn | null = null;
   /** Until `takeOver`, news is only collected. */
   private listener: ((event: RunEvent) => void) | null = null;
   private readonly collected: RunEvent[] = [];
@@ -66,6 +69,7 @@ export class Supervisor {
   ) {
     this.keeper = new Keeper(options, {
       message: (words) => this.receive(words),
+      inCharge: () => this.onKeeperInCharge(),
       inherited: (greeting) => this.inherit(greeting),
       lost: (hadSynced) => this.onKeeperLost(hadSynced),
     });
@@ -75,6 +79,17 @@ export class Supervisor {
     return [...this.runs.values()].flatMap(({ identity: { run, program }, processes }) =>
       processes.map((process) => ({ run, program, ...process })),
     );
+  }
+
+  /** Ends the keeper's charge, and learns the runs anew. `takeOver` has to follow. */
+  async resume(): Promise<StoodIn | null> {
+    if (this.listener) for (const run of [...this.runs.keys()]) this.forget(run);
+    this.listener = null;
+    this.stoodIn = null;
+    this.unclaimed.clear();
+    this.lastDismissed = [];
+    await this.keeper.resume();
+    return this.stoodIn;
   }
 
   /** Hands the runs of earlier daemons to `begin`, and reports from then on. */
@@ -99,21 +114,14 @@ export class Supervisor {
     );
   }
 
-  startLocker({ run, locker, label, witness }: StartLocker, { argv, variables, blocksTerm }: Command): void {
-    const flags = { none: '', passing: 'w', holding: 'wh' }[witness] + (blocksTerm ? 't' : '');
-    const settings = Object.entries(variables).map((variable) => variable.join('='));
-    this.keeper.send(['spawn', String(run), locker, label, flags, ...settings, '--', ...argv]);
+  startLocker(start: StartLocker, command: Command): void {
+    const { run, locker, label, witness } = start;
+    this.keeper.send(['spawn', String(run), ...lockerStart(start, command)]);
     this.track({ run, program: locker, label, witnessed: witness !== 'none' });
   }
 
   startShield(run: Run, program: 'shield' | 'cover', lines: string[], later?: string[]): void {
-    const argv = [
-      nativeFile('screenlock-shield'),
-      READY_FD,
-      ...lines,
-      ...(later ? ['--later', ...later] : []),
-    ];
-    this.keeper.send(['spawn', String(run), program, 'the shield', 'p', '--', ...argv]);
+    this.keeper.send(['spawn', String(run), ...shieldStart(program, lines, later)]);
     this.track({ run, program, label: 'the shield', witnessed: false });
   }
 
@@ -164,9 +172,12 @@ export class Supervisor {
       if (record.identity.witnessed) this.keeper.send(['tell', String(run), 'hold']);
       this.keeper.after(delay(afterMs));
     }
-    // No keeper may know it any more.
-    if (record.ending === 'keeper-lost' || this.unclaimed.has(record)) this.killDirectly(record.processes);
-    else this.keeper.send(['kill', String(run)]);
+    // No keeper may know it any more. It may be a working prompt, so it stays until a successor can be started.
+    if (record.ending === 'keeper-lost' || this.unclaimed.has(record)) {
+      for (const process of record.processes) this.keeper.afterGreeting(() => killFamily(process));
+      return;
+    }
+    this.keeper.send(['kill', String(run)]);
     this.dying = [...this.dying, ...record.processes].slice(-DYING_KEPT);
   }
 
@@ -197,16 +208,13 @@ export class Supervisor {
     return record;
   }
 
-  private killDirectly(processes: ProcessId[]): void {
-    for (const process of processes) this.keeper.after(killFamily(process));
-  }
-
   private lose(record: RunRecord): void {
     record.end('keeper-lost', `Lost track of ${record.identity.label} with its keeper`);
   }
 
   private receive([verb = '', id = '', ...rest]: Words): void {
-    if (verb === 'hello' || verb === 'synced') this.isGreeting = verb === 'hello';
+    if (verb === 'stood-in') this.stoodIn = readStoodIn([id, ...rest]);
+    if (['hello', 'stood-in', 'synced'].includes(verb)) this.isGreeting = verb !== 'synced';
     if (verb === 'synced') this.loseUnclaimed();
     const run = Number(id);
     if (verb === 'run' && this.isGreeting && !this.runs.has(run)) this.onStranger(run, rest);
@@ -241,7 +249,7 @@ export class Supervisor {
   }
 
   private onKeeperLost(hadSynced: boolean): void {
-    this.killDirectly(this.dying.splice(0));
+    for (const process of this.dying.splice(0)) this.keeper.after(killFamily(process));
     const running = [...this.runs.values()].filter(({ ending }) => ending === null);
     for (const record of running) this.unclaimed.add(record);
     const adoptable = running.filter(({ identity, ancestor }) => hadSynced && identity.witnessed && ancestor);

@@ -1,6 +1,7 @@
 // Visits every state that the model can reach.
-import { atRest } from './invariants.ts';
-import { authentications, disturbances, type Move, progress, startDaemon } from './moves.ts';
+import { atRest, atRestWithoutDaemon } from './invariants.ts';
+import { authentications, disturbances, isComeback, type Move, progress, startDaemon } from './moves.ts';
+import { FIRST_STANDBY } from './standby.ts';
 import { deadEnd } from './ways-out.ts';
 import { copy, keyOf, type Scenario, type World } from './world.ts';
 
@@ -17,6 +18,8 @@ const MOST_RUNS = 100;
 function firstWorld(scenario: Scenario, budget: number): World {
   const world: World = {
     core: null,
+    isHung: false,
+    standby: scenario.standsBy ? FIRST_STANDBY : null,
     memo: { lock: null },
     allowUnlock: scenario.settings.allow_unlock,
     processes: [],
@@ -51,7 +54,7 @@ function firstWorld(scenario: Scenario, budget: number): World {
 function costly([name, apply]: Move): Move {
   const disturb = (world: World) => {
     world.budget -= 1;
-    world.letIn &&= name === 'daemon dies' || name === 'reload';
+    world.letIn &&= ['daemon dies', 'daemon hangs', 'reload'].includes(name);
     apply(world);
   };
   return [name.toUpperCase(), disturb];
@@ -82,14 +85,18 @@ export function explore(scenario: Scenario, budget: number): Result {
     if (world.violation) return found(world.violation);
     const key = keyOf(world);
     if (seen.get(key) || depth > LONGEST_PATH) return found('spins');
-    if ((world.core?.lastRun ?? 0) > MOST_RUNS) return found('never runs out of states');
+    if (Math.max(world.core?.lastRun ?? 0, world.standby?.lockerRun ?? 0) > MOST_RUNS)
+      return found('never runs out of states');
     if (seen.has(key)) return null;
     seen.set(key, true);
 
     const natural = progress(world, scenario);
     const wrong = natural.length === 0 && (atRest(world, scenario) ?? deadEnd(world, scenario));
     if (wrong) return found(wrong);
-    const acts = authentications(world, scenario, natural.length === 0);
+    const awaitsDaemon = world.standby !== null && natural.length > 0 && natural.every(isComeback);
+    const neglect = awaitsDaemon && atRestWithoutDaemon(world);
+    if (neglect) return found(neglect);
+    const acts = authentications(world, scenario, natural.length === 0 || awaitsDaemon);
     if (world.budget > 0) acts.push(...disturbances(world, scenario).map(costly));
     for (const act of acts) later.push([world, act, history]);
     for (const move of natural) {

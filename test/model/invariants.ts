@@ -91,3 +91,14 @@ export function atRest(world: World, scenario: Scenario): string | null {
     (isIn(lock, 'prompt') && lock.stage.source === 'exit' && !holder);
   return lockedHint !== world.locked && !isOthers ? `left LockedHint ${lockedHint}` : null;
 }
+
+/** For a world in which nothing more happens until the daemon comes back. */
+export function atRestWithoutDaemon(world: World): string | null {
+  if (world.standby?.request || (world.owed && !world.locked))
+    return 'lost a request while the daemon was away';
+  // Somebody else's lock is not the keeper's to watch.
+  if (!world.standby?.reason) return null;
+  const holder = holderOf(world);
+  const hasNoPrompt = world.holder === null || holder?.program === 'cover' || holder?.stage === 'hung';
+  return world.locked && world.active && hasNoPrompt ? 'left no way in while the daemon was away' : null;
+}

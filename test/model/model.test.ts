@@ -11,8 +11,9 @@ import type { Scenario } from './world.ts';
 const BUDGET = Number(process.env.MODEL_BUDGET ?? 3);
 
 test.for(Object.entries(SCENARIOS))('the invariants hold in every state with %s', ([name, scenario]) => {
-  const { states, violation } = explore(scenario, BUDGET);
-  console.log(`${name}: ${states} states with up to ${BUDGET} requests and faults`);
+  const budget = BUDGET - (scenario.lessBudget ?? 0);
+  const { states, violation } = explore(scenario, budget);
+  console.log(`${name}: ${states} states with up to ${budget} requests and faults`);
   expect(violation).toBeNull();
 });
 

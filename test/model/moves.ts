@@ -1,11 +1,13 @@
 // Everything that can happen next in the model.
-import type { Ending, Event } from '../../src/core/events.ts';
+import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
 import { coverOf, isIn } from '../../src/core/lock/state.ts';
+import { unserved } from '../../src/core/standing-order.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
 import * as runs from './runs.ts';
-import { isShield, loseHolder, type Process, type Scenario, setLocked, type World } from './world.ts';
+import { handBack, inform, keeperMove, overhear, takeCharge } from './standby.ts';
+import { copy, isShield, loseHolder, type Process, type Scenario, setLocked, type World } from './world.ts';
 
 /** Changes a copy of the world. */
 export type Move = [name: string, apply: (world: World) => void];
@@ -16,6 +18,7 @@ const PAUSES = ['settle', 'young', 'retry'];
 const LONG_PAUSE_MS = 30_000;
 
 function asksForLock(core: State, event: Event): boolean {
+  if ('isServed' in event) return false;
   if (event.type === 'active') return core.world.active && !event.active;
   if (event.type === 'wake') return core.sleep.kind !== 'awake';
   return event.type === 'lock' || event.type === 'sleep';
@@ -39,16 +42,11 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   world.violation ??= ofStep(world, before, event, state);
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
   runs.settleAccounts(world, scenario, state);
+  inform(world, state, event);
 }
 
-export function startDaemon(world: World, scenario: Scenario): void {
-  const { backends, obstacles = {} } = scenario;
-  const traits = scenario.lacksSocket
-    ? { ...scenario.traits, takeover: 'when-enabled' as const }
-    : scenario.traits;
-  const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
-  const reportedLocked = world.reported;
-  world.core = initialState({ settings, backends, obstacles, traits, reportedLocked, active: world.active });
+/** What the keeper tells of its runs. */
+function greeting(world: World): FoundRun[] {
   const known = world.processes.filter(
     ({ stage, isOrphan, news }) => stage !== 'dying' && (!isOrphan || news.length),
   );
@@ -68,10 +66,37 @@ export function startDaemon(world: World, scenario: Scenario): void {
     if (world.holder === process.run) world.holder += offset;
     process.run += offset;
   }
+  return found;
+}
+
+function thaw(world: World, scenario: Scenario): void {
+  world.isHung = false;
+  const stoodIn = world.standby?.isInCharge ? handBack(world) : null;
+  if (!stoodIn) return;
+  world.fromLogind = world.fromLogind.flatMap((event) => unserved(event, stoodIn.served) ?? []);
+  const reportedLocked = world.reported;
+  tell(world, scenario, { type: 'charge-regained', runs: greeting(world), stoodIn, reportedLocked });
+  // They have long been waiting, and are read while the keeper's answer is on its way.
+  const isOld = (event?: Event) =>
+    event && 'signal' in event && (event.signal?.serial ?? 0) <= (stoodIn.served?.serial ?? 0);
+  while (isOld(world.fromLogind[0])) tell(world, scenario, world.fromLogind.shift() as Event);
+}
+
+export const isComeback = ([name]: Move) => name === 'daemon starts' || name === 'daemon thaws';
+
+export function startDaemon(world: World, scenario: Scenario): void {
+  const { backends, obstacles = {} } = scenario;
+  const traits = scenario.lacksSocket
+    ? { ...scenario.traits, takeover: 'when-enabled' as const }
+    : scenario.traits;
+  const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
+  const reportedLocked = world.reported;
+  world.core = initialState({ settings, backends, obstacles, traits, reportedLocked, active: world.active });
   tell(world, scenario, {
     type: 'started',
     memo: { ...world.memo, resumes: [], dark: false },
-    runs: found,
+    runs: greeting(world),
+    stoodIn: handBack(world),
   });
   if (world.machine === 'preparing') world.fromLogind.push({ type: 'sleep', delayMs: 5000 });
 }
@@ -95,7 +120,8 @@ const inStage =
     stages.includes(stage);
 
 function signal(world: World, event: Event): void {
-  if (world.core) world.fromLogind.push(event);
+  const numbered = overhear(world, event);
+  if (world.core) world.fromLogind.push(numbered);
 }
 
 const hasNewsUnderWay = (world: World) =>
@@ -103,7 +129,7 @@ const hasNewsUnderWay = (world: World) =>
 
 function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
   const { core } = world;
-  if (!core) return [];
+  if (!core || world.isHung) return [];
   const doesSomething = (event: Event) => {
     const { state, effects } = scenario.step(core, event);
     return effects.length > 0 || state.lock !== core.lock;
@@ -139,13 +165,21 @@ export function progress(world: World, scenario: Scenario): Move[] {
   if (world.machine === 'asleep') {
     return [['wake', (next) => Object.assign(next, { machine: 'awake' }) && signal(next, { type: 'wake' })]];
   }
-  const mayDoze = world.machine === 'preparing' && (!world.core || !wantsOf(world.core).sleepInhibitor);
+  // logind's deadline ends the wait for a daemon that hangs, and is taken to be long enough for the keeper.
+  const isAway = !world.core || world.isHung;
+  const isReleased = () =>
+    isAway ? (world.standby?.isSleepReleased ?? true) : !wantsOf(world.core as State).sleepInhibitor;
+  const mayDoze = world.machine === 'preparing' && isReleased();
+  const keepers = (isLate: boolean): Move[] => {
+    const move = isAway && world.standby && keeperMove(copy(world), scenario, isLate);
+    return move ? [move] : [];
+  };
   // logind's word on a switch of terminal is taken to arrive before a refusal that the switch causes.
   const isSwitching = scenario.refusesInactive && !world.active && world.core?.world.active;
   const isDone = (p: Process) =>
     p.stage === 'exiting' || (p.stage === 'polling' && world.holder !== 'foreign');
   const moves: Move[] = [
-    ...QUEUES.filter((queue) => world[queue].length > 0).map(
+    ...QUEUES.filter((queue) => !world.isHung && world[queue].length > 0).map(
       (queue): Move => [
         `hear ${world[queue][0]?.type}`,
         (next) => tell(next, scenario, next[queue].shift() as Event),
@@ -166,8 +200,14 @@ export function progress(world: World, scenario: Scenario): Move[] {
       : [['the dead lock is completed', (next) => runs.completeDeadLock(next, scenario)] as Move]),
     ...timerMoves(world, scenario, true),
     ...(mayDoze ? [['doze', (next) => Object.assign(next, { machine: 'asleep' })] as Move] : []),
-    ...(world.core ? [] : [['daemon starts', (next) => startDaemon(next, scenario)] as Move]),
+    ...keepers(false),
   ];
+  if (isAway) {
+    const comeback: Move = world.core
+      ? ['daemon thaws', (next) => thaw(next, scenario)]
+      : ['daemon starts', (next) => startDaemon(next, scenario)];
+    return [...(moves.length > 0 ? moves : keepers(true)), comeback];
+  }
   return moves.length > 0 ? moves : nextDeadline(world, scenario);
 }
 
@@ -198,27 +238,17 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
     runs.end(next, process, ending);
   };
   const isAskedKindly = world.core && isIn(world.core.lock, 'unlocking') && !world.core.lock.stage.forced;
+  const isAway = world.standby && (!world.core || world.isHung);
   return [
+    ...when(world.core || world.standby, ['Lock', (next) => signal(next, { type: 'lock' })]),
+    ...when(world.core, ['Unlock', (next) => signal(next, { type: 'unlock' })]),
+    ...when(world.standby && !isAway, ['daemon hangs', (next) => Object.assign(next, { isHung: true })]),
     ...when(
-      world.core,
-      ['Lock', (next) => signal(next, { type: 'lock' })],
-      ['Unlock', (next) => signal(next, { type: 'unlock' })],
+      world.core && !world.isHung,
       ['restart-locker', (next) => tell(next, scenario, { type: 'restart-locker', backend: null })],
       ['reload', (next) => reload(next, scenario)],
-      [
-        'daemon dies',
-        (next) =>
-          Object.assign(next, {
-            core: null,
-            fromKeeper: [],
-            fromLogind: [],
-            fromCompositor: [],
-            answers: [],
-            search: null,
-            isWatched: false,
-          }),
-      ],
     ),
+    ...when(world.core, ['daemon dies', die]),
     ...when(world.machine === 'awake', [
       'suspend',
       (next) =>
@@ -230,7 +260,10 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
         Object.assign(next, { active: !next.active }) &&
         signal(next, { type: 'active', active: next.active }),
     ],
-    ...when(world.processes.length > 0, ['keeper dies', (next) => runs.replaceKeeper(next, scenario)]),
+    ...when(world.processes.length > 0 && !isAway, [
+      'keeper dies',
+      (next) => runs.replaceKeeper(next, scenario),
+    ]),
     ...when(runs.admitsForeign(world, scenario), [
       'a foreign locker locks',
       (next) => runs.lockForeign(next, scenario),
@@ -270,6 +303,12 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
     ),
     ...timerMoves(world, scenario, false),
   ];
+}
+
+function die(world: World): void {
+  const queues = { fromKeeper: [], fromLogind: [], fromCompositor: [], answers: [] };
+  Object.assign(world, { ...queues, core: null, isHung: false, search: null, isWatched: false });
+  takeCharge(world);
 }
 
 function reload(world: World, scenario: Scenario): void {

@@ -6,7 +6,15 @@ import { lockMemo } from '../../src/core/lock/recovery.ts';
 import { runsOf } from '../../src/core/lock/state.ts';
 import { needsTakeover } from '../../src/core/lock/verdicts.ts';
 import type { State } from '../../src/core/state.ts';
-import { isShield, type Order, type Process, type Scenario, setLocked, type World } from './world.ts';
+import {
+  isListening,
+  isShield,
+  type Order,
+  type Process,
+  type Scenario,
+  setLocked,
+  type World,
+} from './world.ts';
 
 type News = RunEvent extends infer Each ? (Each extends RunEvent ? Omit<Each, 'run'> : never) : never;
 
@@ -16,7 +24,7 @@ const STANDINGS = ['held', 'asked', 'locked'];
 export function report(world: World, process: Process, news: News): void {
   if (process.isOrphan) return;
   const event = { ...news, run: process.run } as RunEvent;
-  if (world.core) world.fromKeeper.push(event);
+  if (isListening(world)) world.fromKeeper.push(event);
   if (event.type === 'checked' || event.type === 'poked') return;
   const supersedes = process.witnessed && [...STANDINGS, 'ended'].includes(event.type);
   const isKept = ({ type }: RunEvent) => !supersedes || ![...STANDINGS, 'drawn'].includes(type);

@@ -6,7 +6,8 @@ import type { Scenario } from './world.ts';
 const PLAIN: Scenario = { settings: DEFAULTS, backends: ['swaylock', 'gtklock'], traits: TRAITS.sway, step };
 const SCRIPTED: Scenario = { ...PLAIN, settings: { ...DEFAULTS, backend_command: 'lock.sh' } };
 const REFUSES_INACTIVE = { traits: TRAITS.unknown, refusesInactive: true };
-const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true };
+const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true, lessBudget: 1 };
+const STANDS_BY = { standsBy: true };
 
 export const SCENARIOS: Record<string, Scenario> = {
   'working lockers': PLAIN,
@@ -52,6 +53,20 @@ export const SCENARIOS: Record<string, Scenario> = {
     restoreOption: true,
     lacksSocket: true,
   },
+  'a keeper that stands by': { ...PLAIN, ...STANDS_BY, settings: { ...DEFAULTS, allow_unlock: true } },
+  'a keeper that stands by, and a broken locker before the built-in prompt': {
+    ...PLAIN,
+    ...STANDS_BY,
+    backends: ['swaylock', 'builtin'],
+    habits: { swaylock: 'broken' },
+  },
+  'a keeper that stands by, and a script that drives a shell': {
+    ...SCRIPTED,
+    ...STANDS_BY,
+    habits: { swaylock: 'drives a shell' },
+  },
+  'a keeper that stands by, and no locker': { ...PLAIN, ...STANDS_BY, backends: [] },
+  'a keeper that stands by on Hyprland': { ...HYPRLAND, ...STANDS_BY },
   niri: { ...PLAIN, traits: TRAITS.niri, refusesInactive: true, refusesWhilePending: 4 },
   river: { ...PLAIN, traits: TRAITS.river, refusesInactive: true, refusesWhilePending: 1, isFragile: true },
 };

@@ -4,6 +4,7 @@ import type { Backend, Settings } from '../../src/core/settings.ts';
 import type { State } from '../../src/core/state.ts';
 import type { step } from '../../src/core/step.ts';
 import type { Traits } from '../../src/core/traits.ts';
+import type { Standby } from './standby.ts';
 
 export type Habit =
   /** It exits with an error at start. */
@@ -35,6 +36,10 @@ export interface Scenario {
   isFragile?: boolean;
   /** Somebody else's locker is found and watched, and may crash. */
   knowsHolders?: boolean;
+  /** The keeper has a standing order, and the daemon may also hang. Otherwise it is as one without an order. */
+  standsBy?: boolean;
+  /** This many fewer requests and faults than usual, where the states would be too many. */
+  lessBudget?: number;
   step: typeof step;
 }
 
@@ -66,6 +71,8 @@ export type Order = [run: Run, order: 'spawn' | 'hold' | 'release' | 'check' | '
 export interface World {
   /** Null while the daemon is down. */
   core: State | null;
+  isHung: boolean;
+  standby: Standby | null;
   memo: Pick<Memo, 'lock' | 'foreign'>;
   allowUnlock: boolean;
   processes: Process[];
@@ -113,6 +120,9 @@ export interface World {
 
 export const isShield = ({ program }: Process) => program === 'shield' || program === 'cover';
 
+/** A daemon throws away what it has heard of runs and the lock when it takes the charge back. */
+export const isListening = (world: World) => world.core !== null && !world.standby?.isInCharge;
+
 export function copy(world: World): World {
   return {
     ...world,
@@ -135,7 +145,8 @@ export function keyOf(world: World): string {
     if (typeof value === 'boolean') return Number(value);
     if (typeof value === 'number') {
       if (name === 'search') return Number(value === world.search);
-      if (name === 'run' || name === 'check' || name === 'holder') return base - value;
+      if (name === 'run' || name.endsWith('Run') || name === 'check' || name === 'holder')
+        return base - value;
       if (name === 'failuresInARow' || name === 'killed') return Math.min(value, 2);
       return name === 'ms' ? Number(value >= 30_000) : value;
     }
@@ -155,7 +166,8 @@ export function keyOf(world: World): string {
     core.world.traits.takeover,
   ];
   const orders = world.orders.map(([run, order]) => ({ run, order }));
-  return flat({ ...world, core: known, memo: core ? null : memo, orders }) as string;
+  const standby = world.standby && { ...world.standby, isWanted: world.standby.reason !== null };
+  return flat({ ...world, standby, core: known, memo: core ? null : memo, orders }) as string;
 }
 
 /** The foreign holder's process has ended. */
@@ -169,7 +181,7 @@ export function loseHolder(world: World, how: 'success' | 'failure'): void {
 export function setLocked(world: World, scenario: Scenario, locked: boolean): void {
   if (scenario.traits.reportsLock && locked !== world.reported) {
     world.reported = locked;
-    if (world.core) world.fromCompositor.push({ type: 'reported', locked });
+    if (isListening(world)) world.fromCompositor.push({ type: 'reported', locked });
   }
   world.locked = locked;
   world.wasLocked ||= locked;

@@ -32,7 +32,7 @@ export async function compile(name: string, compiler: string[], folders: string[
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return program;
   mkdirSync(cache, { recursive: true });
   const draft = `${program}.${process.pid}`;
-  await promisify(execFile)(command, [...args, '-o', draft], { cwd: root });
+  await promisify(execFile)(command, [...args, '-Wl,--as-needed', '-lsystemd', '-o', draft], { cwd: root });
   renameSync(draft, program);
   writeFileSync(stamp, digest);
   return program;

@@ -32,6 +32,8 @@ export class Keeper {
   /** The compositor's listener, and its end of the keeper's own connection. */
   compositor!: Socket;
   own!: Socket;
+  /** The compositor's end of the latest witness's own connection. */
+  witnessesOwn!: Socket;
   private readonly putBack: Words[] = [];
 
   static async start(): Promise<Keeper> {
@@ -131,7 +133,7 @@ export class Keeper {
   async spawnWitnessed(run: string, script: string, flags = 'w'): Promise<WitnessedRun> {
     const pids = await this.spawn(run, `note display "$WAYLAND_DISPLAY"; ${script}`, flags);
     await this.says(['witness', run, 'idle', '0']);
-    await this.compositor.accept();
+    this.witnessesOwn = await this.compositor.accept();
     const witness = this.children().find((pid) => pid !== pids.ancestor) ?? Number.NaN;
     return { ...pids, witness, display: await this.noted('display') };
   }

@@ -10,7 +10,7 @@ import {
   removeOutput,
   repairLockers,
 } from '../desktop/support/locker-faults.ts';
-import type { Compositor, Scene } from './scene.ts';
+import { ABSENCES, type Compositor, type Scene } from './scene.ts';
 
 export interface Fault {
   kind: string;
@@ -89,7 +89,36 @@ async function signalWitness(scene: Scene, signal: 'KILL' | 'STOP'): Promise<boo
   return true;
 }
 
+const askForLock = ({ desktop }: Scene) => desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+
+/** Each has to end at a prompt with no help from the daemon. */
+const WITHOUT_DAEMON: Record<string, (scene: Scene) => Promise<unknown>> = {
+  'locker crashes': async (scene) => {
+    const locker = await scene.desktop.lockers.only();
+    await endLocker(scene, 'SEGV');
+    await scene.waitForKeepersPrompt(locker);
+  },
+  'lock request and locker killed': async (scene) => {
+    const locker = await scene.desktop.lockers.only();
+    await Promise.all([askForLock(scene), scene.desktop.kill(locker)]);
+    await scene.waitForKeepersPrompt(locker);
+  },
+  sleep: async (scene) => {
+    await scene.desktop.power.suspend();
+    await scene.waitForKeepersPrompt();
+  },
+};
+
 export const FAULTS: Fault[] = [
+  ...ABSENCES.flatMap((absence) =>
+    Object.entries(WITHOUT_DAEMON).map(
+      ([what, act]): Fault => ({
+        kind: `${what} while the daemon stays ${absence}`,
+        needs: 'prompt',
+        inject: (scene) => scene.without(absence, () => act(scene)),
+      }),
+    ),
+  ),
   { kind: 'locker or shield killed', inject: (scene) => endLocker(scene) },
   { kind: 'locker or shield crashes', inject: (scene) => endLocker(scene, 'SEGV') },
   {

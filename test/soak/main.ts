@@ -1,10 +1,10 @@
-// Injects seeded random faults into locked desktops, and counts how often either promise broke.
+// Injects seeded random faults into locked desktops, and counts how often a request was lost or a promise broke.
 import { randomInt } from 'node:crypto';
 import { Command, InvalidArgumentError } from 'commander';
 import { bootContainer } from '../bed/container.ts';
 import type { Machine } from '../bed/machine.ts';
 import { Random } from './random.ts';
-import { Exposure, planRound, playRound, type Round } from './round.ts';
+import { Exposure, LostRequest, planRound, playRound, type Round } from './round.ts';
 import { type Compositor, Scene } from './scene.ts';
 
 const COMPOSITORS: Compositor[] = ['sway', 'labwc', 'sway'];
@@ -12,7 +12,7 @@ const ROUNDS_PER_LOGIN = 4;
 const LOG_LINES = 60;
 
 const injected: string[] = [];
-const tally = { locks: 0, exposures: 0, lockOuts: 0 };
+const tally = { locks: 0, lostRequests: 0, exposures: 0, lockOuts: 0 };
 
 function wholeNumberFrom(least: number): (text: string) => number {
   return (text) => {
@@ -22,8 +22,12 @@ function wholeNumberFrom(least: number): (text: string) => number {
 }
 
 async function reportFailure(scene: Scene, round: Round, error: unknown): Promise<void> {
-  tally[error instanceof Exposure ? 'exposures' : 'lockOuts'] += 1;
-  console.log(`${error instanceof Exposure ? 'EXPOSURE' : 'LOCK-OUT'}: ${(error as Error).message}`);
+  const kind =
+    error instanceof LostRequest ? 'lostRequests' : error instanceof Exposure ? 'exposures' : 'lockOuts';
+  tally[kind] += 1;
+  const title = { lostRequests: 'LOST REQUEST', exposures: 'EXPOSURE', lockOuts: 'LOCK-OUT' }[kind];
+  console.log(`${title}: ${(error as Error).message}`);
+  console.log(`The daemon's absences: ${JSON.stringify(round.absence)}`);
   console.log('The faults planned for this lock:');
   for (const { fault, hasty } of round.steps) console.log(`  ${fault.kind}${hasty ? ' (hasty)' : ''}`);
   const log = await scene.desktop.daemon.log('short-precise').catch(String);
@@ -66,7 +70,9 @@ async function soak(random: Random, faults: number): Promise<void> {
 }
 
 const { faults, seed } = new Command('npm run soak --')
-  .description('Injects random faults into locked desktops. Exits 1 on any exposure or lock-out.')
+  .description(
+    'Injects random faults into locked desktops. Exits 1 on any lost request, exposure or lock-out.',
+  )
   .option('--faults <N>', 'how many to inject', wholeNumberFrom(1), 500)
   .option('--seed <S>', 'repeats the choices of an earlier run', wholeNumberFrom(0), randomInt(2 ** 31))
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -83,6 +89,6 @@ for (const kind of [...new Set(injected)].sort()) {
 }
 console.log(`\nSeed ${seed}, ${tally.locks} locks, ${Math.round((Date.now() - began) / 1000)} s`);
 console.log(
-  `Faults injected: ${injected.length}\nExposures: ${tally.exposures}\nLock-outs: ${tally.lockOuts}`,
+  `Faults injected: ${injected.length}\nLost requests: ${tally.lostRequests}\nExposures: ${tally.exposures}\nLock-outs: ${tally.lockOuts}`,
 );
-process.exitCode = tally.exposures + tally.lockOuts > 0 ? 1 : 0;
+process.exitCode = tally.lostRequests + tally.exposures + tally.lockOuts > 0 ? 1 : 0;

@@ -4,6 +4,7 @@ import { Desktop } from '../bed/desktop.ts';
 import type { Machine } from '../bed/machine.ts';
 import { waitFor } from '../bed/wait.ts';
 import { SystemBusRelay } from '../desktop/support/bus-faults.ts';
+import { freezeDaemon, killDaemonForGood } from '../desktop/support/daemon-faults.ts';
 import { installScript, scriptProcesses, type WorkingScript } from '../desktop/support/lock-scripts.ts';
 import { MISBEHAVE } from '../desktop/support/locker-faults.ts';
 
@@ -11,6 +12,10 @@ export const LOCKERS = ['swaylock', 'gtklock'] as const;
 
 export type Locker = (typeof LOCKERS)[number];
 export type Compositor = 'sway' | 'labwc';
+
+export const ABSENCES = ['hung', 'dead'] as const;
+
+export type Absence = (typeof ABSENCES)[number];
 
 const HOUR = 3600;
 
@@ -44,6 +49,34 @@ export class Scene {
     await this.reload(this.settings);
     await desktop.daemon.waitForStatus((status) => status.idle_timeout === timeout);
     await desktop.power.waitForInhibitor();
+  }
+
+  /** Runs `act` while the daemon can do nothing, and brings the daemon back. */
+  async without(absence: Absence, act: () => Promise<unknown>): Promise<void> {
+    const { desktop, relay } = this;
+    const bringBack =
+      absence === 'hung'
+        ? await freezeDaemon(desktop)
+        : await killDaemonForGood(desktop, relay.unit).then(
+            () => () => desktop.daemon.start(undefined, relay.unit),
+          );
+    await act();
+    await bringBack();
+  }
+
+  /** Needs no daemon. Waits until one locker other than `previous` shows its prompt. */
+  async waitForKeepersPrompt(previous?: number): Promise<void> {
+    const { desktop } = this;
+    const look = async () => {
+      const [screen, running] = [await desktop.screen(), await desktop.pids(...LOCKERS, 'screenlock-shield')];
+      if (screen === 'shield') await desktop.press();
+      return { screen, running };
+    };
+    await waitFor(
+      "the keeper's prompt",
+      look,
+      ({ screen, running }) => screen === 'prompt' && running.length === 1 && running[0] !== previous,
+    );
   }
 
   witnesses(): Promise<number[]> {

@@ -1,4 +1,5 @@
 import { Message, MessageFlag, MessageType, type Variant } from '@jellybrick/dbus-next';
+import type { SignalId } from '../../core/events.ts';
 import { BusConnection, type BusKind, NO_REPLY, type ReplyHandler } from './connection.ts';
 
 export { BusError } from './connection.ts';
@@ -32,7 +33,7 @@ interface Subscription {
   member: string;
   rule: string;
   firstArgument: string | undefined;
-  handler: (body: unknown[]) => void;
+  handler: (body: unknown[], id: SignalId) => void;
 }
 
 function isUniqueName(name: string): boolean {
@@ -114,7 +115,7 @@ export class Bus {
   onSignal(
     target: Target,
     member: string,
-    handler: (body: unknown[]) => void,
+    handler: (body: unknown[], id: SignalId) => void,
     firstArgument?: string,
   ): () => void {
     if (!isUniqueName(target.name) && !this.owners.has(target.name)) {
@@ -158,12 +159,15 @@ export class Bus {
   }
 
   /** Reports all properties whenever the service appears (`whole` is then true), and each change after. */
-  watchProperties(target: Target, handler: (changed: Properties, whole: boolean) => void): void {
+  watchProperties(
+    target: Target,
+    handler: (changed: Properties, whole: boolean, id?: SignalId) => void,
+  ): void {
     const properties = { ...target, interface: PROPERTIES };
     this.onSignal(
       properties,
       'PropertiesChanged',
-      (body) => handler(unwrap(body[1]), false),
+      (body, id) => handler(unwrap(body[1]), false, id),
       target.interface,
     );
     const read = (): void =>
@@ -250,7 +254,7 @@ export class Bus {
           target.interface === message.interface &&
           (isUniqueName(target.name) ? target.name : this.owners.get(target.name)) === message.sender &&
           (firstArgument === undefined || firstArgument === message.body[0]);
-        if (matches) handler(message.body);
+        if (matches) handler(message.body, { sender: message.sender ?? '', serial: message.serial ?? 0 });
       }
     } else if (this.callHandler) {
       this.callHandler(message);

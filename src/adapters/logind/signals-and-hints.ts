@@ -1,6 +1,6 @@
 // What logind tells about the session and about sleep, and the hints that we give it.
 import type { Variant } from '@jellybrick/dbus-next';
-import type { Event } from '../../core/events.ts';
+import type { Event, SignalId } from '../../core/events.ts';
 import { log } from '../../log.ts';
 import type { Bus, Target } from '../bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
@@ -13,14 +13,14 @@ const LONGEST_DELAY_MS = 60_000;
 /** Resolves once no signal can be missed any more. */
 export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => void): Promise<void> {
   let delayMs = DEFAULT_DELAY_MS;
-  const onSleep = (preparing: unknown): void =>
-    emit(preparing ? { type: 'sleep', delayMs } : { type: 'wake' });
+  const onSleep = (preparing: unknown, signal?: SignalId): void =>
+    emit(preparing ? { type: 'sleep', delayMs, signal } : { type: 'wake', signal });
 
-  bus.onSignal(session, 'Lock', () => emit({ type: 'lock' }));
-  bus.onSignal(session, 'Unlock', () => emit({ type: 'unlock' }));
-  bus.onSignal(MANAGER, 'PrepareForSleep', ([preparing]) => onSleep(preparing));
-  bus.watchProperties(session, ({ Active }) => {
-    if (typeof Active === 'boolean') emit({ type: 'active', active: Active });
+  bus.onSignal(session, 'Lock', (_, signal) => emit({ type: 'lock', signal }));
+  bus.onSignal(session, 'Unlock', (_, signal) => emit({ type: 'unlock', signal }));
+  bus.onSignal(MANAGER, 'PrepareForSleep', ([preparing], signal) => onSleep(preparing, signal));
+  bus.watchProperties(session, ({ Active }, _, signal) => {
+    if (typeof Active === 'boolean') emit({ type: 'active', active: Active, signal });
   });
 
   return new Promise((listening) => {

@@ -2,6 +2,7 @@
 import type { Ending, FoundRun, Memo, Run, RunEvent } from '../events.ts';
 import type { Locker } from '../settings.ts';
 import { allowsHandOver, type Turn } from '../turn.ts';
+import type { Attempts } from './attempts.ts';
 import { attempt, promptUp } from './moves.ts';
 import { onRunEvent } from './news.ts';
 import {
@@ -59,8 +60,7 @@ function endedByOwner(memo: Memo['lock'], runs: FoundRun[]): boolean {
 }
 
 /** The keeper's runs, oldest first, say what is true; the memo says what was wanted. In doubt, lock. */
-export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock {
-  turn.lastRun = Math.max(memo?.run ?? 0, ...runs.map(({ run }) => run));
+export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlier?: Attempts): Lock {
   if (memo === null && runs.length === 0) return UNLOCKED;
   if (endedByOwner(memo, runs)) {
     turn.log('info', 'The screen was unlocked while the daemon was down');
@@ -82,13 +82,15 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn): Lock 
     if (!staysAlive) turn.kill(found.run);
   }
 
+  const isClaimed = (memo?.claimed ?? true) || memo?.covered || runs.some(hasAsked);
   const fresh = newWanted(memo?.reason ?? 'recovered', turn.world);
   const wanted: Wanted = {
     ...fresh,
-    attempts: { ...fresh.attempts, pinned: memo?.pinned ?? null, isReplacement: true },
+    attempts: { ...(earlier ?? fresh.attempts), pinned: memo?.pinned ?? null, isReplacement: true },
     everLocked:
       memo?.covered || runs.some((found) => has(found, 'locked') && endingOf(found, memo) !== 'unlocked'),
-    claim: (memo?.claimed ?? true) || memo?.covered || runs.some(hasAsked) ? 'sure' : 'none',
+    // With no report, a lock that is reported later may be a living one.
+    claim: isClaimed ? (turn.world.reportedLocked ? 'sure' : 'unsure') : 'none',
     checkDue: memo === null || memo.recheck || runs.length > 1,
   };
   const adopted = locker

@@ -1,5 +1,6 @@
 // Locking before sleep.
 import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { onlyKeeper, waitForKeepersInhibitor } from '../support/daemon-faults.ts';
 import { shieldPids } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { SWAYLOCK, whileCompositorHangs } from './support.ts';
@@ -11,14 +12,18 @@ test('a delay inhibitor holds sleep until the compositor has confirmed the lock'
   await power.setDeadline();
   await daemon.start(SWAYLOCK);
   await power.waitForInhibitor();
-  const held = [expect.objectContaining({ what: 'sleep', mode: 'delay', pid: await daemon.pid() })];
-  expect(await power.inhibitors()).toEqual(held);
+  await waitForKeepersInhibitor(desktop);
+  const held = [await daemon.pid(), await onlyKeeper(desktop)].map((pid) =>
+    expect.objectContaining({ what: 'sleep', mode: 'delay', pid }),
+  );
+  const inhibitors = async () => (await power.inhibitors()).sort((a, b) => b.who.localeCompare(a.who));
+  expect(await inhibitors()).toEqual(held);
 
   await whileCompositorHangs(desktop, async () => {
     await power.request();
     // The shield is the daemon's last resort, so it has tried everything by then.
     await waitFor('the shield to start', async () => (await shieldPids(desktop)).length);
-    expect(await power.inhibitors()).toEqual(held);
+    expect(await inhibitors()).toEqual(held);
     expect(await desktop.read('/run/bed/slept-at')).toBe('');
   });
   expect((await power.asleep()).screen).not.toMatch(UNCOVERED);

@@ -90,7 +90,7 @@ test('an unlock while no keeper ran is known from the witness; without that, it 
   await vigil.endWithPassword();
 });
 
-test("an unknown version's keeper is replaced, and not believed", async ({ desktop }) => {
+test("an earlier protocol's keeper is replaced, and not believed", async ({ desktop }) => {
   await desktop.daemon.start({ backend: 'swaylock' });
   const vigil = await Vigil.overLock(desktop);
   const locker = await nextPrompt(desktop, 'swaylock');

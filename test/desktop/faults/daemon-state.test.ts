@@ -31,6 +31,8 @@ test('the next daemon locks after a crash that it missed, but not after an unloc
   ]) {
     const locker = await nextPrompt(desktop, 'swaylock');
     await desktop.daemon.stop();
+    // Or the keeper would replace the locker itself.
+    await desktop.kill(await onlyKeeper(desktop));
     await crash(locker);
     await waitForNoLocker(desktop);
     await desktop.daemon.start();

@@ -2,7 +2,7 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { refuseInhibitors } from '../support/bus-faults.ts';
-import { signalDaemon } from '../support/daemon-faults.ts';
+import { onlyKeeper, signalDaemon } from '../support/daemon-faults.ts';
 import { GATED, missedDeadlines, openGate, sleepCovered } from '../support/sleep-faults.ts';
 import { Vigil } from '../support/vigil.ts';
 
@@ -23,7 +23,9 @@ async function expectWarningAfterPassword(desktop: Desktop, vigil: Vigil, shown:
   await waitFor('the warning', shown, (text) => text.includes(WARNING));
 }
 
-test('a daemon that stood still through a sleep locks on waking and warns, once', async ({ desktop }) => {
+test('a daemon that stood still through a sleep, with no keeper, locks on waking and warns, once', async ({
+  desktop,
+}) => {
   const shown = await showNotifications(desktop);
   await desktop.power.setDeadline(1);
   await desktop.daemon.start({ backend: 'swaylock' });
@@ -31,6 +33,7 @@ test('a daemon that stood still through a sleep locks on waking and warns, once'
   const vigil = await Vigil.beforeLock(desktop);
   const missed = await missedDeadlines(desktop);
   const daemon = await signalDaemon(desktop, 'STOP');
+  await desktop.kill(await onlyKeeper(desktop));
   expect((await desktop.power.suspend()).screen).toBe('desktop');
   expect(await missedDeadlines(desktop)).toBe(missed + 1);
   await desktop.power.setDeadline();

@@ -85,6 +85,8 @@ test('an unlock in the last instant before sleep locks again on waking', async (
   await desktop.daemon.start(SWAYLOCK);
   const proceed = await stopShortOfSleep(desktop);
   const daemon = await signalDaemon(desktop, 'STOP');
+  // Or the keeper would lock again before the sleep.
+  await desktop.kill(await onlyKeeper(desktop));
   await unlockUnobserved(desktop);
   const watcher = await desktop.watch();
   await proceed();

@@ -35,7 +35,7 @@ test('logind restarts while the screen is locked, and is killed on the way to sl
   const rival = await desktop.spawn('systemd-inhibit --what=sleep --mode=delay sleep infinity', {
     as: 'root',
   });
-  await waitFor('a second inhibitor', async () => (await desktop.power.inhibitors()).length === 2);
+  await waitFor('a third inhibitor', async () => (await desktop.power.inhibitors()).length === 3);
   await desktop.power.request({ fail: true });
   await desktop.power.waitForInhibitor(0);
   await signalLogind(desktop, 'KILL');

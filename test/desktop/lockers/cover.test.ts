@@ -3,7 +3,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { classifyShot } from '../../bed/screen.ts';
 import { patience } from '../../bed/wait.ts';
-import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
+import { nextDaemon, onlyKeeper, signalDaemon } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { shieldPids } from '../support/locker-faults.ts';
 import { hidePointer, readShield } from '../support/shield-reader.ts';
@@ -76,12 +76,13 @@ test('cover_delay_ms = 0 covers before the locker starts, more delays it, and a 
   expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
 });
 
-test('a cover that is left without a daemon says how to get the prompt', async ({ desktop }) => {
+test('a cover that is left without a daemon and a keeper says how to get the prompt', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', GATED);
   await desktop.daemon.start({ backend: 'swaylock' });
   const vigil = await Vigil.overLock(desktop);
   await waitForCover(desktop);
   await desktop.daemon.stop();
+  await desktop.kill(await onlyKeeper(desktop));
   await openGate(desktop);
   const { commands } = await waitFor(
     'advice',

@@ -1,5 +1,6 @@
 // Things that go wrong with the daemon and its keeper.
 import { NAME } from '../../../src/paths.ts';
+import type { UnitOptions } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';
 import { waitFor } from '../../bed/wait.ts';
@@ -38,6 +39,28 @@ export async function signalDaemon(desktop: Desktop, signal: string): Promise<nu
   const pid = await waitFor('a running daemon', () => desktop.daemon.pid());
   await desktop.kill(pid, signal);
   return pid;
+}
+
+/** The keeper asks for its inhibitor once it has its order and listens to logind. */
+export async function waitForKeepersInhibitor(desktop: Desktop, count = 1): Promise<void> {
+  const held = async () =>
+    (await desktop.power.inhibitors()).filter(({ who }) => who === 'screenlock-keeper');
+  await waitFor(`${count} inhibitor(s) of the keeper`, held, (found) => found.length === count);
+}
+
+/** Gives the way to thaw it. */
+export async function freezeDaemon(desktop: Desktop): Promise<() => Promise<unknown>> {
+  await waitForKeepersInhibitor(desktop);
+  const pid = await signalDaemon(desktop, 'STOP');
+  return () => desktop.kill(pid, 'CONT');
+}
+
+/** A crash after which systemd starts no other daemon, until `daemon.start`. */
+export async function killDaemonForGood(desktop: Desktop, { service = '' }: UnitOptions = {}): Promise<void> {
+  await waitForKeepersInhibitor(desktop);
+  await desktop.daemon.writeUnit({ service: `${service}\nRestart=no\nRestartForceExitStatus=` });
+  await signalDaemon(desktop, 'KILL');
+  await waitFor('the daemon to be gone', async () => (await desktop.daemon.pid()) === 0);
 }
 
 /** Waits until systemd has replaced the daemon `previous`, and the new one guards the session. */

@@ -11,4 +11,4 @@ daemons = []
 while True:
     daemons.append(listener.accept()[0])
     # In today's protocol, the rest would mean that the owner has unlocked.
-    daemons[-1].send(f'hello 0 {os.getpid()}\nrun 1 swaylock 0\nready 1\nexited 1 0 0 \nsynced\n'.encode())
+    daemons[-1].send(f'hello 2 {os.getpid()}\nrun 1 swaylock 0\nready 1\nexited 1 0 0 \nsynced\n'.encode())

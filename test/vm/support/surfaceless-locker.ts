@@ -2,17 +2,19 @@ import { readFileSync } from 'node:fs';
 import type { Desktop } from '../../bed/desktop.ts';
 import type { Screen } from '../../bed/screen.ts';
 import { expect, waitFor } from '../../bed/vm-fixture.ts';
+import { onlyKeeper } from '../../desktop/support/daemon-faults.ts';
 
 export const SURFACELESS_LOCKER = '/run/bed/surfaceless-locker';
 
 /**
  * Kills the locker and lets a replacement die before its first surface, and gives what the display shows then.
- * The daemon is stopped first, or its shield would cut the moment short.
+ * The daemon and the keeper are ended first, or they would cut the moment short.
  */
 export async function screenAfterSurfacelessDeath(desktop: Desktop): Promise<Screen> {
   const script = readFileSync(new URL('surfaceless-locker.py', import.meta.url));
   await desktop.write(SURFACELESS_LOCKER, script, '755');
   await desktop.daemon.stop();
+  await desktop.kill(await onlyKeeper(desktop));
   await desktop.kill(await desktop.lockers.only());
   const attempt = async () => (await desktop.run(SURFACELESS_LOCKER)).stderr;
   await waitFor('the lock to be free', attempt, (said) => said.includes('died before the first surface'));

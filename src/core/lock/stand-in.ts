@@ -1,0 +1,61 @@
+// Taking the lock back from a keeper that may have stood in for the daemon.
+import type { FoundRun, Memo, RunEvent, StoodIn } from '../events.ts';
+import type { Turn } from '../turn.ts';
+import type { Attempts } from './attempts.ts';
+import { resumeForeign } from './foreign.ts';
+import { recover } from './recovery.ts';
+import { type Lock, UNLOCKED } from './state.ts';
+
+type KeepersLock = NonNullable<StoodIn['lock']>;
+
+function merged(ours: Memo['lock'], theirs: KeepersLock, turn: Turn): Memo['lock'] {
+  return {
+    pinned: null,
+    ...ours,
+    reason: ours?.reason ?? theirs.reason,
+    covered: theirs.wasLocked || ours?.covered === true,
+    run: theirs.run ?? turn.lastRun + 1,
+    confirmed: theirs.isUnseen || (ours?.run === theirs.run && ours.confirmed),
+    recheck: theirs.recheck || (!theirs.isVouchedFor && ours?.recheck === true),
+    claimed: theirs.isClaimed || (ours !== null && ours.claimed !== false),
+  };
+}
+
+/** The keeper still shows the runs that have unlocked before its present one. */
+function isBygone({ run, news }: FoundRun, theirs: KeepersLock): boolean {
+  const hasUnlocked = (event: RunEvent): boolean =>
+    event.type === 'ended'
+      ? event.ending === 'unlocked'
+      : event.type === 'exited' && event.exit.status === 'success';
+  return run !== theirs.run && news.some(hasUnlocked);
+}
+
+/** `attempts` are those of a daemon that has lived on. */
+export function takeBack(
+  memo: Pick<Memo, 'lock' | 'foreign'> | null,
+  stoodIn: StoodIn | null,
+  runs: FoundRun[],
+  turn: Turn,
+  attempts?: Attempts,
+): Lock {
+  const { lock: stored = null, foreign = null } = memo ?? {};
+  const { lock: theirs = null, openedRun = null } = stoodIn ?? {};
+  turn.lastRun = Math.max(turn.lastRun, stored?.run ?? 0, openedRun ?? 0, ...runs.map(({ run }) => run));
+  // That unlock is newer than every request of ours, unless a later run has been started since.
+  const isOpened = openedRun !== null && openedRun >= (stored?.run ?? 0);
+  const counted = stored?.covered ? stored : foreign;
+
+  // The hooks hear of the difference between then and now, and not of each lock in between.
+  if (isOpened && !theirs?.wasLocked) {
+    turn.log('info', 'The screen was unlocked while the daemon was down');
+    if (counted) turn.hook('on_unlock', counted.reason);
+  }
+  if (theirs?.wasLocked && !theirs.wasKnown && !counted)
+    turn.hook('on_lock', stored?.reason ?? theirs.reason);
+
+  const left = isOpened ? null : foreign;
+  if (!theirs) return resumeForeign(isOpened ? UNLOCKED : recover(stored, runs, turn, attempts), left, turn);
+  const wanted = merged(isOpened ? null : stored, theirs, turn);
+  const present = runs.filter((found) => !isBygone(found, theirs));
+  return resumeForeign(recover(wanted, present, turn, isOpened ? undefined : attempts), left, turn);
+}
