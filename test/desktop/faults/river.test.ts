@@ -37,13 +37,15 @@ test('on river no order kills an unconfirmed locker or shield', async ({ desktop
   await lockWith(desktop, river, 'loginctl unlock-session');
   await expectOpen(desktop);
 
-  // The cover is the first to ask, and the locker then wants it out of the way.
+  // From here on the cover is the first to ask. An Unlock, the locker and a restart each want it out of the way.
   await desktop.root('rm /run/bed/gate');
+  await lockWith(desktop, river, 'loginctl unlock-session');
+  await expectOpen(desktop);
   await (await lockWith(desktop, river, 'touch /run/bed/gate')).endWithPassword();
 
   await desktop.root('rm /run/bed/gate');
   await (await lockWith(desktop, river, `${RESTART_LOCKER}; touch /run/bed/gate`)).endWithPassword();
-  await expectLocks(river, 4);
+  await expectLocks(river, 5);
 });
 
 test('on river a locker that asks just as sleep runs out of patience is not killed for the cover', async ({
