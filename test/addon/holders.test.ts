@@ -168,6 +168,19 @@ test('a shell that has a new connection under the same pid is lost', async () =>
   expect(await event(2)).toEqual({ type: 'holder-lost', search: 7, how: 'failure' });
 });
 
+test.for([
+  [1, 'failure'],
+  [2, 'doubt'],
+] as const)('the death of a shell with two connections, among %i, is a %s', async ([shells, how]) => {
+  const shell = await client('qs');
+  await shell.ask('second = connect(); say(0)');
+  if (shells > 1) await client('qs');
+  await expectFound('Quickshell', 'shell');
+  sendSignal(shell.pid, 'SIGKILL');
+  if (how === 'doubt') expect(await event(2)).toMatchObject({ how });
+  else await expectLost(how);
+});
+
 test('a search that was given up says nothing more', async () => {
   const locker = await client('waylock');
   await expectFound('waylock');

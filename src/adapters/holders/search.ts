@@ -10,9 +10,12 @@ import { ageMs, isAlive, socketsOf } from '../processes.ts';
 import { type Candidate, findCandidates } from './candidates.ts';
 import { type Ending, kernelTellsExit, watchEnding } from './ending.ts';
 
+/** `doubt`: one of several shells is gone, and nothing tells which held the lock. */
+type Loss = 'success' | 'failure' | 'unknown' | 'doubt';
+
 interface Listener {
   found(holder: Holder | null): void;
-  lost(how: 'success' | 'failure' | 'unknown'): void;
+  lost(how: Loss): void;
 }
 
 interface Watched {
@@ -102,18 +105,29 @@ export class Search {
         this.watch(candidate, HOW[ending] === 'failure' ? ending : undefined);
       else if (gone.kind === 'locker' && candidate.kind === 'locker') this.watch(candidate);
     }
-    if (this.watched.size > 0) return;
+    if (this.watched.size > 0) {
+      if (gone.kind === 'shell' && !this.goesOn(gone)) this.lose(gone, 'doubt');
+      return;
+    }
     const mayHaveBeenRefused = this.stage === 'searching' && (ending === 'success' || ending === 'error');
     if (mayHaveBeenRefused) this.after(0, () => this.search());
-    else this.lose(gone, ending);
+    else this.lose(gone, HOW[ending]);
   }
 
-  private lose(holder: Candidate, ending: Ending): void {
+  /** A fork has its connection, or its process has another, whose end will decide. */
+  private goesOn(gone: Candidate): boolean {
+    return (
+      this.watched.has(keyOf(gone)) ||
+      [...this.watched.values()].some(({ candidate }) => candidate.pid === gone.pid)
+    );
+  }
+
+  private lose(holder: Candidate, how: Loss): void {
     if (this.stage === 'searching') this.answer(holder);
     // The listener may have had enough with that answer.
     if (this.stage === 'over') return;
     this.stop();
-    this.listener.lost(HOW[ending]);
+    this.listener.lost(how);
   }
 
   /** Quickshell's crash handler replaces the program in its process, which closes the connection. */

@@ -5,7 +5,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
-import { imitate, type WaitingCompositor } from '../support/wayland-scripts.ts';
+import { copyWaylandScript, imitate, type WaitingCompositor } from '../support/wayland-scripts.ts';
 
 const RESTART_LOCKER = `busctl --user call ${CONTROL.name} ${CONTROL.path} ${CONTROL.interface} RestartLocker s ''`;
 
@@ -48,15 +48,15 @@ test('on river no order kills an unconfirmed locker or shield', async ({ desktop
   await expectLocks(river, 5);
 });
 
-test('on river a locker that asks just as sleep runs out of patience is not killed for the cover', async ({
+test('on river a locker that asks just as sleep runs out of patience is killed only once confirmed', async ({
   desktop,
 }) => {
   const river = await imitate(desktop, 'river');
   await desktop.power.setDeadline();
   // Sleep waits 3 s for a prompt.
-  await desktop.lockers.wrap('swaylock', '[ $START != 1 ] || sleep 2.82');
+  const late = `exec ${await copyWaylandScript(desktop, 'timed-locker.py')} 2.85`;
+  await desktop.lockers.wrap('swaylock', `[ $START != 1 ] || ${late}`);
   await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 5000 });
-  await river.onNextAsk('');
   const vigil = await Vigil.beforeLock(desktop);
   await sleepCovered(desktop);
   await nextPrompt(desktop, 'swaylock');
