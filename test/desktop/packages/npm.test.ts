@@ -83,7 +83,11 @@ test('where root ran the newest npm, the one command that builds is named', SLOW
     const { code, stderr } = await desktop.run(program);
     expect([code, stderr]).toEqual([1, expect.stringContaining(command)]);
   }
-  await sharingCompiles(desktop, () => desktop.user(command, SLOW));
-  await desktop.user('screenlockctl install');
+
+  // As after an upgrade from a version that needed neither these headers nor xkbcommon's.
+  await desktop.root('rm /usr/include/security/pam_appl.h');
+  const built = await sharingCompiles(desktop, () => desktop.user(`${command} 2>&1`, SLOW));
+  expect(built).toMatch(/prompt was left out.*libpam0g-dev/s);
+  expect(await desktop.user('screenlockctl install')).toContain('libpam0g-dev');
   await expectToLock(desktop);
 });

@@ -18,7 +18,7 @@ import {
 /** What the bed has and a sway user need not. It goes, unless the README's own `apt install` asks for it. */
 const EXTRAS =
   'swaylock gtklock hyprlock wayfire nodejs npm g++ make pkgconf dpkg-dev libnode-dev libwayland-dev ' +
-  'wayland-protocols libsystemd-dev wayfire-dev libwf-config-dev libglib2.0-dev';
+  'wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev wayfire-dev libwf-config-dev libglib2.0-dev';
 
 const MISTAKES: [named: RegExp, command: string][] = [
   [/daemon is not running/, `systemctl --user stop ${NAME}`],
@@ -54,6 +54,7 @@ test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST
   await desktop.user(`rm -rf ${CLONE}`);
   expect(printed).toMatch(/No problems found\.$/);
   await expectToLock(desktop);
+  await desktop.root(`test -x /usr/local/lib/node_modules/${NAME}/build/Release/screenlock-prompt`);
 
   for (const [named, mistake] of MISTAKES) {
     await desktop.user(mistake);

@@ -50,6 +50,8 @@ test(
     expect(files).toEqual(
       expect.arrayContaining([
         `/usr/local/bin/${NAME}`,
+        `/usr/local/lib/${NAME}/build/Release/screenlock-prompt`,
+        `/etc/pam.d/${NAME}`,
         `/usr/local/share/doc/${NAME}/examples/config.ini`,
         `/usr/local/share/doc/${NAME}/LICENSE`,
         '/usr/share/wayfire/metadata/screenlock_integration.xml',
@@ -58,6 +60,10 @@ test(
     );
     expect((await desktop.run("grep -rl 'the stage' 'the stage'")).stdout).toBe('');
     await desktop.root(`tar -C '${HOME}/the stage' -c . | tar -C / -x --no-same-owner --no-overwrite-dir`);
+    const service = `the stage/etc/pam.d/${NAME}`;
+    await desktop.write(service, 'auth required pam_deny.so');
+    await desktop.user(`cd ${CLONE} && make install DESTDIR='${HOME}/the stage' WAYFIRE=no`, SLOW);
+    expect(await desktop.read(service)).toBe('auth required pam_deny.so');
     await desktop.user(`rm -rf ${CLONE} 'the stage'`);
 
     expect(await desktop.user(`/usr/local/libexec/${NAME} --version`)).toContain(version);
@@ -97,16 +103,19 @@ test(
     expect((await desktop.run('which cc c++ g++ make npm')).stdout).toBe('');
 
     await desktop.root(`apt-get install -y ${HOME}/first.deb`, SLOW);
-    await desktop.daemon.configure({ backend: 'gtklock' });
+    await desktop.daemon.configure({ backend: 'builtin' });
     expect(await desktop.user('screenlockctl install')).toContain('No problems found.');
+    await desktop.root(`echo 'auth optional pam_permit.so' >>/etc/pam.d/${NAME}`);
     await desktop.lock();
-    const locker = await desktop.lockers.only('gtklock');
+    const locker = await desktop.lockers.only('builtin');
+    expect(await desktop.root(`ps -o args= ${locker}`)).toMatch(new RegExp(`prompt \\d+ ${NAME} `));
     const upgrade = await Vigil.whileLocked(desktop);
     await desktop.root(`apt-get install -y ${HOME}/next.deb`, SLOW);
     await desktop.daemon.waitForStatus((status) => status.version === '99.0.0' && status.state === 'locked');
     expect(await desktop.lockers.pids()).toEqual([locker]);
     await desktop.kill(locker);
-    await nextPrompt(desktop, 'gtklock', locker);
+    await nextPrompt(desktop, 'builtin', locker);
+    expect(await desktop.read(`/etc/pam.d/${NAME}`)).toContain('auth optional pam_permit.so');
 
     await desktop.root(`apt-get purge -y ${NAME}`, SLOW);
     await waitFor('the daemon to stop', async () => (await desktop.daemon.pid()) === 0);
