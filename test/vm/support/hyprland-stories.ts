@@ -12,8 +12,9 @@ import {
   repairLockers,
   shieldPids,
 } from '../../desktop/support/locker-faults.ts';
+import { waitForPromptText } from '../../desktop/support/prompt-reader.ts';
 import { readShield } from '../../desktop/support/shield-reader.ts';
-import { type Onlooker, PROMPT_COLOUR, SETTINGS } from './onlooker.ts';
+import { type Onlooker, PROMPT_COLOUR } from './onlooker.ts';
 import { HOLD_PICTURE, slowDownSwaylock, spoilNextSwaylock } from './slow-swaylock.ts';
 
 export const RESTORE = 'misc:allow_session_lock_restore';
@@ -68,13 +69,21 @@ export async function daemonKilledDuringReplacement(onlooker: Onlooker): Promise
   await onlooker.unlock();
 }
 
+/** The shield covers the screen, and hands it over to the fallback. */
 export async function hungLocker(onlooker: Onlooker): Promise<void> {
-  await spoilNextSwaylock(onlooker.desktop, MISBEHAVE.hang);
-  const seen = await onlooker.expectNoExposure(() => onlooker.lock());
-  expect(seen).toContain('shield');
-  expect(await shieldPids(onlooker.desktop)).toEqual([]);
-  await expectOptions(onlooker.desktop, DEFAULTS);
+  const { desktop } = onlooker;
+  await onlooker.configure({ fallback: 'builtin' });
+  await spoilNextSwaylock(desktop, MISBEHAVE.hang);
+  await onlooker.expectNoExposure(async () => {
+    await onlooker.askForLock();
+    await desktop.waitForScreen('shield');
+    await waitForPromptText(desktop, /swaylock.*Password|Password.*swaylock/);
+  });
+  await desktop.daemon.waitForState('locked');
+  expect(await shieldPids(desktop)).toEqual([]);
+  await expectOptions(desktop, DEFAULTS);
   await onlooker.unlock();
+  await onlooker.configure({});
 }
 
 async function sleepUnderShield(onlooker: Onlooker, awake = async () => {}): Promise<void> {
@@ -181,8 +190,7 @@ export async function killedHyprlock(onlooker: Onlooker): Promise<void> {
   const { desktop } = onlooker;
   const config = `background {\n  color = rgb(${PROMPT_COLOUR.slice(1)})\n}\nanimations {\n  enabled = false\n}\n`;
   await desktop.write('.config/hypr/hyprlock.conf', config);
-  await desktop.daemon.configure({ ...SETTINGS, backend: 'hyprlock' });
-  await desktop.daemon.waitForStatus(({ locker }) => locker === 'hyprlock');
+  await onlooker.configure({ backend: 'hyprlock' });
   await onlooker.lock();
   await onlooker.killLocker('hyprlock');
   await onlooker.unlock();

@@ -83,6 +83,14 @@ export class Onlooker {
     await this.waitForPrompt();
   }
 
+  /** Puts the usual settings in force, with these changes. */
+  async configure(changes: Config): Promise<void> {
+    const { daemon } = this.desktop;
+    const reloads = (await daemon.log()).match(/Config reloaded/g)?.length ?? 0;
+    await daemon.configure({ ...SETTINGS, ...changes });
+    await daemon.waitForLog(/Config reloaded/, reloads + 1);
+  }
+
   async askForLock(): Promise<void> {
     await this.desktop.root(`loginctl lock-session ${this.desktop.sessionId}`);
   }
