@@ -232,6 +232,11 @@ export async function crashedHyprland(onlooker: Onlooker): Promise<void> {
   await onlooker.waitForNewPrompt(locker);
   expect(await isLocked()).toBe(true);
 
+  // The new Hyprland has another socket, without which no locker could follow this one.
+  const first = await desktop.lockers.only();
+  await desktop.kill(first);
+  await onlooker.waitForNewPrompt(first);
+
   await desktop.typePassword();
   await desktop.daemon.waitForState('unlocked');
   await desktop.waitForLockedHint(false);
