@@ -59,11 +59,13 @@ export const SCENARIOS: Record<string, Scenario> = {
     ...STANDS_BY,
     backends: ['swaylock', 'builtin'],
     habits: { swaylock: 'broken' },
+    lessBudget: 1,
   },
   'a keeper that stands by, and a script that drives a shell': {
     ...SCRIPTED,
     ...STANDS_BY,
     habits: { swaylock: 'drives a shell' },
+    lessBudget: 1,
   },
   'a keeper that stands by, and no locker': { ...PLAIN, ...STANDS_BY, backends: [] },
   'a keeper that stands by on Hyprland': { ...HYPRLAND, ...STANDS_BY },
