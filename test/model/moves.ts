@@ -222,6 +222,8 @@ export function authentications(world: World, scenario: Scenario, isAtRest: bool
     else setLocked(next, scenario, false);
     // A run of ours that hangs behind somebody else's lock may still lock when it wakes up.
     next.letIn = isAtRest && !next.processes.some(inStage('hung'));
+    // Nothing tells a daemon that was away whether a lock that the keeper left to somebody else ended well.
+    next.letIn &&= !(next.standby?.isInCharge && next.standby.reason === null && next.memo.lock);
   };
   if (world.holder === 'foreign') return [['the foreign locker unlocks', authenticate]];
   return each(world, showsPrompt, 'takes the password', authenticate);

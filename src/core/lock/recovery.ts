@@ -3,7 +3,7 @@ import type { Ending, FoundRun, Memo, Run, RunEvent } from '../events.ts';
 import type { Locker } from '../settings.ts';
 import { allowsHandOver, type Turn } from '../turn.ts';
 import type { Attempts } from './attempts.ts';
-import { attempt, promptUp } from './moves.ts';
+import { attempt, coverFirst, planUnderCover, promptUp } from './moves.ts';
 import { onRunEvent } from './news.ts';
 import {
   isIn,
@@ -98,7 +98,10 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
     : shield && adoptShield(wanted, shield, memo, turn);
   if (!adopted) {
     turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
-    return attempt(wanted, turn);
+    // The desktop may have been showing for a while, so no time is left for a slow locker.
+    const coversFirst =
+      !wanted.everLocked && !turn.world.reportedLocked && planUnderCover(wanted, turn.world);
+    return coversFirst ? coverFirst(wanted, turn) : attempt(wanted, turn);
   }
   // A spared shield's keeper may have died with the news of its lock.
   const implied: RunEvent[] = shield && isSpared(shield) ? [{ type: 'locked', run: shield.run }] : [];

@@ -63,7 +63,7 @@ test("the keeper's lock is adopted with its reason, and on_lock runs once", () =
 test('an unlock that the keeper vouches for ends a lock that was in question, but no later one', () => {
   const core = regain(new Core(HOOKS).lock().request(), { openedRun: 1002 });
   expect([core.phase, core.commands]).toEqual(['unlocked', ['on_lock', 'on_unlock']]);
-  expect(regain(core.request(), { openedRun: 1002 }).phase).toBe('retrying');
+  expect(regain(core.request(), { openedRun: 1002 }).phase).toBe('starting');
 });
 
 test('signals that the keeper has served ask for no lock, and later ones do', () => {
