@@ -216,7 +216,7 @@ export class Keeper {
     if (verb === 'ping' && !this.closed) this.sendNow(['pong']);
     if (verb === 'ping') return;
     this.isResumed ||= verb === 'stood-in';
-    const isAwaited = this.isResumed || this.opening?.after === 'hello';
+    const isAwaited = this.isResumed || this.opening?.after !== 'stood-in';
     if (isAwaited) this.cancelDeadline();
     if (this.isResumed && !this.closed) {
       if (verb === 'in-charge') this.listener.inCharge();
