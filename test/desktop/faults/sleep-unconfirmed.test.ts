@@ -15,9 +15,8 @@ async function showNotifications(desktop: Desktop): Promise<() => Promise<string
 }
 
 async function expectWarningAfterPassword(desktop: Desktop, vigil: Vigil, shown: () => Promise<string>) {
-  await desktop.daemon.waitForStatus(
-    ({ state, last_failure }) => state === 'locked' && last_failure === WARNING,
-  );
+  await desktop.daemon.waitForLog(new RegExp(WARNING));
+  await desktop.daemon.waitForState('locked');
   expect(await shown()).not.toContain(WARNING);
   await vigil.endWithPassword();
   await waitFor('the warning', shown, (text) => text.includes(WARNING));
@@ -54,7 +53,7 @@ test('a sleep that no inhibitor delayed locks on waking and warns', async ({ des
   await desktop.daemon.start({ backend: 'swaylock' });
   const vigil = await Vigil.beforeLock(desktop);
   expect((await desktop.power.suspend()).screen).toBe('desktop');
-  await desktop.daemon.waitForLog(new RegExp(WARNING));
+  await desktop.daemon.waitForStatus(({ last_failure }) => last_failure === WARNING);
   await openGate(desktop);
   await allow();
   await expectWarningAfterPassword(desktop, vigil, shown);
