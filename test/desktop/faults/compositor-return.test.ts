@@ -3,7 +3,7 @@ import { NAME } from '../../../src/paths.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';
-import { expectNothingLocked, SWAYLOCK } from '../daemon/support.ts';
+import { ask, expectNothingLocked, SWAYLOCK } from '../daemon/support.ts';
 import {
   compositorPid,
   crashCompositor,
@@ -11,7 +11,7 @@ import {
   nestSway,
   SWAY_LINE,
 } from '../support/compositors.ts';
-import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
+import { nextDaemon, signalDaemon, unlockUnobserved } from '../support/daemon-faults.ts';
 import { MISBEHAVE } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -53,12 +53,21 @@ test('a compositor that crashes locked comes back locked, and one that was open 
   expect(desktop.env.WAYLAND_DISPLAY).not.toBe(before);
   await nextPrompt(desktop, 'swaylock');
 
-  // No daemon sees this crash.
-  await daemon.stop();
-  await crashCompositor(desktop);
-  await expectLockedUntilPassword(desktop);
+  await desktop.unlock();
 
-  await expectReturnOpen(desktop);
+  // Only the keeper sees this lock, and no daemon the crash.
+  await daemon.stop();
+  await ask(desktop, 'lock');
+  await desktop.waitForScreen('prompt');
+  await crashCompositor(desktop);
+  await nextPrompt(desktop, 'swaylock');
+
+  // Only the keeper sees this unlock.
+  await daemon.stop();
+  await unlockUnobserved(desktop);
+  await crashCompositor(desktop);
+  await daemon.ready();
+  await expectOpen(desktop);
   await expectNothingLocked(desktop);
 });
 
