@@ -53,8 +53,8 @@ test('on river a locker that asks just as sleep runs out of patience is killed o
 }) => {
   const river = await imitate(desktop, 'river');
   await desktop.power.setDeadline();
-  // Sleep waits 3 s for a prompt.
-  const late = `exec ${await copyWaylandScript(desktop, 'timed-locker.py')} 2.85`;
+  // Sleep waits 3.2 s for a prompt.
+  const late = `exec ${await copyWaylandScript(desktop, 'timed-locker.py')} 3.05`;
   await desktop.lockers.wrap('swaylock', `[ $START != 1 ] || ${late}`);
   await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 5000 });
   const vigil = await Vigil.beforeLock(desktop);
