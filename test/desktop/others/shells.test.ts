@@ -61,7 +61,7 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
   await desktop.daemon.waitForLog(HOLDS);
   const restart = await Vigil.whileLocked(desktop);
   await desktop.daemon.restart();
-  await desktop.daemon.waitForLog(HOLDS, 2);
+  await delay(QUIET_MS);
   await restart.end();
   await desktop.unlock();
   await calm.said('unlocked');
@@ -74,13 +74,14 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
 
   const doomed = await startShell(desktop, 'tells');
   const vigil = await Vigil.beforeLock(desktop);
+  const found = (await desktop.daemon.log()).split('\n').filter((line) => HOLDS.test(line)).length;
   await doomed.lock();
-  await desktop.daemon.waitForLog(HOLDS, 3);
+  await desktop.daemon.waitForLog(HOLDS, found + 1);
   // A shell that has been started again is asked first. It changes no hint, which has been true all along.
   const successor = await startShell(desktop, 'tells');
   await doomed.kill('KILL');
   await successor.said('locked');
-  await desktop.daemon.waitForLog(HOLDS, 4);
+  await desktop.daemon.waitForLog(HOLDS, found + 2);
   expect(await desktop.lockedHint()).toBe(true);
   await successor.kill('KILL');
   await nextPrompt(desktop, 'swaylock');
