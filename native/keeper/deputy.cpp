@@ -34,7 +34,7 @@ Deputy::Deputy(Tools tools, Want& want, const Session& session)
   // A start is sent ahead of the want that explains it.
   if (hasRun && want_.reason.empty()) want_.reason = "request";
   // A run that an earlier keeper started is no different from somebody else's.
-  if (!hasRun && want_.isResting && !want_.run.empty()) leaveToAnother();
+  if (!hasRun && want_.isResting && !want_.run.empty()) want_ = {};
   attempts_.coverAt = nowMs() + (want_.wasLocked ? order_.clearScreenMs : order_.coverMs);
   attempts_.refusalsDoubtedUntil = want_.isClaimed ? nowMs() + order_.refusesAfterDeathMs : 0;
   if (!shield) return;
@@ -64,7 +64,7 @@ void Deputy::begin(const std::string& reason) {
   want_ = {};
   want_.reason = reason;
   want_.openedRun = openedRun;
-  isOpen_ = false;
+  isOpen_ = isLeftToAnother_ = false;
   attempts_ = {};
   attempts_.coverAt = nowMs() + order_.coverMs;
   check_.reset();
@@ -89,6 +89,12 @@ bool Deputy::isShown() {
 bool Deputy::isSettled(const Run& run) {
   return run.phase() == Phase::locked &&
          clock_.hasPassed((session_.isActive ? run.drawnAt() : run.lockedAt()) + order_.settleMs);
+}
+
+// A compositor that lets a newcomer take over tells the loser nothing, so only its report shows that.
+bool Deputy::isOvertaken(const Run& run) {
+  return report_.saysLocked() && !isOurs() &&
+         clock_.hasPassed(std::max(report_.changedAt(), run.changedAt()) + order_.disagreementMs);
 }
 
 // A session in the background may get no answer and no frame.
@@ -126,6 +132,10 @@ bool Deputy::followShield(Run& shield, Run* locker) {
       discard(locker->lockedAt() <= shield.lockedAt() ? *locker : shield);
       return true;
     case Phase::starting:
+      if (isOvertaken(shield)) {
+        shield.kill();
+        return true;
+      }
       if (!isOverdue(shield)) return false;
       [[fallthrough]];
     default:
@@ -139,6 +149,11 @@ bool Deputy::followShield(Run& shield, Run* locker) {
 }
 
 bool Deputy::followLocker(Run& locker, Run* shield) {
+  const bool awaitsAnswer = locker.phase() == (locker.reportsItself() ? Phase::starting : Phase::asked);
+  if (awaitsAnswer && isOvertaken(locker)) {
+    locker.kill();
+    return true;
+  }
   switch (locker.phase()) {
     case Phase::starting:
       return followStarting(locker, shield);
@@ -330,6 +345,7 @@ void Deputy::onHeldByAnother(Run& locker) {
 }
 
 void Deputy::leaveToAnother() {
+  isLeftToAnother_ = true;
   want_.reason.clear();
   want_.wasLocked = want_.recheck = false;
   check_.reset();

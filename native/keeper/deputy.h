@@ -39,6 +39,8 @@ class Deputy {
   // The compositor has acknowledged the end of the last lock.
   bool isOpen() const { return isOpen_; }
   bool isVouchedFor() const { return isVouchedFor_; }
+  // The last request has found the screen held by somebody else.
+  bool isLeftToAnother() const { return isLeftToAnother_; }
   // Brings `want` up to date for whoever comes next.
   void handBack();
 
@@ -87,6 +89,7 @@ class Deputy {
   bool mayRefuseAll() const { return !session_.isActive && !order_.locksWhileInactive; }
   bool doubtsRefusal() const;
   bool isSettled(const Run& run);
+  bool isOvertaken(const Run& run);
   bool isOverdue(const Run& run);
 
   const Order& order_;
@@ -110,4 +113,5 @@ class Deputy {
   // What holds the screen is known to have held it during this term.
   bool isVouchedFor_ = false;
   bool isOpen_ = false;
+  bool isLeftToAnother_ = false;
 };

@@ -58,7 +58,10 @@ void LockReport::update() {
 }
 
 void LockReport::onEvent(uint32_t object, uint32_t opcode, std::string_view arguments) {
-  if (object == notification) isLocked_ = opcode == notificationLocked;
+  if (object == notification) {
+    isLocked_ = opcode == notificationLocked;
+    changedAt_ = nowMs();
+  }
   // A lock that is already up is reported within a round trip.
   if (object == callback) isKnown_ = true;
   // NAME, and the interface as its length and its letters.

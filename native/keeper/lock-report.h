@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "clock.h"
 #include "common/descriptor.h"
 
 // Follows hyprland_lock_notifier_v1 on a Wayland connection of its own.
@@ -20,6 +21,7 @@ class LockReport {
   // Both are false while nothing is known.
   bool saysLocked() const { return isKnown_ && isLocked_; }
   bool saysUnlocked() const { return isKnown_ && !isLocked_; }
+  Ms changedAt() const { return changedAt_; }
 
  private:
   void request(uint32_t object, uint32_t opcode, std::vector<uint32_t> arguments);
@@ -30,4 +32,5 @@ class LockReport {
   bool isBound_ = false;
   bool isKnown_ = false;
   bool isLocked_ = false;
+  Ms changedAt_ = 0;
 };

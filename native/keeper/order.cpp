@@ -68,6 +68,7 @@ Order readOrder(const Words& message) {
   order.coverMs = pairs.number("coverMs");
   order.clearScreenMs = pairs.number("clearScreenMs");
   order.settleMs = pairs.number("settleMs");
+  order.disagreementMs = pairs.number("disagreementMs");
   order.hungMs = pairs.number("hungMs");
   order.youngMs = pairs.number("youngMs");
   order.overdueMs = pairs.number("overdueMs");

@@ -29,6 +29,7 @@ struct Order {
   Ms coverMs = 0;
   Ms clearScreenMs = 0;
   Ms settleMs = 0;
+  Ms disagreementMs = 0;
   Ms hungMs = 0;
   Ms youngMs = 0;
   Ms overdueMs = 0;

@@ -33,7 +33,7 @@ class Run {
   Phase phase() const;
   // It is taken to hold the screen, though no witness has seen that.
   bool isUnseen() const { return phase_ == Phase::starting && lockedAt_ != never; }
-  bool mayHaveAsked() const { return hasAsked_ || !witness_; }
+  bool mayHaveAsked() const { return hasAsked_ || (!witness_ && family_ && family_->first() > 0); }
   bool hasExited() const { return family_ && family_->firstExit(); }
   bool isVacant() const { return family_ && family_->isVacant(); }
   // It could not start for want of processes, memory or descriptors.

@@ -57,6 +57,7 @@ void Standby::onServed(const SignalId& id) {
 
 Words Standby::handBack() {
   const bool isVouchedFor = deputy_ && deputy_->isVouchedFor();
+  const bool isLeftToAnother = deputy_ && deputy_->isLeftToAnother();
   if (deputy_) {
     deputy_->handBack();
     deputy_.reset();
@@ -70,6 +71,7 @@ Words Standby::handBack() {
       {"isUnseen", spelt(want_.isUnseen)},
       {"wasLocked", spelt(want_.wasLocked)},
       {"isVouchedFor", spelt(isVouchedFor)},
+      {"isLeftToAnother", spelt(isLeftToAnother)},
       {"wasKnown", spelt(wasKnown_)},
       {"isClaimed", spelt(want_.isClaimed)},
       {"recheck", spelt(want_.recheck)},
@@ -96,12 +98,13 @@ void Standby::update() {
   for (const Logind::News& news : logind_.update(clock_)) hear(news);
   session_.isActive = logind_.isActive();
   // A sleep job that hangs must not keep the owner out for ever.
-  session_.guardsSleep = order_.locksOnSleep && logind_.isSleeping() && takesRequests() &&
-                         !clock_.hasPassed(sleepingSince_ + order_.overdueMs);
+  session_.guardsSleep =
+      order_.locksOnSleep && logind_.isSleeping() && !clock_.hasPassed(sleepingSince_ + order_.overdueMs);
   if (!deputy_ && hasDaemonFailed()) takeCharge();
   if (deputy_) act();
   if (want_.reason.empty() || hasLockedSince(takeover_.startedAt())) takeover_.end();
-  logind_.keepInhibitor(order_.locksOnSleep && !want_.isSleepReleased && takesRequests(), clock_);
+  const bool isOnDuty = session_.guardsSleep || (order_.locksOnSleep && takesRequests());
+  logind_.keepInhibitor(isOnDuty && !want_.isSleepReleased, clock_);
 }
 
 bool Standby::hasLockedSince(Ms moment) {
@@ -126,7 +129,7 @@ void Standby::hear(const Logind::News& news) {
     case News::wake:
       // The owner may have unlocked after the inhibitor was gone, so the wake is a request too.
       if (order_.locksOnSleep) onRequest("sleep", news.id);
-      if (news.kind == News::sleep) sleepingSince_ = nowMs();
+      if (news.kind == News::sleep) sleepingSince_ = takesRequests() ? nowMs() : -never;
       if (news.kind == News::wake) lastWake_ = news.id;
       if (news.kind == News::wake || deputy_) want_.isSleepReleased = false;
       return;
@@ -172,6 +175,10 @@ bool Standby::hasDaemonFailed() {
 void Standby::takeCharge() {
   [[maybe_unused]] const int status = symlink(std::to_string(nowUs()).c_str(), mark_.c_str());
   daemon_.send({"in-charge"});
+  const std::vector<Run*> runs = runs_.followed();
+  const bool isUnderWay =
+      std::any_of(runs.begin(), runs.end(), [](Run* run) { return run->phase() < Run::Phase::locked; });
+  if (!want_.reason.empty() && !want_.isResting) takeover_.inherit(isUnderWay ? nowMs() : 0);
   deputy_.emplace(Deputy::Tools{order_, runs_, takeover_, report_, clock_}, want_, session_);
 }
 

@@ -61,6 +61,7 @@ class Standby {
   LockReport report_;
   Takeover takeover_{order_, clock_};
   Deputy::Session session_;
+  // Long ago for a sleep that came too late to count.
   Ms sleepingSince_ = 0;
 
   std::optional<Request> request_;

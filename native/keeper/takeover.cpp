@@ -18,6 +18,12 @@ Takeover::Answer Takeover::allow() {
 
 void Takeover::spend() { answer_ = Answer::pending; }
 
+void Takeover::inherit(Ms moment) {
+  if (isTouched_ || isBusy()) return;
+  isTouched_ = true;
+  startedAt_ = moment;
+}
+
 void Takeover::end() {
   if (isBusy() || !std::exchange(isTouched_, false)) return;
   spend();

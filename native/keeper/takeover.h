@@ -15,6 +15,8 @@ class Takeover {
   // Ask until it is no longer pending. A reload resets the option, so an answer lasts only until `spend`.
   Answer allow();
   void spend();
+  // A daemon may have allowed one, at that moment at the latest, and not have ended it.
+  void inherit(Ms moment);
   // Puts the user's values back, if they have been touched. Call it in every pass in which they may go back.
   void end();
   Ms startedAt() const { return startedAt_; }

@@ -129,6 +129,8 @@ export interface StoodIn {
   } | null;
   /** The last run that the owner unlocked, if it is known to have held the screen after the keeper took charge. */
   openedRun: Run | null;
+  /** Its last request has found the screen held by somebody else. */
+  isLeftToAnother: boolean;
   /** The last request that it served, and the serial of the last wake. */
   served: (SignalId & { wake: number }) | null;
 }

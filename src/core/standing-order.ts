@@ -21,6 +21,8 @@ const LIMITS = {
   pongMs: 1500,
   /** What a locker gets before the cover comes, while the screen is locked anyway. */
   clearScreenMs: 2000,
+  /** For how long a request of its own may go unanswered while the compositor reports a lock. */
+  disagreementMs: 1000,
   /** A prompt that lasts this long ends the back-off. */
   youngMs: 5000,
   /** A sleep that has not come by then no longer keeps the owner out. */
@@ -86,7 +88,9 @@ function ladderOf(pinned: Backend | null, world: World): Rung[] {
     beforeSleep: true,
     failure: null,
   });
-  const lockers = [...new Set([pinned, ...backends])].flatMap((name) =>
+  // Behind a witness, a locker may hang on a request for rights that it usually has.
+  const first = world.traits.allowsWitness ? [] : backends.filter((name) => name === 'builtin');
+  const lockers = [...new Set([...first, pinned, ...backends])].flatMap((name) =>
     name && !isGreeter(name) ? name : [],
   );
   const chosen = lockers.find((name) => name === backends[0] && name !== 'custom' && name !== 'builtin');

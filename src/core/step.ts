@@ -7,9 +7,8 @@ import { catchUp } from './lock/catch-up.ts';
 import { onTakeoverAnswered } from './lock/covering.ts';
 import * as foreign from './lock/foreign.ts';
 import { onRunEvent } from './lock/news.ts';
-import { lockMemo } from './lock/recovery.ts';
 import * as requests from './lock/requests.ts';
-import { takeBack } from './lock/stand-in.ts';
+import { regainCharge, takeBack } from './lock/stand-in.ts';
 import type { Lock } from './lock/state.ts';
 import { onLockTimer } from './lock/timers.ts';
 import { requestUnlock } from './lock/unlocking.ts';
@@ -79,11 +78,8 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       const reason = reasonAtStart(event.memo === null, turn.world);
       return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
     }
-    case 'charge-regained': {
-      const memo = { lock: lockMemo(lock, state.lastRun), foreign: foreign.foreignMemo(lock) };
-      const attempts = lock.kind === 'wanted' ? lock.attempts : undefined;
-      return { lock: takeBack(memo, event.stoodIn, event.runs, turn, attempts) };
-    }
+    case 'charge-regained':
+      return { lock: regainCharge(lock, event.stoodIn, event.runs, turn) };
     case 'stopping':
       return { idle: undoing.restartCountdown(idle, turn) };
     case 'settings':

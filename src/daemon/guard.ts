@@ -5,7 +5,6 @@ import { ASSUME_LOCKED, type Stored } from '../adapters/memo-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../at-most.ts';
 import type { Event, FoundRun, Memo } from '../core/events.ts';
-import { RETIRE_MS } from '../core/standing-order.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
 import { log } from '../log.ts';
@@ -92,7 +91,7 @@ export async function startGuard(
       traits: parts.traits,
       reportedLocked: parts.reportedLocked(),
     };
-    const known = runs.length > 0 || stoodIn?.lock ? memo : store.withMark(memo);
+    const known = runs.length > 0 || stoodIn?.lock || stoodIn?.isLeftToAnother ? memo : store.withMark(memo);
     const started = { type: 'started', memo: known, runs, stoodIn } as const;
     loop.start(initialState(world), started, (effect) => perform(effect, parts, loop), standby);
   };
@@ -114,7 +113,7 @@ export async function startGuard(
       await atMost(PATIENCE_MS.keeper, standby.opened());
       dispatch({ type: 'stopping' });
       const looseEnds = [
-        supervisor.keeper.close(RETIRE_MS),
+        supervisor.keeper.close(),
         parts.outputPower.settled(),
         parts.commands.idle(PATIENCE_MS.stop),
       ];

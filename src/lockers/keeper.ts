@@ -5,6 +5,7 @@ import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { addon } from '../adapters/addon.ts';
 import { sendSignal } from '../adapters/processes.ts';
+import { RETIRE_MS } from '../core/standing-order.ts';
 import { log } from '../log.ts';
 import { NAME, nativeFile } from '../paths.ts';
 import { messageOf } from '../text.ts';
@@ -66,6 +67,8 @@ export class Keeper {
   /** Resolves once a keeper has greeted, or none can be started. It may be in charge until `resume`. */
   async open(): Promise<void> {
     const { socket } = this.options;
+    // Exit 0 is a deliberate stop, however far the start had got.
+    process.once('exit', (code) => code === 0 && this.sendNow(['retire', String(RETIRE_MS)]));
     if (existsSync(socket)) await this.greeting('hello', () => this.attach(connect(socket), null));
     if (!this.link) await this.greeting('hello', () => this.start());
   }
@@ -160,10 +163,9 @@ export class Keeper {
     this.keep(['farewell', ...argv]);
   }
 
-  /** Delivers what is held back, and leaves the keeper running. It takes requests for `retireMs` more. */
-  async close(retireMs: number): Promise<void> {
+  /** Delivers what is held back, and leaves the keeper running. */
+  async close(): Promise<void> {
     this.closed = true;
-    this.sendNow(['retire', String(retireMs)]);
     await Promise.all(this.obstacles);
   }
 

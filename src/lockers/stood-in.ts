@@ -21,6 +21,7 @@ export function readStoodIn(pairs: Words): StoodIn {
   return {
     lock: reason ? lock : null,
     openedRun: runIn('openedRun'),
+    isLeftToAnother: is('isLeftToAnother'),
     served: sender ? { sender, serial: Number(values.serial), wake: Number(values.wake) } : null,
   };
 }

@@ -24,6 +24,7 @@ export interface Standby extends KeeperWant {
   failures: number;
   isVouchedFor: boolean;
   isDoubting: boolean;
+  isLeftToAnother: boolean;
 }
 
 type Phase = 'starting' | 'held' | 'asked' | 'locked' | 'unlocked' | 'refused' | 'failed';
@@ -31,7 +32,8 @@ type Act = (world: World) => void;
 
 const SENDER = 'logind';
 const NO_WANT = { reason: null, isUnseen: false, wasLocked: false, isClaimed: false, recheck: false };
-const NO_ATTEMPTS = { rung: 0, failures: 0, isDoubting: false };
+const NO_ATTEMPTS = { rung: 0, failures: 0, isDoubting: false, isLeftToAnother: false };
+const LEFT = { ...NO_WANT, isLeftToAnother: true };
 const NO_TERM = { ...NO_ATTEMPTS, isInCharge: false, lockerRun: null, shieldRun: null, isVouchedFor: false };
 
 export const FIRST_STANDBY: Standby = {
@@ -98,6 +100,7 @@ export function handBack(world: World): StoodIn | null {
   return {
     lock: reason && { ...standby, reason, run: lockerRun },
     openedRun,
+    isLeftToAnother: standby.isLeftToAnother,
     served: { sender: SENDER, serial: served, wake },
   };
 }
@@ -260,7 +263,7 @@ class Deputy {
   private startNext(shield: Process | undefined): boolean {
     const rung = this.order.ladder[this.state.rung];
     if (shield && (this.phase(shield) !== 'locked' || (!rung && shield.program === 'shield'))) return false;
-    if (this.world.reported && !this.isOurs) return this.set(NO_WANT);
+    if (this.world.reported && !this.isOurs) return this.set(LEFT);
     if (rung?.witness !== 'holding' && !this.clearTheWay(shield)) return false;
     const run = this.newRun();
     const last = { type: 'start-shield', key: 'retries', mayLeave: true, failure: null } as const;
@@ -314,13 +317,13 @@ class Deputy {
 
   private onRefused(): true {
     const { recheck, isDoubting, wasLocked } = this.state;
-    return this.set(recheck || isDoubting || (this.world.reported && wasLocked) ? NO_ATTEMPTS : NO_WANT);
+    return this.set(recheck || isDoubting || (this.world.reported && wasLocked) ? NO_ATTEMPTS : LEFT);
   }
 
   private onHeldByAnother(locker: Process): true {
     if (!locker.news.some(({ type }) => type === 'exited')) return this.set({ isUnseen: true });
     this.kill(locker);
-    return this.set(NO_WANT);
+    return this.set(LEFT);
   }
 
   private giveUp(locker: Process): true {

@@ -24,7 +24,6 @@ const TERMS = {
   deaths: 2,
 };
 const LOCKS = 'echo >&3; exec sleep infinity';
-const WITNESSED = 'note display "$WAYLAND_DISPLAY"; exec sleep infinity';
 
 const word = (words: Words) => encodeLine(words).slice(0, -1);
 
@@ -133,6 +132,7 @@ test("it finishes the daemon's hand-over: the takeover is allowed, the cover end
   const keeper = await Keeper.start();
   const run = await keeper.spawnWitnessed('1', 'exec sleep infinity', 'wh');
   const cover = await keeper.spawn('2', LOCKS, 'rpc');
+  await keeper.says(['ready', '2']);
   const command = (name: string, script: string) =>
     word(['sh', '-c', `cd ${keeper.kernel.folder}; echo ${name} - $$ >>diary; ${script}`]);
   await giveOrder(keeper, [], {
@@ -216,9 +216,9 @@ test('a refusal is doubted after a death of ours, and believed otherwise', async
   expect((await resume(keeper)).stoodIn).toMatchObject({ reason: '', openedRun: '' });
 });
 
-test('a lock that the compositor reports is left to its holder', async () => {
+test('a lock that the compositor reports is left to its holder, also if that overtakes a request of ours', async () => {
   const keeper = await Keeper.start();
-  await giveOrder(keeper, [start(keeper, 'locker', 'wh', WITNESSED)], { reportsLock: true });
+  await giveOrder(keeper, [start(keeper, 'locker', 'r', 'exec sleep infinity')], { reportsLock: true });
   const report = await keeper.compositor.accept();
   const [NOTIFIER, NOTIFICATION, CALLBACK] = [3, 4, 5];
   await report.expect(wire.getRegistry(wire.REGISTRY));
@@ -227,15 +227,29 @@ test('a lock that the compositor reports is left to its holder', async () => {
   await report.expect(
     wire.all(wire.bind(9, 'hyprland_lock_notifier_v1', NOTIFIER), subscription, wire.sync(CALLBACK)),
   );
-  await report.send(wire.all(wire.message(NOTIFICATION, 0), wire.done(CALLBACK)));
+  await report.send(wire.done(CALLBACK));
   await keeper.send(want({}));
+  await keeper.daemon.close();
+  const { pid } = await diary(keeper, 'locker');
+  await report.send(wire.message(NOTIFICATION, 0));
+  await untilEnded(pid);
   expect(await keeper.reconnect()).toEqual([]);
-  expect((await resume(keeper)).stoodIn).toMatchObject({ reason: '' });
+  expect((await resume(keeper)).stoodIn).toMatchObject({ reason: '', isLeftToAnother: 'true' });
 
   await keeper.send(want({ wasLocked: true }));
   await keeper.daemon.close();
-  await diary(keeper, 'locker');
-  await keeper.compositor.accept();
+  await diary(keeper, 'locker', 'locker');
+});
+
+test('a takeover that a daemon has left open is ended', async () => {
+  const keeper = await Keeper.start();
+  await keeper.spawn('1', LOCKS, 'r');
+  const endTakeover = word(['sh', '-c', `echo end - $$ >>${keeper.kernel.path('diary')}`]);
+  await keeper.says(['ready', '1']);
+  await giveOrder(keeper, [], { endTakeover });
+  await keeper.send(want({ run: 1, isClaimed: true }));
+  await keeper.daemon.close();
+  await diary(keeper, 'end');
 });
 
 test('a run starts in the home folder, and elsewhere if that cannot be entered', async () => {

@@ -2,8 +2,9 @@
 import type { FoundRun, Memo, RunEvent, StoodIn } from '../events.ts';
 import type { Turn } from '../turn.ts';
 import type { Attempts } from './attempts.ts';
-import { resumeForeign } from './foreign.ts';
-import { recover } from './recovery.ts';
+import { foreignMemo, resumeForeign } from './foreign.ts';
+import { lockMemo, recover } from './recovery.ts';
+import { requestLock } from './requests.ts';
 import { type Lock, UNLOCKED } from './state.ts';
 
 type KeepersLock = NonNullable<StoodIn['lock']>;
@@ -54,8 +55,24 @@ export function takeBack(
     turn.hook('on_lock', stored?.reason ?? theirs.reason);
 
   const left = isOpened ? null : foreign;
-  if (!theirs) return resumeForeign(isOpened ? UNLOCKED : recover(stored, runs, turn, attempts), left, turn);
+  // Without a report, nothing tells whether the other's lock has ended well.
+  const goesByReport =
+    stoodIn?.isLeftToAnother && !stored?.covered && (!stored || turn.world.traits.reportsLock);
+  if (!theirs)
+    return resumeForeign(
+      isOpened || goesByReport ? UNLOCKED : recover(stored, runs, turn, attempts),
+      left,
+      turn,
+    );
   const wanted = merged(isOpened ? null : stored, theirs, turn);
   const present = runs.filter((found) => !isBygone(found, theirs));
   return resumeForeign(recover(wanted, present, turn, isOpened ? undefined : attempts), left, turn);
+}
+
+export function regainCharge(lock: Lock, stoodIn: StoodIn | null, runs: FoundRun[], turn: Turn): Lock {
+  // The keeper leaves a reported lock alone, though its holder may be dead.
+  if (lock.kind === 'foreign' && stoodIn?.isLeftToAnother && turn.world.reportedLocked)
+    return requestLock(lock, 'request', turn);
+  const memo = { lock: lockMemo(lock, turn.lastRun), foreign: foreignMemo(lock) };
+  return takeBack(memo, stoodIn, runs, turn, lock.kind === 'wanted' ? lock.attempts : undefined);
 }

@@ -148,6 +148,19 @@ test('after a stop, requests count for 10 s, and crashed lockers are replaced fo
   await expectNoSecondPrompt(desktop, () => daemon.start());
 });
 
+test("somebody else's lock answers a request to the keeper, and its unlock is final", async ({ desktop }) => {
+  await desktop.power.setDeadline();
+  await desktop.daemon.start(SWAYLOCK);
+  await killDaemonForGood(desktop);
+  await desktop.spawn('swaylock');
+  const other = await promptOf(desktop, 'swaylock');
+  expect((await desktop.power.suspend()).screen).toBe('prompt');
+  await waitForKeepersInhibitor(desktop);
+  expect(await desktop.lockers.only()).toBe(other);
+  await unlockUnobserved(desktop);
+  await expectNoSecondPrompt(desktop, () => desktop.daemon.start());
+});
+
 test('after uninstall the keeper takes no request', async ({ desktop }) => {
   await desktop.daemon.start(SWAYLOCK);
   await waitForKeepersInhibitor(desktop);

@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
+import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import type { Event, FoundRun, StoodIn } from '../../../src/core/events.ts';
 import { keeperWant, standingOrder, unserved } from '../../../src/core/standing-order.ts';
 import { Core, SLEEP } from './drive.ts';
 
 const HOOKS = { on_lock: 'true', on_unlock: 'true', on_wake: 'true' };
-const NOTHING: StoodIn = { lock: null, openedRun: null, served: null };
+const NOTHING: StoodIn = { lock: null, openedRun: null, isLeftToAnother: false, served: null };
 const KEEPERS_LOCK = {
   reason: 'sleep',
   run: 1002,
@@ -32,6 +33,9 @@ test('the ladder has every locker but no greeter, and last the chosen one withou
   const scripted = new Core({ backend_command: '/bin/lock.sh' }, { backends: ['swaylock', 'builtin'] });
   expect(ladderOf(scripted)).toEqual(['lock.sh holding', 'builtin none', 'swaylock holding']);
   expect(ladderOf(new Core({}, { backends: ['gdm', 'gtklock'] }))).toEqual(['gtklock holding']);
+  const traits = { ...TRAITS.hyprland, allowsWitness: false };
+  const wary = new Core({}, { backends: ['hyprlock', 'builtin'], traits });
+  expect(ladderOf(wary)).toEqual(['builtin none', 'hyprlock holding']);
   const pinned = new Core().lock().send({ type: 'restart-locker', backend: 'gtklock' });
   expect(ladderOf(pinned)).toEqual(['gtklock holding', 'swaylock holding']);
 });
@@ -82,4 +86,16 @@ test('signals that the keeper has served ask for no lock, and later ones do', ()
   core.send(left({ type: 'wake' }, 40) as Event, left({ type: 'active', active: false }, 45) as Event);
   expect([core.phase, core.commands, core.state.lastFailure]).toEqual(['unlocked', ['on_wake'], null]);
   expect([core.state.world.active, core.wants.sleepInhibitor]).toEqual([false, true]);
+});
+
+test('a lock that the keeper left to another goes by the report, and is repaired if its holder is unknown', () => {
+  const left = { ...NOTHING, isLeftToAnother: true };
+  const back = (core: Core, reportedLocked: boolean) =>
+    core.send({ type: 'charge-regained', runs: [], stoodIn: left, reportedLocked });
+  const onHyprland = () => new Core({}, { traits: TRAITS.hyprland });
+  expect(back(onHyprland().request(), false).phase).toBe('unlocked');
+  const core = back(onHyprland().request(), true);
+  expect([core.phase, core.starts]).toEqual(['foreign', ['swaylock']]);
+  core.send({ type: 'holder-found', search: core.wants.holderSearch ?? 0, holder: null });
+  expect(back(core, true).starts).toEqual(['swaylock', 'swaylock']);
 });
