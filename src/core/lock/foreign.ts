@@ -113,7 +113,7 @@ export function onHolderFound(lock: Lock, search: number, holder: Holder | null,
   const foreign = foreignOf(lock);
   if (!foreign || holderSearch(lock) !== search) return lock;
   const { reportedLocked } = turn.world;
-  const isDead = foreign.holder === 'missed' && (reportedLocked || foreign.hinted);
+  const isDead = holder === null && foreign.holder === 'missed' && (reportedLocked || foreign.hinted);
   const showsEnd = reportedLocked || foreign.hinted || (holder?.kind === 'locker' && holder.tellsExit);
   const who = holder?.name ?? 'An unknown program';
   if (!isDead)
