@@ -12,7 +12,7 @@ namespace {
 
 // A new image holds nothing of ours, and its libpam fits the modules on disk even after an upgrade under the
 // lock. /proc/self/exe still works when our own file has been removed.
-int spawnChecker(const char* service, int socket, pid_t& pid) {
+int spawnChecker(const char* services, int socket, pid_t& pid) {
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, socket, checkerFd);
@@ -28,7 +28,7 @@ int spawnChecker(const char* service, int socket, pid_t& pid) {
   posix_spawnattr_setsigmask(&attributes, &none);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
 
-  char* const argv[] = {const_cast<char*>(checkerName), const_cast<char*>(service), nullptr};
+  char* const argv[] = {const_cast<char*>(checkerName), const_cast<char*>(services), nullptr};
   const int error = posix_spawn(&pid, "/proc/self/exe", &files, &attributes, argv, environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
@@ -54,7 +54,7 @@ bool makesSense(Kind kind, std::string_view text) {
 
 }  // namespace
 
-Attempt::Attempt(const char* service) {
+Attempt::Attempt(const char* services) {
   // A checker that has ended keeps its pid until we let go of it.
   signal(SIGCHLD, SIG_DFL);
   int ends[2];
@@ -65,7 +65,7 @@ Attempt::Attempt(const char* service) {
   socket_ = Descriptor(ends[0]);
   const Descriptor theirs(ends[1]);
   fcntl(fd(), F_SETFL, O_NONBLOCK);
-  startError_ = spawnChecker(service, theirs.get(), pid_);
+  startError_ = spawnChecker(services, theirs.get(), pid_);
   if (startError_ != 0) pid_ = 0;
 }
 

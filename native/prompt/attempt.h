@@ -16,7 +16,7 @@ class Attempt {
     std::string text;
   };
 
-  explicit Attempt(const char* service);
+  explicit Attempt(const char* services);
   Attempt(const Attempt&) = delete;
   ~Attempt();
 

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
 #include <chrono>
 #include <cstdlib>
 #include <string>
@@ -96,6 +97,24 @@ void delayAfterFailure(int status, unsigned microseconds, void*) {
   }
 }
 
+// Any doubt counts as a file, since passing over a service may shed a second factor.
+bool hasFile(std::string service) {
+  for (char& letter : service) letter = std::tolower(static_cast<unsigned char>(letter));
+  for (const char* folder : {"/etc/pam.d/", "/usr/lib/pam.d/", "/usr/etc/pam.d/"}) {
+    if (access((folder + service).c_str(), R_OK) == 0 || (errno != ENOENT && errno != EACCES)) return true;
+  }
+  return false;
+}
+
+// For a file that was removed under the lock, PAM would use `other`, which often denies everybody.
+std::string firstWithFile(std::string_view services) {
+  for (size_t end; (end = services.find('/')) != std::string_view::npos; services.remove_prefix(end + 1)) {
+    const std::string service(services.substr(0, end));
+    if (hasFile(service)) return service;
+  }
+  return std::string(services);
+}
+
 // A module may change whom the transaction is about.
 bool isAbout(pam_handle_t* pam, const std::string& owner) {
   const void* item = nullptr;
@@ -108,7 +127,7 @@ bool isAbout(pam_handle_t* pam, const std::string& owner) {
 
 }  // namespace
 
-void runChecker(const char* service) {
+void runChecker(const char* services) {
   prctl(PR_SET_NAME, checkerName);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (fcntl(checkerFd, F_SETFD, FD_CLOEXEC) < 0) vanish();
@@ -122,8 +141,9 @@ void runChecker(const char* service) {
   Conversation conversation;
   const pam_conv callback{converse, &conversation};
   pam_handle_t* pam = nullptr;
-  int status = pam_start(service, owner.c_str(), &callback, &pam);
-  if (status != PAM_SUCCESS) endWith(Kind::broken, std::string("PAM cannot start the service ") + service);
+  const std::string service = firstWithFile(services);
+  int status = pam_start(service.c_str(), owner.c_str(), &callback, &pam);
+  if (status != PAM_SUCCESS) endWith(Kind::broken, "PAM cannot start the service " + service);
   pam_set_item(pam, PAM_FAIL_DELAY, reinterpret_cast<const void*>(delayAfterFailure));
 
   // PAM_DISALLOW_NULL_AUTHTOK would shut out an owner who has no password, where the stack would let them log

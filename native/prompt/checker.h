@@ -1,4 +1,4 @@
 #pragma once
 
 // The child process: one PAM transaction for the real user, whose conversation goes over `checkerFd`.
-[[noreturn]] void runChecker(const char* service);
+[[noreturn]] void runChecker(const char* services);

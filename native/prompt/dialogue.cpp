@@ -21,15 +21,15 @@ constexpr int mostNewsAtOnce = 256;
 
 void Dialogue::type(std::string_view text) {
   noteKey();
-  if (tooLong_ || entry_.append(text)) return;
+  if (spoiled_ != Spoiled::no || entry_.append(text)) return;
   dropEntry();
-  tooLong_ = true;
+  spoiled_ = Spoiled::tooLong;
 }
 
 void Dialogue::erase() {
   noteKey();
   entry_.eraseLastCharacter();
-  if (entry_.empty()) dropEntry();
+  if (entry_.empty() && spoiled_ != Spoiled::byVisibleQuestion) dropEntry();
 }
 
 void Dialogue::clear() {
@@ -50,10 +50,16 @@ void Dialogue::escape() {
 
 void Dialogue::submit() {
   noteKey();
-  if (tooLong_) {
+  if (spoiled_ == Spoiled::tooLong) {
     outcome_ = {"That was too long, and was not tried", true};
   } else if (isAsking()) {
-    answerWith(entry_);
+    // Return, pressed again and again to wake the screen, must not use up faillock's tries.
+    const bool isBarePassword =
+        stage_ == Stage::askingHidden && attempt_->answers() == 0 && messages_.empty();
+    if (isBarePassword && entry_.empty())
+      outcome_ = {"Type the password first", true};
+    else if (spoiled_ == Spoiled::no)
+      answerWith(entry_);
   } else {
     if (!entry_.empty()) queued_.takeFrom(entry_);
     if (stage_ == Stage::resting) begin();
@@ -68,7 +74,7 @@ void Dialogue::noteKey() {
 
 void Dialogue::dropEntry() {
   entry_.wipe();
-  tooLong_ = false;
+  spoiled_ = Spoiled::no;
   entryEnded_ = true;
 }
 
@@ -88,7 +94,7 @@ void Dialogue::begin() {
   opening_.takeFrom(queued_);
   messages_.clear();
   outcome_ = {};
-  attempt_.emplace(service_);
+  attempt_.emplace(services_);
   enter(Stage::checking);
 }
 
@@ -135,12 +141,15 @@ void Dialogue::hear(const Attempt::News& news) {
       if (!queued_.empty()) return answerWith(queued_);
       question_ = news.text;
       return enter(Stage::askingHidden);
-    case Kind::visibleQuestion:
+    case Kind::visibleQuestion: {
       // What was typed unseen is neither shown nor given to a module that may log it.
+      const bool wasTyping = !entry_.empty() || spoiled_ != Spoiled::no;
       dropEntry();
+      if (wasTyping) spoiled_ = Spoiled::byVisibleQuestion;
       queued_.wipe();
       question_ = news.text;
       return enter(Stage::askingVisible);
+    }
     case Kind::info:
     case Kind::error:
       if (messages_.size() == mostMessages) messages_.erase(messages_.begin());
@@ -183,15 +192,17 @@ View Dialogue::view() const {
   if (stage_ == Stage::askingVisible && !entry_.empty()) {
     view.field = View::Field::visible;
     view.visibleEntry = entry_.text();
-  } else if (!entry_.empty() || tooLong_) {
+  } else if (!entry_.empty() || spoiled_ == Spoiled::tooLong) {
     view.field = View::Field::hidden;
   } else if (attempt_ && !isAsking()) {
     view.field = View::Field::checking;
   }
   if (isAsking()) view.question = question_;
 
-  if (tooLong_) {
+  if (spoiled_ == Spoiled::tooLong) {
     view.status = {"Longer than " + std::to_string(Secret::capacity) + " bytes. Press Escape", true};
+  } else if (spoiled_ == Spoiled::byVisibleQuestion) {
+    view.status = {"Press Return, then type the answer"};
   } else if (stage_ == Stage::overdue) {
     view.status = {"Still checking. Escape gives up"};
   } else if (!outcome_.text.empty()) {

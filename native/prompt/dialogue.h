@@ -11,7 +11,7 @@
 // What is typed, and what becomes of it. PAM hears nothing before Return is pressed.
 class Dialogue {
  public:
-  explicit Dialogue(const char* service) : service_(service) {}
+  explicit Dialogue(const char* services) : services_(services) {}
 
   void type(std::string_view text);
   void erase();
@@ -45,6 +45,9 @@ class Dialogue {
     authenticated,
   };
 
+  // Why the entry was dropped while it was being typed. So is the rest of it, up to Return.
+  enum class Spoiled { no, tooLong, byVisibleQuestion };
+
   bool isAsking() const { return stage_ == Stage::askingHidden || stage_ == Stage::askingVisible; }
   void enter(Stage stage);
   void noteKey();
@@ -56,7 +59,7 @@ class Dialogue {
   void hear(const Attempt::News& news);
   void end(Remark outcome);
 
-  const char* service_;
+  const char* services_;
   std::optional<Attempt> attempt_;
   // The sockets of checkers that were given up. Nothing is read from them.
   std::vector<Descriptor> abandoned_;
@@ -68,8 +71,7 @@ class Dialogue {
   Secret queued_;
   // What this attempt began with, until its first hidden question.
   Secret opening_;
-  // The entry overflowed and was dropped. So is the rest of it.
-  bool tooLong_ = false;
+  Spoiled spoiled_ = Spoiled::no;
   bool entryEnded_ = false;
   Clock::time_point forgetAt_ = never;
 

@@ -1,7 +1,8 @@
-// screenlock-prompt READY_FD PAM_SERVICE NOTICE [RECOVERY_LINE]...
+// screenlock-prompt READY_FD PAM_SERVICES NOTICE [RECOVERY_LINE]...
 //
 // Locks the session of $WAYLAND_DISPLAY until PAM authenticates the user who runs it. See docs/prompt.md.
 //
+//   PAM_SERVICES   names with / between them; each try uses the first that has a file, or else the last
 //   NOTICE         one line for the foot of the screen, or empty
 //   RECOVERY_LINE  shown after three failures; an indented one is a command to type
 //   READY_FD       gets one byte when the lock is confirmed and drawn, and no more
@@ -38,7 +39,8 @@ int main(int argc, char** argv) {
   keepSecrets();
   const int readyFd = argc >= 4 && *argv[2] ? readyDescriptor(argv[1]) : -1;
   if (readyFd < 0)
-    fail("usage", "screenlock-prompt READY_FD PAM_SERVICE NOTICE [RECOVERY_LINE]... (READY_FD must be open)");
+    fail("usage",
+         "screenlock-prompt READY_FD PAM_SERVICES NOTICE [RECOVERY_LINE]... (READY_FD must be open)");
 
   // It would log every key.
   unsetenv("WAYLAND_DEBUG");
@@ -48,7 +50,6 @@ int main(int argc, char** argv) {
   Page page(argv[3], {argv + 4, argv + argc});
   SessionLock lock(page, [&] { return keyboards.add(); });
   report(readyFd);
-  lockHeap();
 
   for (;;) {
     keyboards.advance();
@@ -62,6 +63,8 @@ int main(int argc, char** argv) {
     View view = dialogue.view();
     view.lights = keyboards.lights();
     if (page.show(std::move(view))) lock.pictureChanged();
+    // A keymap or the compose table may have made it grow.
+    lockHeap();
     lock.wait(std::min(dialogue.deadline(), keyboards.deadline()), dialogue.fd());
   }
 }

@@ -32,7 +32,7 @@ enum class Kind : char {
 constexpr std::string_view acceptance = "pam_authenticate gave PAM_SUCCESS for the owner of this process";
 constexpr size_t longestText = 1024;
 
-// The checker is this program again, under the name below, with the PAM service as its one argument.
+// The checker is this program again, under the name below, with PAM_SERVICES as its one argument.
 constexpr char checkerName[] = "screenlock-pam";
 constexpr int checkerFd = 3;
 

@@ -9,6 +9,8 @@ export interface Pam {
   file: string | null;
   /** What is wrong with the files that it includes. */
   fault: string | null;
+  /** The locker falls back on it unasked, as hyprlock does on `su`, which may let its user in without a password. */
+  isMakeshift?: boolean;
 }
 
 /** What this machine has of one locker. */
@@ -46,7 +48,8 @@ export function pamOf({ pam }: Installed): Pam | undefined {
 
 /** The built-in prompt prefers the chosen locker's service, so that a crash cannot shed a second factor. */
 export function withPamLent(installed: Installed[], chosen: Backend | null): Installed[] {
-  const lent = installed.find(({ locker }) => locker === chosen && locker !== 'builtin')?.pam ?? [];
+  const theirs = installed.find(({ locker }) => locker === chosen && locker !== 'builtin')?.pam ?? [];
+  const lent = theirs.filter(({ isMakeshift }) => !isMakeshift);
   return installed.map((each) =>
     each.locker === 'builtin' ? { ...each, pam: [...lent, ...each.pam] } : each,
   );

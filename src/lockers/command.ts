@@ -2,7 +2,7 @@
 import { join, resolve } from 'node:path';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome, splitWords } from '../config/words.ts';
-import { type Installed, pamOf } from '../core/backend-choice.ts';
+import { type Installed, isSound } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
@@ -44,13 +44,12 @@ export function promptCommand(
   installed: Installed[],
   session: Pick<Session, 'vt'>,
 ): Command {
-  const [service = 'login'] = installed.flatMap(
-    (each) => (each.locker === 'builtin' && pamOf(each)?.service) || [],
-  );
+  const usable = installed.find(({ locker }) => locker === 'builtin')?.pam.filter(isSound) ?? [];
+  const services = usable.map(({ service }) => service).join('/') || 'login';
   const why = printable((failure ?? '').replace(/\s+/g, ' ').trim());
   const notice = why && [...`Your locker failed: ${why}`].slice(0, MAX_NOTICE).join('');
   return {
-    argv: [nativeFile('screenlock-prompt'), READY_FD, service, notice, ...promptRecoveryText(session)],
+    argv: [nativeFile('screenlock-prompt'), READY_FD, services, notice, ...promptRecoveryText(session)],
     variables: { SCREENLOCK_REASON: reason },
     blocksTerm: false,
   };

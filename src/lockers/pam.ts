@@ -8,18 +8,21 @@ const PAM_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d', '/usr/etc/pam.d'];
 /** Linux-PAM's own limit. */
 const MAX_FILES_DEEP = 16;
 
-/** The files that authentication goes through. `@include` is Debian's form, and takes in every type. */
-export function includesIn(text: string): string[] {
+function rulesIn(text: string): string[] {
   return text
     .replace(/#.*/g, '#')
     .replace(/\\[ \t]*\n(?:[ \t#]*\n)*/g, ' ')
-    .split('\n')
-    .flatMap((line) => {
-      const match = /^[ \t]*(?:@include|-?auth[ \t]+(?:include|substack))(?![^ \t#])[ \t]*([^ \t#]*)/i.exec(
-        line,
-      );
-      return match?.[1] ?? [];
-    });
+    .split('\n');
+}
+
+/** The files that authentication goes through. `@include` is Debian's form, and takes in every type. */
+export function includesIn(text: string): string[] {
+  return rulesIn(text).flatMap((line) => {
+    const match = /^[ \t]*(?:@include|-?auth[ \t]+(?:include|substack))(?![^ \t#])[ \t]*([^ \t#]*)/i.exec(
+      line,
+    );
+    return match?.[1] ?? [];
+  });
 }
 
 /** Like PAM, which runs as the user, it passes over a file that it cannot read. */
@@ -55,4 +58,32 @@ export function pamInspector(folders: string[] = PAM_FOLDERS): (service: string)
     const top = open(service.toLowerCase(), folders);
     return { service, file: top?.file ?? null, fault: top && faultIn(top.file, top.text, []) };
   };
+}
+
+/** Modules that prove nothing about who is at the keyboard. */
+const NO_FACTOR =
+  /^pam_(cap|debug|deny|echo|env|faildelay|faillock|group|localuser|nologin|permit|securetty|selinux_permit|sepermit|shells|succeed_if|systemd_home|usertype|warn)$/;
+
+function authRules(service: string): { control: string; module: string }[] {
+  const names = new Set([service.toLowerCase()]);
+  const rules: string[] = [];
+  for (const name of names) {
+    const text = open(name, PAM_FOLDERS)?.text ?? '';
+    for (const included of includesIn(text)) names.add(included);
+    rules.push(...rulesIn(text));
+  }
+  return rules.flatMap((rule) => {
+    const [, control, module] = /^\s*-?auth\s+(\[[^\]]*\]|\w+)\s+(?:\S*\/)?([^\s/]+)\.so\b/i.exec(rule) ?? [];
+    return control && module ? { control: control.toLowerCase(), module } : [];
+  });
+}
+
+/** The modules that one service demands, and another does not ask at all. */
+export function factorsLost(from: string, to: string): string[] {
+  const kept = authRules(to).map(({ module }) => module);
+  const demanded = authRules(from).filter(
+    ({ control }) => control !== 'optional' && control !== 'sufficient',
+  );
+  const modules = new Set(demanded.map(({ module }) => module));
+  return [...modules].filter((module) => !NO_FACTOR.test(module) && !kept.includes(module));
 }

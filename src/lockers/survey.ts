@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { type Stats, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { splitWords } from '../config/words.ts';
-import type { Installed } from '../core/backend-choice.ts';
+import type { Installed, Pam } from '../core/backend-choice.ts';
 import { LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { homeDir, NAME, nativeFile } from '../paths.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
@@ -48,13 +48,20 @@ function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
   return [nativeFile('screenlock-prompt')].find(executable) ?? null;
 }
 
-function servicesOf(locker: Locker, env: NodeJS.ProcessEnv, { backend, backend_args }: Settings): string[] {
-  if (locker === 'builtin') return [NAME, 'login'];
-  if (locker !== 'hyprlock') return [locker];
+function servicesOf(
+  locker: Locker,
+  env: NodeJS.ProcessEnv,
+  { backend, backend_args }: Settings,
+  inspect: (service: string) => Pam,
+): Pam[] {
+  if (locker === 'builtin') return [NAME, 'login'].map(inspect);
+  if (locker !== 'hyprlock') return [inspect(locker)];
   // Under `auto` the arguments may be another locker's, whose -c names no file.
   const args = backend === locker || backend === 'auto' ? splitWords(backend_args, homeDir(env)) : [];
   const service = hyprlockService(configOf(locker, args, env) ?? configOf(locker, [], env), env);
-  return service ? [service.used] : [];
+  return service
+    ? [{ ...inspect(service.used), isMakeshift: service.used === 'su' && service.named !== 'su' }]
+    : [];
 }
 
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
@@ -66,7 +73,7 @@ export function surveyLockers(env: NodeJS.ProcessEnv, settings: Settings): Insta
     return {
       locker,
       path,
-      pam: servicesOf(locker, env, settings).map(inspectPam),
+      pam: servicesOf(locker, env, settings, inspectPam),
       version: version ?? null,
       hasUserConfig: hasUserConfig(locker, env),
     };

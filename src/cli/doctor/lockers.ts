@@ -5,7 +5,7 @@ import { expandHome, splitWords } from '../../config/words.ts';
 import { type Installed, NO_LOCKER, pamOf, whatIsIgnored, whyUnusable } from '../../core/backend-choice.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf, hyprlockService } from '../../lockers/configs.ts';
-import { PAM_FOLDER } from '../../lockers/pam.ts';
+import { factorsLost, PAM_FOLDER } from '../../lockers/pam.ts';
 import { findProgram } from '../../lockers/survey.ts';
 import { buildCommand, promptAdvice } from '../../native-build.ts';
 import { homeDir, NAME } from '../../paths.ts';
@@ -134,6 +134,22 @@ function checkCommand(facts: Facts): Finding[] {
   return choice.chosen === 'custom' ? [ok(CHECK, `${program} is the one in use`)] : [];
 }
 
+function checkFactors({ choice, config, installed }: Facts): Finding[] {
+  const [own, ...others] = [choice.chosen, ...choice.backends].map((backend) => {
+    const found = installed.find(({ locker }) => locker === backend);
+    const pam = found && pamOf(found);
+    return pam && { backend, ...pam };
+  });
+  if (!own || own.isMakeshift) return [];
+  return others.flatMap((other) => {
+    const lost = other ? factorsLost(own.service, other.service) : [];
+    if (!other || lost.length === 0) return [];
+    const message = `If ${own.backend} fails, ${other.backend} unlocks without ${lost.join(' and ')}`;
+    const fix = `Set fallback = builtin in ${config.file}, or add that to ${other.file}.`;
+    return warning(CHECK, message, { fix });
+  });
+}
+
 function checkGreeter(facts: Facts): Finding[] {
   const fix = `Set backend to the display manager that you log in with, or to a locker, in ${facts.config.file}.`;
   return facts.greeterProblem ? [withoutChosen(facts, facts.greeterProblem, { fix })] : [];
@@ -143,6 +159,7 @@ export function checkLockers(facts: Facts): Finding[] {
   const findings = [
     ...checkCommand(facts),
     ...checkGreeter(facts),
+    ...checkFactors(facts),
     ...facts.installed.flatMap((each) => checkOne(facts, each)),
   ];
   const canLock = facts.choice.backends.some((backend) => !lacksConfig(facts, backend));

@@ -157,6 +157,7 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
     desktop,
     /^warning locker: hyprlock has no .*two-factors, .* su$/,
   );
+  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/login$/m);
   await desktop.root(command.replace('sudo ', ''));
   expect(messagesOf(await doctor(desktop), 'locker').split('\n')).toEqual([
     expect.stringMatching(/^gtklock .* with \/run\/bed\/site\/gtklock\/config\.ini and /),
@@ -174,7 +175,7 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   const prompt = await nextPrompt(desktop, 'builtin');
   const [, , service, notice] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
   expect([service, notice]).toEqual([
-    'three-factors',
+    'three-factors/login',
     expect.stringContaining('hyprlock exited with code 1'),
   ]);
   await desktop.unlock();

@@ -3,6 +3,7 @@ import { NAME } from '../../../src/paths.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { PASSWORD } from '../../bed/machine.ts';
+import { doctor, messagesOf } from '../support/doctor.ts';
 import { Keyboard } from '../support/keyboard.ts';
 import { BROKEN_MESSAGE, breakLockers, MISBEHAVE } from '../support/locker-faults.ts';
 import { compileLibrary, countedFailures, countingStack, setStack, UNIX } from '../support/prompt.ts';
@@ -11,10 +12,17 @@ import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 /** Waits for each step to show, so that the last refusal is not taken for this one. */
 async function beRefused(desktop: Desktop, keyboard: Keyboard, password: string) {
-  await keyboard.type(password || '\n');
-  await waitForPromptText(desktop, password ? 'Typing is hidden' : 'Password: Return answers');
+  await keyboard.type(password);
+  await waitForPromptText(desktop, 'Typing is hidden');
   await keyboard.type('\n');
   return waitForPromptText(desktop, /Wrong password|Not accepted/);
+}
+
+async function sendEmptyPassword(desktop: Desktop, keyboard: Keyboard): Promise<void> {
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Password: Return answers');
+  await keyboard.type('\n\n\n');
+  await waitForPromptText(desktop, 'Type the password first');
 }
 
 test('with no other locker, a wrong or empty password fails and the right one opens', async ({ desktop }) => {
@@ -28,8 +36,8 @@ test('with no other locker, a wrong or empty password fails and the right one op
     'Password',
     'Keyboard: English (US)',
   ]);
-  for (const password of [`${PASSWORD}x`, ''])
-    expect((await beRefused(desktop, keyboard, password)).lines).toContain('Wrong password');
+  expect((await beRefused(desktop, keyboard, `${PASSWORD}x`)).lines).toContain('Wrong password');
+  await sendEmptyPassword(desktop, keyboard);
   await vigil.endWithPassword();
   expect(await desktop.root('journalctl -b -o cat')).not.toContain(PASSWORD);
 });
@@ -43,11 +51,15 @@ test('after all others it says which failed, and keeps their second factor', asy
   await breakLockers(desktop);
   const keyboard = await Keyboard.plugIn(desktop);
   await desktop.daemon.start({ backend: 'swaylock' });
+  expect(messagesOf(await doctor(desktop), 'locker').match(/^If .*/gm)).toEqual([
+    'If swaylock fails, gtklock unlocks without scripted-pam',
+  ]);
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'builtin');
   await waitForPromptText(desktop, new RegExp(`(swaylock|gtklock).*${BROKEN_MESSAGE}`));
 
-  for (const password of ['wrong', '']) await beRefused(desktop, keyboard, password);
+  await beRefused(desktop, keyboard, 'wrong');
+  await sendEmptyPassword(desktop, keyboard);
   await keyboard.type(`${PASSWORD}\n`);
   await waitForPromptText(desktop, 'Verification code:');
   await beRefused(desktop, keyboard, '654321');
@@ -65,8 +77,7 @@ test("only what is submitted counts as a failed login, and faillock's notice sho
   const vigil = await Vigil.overLock(desktop);
   const first = await nextPrompt(desktop, 'builtin');
   // Return alone, as to wake the screen, leaves PAM waiting at its question.
-  await keyboard.type('\n');
-  await waitForPromptText(desktop, 'Password:');
+  await sendEmptyPassword(desktop, keyboard);
   await desktop.kill(first);
   const second = await nextPrompt(desktop, 'builtin', first);
   await keyboard.type('\n');
@@ -90,6 +101,12 @@ test("only what is submitted counts as a failed login, and faillock's notice sho
   await beRefused(desktop, keyboard, 'wrong');
   await vigil.endWithPassword();
   expect(await countedFailures(desktop)).toBe(0);
+
+  // A service that is removed under the lock gives way to the next, and not to `other`.
+  await desktop.lock();
+  await setStack(desktop, ['auth requisite pam_deny.so'], 'other');
+  await desktop.root(`rm /etc/pam.d/${NAME}`);
+  await desktop.unlock();
 });
 
 test('when PAM rejects everything, the steps shown after three failures lead back in', async ({

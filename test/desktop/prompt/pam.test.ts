@@ -67,7 +67,12 @@ test('further questions are asked in turn, and any message leaves the prompt usa
   await keyboard.type('42\nunseen');
   await waitForPromptText(desktop, 'Typing is hidden');
   await desktop.root('touch /run/bed/go');
-  await waitForPromptText(desktop, 'Colour: Return answers, Escape cancels Two more things');
+  await waitForPromptText(desktop, 'Colour: Press Return, then type the answer Two more things');
+  await keyboard.type('the\b rest');
+  await keyboard.set({ capsLock: true });
+  await waitForPromptText(desktop, 'Colour: Press Return, then type the answer Caps Lock');
+  await keyboard.set({});
+  await keyboard.type('\n');
   await keyboard.type('blux\be');
   await waitForPromptText(desktop, 'Colour: blue Return');
   await keyboard.type('\n');

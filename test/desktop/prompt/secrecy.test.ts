@@ -16,9 +16,8 @@ const testWithMlock = testOn(() => bootContainer(undefined, ['--system-call-filt
 
 async function inMemory(desktop: Desktop, pid: number) {
   const script = await copyScript(desktop, 'read-memory.py');
-  const found: Record<'copies' | 'copiesOnStack' | 'unlockedCopies' | 'keyEvents', number> = JSON.parse(
-    await desktop.root(`${script} ${pid} '${TAIL}'`),
-  );
+  const found: Record<'copies' | 'copiesOnStack' | 'unlockedCopies' | 'keyEvents' | 'unlockedHeaps', number> =
+    JSON.parse(await desktop.root(`${script} ${pid} '${TAIL}'`));
   return found;
 }
 
@@ -71,9 +70,9 @@ testWithMlock('the password stays in locked memory that nobody reads, and is wip
   const typeSecret = async () => {
     await keyboard.type(SECRET);
     const typed = await waitFor(
-      'the password to be typed',
+      'the password to be typed, and the whole heap locked',
       () => inMemory(desktop, prompt.pid),
-      ({ copies }) => copies > 0,
+      ({ copies, unlockedHeaps }) => copies > 0 && unlockedHeaps === 0,
     );
     expect(typed).toMatchObject({ copies: 1, unlockedCopies: 0 });
     expect(typed.keyEvents).toBeGreaterThan(1);

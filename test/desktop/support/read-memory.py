@@ -5,13 +5,14 @@ import json, re, struct, sys
 pid, text = sys.argv[1], sys.argv[2].encode()
 # wl_keyboard.key: its size and opcode, a serial and a time, then the code and the state of the key.
 ON_THE_WIRE = re.escape(struct.pack('HH', 3, 24)) + rb'.{8}[\x01-\x7f]\0\0\0[\0\1]\0\0\0'
-found = {'copies': 0, 'copiesOnStack': 0, 'unlockedCopies': 0, 'keyEvents': 0}
+found = {'copies': 0, 'copiesOnStack': 0, 'unlockedCopies': 0, 'keyEvents': 0, 'unlockedHeaps': 0}
 
 with open(f'/proc/{pid}/smaps') as maps, open(f'/proc/{pid}/mem', 'rb', 0) as memory:
-    for start, end, flags in re.findall(r'^(\w+)-(\w+) rw.*?^VmFlags:(.*?)$', maps.read(), re.M | re.S):
+    for start, end, head, flags in re.findall(r'^(\w+)-(\w+) rw([^\n]*).*?^VmFlags:(.*?)$', maps.read(), re.M | re.S):
         memory.seek(int(start, 16))
         content = memory.read(int(end, 16) - int(start, 16))
         found['copiesOnStack' if 'gd' in flags.split() else 'copies'] += content.count(text)
         found['unlockedCopies'] += 0 if 'lo' in flags.split() else content.count(text)
+        found['unlockedHeaps'] += '[heap]' in head and 'lo' not in flags.split()
         found['keyEvents'] += len(re.findall(ON_THE_WIRE, content, re.S))
 print(json.dumps(found))
