@@ -61,6 +61,10 @@ export function hasEndedLocked(): boolean {
   }
 }
 
-export function removeEndedCompositors(): void {
-  for (const file of filesOfEnded()) rmSync(stateFile(file, file.ending), { recursive: true, force: true });
+export function removeEndedCompositors(isSpared: (ended: Predecessor) => boolean): void {
+  const spared = endedCompositors().filter(isSpared);
+  for (const file of filesOfEnded()) {
+    if (spared.some(({ pid, start }) => pid === file.pid && start === file.start)) continue;
+    rmSync(stateFile(file, file.ending), { recursive: true, force: true });
+  }
 }

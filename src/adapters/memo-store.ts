@@ -1,10 +1,11 @@
 // What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
 // process, so that a new login starts clean. Only a lock passes from one compositor of a login to the next.
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import type { Candidate } from '../core/compositor-choice.ts';
 import type { Memo, Program, Run } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
 import { isBackend } from '../core/settings.ts';
-import { inheritedMemo, isLockedIn, lockedPredecessor } from '../core/succession.ts';
+import { inheritedMemo, isLockedIn, isStillNeeded, lockedPredecessor } from '../core/succession.ts';
 import { log } from '../log.ts';
 import { stateFolder } from '../paths.ts';
 import { messageOf } from '../text.ts';
@@ -92,8 +93,9 @@ export class MemoStore {
   private readonly wanted = { state: '', holds: '{}' };
   private isWritten = false;
   private failing = false;
+  private login: string | null = null;
 
-  constructor(private readonly compositor: ProcessId) {
+  constructor(private readonly compositor: ProcessId & Partial<Pick<Candidate, 'origin'>>) {
     this.file = stateFile(compositor, 'json');
     this.keeperSocket = stateFile(compositor, 'sock');
     this.launchFolder = stateFile(compositor, 'launch');
@@ -103,6 +105,7 @@ export class MemoStore {
   /** Enters the compositor as one of this session's. Null on a first start with no lock to inherit. */
   open(session: Pick<Session, 'id' | 'created'>): Stored | null {
     const login = loginOf(session);
+    this.login = login;
     this.attempt(() => setLogin(this.compositor, login));
     return this.read() ?? this.attempt(() => this.inherit(login)) ?? null;
   }
@@ -131,7 +134,9 @@ export class MemoStore {
   /** Until now, a later compositor might have needed what the earlier ones left. */
   markOpen(): void {
     this.attempt(() => setMark(this.compositor, 'open'));
-    this.attempt(removeEndedCompositors);
+    const { start, origin } = this.compositor;
+    const present = { start, login: this.login, isLoginsOwn: origin === 'login' };
+    this.attempt(() => removeEndedCompositors((ended) => isStillNeeded(ended, present)));
   }
 
   /** They reach the file once `write` has been called. */

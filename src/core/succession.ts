@@ -20,6 +20,18 @@ export function lockedPredecessor<P extends Predecessor>(ended: P[], login: stri
 }
 
 /**
+ * Whether an ended compositor's files must stay although the present one is open. The present one may be a
+ * headless one that is guarded only until the desktop returns.
+ */
+export function isStillNeeded(
+  ended: Predecessor,
+  present: { start: number; login: string | null; isLoginsOwn: boolean },
+): boolean {
+  if (ended.start > present.start) return true;
+  return ended.endedLocked && ended.login !== present.login && !present.isLoginsOwn;
+}
+
+/**
  * `last` may be missing or have been written while everything died, so lockers that failed then get a new
  * chance, and an exit that looked like an unlock counts for nothing.
  */

@@ -1,6 +1,7 @@
 // The daemon's life: one instance, waiting for a compositor, signals and exit codes.
 import { Bus } from '../adapters/bus/client.ts';
 import { type Compositor, findCompositor, waitForCompositor } from '../adapters/compositor/discovery.ts';
+import { connectWayland } from '../adapters/compositor/wayland.ts';
 import { claimName, serveControl } from '../adapters/control.ts';
 import { hasEndedLocked, markOf } from '../adapters/lock-marks.ts';
 import { lowerOomScore } from '../adapters/oom-score.ts';
@@ -136,6 +137,8 @@ class Daemon {
       onCoreFailed,
     };
     if (isService() && compositor.origin !== 'login') void this.makeWayForDesktop(compositor);
+    // Hyprland listens seconds before it writes the files that lead to its control socket.
+    (await connectWayland(compositor.socket, {})).close();
     this.guard = await startGuard(
       place,
       () => this.guard && this.announce(),

@@ -134,3 +134,17 @@ test('a state that cannot be put in a new file replaces the old one in place', (
     expect(store.read()).toEqual(stored);
   }
 });
+
+test.each([
+  ['an older one', 1, SESSION],
+  ['one of another login', 3, { ...SESSION, id: 'c2' }],
+])('a lock survives while %s is guarded until the desktop returns', (_, start, session) => {
+  useRuntimeFolder();
+  const desktop = storeOf(2);
+  desktop.open(SESSION);
+  desktop.write(LOCKED);
+  const headless = storeOf(start);
+  expect(headless.open(session)).toBeNull();
+  headless.markOpen();
+  expect(storeOf(4).open(SESSION)?.memo.lock).toMatchObject({ claimed: true });
+});
