@@ -22,6 +22,8 @@ test('the built-in prompt takes a password typed on a German keyboard', async ({
   await desktop.daemon.start({ backend: 'builtin', fallback: 'none' });
   await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
   await waitForPrompt(desktop);
+  // The prompt hides the pointer once that moves. Until then it would be read as a letter.
+  await vm.point(1023, 767);
   await waitForPromptText(desktop, 'Keyboard: German');
 
   const keys = Object.values(KEYS).flat();
