@@ -154,8 +154,15 @@ export function unserved(event: Event, served: StoodIn['served']): Event | null 
   return event.type === 'wake' || event.type === 'active' ? { ...event, isServed: true } : null;
 }
 
-/** Of the events that have waited for the keeper to hand back, those that the handing back makes void. */
-export function isOutdated(event: Event, { lock, world }: State): boolean {
-  if (event.type === 'timer') return lockTimers(lock, world, true).some(({ name }) => name === event.name);
-  return event.type === 'reported' || ('run' in event && event.type !== 'greeter-answered');
+/** Of the events that have waited for the keeper to hand back, those that still mean something. */
+export function stillDue(waiting: Event[], { lock, world }: State, served: StoodIn['served']): Event[] {
+  const lastWake = waiting.findLastIndex(
+    (event) => event.type === 'wake' && unserved(event, served) !== event,
+  );
+  return waiting.filter((event, at) => {
+    // One that was read from logind's property has no serial to tell its age by.
+    if (event.type === 'sleep') return at > lastWake;
+    if (event.type === 'timer') return !lockTimers(lock, world, true).some(({ name }) => name === event.name);
+    return event.type !== 'reported' && (!('run' in event) || event.type === 'greeter-answered');
+  });
 }

@@ -69,9 +69,9 @@ export class Loop {
   }
 
   /** Goes on after the gate has been shut, with `first` ahead of the events that have waited. */
-  carryOn(first: Event, isOutdated: (event: Event) => boolean): void {
+  carryOn(first: Event, sift: (waiting: Event[]) => Event[]): void {
     this.busy = true;
-    this.queue = this.queue.filter((event) => !isOutdated(event));
+    this.queue = sift(this.queue);
     this.take(this.last.state, first);
     this.drain();
   }

@@ -4,7 +4,7 @@ import { commandEnvironment } from '../adapters/compositor/environment.ts';
 import { atMost } from '../at-most.ts';
 import type { Event, StoodIn } from '../core/events.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
-import { isOutdated, keeperWant, standingOrder, unserved } from '../core/standing-order.ts';
+import { keeperWant, standingOrder, stillDue, unserved } from '../core/standing-order.ts';
 import type { State } from '../core/state.ts';
 import { encodeLine, pairsOf, type Words } from '../lockers/keeper-link.ts';
 import { Roster } from '../lockers/roster.ts';
@@ -121,8 +121,8 @@ export class Standby implements Gate {
         supervisor.takeOver(
           processes,
           (runs) =>
-            this.loop.carryOn({ type: 'charge-regained', runs, stoodIn, reportedLocked }, (event) =>
-              isOutdated(event, stale),
+            this.loop.carryOn({ type: 'charge-regained', runs, stoodIn, reportedLocked }, (waiting) =>
+              stillDue(waiting, stale, this.served),
             ),
           this.loop.dispatch,
         );

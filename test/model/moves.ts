@@ -1,7 +1,7 @@
 // Everything that can happen next in the model.
 import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
 import { coverOf, isIn } from '../../src/core/lock/state.ts';
-import { unserved } from '../../src/core/standing-order.ts';
+import { stillDue, unserved } from '../../src/core/standing-order.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
@@ -73,7 +73,8 @@ function thaw(world: World, scenario: Scenario): void {
   world.isHung = false;
   const stoodIn = world.standby?.isInCharge ? handBack(world) : null;
   if (!stoodIn) return;
-  world.fromLogind = world.fromLogind.flatMap((event) => unserved(event, stoodIn.served) ?? []);
+  const due = stillDue(world.fromLogind, world.core as State, stoodIn.served);
+  world.fromLogind = due.flatMap((event) => unserved(event, stoodIn.served) ?? []);
   const reportedLocked = world.reported;
   tell(world, scenario, { type: 'charge-regained', runs: greeting(world), stoodIn, reportedLocked });
   // They have long been waiting, and are read while the keeper's answer is on its way.
