@@ -61,7 +61,7 @@ test("crashes and logins leave the pause before a restart as it was, also in the
   const expectFirstPause = () => waitFor('the first pause', async () => (await nextPause(desktop)) === first);
   for (let kills = 0; kills < 6; kills += 1) await nextDaemon(desktop, await signalDaemon(desktop, 'KILL'));
   await expectFirstPause();
-  for (let logins = 0; logins < 2; logins += 1) {
+  for (let logins = 0; logins < 6; logins += 1) {
     await desktop.logout();
     await daemon.waitForStatus(({ session }) => session === null);
     await desktop.login({ graphicalSession: false });
