@@ -8,6 +8,7 @@ import { restartRefusal } from '../core/lock/requests.ts';
 import { isShown } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
 import type { State } from '../core/state.ts';
+import { printable } from '../text.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
 
@@ -32,7 +33,8 @@ function untilShown(loop: Loop): Promise<void> {
     loop,
     ({ lock, world }) =>
       isShown(lock, world) || (lock.kind === 'unlocked' && 'the screen was unlocked again at once'),
-    () => `the screen is not locked yet (${loop.last.state.lastFailure ?? 'no answer'}); still trying`,
+    () =>
+      `the screen is not locked yet (${printable(loop.last.state.lastFailure ?? 'no answer')}); still trying`,
   );
 }
 
