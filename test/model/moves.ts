@@ -207,6 +207,8 @@ export function progress(world: World, scenario: Scenario): Move[] {
     const comeback: Move = world.core
       ? ['daemon thaws', (next) => thaw(next, scenario)]
       : ['daemon starts', (next) => startDaemon(next, scenario)];
+    // A keeper in charge serves a signal in the pass in which it hears it.
+    if (!world.core && world.standby?.request) return moves;
     return [...(moves.length > 0 ? moves : keepers(true)), comeback];
   }
   return moves.length > 0 ? moves : nextDeadline(world, scenario);
