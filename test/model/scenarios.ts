@@ -7,7 +7,7 @@ const PLAIN: Scenario = { settings: DEFAULTS, backends: ['swaylock', 'gtklock'],
 const SCRIPTED: Scenario = { ...PLAIN, settings: { ...DEFAULTS, backend_command: 'lock.sh' } };
 const REFUSES_INACTIVE = { traits: TRAITS.unknown, refusesInactive: true };
 const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true, lessBudget: 1 };
-const STANDS_BY = { standsBy: true };
+const STANDS_BY = { standsBy: true, lessBudget: 1 };
 
 export const SCENARIOS: Record<string, Scenario> = {
   'working lockers': PLAIN,
@@ -59,15 +59,13 @@ export const SCENARIOS: Record<string, Scenario> = {
     ...STANDS_BY,
     backends: ['swaylock', 'builtin'],
     habits: { swaylock: 'broken' },
-    lessBudget: 1,
   },
   'a keeper that stands by, and a script that drives a shell': {
     ...SCRIPTED,
     ...STANDS_BY,
     habits: { swaylock: 'drives a shell' },
-    lessBudget: 1,
   },
-  'a keeper that stands by, and no locker': { ...PLAIN, ...STANDS_BY, backends: [] },
+  'a keeper that stands by, and no locker': { ...PLAIN, ...STANDS_BY, backends: [], lessBudget: 0 },
   'a keeper that stands by on Hyprland': { ...HYPRLAND, ...STANDS_BY },
   niri: { ...PLAIN, traits: TRAITS.niri, refusesInactive: true, refusesWhilePending: 4 },
   river: { ...PLAIN, traits: TRAITS.river, refusesInactive: true, refusesWhilePending: 1, isFragile: true },
