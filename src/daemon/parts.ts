@@ -104,9 +104,9 @@ async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'ses
 
 async function connectCompositor(
   wiring: Wiring,
-  takeoverNote: string,
+  env: NodeJS.ProcessEnv,
   idleness: IdlenessAtPrompt,
-): Promise<Pick<Parts, 'wayland' | 'traits' | 'takeover' | 'reportedLocked'>> {
+): Promise<Pick<Parts, 'wayland' | 'traits' | 'reportedLocked'>> {
   const { compositor, dispatch, onCompositorGone } = wiring;
   let reportedLocked = false;
   const wayland = await connectWayland(compositor.socket, {
@@ -118,13 +118,10 @@ async function connectCompositor(
     },
     closed: onCompositorGone,
   });
-  // Hyprland says which instance it is only just before it first answers, long after its socket has appeared.
-  const env = commandEnvironment(compositor);
   const traits = await traitsOf(compositor.name, wayland, env);
-  const takeover = takeoverGate(traits, env, takeoverNote, dispatch);
   // A lock that is already up is reported within a round trip.
   if (traits.reportsLock) await wayland.sync();
-  return { wayland, traits, takeover, reportedLocked: () => reportedLocked };
+  return { wayland, traits, reportedLocked: () => reportedLocked };
 }
 
 function connectLockKey({ compositor, dispatch }: Wiring, binding: string): WayfireKey | undefined {
@@ -165,13 +162,13 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     (run) => supervisor.awaitInput(run, () => idlenessAtPrompt.onInput()),
     dispatch,
   );
-  const connecting = connectCompositor(wiring, `${store.launchFolder}.takeover`, idlenessAtPrompt);
+  const connecting = connectCompositor(wiring, env, idlenessAtPrompt);
   const supervisor: Supervisor = new Supervisor(
     { socket: store.keeperSocket, waylandSocket: compositor.socket, env, shelter },
     wiring.onProcessesChanged,
     async () => (await connecting).wayland.darkOutputs(),
   );
-  const [{ session, obstacles }, { wayland, traits, takeover, reportedLocked }] = await Promise.all([
+  const [{ session, obstacles }, { wayland, traits, reportedLocked }] = await Promise.all([
     connectLogind(systemBus, wiring),
     connecting,
     supervisor.keeper.open(),
@@ -187,7 +184,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     outputPower: outputPowerOf(wayland, () => commandEnvironment(compositor).NIRI_SOCKET),
     idlenessAtPrompt,
     traits,
-    takeover,
+    takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),
     holders: new HolderWatch(compositor, dispatch),
     reportedLocked,
     systemBus,
