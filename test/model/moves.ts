@@ -240,6 +240,8 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
   const holdsOut = (p: Process) => p.stage === 'starting' || (p.stage === 'holding' && !p.isDrawn);
   const fail = (next: World, process: Process, ending: Ending) => {
     runs.abandonRequest(next, scenario, process);
+    // The core cannot know whether its request had gone through.
+    next.wasAbandoned ||= scenario.traits.reportsLock && process.stage === 'held';
     runs.end(next, process, ending);
   };
   const isAskedKindly = world.core && isIn(world.core.lock, 'unlocking') && !world.core.lock.stage.forced;

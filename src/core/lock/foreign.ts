@@ -36,7 +36,7 @@ function watched(foreign: Foreign, turn: Turn): Foreign {
 export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
   const known = foreign ?? unexamined(reason);
   // A lock whose end cannot be seen may have passed to another holder since.
-  const isStale = !known.counts && known.holder !== 'dead';
+  const isStale = !known.counts && (known.holder === 'locker' || known.holder === 'shell');
   return watched(
     { ...known, counts: known.counts || everLocked, ...(isStale && { holder: 'unknown' }) },
     turn,

@@ -2,7 +2,7 @@
 import type { Ending, FoundRun, Memo, Run, RunEvent } from '../events.ts';
 import type { Locker } from '../settings.ts';
 import { allowsHandOver, type Turn } from '../turn.ts';
-import type { Attempts } from './attempts.ts';
+import { type Attempts, afterRun } from './attempts.ts';
 import { attempt, coverFirst, planUnderCover, promptUp } from './moves.ts';
 import { onRunEvent } from './news.ts';
 import {
@@ -84,9 +84,14 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
 
   const isClaimed = (memo?.claimed ?? true) || memo?.covered || runs.some(hasAsked);
   const fresh = newWanted(memo?.reason ?? 'recovered', turn.world);
+  const attempts = earlier ?? fresh.attempts;
   const wanted: Wanted = {
     ...fresh,
-    attempts: { ...(earlier ?? fresh.attempts), pinned: memo?.pinned ?? null, isReplacement: true },
+    attempts: {
+      ...(isClaimed && !locker ? afterRun(attempts, turn.world) : attempts),
+      pinned: memo?.pinned ?? null,
+      isReplacement: true,
+    },
     everLocked:
       memo?.covered || runs.some((found) => has(found, 'locked') && endingOf(found, memo) !== 'unlocked'),
     // With no report, a lock that is reported later may be a living one.
