@@ -16,6 +16,7 @@ import {
 import { leaveToOthers } from './foreign.ts';
 import { attempt, barsShield, coverFirst, killRuns, replace, wait } from './moves.ts';
 import { isIn, type Lock, type LockerRun, type Prompt, type Wanted } from './state.ts';
+import { isInQuestion } from './verdicts.ts';
 
 export function failureAtPrompt({ young }: Prompt, death: Death): Failure {
   if (death === 'killed') return 'killed';
@@ -71,7 +72,8 @@ export function onRefused(refused: Wanted, turn: Turn): Lock {
     return wait(wanted, REFUSAL_MS.inactive, true);
   }
   // The refusal may be older than the last request.
-  if (wanted.checkDue) return allowsHandOver(world) ? coverFirst(wanted, turn) : attempt(wanted, turn);
+  const isStale = isIn(refused, 'prompt') ? isInQuestion(refused) : refused.checkDue;
+  if (isStale) return allowsHandOver(world) ? coverFirst(wanted, turn) : attempt(wanted, turn);
   const attempts = doubtRefusal(wanted.attempts);
   if (attempts) return wait({ ...wanted, attempts }, REFUSAL_MS.pause, true);
   turn.log('info', 'Another locker holds the screen');

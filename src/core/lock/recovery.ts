@@ -88,7 +88,7 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
   const wanted: Wanted = {
     ...fresh,
     attempts: {
-      ...(isClaimed && !locker ? afterRun(attempts, turn.world) : attempts),
+      ...(isClaimed ? afterRun(attempts, turn.world) : attempts),
       pinned: memo?.pinned ?? null,
       isReplacement: true,
     },
