@@ -143,7 +143,9 @@ export function release(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
 export function onCoverLocked(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
   const { locker } = wanted.stage;
   if (locker) turn.log('info', `${locker.label} has not locked yet; the screen is covered meanwhile`);
-  return { ...confirm(withCover(wanted, { state: 'up' }), turn), checkDue: false };
+  // Where no witness holds the locker back, this news may be older than its whole lock.
+  const checkDue = wanted.checkDue && locker?.witnessed === false;
+  return { ...confirm(withCover(wanted, { state: 'up' }), turn), checkDue };
 }
 
 export function onCoverRefused(wanted: WantedIn<'covering'>, turn: Turn): Lock {
