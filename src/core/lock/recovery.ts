@@ -84,11 +84,11 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
 
   const isClaimed = (memo?.claimed ?? true) || memo?.covered || runs.some(hasAsked);
   const fresh = newWanted(memo?.reason ?? 'recovered', turn.world);
-  const attempts = earlier ?? fresh.attempts;
+  const attempts = afterRun(earlier ?? fresh.attempts, turn.world);
   const wanted: Wanted = {
     ...fresh,
     attempts: {
-      ...(isClaimed ? afterRun(attempts, turn.world) : attempts),
+      ...attempts,
       pinned: memo?.pinned ?? null,
       isReplacement: true,
     },
