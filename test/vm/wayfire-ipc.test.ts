@@ -20,7 +20,7 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   const vm = vmOf(desktop);
   await loginToWayfire(desktop, '');
   await startByAutostartLine(desktop);
-  await desktop.daemon.waitForLog(/Add session-lock to plugins/);
+  await desktop.daemon.waitForLog(/Add session-lock to `plugins`/);
   // An emulated locker is slow, and without the plugin a hand-over from the cover shows the desktop.
   await editWayfireIni(desktop, 'ipc command session-lock expo', { cover_delay_ms: 10_000 });
   await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/);
