@@ -5,7 +5,7 @@ import type { Attempts } from './attempts.ts';
 import { foreignMemo, resumeForeign } from './foreign.ts';
 import { lockMemo, recover } from './recovery.ts';
 import { requestLock } from './requests.ts';
-import { type Lock, UNLOCKED } from './state.ts';
+import { isIn, type Lock, UNLOCKED, withStage } from './state.ts';
 
 type KeepersLock = NonNullable<StoodIn['lock']>;
 
@@ -74,5 +74,8 @@ export function regainCharge(lock: Lock, stoodIn: StoodIn | null, runs: FoundRun
   if (lock.kind === 'foreign' && stoodIn?.isLeftToAnother && turn.world.reportedLocked)
     return requestLock(lock, 'request', turn);
   const memo = { lock: lockMemo(lock, turn.lastRun), foreign: foreignMemo(lock) };
-  return takeBack(memo, stoodIn, runs, turn, lock.kind === 'wanted' ? lock.attempts : undefined);
+  const regained = takeBack(memo, stoodIn, runs, turn, lock.kind === 'wanted' ? lock.attempts : undefined);
+  // The keeper calls no greeter, so a call that this daemon had not made is still due.
+  const wasCalled = isIn(lock, 'greeter') && lock.stage.call !== 'due';
+  return isIn(regained, 'greeter') && !wasCalled ? withStage(regained, { call: 'due' }) : regained;
 }

@@ -25,6 +25,16 @@ test('with no locker to take its place, a key on the shield asks the manager aga
   expect(count(core, 'show-greeter')).toBe(2);
 });
 
+test('the greeter is called once, though the keeper has stood in before and after', () => {
+  const runs = [
+    { run: 1, program: 'shield', label: '', witnessed: false, news: [{ type: 'locked', run: 1 }] },
+  ];
+  const regained = { type: 'charge-regained', runs, stoodIn: null, reportedLocked: false } as const;
+  const core = withGdm().request().send(regained).pass('settle');
+  expect(count(core, 'show-greeter')).toBe(1);
+  expect(count(core.send(regained).pass('settle'), 'show-greeter')).toBe(1);
+});
+
 function unlockedWhileRefused(): Core {
   return withGdm({ traits: TRAITS.unknown })
     .send({ type: 'active', active: false })
