@@ -20,6 +20,8 @@ const MOST_DOUBLINGS = 12;
 export interface KeeperOptions {
   socket: string;
   waylandSocket: string;
+  /** Once it has ended, its socket may lead to the next compositor, which is the next daemon's to lock. */
+  hasCompositorEnded(): boolean;
   env: NodeJS.ProcessEnv;
   /** Moves a new keeper out of the daemon's own kill scope. */
   shelter(pid: number): Promise<void>;
@@ -236,6 +238,12 @@ export class Keeper {
   }
 
   private flush(): void {
+    // A keeper that is started now may connect to the next compositor.
+    if (this.link?.pid && Date.now() - this.link.since < VIABLE_MS && this.options.hasCompositorEnded()) {
+      this.closed = true;
+      sendSignal(this.link.pid, 'SIGKILL');
+      return;
+    }
     if (this.link?.synced) for (const work of this.preludes.splice(0)) this.after(work());
     if (!this.link || this.obstacles.size + this.preludes.length > 0 || this.outbox.length === 0) return;
     const messages = this.outbox.splice(0);
