@@ -1,6 +1,6 @@
 // Shell completions, made from screenlockctl's own command line.
 import type { Command } from 'commander';
-import { shellWord } from '../src/shell-word.ts';
+import { shellWord } from '../src/common/shell-word.ts';
 
 interface Flag {
   names: string[];

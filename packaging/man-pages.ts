@@ -1,11 +1,11 @@
 // The man pages, made from the programs' own command lines and the settings' declaration.
 import type { Command } from 'commander';
 import { version } from '../package.json';
+import { NAME } from '../src/common/product.ts';
 import { USAGE } from '../src/config/flags.ts';
 import { KEYS, SCHEMA } from '../src/config/schema.ts';
 import { stepHeader } from '../src/config/step-names.ts';
 import { STEP_KEYS } from '../src/config/step-schema.ts';
-import { NAME } from '../src/paths.ts';
 
 const roff = (text: string): string =>
   text.replaceAll('\\', '\\e').replaceAll('-', '\\-').replace(/^[.']/gm, '\\&$&');

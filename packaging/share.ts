@@ -3,7 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buildProgram } from '../src/cli/program.ts';
-import { NAME } from '../src/paths.ts';
+import { NAME } from '../src/common/product.ts';
 import { bash, fish, zsh } from './completions.ts';
 import { controlPage, daemonPage } from './man-pages.ts';
 

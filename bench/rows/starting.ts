@@ -1,5 +1,5 @@
 // How long the two commands take, against a Node that does nothing.
-import { NAME } from '../../src/paths.ts';
+import { NAME } from '../../src/common/product.ts';
 import { type Bench, interleave, type Line, type Taker } from '../row.ts';
 import { ratioOf, ratioText } from '../statistics.ts';
 

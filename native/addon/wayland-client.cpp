@@ -33,10 +33,7 @@ std::string WaylandClient::failure() const {
   return std::string("the connection to the compositor failed: ") + std::strerror(error);
 }
 
-Events WaylandClient::takeEvents() {
-  if (std::exchange(globalsChanged_, false)) events_.insert(events_.begin(), {"globalsChanged"});
-  return std::exchange(events_, {});
-}
+Events WaylandClient::takeEvents() { return std::exchange(events_, {}); }
 
 uint32_t WaylandClient::version(const std::string& interface) const {
   for (const auto& [name, offer] : offers_) {
@@ -57,7 +54,6 @@ void WaylandClient::requestSync() {
 
 void WaylandClient::globalAdded(const Global& global) {
   offers_[global.name] = {std::string(global.interface), global.version};
-  globalsChanged_ = true;
   idleWatches_.globalAdded(global);
   outputPower_.globalAdded(global);
   if (global.is(hyprland_lock_notifier_v1_interface)) watchLockState(global);
@@ -65,7 +61,6 @@ void WaylandClient::globalAdded(const Global& global) {
 
 void WaylandClient::globalRemoved(uint32_t name) {
   offers_.erase(name);
-  globalsChanged_ = true;
   idleWatches_.globalRemoved(name);
   outputPower_.globalRemoved(name);
 }

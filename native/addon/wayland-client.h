@@ -50,6 +50,5 @@ class WaylandClient {
   OutputPower outputPower_{events_};
   Owned<hyprland_lock_notifier_v1> lockNotifier_;
   Owned<hyprland_lock_notification_v1> lockNotification_;
-  bool globalsChanged_ = false;
   bool hasUnsent_ = false;
 };

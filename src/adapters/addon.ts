@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import { buildAdvice } from '../native-build.ts';
-import { nativeFile } from '../paths.ts';
+import { nativeFile } from '../common/paths.ts';
+import { buildAdvice } from './native-build.ts';
 
 export type WaylandEvent =
   | [name: 'idled' | 'resumed', handle: number]
-  | [name: 'synced' | 'globalsChanged' | 'locked' | 'unlocked', unused: number]
+  | [name: 'synced' | 'locked' | 'unlocked', unused: number]
   /** An output could not be switched on. `setOutputsDark(false)` tries again. */
   | [name: 'leftDark', unused: number]
   | [name: 'foundDark', globalName: number]

@@ -1,5 +1,5 @@
+import { printable } from '../common/text.ts';
 import type { Inhibitor, SortedInhibitor } from '../core/status.ts';
-import { printable } from '../text.ts';
 import { isAudioReason } from './audio-reasons.ts';
 
 const MAX_LENGTH = 200;

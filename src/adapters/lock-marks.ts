@@ -2,9 +2,9 @@
 // A name needs no room, so they stay true in a full runtime folder. The keeper renames them too.
 import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { stateFolder } from '../common/paths.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Predecessor } from '../core/succession.ts';
-import { stateFolder } from '../paths.ts';
 import { isAlive, type ProcessId } from './processes.ts';
 
 export type Mark = 'locked' | 'open';

@@ -1,14 +1,14 @@
 // What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
 // process, so that a new login starts clean. Only a lock passes from one compositor of a login to the next.
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { log } from '../common/log.ts';
+import { stateFolder } from '../common/paths.ts';
+import { messageOf } from '../common/text.ts';
 import type { Candidate } from '../core/compositor-choice.ts';
 import type { Memo, Program, Run } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
 import { isBackend } from '../core/settings.ts';
 import { inheritedMemo, isLockedIn, isStillNeeded, lockedPredecessor } from '../core/succession.ts';
-import { log } from '../log.ts';
-import { stateFolder } from '../paths.ts';
-import { messageOf } from '../text.ts';
 import {
   endedCompositors,
   loginOf,

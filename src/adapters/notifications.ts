@@ -1,6 +1,6 @@
 import { Variant } from '@jellybrick/dbus-next';
-import { log } from '../log.ts';
-import { NAME } from '../paths.ts';
+import { log } from '../common/log.ts';
+import { NAME } from '../common/product.ts';
 import type { Bus, Target } from './bus/client.ts';
 
 const NOTIFICATIONS: Target = {
@@ -20,7 +20,7 @@ export interface Note {
 }
 
 /** A slot holds one notification, which the next `show` replaces. Neither call waits or fails. */
-export interface Notifier {
+export interface Notifications {
   show(slot: string, note: Note): void;
   withdraw(slot: string): void;
 }
@@ -54,7 +54,7 @@ function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): 
   ];
 }
 
-export function createNotifier(bus: Bus): Notifier {
+export function createNotifications(bus: Bus): Notifications {
   const slots = new Map<string, Slot>();
   let complained = false;
 

@@ -1,10 +1,10 @@
 // Keeps the unit's pause before a restart short for a daemon that works.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { log } from '../common/log.ts';
+import { stateFolder } from '../common/paths.ts';
+import { messageOf } from '../common/text.ts';
 import { paceRestarts } from '../core/restart-pace.ts';
-import { log } from '../log.ts';
-import { stateFolder } from '../paths.ts';
-import { messageOf } from '../text.ts';
 import type { Bus } from './bus/client.ts';
 import { forgetRestarts } from './systemd.ts';
 

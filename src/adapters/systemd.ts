@@ -1,7 +1,7 @@
 // The user manager: readiness, the watchdog, our own unit, and a scope for the keeper.
 import { Variant } from '@jellybrick/dbus-next';
-import { NAME } from '../paths.ts';
-import { messageOf } from '../text.ts';
+import { NAME } from '../common/product.ts';
+import { messageOf } from '../common/text.ts';
 import { addon } from './addon.ts';
 import { type Bus, BusError, type Target } from './bus/client.ts';
 import { readProc, soon } from './processes.ts';

@@ -1,4 +1,4 @@
-import { log } from '../log.ts';
+import { log } from '../common/log.ts';
 import { type Bus, DBUS, type Target } from './bus/client.ts';
 
 const UPOWER: Target = {

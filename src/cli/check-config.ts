@@ -1,11 +1,11 @@
 import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
+import { hasNative } from '../adapters/native-build.ts';
+import { printable } from '../common/text.ts';
 import { describeProblem, type Loaded, layerOf, loadConfig } from '../config/load.ts';
 import { KEYS, type Key } from '../config/schema.ts';
 import { stepHeader } from '../config/step-names.ts';
 import { STEP_KEYS, type StepKey } from '../config/step-schema.ts';
 import type { NamedStep } from '../core/settings.ts';
-import { hasNative } from '../native-build.ts';
-import { printable } from '../text.ts';
 
 export interface CheckConfigOptions {
   readonly file?: string | undefined;

@@ -1,8 +1,8 @@
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../adapters/bus/connection.ts';
-import { CONTROL } from '../control-interface.ts';
+import { CONTROL } from '../adapters/control/interface.ts';
+import { NAME } from '../common/product.ts';
 import type { Status } from '../core/status.ts';
-import { NAME } from '../paths.ts';
 
 export const RESTART_COMMAND = `systemctl --user restart ${NAME}`;
 

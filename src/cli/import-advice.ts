@@ -1,10 +1,10 @@
 // How to turn the old idle daemon off.
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { configHome } from '../common/paths.ts';
+import { shellWord } from '../common/shell-word.ts';
 import { knownLaunches, type Running } from '../import/discovery.ts';
 import type { Found } from '../import/formats.ts';
-import { configHome } from '../paths.ts';
-import { shellWord } from '../shell-word.ts';
 
 export function turnOffAdvice(found: Found, running: readonly Running[], env: NodeJS.ProcessEnv): string[] {
   const { program } = found;

@@ -1,17 +1,17 @@
 import { resolve } from 'node:path';
 import { findCompositor } from '../adapters/compositor/discovery.ts';
+import { hasNative } from '../adapters/native-build.ts';
+import { homeDir } from '../common/paths.ts';
+import { messageOf, printable } from '../common/text.ts';
 import { readConfigFile } from '../config/file.ts';
 import { describeProblem } from '../config/load.ts';
 import { chooseSource, type Source } from '../config/source.ts';
+import { Reading } from '../dotfiles/reading.ts';
 import { discover, type Running, runningIdleDaemons } from '../import/discovery.ts';
 import { type Found, readSetUpFile } from '../import/formats.ts';
 import { merged } from '../import/merge.ts';
 import { type Plan, planFor } from '../import/plan.ts';
-import { Reading } from '../import/reading.ts';
 import { NEW_SLEEP_LOCK, render } from '../import/render.ts';
-import { hasNative } from '../native-build.ts';
-import { homeDir } from '../paths.ts';
-import { messageOf, printable } from '../text.ts';
 import { turnOffAdvice } from './import-advice.ts';
 import { writeWithBackup } from './import-write.ts';
 

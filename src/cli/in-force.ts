@@ -1,7 +1,8 @@
 // What `install` tells a new user about the settings, none of which they may have chosen.
+
+import { printable } from '../common/text.ts';
 import { SECTION } from '../config/layer.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
-import { printable } from '../text.ts';
 import { autostartOf } from './doctor/autostart.ts';
 import type { Facts } from './doctor/facts.ts';
 import { duration } from './status-text.ts';

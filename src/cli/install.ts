@@ -1,8 +1,9 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
-import { ensureNative } from '../native-build.ts';
-import { packageRoot, UNIT } from '../paths.ts';
+import { ensureNative } from '../adapters/native-build.ts';
+import { packageRoot } from '../common/paths.ts';
+import { UNIT } from '../common/product.ts';
 import { withDaemon } from './daemon-client.ts';
 import { gatherFacts } from './doctor/facts.ts';
 import { diagnose } from './doctor/index.ts';

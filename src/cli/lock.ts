@@ -1,5 +1,5 @@
 import type { Bus } from '../adapters/bus/client.ts';
-import { CONTROL, LOCK_WAIT_MS } from '../control-interface.ts';
+import { CONTROL, LOCK_WAIT_MS } from '../adapters/control/interface.ts';
 import { withDaemon } from './daemon-client.ts';
 
 export async function lockAndWait(bus: Bus): Promise<void> {

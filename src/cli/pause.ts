@@ -1,5 +1,5 @@
 import type { Bus } from '../adapters/bus/client.ts';
-import { CONTROL } from '../control-interface.ts';
+import { CONTROL } from '../adapters/control/interface.ts';
 import { readStatus, withDaemon } from './daemon-client.ts';
 import { duration } from './status-text.ts';
 

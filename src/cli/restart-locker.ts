@@ -1,4 +1,4 @@
-import { CONTROL } from '../control-interface.ts';
+import { CONTROL } from '../adapters/control/interface.ts';
 import { withDaemon } from './daemon-client.ts';
 
 export async function restartLocker({ backend = '' }: { backend?: string }): Promise<void> {

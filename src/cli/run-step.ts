@@ -1,5 +1,5 @@
+import { CONTROL } from '../adapters/control/interface.ts';
 import { stepId } from '../config/step-names.ts';
-import { CONTROL } from '../control-interface.ts';
 import type { StepStatus } from '../core/status.ts';
 import { RESTART_COMMAND, readStatus, withDaemon } from './daemon-client.ts';
 

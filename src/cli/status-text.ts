@@ -1,6 +1,7 @@
 // The ways in which `status` prints. A null status means that no daemon is running.
+
+import { printable } from '../common/text.ts';
 import type { Phase, Reason, StepStatus } from '../core/status.ts';
-import { printable } from '../text.ts';
 import type { Reported } from './daemon-client.ts';
 
 const STOPPED = 'stopped';

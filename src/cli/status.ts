@@ -1,5 +1,5 @@
 import { Bus } from '../adapters/bus/client.ts';
-import { CONTROL } from '../control-interface.ts';
+import { CONTROL } from '../adapters/control/interface.ts';
 import type { Status } from '../core/status.ts';
 import { readStatus, withDaemon } from './daemon-client.ts';
 import { jsonLine, statusLine, statusTable, waybarLine } from './status-text.ts';

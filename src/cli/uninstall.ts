@@ -1,6 +1,6 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
+import { UNIT } from '../common/product.ts';
 import { retireKeepers } from '../lockers/retire.ts';
-import { UNIT } from '../paths.ts';
 import { withDaemon } from './daemon-client.ts';
 import { isOurUnit } from './unit.ts';
 import { requireManager, systemctl } from './user-manager.ts';

@@ -1,7 +1,7 @@
 // The user unit: its text, and where it lives.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { NAME, UNIT } from '../paths.ts';
+import { NAME, UNIT } from '../common/product.ts';
 
 /** The first line of a unit that `install` wrote, and may therefore replace or remove. */
 export const UNIT_MARK = '# Written by `screenlockctl install`. To change it: systemctl --user edit';

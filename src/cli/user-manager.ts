@@ -4,7 +4,8 @@ import { dirname, join } from 'node:path';
 import type { Bus } from '../adapters/bus/client.ts';
 import { readProc } from '../adapters/processes.ts';
 import { SYSTEMD } from '../adapters/systemd.ts';
-import { configHome, NAME, runtimeDir, UNIT } from '../paths.ts';
+import { configHome, runtimeDir } from '../common/paths.ts';
+import { NAME, UNIT } from '../common/product.ts';
 
 export interface Manager {
   version: number;

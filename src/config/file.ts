@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readFileSync, type Stats, statSync } from 'node:fs';
-import { messageOf } from '../text.ts';
+import { messageOf } from '../common/text.ts';
 import { type Dialect, lookUp } from './ini.ts';
 
 export const MAX_FILE_BYTES = 1024 * 1024;

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
+import { NAME } from '../common/product.ts';
 import type { Settings } from '../core/settings.ts';
-import { NAME } from '../paths.ts';
 import { BACKEND_CHOICES, type Key, SCHEMA, type Value } from './schema.ts';
 import { didYouMean, quoted } from './suggest.ts';
 import { readValue } from './values.ts';

@@ -1,7 +1,7 @@
 import { type FSWatcher, lstatSync, readlinkSync, realpathSync, watch } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { log } from '../log.ts';
-import { messageOf } from '../text.ts';
+import { log } from '../common/log.ts';
+import { messageOf } from '../common/text.ts';
 
 /** Something to watch and, for a folder, the entry in it that matters. */
 type Target = readonly [path: string, entry?: string];

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute, join, resolve } from 'node:path';
-import { configHome, homeDir, NAME } from '../paths.ts';
+import { configHome, homeDir } from '../common/paths.ts';
+import { NAME } from '../common/product.ts';
 import { readConfigFile } from './file.ts';
 import { type Dialect, parseIni } from './ini.ts';
 import { readValue } from './values.ts';

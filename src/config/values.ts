@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
+import { messageOf } from '../common/text.ts';
 import { ACTIONS, INHIBITOR_VIEWS, LOCKERS } from '../core/settings.ts';
-import { messageOf } from '../text.ts';
 import { MAX_SECONDS, parseDuration, parseTimeout } from './duration.ts';
 import { keyNames } from './key-names.ts';
 import { BACKEND_CHOICES, type Kind, type Value } from './schema.ts';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
+import { log } from '../common/log.ts';
+import { configHome, homeDir } from '../common/paths.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
-import { log } from '../log.ts';
-import { configHome, homeDir } from '../paths.ts';
 import type { Flags } from './flags.ts';
 import { type Layer, SECTION } from './layer.ts';
 import { describeProblem, type Loaded, type LoadOptions, layerOf, loadConfig } from './load.ts';

@@ -1,4 +1,4 @@
-import { isOlder, LOCKER_TABLE, type Version } from '../lockers/table.ts';
+import { isOlder, LOCKER_TABLE, type Version } from './locker-table.ts';
 import type { Backend, Locker, Settings } from './settings.ts';
 
 export const NO_LOCKER = 'No usable locker was found. Install swaylock, or gtklock 4.0 or later.';

@@ -1,14 +1,15 @@
 // What screenlockctl's requests do.
-import type { Controls } from '../adapters/control.ts';
+
+import { LOCK_WAIT_MS } from '../adapters/control/interface.ts';
+import type { Controls } from '../adapters/control/service.ts';
+import { printable } from '../common/text.ts';
 import { quoted } from '../config/suggest.ts';
-import { LOCK_WAIT_MS } from '../control-interface.ts';
 import { dueOf } from '../core/idle/state.ts';
 import { stepsOf } from '../core/idle/steps.ts';
 import { restartRefusal } from '../core/lock/requests.ts';
 import { isShown } from '../core/lock/verdicts.ts';
 import type { Backend } from '../core/settings.ts';
 import type { State } from '../core/state.ts';
-import { printable } from '../text.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
 

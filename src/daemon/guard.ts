@@ -1,13 +1,13 @@
 // Guards one compositor's session: runs the loop over the connected parts, from start to stop.
-import type { Controls } from '../adapters/control.ts';
+import type { Controls } from '../adapters/control/service.ts';
 import { watchIdleInhibitors } from '../adapters/logind/idle-inhibitors.ts';
 import { ASSUME_LOCKED, type Stored } from '../adapters/memo-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
-import { atMost } from '../at-most.ts';
+import { atMost } from '../common/at-most.ts';
+import { log } from '../common/log.ts';
 import type { Event, FoundRun, Memo } from '../core/events.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
-import { log } from '../log.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';

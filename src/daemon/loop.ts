@@ -1,10 +1,10 @@
+import { log } from '../common/log.ts';
+import { stackOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
 import type { Event } from '../core/events.ts';
 import type { State } from '../core/state.ts';
 import { step } from '../core/step.ts';
 import { type Wants, wantsOf } from '../core/wants.ts';
-import { log } from '../log.ts';
-import { stackOf } from '../text.ts';
 
 export interface Step {
   before: State;

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 // The daemon's entry point.
 import { version } from '../../package.json';
+import { NAME } from '../common/product.ts';
 import { type Flags, parseFlags, USAGE, UsageError } from '../config/flags.ts';
-import { NAME } from '../paths.ts';
 
 // Before anything slow: without a listener, SIGUSR1 opens Node's debugger and the others end the process.
 for (const signal of ['SIGUSR1', 'SIGHUP', 'SIGTERM']) process.on(signal, () => {});

@@ -9,6 +9,7 @@ import { type OutputPower, outputPowerOf } from '../adapters/compositor/output-p
 import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
+import { watchObstacles } from '../adapters/greeters.ts';
 import { HolderWatch } from '../adapters/holders/watch.ts';
 import { IdlenessAtPrompt } from '../adapters/idleness-at-prompt.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
@@ -16,21 +17,20 @@ import { findSession } from '../adapters/logind/session.ts';
 import { sessionHint, watchLogind } from '../adapters/logind/signals-and-hints.ts';
 import { SleepInhibitor } from '../adapters/logind/sleep-inhibitor.ts';
 import { MemoStore } from '../adapters/memo-store.ts';
-import { createNotifier, type Notifier } from '../adapters/notifications.ts';
+import { createNotifications, type Notifications } from '../adapters/notifications.ts';
 import { isAlive } from '../adapters/processes.ts';
 import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver/service.ts';
 import { moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
+import { log } from '../common/log.ts';
+import { packageRoot } from '../common/paths.ts';
 import type { Flags } from '../config/flags.ts';
 import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
 import type { Event, Obstacles } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Traits } from '../core/traits.ts';
-import { watchObstacles } from '../lockers/greeters.ts';
 import { Roster } from '../lockers/roster.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
-import { log } from '../log.ts';
-import { packageRoot } from '../paths.ts';
 import { type TakeoverGate, takeoverGate } from './takeover.ts';
 
 export interface Parts {
@@ -52,7 +52,7 @@ export interface Parts {
   inhibitor: SleepInhibitor;
   timers: Timers;
   commands: CommandRunner;
-  notifier: Notifier;
+  notifications: Notifications;
   screenSaver: ScreenSaver;
   setLockedHint(on: boolean): void;
   setIdleHint(on: boolean): void;
@@ -199,7 +199,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     inhibitor,
     timers: new Timers((name) => dispatch({ type: 'timer', name })),
     commands: createCommandRunner(() => commandEnvironment(compositor)),
-    notifier: createNotifier(sessionBus),
+    notifications: createNotifications(sessionBus),
     screenSaver: serveScreenSaver(sessionBus, {
       inhibitors: (inhibitors) => dispatch({ type: 'inhibitors', source: 'application', inhibitors }),
       lock: () => dispatch({ type: 'lock' }),

@@ -1,8 +1,8 @@
 import { abilitiesOf } from '../adapters/compositor/abilities.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import type { Wayland } from '../adapters/compositor/wayland.ts';
+import { log } from '../common/log.ts';
 import { type Shortfall, shortfallsOf } from '../core/shortfalls.ts';
-import { log } from '../log.ts';
 import type { Follower } from './loop.ts';
 
 function tell(shortfall: Shortfall): void {

@@ -1,14 +1,15 @@
 // How the core's effects and wants reach the adapters.
+
+import { showGreeter } from '../adapters/greeters.ts';
 import { askForSleep } from '../adapters/logind/sleep-actions.ts';
 import { pingWatchdog } from '../adapters/systemd.ts';
+import { log } from '../common/log.ts';
+import { messageOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
 import { stepsOf } from '../core/idle/steps.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { allowsHandOver } from '../core/turn.ts';
-import { showGreeter } from '../lockers/greeters.ts';
-import { log } from '../log.ts';
-import { messageOf } from '../text.ts';
 import type { Follower, Loop, Step } from './loop.ts';
 import type { Parts } from './parts.ts';
 
@@ -55,7 +56,7 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
         loop.last.wants.questions.includes(effect.serial),
       ).then((refusal) => dispatch({ type: 'sleep-answered', serial: effect.serial, refusal }));
     case 'notify':
-      return parts.notifier.show('notice', { summary: effect.summary, body: effect.body, timeoutMs: 0 });
+      return parts.notifications.show('notice', { summary: effect.summary, body: effect.body, timeoutMs: 0 });
     case 'log':
       return log[effect.level](effect.message);
   }
@@ -72,17 +73,17 @@ function onChange<T>(initial: T, act: (value: T) => void): (value: T) => void {
 }
 
 export function wantFollowers(parts: Parts): Follower[] {
-  const { wayland, notifier, screenSaver } = parts;
+  const { wayland, notifications, screenSaver } = parts;
   const setDark = onChange<boolean>(false, (dark) => {
     parts.supervisor.keeper.setFarewell(dark ? parts.lightCommand : []);
     parts.outputPower.setDark(dark);
   });
   const setWarning = onChange<number | null>(null, (seconds) => {
-    if (seconds === null) notifier.withdraw('warning');
+    if (seconds === null) notifications.withdraw('warning');
     else {
       const summary = `Locking in ${Math.ceil(seconds)} s`;
       const body = 'Press a key or move the pointer to stay unlocked.';
-      notifier.show('warning', { summary, body, timeoutMs: seconds * 1000 });
+      notifications.show('warning', { summary, body, timeoutMs: seconds * 1000 });
     }
   });
   // What an earlier daemon left allowed is ended too.

@@ -1,7 +1,8 @@
 // Keeps the keeper ready to stand in, and takes the charge back when it has.
 import { join } from 'node:path';
 import { commandEnvironment } from '../adapters/compositor/environment.ts';
-import { atMost } from '../at-most.ts';
+import { atMost } from '../common/at-most.ts';
+import { log } from '../common/log.ts';
 import type { Event, StoodIn } from '../core/events.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
 import { keeperWant, standingOrder, stillDue, unserved } from '../core/standing-order.ts';
@@ -9,7 +10,6 @@ import type { State } from '../core/state.ts';
 import { encodeLine, pairsOf, type Words } from '../lockers/keeper-link.ts';
 import { Roster } from '../lockers/roster.ts';
 import { lockerStart, shieldStart } from '../lockers/starts.ts';
-import { log } from '../log.ts';
 import { type Gate, type Loop, logBug, type Step } from './loop.ts';
 import type { Parts } from './parts.ts';
 

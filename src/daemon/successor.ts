@@ -1,7 +1,7 @@
 // Outside the unit nothing restarts the daemon, so one whose compositor ends locked leaves a successor behind.
 import { spawn } from 'node:child_process';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
-import { log } from '../log.ts';
+import { log } from '../common/log.ts';
 
 const VARIABLE = 'SCREENLOCK_SUCCEEDS';
 

@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import { hyprlandSocket } from '../adapters/compositor/hyprland.ts';
 import { checkTakeover, Takeover } from '../adapters/compositor/takeover.ts';
+import { log } from '../common/log.ts';
+import { packageRoot } from '../common/paths.ts';
+import { messageOf } from '../common/text.ts';
 import type { Event } from '../core/events.ts';
 import type { Traits } from '../core/traits.ts';
-import { log } from '../log.ts';
-import { packageRoot } from '../paths.ts';
-import { messageOf } from '../text.ts';
 
 /** Nothing here rejects: the core is told whether it worked. */
 export interface TakeoverGate {

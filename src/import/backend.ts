@@ -1,11 +1,12 @@
 // Makes one backend out of the lockers that a set-up starts.
+
+import { shellWord } from '../common/shell-word.ts';
 import { quoted } from '../config/suggest.ts';
-import { shellWord } from '../shell-word.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import type { KnownLocker } from './idioms.ts';
 import type { LockerUse } from './lockers.ts';
 import type { Setting } from './plan.ts';
 import { isShell, programFile } from './programs.ts';
-import type { Reading } from './reading.ts';
 import { plainCommand } from './values.ts';
 
 /** Options for forking, which the daemon has no use for, and those that it adds itself. */

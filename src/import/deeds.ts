@@ -1,5 +1,7 @@
 // What a shell command does, and under which conditions.
 import type { Action } from '../core/settings.ts';
+import { DotfileError, type Place } from '../dotfiles/place.ts';
+import { MAX_DEPTH, type Reading } from '../dotfiles/reading.ts';
 import {
   asksLogindToLock,
   endsLocker,
@@ -13,8 +15,6 @@ import {
 } from './idioms.ts';
 import { type LockerUse, lockerUse } from './lockers.ts';
 import { callsIn, type Pipeline, pipelinesIn } from './pipelines.ts';
-import { MAX_DEPTH, type Reading } from './reading.ts';
-import { ImportError, type Place } from './set-up.ts';
 
 export const ASK_TO_LOCK = 'loginctl lock-session';
 
@@ -105,7 +105,7 @@ export class CommandReader {
 
   private checkDepth(depth: number): void {
     if (depth > MAX_DEPTH)
-      throw new ImportError(this.place, `commands are nested more than ${MAX_DEPTH} deep`);
+      throw new DotfileError(this.place, `commands are nested more than ${MAX_DEPTH} deep`);
   }
 
   private andOrList(list: readonly Pipeline[], depth: number): Deed[] | undefined {

@@ -2,14 +2,15 @@
 import { readlinkSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { allPids, identify, readProc } from '../adapters/processes.ts';
+import { messageOf } from '../common/text.ts';
 import { wayfireConfigFile } from '../config/source.ts';
-import { messageOf } from '../text.ts';
+import { isFile, namesIn } from '../dotfiles/glob.ts';
+import { hyprlandFiles } from '../dotfiles/hypr-files.ts';
+import { DotfileError } from '../dotfiles/place.ts';
+import { Reading } from '../dotfiles/reading.ts';
 import { type Found, readLaunches, readSetUpFile } from './formats.ts';
-import { isFile, namesIn } from './glob.ts';
-import { hyprlandFiles } from './hypr-files.ts';
 import { hypridleConfig } from './hypridle.ts';
-import { Reading } from './reading.ts';
-import { ImportError, type Launch } from './set-up.ts';
+import type { Launch } from './set-up.ts';
 import { swayidleConfig } from './swayidle.ts';
 
 export interface Running extends Launch {
@@ -69,7 +70,7 @@ function candidateFiles(reading: Reading): string[] {
   return files.filter((file) => file !== undefined);
 }
 
-type Candidate = { readonly file: string } & ({ readonly found: Found } | { readonly error: ImportError });
+type Candidate = { readonly file: string } & ({ readonly found: Found } | { readonly error: DotfileError });
 
 function candidates(env: NodeJS.ProcessEnv): Candidate[] {
   return candidateFiles(new Reading(env)).flatMap((file): Candidate[] => {
@@ -77,7 +78,7 @@ function candidates(env: NodeJS.ProcessEnv): Candidate[] {
       const found = readSetUpFile(file, new Reading(env));
       return found ? [{ file, found }] : [];
     } catch (error) {
-      if (!(error instanceof ImportError)) throw error;
+      if (!(error instanceof DotfileError)) throw error;
       return [{ file, error }];
     }
   });

@@ -1,6 +1,7 @@
 // Tells what kind of file holds a set-up, and reads it accordingly.
+
+import type { Reading } from '../dotfiles/reading.ts';
 import { hypridleConfig, readHypridle } from './hypridle.ts';
-import type { Reading } from './reading.ts';
 import { emptySetUp, type IdleProgram, type Launch, type SetUp } from './set-up.ts';
 import { launchesInHyprland, launchesInHyprlandLua } from './starters/hyprland.ts';
 import { launchesInNiri } from './starters/niri.ts';

@@ -1,9 +1,10 @@
 // What the keys of hypridle.conf mean.
 import { quoted } from '../config/suggest.ts';
-import { findHyprFile } from './hypr-files.ts';
-import { type Entry, readHyprlang } from './hyprlang.ts';
-import type { Reading } from './reading.ts';
-import type { HookEvent, InhibitorSource, Launch, Place, SetUp } from './set-up.ts';
+import { findHyprFile } from '../dotfiles/hypr-files.ts';
+import { type Entry, readHyprlang } from '../dotfiles/hyprlang.ts';
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
+import type { HookEvent, InhibitorSource, Launch, SetUp } from './set-up.ts';
 import { secondsIn } from './swayidle.ts';
 
 const HOOKS = new Map<string, HookEvent>([

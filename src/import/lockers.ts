@@ -1,7 +1,9 @@
 // Recognises the commands that put a lock on the screen.
 import { basename } from 'node:path';
-import { shellWord } from '../shell-word.ts';
-import { isFile } from './glob.ts';
+import { shellWord } from '../common/shell-word.ts';
+import { isFile } from '../dotfiles/glob.ts';
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import {
   asksLogindToLock,
   asksOthersToLock,
@@ -12,8 +14,6 @@ import {
 } from './idioms.ts';
 import { type Call, callsIn } from './pipelines.ts';
 import { isShell, scriptOf } from './programs.ts';
-import type { Reading } from './reading.ts';
-import type { Place } from './set-up.ts';
 import { unitCommands } from './starters/unit.ts';
 
 export interface LockerUse {

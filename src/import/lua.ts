@@ -1,8 +1,8 @@
 // The strings in Hyprland's Lua config, and in the files that it takes in. The Lua is never run.
 import { dirname } from 'node:path';
-import { matchingFiles } from './glob.ts';
-import type { Reading } from './reading.ts';
-import type { Place } from './set-up.ts';
+import { matchingFiles } from '../dotfiles/glob.ts';
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 
 export interface LuaString {
   readonly line: number;

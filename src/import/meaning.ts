@@ -1,8 +1,9 @@
 // Separates a listener's or a hook's command into the locker and everything else.
+
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import { ASK_TO_LOCK, CommandReader, type Deed } from './deeds.ts';
 import type { LockerUse } from './lockers.ts';
-import type { Reading } from './reading.ts';
-import type { Place } from './set-up.ts';
 
 export interface Meaning {
   readonly deeds: readonly Deed[];

@@ -1,8 +1,8 @@
 // The top level of a shell command: pipelines and groups, and the operators between them.
 import { basename } from 'node:path';
+import { DotfileError, type Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import { innerCommand, keywordCount, programIndex } from './programs.ts';
-import type { Reading } from './reading.ts';
-import { ImportError, type Place } from './set-up.ts';
 import { parseShell, type SimpleCommand } from './shell-syntax.ts';
 import { unquoted } from './shell-words.ts';
 
@@ -64,7 +64,7 @@ function nestingOf({ keywords, words: [program = ''], operator }: Call): number 
 /** Undefined if the text is more than this can follow. */
 export function pipelinesIn(text: string, place: Place, reading: Reading): Pipeline[] | undefined {
   if (text.length > MAX_COMMAND_LENGTH)
-    throw new ImportError(
+    throw new DotfileError(
       place,
       `a command is over ${MAX_COMMAND_LENGTH} characters long; move it to a script`,
     );

@@ -2,14 +2,15 @@
 import type { Key } from '../config/schema.ts';
 import { MAX_STEPS, type StepKey } from '../config/step-schema.ts';
 import { quoted } from '../config/suggest.ts';
+import { DotfileError, type Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import { backendSettings } from './backend.ts';
 import { ASK_TO_LOCK, asCommand, type Deed } from './deeds.ts';
 import { isPlainDeed } from './idioms.ts';
 import type { LockerUse } from './lockers.ts';
 import { type Meaning, meaningOf } from './meaning.ts';
 import { callsIn } from './pipelines.ts';
-import type { Reading } from './reading.ts';
-import { type Hook, type HookEvent, ImportError, type Place, type SetUp } from './set-up.ts';
+import type { Hook, HookEvent, SetUp } from './set-up.ts';
 import { stepName } from './step-name.ts';
 import { type Draft, draftSteps, type ReadListener, readListener, withoutRelighting } from './steps.ts';
 import { writtenTime } from './values.ts';
@@ -177,7 +178,7 @@ function stepSettings(draft: Draft): Setting<StepKey>[] {
 
 export function planFor(setUp: SetUp, reading: Reading): Plan {
   const surplus = [...setUp.listeners, ...setUp.hooks][MAX_COMMANDS];
-  if (surplus) throw new ImportError(surplus.place, `there are over ${MAX_COMMANDS} timeouts and hooks`);
+  if (surplus) throw new DotfileError(surplus.place, `there are over ${MAX_COMMANDS} timeouts and hooks`);
   const { listeners, hooks } = readCommands(setUp, reading);
 
   const timed = listeners.flatMap(({ deeds }) => deeds);
@@ -213,7 +214,7 @@ export function planFor(setUp: SetUp, reading: Reading): Plan {
         places,
         settings: stepSettings(draft),
       });
-    else if (places[0]) throw new ImportError(places[0], `this would make more than ${MAX_STEPS} steps`);
+    else if (places[0]) throw new DotfileError(places[0], `this would make more than ${MAX_STEPS} steps`);
   }
   const locks = ({ kind, text }: Deed): boolean => kind === 'lock' || text.includes('lock-session');
   return {

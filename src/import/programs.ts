@@ -1,7 +1,7 @@
 // Finds the program that a command really runs, behind those that only start it.
 import { basename, join } from 'node:path';
-import { isFile } from './glob.ts';
-import type { Reading } from './reading.ts';
+import { isFile } from '../dotfiles/glob.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 
 const KEYWORDS = ['if', 'then', 'elif', 'else', 'while', 'until', 'do', '{', '!'];
 const LAUNCHERS =

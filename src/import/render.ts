@@ -1,4 +1,6 @@
 // The text of the config for a plan.
+
+import { printable } from '../common/text.ts';
 import { type Dialect, lookUp } from '../config/ini.ts';
 import { SECTION } from '../config/layer.ts';
 import { describeProblem } from '../config/load.ts';
@@ -6,10 +8,9 @@ import { type Key, type Kind, SCHEMA } from '../config/schema.ts';
 import { stepHeader } from '../config/step-names.ts';
 import { STEP_SCHEMA } from '../config/step-schema.ts';
 import { readValue } from '../config/values.ts';
-import { printable } from '../text.ts';
+import { DotfileError, type Place } from '../dotfiles/place.ts';
 import type { Found } from './formats.ts';
 import type { Plan, PlannedStep } from './plan.ts';
-import { ImportError, type Place } from './set-up.ts';
 import { writtenValue } from './values.ts';
 
 const COMMENTS: Partial<Record<Key, string>> = {
@@ -28,7 +29,7 @@ function comment(text: string): string {
 function entry(key: string, kind: Kind, value: string, dialect: Dialect, place: Place): string {
   const line = `${key} = ${writtenValue(kind, value, dialect)}`;
   const { error } = readValue(kind, lookUp(`[_]\n${line}`, dialect, '_', key) ?? '');
-  if (error) throw new ImportError(place, `cannot write ${key}: ${error}`);
+  if (error) throw new DotfileError(place, `cannot write ${key}: ${error}`);
   return line;
 }
 

@@ -1,7 +1,6 @@
 // An idle daemon's set-up, in terms that swayidle and hypridle share.
-import { describeProblem, type Problem } from '../config/load.ts';
+import type { Place } from '../dotfiles/place.ts';
 
-export type Place = Omit<Problem, 'message'>;
 export type IdleProgram = 'swayidle' | 'hypridle';
 
 export interface Listener {
@@ -46,10 +45,4 @@ export interface Launch {
 
 export function emptySetUp(): SetUp {
   return { listeners: [], hooks: [], ignored: new Map() };
-}
-
-export class ImportError extends Error {
-  constructor(place: Place, message: string) {
-    super(describeProblem({ ...place, message }));
-  }
 }

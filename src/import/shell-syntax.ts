@@ -1,5 +1,5 @@
 // Splits shell text into simple commands. It keeps every word as written, and runs nothing.
-import { ImportError, type Place } from './set-up.ts';
+import { DotfileError, type Place } from '../dotfiles/place.ts';
 
 const MAX_NESTING = 64;
 
@@ -49,7 +49,7 @@ export function endOfPiece(text: string, start: number, place: Place, isQuoted =
     else if (letter === '`' || (letter === '"' && inner !== '"') || (letter === '(' && inner === ')'))
       awaited.push(CLOSERS[letter] ?? '');
     if (awaited.length > MAX_NESTING)
-      throw new ImportError(place, `quotes and substitutions are nested more than ${MAX_NESTING} deep`);
+      throw new DotfileError(place, `quotes and substitutions are nested more than ${MAX_NESTING} deep`);
   } while (awaited.length > 0);
   return at;
 }

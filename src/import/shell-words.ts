@@ -1,8 +1,8 @@
 // What a shell would make of a word, as far as that can be told without running anything.
 import { dirname } from 'node:path';
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import { arithmetic } from './arithmetic.ts';
-import type { Reading } from './reading.ts';
-import type { Place } from './set-up.ts';
 import { endOfPiece } from './shell-syntax.ts';
 
 /** A plain variable has one element. */

@@ -1,10 +1,11 @@
 // Turns listeners into steps.
 import type { Action, NamedStep } from '../core/settings.ts';
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
 import { asCommand, CommandReader, type Condition, type Deed } from './deeds.ts';
 import type { LockerUse } from './lockers.ts';
 import { meaningOf } from './meaning.ts';
-import type { Reading } from './reading.ts';
-import type { Listener, Place } from './set-up.ts';
+import type { Listener } from './set-up.ts';
 
 /** A command is stopped after this long, unless it is in the background. */
 const COMMAND_SECONDS = 30;

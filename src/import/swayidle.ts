@@ -1,10 +1,11 @@
 // swayidle's command line and its own config file.
 import { MAX_SECONDS } from '../config/duration.ts';
 import { quoted } from '../config/suggest.ts';
-import { isFile } from './glob.ts';
-import { beforeBackslash, joinedLines } from './lines.ts';
-import type { Reading } from './reading.ts';
-import type { HookEvent, Launch, Place, SetUp } from './set-up.ts';
+import { isFile } from '../dotfiles/glob.ts';
+import { beforeBackslash, joinedLines } from '../dotfiles/lines.ts';
+import type { Place } from '../dotfiles/place.ts';
+import type { Reading } from '../dotfiles/reading.ts';
+import type { HookEvent, Launch, SetUp } from './set-up.ts';
 import { parseShell } from './shell-syntax.ts';
 import { unquoted } from './shell-words.ts';
 

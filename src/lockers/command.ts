@@ -1,21 +1,21 @@
 // The command line and the environment that one locker is started with.
 import { join, resolve } from 'node:path';
+import { homeDir, nativeFile } from '../common/paths.ts';
+import { printable } from '../common/text.ts';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome, splitWords } from '../config/words.ts';
 import { type Installed, isSound } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
+import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
 import { promptRecoveryText } from '../core/shield-text.ts';
-import { homeDir, nativeFile } from '../paths.ts';
-import { printable } from '../text.ts';
 import { configOf } from './configs.ts';
 import { withoutLenientArgs, withoutLenientLines } from './grace.ts';
 import { READY_FD } from './keeper-link.ts';
 import { putFile, shimText } from './launch-files.ts';
 import { reachingShell, writeShellShims } from './shell-commands.ts';
 import { findProgram } from './survey.ts';
-import { LOCKER_TABLE } from './table.ts';
 
 export interface Command {
   argv: string[];

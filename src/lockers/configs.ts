@@ -1,13 +1,13 @@
 // Which config file a locker reads, and what hyprlock's says about PAM.
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
+import { configHome, homeDir } from '../common/paths.ts';
+import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
-import { readHyprlang } from '../import/hyprlang.ts';
-import { Reading } from '../import/reading.ts';
-import { configHome, homeDir } from '../paths.ts';
+import { readHyprlang } from '../dotfiles/hyprlang.ts';
+import { Reading } from '../dotfiles/reading.ts';
 import { configNamedIn } from './grace.ts';
 import { PAM_FOLDER } from './pam.ts';
-import { LOCKER_TABLE } from './table.ts';
 
 const DIRS = '$XDG_CONFIG_DIRS/';
 

@@ -1,5 +1,5 @@
 // Takes grace periods and fades out of a locker's arguments and config.
-import type { LockerRow } from './table.ts';
+import type { LockerRow } from '../core/locker-table.ts';
 
 /** The value that `word` carries itself, as in `--grace=5` or `-g5`. */
 function attachedValue(word: string, option: string): string | undefined {

@@ -5,10 +5,11 @@ import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { addon } from '../adapters/addon.ts';
 import { sendSignal } from '../adapters/processes.ts';
+import { log } from '../common/log.ts';
+import { nativeFile } from '../common/paths.ts';
+import { NAME } from '../common/product.ts';
+import { messageOf } from '../common/text.ts';
 import { RETIRE_MS } from '../core/standing-order.ts';
-import { log } from '../log.ts';
-import { NAME, nativeFile } from '../paths.ts';
-import { messageOf } from '../text.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
 
 const ANSWER_MS = 2500;
@@ -48,7 +49,7 @@ interface Link {
 export class Keeper {
   private link: Link | null = null;
   private outbox: Words[] = [];
-  private readonly obstacles = new Set<Promise<void>>();
+  private readonly prerequisites = new Set<Promise<void>>();
   private deadline: NodeJS.Timeout | undefined;
   /** What has to be done before the next message, but only once there is a keeper to follow it up. */
   private readonly preludes: (() => Promise<void>)[] = [];
@@ -144,15 +145,15 @@ export class Keeper {
     this.flush();
   }
 
-  /** Holds back every message until `obstacle` has settled. */
-  after(obstacle: Promise<void>): void {
-    const settled: Promise<void> = obstacle
+  /** Holds back every message until `prerequisite` has settled. */
+  after(prerequisite: Promise<void>): void {
+    const settled: Promise<void> = prerequisite
       .catch((error: unknown) => log.warn(messageOf(error)))
       .then(() => {
-        this.obstacles.delete(settled);
+        this.prerequisites.delete(settled);
         this.flush();
       });
-    this.obstacles.add(settled);
+    this.prerequisites.add(settled);
   }
 
   /** Like `after`, but the work begins only once a keeper has greeted. */
@@ -168,7 +169,7 @@ export class Keeper {
   /** Delivers what is held back, and leaves the keeper running. */
   async close(): Promise<void> {
     this.closed = true;
-    await Promise.all(this.obstacles);
+    await Promise.all(this.prerequisites);
   }
 
   private start(): void {
@@ -245,7 +246,7 @@ export class Keeper {
       return;
     }
     if (this.link?.synced) for (const work of this.preludes.splice(0)) this.after(work());
-    if (!this.link || this.obstacles.size + this.preludes.length > 0 || this.outbox.length === 0) return;
+    if (!this.link || this.prerequisites.size + this.preludes.length > 0 || this.outbox.length === 0) return;
     const messages = this.outbox.splice(0);
     this.link.stream.write(messages.map(encodeLine).join(''));
     if (messages.some(([verb]) => verb === 'spawn' || verb === 'tell')) this.expectAnswer();

@@ -1,9 +1,9 @@
 // The files that a locker is started with, in the runtime folder: shims, and copies of its config.
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { log } from '../log.ts';
-import { shellWord } from '../shell-word.ts';
-import { messageOf } from '../text.ts';
+import { log } from '../common/log.ts';
+import { shellWord } from '../common/shell-word.ts';
+import { messageOf } from '../common/text.ts';
 
 /** Writes the file, or with null removes it. False if that failed, which must not stop the lock. */
 export function putFile(path: string, text: string | null): boolean {

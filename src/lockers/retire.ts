@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { stateFolder } from '../paths.ts';
+import { stateFolder } from '../common/paths.ts';
 import { encodeLine } from './keeper-link.ts';
 
 const ANSWER_MS = 2500;

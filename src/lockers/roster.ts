@@ -1,4 +1,6 @@
 // Keeps ready which backends a lock would use, and how each is started.
+
+import { log } from '../common/log.ts';
 import {
   type Choice,
   chooseBackends,
@@ -10,7 +12,6 @@ import {
 import type { StartLocker } from '../core/effects.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Settings } from '../core/settings.ts';
-import { log } from '../log.ts';
 import { type Command, commandFor, promptCommand } from './command.ts';
 import { askVersions, surveyLockers } from './survey.ts';
 
@@ -37,7 +38,7 @@ export class Roster {
   async refresh(settings: Settings = this.settings): Promise<void> {
     this.settings = settings;
     this.survey();
-    // Starting a probe takes milliseconds, so a lock that is due goes first.
+    // Asking for a version takes milliseconds, so a lock that is due goes first.
     await new Promise(setImmediate);
     await Promise.all(
       askVersions(this.installed, this.env).map((answer) => answer.then(() => this.survey())),

@@ -1,8 +1,8 @@
 // A shell's command finds the shell by the text of WAYLAND_DISPLAY, so it must not be given the witness's.
 import { basename, join } from 'node:path';
-import { shellWord } from '../shell-word.ts';
+import { shellWord } from '../common/shell-word.ts';
+import { SHELLS, SUBCOMMANDS } from '../core/shells.ts';
 import { putFile } from './launch-files.ts';
-import { SHELLS, SUBCOMMANDS } from './shells.ts';
 import { findProgram } from './survey.ts';
 
 /** Without a subcommand this may be a locker, which keeps its witness. */

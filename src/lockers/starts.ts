@@ -1,6 +1,7 @@
 // How the keeper is told to start a locker or the shield: the words that follow `spawn RUN`.
+
+import { nativeFile } from '../common/paths.ts';
 import type { StartLocker } from '../core/effects.ts';
-import { nativeFile } from '../paths.ts';
 import type { Command } from './command.ts';
 import { READY_FD, type Words } from './keeper-link.ts';
 

@@ -12,6 +12,7 @@ import {
 } from '../adapters/processes.ts';
 import type { Effect, StartLocker } from '../core/effects.ts';
 import type { FoundRun, Program, Run, RunEvent, StoodIn } from '../core/events.ts';
+import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import type { Command } from './command.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
@@ -20,7 +21,6 @@ import { oldRunsIn } from './protocol-1.ts';
 import { type Identity, RunRecord } from './run-record.ts';
 import { lockerStart, shieldStart } from './starts.ts';
 import { readStoodIn } from './stood-in.ts';
-import { LOCKER_TABLE } from './table.ts';
 
 type Order = Extract<Effect, { type: 'tell-witness' }>['order'];
 

@@ -2,17 +2,18 @@
 import { execFile } from 'node:child_process';
 import { type Stats, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { homeDir, nativeFile } from '../common/paths.ts';
+import { NAME } from '../common/product.ts';
 import { splitWords } from '../config/words.ts';
 import type { Installed, Pam } from '../core/backend-choice.ts';
+import { LOCKER_TABLE, type Version } from '../core/locker-table.ts';
 import { LOCKERS, type Locker, type Settings } from '../core/settings.ts';
-import { homeDir, NAME, nativeFile } from '../paths.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
 import { pamInspector } from './pam.ts';
-import { LOCKER_TABLE, type Version } from './table.ts';
 
-const PROBE_LIMIT_MS = 10_000;
+const VERSION_LIMIT_MS = 10_000;
 
-interface Probe {
+interface VersionQuery {
   stamp: string;
   /** Absent until the locker has answered, and null if the answer held none. */
   version?: Version | null;
@@ -20,7 +21,7 @@ interface Probe {
 }
 
 /** By path. An answer holds until the file changes. */
-const probes = new Map<string, Probe>();
+const queries = new Map<string, VersionQuery>();
 
 function executable(path: string): Stats | undefined {
   try {
@@ -36,11 +37,11 @@ export function findProgram(name: string, env: NodeJS.ProcessEnv): string | null
   return folders.map((folder) => join(folder, name)).find(executable) ?? null;
 }
 
-function currentProbe(path: string): { stamp: string; probe: Probe | undefined } {
+function currentQuery(path: string): { stamp: string; query: VersionQuery | undefined } {
   const stats = executable(path);
   const stamp = `${stats?.ino}/${stats?.ctimeMs}`;
-  const probe = probes.get(path);
-  return { stamp, probe: probe?.stamp === stamp ? probe : undefined };
+  const query = queries.get(path);
+  return { stamp, query: query?.stamp === stamp ? query : undefined };
 }
 
 function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
@@ -69,7 +70,7 @@ export function surveyLockers(env: NodeJS.ProcessEnv, settings: Settings): Insta
   const inspectPam = pamInspector();
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = programOf(locker, env);
-    const version = path === null ? null : currentProbe(path).probe?.version;
+    const version = path === null ? null : currentQuery(path).query?.version;
     return {
       locker,
       path,
@@ -84,7 +85,7 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
   // A wrapper that drops its arguments must not be able to lock the screen.
   const blind = { ...env, WAYLAND_DISPLAY: '/dev/null', DISPLAY: '' };
   return new Promise((resolve) => {
-    execFile(path, [flag], { env: blind, timeout: PROBE_LIMIT_MS, killSignal: 'SIGKILL' }, (_, output) => {
+    execFile(path, [flag], { env: blind, timeout: VERSION_LIMIT_MS, killSignal: 'SIGKILL' }, (_, output) => {
       // A build from git may print only a commit, and then its date and a branch of any name.
       const match = /^[^(]*?(\d+)\.(\d+)/.exec(output);
       resolve(match && [Number(match[1]), Number(match[2])]);
@@ -97,15 +98,15 @@ export function askVersions(installed: Installed[], env: NodeJS.ProcessEnv): Pro
   return installed.flatMap(({ locker, path }) => {
     const flag = LOCKER_TABLE[locker].versionFlag;
     if (path === null || flag === undefined) return [];
-    const { stamp, probe: asked } = currentProbe(path);
+    const { stamp, query: asked } = currentQuery(path);
     if (asked) return asked.version === undefined ? asked.done : [];
     const done = askVersion(path, flag, env)
       .catch(() => null)
       .then((version) => {
-        probe.version = version;
+        query.version = version;
       });
-    const probe: Probe = { stamp, done };
-    probes.set(path, probe);
+    const query: VersionQuery = { stamp, done };
+    queries.set(path, query);
     return done;
   });
 }

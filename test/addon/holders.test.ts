@@ -10,8 +10,8 @@ import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { kernelTellsExit } from '../../src/adapters/holders/ending.ts';
 import { HolderWatch } from '../../src/adapters/holders/watch.ts';
 import { identify, sendSignal } from '../../src/adapters/processes.ts';
+import { log } from '../../src/common/log.ts';
 import type { Event } from '../../src/core/events.ts';
-import { log } from '../../src/log.ts';
 
 let folder: string;
 let heard: Event[];

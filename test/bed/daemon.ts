@@ -1,9 +1,9 @@
 // The daemon under test.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CONTROL } from '../../src/control-interface.ts';
+import { CONTROL } from '../../src/adapters/control/interface.ts';
+import { NAME, UNIT } from '../../src/common/product.ts';
 import type { Phase, Status } from '../../src/core/status.ts';
-import { NAME, UNIT } from '../../src/paths.ts';
 import { CHECKOUT } from './host.ts';
 import { PRODUCT } from './product.ts';
 import type { Job, RunOptions, Shell } from './shell.ts';

@@ -1,7 +1,7 @@
 // One user's desktop on a machine: the object that tests, the demo and the benchmarks work with.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { NAME } from '../../src/paths.ts';
+import { NAME } from '../../src/common/product.ts';
 import { Daemon } from './daemon.ts';
 import { outputOf, quote } from './host.ts';
 import { Lockers } from './lockers.ts';

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createCommandRunner } from '../../src/adapters/commands/runner.ts';
 import { commandEnvironment } from '../../src/adapters/compositor/environment.ts';
-import { log } from '../../src/log.ts';
+import { log } from '../../src/common/log.ts';
 
 const PATIENT = { runMs: 20_000, handOverMs: 20_000, copies: 8 };
 const SOON = { timeout: 10_000 };

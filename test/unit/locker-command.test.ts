@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { withDefaults } from '../../src/config/schema.ts';
+import { LOCKER_TABLE } from '../../src/core/locker-table.ts';
 import { commandFor, promptCommand } from '../../src/lockers/command.ts';
 import { withoutLenientArgs } from '../../src/lockers/grace.ts';
 import { putFile } from '../../src/lockers/launch-files.ts';
-import { LOCKER_TABLE } from '../../src/lockers/table.ts';
 
 const root = mkdtempSync(join(tmpdir(), "lock's $home "));
 afterAll(() => rmSync(root, { recursive: true }));

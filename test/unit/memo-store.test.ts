@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MemoStore, parseStored, type Stored } from '../../src/adapters/memo-store.ts';
 import type { Holds } from '../../src/adapters/stored-holds.ts';
-import { stateFolder } from '../../src/paths.ts';
+import { stateFolder } from '../../src/common/paths.ts';
 
 // As a released daemon wrote it. Every later one must read this.
 const FORMAT_1 = `{"format":1,"memo":{"lock":{"reason":"sleep","covered":true,"run":7,"confirmed":true,

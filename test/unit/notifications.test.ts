@@ -1,26 +1,26 @@
 import { expect, test } from 'vitest';
 import type { Bus } from '../../src/adapters/bus/client.ts';
-import { createNotifier } from '../../src/adapters/notifications.ts';
+import { createNotifications } from '../../src/adapters/notifications.ts';
 
-function notifierOnRecordingBus() {
+function notificationsOnRecordingBus() {
   const calls = [];
   const bus = {
     watchOwner: () => {},
     request: (_target, member, _signature, body, _options, reply) => calls.push({ member, body, reply }),
   };
-  return { calls, notifier: createNotifier(bus as unknown as Bus) };
+  return { calls, notifications: createNotifications(bus as unknown as Bus) };
 }
 
 test('text stays text in the body, which notification daemons read as markup', () => {
-  const { calls, notifier } = notifierOnRecordingBus();
-  notifier.show('notice', { summary: 'a\0b', body: '<a href="x">R&D</a>' });
+  const { calls, notifications } = notificationsOnRecordingBus();
+  notifications.show('notice', { summary: 'a\0b', body: '<a href="x">R&D</a>' });
   expect(calls[0].body.slice(3, 5)).toEqual(['ab', '&lt;a href="x"&gt;R&amp;D&lt;/a&gt;']);
 });
 
 test('a notification that is withdrawn before its number is known is closed once it is', () => {
-  const { calls, notifier } = notifierOnRecordingBus();
-  notifier.show('warning', { summary: 'Locking', body: '' });
-  notifier.withdraw('warning');
+  const { calls, notifications } = notificationsOnRecordingBus();
+  notifications.show('warning', { summary: 'Locking', body: '' });
+  notifications.withdraw('warning');
   calls[0].reply(null, [7]);
   expect(calls.slice(1)).toMatchObject([{ member: 'CloseNotification', body: [7] }]);
 });

@@ -5,10 +5,10 @@ import fc from 'fast-check';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { bindWayfireKey } from '../../src/adapters/compositor/wayfire.ts';
 import { FrameDecoder } from '../../src/adapters/compositor/wayfire-frames.ts';
-import { log } from '../../src/log.ts';
+import { log } from '../../src/common/log.ts';
 import { newHome } from './config/helpers.ts';
 
-vi.mock('../../src/log.ts', () => ({ log: { debug: vi.fn(), info: vi.fn(), warn: vi.fn() } }));
+vi.mock('../../src/common/log.ts', () => ({ log: { debug: vi.fn(), info: vi.fn(), warn: vi.fn() } }));
 beforeEach(() => void vi.clearAllMocks());
 
 function frame(json: string, length = Buffer.byteLength(json)) {

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { type Message, type MessageBus, MessageType, sessionBus } from '@jellybrick/dbus-next';
-import { runtimeDir } from '../../paths.ts';
+import { runtimeDir } from '../../common/paths.ts';
 
 export type BusKind = 'system' | 'session';
 export type ReplyHandler = (error: BusError | null, body: unknown[]) => void;

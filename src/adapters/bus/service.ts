@@ -1,5 +1,5 @@
 import { Message, MessageFlag } from '@jellybrick/dbus-next';
-import { messageOf } from '../../text.ts';
+import { messageOf } from '../../common/text.ts';
 import { type Bus, BusError } from './client.ts';
 
 /** Argument names with their D-Bus types, in order. */

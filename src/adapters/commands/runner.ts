@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { log } from '../../log.ts';
-import { messageOf } from '../../text.ts';
+import { log } from '../../common/log.ts';
+import { messageOf } from '../../common/text.ts';
 import { startShell } from './shell.ts';
 
 export interface Job {

@@ -1,8 +1,8 @@
 // Finds the compositor's socket and process.
 import { existsSync, readdirSync, readlinkSync, watch } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { runtimeDir, stateFolder } from '../../common/paths.ts';
 import { type Candidate, chooseCompositor } from '../../core/compositor-choice.ts';
-import { runtimeDir, stateFolder } from '../../paths.ts';
 import { addon } from '../addon.ts';
 import { identify, type ProcessId, readProc } from '../processes.ts';
 import { isCompositorSocket, originOf } from './origin.ts';

@@ -1,6 +1,6 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
-import { homeDir, runtimeDir } from '../../paths.ts';
+import { homeDir, runtimeDir } from '../../common/paths.ts';
 import { readProc } from '../processes.ts';
 
 export interface CompositorProcess {

@@ -1,7 +1,7 @@
 // Reads and sets Hyprland's options over its control socket.
 import { join } from 'node:path';
-import { runtimeDir } from '../../paths.ts';
-import { printable } from '../../text.ts';
+import { runtimeDir } from '../../common/paths.ts';
+import { printable } from '../../common/text.ts';
 import { askSocket } from './ask-socket.ts';
 
 export type OptionValue = boolean | number;

@@ -1,6 +1,6 @@
 // niri has no protocol for the outputs' power, but its IPC does the same. It lights them at any input by itself.
-import { log } from '../../log.ts';
-import { messageOf } from '../../text.ts';
+import { log } from '../../common/log.ts';
+import { messageOf } from '../../common/text.ts';
 import { askSocket } from './ask-socket.ts';
 
 /** Never rejects. */

@@ -1,6 +1,6 @@
 import { connect, type Socket } from 'node:net';
-import { log } from '../../log.ts';
-import { messageOf } from '../../text.ts';
+import { log } from '../../common/log.ts';
+import { messageOf } from '../../common/text.ts';
 import { encodeFrame, FrameDecoder, type Message } from './wayfire-frames.ts';
 
 /** Wayfire loads a plugin a moment after its config was saved, and tells nobody. */

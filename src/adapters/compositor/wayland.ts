@@ -7,8 +7,6 @@ export interface WaylandHandlers {
   resumed?(id: string): void;
   /** The compositor ended a working connection. Not called for `close()`. */
   closed?(why: string): void;
-  /** An interface came or went after connecting. */
-  globalsChanged?(): void;
   /** Only Hyprland tells. It reports a lock that is already up, but says nothing at first if there is none. */
   lockState?(locked: boolean): void;
 }
@@ -146,9 +144,6 @@ class Client implements Wayland {
       case 'locked':
       case 'unlocked':
         this.handlers.lockState?.(name === 'locked');
-        break;
-      case 'globalsChanged':
-        this.handlers.globalsChanged?.();
         break;
       case 'foundDark':
         this.foundDark.add(detail);

@@ -1,8 +1,8 @@
 // Who may hold a lock that is not ours. A refusal names no process, so this goes by names and connections.
 import { resolve } from 'node:path';
+import { runtimeDir } from '../../common/paths.ts';
 import { LOCKERS } from '../../core/settings.ts';
-import { isNameOf, recogniseShell } from '../../lockers/shells.ts';
-import { runtimeDir } from '../../paths.ts';
+import { isNameOf, recogniseShell } from '../../core/shells.ts';
 import { addon } from '../addon.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import {

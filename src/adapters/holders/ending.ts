@@ -1,6 +1,6 @@
 // How a process ends that is not our child.
-import { log } from '../../log.ts';
-import { messageOf } from '../../text.ts';
+import { log } from '../../common/log.ts';
+import { messageOf } from '../../common/text.ts';
 import { addon, type ExitWatch } from '../addon.ts';
 import { isAlive, type ProcessId, socketsOf, soon, zombieStatus } from '../processes.ts';
 

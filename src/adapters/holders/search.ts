@@ -1,10 +1,10 @@
 // One search for the holder of a lock, and the watch over it until none of the candidates is left.
 import { type FSWatcher, watch } from 'node:fs';
 import { join } from 'node:path';
+import { log } from '../../common/log.ts';
+import { runtimeDir } from '../../common/paths.ts';
 import type { Holder } from '../../core/events.ts';
-import { SHELLS } from '../../lockers/shells.ts';
-import { log } from '../../log.ts';
-import { runtimeDir } from '../../paths.ts';
+import { SHELLS } from '../../core/shells.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import { ageMs, isAlive, socketsOf } from '../processes.ts';
 import { type Candidate, findCandidates } from './candidates.ts';

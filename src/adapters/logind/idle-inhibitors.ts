@@ -1,5 +1,5 @@
+import { log } from '../../common/log.ts';
 import type { SortedInhibitor } from '../../core/status.ts';
-import { log } from '../../log.ts';
 import type { Bus } from '../bus/client.ts';
 import { NO_REPLY } from '../bus/connection.ts';
 import { describeInhibitor } from '../inhibitor-text.ts';

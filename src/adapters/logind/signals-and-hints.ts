@@ -1,7 +1,7 @@
 // What logind tells about the session and about sleep, and the hints that we give it.
 import type { Variant } from '@jellybrick/dbus-next';
+import { log } from '../../common/log.ts';
 import type { Event, SignalId } from '../../core/events.ts';
-import { log } from '../../log.ts';
 import type { Bus, Target } from '../bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
 import { MANAGER } from './names.ts';

@@ -1,6 +1,7 @@
 // Asks logind to put the machine to sleep.
+
+import { messageOf, printable } from '../../common/text.ts';
 import type { SleepAction } from '../../core/settings.ts';
-import { messageOf, printable } from '../../text.ts';
 import type { Bus } from '../bus/client.ts';
 import { MANAGER } from './names.ts';
 

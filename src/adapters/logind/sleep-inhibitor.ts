@@ -1,7 +1,7 @@
 import { closeSync } from 'node:fs';
-import { log } from '../../log.ts';
-import { NAME } from '../../paths.ts';
-import { messageOf } from '../../text.ts';
+import { log } from '../../common/log.ts';
+import { NAME } from '../../common/product.ts';
+import { messageOf } from '../../common/text.ts';
 import { addon } from '../addon.ts';
 
 const CALL_TIMEOUT_MS = 5000;

@@ -1,6 +1,6 @@
 // The bus names at which applications inhibit.
-import { log } from '../../log.ts';
-import { printable } from '../../text.ts';
+import { log } from '../../common/log.ts';
+import { printable } from '../../common/text.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
 import { DISCONNECTED } from '../bus/connection.ts';
 import { readProc } from '../processes.ts';

@@ -1,10 +1,11 @@
 // Does anything start the service at login? Many compositors never reach graphical-session.target.
 import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { configHome } from '../../common/paths.ts';
+import { NAME } from '../../common/product.ts';
+import { shellWord } from '../../common/shell-word.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { wayfireConfigFile } from '../../config/source.ts';
-import { configHome, NAME } from '../../paths.ts';
-import { shellWord } from '../../shell-word.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, ok, type Remedy, warning } from '../finding.ts';
 import { findWayfire } from '../wayfire/system.ts';

@@ -1,11 +1,12 @@
 // Our own config, and settings of the lockers that weaken the lock.
+
+import { shellWord } from '../../common/shell-word.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { describeProblem, layerOf } from '../../config/load.ts';
 import { splitWords } from '../../config/words.ts';
+import { isOlder, LOCKER_TABLE } from '../../core/locker-table.ts';
 import { isGreeter, type Locker } from '../../core/settings.ts';
 import { graceArgIn } from '../../lockers/grace.ts';
-import { isOlder, LOCKER_TABLE } from '../../lockers/table.ts';
-import { shellWord } from '../../shell-word.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 import { configInForce } from './lockers.ts';

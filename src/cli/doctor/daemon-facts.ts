@@ -1,11 +1,11 @@
 // Who holds the daemon's bus name, and with which environment and flags the daemon runs or would run.
 import { basename } from 'node:path';
 import { type Bus, DBUS } from '../../adapters/bus/client.ts';
+import { CONTROL } from '../../adapters/control/interface.ts';
 import { readProc } from '../../adapters/processes.ts';
+import { NAME } from '../../common/product.ts';
+import { messageOf } from '../../common/text.ts';
 import { type Flags, parseFlags } from '../../config/flags.ts';
-import { CONTROL } from '../../control-interface.ts';
-import { NAME } from '../../paths.ts';
-import { messageOf } from '../../text.ts';
 import { isAbsent, isOriginal, type Reported, readStatus } from '../daemon-client.ts';
 import { type Manager, parseEnvironment } from '../user-manager.ts';
 
@@ -20,7 +20,7 @@ export interface Launch {
   flags: Flags;
 }
 
-export async function probeDaemon(bus: Bus): Promise<Daemon> {
+export async function askDaemon(bus: Bus): Promise<Daemon> {
   const [owner] = await bus.call(DBUS, 'GetConnectionUnixProcessID', 's', [CONTROL.name]).catch(() => []);
   if (owner === undefined) return { state: 'absent' };
   const pid = Number(owner);

@@ -1,5 +1,5 @@
 // What the user manager hands to the service.
-import { shellWord } from '../../shell-word.ts';
+import { shellWord } from '../../common/shell-word.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';

@@ -5,16 +5,16 @@ import { abilitiesOf } from '../../adapters/compositor/abilities.ts';
 import { type Compositor, findCompositor } from '../../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../../adapters/compositor/environment.ts';
 import { connectWayland } from '../../adapters/compositor/wayland.ts';
+import { whyNoManager } from '../../adapters/greeters.ts';
+import { hasNative } from '../../adapters/native-build.ts';
+import { messageOf } from '../../common/text.ts';
 import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed, withPamLent } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
 import type { Abilities } from '../../core/shortfalls.ts';
-import { whyNoManager } from '../../lockers/greeters.ts';
 import { askVersions, surveyLockers } from '../../lockers/survey.ts';
-import { hasNative } from '../../native-build.ts';
-import { messageOf } from '../../text.ts';
 import { type Manager, readManager } from '../user-manager.ts';
-import { type Daemon, type Launch, launchOf, probeDaemon } from './daemon-facts.ts';
+import { askDaemon, type Daemon, type Launch, launchOf } from './daemon-facts.ts';
 import { type Hyprland, readHyprland } from './hyprland-facts.ts';
 import { type Logind, readLogind } from './logind-facts.ts';
 
@@ -64,7 +64,7 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const compositor = nativeProblem ? null : findCompositor(process.env, { scan: true });
   const [manager, daemon, abilities] = await Promise.all([
     readManager(sessionBus),
-    probeDaemon(sessionBus),
+    askDaemon(sessionBus),
     compositor && readAbilities(compositor),
   ]);
   const { env, flags } = launchOf(daemon, manager);

@@ -3,13 +3,13 @@ import type { Compositor } from '../../adapters/compositor/discovery.ts';
 import { askHyprland, hyprlandSocket } from '../../adapters/compositor/hyprland.ts';
 import { checkTakeover } from '../../adapters/compositor/takeover.ts';
 import { readProc } from '../../adapters/processes.ts';
-import { type HyprlandFiles, hyprlandFiles } from '../../import/hypr-files.ts';
-import { readHyprlang } from '../../import/hyprlang.ts';
+import { messageOf } from '../../common/text.ts';
+import { isOlder } from '../../core/locker-table.ts';
+import { type HyprlandFiles, hyprlandFiles } from '../../dotfiles/hypr-files.ts';
+import { readHyprlang } from '../../dotfiles/hyprlang.ts';
+import { DotfileError, type Place } from '../../dotfiles/place.ts';
+import { Reading } from '../../dotfiles/reading.ts';
 import { readLua } from '../../import/lua.ts';
-import { Reading } from '../../import/reading.ts';
-import { ImportError, type Place } from '../../import/set-up.ts';
-import { isOlder } from '../../lockers/table.ts';
-import { messageOf } from '../../text.ts';
 
 export interface Hyprland extends HyprlandFiles {
   /** Why its socket cannot be used. */
@@ -66,7 +66,7 @@ export function commandsIn(file: string, env: NodeJS.ProcessEnv): HyprlandComman
   try {
     return (isLua(file) ? commandsInLua : commandsInConf)(file, new Reading(env));
   } catch (error) {
-    if (error instanceof ImportError) return error.message;
+    if (error instanceof DotfileError) return error.message;
     throw error;
   }
 }

@@ -1,15 +1,16 @@
 // Would a password prompt come up?
 
 import { accessSync, constants } from 'node:fs';
+import { buildCommand, promptAdvice } from '../../adapters/native-build.ts';
+import { homeDir } from '../../common/paths.ts';
+import { NAME } from '../../common/product.ts';
+import { shellWord } from '../../common/shell-word.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
 import { type Installed, NO_LOCKER, pamOf, whatIsIgnored, whyUnusable } from '../../core/backend-choice.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf, hyprlockService } from '../../lockers/configs.ts';
 import { factorsLost, PAM_FOLDER } from '../../lockers/pam.ts';
 import { findProgram } from '../../lockers/survey.ts';
-import { buildCommand, promptAdvice } from '../../native-build.ts';
-import { homeDir, NAME } from '../../paths.ts';
-import { shellWord } from '../../shell-word.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 

@@ -1,5 +1,5 @@
 // Fixes that several checks give.
-import { NAME } from '../../paths.ts';
+import { NAME } from '../../common/product.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import type { Remedy } from '../finding.ts';
 

@@ -1,4 +1,4 @@
-import { printable } from '../../text.ts';
+import { printable } from '../../common/text.ts';
 import type { Finding } from '../finding.ts';
 
 const LABELS: Record<Finding['level'], { text: string; colour: number }> = {

@@ -2,8 +2,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { allPids, identify, readProc } from '../../adapters/processes.ts';
-import { NAME } from '../../paths.ts';
-import { shellWord } from '../../shell-word.ts';
+import { NAME } from '../../common/product.ts';
+import { shellWord } from '../../common/shell-word.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 

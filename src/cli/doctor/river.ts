@@ -1,8 +1,8 @@
 // river 0.4 does not start with an init file that was written for river-classic.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { configHome } from '../../common/paths.ts';
 import { readConfigFile } from '../../config/file.ts';
-import { configHome } from '../../paths.ts';
 import { type Finding, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 

@@ -1,8 +1,9 @@
 // Will the daemon be started, and is it running now?
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
-import { buildAdvice, buildCommand, promptAdvice } from '../../native-build.ts';
-import { NAME, nativeFile, UNIT } from '../../paths.ts';
+import { buildAdvice, buildCommand, promptAdvice } from '../../adapters/native-build.ts';
+import { nativeFile } from '../../common/paths.ts';
+import { NAME, UNIT } from '../../common/product.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Unit } from '../user-manager.ts';

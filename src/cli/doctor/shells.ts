@@ -1,11 +1,11 @@
 // Desktop shells that answer logind's Lock themselves, and so race with our locker.
 import { basename, join } from 'node:path';
 import { readProc } from '../../adapters/processes.ts';
+import { configHome, homeDir } from '../../common/paths.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
-import { recogniseShell, type Shell } from '../../lockers/shells.ts';
+import { recogniseShell, type Shell } from '../../core/shells.ts';
 import { findProgram } from '../../lockers/survey.ts';
-import { configHome, homeDir } from '../../paths.ts';
 import { type Finding, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 import { ownProcesses } from './rivals.ts';

@@ -1,5 +1,5 @@
 // Will logind wait for the lock before the machine sleeps?
-import { NAME } from '../../paths.ts';
+import { NAME } from '../../common/product.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 import { RESTART } from './remedies.ts';

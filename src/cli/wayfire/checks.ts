@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { shellWord } from '../../common/shell-word.ts';
 import { readIniValue } from '../../config/file.ts';
 import { WAYFIRE_DEFAULTS, wayfireConfigFile } from '../../config/source.ts';
-import { shellWord } from '../../shell-word.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import { ourLauncher } from './launcher.ts';
 import {

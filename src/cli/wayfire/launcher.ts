@@ -2,7 +2,7 @@
 // A copy of its menu entry sets that variable, which needs no root.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { dataHome } from '../../paths.ts';
+import { dataHome } from '../../common/paths.ts';
 import { foldersIn, userFolder } from './system.ts';
 
 const MARK = '# Written by screenlockctl install, so that WCM finds the lock screen panel.';

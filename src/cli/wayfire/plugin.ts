@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { packageRoot } from '../../paths.ts';
-import { messageOf } from '../../text.ts';
+import { packageRoot } from '../../common/paths.ts';
+import { messageOf } from '../../common/text.ts';
 import { BUILD_PACKAGES, enablingAdvice, wcmCommand } from './checks.ts';
 import { removeLauncher, writeLauncher } from './launcher.ts';
 import {

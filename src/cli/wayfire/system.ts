@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { dirname, join } from 'node:path';
-import { dataHome } from '../../paths.ts';
+import { dataHome } from '../../common/paths.ts';
 
 export const PLUGIN = 'screenlock_integration';
 export const LIBRARY = `lib${PLUGIN}.so`;

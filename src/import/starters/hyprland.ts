@@ -1,6 +1,6 @@
-import { readHyprlang } from '../hyprlang.ts';
+import { readHyprlang } from '../../dotfiles/hyprlang.ts';
+import type { Reading } from '../../dotfiles/reading.ts';
 import { readLua } from '../lua.ts';
-import type { Reading } from '../reading.ts';
 import type { Launch } from '../set-up.ts';
 import { launchesInShell } from './shell.ts';
 

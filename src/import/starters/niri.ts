@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
-import type { Reading } from '../reading.ts';
-import type { Launch, Place } from '../set-up.ts';
+import type { Place } from '../../dotfiles/place.ts';
+import type { Reading } from '../../dotfiles/reading.ts';
+import type { Launch } from '../set-up.ts';
 import { launchesInShell, launchesInWords } from './shell.ts';
 
 interface KdlNode {

@@ -1,8 +1,9 @@
 // Finds starts of an idle daemon in shell text, and in the scripts that it runs.
 import { basename } from 'node:path';
+import { DotfileError, type Place } from '../../dotfiles/place.ts';
+import { MAX_DEPTH, type Reading } from '../../dotfiles/reading.ts';
 import { ASSIGNMENT, innerCommand, keywordCount, programIndex, scriptOf } from '../programs.ts';
-import { MAX_DEPTH, type Reading } from '../reading.ts';
-import { ImportError, type Launch, type Place } from '../set-up.ts';
+import type { Launch } from '../set-up.ts';
 import { parseShell, type SimpleCommand, type Word } from '../shell-syntax.ts';
 import { expandWord, type Scope, type Variables } from '../shell-words.ts';
 
@@ -15,7 +16,7 @@ export function launchesInWords(
   depth = 0,
   lines?: readonly number[],
 ): Launch[] {
-  if (depth > MAX_DEPTH) throw new ImportError(place, `commands are nested more than ${MAX_DEPTH} deep`);
+  if (depth > MAX_DEPTH) throw new DotfileError(place, `commands are nested more than ${MAX_DEPTH} deep`);
   const at = programIndex(words);
   const command = words.slice(at);
   const program = basename(command[0] ?? '');
@@ -91,7 +92,7 @@ export function launchesInShell(
     if (/^(fi|esac)$/.test(first)) choices.pop();
     if (raws.slice(0, keywordCount(raws) + 1).some((raw) => /^(if|case)$/.test(raw)))
       choices.push({ before: launches.length, isSettled: false });
-    if (choices.length > 4 * MAX_DEPTH) throw new ImportError(start, 'conditions are nested too deep');
+    if (choices.length > 4 * MAX_DEPTH) throw new DotfileError(start, 'conditions are nested too deep');
 
     const words = command.words.slice(keywordCount(raws));
     const place = { ...start, line: words[0]?.line ?? start.line };
@@ -124,7 +125,7 @@ export function launchesInShell(
       );
 
     if (found.length > 0 && !syntax.isComplete && index === commands.length - 1)
-      throw new ImportError(place, 'a quote in this command is never closed');
+      throw new DotfileError(place, 'a quote in this command is never closed');
     if (!choices.some(({ isSettled }) => isSettled)) launches.push(...found);
     else if (found.length > 0)
       reading.remark(

@@ -1,10 +1,11 @@
 import { dirname } from 'node:path';
-import { beforeBackslash, joinedLines } from '../lines.ts';
-import { MAX_DEPTH, type Reading } from '../reading.ts';
-import { ImportError, type Launch, type Place } from '../set-up.ts';
+import { beforeBackslash, joinedLines } from '../../dotfiles/lines.ts';
+import { DotfileError, type Place } from '../../dotfiles/place.ts';
+import { MAX_DEPTH, type Reading } from '../../dotfiles/reading.ts';
+import { VariableTable } from '../../dotfiles/variable-table.ts';
+import type { Launch } from '../set-up.ts';
 import { parseShell } from '../shell-syntax.ts';
 import { unquoted } from '../shell-words.ts';
-import { VariableTable } from '../variable-table.ts';
 import { launchesInShell } from './shell.ts';
 
 /** sway takes the quotes off a command that is one quoted word, and leaves its backslashes. */
@@ -48,7 +49,7 @@ export function launchesInSway(file: string, reading: Reading): Launch[] {
       else if (text === '}') blocks.pop();
       else readCommand([...blocks, text].join(' '), place);
       if (blocks.length > MAX_DEPTH)
-        throw new ImportError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
+        throw new DotfileError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
     }
   }
 

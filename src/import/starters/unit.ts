@@ -1,9 +1,10 @@
 import { join } from 'node:path';
-import { runtimeDir } from '../../paths.ts';
-import { namesIn } from '../glob.ts';
-import { joinedLines } from '../lines.ts';
-import type { Reading } from '../reading.ts';
-import type { Launch, Place } from '../set-up.ts';
+import { runtimeDir } from '../../common/paths.ts';
+import { namesIn } from '../../dotfiles/glob.ts';
+import { joinedLines } from '../../dotfiles/lines.ts';
+import type { Place } from '../../dotfiles/place.ts';
+import type { Reading } from '../../dotfiles/reading.ts';
+import type { Launch } from '../set-up.ts';
 import { launchesInWords } from './shell.ts';
 
 const WORD = /(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\\.|[^\s"'\\])+/gs;

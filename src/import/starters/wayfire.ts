@@ -1,5 +1,5 @@
 import { parseIni } from '../../config/ini.ts';
-import type { Reading } from '../reading.ts';
+import type { Reading } from '../../dotfiles/reading.ts';
 import type { Launch } from '../set-up.ts';
 import { launchesInShell } from './shell.ts';
 

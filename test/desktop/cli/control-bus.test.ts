@@ -1,5 +1,5 @@
 // The daemon's interface on the session bus, as other programs see it.
-import { CONTROL } from '../../../src/control-interface.ts';
+import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { Vigil } from '../support/vigil.ts';

@@ -1,5 +1,5 @@
 // The doctor on the unit, its environment, the daemon and its rivals.
-import { NAME, UNIT } from '../../../src/paths.ts';
+import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { PRODUCT } from '../../bed/product.ts';

@@ -1,5 +1,5 @@
 // The doctor on the compositor and logind.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { refuseInhibitors } from '../support/bus-faults.ts';

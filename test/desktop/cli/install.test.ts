@@ -1,7 +1,7 @@
 // screenlockctl install and uninstall.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UNIT } from '../../../src/paths.ts';
+import { UNIT } from '../../../src/common/product.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { CHECKOUT, quote } from '../../bed/host.ts';

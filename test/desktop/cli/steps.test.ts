@@ -1,5 +1,5 @@
 // screenlockctl and named steps.
-import { CONTROL } from '../../../src/control-interface.ts';
+import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { doctor, expectProblems, install } from '../support/doctor.ts';

@@ -1,5 +1,5 @@
 // Untidy and broken config files and flags, as the running daemon meets them.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';

@@ -1,5 +1,5 @@
 // The daemon's life: as a user unit, in a terminal, and across logins.
-import { NAME, UNIT } from '../../../src/paths.ts';
+import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { SWAY_LINE } from '../support/compositors.ts';

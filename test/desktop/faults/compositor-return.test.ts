@@ -1,5 +1,5 @@
 // The daemon guards the session's own compositor, and a lock outlasts that compositor.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';

@@ -1,5 +1,5 @@
 // The lock outlives the daemon, and the next daemon carries on where the last one ended.
-import { UNIT } from '../../../src/paths.ts';
+import { UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { PRODUCT } from '../../bed/product.ts';

@@ -1,5 +1,5 @@
 // The machine runs out of room, memory or processes.
-import { CONTROL } from '../../../src/control-interface.ts';
+import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';

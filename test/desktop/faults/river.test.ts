@@ -1,6 +1,6 @@
 // river aborts if a locker dies before the lock is confirmed. A relay in front of sway plays that rule, and
 // gives the daemon a reason to kill in just that moment.
-import { CONTROL } from '../../../src/control-interface.ts';
+import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';

@@ -1,5 +1,5 @@
 // Installing with npm, outside the checkout. readme.test.ts covers the tarball with sudo.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { doctor, hideWayfire, problemsOf } from '../support/doctor.ts';

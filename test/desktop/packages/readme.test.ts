@@ -1,7 +1,7 @@
 // A new user with a fresh clone, who has only the README and what the doctor prints.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { CHECKOUT } from '../../bed/host.ts';

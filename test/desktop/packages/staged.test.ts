@@ -1,7 +1,7 @@
 // The staged install for distributions, and the .deb that is made of it.
 import { version } from '../../../package.json';
 import { buildProgram } from '../../../src/cli/program.ts';
-import { NAME, UNIT } from '../../../src/paths.ts';
+import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';

@@ -1,5 +1,5 @@
 // The built-in prompt as the daemon starts it: as the only locker, and after all others have failed.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { PASSWORD } from '../../bed/machine.ts';

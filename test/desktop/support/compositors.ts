@@ -1,5 +1,5 @@
 // Compositors that come back after a crash, and further ones inside the desktop.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import type { Desktop, DesktopOptions } from '../../bed/desktop.ts';
 import type { Job } from '../../bed/shell.ts';
 import { waitFor } from '../../bed/wait.ts';

@@ -1,5 +1,5 @@
 // Things that go wrong with the daemon and its keeper.
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import type { UnitOptions } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';

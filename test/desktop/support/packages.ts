@@ -3,7 +3,7 @@ import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { version } from '../../../package.json';
-import { NAME } from '../../../src/paths.ts';
+import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { CACHE, CHECKOUT, cached, execute, onHost } from '../../bed/host.ts';
 import { copyIn, HOME, USER } from '../../bed/machine.ts';

@@ -1,4 +1,4 @@
-import { NAME, UNIT } from '../../../src/paths.ts';
+import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { CHECKOUT, onHost } from '../../bed/host.ts';
 import { PRODUCT } from '../../bed/product.ts';

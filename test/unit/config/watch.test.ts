@@ -7,7 +7,7 @@ import { type Config, QUIET_MS, type WatchOptions, watchConfig } from '../../../
 import { general, integration, newHome, put } from './helpers.ts';
 
 const logged = vi.hoisted((): string[] => []);
-vi.mock('../../../src/log.ts', () => {
+vi.mock('../../../src/common/log.ts', () => {
   const record = (line: string) => logged.push(line);
   return { log: { info: record, warn: record } };
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { shellWord } from '../../../src/common/shell-word.ts';
 import { parseDuration } from '../../../src/config/duration.ts';
 import { splitWords } from '../../../src/config/words.ts';
-import { shellWord } from '../../../src/shell-word.ts';
 
 test.each([
   ['', []],

@@ -2,9 +2,9 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hyprlandFiles } from '../../../src/import/hypr-files.ts';
+import { hyprlandFiles } from '../../../src/dotfiles/hypr-files.ts';
+import { Reading } from '../../../src/dotfiles/reading.ts';
 import { readLua, stringsInLua } from '../../../src/import/lua.ts';
-import { Reading } from '../../../src/import/reading.ts';
 import { homeWith } from './helpers.ts';
 
 const [LUA, CONF] = ['.config/hypr/hyprland.lua', '.config/hypr/hyprland.conf'];

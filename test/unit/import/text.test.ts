@@ -2,10 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { shellWord } from '../../../src/common/shell-word.ts';
 import type { Dialect } from '../../../src/config/ini.ts';
 import { splitWords } from '../../../src/config/words.ts';
 import { writtenValue } from '../../../src/import/values.ts';
-import { shellWord } from '../../../src/shell-word.ts';
 import { put, readBody } from '../config/helpers.ts';
 import { homeWith } from './helpers.ts';
 

@@ -1,5 +1,5 @@
 // Logs in to Hyprland as docs/setup.md says to.
-import { UNIT } from '../../../src/paths.ts';
+import { UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { HOME } from '../../bed/machine.ts';
 import { expect } from '../../bed/vm-fixture.ts';

@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type Bus, BusError, type CallOptions, type Target } from '../adapters/bus/client.ts';
-import { MANAGER as LOGIND, sessionAt } from '../adapters/logind/names.ts';
 import type { Obstacles } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Greeter } from '../core/settings.ts';
+import { type Bus, BusError, type CallOptions, type Target } from './bus/client.ts';
+import { MANAGER as LOGIND, sessionAt } from './logind/names.ts';
 
 /** How long a display manager that accepted the request may take to open the greeter's session. */
 const START_LIMIT_MS = 60_000;

@@ -1,4 +1,4 @@
-import type { Locker } from '../core/settings.ts';
+import type { Locker } from './settings.ts';
 
 export type Version = readonly [major: number, minor: number];
 

@@ -1,12 +1,12 @@
 // One reading of a user's files: what it may cost, and what it has to tell.
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { configHome, homeDir } from '../common/paths.ts';
 import { readConfigFile } from '../config/file.ts';
 import type { Problem } from '../config/load.ts';
 import { expandHome } from '../config/words.ts';
-import { configHome, homeDir } from '../paths.ts';
 import { hasWildcard, isFile, matchingFiles } from './glob.ts';
-import { ImportError, type Place } from './set-up.ts';
+import { DotfileError, type Place } from './place.ts';
 
 export const MAX_DEPTH = 16;
 const MAX_FILES = 500;
@@ -40,7 +40,7 @@ export class Reading {
       other.message === message && other.file === place.file && other.line === place.line;
     if (this.remarks.some(isSame)) return;
     if (this.remarks.push({ ...place, message }) > MAX_REMARKS)
-      throw new ImportError(
+      throw new DotfileError(
         place,
         `over ${MAX_REMARKS} lines cannot be carried over; is this the right file?`,
       );
@@ -60,7 +60,7 @@ export class Reading {
   charge(added: number, length: number, place: Place): void {
     this.expanded += added;
     if (length > MAX_EXPANSION || this.expanded > MAX_TOTAL_EXPANSION)
-      throw new ImportError(
+      throw new DotfileError(
         place,
         'this is too much text, with its variables put in; does one repeat another?',
       );
@@ -88,10 +88,10 @@ export class Reading {
   text(file: string): string {
     const contents = readConfigFile(file);
     const place = { file, line: 0 };
-    if (contents.state === 'missing') throw new ImportError(place, 'the file does not exist');
+    if (contents.state === 'missing') throw new DotfileError(place, 'the file does not exist');
     if (contents.state === 'refused')
-      throw new ImportError(place, `cannot read the file: ${contents.reason}`);
-    if (contents.text.includes('\0')) throw new ImportError(place, 'cannot read the file: it is not text');
+      throw new DotfileError(place, `cannot read the file: ${contents.reason}`);
+    if (contents.text.includes('\0')) throw new DotfileError(place, 'cannot read the file: it is not text');
     return withUnixLineEnds(contents.text);
   }
 
@@ -101,9 +101,9 @@ export class Reading {
     if (this.seen.has(real)) return;
     const text = this.text(file);
     if (this.open.length >= MAX_DEPTH)
-      throw new ImportError(from, `files include each other more than ${MAX_DEPTH} deep`);
+      throw new DotfileError(from, `files include each other more than ${MAX_DEPTH} deep`);
     if (this.seen.add(real).size > MAX_FILES)
-      throw new ImportError(from, `over ${MAX_FILES} files are included`);
+      throw new DotfileError(from, `over ${MAX_FILES} files are included`);
     this.open.push(real);
     visitor(file, text);
     this.open.pop();
@@ -115,7 +115,7 @@ export class Reading {
     for (const file of files) {
       // A wildcard may well match the file that holds it, which the real programs pass over.
       if (!hasWildcard(pattern) && this.open.includes(realpathSync(file)))
-        throw new ImportError(from, `include loop: ${file} is already being read; remove this line`);
+        throw new DotfileError(from, `include loop: ${file} is already being read; remove this line`);
       this.visit(file, from, visitor);
     }
     return files.length > 0;

@@ -1,8 +1,6 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-
-export const NAME = 'wayland-screenlock-proxy';
-export const UNIT = `${NAME}.service`;
+import { NAME } from './product.ts';
 
 /** Every bundle lives in `dist/`, one level below the package. */
 export function packageRoot(): string {

@@ -1,6 +1,6 @@
 // Where Hyprland and its companions look for their configs.
 import { isAbsolute, join, resolve } from 'node:path';
-import { configHome, homeDir } from '../paths.ts';
+import { configHome, homeDir } from '../common/paths.ts';
 import { isFile } from './glob.ts';
 
 export function findHyprFile(name: string, env: NodeJS.ProcessEnv): string | undefined {

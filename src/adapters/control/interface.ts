@@ -1,4 +1,4 @@
-import type { Target } from './adapters/bus/client.ts';
+import type { Target } from '../bus/client.ts';
 
 /**
  * The daemon on the session bus; docs/dbus.md describes the members. The name is the original

@@ -2,8 +2,8 @@
 import { dirname } from 'node:path';
 import { quoted } from '../config/suggest.ts';
 import { joinedLines } from './lines.ts';
+import { DotfileError, type Place } from './place.ts';
 import { MAX_DEPTH, type Reading } from './reading.ts';
-import { ImportError, type Place } from './set-up.ts';
 import { VariableTable } from './variable-table.ts';
 
 export interface Entry {
@@ -74,7 +74,7 @@ export function readHyprlang(file: string, reading: Reading): HyprlangFile {
     else if (text.endsWith('{')) blocks.push({ name: text.slice(0, -1).trim(), place });
     else if (text !== '}' || !blocks.pop()) faults.push({ place, message: `cannot read ${quoted(text)}` });
     if (blocks.length > MAX_DEPTH)
-      throw new ImportError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
+      throw new DotfileError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
   };
 
   function readFile(name: string, contents: string): void {

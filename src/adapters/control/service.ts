@@ -1,10 +1,10 @@
 // The daemon's own interface on the session bus. Nothing on it unlocks.
-import { MAX_SECONDS } from '../config/duration.ts';
-import { CONTROL } from '../control-interface.ts';
-import { type Backend, isBackend } from '../core/settings.ts';
-import type { Status } from '../core/status.ts';
-import { type Bus, BusError, DBUS } from './bus/client.ts';
-import { FAILED, INVALID_ARGS, serve } from './bus/service.ts';
+import { MAX_SECONDS } from '../../config/duration.ts';
+import { type Backend, isBackend } from '../../core/settings.ts';
+import type { Status } from '../../core/status.ts';
+import { type Bus, BusError, DBUS } from '../bus/client.ts';
+import { FAILED, INVALID_ARGS, serve } from '../bus/service.ts';
+import { CONTROL } from './interface.ts';
 
 /** An error's message is the reply. */
 export interface Controls {

@@ -1,7 +1,7 @@
 // Wildcards in included paths. Node 20 has no glob of its own.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { ImportError, type Place } from './set-up.ts';
+import { DotfileError, type Place } from './place.ts';
 
 const MAX_MATCHES = 2000;
 
@@ -57,7 +57,8 @@ export function matchingFiles(pattern: string, from: Place): string[] {
         join(folder, name),
       ),
     );
-    if (paths.length > MAX_MATCHES) throw new ImportError(from, `the path matches over ${MAX_MATCHES} files`);
+    if (paths.length > MAX_MATCHES)
+      throw new DotfileError(from, `the path matches over ${MAX_MATCHES} files`);
   }
   return paths.filter(isFile);
 }

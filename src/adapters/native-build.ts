@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { nativeFile, packageRoot } from './paths.ts';
-import { shellWord } from './shell-word.ts';
+import { nativeFile, packageRoot } from '../common/paths.ts';
+import { shellWord } from '../common/shell-word.ts';
 
 /** Not the prompt: a build leaves it out where its libraries are missing, and the rest must still run. */
 const PARTS = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'] as const;

@@ -1,6 +1,7 @@
 // Variables as sway and hyprlang have them: the longest name that follows a `$` wins, whatever comes after it.
+
+import { DotfileError, type Place } from './place.ts';
 import type { Reading } from './reading.ts';
-import { ImportError, type Place } from './set-up.ts';
 
 const MAX_NAME_LENGTH = 100;
 const MAX_ROUNDS = 100;
@@ -19,7 +20,7 @@ export class VariableTable {
   }
 
   set(name: string, value: string, place: Place): void {
-    if (name.length > MAX_NAME_LENGTH) throw new ImportError(place, 'the name of the variable is too long');
+    if (name.length > MAX_NAME_LENGTH) throw new DotfileError(place, 'the name of the variable is too long');
     this.values.set(name, value);
   }
 
@@ -42,6 +43,6 @@ export class VariableTable {
       if (after === before) return after;
       before = after;
     }
-    throw new ImportError(place, 'a variable here is defined in terms of itself');
+    throw new DotfileError(place, 'a variable here is defined in terms of itself');
   }
 }

@@ -1,0 +1,2 @@
+export const NAME = 'wayland-screenlock-proxy';
+export const UNIT = `${NAME}.service`;
