@@ -1,5 +1,7 @@
 // The other tests trust the bed to notice an open desktop. These show that it does, without the daemon.
+
 import { expect, test } from '../bed/fixture.ts';
+import { outlastLabwcGap } from '../bed/labwc.ts';
 
 test.for([
   ['sway', 'red'],
@@ -10,6 +12,7 @@ test.for([
     const desktop = await start({ compositor });
     const first = await desktop.spawn('swaylock');
     await desktop.waitForScreen('prompt');
+    await outlastLabwcGap(desktop);
     const watcher = await desktop.watch();
     await first.kill('KILL');
     await desktop.waitForScreen(orphaned);

@@ -1,5 +1,7 @@
 // One lock: a request, some faults, and the password once.
+
 import type { Watcher } from '../bed/desktop.ts';
+import { outlastLabwcGap } from '../bed/labwc.ts';
 import { needsSway, WORKING_SCRIPTS, type WorkingScript } from '../desktop/support/lock-scripts.ts';
 import { FAULTS, type Fault } from './faults.ts';
 import type { Random } from './random.ts';
@@ -95,6 +97,7 @@ export async function playRound(
   const watcher = await desktop.watch();
   try {
     await request(scene, round, onInjected);
+    if (scene.compositor === 'labwc') await scene.waitForPrompt().then(() => outlastLabwcGap(desktop));
     for (const { fault, hasty } of round.steps) {
       if (!hasty || fault.needs === 'prompt') await scene.waitForPrompt();
       else if (fault.needs === 'daemon') await desktop.daemon.ready();

@@ -25,13 +25,19 @@ export class Scene {
 
   private constructor(
     readonly desktop: Desktop,
+    readonly compositor: Compositor,
     readonly relay: SystemBusRelay,
     readonly otherSession: string,
   ) {}
 
   static async start(machine: Machine, compositor: Compositor): Promise<Scene> {
     const desktop = await Desktop.start(machine, { compositor });
-    const scene = new Scene(desktop, await SystemBusRelay.start(desktop), await desktop.addSession());
+    const scene = new Scene(
+      desktop,
+      compositor,
+      await SystemBusRelay.start(desktop),
+      await desktop.addSession(),
+    );
     await desktop.activate();
     for (const locker of LOCKERS) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
     await desktop.daemon.start({}, scene.relay.unit);

@@ -1,5 +1,7 @@
 // logind's Lock, and LockedHint.
+
 import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { ask, expectNothingLocked, imitateLogind, SWAYLOCK, whileCompositorHangs } from './support.ts';
 
@@ -16,8 +18,7 @@ test.for([
 
   const vigil = await Vigil.overLock(desktop);
   const first = await nextPrompt(desktop, backend);
-  // labwc has no backdrop during a lock's first 100 ms, as docs/security.md says. This waits them out.
-  await desktop.user('screenlockctl lock --wait');
+  await outlastLabwcGap(desktop);
   await desktop.kill(first, 'SEGV');
   await nextPrompt(desktop, backend, first);
   await vigil.endWithPassword();

@@ -1,7 +1,9 @@
 // The lock outlives the daemon, and the next daemon carries on where the last one ended.
+
 import { UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test } from '../../bed/fixture.ts';
+import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { nextDaemon, signalDaemon, unitOf } from '../support/daemon-faults.ts';
 import { PAIRINGS } from '../support/pairings.ts';
@@ -35,6 +37,7 @@ test.for(PAIRINGS)(
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
     expect(await unitOf(desktop, locker)).not.toBe(UNIT);
+    await outlastLabwcGap(desktop);
 
     for (const [ending, end] of Object.entries(ENDINGS)) {
       const daemon = await desktop.daemon.pid();
