@@ -6,8 +6,10 @@ import type { Status } from '../core/status.ts';
 
 export const RESTART_COMMAND = `systemctl --user restart ${NAME}`;
 
-/** A daemon that has run since before an upgrade may know nothing of steps. */
-export type Reported = Omit<Status, 'steps'> & Partial<Pick<Status, 'steps'>>;
+/** The fields that a daemon lacks if it has run since before an upgrade. */
+type Newer = 'steps' | 'problems' | 'last_failure_at';
+
+export type Reported = Omit<Status, Newer> & Partial<Pick<Status, Newer>>;
 
 export function isAbsent(error: unknown): boolean {
   return error instanceof BusError && /\.(ServiceUnknown|NameHasNoOwner)$/.test(error.code);

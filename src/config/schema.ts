@@ -67,6 +67,7 @@ export const SCHEMA: Declarations<Key> = {
   screen_off_timeout: TIME,
   inhibit_limit: TIME,
   ignore_inhibitors: { kind: 'patterns', default: '' },
+  notify: { kind: 'boolean', default: true },
   ...IDLE_ACTIONS,
   on_lock: COMMAND,
   on_unlock: COMMAND,

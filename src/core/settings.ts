@@ -46,6 +46,7 @@ export type FlatSettings = Readonly<
     inhibit_limit: number;
     /** `APP` or `APP:REASON`, joined by commas. */
     ignore_inhibitors: string;
+    notify: boolean;
     on_lock: string;
     on_unlock: string;
     on_sleep: string;

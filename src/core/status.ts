@@ -28,6 +28,17 @@ export interface StepStatus {
   held_by: string[];
 }
 
+/** Something that is wrong now, or went wrong the last time that it was tried. */
+export interface Trouble {
+  /** `locker`: one failed during the last lock. `command`: a hook, or a step's command. */
+  kind: 'config' | 'locker' | 'command' | 'sleep' | 'compositor' | 'service';
+  /** What it is about: the name of a locker, a hook or a step, or a file. */
+  subject: string;
+  message: string;
+  /** The next step, as a sentence. */
+  fix: string;
+}
+
 /** What the daemon tells about itself. These are the fields of `screenlockctl status --json`. */
 export interface Status {
   state: Phase;
@@ -45,6 +56,8 @@ export interface Status {
   paused: boolean;
   paused_until: string | null;
   last_failure: string | null;
+  last_failure_at: string | null;
+  problems: (Trouble & { since: string })[];
   /** Null while the daemon waits for a compositor. */
   session: string | null;
   wayland_display: string | null;

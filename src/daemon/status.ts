@@ -25,6 +25,8 @@ export const WAITING: Status = {
   paused: false,
   paused_until: null,
   last_failure: null,
+  last_failure_at: null,
+  problems: [],
   session: null,
   wayland_display: null,
   pid: process.pid,
