@@ -55,6 +55,9 @@
       'target_name': 'screenlock-keeper',
       'type': 'executable',
       'sources': [
+        'native/keeper/deputy-endings.cpp',
+        'native/keeper/deputy-following.cpp',
+        'native/keeper/deputy-starting.cpp',
         'native/keeper/deputy.cpp',
         'native/keeper/family.cpp',
         'native/keeper/keeper.cpp',

@@ -45,6 +45,8 @@ class Deputy {
   void handBack();
 
  private:
+  using Phase = Run::Phase;
+
   struct Check {
     std::string run;
     long long number;
@@ -64,33 +66,38 @@ class Deputy {
     bool awaitsReturn = false;
   };
 
+  void begin(const std::string& reason);
+
+  // deputy-following.cpp
+  bool isSettled(const Run& run);
+  bool isOvertaken(const Run& run);
+  bool isOverdue(const Run& run);
   bool followShield(Run& shield, Run* locker);
   bool followLocker(Run& locker, Run* shield);
   bool followStarting(Run& locker, Run* shield);
   bool followPrompt(Run& locker, Run* shield);
-  bool startNext(Run* shield);
   bool check(Run& holder);
+
+  // deputy-starting.cpp
+  bool startNext(Run* shield);
   bool clearTheWay(Run* shield);
   bool raiseCover(Run* locker);
   std::string spawn(Start start);
-
   void coverRequests();
-  void begin(const std::string& reason);
+
+  // deputy-endings.cpp
   void onUnlocked(Run& run);
+  bool doubtsRefusal() const;
   void onRefused();
   void onHeldByAnother(Run& locker);
+  void leaveToAnother();
   void onFailed(Run& locker);
   void giveUp(Run& locker);
   void discard(Run& run);
-  void leaveToAnother();
 
   bool isInQuestion() const { return want_.recheck || check_; }
   bool isOurs() const { return want_.wasLocked || want_.isClaimed; }
   bool mayRefuseAll() const { return !session_.isActive && !order_.locksWhileInactive; }
-  bool doubtsRefusal() const;
-  bool isSettled(const Run& run);
-  bool isOvertaken(const Run& run);
-  bool isOverdue(const Run& run);
 
   const Order& order_;
   Runs& runs_;

@@ -1,4 +1,4 @@
-// The model's keeper while it stands by: native/keeper/standby.cpp and deputy.cpp without their clock.
+// The model's keeper while it stands by: native/keeper/standby.cpp and deputy*.cpp without their clock.
 import type { Event, Run, StoodIn } from '../../src/core/events.ts';
 import { UNLOCKED } from '../../src/core/lock/state.ts';
 import { type KeeperWant, keeperWant, standingOrder } from '../../src/core/standing-order.ts';
