@@ -52,8 +52,9 @@ Napi::Value kernelTellsExit(const Napi::CallbackInfo& call) {
 }
 
 Napi::Function ExitWatch::define(Napi::Env env) {
-  return DefineClass(env, "ExitWatch",
-                     {InstanceMethod<&ExitWatch::status>("status"), InstanceMethod<&ExitWatch::close>("close")});
+  return DefineClass(
+      env, "ExitWatch",
+      {InstanceMethod<&ExitWatch::status>("status"), InstanceMethod<&ExitWatch::close>("close")});
 }
 
 ExitWatch::ExitWatch(const Napi::CallbackInfo& call)

@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "common/descriptor.h"
-#include "unix-socket.h"
+#include "common/unix-socket.h"
 
 namespace {
 
@@ -25,7 +25,7 @@ std::string textOf(const char* bytes, size_t size) { return {bytes, strnlen(byte
 
 // As the listener spelled it, whatever links the path leads through. Its end of each connection has it too.
 std::string boundName(const std::string& path) {
-  const Descriptor connection(connectUnixSocket(path));
+  const Descriptor connection = connectTo(path);
   sockaddr_un address{};
   socklen_t size = sizeof address;
   if (getpeername(connection.get(), reinterpret_cast<sockaddr*>(&address), &size) < 0) return {};

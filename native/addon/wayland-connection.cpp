@@ -4,7 +4,7 @@
 #include <cstring>
 #include <memory>
 
-#include "unix-socket.h"
+#include "common/unix-socket.h"
 
 Napi::Function WaylandConnection::define(Napi::Env env) {
   return DefineClass(env, "WaylandConnection",
@@ -29,7 +29,7 @@ WaylandConnection::WaylandConnection(const Napi::CallbackInfo& call)
     return Napi::Error::New(call.Env(), "cannot connect to the compositor at " + path + ": " + why);
   };
 
-  const int fd = connectUnixSocket(path);
+  const int fd = connectTo(path).release();
   wl_display* display = fd < 0 ? nullptr : wl_display_connect_to_fd(fd);
   if (!display) throw cannotConnect(std::strerror(errno));
   client_.emplace(display);

@@ -21,6 +21,8 @@ class Descriptor {
   // -1 while there is none, which poll skips.
   int get() const { return fd_; }
   explicit operator bool() const { return fd_ >= 0; }
+  // The caller owns it from now on.
+  int release() { return std::exchange(fd_, -1); }
   void reset() { *this = Descriptor(); }
 
  private:

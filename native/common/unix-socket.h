@@ -1,4 +1,4 @@
-// Non-blocking Unix stream sockets, shared by the keeper and the witness. A failure leaves errno set.
+// Non-blocking Unix stream sockets, which never wait, even for a frozen peer. A failure leaves errno set.
 #pragma once
 
 #include <sys/socket.h>
@@ -23,6 +23,14 @@ inline Descriptor openSocket(const std::string& path, int (*join)(int, const soc
 }
 
 inline Descriptor connectTo(const std::string& path) { return openSocket(path, connect); }
+
+// The process that called listen at the other end, even if it has ended or has handed the socket on. 0 if it
+// is outside our PID namespace.
+inline pid_t listenerPid(const Descriptor& connection) {
+  ucred peer{};
+  socklen_t size = sizeof peer;
+  return getsockopt(connection.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 ? peer.pid : 0;
+}
 
 inline Descriptor listenAt(const std::string& path) {
   Descriptor fd = openSocket(path, bind);

@@ -2,7 +2,8 @@
 // so that the next daemon can learn what became of them. While no daemon answers, it follows the last one's
 // standing order. It leaves with the compositor.
 //
-//   screenlock-keeper LISTEN_SOCKET WAYLAND_SOCKET, with the first daemon's connection as descriptor 3
+//   screenlock-keeper LISTEN_SOCKET WAYLAND_SOCKET [PID], with the first daemon's connection as descriptor 3.
+//     It exits 3, having touched nothing, if a process other than PID listens on WAYLAND_SOCKET.
 //   screenlock-keeper --block-term PROGRAM [ARGUMENT]..., which a shell cannot do, becomes the program
 #include <fcntl.h>
 #include <signal.h>
@@ -10,6 +11,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 
 #include "common/unix-socket.h"
@@ -18,6 +20,7 @@
 namespace {
 
 constexpr int firstDaemon = 3;
+constexpr int exitOtherCompositor = 3;
 
 // SIGUSR1 and SIGHUP are what people send to lock daemons by name.
 Descriptor takeSignals() {
@@ -34,6 +37,13 @@ std::string beside(const std::string& program, const char* name) {
   return program.substr(0, program.rfind('/') + 1) + name;
 }
 
+// A compositor that restarts at once reuses its socket's name. The next daemon would not know of our runs
+// there, and would take their lock for somebody else's. A pid that is not known proves nothing.
+bool leadsToAnother(const Descriptor& compositor, pid_t expected) {
+  const pid_t found = listenerPid(compositor);
+  return expected > 0 && found > 0 && found != expected;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -42,7 +52,7 @@ int main(int argc, char** argv) {
     perror(argv[2]);
     return 127;
   }
-  if (argc != 3) {
+  if (argc != 3 && argc != 4) {
     fputs("screenlock-keeper is started by wayland-screenlock-proxy\n", stderr);
     return 2;
   }
@@ -50,6 +60,7 @@ int main(int argc, char** argv) {
   const Descriptor signals = takeSignals();
   const Descriptor compositor = connectTo(argv[2]);
   if (!signals || !compositor) return 1;
+  if (argc == 4 && leadsToAnother(compositor, atoi(argv[3]))) return exitOtherCompositor;
   // Without this socket a later daemon cannot take over, but the present one is still served.
   unlink(socketPath.c_str());
   const Descriptor listener = listenAt(socketPath);

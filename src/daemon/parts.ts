@@ -18,7 +18,6 @@ import { sessionHint, watchLogind } from '../adapters/logind/signals-and-hints.t
 import { SleepInhibitor } from '../adapters/logind/sleep-inhibitor.ts';
 import { MemoStore } from '../adapters/memo-store.ts';
 import { createNotifications, type Notifications } from '../adapters/notifications.ts';
-import { isAlive } from '../adapters/processes.ts';
 import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver/service.ts';
 import { moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
@@ -164,9 +163,8 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     dispatch,
   );
   const connecting = connectCompositor(wiring, env, idlenessAtPrompt);
-  const hasCompositorEnded = (): boolean => compositor.start > 0 && !isAlive(compositor);
   const supervisor: Supervisor = new Supervisor(
-    { socket: store.keeperSocket, waylandSocket: compositor.socket, hasCompositorEnded, env, shelter },
+    { socket: store.keeperSocket, compositor, onCompositorGone: wiring.onCompositorGone, env, shelter },
     wiring.onProcessesChanged,
     async () => (await connecting).wayland.darkOutputs(),
   );

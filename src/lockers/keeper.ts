@@ -17,12 +17,14 @@ const ANSWER_MS = 2500;
 const VIABLE_MS = 1000;
 const REPLACE_MS = 100;
 const MOST_DOUBLINGS = 12;
+const EXIT_OTHER_COMPOSITOR = 3;
 
 export interface KeeperOptions {
   socket: string;
-  waylandSocket: string;
-  /** Once it has ended, its socket may lead to the next compositor, which is the next daemon's to lock. */
-  hasCompositorEnded(): boolean;
+  /** Its pid is 0 if that is not known. */
+  compositor: { socket: string; pid: number };
+  /** A new keeper has found another compositor on that socket, which is the next daemon's to lock. */
+  onCompositorGone(why: string): void;
   env: NodeJS.ProcessEnv;
   /** Moves a new keeper out of the daemon's own kill scope. */
   shelter(pid: number): Promise<void>;
@@ -173,15 +175,22 @@ export class Keeper {
   }
 
   private start(): void {
-    const { socket, waylandSocket, shelter } = this.options;
+    const { socket, compositor, onCompositorGone, shelter } = this.options;
     try {
-      const child = spawn(nativeFile('screenlock-keeper'), [socket, waylandSocket], {
-        stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
-        detached: true,
-        cwd: '/',
-        env: {},
-      });
+      const child = spawn(
+        nativeFile('screenlock-keeper'),
+        [socket, compositor.socket, String(compositor.pid)],
+        {
+          stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
+          detached: true,
+          cwd: '/',
+          env: {},
+        },
+      );
       child.on('error', (error: Error) => log.error(`Cannot start the keeper: ${error.message}`));
+      child.on('exit', (code) => {
+        if (code === EXIT_OTHER_COMPOSITOR) onCompositorGone('another one has taken its socket');
+      });
       if (child.pid !== undefined) this.after(shelter(child.pid));
       this.attach(child.stdio[3] as Duplex, child.pid ?? null);
     } catch (error) {
@@ -239,12 +248,6 @@ export class Keeper {
   }
 
   private flush(): void {
-    // A keeper that is started now may connect to the next compositor.
-    if (this.link?.pid && Date.now() - this.link.since < VIABLE_MS && this.options.hasCompositorEnded()) {
-      this.closed = true;
-      sendSignal(this.link.pid, 'SIGKILL');
-      return;
-    }
     if (this.link?.synced) for (const work of this.preludes.splice(0)) this.after(work());
     if (!this.link || this.prerequisites.size + this.preludes.length > 0 || this.outbox.length === 0) return;
     const messages = this.outbox.splice(0);

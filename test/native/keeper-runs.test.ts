@@ -246,6 +246,23 @@ describe('the keeper', () => {
     await untilAsleep(keeper.pid);
   });
 
+  test('leaves at once if another compositor has the socket, and touches no run of the last keeper', async () => {
+    const keeper = await Keeper.start();
+    const run = await keeper.spawnWitnessed('1', FOREVER);
+    await keeper.crash();
+    await keeper.startProcess(process.pid);
+    expect(await keeper.kernel.exitCode(keeper.pid)).toBe(3);
+    await keeper.daemon.expectEnd();
+    expect((await keeper.launch())[0]?.slice(0, 6)).toEqual(identity('1', 'w', run).slice(0, 6));
+  });
+
+  test.for([0, null])("serves any compositor if it is given %s for that one's pid", async (unknown) => {
+    const keeper = await Keeper.start();
+    await keeper.endCompositor();
+    await keeper.launch(unknown);
+    await keeper.spawn('1', FOREVER);
+  });
+
   test('leaves with the compositor, and takes its runs and files along', async () => {
     const keeper = await Keeper.start();
     const { ancestor, first, witness } = await keeper.spawnWitnessed('1', FOREVER);

@@ -46,15 +46,20 @@ export class Keeper {
     return keeper;
   }
 
-  /** Starts a keeper's process, and gives what that knows of runs. */
-  async launch(): Promise<Words[]> {
+  /** Starts a keeper's process for the compositor with this pid. */
+  async startProcess(compositor: number | null): Promise<void> {
     const { kernel } = this;
     const [ours, theirs] = await kernel.pair();
     this.daemon = ours;
     const command = ['screenlock-keeper', 'keeper', 'wayland-7'].map((name) => kernel.path(name));
-    this.pid = await kernel.spawn(command, [theirs]);
+    this.pid = await kernel.spawn(compositor === null ? command : [...command, String(compositor)], [theirs]);
     this.own = await this.compositor.accept();
-    kernel.windDown = () => this.endCompositor();
+  }
+
+  /** Starts a keeper, and gives what that knows of runs. */
+  async launch(compositor: number | null = this.kernel.pid): Promise<Words[]> {
+    await this.startProcess(compositor);
+    this.kernel.windDown = () => this.endCompositor();
     return this.greeting();
   }
 

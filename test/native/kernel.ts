@@ -23,6 +23,8 @@ export class Kernel {
   private readonly python = spawn('python3', [this.script, String(patience.ms / 1000)], {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
+  /** Of the process that makes every socket. */
+  readonly pid = this.python.pid ?? 0;
   private readonly answers = createInterface(this.python.stdout)[Symbol.asyncIterator]();
 
   constructor() {

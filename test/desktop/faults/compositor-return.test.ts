@@ -11,7 +11,13 @@ import {
   nestSway,
   SWAY_LINE,
 } from '../support/compositors.ts';
-import { nextDaemon, signalDaemon, unlockUnobserved } from '../support/daemon-faults.ts';
+import {
+  keeperPids,
+  nextDaemon,
+  onlyKeeper,
+  signalDaemon,
+  unlockUnobserved,
+} from '../support/daemon-faults.ts';
 import { MISBEHAVE } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -139,6 +145,29 @@ test('a daemon outside the unit guards the display that it is given, and locks o
   await desktop.lock();
   await crashCompositor(desktop);
   await expectLockedUntilPassword(desktop);
+});
+
+test("a daemon whose compositor's socket has passed to another one leaves, and starts nothing there", async ({
+  desktop,
+}) => {
+  await desktop.daemon.configure(SWAYLOCK);
+  await desktop.daemon.writeUnit();
+  const { display } = await nestSway(desktop, 'headless');
+  const units = await onlyKeeper(desktop);
+  await desktop.daemon.stop();
+  await desktop.kill(units);
+  const daemon = await desktop.daemon.spawn('', { env: { WAYLAND_DISPLAY: display } });
+  await desktop.daemon.ready();
+  await desktop.user('screenlockctl lock --wait');
+  const victims = [await onlyKeeper(desktop, units), await desktop.lockers.only()];
+
+  // The first compositor lives on, which holds the daemon in the moment before it hears of a crash.
+  await desktop.user(`cd ${RUNTIME_DIR} && ln -f ${desktop.env.WAYLAND_DISPLAY} ${display}`);
+  await desktop.root(`kill -KILL ${victims.join(' ')}`);
+  expect(await daemon.wait()).toBe(0);
+  expect(await daemon.output()).toContain('another one has taken its socket');
+  await waitFor('no keeper', async () => (await keeperPids(desktop)).length === 0);
+  await desktop.waitForScreen('desktop');
 });
 
 test('a sway in a window of labwc gets neither the daemon, nor its commands, nor the doctor', async ({
