@@ -4,6 +4,8 @@
 
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <wayfire/core.hpp>
 #include <wayfire/opengl.hpp>
 #include <wayfire/output.hpp>
@@ -12,9 +14,6 @@
 #include <wayfire/scene-render.hpp>
 #include <wayfire/seat.hpp>
 #include <wayfire/util.hpp>
-
-#include <functional>
-#include <memory>
 
 #if __has_include(<wlr/types/wlr_input_inhibitor.h>)
 #define HAS_INPUT_INHIBITOR
@@ -81,7 +80,8 @@ class CurtainNode : public wf::scene::node_t {
     }
 #else
     void render(const wf::scene::render_instruction_t& instruction) override {
-      instruction.pass->add_rect({0, 0, 0, 1}, instruction.target, self->get_bounding_box(), instruction.damage);
+      instruction.pass->add_rect({0, 0, 0, 1}, instruction.target, self->get_bounding_box(),
+                                 instruction.damage);
     }
 #endif
   };
@@ -126,8 +126,10 @@ class Curtain : public wf::per_output_plugin_instance_t {
   void follow_soon() {
     idle.run_once([this] {
       if (!is_out_of_date()) return;
-      if (node->parent()) wf::scene::remove_child(node);
-      else wf::scene::add_back(output->node_for_layer(wf::scene::layer::LOCK), node);
+      if (node->parent())
+        wf::scene::remove_child(node);
+      else
+        wf::scene::add_back(output->node_for_layer(wf::scene::layer::LOCK), node);
       wf::get_core().seat->refocus();
     });
   }

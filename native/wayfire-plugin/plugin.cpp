@@ -1,6 +1,11 @@
 // Starts the service with this compositor's environment, and binds the lock key.
 // The lock itself belongs to the daemon, so unloading the plugin never unlocks.
 
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <memory>
+#include <string>
 #include <wayfire/bindings-repository.hpp>
 #include <wayfire/config/config-manager.hpp>
 #include <wayfire/config/types.hpp>
@@ -10,12 +15,6 @@
 #include <wayfire/plugin.hpp>
 #include <wayfire/signal-definitions.hpp>
 #include <wayfire/util.hpp>
-
-#include <algorithm>
-#include <cstdlib>
-#include <filesystem>
-#include <memory>
-#include <string>
 
 #include "curtain.hpp"
 
@@ -63,7 +62,8 @@ constexpr auto LOCK = R"(
 [[maybe_unused]] wf::config::config_manager_t& config_of(wf::config::config_manager_t& config) {
   return config;
 }
-[[maybe_unused]] wf::config::config_manager_t& config_of(std::unique_ptr<wf::config::config_manager_t>& config) {
+[[maybe_unused]] wf::config::config_manager_t& config_of(
+    std::unique_ptr<wf::config::config_manager_t>& config) {
   return *config;
 }
 
@@ -94,7 +94,8 @@ void show_user_metadata_to_wcm() {
   const char* data_home = std::getenv("XDG_DATA_HOME");
   const char* home = std::getenv("HOME");
   if (!data_home && !home) return;
-  const std::string folder = (data_home ? data_home : home + std::string("/.local/share")) + "/wayfire/metadata";
+  const std::string folder =
+      (data_home ? data_home : home + std::string("/.local/share")) + "/wayfire/metadata";
   std::error_code unreadable;
   if (!std::filesystem::exists(folder + "/screenlock_integration.xml", unreadable)) return;
 

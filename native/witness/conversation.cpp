@@ -17,7 +17,8 @@ void Conversation::unlock() {
   }
 }
 
-// libwayland sends a `delete_id` only along with some other event. The lock's id is the one we know to be free.
+// libwayland sends a `delete_id` only along with some other event. The lock's id is the one we know to be
+// free.
 void Conversation::askForAcknowledgements() {
   for (const uint32_t id : std::exchange(unprompted_, {})) {
     const auto sync = wire::compose(wire::kDisplayId, wire::kSync, id);

@@ -52,7 +52,8 @@ int main(int argc, char** argv) {
       read_key_file(text, keys);
       continue;
     }
-    // "wayfire" reads the text as a file, and "edit" types it into the keys' fields. Both then save, as WCM does.
+    // "wayfire" reads the text as a file, and "edit" types it into the keys' fields. Both then save, as WCM
+    // does.
     wf::config::load_configuration_options_from_string(config, mode == "edit" ? "" : text, "text");
     for (const auto& key : keys) {
       const auto option = config.get_option(key);

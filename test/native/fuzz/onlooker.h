@@ -75,7 +75,8 @@ class Onlooker {
   }
 
   bool isPromptForUnlock(const Words& message) {
-    return message.size() == 3 && message[0] == 1 && (message[1] & 0xffff) == 0 && roles_[message[2]] == unlocking;
+    return message.size() == 3 && message[0] == 1 && (message[1] & 0xffff) == 0 &&
+           roles_[message[2]] == unlocking;
   }
 
   bool hasLock() const { return has(locked) || has(unlocking); }
