@@ -4,7 +4,10 @@ reports of the lock and its refusal of every later locker. Its control socket gi
 ecosystem:enforce_permissions, and answers nothing else.
 """
 import contextlib, json, os, sys, threading
-from wayland_wire import *
+from wayland_wire import (
+    BIND, DELETE_ID, DISPLAY_ID, FINISHED, GET_REGISTRY, GLOBAL, LOCK, LOCKED, LOCK_MANAGER, RUNTIME_DIR,
+    SYNC, UNLOCK_AND_DESTROY, first_word, listen, message, relay, word,
+)
 
 NOTIFIER, NOTIFIER_NAME = b'hyprland_lock_notifier_v1\0', 0xFFFF
 ANNOUNCEMENT = word(NOTIFIER_NAME) + word(len(NOTIFIER)) + NOTIFIER + bytes(-len(NOTIFIER) % 4) + word(1)

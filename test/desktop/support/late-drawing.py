@@ -3,7 +3,7 @@
 reaches the compositor only when /run/bed/draw-N exists, and DRAW_DELAY seconds after that.
 """
 import os, socket, sys, time
-from wayland_wire import *
+from wayland_wire import BIND, GET_LOCK_SURFACE, LOCK, LOCK_MANAGER, first_word, message, relay
 
 ACK_CONFIGURE = 1
 managers, locks, undrawn, pictures = set(), set(), set(), 0

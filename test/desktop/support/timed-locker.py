@@ -3,7 +3,7 @@
 never draws.
 """
 import os, signal, struct, sys, time
-from wayland_wire import *
+from wayland_wire import BIND, DISPLAY_ID, GET_REGISTRY, LOCK, LOCK_MANAGER, connect, message, word
 
 REGISTRY, MANAGER, LOCK_ID = range(2, 5)
 

@@ -1,7 +1,10 @@
 #!/usr/bin/python3
 """unruly-locker.py MISCHIEF: takes the session lock, does what the function of that name does, and lingers."""
 import contextlib, os, signal, socket, struct, sys, time
-from wayland_wire import *
+from wayland_wire import (
+    BIND, DELETE_ID, DISPLAY_ID, GET_REGISTRY, LOCK, LOCKED, LOCK_MANAGER, SYNC, UNLOCK_AND_DESTROY, connect,
+    message, word,
+)
 
 REGISTRY, CALLBACK, MANAGER, LOCK_ID = range(2, 6)
 PING = message(DISPLAY_ID, SYNC, word(CALLBACK))

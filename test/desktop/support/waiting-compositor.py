@@ -9,7 +9,10 @@ river  waits 200 ms, and aborts if the locker dies meanwhile.
 If /run/bed/on-ask exists, it is run once as such a wait begins, and that wait takes its whole time.
 """
 import concurrent.futures, contextlib, ctypes, json, os, subprocess, sys, threading
-from wayland_wire import *
+from wayland_wire import (
+    DELETE_ID, DISPLAY_ID, FINISHED, GET_LOCK_SURFACE, GET_REGISTRY, LOCK, LOCKED, LOCK_MANAGER, SYNC,
+    UNLOCK_AND_DESTROY, first_word, listen, message, relay,
+)
 
 DISPLAY_NAME, RULES = sys.argv[1:]
 IS_NIRI = RULES == 'niri'
