@@ -8,7 +8,14 @@ import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-const isRoot = process.getuid() === 0;
+// Each version of clang formats and warns a little differently. Debian 12 and 13 and Ubuntu 24.04 have this one.
+const CLANG = 19;
+export const CLANG_FORMAT = `clang-format-${CLANG}`;
+export const CLANG_TIDY = `clang-tidy-${CLANG}`;
+/** The system's Python, since another one on the PATH would not see the package. */
+export const PYFLAKES = ['/usr/bin/python3', '-m', 'pyflakes'];
+
+const isRoot = process.getuid?.() === 0;
 const folders = [
   join(root, 'node_modules/.bin'),
   dirname(process.execPath),
@@ -18,14 +25,19 @@ const folders = [
 ];
 const env = { ...process.env, PATH: folders.join(delimiter) };
 
+/** @param {string} test */
 export const succeeds = (test) => spawnSync('sh', ['-c', test], { stdio: 'ignore', env }).status === 0;
 
+/** @typedef {{ test: string, debian: string, fedora: string, arch: string }} SystemPackage */
+
+/** @type {(name: string, debian: string, fedora?: string, arch?: string) => SystemPackage} */
 const program = (name, debian, fedora = debian, arch = debian) => ({
   test: `command -v ${name}`,
   debian,
   fedora,
   arch,
 });
+/** @type {(name: string, debian: string, fedora: string, arch: string) => SystemPackage} */
 const library = (name, debian, fedora, arch) => ({
   test: `pkg-config --exists ${name}`,
   debian,
@@ -33,7 +45,10 @@ const library = (name, debian, fedora, arch) => ({
   arch,
 });
 
-// A compiler's sanitizers come in packages of their own.
+/**
+ * A compiler's sanitizers come in packages of their own.
+ * @type {(compiler: string, sanitizers: string, source: string, debian: string, fedora: string, arch: string) => SystemPackage}
+ */
 const linking = (compiler, sanitizers, source, debian, fedora, arch) => ({
   test: `program=$(mktemp) && trap 'rm -f "$program"' EXIT &&
     echo '${source}' | ${compiler} -x c++ -fsanitize=${sanitizers} -o "$program" -`,
@@ -75,6 +90,18 @@ const SYSTEM_PACKAGES = {
       'clang compiler-rt',
     ),
   ],
+  clang: [CLANG_FORMAT, CLANG_TIDY].map((name) =>
+    program(name, name, `clang${CLANG}-tools-extra`, `clang${CLANG}`),
+  ),
+  helpers: [
+    program('shellcheck', 'shellcheck', 'ShellCheck'),
+    {
+      test: `${PYFLAKES.join(' ')} --version`,
+      debian: 'python3-pyflakes',
+      fedora: 'python3-pyflakes',
+      arch: 'python-pyflakes',
+    },
+  ],
   bed: [
     program('mmdebstrap', 'mmdebstrap', 'mmdebstrap', 'mmdebstrap (AUR)'),
     program('systemd-nspawn', 'systemd-container', 'systemd-container', 'systemd'),
@@ -88,18 +115,27 @@ const SYSTEM_PACKAGES = {
   vm: [program('mkfs.ext4', 'e2fsprogs')],
 };
 
-function fail(message) {
+/**
+ * @param {string} message
+ * @returns {never}
+ */
+export function fail(message) {
   console.error(message);
   process.exit(1);
 }
 
-/** Runs a command in the checkout. If it fails, so do we, with its exit code. */
-export function run(command, ...args) {
+/**
+ * Runs a command in the checkout. If it fails, so do we, with its exit code.
+ * @param {string[]} words
+ */
+export function run(...words) {
+  const [command = '', ...args] = words;
   const { status, signal, error } = spawnSync(command, args, { cwd: root, stdio: 'inherit', env });
   if (error) fail(`Cannot run ${command}: ${error.message}`);
-  if (status !== 0) process.exit(status ?? 128 + constants.signals[signal]);
+  if (status !== 0) process.exit(signal ? 128 + constants.signals[signal] : status);
 }
 
+/** @param {string} question */
 async function agrees(question) {
   if (!process.stdin.isTTY || !succeeds('command -v sudo')) return false;
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
@@ -108,11 +144,15 @@ async function agrees(question) {
   return /^y/i.test(answer.trim());
 }
 
-/** Installs the missing packages of these groups as root or after asking, or else names them. */
+/**
+ * Installs the missing packages of these groups as root or after asking, or else names them.
+ * @param {(keyof typeof SYSTEM_PACKAGES)[]} groups
+ */
 export async function ensureSystemPackages(...groups) {
   const missing = groups.flatMap((group) => SYSTEM_PACKAGES[group]).filter(({ test }) => !succeeds(test));
   if (missing.length === 0) return;
-  const names = (distribution) => missing.map((entry) => entry[distribution]).join(' ');
+  /** @param {'debian' | 'fedora' | 'arch'} distribution */
+  const names = (distribution) => [...new Set(missing.map((entry) => entry[distribution]))].join(' ');
   const install = `apt-get install -y --no-install-recommends ${names('debian')}`;
   if (!succeeds('test -e /etc/debian_version && command -v apt-get')) {
     fail(`Install these packages, then run this again.
@@ -130,8 +170,10 @@ export async function ensureSystemPackages(...groups) {
 }
 
 export function ensureNodeModules() {
+  /** @param {string} path */
   const read = (path) =>
     existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), 'utf8')) : {};
+  /** @param {[string, { version: string, optional?: boolean }]} entry */
   const isCurrent = ([path, { version, optional }]) =>
     path === '' || optional || read(join(path, 'package.json')).version === version;
   if (Object.entries(read('package-lock.json').packages).every(isCurrent)) return;
@@ -143,8 +185,9 @@ export function ensureNodeModules() {
 
 /** Builds the addon and the native programs for this machine, unless they are newer than their sources. */
 export async function ensureNativeBuild() {
+  /** @param {string} path */
   const changed = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const sources = readdirSync(join(root, 'native'), { recursive: true })
+  const sources = readdirSync(join(root, 'native'), { recursive: true, encoding: 'utf8' })
     .filter((path) => !path.startsWith('wayfire-plugin'))
     .map((path) => join('native', path));
   const built = ['.node', '-keeper', '-witness', '-shield', '-prompt'].map((ending) =>
@@ -155,7 +198,10 @@ export async function ensureNativeBuild() {
   run(process.execPath, 'scripts/build-native.mjs');
 }
 
-/** Runs a command that boots the test desktop, which needs root. */
+/**
+ * Runs a command that boots the test desktop, which needs root.
+ * @param {string[]} command
+ */
 export async function runAsRoot(...command) {
   if (isRoot) return run(...command);
   if (!(await agrees('The sandbox desktop is a container, which needs root. Run it with sudo?'))) {
@@ -164,7 +210,7 @@ export async function runAsRoot(...command) {
   const settings = Object.entries(env)
     .filter(([name]) => /^(PATH|CI|NO_COLOR|BED_\w+)$/.test(name))
     .map(([name, value]) => `${name}=${value}`);
-  const giveBack = `chown -fhR ${process.getuid()}:${process.getgid()} node_modules/.vite* screenshots`;
+  const giveBack = `chown -fhR ${process.getuid?.()}:${process.getgid?.()} node_modules/.vite* screenshots`;
   run(
     'sudo',
     'env',

@@ -8,18 +8,17 @@ import {
   runAsRoot,
 } from './setup-steps.mjs';
 
-const [need, ...command] = process.argv.slice(2);
-const groups = { '--bed': ['bed'], '--vm': ['bed', 'vm'] }[need];
+const [need = '', ...command] = process.argv.slice(2);
 
 ensureNodeModules();
-if (groups) {
-  await ensureSystemPackages(...groups);
+if (need === '--bed' || need === '--vm') {
+  await (need === '--vm' ? ensureSystemPackages('bed', 'vm') : ensureSystemPackages('bed'));
   await runAsRoot(...command);
 } else if (need === '--native') {
   await ensureNativeBuild();
   run(...command);
 } else if (need === '--sanitizers' || need === '--fuzzer') {
-  await ensureSystemPackages(need.slice(2));
+  await ensureSystemPackages(need === '--fuzzer' ? 'fuzzer' : 'sanitizers');
   run(...command);
 } else {
   run(need, ...command);

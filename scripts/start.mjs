@@ -6,6 +6,7 @@ import {
   ensureNativeBuild,
   ensureNodeModules,
   ensureSystemPackages,
+  fail,
   root,
   run,
   runAsRoot,
@@ -25,11 +26,13 @@ function missingForSession() {
 function runDaemon() {
   run(process.execPath, 'scripts/bundle.mjs');
   const unit = readFileSync(join(root, 'systemd/wayland-screenlock-proxy.service.in'), 'utf8');
-  const nodeFlags = /@NODE@ (.*) @DAEMON@/.exec(unit)[1].split(' ');
+  const nodeFlags = /@NODE@ (.*) @DAEMON@/.exec(unit)?.[1]?.split(' ');
+  if (!nodeFlags) fail("The unit's template has no flags between @NODE@ and @DAEMON@.");
   const args = [...nodeFlags, join(root, 'dist/wayland-screenlock-proxy.cjs'), ...flags];
   // npm moved to the checkout, but a relative --config starts where the user is.
   const daemon = spawn(process.execPath, args, { cwd: process.env.INIT_CWD, stdio: 'inherit' });
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => daemon.kill(signal));
+  for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM']))
+    process.on(signal, () => daemon.kill(signal));
   daemon.on('exit', (code) => process.exit(code ?? 1));
 }
 
