@@ -54,11 +54,12 @@ install: all
 ifneq ($(PAM),none)
 	$(call install-pam,$(DESTDIR)$(PAM_DIR))
 endif
-	install -D -m 644 -t '$(DESTDIR)$(ROOT)/systemd' systemd/$(NAME).service.in
+	install -D -m 644 -t '$(DESTDIR)$(ROOT)/systemd' systemd/*
 	find $(PLUGIN) -maxdepth 1 -type f -exec install -D -m 644 -t '$(DESTDIR)$(ROOT)/$(PLUGIN)' {} +
 	sed -e 's|@NODE@|"$(NODE)"|' -e 's|@DAEMON@|"$(ROOT)/dist/$(NAME).cjs"|' \
 		systemd/$(NAME).service.in > '$(STAGE)/lib/systemd/user/$(NAME).service'
 	chmod 644 '$(STAGE)/lib/systemd/user/$(NAME).service'
+	install -m 644 -t '$(STAGE)/lib/systemd/user' systemd/*.path systemd/*.service
 	install -D -m 644 -t '$(STAGE)/share/doc/$(NAME)/examples' config/*.ini
 	install -D -m 644 -t '$(STAGE)/share/doc/$(NAME)' LICENSE dist/THIRD-PARTY-NOTICES docs/*.md
 	for file in $$(find dist/share -type f -printf '%P '); do \

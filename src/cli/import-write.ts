@@ -12,6 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { isUntouchedStarter } from '../config/starter.ts';
 
 function backUp(file: string): string {
   for (let count = 1; ; count++) {
@@ -25,7 +26,7 @@ function backUp(file: string): string {
   }
 }
 
-/** Returns the backup's path, if there was a file. A symlink stays one, as dotfile managers need. */
+/** Returns the backup's path, if there was a file worth keeping. A symlink stays one, as dotfile managers need. */
 export function writeWithBackup(file: string, text: string): string | undefined {
   if (!existsSync(file)) {
     mkdirSync(dirname(file), { recursive: true });
@@ -37,7 +38,7 @@ export function writeWithBackup(file: string, text: string): string | undefined 
   try {
     writeFileSync(draft, text, { flag: 'wx', mode: 0o600 });
     chmodSync(draft, statSync(target).mode);
-    const backup = backUp(file);
+    const backup = isUntouchedStarter(file) ? undefined : backUp(file);
     renameSync(draft, target);
     return backup;
   } finally {

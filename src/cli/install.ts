@@ -7,9 +7,10 @@ import { UNIT } from '../common/product.ts';
 import { withDaemon } from './daemon-client.ts';
 import { gatherFacts } from './doctor/facts.ts';
 import { diagnose } from './doctor/index.ts';
+import { offerImport, writeStarterConfig } from './first-run.ts';
 import { inForce } from './in-force.ts';
-import { isOurUnit, renderUnit, UNIT_MARK, unitTemplate } from './unit.ts';
-import { type Manager, requireManager, systemctl } from './user-manager.ts';
+import { isOurUnit, UNITS, unitText, WATCH_UNIT } from './unit.ts';
+import { type Manager, ownFileOf, requireManager, systemctl } from './user-manager.ts';
 import { installWayfire } from './wayfire/plugin.ts';
 
 /** The unit that came with a distribution's package. A copy of it would outlive the package. */
@@ -29,25 +30,30 @@ function clearAway(file: string): void {
   }
 }
 
-function placeUnit(manager: Manager): void {
+function placeUnits(manager: Manager): void {
   const installation = { node: process.execPath, root: packageRoot(), systemdVersion: manager.version };
   const packaged = packagedUnit(manager);
-  const text = packaged ? '' : `${UNIT_MARK}\n${renderUnit(unitTemplate(packageRoot()), installation)}`;
-  clearAway(manager.ownUnitFile);
-  if (!packaged) {
-    mkdirSync(dirname(manager.ownUnitFile), { recursive: true });
-    writeFileSync(manager.ownUnitFile, text);
+  for (const name of UNITS) {
+    const file = ownFileOf(name, manager);
+    const text = packaged ? '' : unitText(name, installation);
+    clearAway(file);
+    if (packaged) continue;
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
   }
   // Not `enable`, which would keep a link to the unit that was there before.
   systemctl('reenable', UNIT);
+  systemctl('restart', WATCH_UNIT);
   console.log(`Enabled ${packaged ?? manager.ownUnitFile}`);
 }
 
 /** Whether the service works is left to the doctor, who can say why not. */
 function start(compositor: Compositor | null): void {
-  if (!compositor) {
+  if (!compositor || compositor.exemption) {
     systemctl('try-restart', UNIT);
-    console.log('No desktop is running, so it will start with the next one.');
+    console.log(
+      `No desktop ${compositor ? 'that needs it ' : ''}is running, so it will start with the next one.`,
+    );
     return;
   }
   systemctl('set-environment', `WAYLAND_DISPLAY=${compositor.display}`);
@@ -64,10 +70,12 @@ export async function install({ wayfire }: { wayfire?: boolean }): Promise<numbe
   const manager = await withDaemon(requireManager);
   ensureNative();
   const wayfireLines = installWayfire({ env: process.env, wanted: wayfire });
-  placeUnit(manager);
+  placeUnits(manager);
   start(findCompositor(process.env, { scan: true }));
   for (const line of wayfireLines) console.log(line);
-  const facts = await gatherFacts();
+  const found = await gatherFacts();
+  writeStarterConfig(found.config);
+  const facts = (await offerImport(found.config)) ? await gatherFacts() : found;
   console.log(`\n${inForce(facts)}\n`);
   return diagnose(facts);
 }

@@ -1,31 +1,43 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { UNIT } from '../common/product.ts';
 import { retireKeepers } from '../lockers/retire.ts';
 import { withDaemon } from './daemon-client.ts';
-import { isOurUnit } from './unit.ts';
-import { requireManager, systemctl } from './user-manager.ts';
+import { isOurUnit, STARTING_UNITS, UNITS } from './unit.ts';
+import { type Manager, ownFileOf, requireManager, systemctl } from './user-manager.ts';
 import { uninstallWayfire } from './wayfire/plugin.ts';
 
+function removeUnits(manager: Manager): void {
+  const ours = UNITS.map((name) => ownFileOf(name, manager)).filter(isOurUnit);
+  for (const file of ours) {
+    rmSync(file);
+    console.log(`Removed ${file}`);
+    if (!existsSync(`${file}.bak`)) continue;
+    renameSync(`${file}.bak`, file);
+    console.log('Put back the unit that was there before, disabled.');
+  }
+  if (ours.length > 0) systemctl('daemon-reload');
+}
+
+/** An installation by an earlier release has only the service. */
+function turnOffStartingUnits({ unitFolders }: Manager): void {
+  const present = STARTING_UNITS.filter((name) =>
+    unitFolders.some((folder) => existsSync(join(folder, name))),
+  );
+  if (present.length > 0) systemctl('disable', '--now', ...present);
+}
+
 export async function uninstall(): Promise<void> {
-  const { unit, ownUnitFile } = await withDaemon(requireManager);
+  const manager = await withDaemon(requireManager);
   for (const line of uninstallWayfire({ env: process.env })) console.log(line);
-  if (unit.load === 'not-found' || unit.load === 'masked') {
-    await retireKeepers();
-    console.log(`${UNIT} is not installed.`);
-    return;
-  }
-  systemctl('disable', '--now', UNIT);
+  const isInstalled = !['not-found', 'masked'].includes(manager.unit.load);
+  // First, so that they cannot start the service again.
+  turnOffStartingUnits(manager);
+  if (isInstalled) systemctl('disable', '--now', UNIT);
   await retireKeepers();
-  console.log(`Stopped and disabled ${UNIT}`);
-  if (isOurUnit(ownUnitFile)) {
-    rmSync(ownUnitFile);
-    console.log(`Removed ${ownUnitFile}`);
-    if (existsSync(`${ownUnitFile}.bak`)) {
-      renameSync(`${ownUnitFile}.bak`, ownUnitFile);
-      console.log('Put back the unit that was there before, disabled.');
-    }
-    systemctl('daemon-reload');
-  }
+  console.log(isInstalled ? `Stopped and disabled ${UNIT}` : `${UNIT} is not installed.`);
+  removeUnits(manager);
+  if (!isInstalled) return;
   console.log('Nothing locks the screen from now on. Your config was kept.');
   console.log("If you added a line for it to the compositor's config, take that out.");
 }

@@ -6,6 +6,7 @@ import { readProc } from '../adapters/processes.ts';
 import { SYSTEMD } from '../adapters/systemd.ts';
 import { configHome, runtimeDir } from '../common/paths.ts';
 import { NAME, UNIT } from '../common/product.ts';
+import { WATCH_UNIT } from './unit.ts';
 
 export interface Manager {
   version: number;
@@ -15,6 +16,8 @@ export interface Manager {
   /** Where the user's own copy of our unit belongs. */
   ownUnitFile: string;
   graphicalTarget: boolean;
+  /** The sockets whose appearance starts the service, now and after the next boot. */
+  watchedSockets: string[];
   unit: Unit;
 }
 
@@ -55,6 +58,12 @@ async function readUnit(bus: Bus): Promise<Unit> {
   };
 }
 
+async function readWatchedSockets(bus: Bus): Promise<string[]> {
+  const { ActiveState, UnitFileState, Paths } = await unitProperties(bus, WATCH_UNIT);
+  const isWatching = ActiveState === 'active' && UnitFileState === 'enabled';
+  return isWatching ? (Paths as [kind: string, path: string][]).map(([, path]) => path) : [];
+}
+
 /** Null where there is no user manager, or it cannot be reached. */
 export async function readManager(bus: Bus): Promise<Manager | null> {
   const manager = await bus.getAll(SYSTEMD).catch(() => null);
@@ -68,8 +77,13 @@ export async function readManager(bus: Bus): Promise<Manager | null> {
     unitFolders,
     ownUnitFile: join(control ? dirname(control) : join(configHome(), 'systemd'), 'user', UNIT),
     graphicalTarget: (await unitProperties(bus, 'graphical-session.target')).ActiveState === 'active',
+    watchedSockets: await readWatchedSockets(bus),
     unit: await readUnit(bus),
   };
+}
+
+export function ownFileOf(name: string, { ownUnitFile }: Manager): string {
+  return join(dirname(ownUnitFile), name);
 }
 
 export function refuseSudo(): void {

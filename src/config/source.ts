@@ -4,6 +4,7 @@ import { configHome, homeDir } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
 import { readConfigFile } from './file.ts';
 import { type Dialect, parseIni } from './ini.ts';
+import { isUntouchedStarter } from './starter.ts';
 import { readValue } from './values.ts';
 
 export interface SourceQuery {
@@ -73,11 +74,16 @@ function sourceAt(file: string, dialect: Dialect, env: NodeJS.ProcessEnv): Sourc
   return { file, dialect, required: false, defaults: others, deciders: [], notes: [] };
 }
 
+/** The file that `install` wrote must not change which file is read. */
+function isWrittenByUser(config: string): boolean {
+  return existsSync(config) && !isUntouchedStarter(config);
+}
+
 function chooseWithWayfireVariable(query: SourceQuery): Source {
   const configs = candidates(query.env, 'config.ini');
   const switches = candidates(query.env, SWITCH_FILE);
   const wayfireFile = wayfireConfigFile(query);
-  const existing = configs.find(existsSync);
+  const existing = configs.find(isWrittenByUser);
   const compositor = query.compositor?.name ?? '';
   const isOtherCompositor = compositor !== '' && !/wayfire/i.test(compositor);
   const deciders = isOtherCompositor ? [...switches, ...configs] : switches;
@@ -95,6 +101,15 @@ function chooseWithWayfireVariable(query: SourceQuery): Source {
   return { ...sourceAt(wayfireFile, 'wayfire', query.env), deciders, notes };
 }
 
+/** A service that the socket has started gets no WAYFIRE_CONFIG_FILE, since Wayfire sets it only for its children. */
+function chooseUnderWayfire(query: SourceQuery): Source {
+  const configs = candidates(query.env, 'config.ini');
+  const source = configs.some(isWrittenByUser)
+    ? sourceAt(configs[0], 'keyfile', query.env)
+    : chooseWithWayfireVariable(query);
+  return { ...source, deciders: [...source.deciders, ...configs] };
+}
+
 export function chooseSource(query: SourceQuery): Source {
   const { env, configFile, wayfire } = query;
   if (configFile !== undefined) {
@@ -103,5 +118,6 @@ export function chooseSource(query: SourceQuery): Source {
   }
   if (wayfire) return sourceAt(wayfireConfigFile(query), 'wayfire', env);
   if (env.WAYFIRE_CONFIG_FILE) return chooseWithWayfireVariable(query);
+  if (/wayfire/i.test(query.compositor?.name ?? '')) return chooseUnderWayfire(query);
   return sourceAt(candidates(env, 'config.ini')[0], 'keyfile', env);
 }

@@ -14,9 +14,23 @@ export interface Candidate {
   session: string | null;
   /** The socket that WAYLAND_DISPLAY named when it was started. */
   outer: string | null;
+  /** Why the service leaves it alone: its desktop has a lock screen of its own, or it shows a login screen. */
+  exemption: 'own-lock' | 'greeter' | null;
 }
 
 const RANK = { login: 3, service: 2, stray: 1, relay: 0 };
+
+/** By the start of the process's name, which NixOS wraps in a dot and a suffix. */
+const WITH_OWN_LOCK = /^\.?(gnome-shell|kwin_wayland|cinnamon|gala\b)/;
+
+export function exemptionOf(name: string, sessionClass: string): Candidate['exemption'] {
+  if (['greeter', 'lock-screen'].includes(sessionClass)) return 'greeter';
+  return WITH_OWN_LOCK.test(name) ? 'own-lock' : null;
+}
+
+export function whyExempt({ name, exemption }: Pick<Candidate, 'exemption'> & { name: string }): string {
+  return `${name} ${exemption === 'greeter' ? 'shows a login screen' : 'has a lock screen of its own'}`;
+}
 
 function isGuestOf(guest: Candidate, host: Candidate): boolean {
   // A guest can outlive its host, and is then older than the host's successor.
@@ -27,7 +41,8 @@ function isGuestOf(guest: Candidate, host: Candidate): boolean {
 }
 
 /** A service that a login has started, as uwsm does, is as good a desktop as another login's. */
-function standing({ origin, session, outer }: Candidate): number {
+function standing({ origin, session, outer, exemption }: Candidate): number {
+  if (exemption) return RANK.relay;
   return origin === 'service' && session !== null && outer === null ? RANK.login : RANK[origin];
 }
 

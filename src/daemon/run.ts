@@ -13,7 +13,7 @@ import { log } from '../common/log.ts';
 import { NAME } from '../common/product.ts';
 import { messageOf, stackOf } from '../common/text.ts';
 import type { Flags } from '../config/flags.ts';
-import { mayReplace } from '../core/compositor-choice.ts';
+import { mayReplace, whyExempt } from '../core/compositor-choice.ts';
 import { type Guard, startGuard } from './guard.ts';
 import { logBug } from './loop.ts';
 import { WAITING } from './status.ts';
@@ -124,7 +124,18 @@ class Daemon {
     await this.leave(EXIT_COMPOSITOR_GONE, Promise.resolve());
   }
 
+  /** The watch on the sockets starts the unit again for the next compositor. */
+  private standAside(compositor: Compositor): never {
+    log.info(`Standing aside, since ${whyExempt(compositor)}`);
+    notify('READY=1');
+    notify('STOPPING=1');
+    // A start that was asked for until now has found the unit running, and is lost.
+    const isNeeded = findCompositor(process.env, { scan: true })?.exemption === null;
+    return process.exit(isNeeded ? EXIT_COMPOSITOR_GONE : 0);
+  }
+
   private async protect(compositor: Compositor): Promise<void> {
+    if (isService() && compositor.exemption) this.standAside(compositor);
     let isGone = false;
     const place = {
       flags: this.flags,

@@ -1,7 +1,7 @@
 // Wayfire needs a display device, so it runs in the virtual machine only.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { AUTOSTARTS } from '../../src/cli/doctor/autostart.ts';
+import { WAYFIRE_HAND_OVER } from '../../src/cli/doctor/environment.ts';
 import { LIBRARY, PLUGIN } from '../../src/cli/wayfire/system.ts';
 import { type Config, configText } from './daemon.ts';
 import type { Desktop } from './desktop.ts';
@@ -60,6 +60,6 @@ export function loginToWayfire(desktop: Desktop, ...ini: Parameters<typeof wayfi
 /** Runs the line that the doctor gives a user without the plugin for the autostart section. */
 export async function startByAutostartLine(desktop: Desktop): Promise<void> {
   await desktop.daemon.writeUnit();
-  await desktop.user(AUTOSTARTS.wayfire?.line.replace(/^\w+ = /, '') ?? 'false');
+  await desktop.user(WAYFIRE_HAND_OVER);
   await desktop.daemon.ready();
 }

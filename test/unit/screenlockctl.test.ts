@@ -9,7 +9,6 @@ import { AUTOSTARTS, hyprlandSetUp } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
 import { statusTable, waybarLine } from '../../src/cli/status-text.ts';
 import { WAITING } from '../../src/daemon/status.ts';
-import { exampleIn } from '../desktop/support/manual.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));
 const { commands } = buildProgram();
@@ -78,17 +77,12 @@ test("the manual's table has each command with its options", () => {
   }
 });
 
-test.for([
-  ...['sway', 'labwc', 'niri', 'river'].map((name) => AUTOSTARTS[name]),
-  ...['hyprland.lua', 'hyprland.conf'].map(hyprlandSetUp),
-])('the doctor and the manual give the same lines for $file', ({ line, key = line }) => {
-  expect(readFileSync('docs/setup.md', 'utf8').split('\n')).toEqual(expect.arrayContaining([line, key]));
-});
-
-test('the lines for river 0.4 do not keep it from starting', () => {
-  expect(exampleIn('setup.md', 'river 0.4')).toBe(`${AUTOSTARTS.river.line}\n`);
-  expect(AUTOSTARTS.river.line).not.toContain('riverctl');
-});
+test.for([AUTOSTARTS.niri, ...['hyprland.lua', 'hyprland.conf'].map(hyprlandSetUp)])(
+  'install and the manual give the same key binding for $file',
+  ({ key }) => {
+    expect(readFileSync('docs/setup.md', 'utf8').split('\n')).toContain(key);
+  },
+);
 
 test("an application's text is no markup in Waybar's tooltip", () => {
   const line = waybarLine({

@@ -91,7 +91,8 @@ function withoutOtherCompositor(
   own: NodeJS.ProcessEnv,
 ): NodeJS.ProcessEnv {
   const socket = (name: string): string => resolve(runtimeDir(own), name);
-  if (socket(own.WAYLAND_DISPLAY || display) === socket(display)) return own;
+  const isItsOwn = socket(own.WAYLAND_DISPLAY || display) === socket(display);
+  if (isItsOwn) return { ...own, DISPLAY: xDisplayOf(pid) ?? own.DISPLAY };
   const kept = Object.entries(own).filter(([name]) => !OF_A_COMPOSITOR.test(name));
   return { ...Object.fromEntries(kept), DISPLAY: xDisplayOf(pid) };
 }

@@ -1,7 +1,7 @@
 // Where the process behind a Wayland socket comes from. It asks no bus, so it works while logind hangs.
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Candidate } from '../../core/compositor-choice.ts';
+import { type Candidate, exemptionOf } from '../../core/compositor-choice.ts';
 import { readProc } from '../processes.ts';
 import { loginEnvironment } from './environment.ts';
 
@@ -15,14 +15,19 @@ function hasTerminal(pid: number): boolean {
   return stat.slice(stat.lastIndexOf(')') + 2).split(' ')[4] !== '0';
 }
 
-/** From the file that sd_session_get_leader reads. 0 for a session without a seat, such as one over SSH. */
-function leaderOnSeat(session: string): number {
+/** From the file that sd_session_get_leader and its kin read. */
+function sessionField(session: string | null, field: 'SEAT' | 'LEADER' | 'CLASS'): string {
   try {
     const text = readFileSync(`/run/systemd/sessions/${session}`, 'utf8');
-    return /^SEAT=./m.test(text) ? Number(/^LEADER=(\d+)/m.exec(text)?.[1] ?? 0) : 0;
+    return new RegExp(`^${field}=(.*)`, 'm').exec(text)?.[1] ?? '';
   } catch {
-    return 0;
+    return '';
   }
+}
+
+/** 0 for a session without a seat, such as one over SSH. */
+function leaderOnSeat(session: string): number {
+  return sessionField(session, 'SEAT') ? Number(sessionField(session, 'LEADER')) : 0;
 }
 
 /** libwayland and Smithay both keep a lock file beside the socket that they serve. */
@@ -44,9 +49,11 @@ export function originOf(pid: number, socket: string, runtime: string): Omit<Can
       ? 'service'
       : 'stray';
   };
+  const session = scope ?? XDG_SESSION_ID ?? null;
   return {
     origin: origin(),
-    session: scope ?? XDG_SESSION_ID ?? null,
+    session,
+    exemption: exemptionOf(readProc(pid, 'comm').trim(), sessionField(session, 'CLASS')),
     outer: WAYLAND_DISPLAY ? resolve(runtime, WAYLAND_DISPLAY) : null,
   };
 }

@@ -1,5 +1,7 @@
 // What the user manager hands to the service.
+import { findCompositor } from '../../adapters/compositor/discovery.ts';
 import { shellWord } from '../../common/shell-word.ts';
+import { chooseSource } from '../../config/source.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
@@ -9,22 +11,30 @@ export function pointServiceAt(display: string): string {
   return `systemctl --user set-environment WAYLAND_DISPLAY=${shellWord(display)}`;
 }
 
-/** The daemon finds a lone compositor without the variable, so this is no failure by itself. */
+/** The service finds the compositor without WAYLAND_DISPLAY, so only a value that misleads it is a problem. */
 export function checkEnvironment({ manager, compositor }: Facts): Finding[] {
   if (!manager || !compositor) return [];
   const display = manager.environment.WAYLAND_DISPLAY;
   if (display === compositor.display) return [ok('environment', `Services get WAYLAND_DISPLAY=${display}`)];
-  const message = display
-    ? `Services get a stale WAYLAND_DISPLAY=${display}, but the compositor is on ${compositor.display}`
-    : 'Services get no WAYLAND_DISPLAY, so the daemon has to search for the compositor';
+  const given = display ? `WAYLAND_DISPLAY=${display}` : 'no WAYLAND_DISPLAY';
+  const place = `the compositor is on ${compositor.display}`;
+  const found = findCompositor({ ...process.env, WAYLAND_DISPLAY: display }, { scan: true });
+  if (found?.socket === compositor.socket)
+    return [ok('environment', `Services get ${given}, and the daemon finds by itself that ${place}`)];
+  const message = `Services get ${given}, which leads the daemon to ${found?.display ?? 'no compositor'}, but ${place}`;
   const fix = `Set it now. For later logins, have the compositor run: ${IMPORT_COMMAND}`;
   return [warning('environment', message, { fix, command: pointServiceAt(compositor.display) })];
 }
 
-export function checkWayfireVariable({ compositor, daemon, env, flags }: Facts): Finding[] {
-  const file = compositor?.name === 'wayfire' && process.env.WAYFIRE_CONFIG_FILE;
-  if (!file || daemon.state !== 'running' || env.WAYFIRE_CONFIG_FILE || flags.configFile) return [];
+/** For a wayfire.ini that the daemon does not choose by itself. */
+export const WAYFIRE_HAND_OVER = `${IMPORT_COMMAND} WAYFIRE_CONFIG_FILE && ${RESTART_COMMAND}`;
+
+export function checkWayfireVariable({ compositor, daemon, env, flags, config }: Facts): Finding[] {
+  if (compositor?.name !== 'wayfire' || !process.env.WAYFIRE_CONFIG_FILE) return [];
+  if (daemon.state !== 'running' || env.WAYFIRE_CONFIG_FILE || flags.configFile) return [];
+  const { file } = chooseSource({ env: process.env, compositor });
+  if (file === config.file) return [];
   const message = `The daemon has no WAYFIRE_CONFIG_FILE, so it ignores the settings in ${file}`;
-  const command = `${IMPORT_COMMAND} WAYFIRE_CONFIG_FILE && ${RESTART_COMMAND}`;
-  return [warning('environment', message, { fix: 'Hand it over.', command })];
+  const fix = 'Hand it over now. For later logins, put the same command under [autostart] in that file.';
+  return [warning('environment', message, { fix, command: WAYFIRE_HAND_OVER })];
 }

@@ -4,6 +4,7 @@ import { version } from '../../../package.json';
 import { buildAdvice, buildCommand, promptAdvice } from '../../adapters/native-build.ts';
 import { nativeFile } from '../../common/paths.ts';
 import { NAME, UNIT } from '../../common/product.ts';
+import { whyExempt } from '../../core/compositor-choice.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Unit } from '../user-manager.ts';
@@ -61,13 +62,15 @@ export function checkUnit({ manager, daemon }: Facts): Finding[] {
   if (typeof flags === 'string')
     return [report('unit', `The daemon refuses the unit's flags: ${flags}`, RESET_UNIT)];
   if (unit.enabled) return [ok('unit', `${unit.file} is enabled`)];
-  const enable = { fix: 'Enable it.', command: `systemctl --user enable --now ${NAME}` };
+  const enable = { ...INSTALL, fix: 'Enable it.' };
   return [warning('unit', `${UNIT} is not enabled, so the next login may not start it`, enable)];
 }
 
 export function checkDaemon({ daemon, manager, compositor }: Facts): Finding[] {
   if (!compositor || daemon.state === 'original') return [];
   if (daemon.state === 'absent') {
+    if (compositor.exemption)
+      return [ok('daemon', `The daemon stands aside, since ${whyExempt(compositor)}`)];
     const fix = `Start it. If it stops again, read why with: journalctl --user -e -u ${NAME}`;
     const startable = manager !== null && !unitProblem(manager.unit);
     const remedy = startable ? { fix, command: RESTART_COMMAND } : INSTALL;

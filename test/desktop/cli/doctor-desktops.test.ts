@@ -1,11 +1,12 @@
 // The doctor on Hyprland, niri, river and desktop shells.
+import { WATCH_UNIT } from '../../../src/cli/unit.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME, RUNTIME_DIR } from '../../bed/machine.ts';
+import { SWAY_LINE } from '../support/compositors.ts';
 import {
   doctor,
   expectClean,
-  expectFix,
   expectProblems,
   hideWayfire,
   install,
@@ -15,6 +16,8 @@ import {
 import { exampleIn } from '../support/manual.ts';
 
 const HYPR = '.config/hypr';
+/** What the release's manual had a compositor run. */
+const START = SWAY_LINE.replace('exec ', '');
 const INSTANCE = `${RUNTIME_DIR}/hypr/instance`;
 /** Answers `j/version` and `j/getoption` as Hyprland does. */
 const HYPRLAND_SOCKET = `import socket
@@ -33,10 +36,14 @@ test("Hyprland's socket, and the lines in the config that it reads and in the on
   const desktop = await start({ login: false, graphicalSession: false });
   await loginAs(desktop, 'Hyprland', '', { graphicalSession: false });
   await desktop.write(`${HYPR}/hyprland.conf`, 'source = ./conf.d/used*\n');
-  await desktop.write(`${HYPR}/conf.d/unused.conf`, exampleIn('setup.md', 'hyprland.conf'));
+  await desktop.write(
+    `${HYPR}/conf.d/unused.conf`,
+    `exec-once = ${START}\n${exampleIn('setup.md', 'hyprland.conf')}`,
+  );
   await hideWayfire(desktop);
   expect(await desktop.user('screenlockctl install')).toContain('hyprland.conf: bind = SUPER');
-  const noStart = /^warning target: .*no login starts the service$/;
+  await desktop.user(`systemctl --user disable --now ${WATCH_UNIT}`);
+  const noStart = /^warning target: .*no login to this desktop starts the service$/;
   await expectProblems(desktop, /^warning hyprland: Hyprland's socket cannot be used/, noStart);
 
   await desktop.user(
@@ -51,45 +58,41 @@ test("Hyprland's socket, and the lines in the config that it reads and in the on
 
   const lines = exampleIn('setup.md', 'hyprland.lua');
   await desktop.write(`${HYPR}/hyprland.lua`, `--[[\n${lines}]]\nrequire("own.keys")`);
-  await expectProblems(
-    desktop,
-    /^warning hyprland: The lock key in .*used\.conf:2 is not bound/,
-    /^warning target: .*reads .*hyprland\.lua, and ignores the line in .*used\.conf/,
-  );
+  await expectProblems(desktop, /^warning hyprland: The lock key in .*used\.conf:\d is not bound/, noStart);
   await desktop.write('version', '0.54.3');
   expect(messagesOf(await doctor(desktop), 'hyprland')).toMatch(
     /reads .*hyprland\.conf, not .*hyprland\.lua/,
   );
   await desktop.write('version', '0.55.2');
 
-  const [startLine, keyLine] = lines.split('\n');
-  await desktop.write(`${HYPR}/own/keys.lua`, keyLine);
-  await expectFix(desktop, /^warning target: /);
-  expect((await desktop.read(`${HYPR}/hyprland.lua`)).split('\n').at(-1)).toBe(startLine);
+  const startLine = `hl.on("hyprland.start", function() hl.exec_cmd("${START}") end)`;
+  await desktop.write(`${HYPR}/own/keys.lua`, `${startLine}\n${lines}`);
+  await expectClean(desktop);
 
   await desktop.write('other.conf', 'source = ~/other.conf');
   const named = await doctor(desktop, { env: { HYPRLAND_CONFIG: `${HOME}/other.conf` } });
   expect(messagesOf(named, 'hyprland')).toMatch(/cannot be checked: .*other\.conf:1: include loop/);
-  expect(messagesOf(named, 'target')).toMatch(/reads .*other\.conf, and ignores the line in .*hyprland\.lua/);
+  expect(messagesOf(named, 'target')).toContain('no login to this desktop starts the service');
 });
 
 test('an init file that the installed river would not start with', async ({ start }) => {
   const desktop = await start({ login: false, graphicalSession: false });
   await loginAs(desktop, 'river', '', { graphicalSession: false });
-  const setUp = async (version: string, heading: string) => {
+  const setUp = async (version: string, init: string) => {
     await desktop.write(
       '/usr/local/sbin/river',
       `#!/bin/sh\n[ "$1" = -version ] && echo ${version}\n`,
       '755',
     );
-    await desktop.write('.config/river/init', exampleIn('setup.md', heading), '755');
+    await desktop.write('.config/river/init', init, '755');
   };
-  await setUp('0.3.14', 'river-classic');
+  const classic = exampleIn('setup.md', 'river-classic');
+  await setUp('0.3.14', classic);
   await install(desktop);
   await expectClean(desktop);
-  await setUp('0.4.8 +xwayland', 'river-classic');
-  await expectProblems(desktop, /^warning river: .*init:2 has the text riverctl/);
-  await setUp('0.4.8 +xwayland', 'river 0.4');
+  await setUp('0.4.8 +xwayland', classic);
+  await expectProblems(desktop, /^warning river: .*init:\d has the text riverctl/);
+  await setUp('0.4.8 +xwayland', 'exec a-window-manager\n');
   await expectClean(desktop);
 });
 

@@ -68,15 +68,15 @@ test('changes to the unit that break it', async ({ desktop }) => {
   await expectFix(desktop, new RegExp(`^failure session: .*session ${other}, .* ${desktop.sessionId}$`));
 });
 
-test("the service's WAYLAND_DISPLAY is missing, stale, or a relay's", async ({ desktop }) => {
+test("the service's WAYLAND_DISPLAY may be missing or stale, but not a relay's", async ({ desktop }) => {
   await install(desktop);
-  await desktop.user('systemctl --user unset-environment WAYLAND_DISPLAY');
-  await expectFix(desktop, /^warning environment: .*no WAYLAND_DISPLAY/);
-
-  await desktop.user('systemctl --user set-environment WAYLAND_DISPLAY=wayland-7');
-  await expectFix(desktop, /^warning environment: .*stale WAYLAND_DISPLAY=wayland-7/);
+  for (const change of ['unset-environment WAYLAND_DISPLAY', 'set-environment WAYLAND_DISPLAY=wayland-7']) {
+    await desktop.user(`systemctl --user ${change}`);
+    await expectClean(desktop);
+  }
 
   await imitate(desktop, 'river');
+  await expectProblems(desktop, /^warning environment: .*leads the daemon to wayland-9/);
   await desktop.daemon.restart();
   await desktop.user('systemctl --user import-environment WAYLAND_DISPLAY');
   await expectFix(desktop, /^failure daemon: .*guards wayland-9, not wayland-1/);

@@ -1,14 +1,16 @@
 // screenlockctl install and uninstall.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UNIT } from '../../../src/common/product.ts';
+import { NAME, UNIT } from '../../../src/common/product.ts';
+import { STARTER_CONFIG } from '../../../src/config/starter.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { CHECKOUT, quote } from '../../bed/host.ts';
 import { HOME } from '../../bed/machine.ts';
 import { PRODUCT } from '../../bed/product.ts';
-import { expectClean, expectFix, hideWayfire, install } from '../support/doctor.ts';
+import { expectClean, hideWayfire, install } from '../support/doctor.ts';
 import { expectToLock } from '../support/packages.ts';
+import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
 import { Vigil } from '../support/vigil.ts';
 
 const UNIT_FILE = `.config/systemd/user/${UNIT}`;
@@ -46,9 +48,7 @@ test.for(['.nvm/versions/node/v20.19.2', `my "node's" $HOME 100%h`])(
     await desktop.user(`mkdir -p ${prefix}/bin ${prefix}/lib && cd ${prefix} && cp /usr/bin/node bin &&
       cp -r ${PRODUCT} lib/package && ln -s ../lib/package/dist/screenlockctl.cjs bin/screenlockctl`);
     await desktop.user(`PATH=${prefix}/bin:$PATH screenlockctl install --no-wayfire`);
-    await desktop.logout();
-    await desktop.root('systemctl stop user@1000');
-    await desktop.login();
+    await logInAfresh(desktop);
     await desktop.daemon.ready();
     expect(await desktop.root(`readlink /proc/${await desktop.daemon.pid()}/exe`)).toBe(
       `${HOME}/${folder}/bin/node`,
@@ -57,42 +57,42 @@ test.for(['.nvm/versions/node/v20.19.2', `my "node's" $HOME 100%h`])(
   },
 );
 
-test('installed without a desktop, it starts with the next one', async ({ start }) => {
+test.for(['sway', 'labwc'] as const)("on plain %s, the manual's key locks", async (compositor, { start }) => {
   const desktop = await start({ login: false });
-  await desktop.addSession();
   await desktop.root('systemctl start user@1000');
-  expect(await desktop.user('screenlockctl install --no-wayfire')).toContain('start with the next one');
-  expect(await desktop.daemon.pid()).toBe(0);
-  await desktop.login();
-  await desktop.activate();
-  await desktop.daemon.ready();
-  await desktop.lock();
+  await install(desktop);
+  await desktop.root('systemctl stop user@1000');
+  const keys = blocksUnder(compositor).find((block) => block.includes('lock-session')) ?? '';
+  if (compositor === 'labwc') await desktop.write('.config/labwc/rc.xml', keys);
+  await desktop.login({ ...PLAIN_SWAY, compositor, compositorConfig: keys });
+  await expectClean(desktop);
+  await desktop.user('wtype -s 200 -M logo -k Escape -m logo');
+  await desktop.waitForLock();
 });
 
-test.for([
-  ['sway', '.config/sway/config'],
-  ['labwc', '.config/labwc/autostart'],
-] as const)(
-  "plain %s needs the manual's one line, which the doctor offers, and its key locks",
-  async ([compositor, file], { start }) => {
-    const plain = { compositor, graphicalSession: false, sessionType: 'tty' } as const;
-    const desktop = await start(plain);
-    await desktop.user(`mkdir -p .config/${compositor} && touch ${file}`);
-    await install(desktop);
-    await expectFix(desktop, /^warning target: .*never reaches graphical-session\.target/);
-    const line = (await desktop.read(file)).split('\n').at(-1) ?? '';
-    const [lines = '', keys] = blocksUnder(compositor);
-    expect(lines.split('\n')[0]).toBe(line);
-    if (keys) await desktop.write('.config/labwc/rc.xml', keys);
+test('a first install writes a config that sets nothing, and offers the import', async ({ desktop }) => {
+  const INSTALL = 'screenlockctl install --no-wayfire';
+  const atTerminal = (answer: string) => desktop.user(`echo ${answer} | script -qec '${INSTALL}' /dev/null`);
+  await desktop.write(`/etc/xdg/${NAME}/config.ini`, '[General]\nlock_on_inactive = false\n');
+  await desktop.user(`mkdir -m 555 dotfiles && ln -s ~/dotfiles .config/${NAME}`);
+  const readOnly = await desktop.user(INSTALL);
+  expect(readOnly).toMatch(/No config was written.*permission denied/);
+  expect(readOnly).not.toContain('screenlockctl import');
 
-    await desktop.logout();
-    await desktop.root('systemctl stop user@1000');
-    await desktop.login({ ...plain, compositorConfig: lines });
-    await expectClean(desktop);
-    await desktop.user('wtype -s 200 -M logo -k Escape -m logo');
-    await desktop.waitForLock();
-  },
-);
+  await desktop.user('chmod 755 dotfiles');
+  await desktop.write('.config/swayidle/config', 'timeout 420 swaylock\n');
+  const piped = await desktop.user(`echo y | ${INSTALL}`);
+  expect(piped).toMatch(/Wrote .*config\.ini.*Found a swayidle set-up.*screenlockctl import --write/s);
+  expect(await atTerminal('')).toMatch(/\[y\/N\].*Idle locking: off.*user does not lock/s);
+  expect(await desktop.read('dotfiles/config.ini')).toBe(STARTER_CONFIG.trim());
+
+  expect(await atTerminal('y')).toMatch(/Now turn swayidle off.*Idle locking: after 7 min/s);
+  expect(await desktop.user('ls dotfiles')).toBe('config.ini');
+  const imported = await desktop.read(CONFIG_FILE);
+  expect(imported).not.toContain('Remove the #');
+  expect(await atTerminal('y')).not.toContain('Found a swayidle');
+  expect(await desktop.read(CONFIG_FILE)).toBe(imported);
+});
 
 test('uninstall undoes install, keeps the config, and does not unlock', async ({ desktop }) => {
   const files = () => desktop.user("find . ! -type d ! -path './.cache/*' | sort");
@@ -107,6 +107,7 @@ test('uninstall undoes install, keeps the config, and does not unlock', async ({
   expect(await desktop.daemon.systemctl('show --value -p LoadState -p ActiveState')).toBe(
     'not-found\ninactive',
   );
+  expect(await desktop.user(`systemctl --user list-units --all --no-legend '${NAME}*.path'`)).toBe('');
   await vigil.end();
   await desktop.typePassword();
   await desktop.waitForScreen('desktop');

@@ -14,6 +14,7 @@ import {
   SLOW_TEST,
   sharingCompiles,
 } from '../support/packages.ts';
+import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
 
 /** What the bed has and a sway user need not. It goes, unless the README's own `apt install` asks for it. */
 const EXTRAS =
@@ -22,7 +23,7 @@ const EXTRAS =
 
 const MISTAKES: [named: RegExp, command: string][] = [
   [/daemon is not running/, `systemctl --user stop ${NAME}`],
-  [/stale WAYLAND_DISPLAY/, 'systemctl --user set-environment WAYLAND_DISPLAY=wayland-7'],
+  [/no login .* starts the service/, `systemctl --user disable --now ${NAME}.path`],
   [/has no \/etc\/pam.d\/swaylock/, 'sudo rm /etc/pam.d/swaylock'],
   [/swayidle/, 'setsid -f swayidle timeout 900 swaylock >/dev/null 2>&1'],
   [
@@ -41,7 +42,7 @@ async function doctorText(desktop: Desktop): Promise<string> {
 }
 
 test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST, async ({ start }) => {
-  const desktop = await start({ product: false, disposable: true });
+  const desktop = await start({ ...PLAIN_SWAY, product: false, disposable: true });
   await allowSudo(desktop);
   await giveClone(desktop);
   await desktop.root(`apt-mark auto ${EXTRAS}`);
@@ -53,6 +54,8 @@ test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST
   );
   await desktop.user(`rm -rf ${CLONE}`);
   expect(printed).toMatch(/No problems found\.$/);
+  await logInAfresh(desktop);
+  await desktop.daemon.ready();
   await expectToLock(desktop);
   await desktop.root(`test -x /usr/local/lib/node_modules/${NAME}/build/Release/screenlock-prompt`);
 

@@ -15,6 +15,7 @@ import {
   SLOW_TEST,
   sharingCompiles,
 } from '../support/packages.ts';
+import { logInAfresh } from '../support/plain-login.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
 const COMMANDS = buildProgram().commands.map((command) => command.name());
@@ -82,6 +83,8 @@ test(
 
     const installed = await desktop.user('screenlockctl install --no-wayfire');
     expect(installed).toContain(`Enabled /usr/local/lib/systemd/user/${UNIT}`);
+    await logInAfresh(desktop);
+    await desktop.daemon.ready();
     await expectToLock(desktop);
   },
 );

@@ -6,6 +6,7 @@ import { MAX_FILE_BYTES, readIniValue } from '../../../src/config/file.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { DEFAULTS } from '../../../src/config/schema.ts';
 import { chooseSource, wayfireConfigFile } from '../../../src/config/source.ts';
+import { STARTER_CONFIG } from '../../../src/config/starter.ts';
 import { general, integration, newHome, put } from './helpers.ts';
 
 describe('loading', () => {
@@ -122,6 +123,23 @@ describe('with WAYFIRE_CONFIG_FILE set', () => {
     expect(chooseSource({ env, compositor: { name: 'wayfire', cwd: '/srv' } }).file).toBe('/srv/my.ini');
     expect(chooseSource({ env, configFile: '/a.ini' })).toMatchObject({ file: '/a.ini', dialect: 'keyfile' });
   });
+});
+
+test.each([
+  { compositor: 'wayfire', isHandedOver: false, without: 'wayfire', edited: 'config' },
+  { compositor: 'wayfire', isHandedOver: true, without: 'wayfire', edited: 'wayfire' },
+  { compositor: 'sway', isHandedOver: true, without: 'wayfire', edited: 'config' },
+  { compositor: 'sway', isHandedOver: false, without: 'config', edited: 'config' },
+] as const)('the starter config changes nothing until it is edited: %j', (row) => {
+  const home = newHome();
+  const env = { ...home.env, ...(row.isHandedOver && { WAYFIRE_CONFIG_FILE: home.wayfire }) };
+  const load = () => loadConfig({ env, compositor: { name: row.compositor, cwd: '/' } });
+  const { layers: _, ...before } = load();
+  expect(before.file).toBe(home[row.without]);
+  put(home.config, STARTER_CONFIG);
+  expect(load()).toMatchObject(before);
+  put(home.config, STARTER_CONFIG.replace(/^#(?=\w)/gm, ''));
+  expect(load()).toMatchObject({ file: home[row.edited], problems: [] });
 });
 
 describe('check-config', () => {

@@ -1,5 +1,10 @@
 import { expect, test } from 'vitest';
-import { type Candidate, chooseCompositor, mayReplace } from '../../../src/core/compositor-choice.ts';
+import {
+  type Candidate,
+  chooseCompositor,
+  exemptionOf,
+  mayReplace,
+} from '../../../src/core/compositor-choice.ts';
 import { paceRestarts } from '../../../src/core/restart-pace.ts';
 
 type Sketch = Partial<Candidate> & Pick<Candidate, 'origin'>;
@@ -9,6 +14,7 @@ const own = (sketch: Sketch): Candidate => ({
   start: 2,
   session: '1',
   outer: null,
+  exemption: null,
   ...sketch,
 });
 const other = (sketch: Sketch): Candidate => own({ socket: 'other', start: 3, ...sketch });
@@ -26,6 +32,16 @@ test.each<[string, Sketch, Sketch]>([
   ],
   ['one that outlived its predecessor', { origin: 'login' }, { origin: 'stray', start: 1, outer: 'own' }],
   ['an older service', { origin: 'login', outer: 'other' }, { origin: 'service', start: 1, session: null }],
+  [
+    "another login's GNOME",
+    { origin: 'stray' },
+    { origin: 'service', start: 1, session: '2', exemption: 'own-lock' },
+  ],
+  [
+    'a window in it, if it is GNOME',
+    { origin: 'service', exemption: 'own-lock' },
+    { origin: 'stray', outer: 'own' },
+  ],
   [
     'one on the socket of its stale variable',
     { origin: 'service', outer: 'other' },
@@ -46,6 +62,17 @@ test.each<[string, Sketch]>([
   const both = [own({ origin: 'login' }), other(second)];
   expect(chooseCompositor(both, 'other')?.socket).toBe('other');
   expect(chooseCompositor(both, null)?.socket).toBe('own');
+});
+
+test.for([
+  ['gnome-shell', 'user', 'own-lock'],
+  ['kwin_wayland_wr', 'user', 'own-lock'],
+  ['.gnome-shell-wr', '', 'own-lock'],
+  ['sway', 'greeter', 'greeter'],
+  ['sway', 'user', null],
+  ['', '', null],
+] as const)('%s in a session of class %s is exempt: %s', ([name, sessionClass, exemption]) => {
+  expect(exemptionOf(name, sessionClass)).toBe(exemption);
 });
 
 test('a running daemon moves only to a later compositor of its own login', () => {

@@ -1,5 +1,4 @@
 // Logs in to Hyprland as docs/setup.md says to.
-import { UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { HOME } from '../../bed/machine.ts';
 import { expect } from '../../bed/vm-fixture.ts';
@@ -11,16 +10,14 @@ import { Onlooker, SETTINGS } from './onlooker.ts';
 
 export const documentedLines = (dialect: Dialect) => exampleIn('setup.md', `hyprland.${dialect}`);
 
-/** Leaves the unit enabled, as `screenlockctl install` does from a text login. */
 export async function installBeforeLogin(desktop: Desktop, settings = SETTINGS): Promise<void> {
   await desktop.daemon.configure(settings);
   await desktop.root('systemctl start user@1000');
-  await desktop.daemon.writeUnit();
-  await desktop.user(`systemctl --user enable ${UNIT}`, { as: 'ssh' });
+  await desktop.user('screenlockctl install --no-wayfire', { as: 'ssh' });
   await desktop.root('systemctl stop user@1000');
 }
 
-/** Nothing but the documented lines starts the service. Their key must lock, and the doctor must find them. */
+/** Nothing but Hyprland's socket starts the service. The documented key must lock. */
 export async function loginAsDocumented(desktop: Desktop, dialect: Dialect): Promise<Onlooker> {
   await installBeforeLogin(desktop);
   await loginToHyprland(desktop, dialect, {
@@ -33,7 +30,7 @@ export async function loginAsDocumented(desktop: Desktop, dialect: Dialect): Pro
   const file = `${HOME}/${hyprlandConfigFile(dialect)}`;
   const { findings } = await doctor(desktop);
   const fine = findings.filter(({ level }) => level === 'ok').map(({ message }) => message);
-  for (const words of ["Hyprland's socket answers", `Hyprland reads ${file}`, `${file} starts the service`])
+  for (const words of ["Hyprland's socket answers", `Hyprland reads ${file}`, '.path starts the service'])
     expect(fine, JSON.stringify(findings)).toContainEqual(expect.stringContaining(words));
 
   await vmOf(desktop).press('meta_l+esc');

@@ -1,0 +1,64 @@
+// What `install` does for a user who has no settings yet.
+import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { createInterface } from 'node:readline';
+import { homeDir } from '../common/paths.ts';
+import { messageOf, printable } from '../common/text.ts';
+import { type Loaded, layerOf } from '../config/load.ts';
+import { STARTER_CONFIG } from '../config/starter.ts';
+import { DotfileError } from '../dotfiles/place.ts';
+import { discover, runningIdleDaemons } from '../import/discovery.ts';
+import { importSetUp } from './import.ts';
+
+export function writeStarterConfig({ source: { file, dialect, required } }: Loaded): void {
+  if (dialect !== 'keyfile' || required) return;
+  try {
+    // A dead link is the user's too.
+    if (lstatSync(file, { throwIfNoEntry: false })) return;
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, STARTER_CONFIG, { flag: 'wx' });
+    console.log(printable(`Wrote ${file}, in which every setting is commented out.`));
+  } catch (error) {
+    console.log(printable(`No config was written, and none is needed: ${messageOf(error)}`));
+  }
+}
+
+function hasOwnSettings(config: Loaded): boolean {
+  const layer = layerOf(config, config.file);
+  return layer !== undefined && Object.keys(layer.lines).length + layer.steps.size > 0;
+}
+
+function idleDaemonInUse(env: NodeJS.ProcessEnv): string | undefined {
+  try {
+    return discover(env, runningIdleDaemons(homeDir(env)))?.program;
+  } catch (error) {
+    if (!(error instanceof DotfileError)) throw error;
+    console.log(printable(`Cannot search for a swayidle or hypridle set-up: ${messageOf(error)}`));
+    return undefined;
+  }
+}
+
+/** The end of the input and Ctrl+C count as no. */
+function agrees(question: string): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  return new Promise((resolve) => {
+    terminal.on('close', () => resolve(false));
+    terminal.question(`${question} [y/N] `, (answer) => {
+      resolve(/^y(es)?$/i.test(answer.trim()));
+      terminal.close();
+    });
+  });
+}
+
+/** Tells whether the config was changed. */
+export async function offerImport(config: Loaded): Promise<boolean> {
+  const program = config.source.required || hasOwnSettings(config) ? undefined : idleDaemonInUse(process.env);
+  if (!program) return false;
+  console.log(`\nFound a ${program} set-up.`);
+  const isAtTerminal = process.stdin.isTTY && process.stdout.isTTY;
+  if (isAtTerminal && (await agrees('Import its timeouts and commands now?')))
+    return importSetUp({ write: true }) === 0;
+  console.log('  To see it as a config: screenlockctl import');
+  console.log('  To carry it over:      screenlockctl import --write');
+  return false;
+}

@@ -1,0 +1,151 @@
+// After `screenlockctl install`, a compositor's socket starts the service.
+import { STARTING_UNITS, UNITS, WATCH_UNIT } from '../../../src/cli/unit.ts';
+import { NAME, UNIT } from '../../../src/common/product.ts';
+import type { Desktop } from '../../bed/desktop.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { RUNTIME_DIR, USER } from '../../bed/machine.ts';
+import { SWAYLOCK } from '../daemon/support.ts';
+import { crashCompositor, loginWithRestarts, SWAY_LINE } from '../support/compositors.ts';
+import {
+  doctor,
+  expectClean,
+  expectFix,
+  hideWayfire,
+  install,
+  loginAs,
+  messagesOf,
+} from '../support/doctor.ts';
+import { expectToLock } from '../support/packages.ts';
+import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
+import { writeReleasedUnit } from '../support/released-unit.ts';
+import { nextPrompt, Vigil } from '../support/vigil.ts';
+
+const systemctl = (desktop: Desktop, args: string) => desktop.user(`systemctl --user ${args}`, { as: 'ssh' });
+
+/** Waits until systemd has nothing left to do, and the watch is all that remains. */
+async function expectOnlyWatching(desktop: Desktop): Promise<void> {
+  await waitFor(
+    'nothing but the watch',
+    () => systemctl(desktop, `show --value -p SubState -p Job ${UNITS.join(' ')}`),
+    (states) => states.split(/\s+/).join(' ') === 'dead waiting dead dead',
+  );
+  expect((await desktop.run(`pgrep -u ${USER} -f ${NAME}[.]cjs`, { as: 'root' })).stdout).toBe('');
+}
+
+async function expectGuarded(desktop: Desktop): Promise<void> {
+  await desktop.daemon.waitForStatus(({ session }) => session === desktop.sessionId);
+}
+
+test('plain sway with an untouched config locks at the next login, until the service is turned off', async ({
+  start,
+}) => {
+  const desktop = await start(PLAIN_SWAY);
+  await install(desktop);
+  await logInAfresh(desktop);
+  await desktop.daemon.configure({ ...SWAYLOCK, on_unlock: 'swaymsg -t get_version >hook' });
+  await expectGuarded(desktop);
+  await expectClean(desktop);
+  expect(await systemctl(desktop, 'show-environment')).not.toMatch(/WAYLAND_DISPLAY|SWAYSOCK/);
+  await expectToLock(desktop);
+  await waitFor('the hook to reach sway', async () => (await desktop.read('hook')).includes('sway'));
+
+  await desktop.lock();
+  const vigil = await Vigil.whileLocked(desktop);
+  await desktop.daemon.stop();
+  await systemctl(desktop, 'daemon-reload');
+  await desktop.user(`touch ${RUNTIME_DIR}/another-file`);
+  await expectOnlyWatching(desktop);
+  await vigil.end();
+
+  // This session keeps the user manager, and with it the watch.
+  await desktop.addSession();
+  await desktop.logout();
+  await desktop.login({ ...PLAIN_SWAY, compositor: 'labwc' });
+  await expectGuarded(desktop);
+
+  await desktop.daemon.systemctl('disable --now');
+  await desktop.logout();
+  await desktop.login(PLAIN_SWAY);
+  await expectOnlyWatching(desktop);
+});
+
+test('a text login starts nothing, GNOME and a greeter are left alone, and the next desktop is guarded', async ({
+  start,
+}) => {
+  const desktop = await start({ login: false });
+  const { daemon } = desktop;
+  await desktop.root('systemctl start user@1000');
+  await hideWayfire(desktop);
+  expect(await desktop.user('screenlockctl install')).toContain('start with the next one');
+  await desktop.root('systemctl stop user@1000');
+  await desktop.addSession();
+  await expectOnlyWatching(desktop);
+  expect(await daemon.log()).toBe('');
+
+  const greeter = `-p User=${USER} -p PAMName=login -E XDG_SESSION_CLASS=greeter -E XDG_SESSION_TYPE=wayland`;
+  const headless = '-E WLR_BACKENDS=headless -E WLR_RENDERER=pixman';
+  await desktop.root(`systemd-run -q --unit=bed-login-greeter ${greeter} ${headless} sway -c /dev/null`);
+  await daemon.waitForLog(/Standing aside, since sway shows a login screen/);
+  await expectOnlyWatching(desktop);
+  await desktop.root('systemctl stop bed-login-greeter');
+
+  await loginAs(desktop, 'gnome-shell');
+  await desktop.root('rm /usr/local/sbin/sway');
+  await daemon.waitForLog(/Standing aside, since gnome-shell has a lock screen/);
+  await systemctl(desktop, 'stop bed-session.target graphical-session.target');
+  await expectOnlyWatching(desktop);
+  expect(await desktop.root('systemd-inhibit --list')).not.toContain(USER);
+  expect(messagesOf(await doctor(desktop), 'daemon')).toContain('stands aside');
+  expect(await daemon.complaints()).toBe('');
+
+  // GNOME stays, as after a switch of terminal.
+  await desktop.login(PLAIN_SWAY);
+  await desktop.activate();
+  await expectGuarded(desktop);
+  await desktop.lock();
+});
+
+test('a compositor that replaces a stale socket comes back locked, even while the service is stopped', async ({
+  start,
+}) => {
+  const desktop = await start({ login: false });
+  await loginWithRestarts(desktop, 'plain', PLAIN_SWAY);
+  await desktop.daemon.configure(SWAYLOCK);
+  await install(desktop);
+  await desktop.lock();
+  await desktop.daemon.stop();
+  await crashCompositor(desktop, () => expectOnlyWatching(desktop));
+  await nextPrompt(desktop, 'swaylock');
+  await desktop.unlock();
+});
+
+test("the release's unit is told to upgrade, and its line and the target still hand variables over", async ({
+  start,
+}) => {
+  const desktop = await start(PLAIN_SWAY);
+  const { daemon } = desktop;
+  await hideWayfire(desktop);
+  await writeReleasedUnit(desktop);
+  await daemon.systemctl('enable --now');
+  await expectFix(desktop, new RegExp(`^warning target: ${WATCH_UNIT} is missing`));
+  expect(await systemctl(desktop, `is-enabled ${STARTING_UNITS.join(' ')}`)).toBe(
+    'enabled\nenabled\nenabled',
+  );
+
+  await daemon.configure({ ...SWAYLOCK, lock_at_start: true, on_unlock: 'printenv LATE >hook' });
+  await desktop.logout();
+  await desktop.root('systemctl stop user@1000');
+  await desktop.login({ ...PLAIN_SWAY, startup: SWAY_LINE.replace('exec ', '') });
+  await desktop.waitForLock();
+
+  const early = await daemon.pid();
+  await systemctl(desktop, 'set-environment LATE=imported');
+  await systemctl(desktop, 'start bed-session.target');
+  await daemon.waitForStatus(({ pid, state }) => pid !== early && state === 'locked');
+  await desktop.unlock();
+  await waitFor('the variable in a hook', async () => (await desktop.read('hook')) === 'imported');
+
+  await systemctl(desktop, 'stop bed-session.target graphical-session.target');
+  await expectOnlyWatching(desktop);
+  expect(await systemctl(desktop, `show --value -p Result ${UNIT}`)).toBe('success');
+});
