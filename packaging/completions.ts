@@ -1,21 +1,24 @@
 // Shell completions, made from screenlockctl's own command line.
 import type { Command } from 'commander';
+import { SHELL_HELP_MARK } from '../src/cli/shell-help.ts';
 import { shellWord } from '../src/common/shell-word.ts';
 
 interface Flag {
   names: string[];
   description: string;
   choices: readonly string[] | undefined;
+  takesValue: boolean;
 }
 
 function flagsOf(command: Command): Flag[] {
   return command
     .createHelp()
     .visibleOptions(command)
-    .map(({ short, long, description, argChoices }) => ({
+    .map(({ short, long, description, argChoices, required }) => ({
       names: [short, long].filter((name) => name !== undefined),
       description,
       choices: argChoices,
+      takesValue: required,
     }));
 }
 
@@ -33,7 +36,8 @@ export function bash(program: Command): string {
     `${command.name()}:*) words='${flagNames(command).join(' ')}'${takesFile(command) ? ' files=yes' : ''} ;;`,
   ]);
   const first = [...program.commands.map((command) => command.name()), ...flagNames(program)];
-  return `_screenlockctl() {
+  return `# ${SHELL_HELP_MARK}
+_screenlockctl() {
   local words= files=
   if ((COMP_CWORD == 1)); then
     words='${first.join(' ')}'
@@ -54,17 +58,17 @@ complete -F _screenlockctl screenlockctl
 
 export function zsh(program: Command): string {
   const specs = (command: Command): string[] =>
-    flagsOf(command).flatMap(({ names, description, choices }) =>
-      names.map((name) =>
-        shellWord(`${name}[${description}]${choices ? `:name:(${choices.join(' ')})` : ''}`),
-      ),
-    );
+    flagsOf(command).flatMap(({ names, description, choices, takesValue }) => {
+      const value = takesValue ? `:value:${choices ? `(${choices.join(' ')})` : ' '}` : '';
+      return names.map((name) => shellWord(`${name}[${description.replace(/[[\]]/g, '\\$&')}]${value}`));
+    });
   const cases = program.commands.map(
     (command) =>
       `${command.name()}) _arguments ${specs(command).join(' ')}${takesFile(command) ? " '1:file:_files'" : ''} ;;`,
   );
   const commands = program.commands.map((command) => shellWord(`${command.name()}:${command.description()}`));
   return `#compdef screenlockctl
+# ${SHELL_HELP_MARK}
 local context state state_descr line
 typeset -A opt_args
 local -a subcommands=(
@@ -85,9 +89,9 @@ export function fish(program: Command): string {
   const complete = (condition: string, rest: string): string =>
     `complete -c screenlockctl -n '${condition}' ${rest}\n`;
   const flags = (command: Command, condition: string): string[] =>
-    flagsOf(command).map(({ names, description, choices }) => {
+    flagsOf(command).map(({ names, description, choices, takesValue }) => {
       const spelled = names.map((name) => (name.startsWith('--') ? `-l ${name.slice(2)}` : `-s ${name[1]}`));
-      const values = choices ? ` -x -a '${choices.join(' ')}'` : '';
+      const values = `${takesValue ? ' -x' : ''}${choices ? ` -a '${choices.join(' ')}'` : ''}`;
       return complete(condition, `${spelled.join(' ')}${values} -d ${shellWord(description)}`);
     });
   const commands = program.commands.flatMap((command) => {
@@ -98,5 +102,6 @@ export function fish(program: Command): string {
       ...(takesFile(command) ? [complete(inside, '-F')] : []),
     ];
   });
-  return ['complete -c screenlockctl -f\n', ...flags(program, '__fish_use_subcommand'), ...commands].join('');
+  const head = `# ${SHELL_HELP_MARK}\ncomplete -c screenlockctl -f\n`;
+  return [head, ...flags(program, '__fish_use_subcommand'), ...commands].join('');
 }

@@ -1,21 +1,24 @@
 // The man pages, made from the programs' own command lines and the settings' declaration.
 import type { Command } from 'commander';
 import { version } from '../package.json';
+import { SHELL_HELP_MARK } from '../src/cli/shell-help.ts';
 import { NAME } from '../src/common/product.ts';
 import { USAGE } from '../src/config/flags.ts';
-import { KEYS, SCHEMA } from '../src/config/schema.ts';
-import { stepHeader } from '../src/config/step-names.ts';
-import { STEP_KEYS } from '../src/config/step-schema.ts';
+import { ABOUT_STEPS, ABOUT_VALUES, type Entry, SETTINGS_BY_TOPIC, STEP_ENTRIES } from './key-reference.ts';
 
+export const CONFIG_PAGE = `${NAME}.ini`;
+
+const sectionOf = (name: string): number => (name === CONFIG_PAGE ? 5 : 1);
 const roff = (text: string): string =>
   text.replaceAll('\\', '\\e').replaceAll('-', '\\-').replace(/^[.']/gm, '\\&$&');
 const item = (term: string, text: string): string => `.TP\n\\fB${roff(term)}\\fR\n${roff(text)}`;
 const verbatim = (text: string): string => `.nf\n${roff(text)}\n.fi`;
-const seeAlso = (...pages: string[]): string => pages.map((name) => `\\fB${roff(name)}\\fR(1)`).join(', ');
+const seeAlso = (...pages: string[]): string =>
+  pages.map((name) => `\\fB${roff(name)}\\fR(${sectionOf(name)})`).join(', ');
 
 function page(name: string, summary: string, sections: Record<string, string[]>): string {
   const body = Object.entries(sections).flatMap(([title, parts]) => [`.SH ${title}`, ...parts]);
-  const head = `.TH ${roff(name.toUpperCase())} 1 "" "${NAME} ${version}"\n.nh\n.ad l`;
+  const head = `.\\" ${SHELL_HELP_MARK}\n.TH ${roff(name.toUpperCase())} ${sectionOf(name)} "" "${NAME} ${version}"\n.nh\n.ad l`;
   return `${[head, '.SH NAME', roff(`${name} - ${summary}`), ...body].join('\n')}\n`;
 }
 
@@ -45,16 +48,12 @@ export function controlPage(program: Command): string {
       item('2', 'wrong usage'),
     ],
     ENVIRONMENT: [item('NO_COLOR', 'turns colour off')],
-    'SEE ALSO': [seeAlso(NAME, 'loginctl')],
+    'SEE ALSO': [seeAlso(NAME, CONFIG_PAGE, 'loginctl')],
   });
 }
 
 export function daemonPage(): string {
   const [synopsis = '', description = '', options = ''] = USAGE.trimEnd().split('\n\n');
-  const defaults = KEYS.map((key) => {
-    const { follows, default: value } = SCHEMA[key];
-    return `${key.padEnd(30)}${follows ? `as ${follows}` : value}`.trimEnd();
-  });
   return page(NAME, 'make the screen lock certain on Wayland', {
     SYNOPSIS: [roff(synopsis.replace('Usage: ', ''))],
     DESCRIPTION: [
@@ -65,23 +64,55 @@ export function daemonPage(): string {
       ),
     ],
     OPTIONS: [verbatim(options.replace(/^ {2}/gm, ''))],
-    SETTINGS: [
-      roff(
-        'These are the keys and their defaults. The example config.ini and configuration.md explain them.',
-      ),
-      '.PP',
-      verbatim(defaults.join('\n')),
-      '.PP',
-      roff(
-        `A named idle step is a section ${stepHeader('keyfile')}, or ${stepHeader('wayfire')} in wayfire.ini, with these keys: ${STEP_KEYS.join(', ')}.`,
-      ),
-    ],
     SIGNALS: [item('SIGUSR1', 'lock now'), item('SIGHUP', 'read the config again')],
     FILES: [
-      item(`$XDG_CONFIG_HOME/${NAME}/config.ini`, 'the settings, under [General]; changes apply at once'),
-      item('$WAYFIRE_CONFIG_FILE', 'under Wayfire, its [screenlock_integration] section is read instead'),
+      item(`$XDG_CONFIG_HOME/${NAME}/config.ini`, `the settings; see ${CONFIG_PAGE}(5)`),
       item(`/etc/pam.d/${NAME}`, 'the PAM service of the built-in prompt; without it, login is used'),
     ],
-    'SEE ALSO': [seeAlso('screenlockctl', 'loginctl', 'swaylock', 'gtklock')],
+    'SEE ALSO': [seeAlso('screenlockctl', CONFIG_PAGE, 'loginctl', 'swaylock', 'gtklock')],
+  });
+}
+
+/** Code becomes bold, and a link becomes its text. */
+function fromMarkdown(text: string): string {
+  return roff(text.replace(/\[([^\]]+)\]\([^)]+\)/g, '$1'))
+    .replaceAll('~', '\\(ti')
+    .replace(/`([^`]+)`/g, '\\fB$1\\fR');
+}
+
+const paragraph = (text: string): string => `.PP\n${fromMarkdown(text)}`;
+
+function keyItem({ key, default: value, summary, details }: Entry): string {
+  const term = fromMarkdown(`\`${key}\`${value && ` (default: ${value})`}`);
+  return ['.TP', term, fromMarkdown(summary), ...(details ? ['.IP', fromMarkdown(details)] : [])].join('\n');
+}
+
+const EXAMPLE = `[General]
+backend = swaylock
+idle_lock_timeout = 10m
+
+[Step suspend]
+timeout_on_battery = 15m
+action = suspend`;
+
+export function configPage(): string {
+  return page(CONFIG_PAGE, 'settings of the Wayland screen lock', {
+    DESCRIPTION: [
+      'The file has `key = value` lines in sections, and a line that starts with `#` is a comment. The settings go in the section `[General]` of config.ini, or `[screenlock_integration]` of wayfire.ini.',
+      'Changes apply when you save the file. A key with a bad value keeps its last good value. `screenlockctl check-config` prints the effective settings and every mistake.',
+      ABOUT_VALUES,
+    ].map(paragraph),
+    SETTINGS: SETTINGS_BY_TOPIC.flatMap(([topic, entries]) => [`.SS ${topic}`, ...entries.map(keyItem)]),
+    STEPS: [...ABOUT_STEPS.map(paragraph), ...STEP_ENTRIES.map(keyItem)],
+    EXAMPLE: [verbatim(EXAMPLE)],
+    FILES: [
+      item(`$XDG_CONFIG_HOME/${NAME}/config.ini`, 'your settings, usually below .config in your home'),
+      item(`/etc/xdg/${NAME}/config.ini`, 'defaults for all users'),
+      item('$WAYFIRE_CONFIG_FILE', 'wayfire.ini, which is read instead under Wayfire'),
+    ],
+    'SEE ALSO': [
+      seeAlso(NAME, 'screenlockctl'),
+      paragraph('configuration.md in the manual has the exact syntax, and the rules for which file is read.'),
+    ],
   });
 }

@@ -5,12 +5,13 @@ import { dirname, join } from 'node:path';
 import { buildProgram } from '../src/cli/program.ts';
 import { NAME } from '../src/common/product.ts';
 import { bash, fish, zsh } from './completions.ts';
-import { controlPage, daemonPage } from './man-pages.ts';
+import { CONFIG_PAGE, configPage, controlPage, daemonPage } from './man-pages.ts';
 
 const program = buildProgram();
 const files = {
   'man/man1/screenlockctl.1': controlPage(program),
   [`man/man1/${NAME}.1`]: daemonPage(),
+  [`man/man5/${CONFIG_PAGE}.5`]: configPage(),
   'bash-completion/completions/screenlockctl': bash(program),
   'zsh/site-functions/_screenlockctl': zsh(program),
   'fish/vendor_completions.d/screenlockctl.fish': fish(program),

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { XMLParser } from 'fast-xml-parser';
 import { describe, expect, test } from 'vitest';
+import { withKeyTables } from '../../../packaging/key-tables.ts';
+import { configPage } from '../../../packaging/man-pages.ts';
 import { USAGE } from '../../../src/config/flags.ts';
 import { readLayer } from '../../../src/config/layer.ts';
 import { BACKEND_CHOICES, DEFAULTS, KEYS, SCHEMA, withDefaults } from '../../../src/config/schema.ts';
@@ -64,6 +66,15 @@ describe('the manual', () => {
   const manual = read('docs/configuration.md');
   const section = (title: string) => manual.split(/^## /m).find((part) => part.startsWith(title)) ?? '';
 
+  test('has the text of the key reference, which `vitest -u` writes into it', async () => {
+    await expect(withKeyTables(manual)).toMatchFileSnapshot('../../../docs/configuration.md');
+  });
+
+  test('names every backend', () => {
+    const [about = ''] = /^`backend` is .*/m.exec(manual) ?? [];
+    for (const name of BACKEND_CHOICES) expect(about).toContain(`\`${name}\``);
+  });
+
   test('lists every setting with its default', () => {
     const rows = [...section('Settings').matchAll(/^\| `(\w+)` +\| (?:`([^`]*)`)? *\|/gm)];
     const listed = rows.flatMap(([, key, value = '']) =>
@@ -89,5 +100,22 @@ describe('the manual', () => {
   test('lists the flags of the usage text', () => {
     const flags = (text: string) => [...new Set(text.match(/--[a-z][a-z-]+/g))].sort();
     expect(flags(section('Flags'))).toEqual(flags(USAGE));
+  });
+});
+
+describe('the man page', () => {
+  const page = configPage();
+
+  test('has an entry for every key, and no Markdown', () => {
+    const terms = [...page.matchAll(/^\.TP\n\\fB(\w+)\\fR.*\n[^.]/gm)].map(([, key]) => key);
+    const keys = new Set(KEYS.map((key) => key.replace(/_\d_/, '_N_')));
+    expect(terms.sort()).toEqual([...keys, ...STEP_KEYS].sort());
+    expect(page).not.toMatch(/`|\]\(/);
+  });
+
+  test('has an example that reads without a problem', () => {
+    const [, example = ''] = /^\.nf\n(.*?)^\.fi/ms.exec(page) ?? [];
+    const { steps, problems } = readLayer('f', example, 'keyfile');
+    expect([steps.size, ...problems, ...resolveSteps([steps]).problems]).toEqual([1]);
   });
 });

@@ -1,0 +1,173 @@
+// What each config key means. The man page and the tables of docs/configuration.md are made from this.
+// The texts are Markdown, with code spans and links only.
+import { MAX_SECONDS } from '../src/config/duration.ts';
+import { type Key, SCHEMA } from '../src/config/schema.ts';
+import { stepHeader } from '../src/config/step-names.ts';
+import { MAX_STEPS, type StepKey, stepWithDefaults } from '../src/config/step-schema.ts';
+import { ACTION_SLOTS, type ActionSlot } from '../src/core/settings.ts';
+
+interface Explanation {
+  /** One short sentence, which fits a table cell. */
+  readonly summary: string;
+  /** A paragraph that also makes sense apart from the summary. */
+  readonly details?: string;
+}
+
+export interface Entry extends Explanation {
+  readonly key: string;
+  /** As it would be written in the file. Empty if the key is unset by default. */
+  readonly default: string;
+}
+
+const TOPICS = ['The locker', 'When to lock', 'Idleness', 'Hooks and notifications'] as const;
+
+/** The numbered keys are explained once, with N for the number. */
+type ExplainedKey =
+  Exclude<Key, `idle_${ActionSlot}_${string}`> | `idle_N_${'timeout' | 'command' | 'resume'}`;
+
+const [LOCKER, LOCKING, IDLENESS, HOOKS] = TOPICS;
+
+const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOPICS)[number] }> = {
+  backend: {
+    topic: LOCKER,
+    summary: 'The locker to use.',
+    details:
+      '`backend` is `auto`, `gtklock`, `swaylock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for [the greeter of a display manager](display-managers.md). `auto` takes the first usable one of gtklock, swaylock, waylock and hyprlock, and prefers those for which you have a config file. If none is usable, it takes `builtin`.',
+  },
+  backend_args: {
+    topic: LOCKER,
+    summary: 'Extra arguments for the chosen locker, but not for a fallback.',
+    details:
+      '`backend_args` and `backend_args_idle` are split by the shell\'s rules for quotes and backslashes. No shell runs, so `$HOME`, `*` and `;` are plain text. An unquoted `~` is expanded at the start of a word and after `=` or `:`. Quotes around the whole value are removed first, so write `--image="/my pics/a.png"`.',
+  },
+  backend_args_idle: {
+    topic: LOCKER,
+    summary: 'Further arguments for the first locker of an idle lock, such as a fade or a grace period.',
+  },
+  backend_command: {
+    topic: LOCKER,
+    summary: 'A program to run instead of the chosen locker, with the same arguments.',
+    details:
+      '`backend_command` is either [a script that starts the locker](lock-scripts.md) or, with `backend = custom`, any locker that uses ext-session-lock-v1. If `backend` is `auto` and none of the four lockers is installed, it is treated as `custom`. The built-in prompt ignores this key and both kinds of arguments, and the log and the doctor say so if they are set.',
+  },
+  fallback: {
+    topic: LOCKER,
+    summary: 'The lockers to try when the chosen one keeps failing.',
+    details:
+      "`fallback` is `auto`, `none`, or a comma-separated list of `gtklock`, `swaylock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the other usable lockers and then `builtin`. Unless it is `none`, the last attempt is the chosen locker without `backend_command` and `backend_args`. As a fallback, the built-in prompt uses [the chosen locker's PAM service](prompt.md#pam), which matters if you use a second factor.",
+  },
+  cover_delay_ms: {
+    topic: LOCKER,
+    summary: 'How many milliseconds a locker may take to request the lock.',
+    details:
+      "After `cover_delay_ms`, the shield [covers the screen](lock-scripts.md#slow-scripts) until a locker requests the lock. With 0 it covers the screen at once, so a locker's screenshot shows the shield. The maximum is 10000, and `500ms` or `2s` work too.",
+  },
+  lock_on_sleep: { topic: LOCKING, summary: 'Lock before suspend and hibernation.' },
+  lock_on_inactive: {
+    topic: LOCKING,
+    summary: 'Lock when the session leaves the foreground, as on a switch to another virtual terminal.',
+  },
+  lock_at_start: { topic: LOCKING, summary: 'Lock once at login, which is useful with autologin.' },
+  lock: {
+    topic: LOCKING,
+    summary: 'The key binding that locks, under Wayfire only.',
+    details:
+      '`lock` is any of `<ctrl>`, `<alt>`, `<shift>` and `<super>`, followed by an evdev key name such as `KEY_ESC` or `KEY_ENTER`. `none` turns the binding off.',
+  },
+  allow_unlock: {
+    topic: LOCKING,
+    summary: 'Obey `loginctl unlock-session`.',
+    details: 'With `allow_unlock = true`, any process of yours can unlock the screen without a password.',
+  },
+  idle_lock_timeout: { topic: IDLENESS, summary: 'Lock after this much [idle time](idle.md).' },
+  idle_lock_timeout_on_battery: {
+    topic: IDLENESS,
+    summary: 'The timeout on battery power, if it differs from `idle_lock_timeout`.',
+  },
+  idle_warning: { topic: IDLENESS, summary: 'Show a notification this long before an idle lock.' },
+  screen_off_timeout: {
+    topic: IDLENESS,
+    summary: 'While locked, turn the outputs off after this time.',
+    details: '`screen_off_timeout` counts from the lock or from the last input, whichever is later.',
+  },
+  inhibit_limit: {
+    topic: IDLENESS,
+    summary: 'Lock after this much idle time even if an application inhibits idle.',
+  },
+  ignore_inhibitors: {
+    topic: IDLENESS,
+    summary: 'The [idle inhibitors](idle.md) to ignore.',
+    details:
+      '`ignore_inhibitors` is a comma-separated list of `APP` or `APP:REASON`, such as `steam, *:Download*`. Letter case does not matter, and `*` matches any text.',
+  },
+  idle_N_timeout: {
+    topic: IDLENESS,
+    summary: `The idle time after which \`idle_N_command\` runs, for N from 1 to ${ACTION_SLOTS.length}.`,
+  },
+  idle_N_command: { topic: IDLENESS, summary: 'A shell command, such as one that dims the screen.' },
+  idle_N_resume: {
+    topic: IDLENESS,
+    summary: 'A shell command that undoes `idle_N_command` at the next input.',
+  },
+  on_lock: { topic: HOOKS, summary: 'A shell command to run after locking.' },
+  on_unlock: { topic: HOOKS, summary: 'A shell command to run after unlocking.' },
+  on_sleep: { topic: HOOKS, summary: 'A shell command to run before sleep.' },
+  on_wake: { topic: HOOKS, summary: 'A shell command to run after waking.' },
+  notify: {
+    topic: HOOKS,
+    summary: 'Show a desktop notification for each new problem, such as a locker that failed.',
+  },
+};
+
+const STEP: Record<StepKey, Explanation> = {
+  timeout: { summary: 'The idle time after which the step runs.' },
+  timeout_on_battery: { summary: 'The timeout on battery power, if it differs from `timeout`.' },
+  timeout_when_locked: {
+    summary: 'The timeout while the screen is locked.',
+    details:
+      '`timeout_when_locked` counts from the lock or from the last input, whichever is later. If it is unset, the other two timeouts also apply while the screen is locked.',
+  },
+  action: { summary: 'One of `lock`, `screen-off`, `suspend`, `hibernate` and `suspend-then-hibernate`.' },
+  command: { summary: 'A shell command to run instead of an action.' },
+  resume: { summary: 'A shell command that undoes `command` at the next input.' },
+  inhibitors: {
+    summary: 'The idle inhibitors that postpone the step: `all`, `screen` or `none`.',
+    details:
+      '`inhibitors = screen` means all inhibitors except those that are only for audio. It is the default for the actions `lock` and `screen-off`. Every other step defaults to `all`.',
+  },
+  unless: { summary: 'A shell command that postpones the step for as long as it exits with 0.' },
+  retry: {
+    summary: 'The time until a postponed step is tried again.',
+    details: '`retry` also applies after a suspend was refused. It must be at least 1 second.',
+  },
+};
+
+function defaultOf(key: string): string {
+  const { follows, default: value } = SCHEMA[key.replace('_N_', '_1_') as Key];
+  return follows ? '' : String(value);
+}
+
+export const SETTINGS_BY_TOPIC: [topic: string, entries: Entry[]][] = TOPICS.map((title) => [
+  title,
+  Object.entries(SETTINGS)
+    .filter(([, { topic }]) => topic === title)
+    .map(([key, explanation]) => ({ key, default: defaultOf(key), ...explanation })),
+]);
+
+const STEP_DEFAULTS: Record<string, string> = {
+  timeout: 'never',
+  retry: `${stepWithDefaults('', {}).retry}`,
+};
+
+export const STEP_ENTRIES: Entry[] = Object.entries(STEP).map(([key, explanation]) => ({
+  key,
+  default: STEP_DEFAULTS[key] ?? '',
+  ...explanation,
+}));
+
+export const ABOUT_VALUES = `A time is a whole number of seconds, or is written like \`90s\`, \`5m\`, \`1h\` or \`1h30m\`. The maximum is ${MAX_SECONDS} seconds. A timeout that is 0, negative or \`never\` turns its feature off. An empty value means the default.`;
+
+export const ABOUT_STEPS = [
+  `A [step](idle.md) runs an action or a command after some idle time. It is a section \`${stepHeader('keyfile')}\` in config.ini, or \`${stepHeader('wayfire')}\` in wayfire.ini. Each step needs at least one of the three timeouts, and either \`action\` or \`command\`. There can be up to ${MAX_STEPS} steps.`,
+  'A name has up to 60 letters, digits, spaces, underscores, hyphens and dots, and does not start with a hyphen or a dot. The names `idle_lock_timeout`, `screen_off_timeout` and `idle_1` to `idle_4` are reserved for the steps that those keys define.',
+];
