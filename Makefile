@@ -11,12 +11,14 @@ PAM_DIR ?= /etc/pam.d
 
 ROOT := $(PREFIX)/lib/$(NAME)
 STAGE := $(DESTDIR)$(PREFIX)
-NATIVE := $(addprefix build/Release/,screenlock.node screenlock-keeper screenlock-witness screenlock-shield)
+NATIVE := build/Release/screenlock.node build/Release/screenlock-*
+# Not one of the parts, because those that the npm tarball carries were compiled elsewhere.
+COMPILED := build/compiled
 PROMPT := build/Release/screenlock-prompt
 PLUGIN := native/wayfire-plugin
 BUNDLES := dist/share/man/man1/screenlockctl.1
 
-all: $(BUNDLES) build/Release/screenlock.node
+all: $(BUNDLES) $(COMPILED)
 ifeq ($(WAYFIRE),yes)
 	$(MAKE) -C $(PLUGIN)
 endif
@@ -25,12 +27,13 @@ endif
 $(BUNDLES): $(wildcard src/*.ts src/*/*.ts src/*/*/*.ts packaging/*.ts package-lock.json)
 	npm run prepare
 
-build/Release/screenlock.node: binding.gyp $(filter-out $(PLUGIN)/%,$(wildcard native/*/*)) | $(BUNDLES)
+$(COMPILED): binding.gyp $(filter-out $(PLUGIN)/%,$(wildcard native/*/*)) | $(BUNDLES)
 	node scripts/build-native.mjs
+	touch $@
 
 # A build without the prompt is out of date once its libraries have been installed.
 ifeq ($(shell test ! -e $(PROMPT) && sh native/prompt/buildable.sh && echo yes),yes)
-.PHONY: build/Release/screenlock.node
+.PHONY: $(COMPILED)
 endif
 
 # A file that is there may have been given a second factor. Without root, the prompt does without one.
@@ -50,7 +53,6 @@ install: all
 	done
 	ln -sf ../lib/$(NAME)/dist/$(NAME).cjs '$(STAGE)/libexec/$(NAME)'
 	install -D -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(NATIVE)
-	test ! -e $(PROMPT) || install -m 755 -t '$(DESTDIR)$(ROOT)/build/Release' $(PROMPT)
 ifneq ($(PAM),none)
 	$(call install-pam,$(DESTDIR)$(PAM_DIR))
 endif

@@ -1,19 +1,47 @@
-// Builds the addon, the keeper, the witness, the shield and the prompt, with or without npm around it.
-// With --lenient, as npm's install script, missing system packages are no error: the first use names them.
+// Builds the addon and the native programs, with or without npm around it.
+// Usage: node scripts/build-native.mjs [--check | --lenient] [OUTPUT_FOLDER]
+//   --check    builds nothing, and succeeds if a build would change nothing
+//   --lenient  for npm's scripts: keeps such parts, and missing system packages are no error
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { matchesStamp, nativeSources, partsIn, stamp } from './native-sources.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const nodePrefix = dirname(dirname(process.execPath));
-const failedMark = join(root, 'build', 'failed');
+const {
+  values: { check, lenient },
+  positionals: [output = join(root, 'build', 'Release')],
+} = parseArgs({
+  options: { check: { type: 'boolean' }, lenient: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const prompt = join(output, 'screenlock-prompt');
 
 const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev
   Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel pam-devel libxkbcommon-devel
   Arch:           sudo pacman -S --needed base-devel python wayland wayland-protocols systemd-libs pam libxkbcommon`;
 
+/** @type {(program: string, ...args: string[]) => boolean} */
 const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
+
+function isUpToDate() {
+  if (!matchesStamp(output, root)) return false;
+  return existsSync(prompt) || !succeeds('sh', join(root, 'native', 'prompt', 'buildable.sh'));
+}
 
 function missingTools() {
   const programs = [process.env.CXX?.split(' ')[0] ?? 'c++', 'make', 'python3', 'pkg-config'];
@@ -32,12 +60,16 @@ function nodeGyp() {
   return script ? [process.execPath, script] : ['node-gyp'];
 }
 
-function compile() {
+/** @param {string} workshop */
+function compileIn(workshop) {
+  for (const path of nativeSources(root)) cpSync(join(root, path), join(workshop, path));
+  const addonApi = dirname(createRequire(import.meta.url).resolve('node-addon-api'));
+  cpSync(addonApi, join(workshop, 'node_modules', 'node-addon-api'), { recursive: true });
   // With the headers that came with this Node, nothing has to be downloaded.
   const hasHeaders = existsSync(join(nodePrefix, 'include', 'node', 'node_api.h'));
   const [program, ...args] = [...nodeGyp(), 'rebuild', '--jobs=max', '--loglevel=error'];
   const { status, error } = spawnSync(program, hasHeaders ? [...args, `--nodedir=${nodePrefix}`] : args, {
-    cwd: root,
+    cwd: workshop,
     env: { ...process.env, PATH: `${process.env.PATH}:${dirname(process.execPath)}`, MAKEFLAGS: '-s' },
     stdio: 'inherit',
   });
@@ -45,23 +77,48 @@ function compile() {
   return status === 0;
 }
 
-const lenient = process.argv.includes('--lenient');
+/**
+ * By renaming, because the old parts may be holding a lock.
+ * @param {string} built
+ */
+function replaceParts(built) {
+  mkdirSync(output, { recursive: true });
+  const parts = partsIn(built);
+  for (const part of partsIn(output)) if (!parts.includes(part)) rmSync(join(output, part));
+  for (const part of parts) {
+    copyFileSync(join(built, part), join(output, '.new'));
+    renameSync(join(output, '.new'), join(output, part));
+  }
+  stamp(output, root);
+}
+
+/** In a copy of the sources, since the package may be read-only and a failure must leave the old parts. */
+function build() {
+  const workshop = mkdtempSync(join(tmpdir(), 'screenlock-build-'));
+  try {
+    if (!compileIn(workshop)) return false;
+    replaceParts(join(workshop, 'build', 'Release'));
+    return true;
+  } finally {
+    rmSync(workshop, { recursive: true, force: true });
+  }
+}
+
+if (check) process.exit(isUpToDate() ? 0 : 1);
 // For a git URL, npm installs a clone just to pack it, and then installs that. One build is enough.
-if (lenient && process.env._PACOTE_NO_PREPARE_) process.exit(0);
+if (lenient && (process.env._PACOTE_NO_PREPARE_ || isUpToDate())) process.exit(0);
 
 const missing = missingTools();
 if (missing.length > 0) {
   console.error(`The native parts cannot be built without ${missing.join(', ')}. Install:\n${PACKAGES}`);
-  process.exit(lenient ? 0 : 1);
+  if (!lenient) process.exit(1);
+  // npm goes on, and must not pack the parts of other sources.
+  if (!matchesStamp(output, root)) for (const part of partsIn(output)) rmSync(join(output, part));
+  process.exit(0);
 }
 console.error('Building the native parts of wayland-screenlock-proxy...');
-rmSync(failedMark, { force: true });
-if (!compile()) {
-  mkdirSync(dirname(failedMark), { recursive: true });
-  writeFileSync(failedMark, '');
-  process.exit(1);
-}
-if (!existsSync(join(root, 'build', 'Release', 'screenlock-prompt'))) {
+if (!build()) process.exit(1);
+if (!existsSync(prompt)) {
   console.error(
     `The built-in prompt was left out, as it needs the headers of PAM and xkbcommon. Everything else works. To get it, install these and build again:\n${PACKAGES}`,
   );

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { nativeFile } from '../common/paths.ts';
-import { buildAdvice } from './native-build.ts';
 
 export type WaylandEvent =
   | [name: 'idled' | 'resumed', handle: number]
@@ -71,7 +70,7 @@ function load(file: string): Addon {
     process.dlopen(library, file);
   } catch (cause) {
     const problem = existsSync(file) ? `does not load (${(cause as Error).message})` : 'was not built';
-    throw new Error(`The native addon ${file} ${problem}. ${buildAdvice()}`, { cause });
+    throw new Error(`The native addon ${file} ${problem}. Run: screenlockctl install`, { cause });
   }
   return library.exports as Addon;
 }

@@ -1,30 +1,73 @@
-import { accessSync, constants, existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { nativeFile, packageRoot } from '../common/paths.ts';
-import { shellWord } from '../common/shell-word.ts';
+// Finds out whether the native parts run on this machine, and compiles them where they do not.
+import { accessSync, constants, existsSync, readdirSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { nativeFile, nativeFolder, ownNativeFolder, packageRoot, runtimeDir } from '../common/paths.ts';
+import { NAME } from '../common/product.ts';
+import { messageOf } from '../common/text.ts';
+import { addon } from './addon.ts';
 
-/** Not the prompt: a build leaves it out where its libraries are missing, and the rest must still run. */
-const PARTS = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'] as const;
+type NativePart = Parameters<typeof nativeFile>[0];
+
+/** The addon is first, because a shell would be asked to run a program of another architecture. */
+const VITAL: readonly NativePart[] = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'];
+/** The screen locks without these, so their loss must not keep the daemon from starting. */
+const OPTIONAL: readonly NativePart[] = ['screenlock-witness', 'screenlock-prompt'];
 
 const buildScript = (): string => join(packageRoot(), 'scripts', 'build-native.mjs');
+const children = (): typeof import('node:child_process') => require('node:child_process');
 
-function canWritePackage(): boolean {
+/** A distribution's parts have no stamp, and its dependencies see to it that they run. */
+function isStamped(): boolean {
+  return existsSync(join(nativeFolder(), 'screenlock.sources'));
+}
+
+function whyNotLoading(): string | undefined {
   try {
-    accessSync(packageRoot(), constants.W_OK);
-    return true;
-  } catch {
-    return false;
+    addon();
+    return undefined;
+  } catch (error) {
+    return `does not load: ${messageOf((error as Error).cause)}`;
   }
 }
 
+/** Without arguments each program prints its usage, by which time all its symbols have been bound. */
+function whyNotRunning(file: string): string | undefined {
+  const { error, stderr, signal, status } = children().spawnSync(file, { cwd: '/', encoding: 'utf8' });
+  if (!error && /usage:|is started by/.test(stderr)) return undefined;
+  const why = error?.message ?? (stderr.split('\n')[0] || `it ended with ${signal ?? status}`);
+  return `does not run: ${why.replaceAll(`${file}: `, '')}`;
+}
+
+/** Why this part cannot be used here. */
+export function partProblem(part: NativePart): string | undefined {
+  const file = nativeFile(part);
+  if (!existsSync(file)) return `${file} is missing`;
+  const why = part === 'screenlock.node' ? whyNotLoading() : isStamped() && whyNotRunning(file);
+  return why ? `${file} ${why}` : undefined;
+}
+
+/** Why nothing could lock. */
+export function findNativeProblem(): string | undefined {
+  for (const part of VITAL) {
+    const problem = partProblem(part);
+    if (problem) return problem;
+  }
+  return undefined;
+}
+
 export function hasNative(): boolean {
-  return PARTS.every((part) => existsSync(nativeFile(part)));
+  return findNativeProblem() === undefined;
+}
+
+/** The sources have changed since the build, or a build would now add a part. */
+export function isOutdated(): boolean {
+  if (!isStamped() || !existsSync(buildScript())) return false;
+  return children().spawnSync(process.execPath, [buildScript(), '--check', nativeFolder()]).status !== 0;
 }
 
 /** A distribution's package has no sources, and so no such command. */
 export function buildCommand(): string | undefined {
-  if (!existsSync(buildScript())) return undefined;
-  return `${canWritePackage() ? '' : 'sudo '}${shellWord(process.execPath)} ${shellWord(buildScript())}`;
+  return existsSync(buildScript()) ? 'screenlockctl install' : undefined;
 }
 
 export function buildAdvice(): string {
@@ -39,14 +82,65 @@ export function promptAdvice(): string {
     : buildAdvice();
 }
 
-/** Builds the native parts if npm skipped them. Where that cannot be done, the error names the command. */
-export function ensureNative(): void {
-  if (hasNative()) return;
-  // The unit restarts the daemon for ever, which must not mean compiling for ever.
-  const failedBefore = process.env.NOTIFY_SOCKET && existsSync(join(packageRoot(), 'build', 'failed'));
-  if (canWritePackage() && existsSync(buildScript()) && !failedBefore) {
-    const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
-    spawnSync(process.execPath, [buildScript()], { stdio: ['ignore', 2, 2] });
+function canWritePackage(): boolean {
+  try {
+    accessSync(packageRoot(), constants.W_OK);
+    return true;
+  } catch {
+    return false;
   }
-  if (!hasNative()) throw new Error(`The native parts are not built. ${buildAdvice()}`);
+}
+
+function build(reason: string): void {
+  if (!existsSync(buildScript())) return;
+  const folder = canWritePackage() ? nativeFolder() : ownNativeFolder();
+  console.error(`${reason}\nThe native parts have to be compiled for this machine, into ${folder}`);
+  children().spawnSync(process.execPath, [buildScript(), folder], { stdio: ['ignore', 2, 2] });
+}
+
+function requireNative(): void {
+  const problem = findNativeProblem();
+  if (problem) throw new Error(`${problem}\n${buildAdvice()}`);
+}
+
+/** A build leaves the prompt out where its libraries are missing. */
+const isExpected = (part: NativePart): boolean =>
+  part !== 'screenlock-prompt' || existsSync(nativeFile(part));
+
+// Both callers ask this first, because an outdated addon could not be unloaded again.
+export const OUTDATED = 'The native parts are out of date';
+
+/** For `install`: makes every part that can be built here run. Throws if nothing could lock. */
+export function ensureNative(): void {
+  const reason = isOutdated()
+    ? OUTDATED
+    : (findNativeProblem() ?? OPTIONAL.filter(isExpected).map(partProblem).find(Boolean));
+  if (!reason) return;
+  build(reason);
+  requireNative();
+}
+
+/** The same for the daemon, which has less time. `beforeBuild` is called if it is about to block for minutes. */
+export function ensureNativeAtStart(beforeBuild: () => void): void {
+  // An upgrade replaces the package's parts together with their sources, but not the user's own.
+  const reason = nativeFolder() === ownNativeFolder() && isOutdated() ? OUTDATED : findNativeProblem();
+  if (!reason) return;
+  // The unit restarts the daemon for ever, which must not mean compiling for ever.
+  const tried = join(runtimeDir(), `${NAME}.build-tried`);
+  if (!process.env.NOTIFY_SOCKET || !existsSync(tried)) {
+    if (process.env.NOTIFY_SOCKET) writeFileSync(tried, '');
+    beforeBuild();
+    build(reason);
+    if (hasNative() && !isOutdated()) rmSync(tried, { force: true });
+  }
+  requireNative();
+}
+
+/** Removes the parts that were compiled into the user's home, and returns the lines to print. */
+export function removeOwnNative(): string[] {
+  const folder = ownNativeFolder();
+  if (!existsSync(folder)) return [];
+  rmSync(folder, { recursive: true });
+  if (readdirSync(dirname(folder)).length === 0) rmdirSync(dirname(folder));
+  return [`Removed ${folder}`];
 }

@@ -9,6 +9,7 @@ import { gatherFacts } from './doctor/facts.ts';
 import { diagnose } from './doctor/index.ts';
 import { offerImport, writeStarterConfig } from './first-run.ts';
 import { inForce } from './in-force.ts';
+import { installShellHelp } from './shell-help.ts';
 import { isOurUnit, UNITS, unitText, WATCH_UNIT } from './unit.ts';
 import { type Manager, ownFileOf, requireManager, systemctl } from './user-manager.ts';
 import { installWayfire } from './wayfire/plugin.ts';
@@ -69,6 +70,7 @@ function start(compositor: Compositor | null): void {
 export async function install({ wayfire }: { wayfire?: boolean }): Promise<number> {
   const manager = await withDaemon(requireManager);
   ensureNative();
+  for (const line of installShellHelp(process.env)) console.log(line);
   const wayfireLines = installWayfire({ env: process.env, wanted: wayfire });
   placeUnits(manager);
   start(findCompositor(process.env, { scan: true }));

@@ -1,8 +1,10 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { removeOwnNative } from '../adapters/native-build.ts';
 import { UNIT } from '../common/product.ts';
 import { retireKeepers } from '../lockers/retire.ts';
 import { withDaemon } from './daemon-client.ts';
+import { uninstallShellHelp } from './shell-help.ts';
 import { isOurUnit, STARTING_UNITS, UNITS } from './unit.ts';
 import { type Manager, ownFileOf, requireManager, systemctl } from './user-manager.ts';
 import { uninstallWayfire } from './wayfire/plugin.ts';
@@ -37,6 +39,7 @@ export async function uninstall(): Promise<void> {
   await retireKeepers();
   console.log(isInstalled ? `Stopped and disabled ${UNIT}` : `${UNIT} is not installed.`);
   removeUnits(manager);
+  for (const line of [...uninstallShellHelp(process.env), ...removeOwnNative()]) console.log(line);
   if (!isInstalled) return;
   console.log('Nothing locks the screen from now on. Your config was kept.');
   console.log("If you added a line for it to the compositor's config, take that out.");

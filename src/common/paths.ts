@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { NAME } from './product.ts';
@@ -10,7 +11,16 @@ export function packageRoot(): string {
 export function nativeFile(
   name: 'screenlock.node' | `screenlock-${'keeper' | 'prompt' | 'shield' | 'witness'}`,
 ): string {
-  return join(packageRoot(), 'build', 'Release', name);
+  return join(nativeFolder(), name);
+}
+
+export function nativeFolder(): string {
+  return existsSync(ownNativeFolder()) ? ownNativeFolder() : join(packageRoot(), 'build', 'Release');
+}
+
+/** For the native parts of a package that the user cannot write to, where its own do not run. */
+export function ownNativeFolder(): string {
+  return join(homeDir(process.env), '.local', 'lib', NAME, packageRoot().slice(1).replaceAll('/', '-'));
 }
 
 function folderFrom(value: string | undefined, otherwise: () => string): string {

@@ -4,7 +4,7 @@ import { type Compositor, findCompositor, waitForCompositor } from '../adapters/
 import { connectWayland } from '../adapters/compositor/wayland.ts';
 import { claimName, serveControl } from '../adapters/control/service.ts';
 import { hasEndedLocked, markOf } from '../adapters/lock-marks.ts';
-import { ensureNative, hasNative } from '../adapters/native-build.ts';
+import { ensureNativeAtStart } from '../adapters/native-build.ts';
 import { lowerOomScore } from '../adapters/oom-score.ts';
 import { countWorkingStart } from '../adapters/restart-count.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd.ts';
@@ -173,10 +173,9 @@ function closeUnaskedDebugger(): boolean {
 
 export function runDaemon(flags: Flags): void {
   if (flags.verbose) log.level = 'debug';
-  // A build blocks the event loop for minutes.
-  if (!hasNative()) process.removeAllListeners('SIGTERM');
   try {
-    ensureNative();
+    // A build blocks the event loop for minutes.
+    ensureNativeAtStart(() => process.removeAllListeners('SIGTERM'));
   } catch (error) {
     fail(error);
   }

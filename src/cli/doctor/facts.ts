@@ -1,13 +1,11 @@
 // Everything that the checks judge, gathered once and without locking the screen.
-import { addon } from '../../adapters/addon.ts';
 import { Bus } from '../../adapters/bus/client.ts';
 import { abilitiesOf } from '../../adapters/compositor/abilities.ts';
 import { type Compositor, findCompositor } from '../../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../../adapters/compositor/environment.ts';
 import { connectWayland } from '../../adapters/compositor/wayland.ts';
 import { whyNoManager } from '../../adapters/greeters.ts';
-import { hasNative } from '../../adapters/native-build.ts';
-import { messageOf } from '../../common/text.ts';
+import { findNativeProblem } from '../../adapters/native-build.ts';
 import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed, withPamLent } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
@@ -40,16 +38,6 @@ export interface Facts extends Launch {
   greeterProblem: string | null;
 }
 
-function findNativeProblem(): string | null {
-  if (!hasNative()) return 'The native parts are not built';
-  try {
-    addon();
-    return null;
-  } catch (error) {
-    return `The native addon does not load: ${messageOf((error as Error).cause)}`;
-  }
-}
-
 async function readAbilities(compositor: Compositor): Promise<Abilities | null> {
   const silence = new Promise<null>((resolve) => setTimeout(resolve, COMPOSITOR_TIMEOUT_MS, null).unref());
   const wayland = await Promise.race([connectWayland(compositor.socket, {}).catch(() => null), silence]);
@@ -60,7 +48,7 @@ async function readAbilities(compositor: Compositor): Promise<Abilities | null> 
 }
 
 async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
-  const nativeProblem = findNativeProblem();
+  const nativeProblem = findNativeProblem() ?? null;
   const compositor = nativeProblem ? null : findCompositor(process.env, { scan: true });
   const [manager, daemon, abilities] = await Promise.all([
     readManager(sessionBus),

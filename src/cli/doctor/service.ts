@@ -1,8 +1,14 @@
 // Will the daemon be started, and is it running now?
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
-import { buildAdvice, buildCommand, promptAdvice } from '../../adapters/native-build.ts';
-import { nativeFile } from '../../common/paths.ts';
+import {
+  buildAdvice,
+  buildCommand,
+  isOutdated,
+  OUTDATED,
+  partProblem,
+  promptAdvice,
+} from '../../adapters/native-build.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 import { whyExempt } from '../../core/compositor-choice.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
@@ -17,19 +23,20 @@ export function checkNative({ nativeProblem }: Facts): Finding[] {
   const command = buildCommand();
   const remedy = { fix: command ? 'Build the native parts.' : buildAdvice(), command };
   if (nativeProblem) return [failure('native', nativeProblem, remedy)];
-  const unlessThere = (file: string, loss: string, how: Remedy): Finding[] =>
-    existsSync(file) ? [] : [warning('native', `${file} is missing, so ${loss}`, how)];
-  return [
-    ...unlessThere(
-      nativeFile('screenlock-witness'),
-      'lock scripts are left out and a crash can be missed',
+  const lacking = (problem: string | undefined, loss: string, how: Remedy): Finding[] =>
+    problem ? [warning('native', `${problem}, so ${loss}`, how)] : [];
+  const findings = [
+    ...lacking(
+      partProblem('screenlock-witness'),
+      "backend_command is ignored and a locker's crash can go unnoticed",
       remedy,
     ),
-    ...unlessThere(nativeFile('screenlock-prompt'), 'there is no built-in prompt to fall back on', {
+    ...lacking(partProblem('screenlock-prompt'), 'there is no built-in prompt to fall back on', {
       fix: promptAdvice(),
       command,
     }),
   ];
+  return findings.length === 0 && isOutdated() ? [warning('native', OUTDATED, remedy)] : findings;
 }
 
 function unitProblem({ load, file, command }: Unit): string | undefined {

@@ -102,7 +102,7 @@ test('a daemon that is stopped, frozen, started by hand or of another version', 
   const { code, stdout } = await desktop.run('old/dist/screenlockctl.cjs doctor');
   expect([code, stdout]).toEqual([
     1,
-    expect.stringMatching(/^FAIL +native: .*does not load.*\n.*\n.*build-native/),
+    expect.stringMatching(/^FAIL +native: .*does not load.*\n.*\n.*screenlockctl install/),
   ]);
 });
 
