@@ -92,7 +92,7 @@ export class Keeper {
     if (early) return early;
     const line = await this.daemon.line();
     if (line === undefined) throw new Error('The keeper has hung up');
-    return decodeLine(line);
+    return decodeLine(Buffer.from(line, 'latin1').toString());
   }
 
   async says(...messages: unknown[][]): Promise<void> {

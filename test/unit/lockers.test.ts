@@ -5,6 +5,13 @@ import { lossEnding } from '../../src/lockers/endings.ts';
 import { decodeLine, encodeLine } from '../../src/lockers/keeper-link.ts';
 import { oldRunsIn } from '../../src/lockers/protocol-1.ts';
 
+// A running keeper outlives an upgrade, so both ends changing together would not do.
+test('the words on the wire are spelt as keepers already spell them', () => {
+  const words = ['exited', '', '50% a\tb\n', '\0é🔒\x7f'];
+  expect(encodeLine(words)).toBe('exited  50%25%20a%09b%0a %00é🔒\x7f\n');
+  expect(decodeLine('exited  50%25%20a%09b%0A %00é🔒\x7f')).toEqual(words);
+});
+
 test('any words make one line, and come back as they were', () => {
   const word = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: fc.constantFrom(...'% \n20a') }));
   const holds = (words: string[]) => {

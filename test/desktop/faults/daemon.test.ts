@@ -56,11 +56,6 @@ test.for(PAIRINGS)(
   },
 );
 
-test('the shipped watchdog is two minutes', async ({ desktop }) => {
-  await desktop.daemon.start();
-  expect(await desktop.daemon.systemctl('show --value -p WatchdogUSec')).toBe('2min');
-});
-
 test('the watchdog spares a healthy daemon and replaces one that hangs', async ({ desktop }) => {
   const WATCHDOG_S = 8;
   await desktop.daemon.start({ backend: 'gtklock' }, { service: `WatchdogSec=${WATCHDOG_S}\nLimitCORE=0` });

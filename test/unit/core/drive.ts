@@ -92,9 +92,21 @@ export class Core {
     return this.send({ type: 'exited', run, exit: { status, alone, how: `it ${status}`, output: 'oops' } });
   }
 
-  /** Lets these timers pass, where they run. */
+  /** Lets these timers pass in turn. Each must be running, or the test would only seem to wait for it. */
   pass(...names: Extract<Event, { type: 'timer' }>['name'][]) {
-    return this.send(...names.map((name): Event => ({ type: 'timer', name })));
+    for (const name of names) {
+      const running = this.wants.timers.map((timer) => timer.name);
+      if (!running.includes(name)) throw new Error(`No timer "${name}" runs, only: ${running.join(', ')}`);
+      this.send({ type: 'timer', name });
+    }
+    return this;
+  }
+
+  /** The inhibitors that have just begun last long enough to stop the countdowns. */
+  letInhibitorsLast() {
+    const names = this.wants.timers.map(({ name }) => name).filter((name) => name.startsWith('inhibited '));
+    if (names.length === 0) throw new Error('No inhibitor has just begun');
+    return this.pass(...names);
   }
 
   request() {

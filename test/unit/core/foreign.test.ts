@@ -49,13 +49,7 @@ describe('where nothing reports the lock', () => {
   test("that hint outlasts the shell's own restart, and the daemon's", () => {
     const core = found(new Core(HOOKS).send({ type: 'hinted', locked: true }), SHELL);
     const { memo } = core.wants;
-    lost(core, 'failure')
-      .pass('report')
-      .exit('success')
-      .pass('cover')
-      .end('refused')
-      .pass('cover')
-      .end('refused');
+    lost(core, 'failure').pass('report').exit('success').pass('cover').end('refused');
     expect(outside(found(core, SHELL))).toEqual(['foreign', true, ['on_lock']]);
     expect(outside(found(new Core(HOOKS).send({ type: 'started', memo, runs: [] }), SHELL))).toEqual([
       'foreign',

@@ -9,7 +9,7 @@ const inhibit = (count: number, kind = 'screen', who = 'player'): Event => ({
   source: 'application',
   inhibitors: Array(count).fill({ source: 'application', who, why: 'film', kind }),
 });
-const lastingly = (core: Core, event: Event) => core.send(event).pass('inhibited all', 'inhibited screen');
+const lastingly = (core: Core, event: Event) => core.send(event).letInhibitorsLast();
 
 test('the end of the last inhibitor starts every countdown afresh', () => {
   const core = new Core({ idle_lock_timeout: 60 });
@@ -45,12 +45,11 @@ test('inhibit_limit outlasts an inhibitor, with a warning of the full length, bu
     new Core({ idle_lock_timeout: 20, idle_warning: 30, inhibit_limit: 3600 }),
     inhibit(1),
   );
-  const toTheEnd = () => core.idleFor(3600).pass('step idle_lock_timeout').phase;
   expect([core.idleFor(3569).wants.warning, core.idleFor(3570).wants.warning]).toEqual([null, 30]);
   core.send({ type: 'pause', seconds: 0 });
-  expect(toTheEnd()).toBe('unlocked');
+  expect([core.idleFor(3600).phase, core.wants.timers]).toEqual(['unlocked', []]);
   core.send({ type: 'resume' });
-  expect(toTheEnd()).toBe('starting');
+  expect(core.idleFor(3600).pass('step idle_lock_timeout').phase).toBe('starting');
 });
 
 test('an inhibitor that begins during idleness clears IdleHint', () => {
@@ -58,17 +57,20 @@ test('an inhibitor that begins during idleness clears IdleHint', () => {
   expect([core.wants.idleHint, lastingly(core, inhibit(1)).wants.idleHint]).toEqual([true, false]);
 });
 
+const passIfRunning = (core: Core, ...names: Parameters<Core['pass']>) =>
+  core.pass(...names.filter((name) => core.timerMs(name) !== undefined));
+
 const MOVES: Record<string, (core: Core) => unknown> = {
   short: (core) => core.idleFor(30),
   long: (core) => core.idleFor(600),
   input: (core) => core.input(),
   inhibit: (core) => core.send(inhibit(1)),
-  last: (core) => core.pass('inhibited all', 'inhibited screen'),
-  warned: (core) => core.pass('step idle_lock_timeout'),
+  last: (core) => passIfRunning(core, 'inhibited all', 'inhibited screen'),
+  warned: (core) => passIfRunning(core, 'step idle_lock_timeout'),
   byHand: (core) => core.send({ type: 'run-step', name: 'idle_1' }),
   release: (core) => core.send(inhibit(0)),
   pause: (core) => core.send({ type: 'pause', seconds: 5 }),
-  unpause: (core) => core.pass('pause'),
+  unpause: (core) => passIfRunning(core, 'pause'),
   nudge: (core) => core.send({ type: 'activity' }),
   battery: (core) => core.send({ type: 'battery', onBattery: !core.state.idle.onBattery }),
   reload: (core) => core.send({ type: 'settings', settings: core.state.world.settings }),

@@ -96,11 +96,13 @@ test('a flood of requests starts one locker, and one check at a time', () => {
 });
 
 test('sleep waits for the picture on every output, and then for the settle time', () => {
-  const core = new Core().send(SLEEP).hear('locked').pass('settle');
-  expect(core.send({ type: 'drawn', run: 1, everywhere: false }).pass('settle').wants.sleepInhibitor).toBe(
-    true,
-  );
-  expect(core.send({ type: 'drawn', run: 1, everywhere: true }).wants.sleepInhibitor).toBe(true);
+  const core = new Core().send(SLEEP).hear('locked');
+  const waiting = () => [core.wants.sleepInhibitor, core.timerMs('settle') !== undefined];
+  expect(waiting()).toEqual([true, false]);
+  core.send({ type: 'drawn', run: 1, everywhere: false });
+  expect(waiting()).toEqual([true, false]);
+  core.send({ type: 'drawn', run: 1, everywhere: true });
+  expect(waiting()).toEqual([true, true]);
   expect(core.pass('settle').wants.sleepInhibitor).toBe(false);
 });
 

@@ -28,7 +28,7 @@ const play = (core: Core, kind: 'audio' | 'screen') =>
       source: 'application',
       inhibitors: [{ source: 'application', who: 'web', why: kind, kind }],
     })
-    .pass('inhibited all', 'inhibited screen');
+    .letInhibitorsLast();
 const UNPLUG = { type: 'battery', onBattery: true } as const;
 
 describe("the manual's laptop", () => {
@@ -92,14 +92,15 @@ describe('a sleep action', () => {
   test('is tried again while it is refused, until there is input', () => {
     const core = answerSleep(sleeper().idleFor(60), 'busy');
     expect([core.timerMs('step s'), statusOf(core, 's')?.held_by]).toEqual([5000, ['busy']]);
-    answerSleep(core.pass('step s'), 'busy').input().pass('step s');
+    answerSleep(core.pass('step s'), 'busy').input();
+    expect(core.timerMs('step s')).toBeUndefined();
     expect(core.of('ask-sleep').map(({ action }) => action)).toEqual(['hibernate', 'hibernate']);
   });
 
   test('does not run in the background, by hand or by a retry', () => {
     const core = answerSleep(sleeper().idleFor(60), 'busy').send({ type: 'active', active: false });
-    core.pass('step s').idleFor(60).send({ type: 'run-step', name: 's' });
-    expect(core.of('ask-sleep')).toHaveLength(1);
+    core.idleFor(60).send({ type: 'run-step', name: 's' });
+    expect([core.of('ask-sleep').length, core.timerMs('step s')]).toEqual([1, undefined]);
   });
 
   test('counts afresh when the power source changes', () => {
