@@ -1,7 +1,6 @@
 #include "exit-watch.h"
 
 #include <sys/ioctl.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,6 +10,8 @@
 #include <memory>
 #include <optional>
 #include <string>
+
+#include "common/process.h"
 
 namespace {
 
@@ -25,8 +26,6 @@ static_assert(sizeof(ProcessInfo) == 64);
 constexpr unsigned long getInfo = _IOWR(0xFF, 11, ProcessInfo);
 constexpr uint64_t infoExit = 1 << 3;
 
-Descriptor openProcess(pid_t pid) { return Descriptor(syscall(SYS_pidfd_open, pid, 0)); }
-
 std::optional<int> waitStatusOf(const Descriptor& process) {
   ProcessInfo info{};
   info.mask = infoExit;
@@ -35,7 +34,8 @@ std::optional<int> waitStatusOf(const Descriptor& process) {
 }
 
 [[gnu::noinline]] pid_t startEndedChild() {
-  const pid_t child = vfork();
+  // The child only exits, and fork would copy all of Node's page tables for that.
+  const pid_t child = vfork();  // NOLINT(bugprone-unsafe-functions, *.insecureAPI.vfork)
   if (child == 0) _exit(0);
   return child;
 }

@@ -50,7 +50,7 @@ bool askForConnections(const Descriptor& kernel) {
 uint32_t peerIfNamed(nlmsghdr* message, const std::string& name) {
   uint32_t peer = 0;
   bool isNamed = false;
-  int left = message->nlmsg_len - NLMSG_LENGTH(sizeof(unix_diag_msg));
+  int left = static_cast<int>(message->nlmsg_len - NLMSG_LENGTH(sizeof(unix_diag_msg)));
   auto* field = reinterpret_cast<rtattr*>(static_cast<unix_diag_msg*>(NLMSG_DATA(message)) + 1);
   for (; RTA_OK(field, left); field = RTA_NEXT(field, left)) {
     const char* value = static_cast<const char*>(RTA_DATA(field));
@@ -67,7 +67,7 @@ std::optional<Inodes> peersOf(const std::string& name) {
   alignas(nlmsghdr) char buffer[32768];
   for (;;) {
     // The kernel writes each part while the last is being read, so there is nothing to wait for.
-    int left = recv(kernel.get(), buffer, sizeof buffer, MSG_DONTWAIT);
+    ssize_t left = recv(kernel.get(), buffer, sizeof buffer, MSG_DONTWAIT);
     if (left <= 0) return std::nullopt;
     for (auto* message = reinterpret_cast<nlmsghdr*>(buffer); NLMSG_OK(message, left);
          message = NLMSG_NEXT(message, left)) {

@@ -39,7 +39,7 @@ void complain(const Launch& launch, int error) {
 void closeAllBut(std::vector<int> kept) {
   const auto closeRange = [](unsigned from, unsigned to) {
     if (from > to || syscall(SYS_close_range, from, to, 0) == 0) return;
-    for (unsigned fd = from; fd <= std::min(to, 4095u); fd++) close(fd);
+    for (unsigned fd = from; fd <= std::min(to, 4095u); fd++) close(static_cast<int>(fd));
   };
   std::sort(kept.begin(), kept.end());
   int from = STDERR_FILENO + 1;

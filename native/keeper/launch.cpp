@@ -36,7 +36,7 @@ int spawnProgram(const Launch& launch, pid_t& pid) {
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   for (size_t at = 0; at < copies.size(); at++) {
-    if (copies[at]) posix_spawn_file_actions_adddup2(&files, copies[at].get(), at + 1);
+    if (copies[at]) posix_spawn_file_actions_adddup2(&files, copies[at].get(), static_cast<int>(at + 1));
   }
 
   // SIGPIPE stays ignored, so that a locker survives the loss of its keeper.

@@ -29,7 +29,7 @@ uint32_t wordAt(std::string_view bytes, size_t index) {
 void LockReport::watch(const std::string& compositorSocket) {
   if (socket_) return;
   socket_ = connectTo(compositorSocket);
-  request(display, displayGetRegistry, {registry});
+  if (socket_) request(display, displayGetRegistry, {registry});
 }
 
 // These few requests always fit the socket.

@@ -35,8 +35,6 @@ std::string readFile(const std::string& path) {
   return text;
 }
 
-Descriptor openProcess(pid_t pid) { return Descriptor(syscall(SYS_pidfd_open, pid, 0)); }
-
 Descriptor openProcessNamed(pid_t pid, const std::string& name) {
   Descriptor process = openProcess(pid);
   return procFile(pid, "comm") == name.substr(0, longestProcessName) + '\n' ? std::move(process)
@@ -57,7 +55,7 @@ std::vector<pid_t> ownChildren() {
   const pid_t self = getpid();
   const std::string listed = procFile(self, "task/" + std::to_string(self) + "/children");
   char* rest = const_cast<char*>(listed.c_str());
-  while (const pid_t pid = strtol(rest, &rest, 10)) children.push_back(pid);
+  while (const pid_t pid = static_cast<pid_t>(strtol(rest, &rest, 10))) children.push_back(pid);
 
   // Not every kernel has that list.
   DIR* folder = children.empty() ? opendir("/proc") : nullptr;

@@ -51,7 +51,10 @@ bool Witness::prepare() {
   std::string folder = site_.folderPrefix + "XXXXXX";
   if (access(site_.witnessProgram.c_str(), X_OK) < 0 || !mkdtemp(folder.data())) return false;
   folder_ = folder;
-  if (!(display_ = listenAt(displayPath())) || !(control_ = listenAt(folder_ + controlName))) return false;
+  display_ = listenAt(displayPath());
+  if (!display_) return false;
+  control_ = listenAt(folder_ + controlName);
+  if (!control_) return false;
   link_ = Link(connectTo(folder_ + controlName));
   return link_.connected();
 }
@@ -60,7 +63,8 @@ void Witness::spawn() {
   const Launch launch{{site_.witnessProgram, site_.compositorSocket},
                       {-1, -1, display_.get(), control_.get()}};
   int error = spawnProgram(launch, pid_);
-  if (!error && !(process_ = openProcess(pid_))) {
+  if (!error) process_ = openProcess(pid_);
+  if (!error && !process_) {
     error = errno;
     ::kill(pid_, SIGKILL);
   }

@@ -32,8 +32,9 @@ void holdSignals() {
 
 int readyDescriptor(const char* argument) {
   char* end = nullptr;
-  const long fd = std::strtol(argument, &end, 10);
-  if (end == argument || *end != '\0' || fd != static_cast<int>(fd)) return -1;
+  const long number = std::strtol(argument, &end, 10);
+  const int fd = static_cast<int>(number);
+  if (end == argument || *end != '\0' || fd != number) return -1;
   const int flags = fcntl(fd, F_GETFL);
   return flags >= 0 && fcntl(fd, F_SETFL, flags | O_NONBLOCK) == 0 ? fd : -1;
 }

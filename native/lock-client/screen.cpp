@@ -78,7 +78,9 @@ bool Screen::refresh(wl_shm* shm, const Picture& picture) {
     errno = EOVERFLOW;
     return false;
   }
-  auto buffer = own(paintBuffer(shm, picture, width_ * scale_, height_ * scale_, scale_), wl_buffer_destroy);
+  const int width = static_cast<int>(width_);
+  const int height = static_cast<int>(height_);
+  auto buffer = own(paintBuffer(shm, picture, width * scale_, height * scale_, scale_), wl_buffer_destroy);
   if (!buffer) return false;
 
   if (const auto serial = std::exchange(unacknowledged_, std::nullopt)) {
@@ -86,7 +88,7 @@ bool Screen::refresh(wl_shm* shm, const Picture& picture) {
   }
   wl_surface_set_buffer_scale(surface_.get(), scale_);
   wl_surface_attach(surface_.get(), buffer.get(), 0, 0);
-  wl_surface_damage(surface_.get(), 0, 0, width_, height_);
+  wl_surface_damage(surface_.get(), 0, 0, width, height);
   wl_surface_commit(surface_.get());
   buffer_ = std::move(buffer);
   return true;

@@ -4,6 +4,7 @@
 #include <sys/signalfd.h>
 
 #include <cerrno>
+#include <climits>
 #include <cstdlib>
 #include <cstring>
 #include <utility>
@@ -16,7 +17,8 @@ void checkConnection(int result) {
 
 int timeoutMs(Clock::time_point until) {
   if (until == never) return -1;
-  return std::max<int64_t>(0, std::chrono::ceil<std::chrono::milliseconds>(until - Clock::now()).count());
+  const int64_t left = std::chrono::ceil<std::chrono::milliseconds>(until - Clock::now()).count();
+  return static_cast<int>(std::clamp<int64_t>(left, 0, INT_MAX));
 }
 
 // Sleeps until the compositor speaks, and handles that. Returns whether `unlockFd` is readable.

@@ -14,7 +14,7 @@ constexpr std::string_view withoutAccents =
 
 char lookAlike(char32_t character) {
   if (character < ' ' || character == U'\u00a0') return ' ';
-  if (character <= '~') return character;
+  if (character <= '~') return static_cast<char>(character);
   if (character - firstAccented < withoutAccents.size()) return withoutAccents[character - firstAccented];
   if (character >= U'\u2010' && character <= U'\u2015') return '-';
   if (character >= U'\u2018' && character <= U'\u201b') return '\'';

@@ -15,7 +15,7 @@ float coverAt(float distance) { return std::clamp(0.5f - distance, 0.0f, 1.0f); 
 // Draws the font with a round pen that joins neighbouring dots, so that it has no steps at any size.
 std::vector<float> traceGlyph(char character, int dot) {
   const int width = glyphWidth * dot;
-  std::vector<float> cover(width * glyphHeight * dot);
+  std::vector<float> cover(static_cast<size_t>(width) * glyphHeight * dot);
   const auto has = [&](int x, int y) {
     return x >= 0 && x < glyphWidth && y < glyphHeight && glyphHasDot(character, x, y);
   };
@@ -50,7 +50,7 @@ std::vector<float> traceGlyph(char character, int dot) {
 void Brush::blend(int x, int y, uint32_t colour, float cover) {
   if (cover <= 0 || x < 0 || y < 0 || x >= canvas_.width || y >= canvas_.height) return;
   uint32_t& pixel = canvas_.pixels[y * canvas_.width + x];
-  const uint32_t weight = cover * 256;
+  const auto weight = static_cast<uint32_t>(cover * 256);
   const auto mix = [&](uint32_t channels) {
     return ((colour & channels) * weight + (pixel & channels) * (256 - weight)) >> 8 & channels;
   };
@@ -63,9 +63,9 @@ void Brush::roundedBox(Box box, float radius, uint32_t colour) {
     return std::max(0.0f,
                     std::abs(pixel + 0.5f - (start + length / 2) * dot_) - (length / 2 - radius) * dot_);
   };
-  for (int y = box.top * dot_; y < (box.top + box.height) * dot_; y++) {
+  for (int y = static_cast<int>(box.top * dot_); y < (box.top + box.height) * dot_; y++) {
     const float dy = beyond(y, box.top, box.height);
-    for (int x = box.left * dot_; x < (box.left + box.width) * dot_; x++) {
+    for (int x = static_cast<int>(box.left * dot_); x < (box.left + box.width) * dot_; x++) {
       const float dx = beyond(x, box.left, box.width);
       blend(x, y, colour, coverAt(std::sqrt(dx * dx + dy * dy) - radius * dot_));
     }

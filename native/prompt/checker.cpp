@@ -99,7 +99,7 @@ void delayAfterFailure(int status, unsigned microseconds, void*) {
 
 // Any doubt counts as a file, since passing over a service may shed a second factor.
 bool hasFile(std::string service) {
-  for (char& letter : service) letter = std::tolower(static_cast<unsigned char>(letter));
+  for (char& letter : service) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   for (const char* folder : {"/etc/pam.d/", "/usr/lib/pam.d/", "/usr/etc/pam.d/"}) {
     if (access((folder + service).c_str(), R_OK) == 0 || (errno != ENOENT && errno != EACCES)) return true;
   }

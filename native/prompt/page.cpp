@@ -41,8 +41,10 @@ struct Line {
 };
 using Lines = std::vector<Line>;
 
-int heightOf(const Lines& lines) { return lines.empty() ? 0 : lines.size() * cellHeight + gap; }
-int widthOf(size_t columns) { return columns * cellWidth - 1; }
+int heightOf(const Lines& lines) {
+  return lines.empty() ? 0 : static_cast<int>(lines.size()) * cellHeight + gap;
+}
+int widthOf(size_t columns) { return static_cast<int>(columns) * cellWidth - 1; }
 
 void addRemark(Lines& lines, const std::string& text, uint32_t colour, size_t columns) {
   std::string plain = printable(text);

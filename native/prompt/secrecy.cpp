@@ -39,6 +39,6 @@ void lockHeap() {
 
 // Half of what the kernel maps at the start. A locked end of the stack could not grow past the limit.
 void lockStack() {
-  constexpr size_t size = 64 * 1024;
+  constexpr size_t size = 64 << 10;
   mlock(static_cast<char*>(__builtin_frame_address(0)) - size, size);
 }

@@ -73,7 +73,7 @@ void Peer::write(Buffer& bytes) {
     const ssize_t sent = sendWith(fd(), bytes.data(), size, pending_.data(), count);
     if (sent >= 0) {
       bytes.consume(sent);
-      pending_.erase(pending_.begin(), pending_.begin() + count);
+      pending_.erase(pending_.begin(), pending_.begin() + static_cast<std::ptrdiff_t>(count));
     } else if (errno == EAGAIN || errno == EINTR) {
       return;
     } else {
