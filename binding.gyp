@@ -34,6 +34,7 @@
       'target_name': 'screenlock',
       'sources': [
         'native/addon/addon.cpp',
+        'native/addon/exec.cpp',
         'native/addon/exit-watch.cpp',
         'native/addon/idle-watches.cpp',
         'native/addon/output-power.cpp',
@@ -92,6 +93,24 @@
         'native/witness/requests.cpp',
         'native/witness/witness.cpp',
       ],
+    },
+    {
+      'target_name': 'screenlock-trial',
+      'type': 'executable',
+      'sources': [
+        'native/keeper/family.cpp',
+        'native/keeper/launch.cpp',
+        'native/keeper/link.cpp',
+        'native/keeper/processes.cpp',
+        'native/keeper/witness.cpp',
+        'native/trial/main.cpp',
+      ],
+    },
+    {
+      'target_name': 'screenlock-waybar',
+      'type': 'executable',
+      'sources': ['native/waybar/main.cpp'],
+      'libraries': ['<!@(pkg-config --libs libsystemd)'],
     },
     {
       'target_name': 'screenlock-shield',

@@ -1,6 +1,7 @@
 // The calls that Node lacks. Their contracts are written beside the types, in src/adapters/addon.ts.
 #include <napi.h>
 
+#include "exec.h"
 #include "exit-watch.h"
 #include "socket-clients.h"
 #include "systemd.h"
@@ -13,6 +14,7 @@ static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("peerPid", Napi::Function::New<peerPid>(env));
   exports.Set("clientSockets", Napi::Function::New<clientSockets>(env));
   exports.Set("kernelTellsExit", Napi::Function::New<kernelTellsExit>(env));
+  exports.Set("exec", Napi::Function::New<exec>(env));
   exports.Set("ExitWatch", ExitWatch::define(env));
   exports.Set("WaylandConnection", WaylandConnection::define(env));
   return exports;

@@ -44,6 +44,8 @@ export interface Addon {
   clientSockets(socketPath: string): number[] | null;
   /** It gives the exit status of a process that is not our child, as Linux does from 6.15. */
   kernelTellsExit(): boolean;
+  /** Replaces this process with the program, which keeps its standard streams. Throws if that fails. */
+  exec(program: string, ...args: string[]): never;
   /** Throws if there is no such process. `ended` is called once, from Node's loop, which the watch does not keep alive. */
   ExitWatch: new (
     pid: number,

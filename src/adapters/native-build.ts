@@ -11,7 +11,12 @@ type NativePart = Parameters<typeof nativeFile>[0];
 /** The addon is first, because a shell would be asked to run a program of another architecture. */
 const VITAL: readonly NativePart[] = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'];
 /** The screen locks without these, so their loss must not keep the daemon from starting. */
-const OPTIONAL: readonly NativePart[] = ['screenlock-witness', 'screenlock-prompt'];
+const OPTIONAL: readonly NativePart[] = [
+  'screenlock-witness',
+  'screenlock-prompt',
+  'screenlock-trial',
+  'screenlock-waybar',
+];
 
 const buildScript = (): string => join(packageRoot(), 'scripts', 'build-native.mjs');
 const children = (): typeof import('node:child_process') => require('node:child_process');

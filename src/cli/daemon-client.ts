@@ -1,15 +1,9 @@
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../adapters/bus/connection.ts';
-import { CONTROL } from '../adapters/control/interface.ts';
+import { CONTROL, type Reported } from '../adapters/control/interface.ts';
 import { NAME } from '../common/product.ts';
-import type { Status } from '../core/status.ts';
 
 export const RESTART_COMMAND = `systemctl --user restart ${NAME}`;
-
-/** The fields that a daemon lacks if it has run since before an upgrade. */
-type Newer = 'steps' | 'problems' | 'last_failure_at';
-
-export type Reported = Omit<Status, Newer> & Partial<Pick<Status, Newer>>;
 
 export function isAbsent(error: unknown): boolean {
   return error instanceof BusError && /\.(ServiceUnknown|NameHasNoOwner)$/.test(error.code);

@@ -9,6 +9,15 @@ export interface Finding {
   fix?: string;
   /** A shell line that carries out the fix, where there is one. */
   command?: string;
+  /** Only in the findings of `--try` on one locker. */
+  trial?: Trial;
+}
+
+export interface Trial {
+  locker: string;
+  outcome: 'asked' | 'failed' | 'hung' | 'skipped';
+  /** The time from its start to its request for the lock. */
+  start_ms: number | null;
 }
 
 export interface Remedy {

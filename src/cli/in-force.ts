@@ -1,11 +1,11 @@
 // What `install` tells a new user about the settings, none of which they may have chosen.
 
+import { duration } from '../adapters/control/status-rows.ts';
 import { printable } from '../common/text.ts';
 import { SECTION } from '../config/layer.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
 import { autostartOf } from './doctor/autostart.ts';
 import type { Facts } from './doctor/facts.ts';
-import { duration } from './status-text.ts';
 
 function idleLocking({ idle_lock_timeout: seconds, steps }: Settings): string {
   const ways = [

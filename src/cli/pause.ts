@@ -1,7 +1,7 @@
 import type { Bus } from '../adapters/bus/client.ts';
 import { CONTROL } from '../adapters/control/interface.ts';
+import { duration } from '../adapters/control/status-rows.ts';
 import { readStatus, withDaemon } from './daemon-client.ts';
-import { duration } from './status-text.ts';
 
 const RESUMED = 'Idle locks and timed actions are no longer paused.';
 

@@ -42,11 +42,18 @@ export function buildProgram(): Command {
 
   program
     .command('status')
-    .description('show whether the screen is locked, and what is in force')
+    .description('show whether the screen is locked, and the current settings')
     .option('--json', 'print one line of JSON')
     .option('--watch', 'print a line now and on each change')
-    .addOption(new Option('--waybar', 'watch, in the format of a custom Waybar module').conflicts('json'))
+    .addOption(
+      new Option('--waybar', 'watch, as the waybar command does, but with one class').conflicts('json'),
+    )
     .action(async (options) => (await import('./status.ts')).status(options));
+
+  program
+    .command('waybar')
+    .description('feed a custom Waybar module, with classes for problems and for no idle lock')
+    .action(async () => (await import('./waybar.ts')).waybar());
 
   program
     .command('lock')
@@ -56,7 +63,7 @@ export function buildProgram(): Command {
 
   program
     .command('pause')
-    .description('hold off idle locks and timed actions; sleep and requests still lock')
+    .description('pause idle locking and the other idle steps; sleep and requests still lock')
     .argument('[DURATION]', 'such as 90s, 5m or 1h; until resume if left out', pauseSeconds)
     .option('--toggle', 'end the pause instead, if there is one')
     .action(async (seconds, { toggle }) => {
@@ -79,7 +86,7 @@ export function buildProgram(): Command {
     .command('restart-locker')
     .description('replace a frozen or broken locker without unlocking, also over SSH')
     .addOption(
-      new Option('-b, --backend <NAME>', 'use this locker for the present lock').choices([
+      new Option('-b, --backend <NAME>', 'use this locker for the current lock').choices([
         ...LOCKERS,
         ...GREETERS,
       ]),
@@ -88,8 +95,9 @@ export function buildProgram(): Command {
 
   program
     .command('doctor')
-    .description('check the whole chain without locking, and name the fix for each finding')
+    .description('check the set-up without locking, and name the fix for each finding')
     .option('--json', 'print the findings as JSON')
+    .option('--try', 'also start each locker, up to its request for the lock')
     .action(async (options) => exitWith(await (await import('./doctor/index.ts')).doctor(options)));
 
   program

@@ -9,7 +9,7 @@ export function packageRoot(): string {
 }
 
 export function nativeFile(
-  name: 'screenlock.node' | `screenlock-${'keeper' | 'prompt' | 'shield' | 'witness'}`,
+  name: 'screenlock.node' | `screenlock-${'keeper' | 'prompt' | 'shield' | 'trial' | 'waybar' | 'witness'}`,
 ): string {
   return join(nativeFolder(), name);
 }

@@ -5,7 +5,7 @@ import { hypridleConfig, readHypridle } from './hypridle.ts';
 import { emptySetUp, type IdleProgram, type Launch, type SetUp } from './set-up.ts';
 import { launchesInHyprland, launchesInHyprlandLua } from './starters/hyprland.ts';
 import { launchesInNiri } from './starters/niri.ts';
-import { launchesInShell } from './starters/shell.ts';
+import { launchesInScript } from './starters/shell.ts';
 import { launchesInSway } from './starters/sway.ts';
 import { launchesInUnit } from './starters/unit.ts';
 import { launchesInWayfire } from './starters/wayfire.ts';
@@ -21,13 +21,6 @@ export interface Found {
 
 type Starter = (file: string, reading: Reading) => Launch[];
 type Format = IdleProgram | Starter;
-
-function launchesInScript(file: string, reading: Reading): Launch[] {
-  const start = { file, line: 1 };
-  const launches: Launch[] = [];
-  reading.visit(file, start, (_, text) => launches.push(...launchesInShell(text, start, reading)));
-  return launches;
-}
 
 const BY_NAME: readonly [RegExp, Format][] = [
   [/\.(ba)?sh$|\/labwc\/autostart$|\/river\/init$/, launchesInScript],

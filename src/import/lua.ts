@@ -9,10 +9,14 @@ export interface LuaString {
   readonly value: string;
   /** The function, such as `hl.exec_cmd`, whose whole first argument it is. */
   readonly argumentOf: string | undefined;
+  /** It stands somewhere in the brackets of `hl.bind`. */
+  readonly isInBinding: boolean;
 }
 
 type Token = { readonly line: number; readonly text: string; readonly isString: boolean };
 
+/** Variables that repeat each other would otherwise fill the memory. */
+const MAX_JOINED = 8000;
 const TOKEN =
   /(--)?\[(=*)\[\n?(.*?)(?:\]\2\]|$)|--[^\n]*|(["'])((?:\\z\s*|\\.|(?!\4)[^\\\n])*)\4?|[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*|\.\.|\S/gs;
 const ESCAPE = /\\(?:z\s*|x([\da-fA-F]{2})|(\d{1,3})|u\{([\da-fA-F]{1,5})\}|(.))/gs;
@@ -34,7 +38,6 @@ function unescaped(text: string): string {
   });
 }
 
-/** Strings that `..` joins become one. */
 function tokensIn(code: string): Token[] {
   const tokens: Token[] = [];
   let [line, counted] = [1, 0];
@@ -42,10 +45,7 @@ function tokensIn(code: string): Token[] {
     for (; counted < index; counted++) if (code[counted] === '\n') line++;
     if (whole.startsWith('--')) continue;
     const string = quoted === undefined ? long : unescaped(quoted);
-    const [head, joint] = tokens.slice(-2);
-    if (string !== undefined && head?.isString && isCode(joint, '..')) {
-      tokens.splice(-2, 2, { ...head, text: head.text + string });
-    } else tokens.push({ line, text: string ?? whole, isString: string !== undefined });
+    tokens.push({ line, text: string ?? whole, isString: string !== undefined });
   }
   return tokens;
 }
@@ -54,22 +54,54 @@ function isCode(token: Token | undefined, ...texts: string[]): boolean {
   return token?.isString === false && texts.includes(token.text);
 }
 
-function calleeOf(tokens: Token[], at: number): string | undefined {
-  const nameAt = (index: number): string | undefined => {
-    const token = tokens[index];
-    return token?.isString === false && /^[A-Za-z_]/.test(token.text) ? token.text : undefined;
+function nameOf(token: Token | undefined): string | undefined {
+  return token?.isString === false && /^[A-Za-z_]/.test(token.text) ? token.text : undefined;
+}
+
+/** For the string that the tokens from `first` to `last` make. */
+function calleeOf(tokens: Token[], first: number, last: number): string | undefined {
+  const before = (count: number): Token | undefined => tokens[first - count];
+  const isWhole = isCode(tokens[last + 1], ',', ')');
+  if (isWhole && isCode(before(1), '(')) return nameOf(before(2));
+  if (isWhole && isCode(before(1), ',') && nameOf(before(4)) === 'pcall') return nameOf(before(2));
+  return tokens[first]?.isString ? nameOf(before(1)) : undefined;
+}
+
+/** Tables and scopes are not followed: `apps.lock` is the last string that anything named `lock` was given. */
+function variableOf(token: Token | undefined): string {
+  return nameOf(token)?.split('.').at(-1) ?? '';
+}
+
+/** Strings and variables that `..` joins become one. It is lazy, since a `require` may set variables. */
+function* readStrings(code: string, variables: Map<string, string>): Generator<LuaString> {
+  const tokens = tokensIn(code);
+  const textAt = (at: number): string | undefined => {
+    if (tokens[at]?.isString) return tokens[at].text;
+    return isCode(tokens[at + 1], '=', '(') ? undefined : variables.get(variableOf(tokens[at]));
   };
-  const isWhole = isCode(tokens[at + 1], ',', ')');
-  if (isWhole && isCode(tokens[at - 1], '(')) return nameAt(at - 2);
-  if (isWhole && isCode(tokens[at - 1], ',') && nameAt(at - 4) === 'pcall') return nameAt(at - 2);
-  return nameAt(at - 1);
+  let bindingDepth = 0;
+  for (let at = 0; at < tokens.length; at++) {
+    const first = at;
+    if (isCode(tokens[at], '(') && (bindingDepth > 0 || isCode(tokens[at - 1], 'hl.bind'))) bindingDepth++;
+    if (isCode(tokens[at], ')') && bindingDepth > 0) bindingDepth--;
+    let value = textAt(at);
+    for (; value !== undefined && value.length <= MAX_JOINED && isCode(tokens[at + 1], '..'); at += 2) {
+      const next = textAt(at + 2);
+      if (next === undefined) break;
+      value += next;
+    }
+    const assigned = isCode(tokens[first - 1], '=') ? variableOf(tokens[first - 2]) : '';
+    const isKnown = value !== undefined && value.length <= MAX_JOINED && !isCode(tokens[at + 1], '..');
+    if (assigned && isKnown) variables.set(assigned, value ?? '');
+    else variables.delete(assigned);
+    if (value === undefined) continue;
+    const line = tokens[first]?.line ?? 0;
+    yield { line, value, argumentOf: calleeOf(tokens, first, at), isInBinding: bindingDepth > 0 };
+  }
 }
 
 export function stringsInLua(code: string): LuaString[] {
-  const tokens = tokensIn(code);
-  return tokens.flatMap(({ line, text, isString }, at) =>
-    isString ? [{ line, value: text, argumentOf: calleeOf(tokens, at) }] : [],
-  );
+  return [...readStrings(code, new Map())];
 }
 
 /** Where `require` looks. Ready-made set-ups add the folder above the config's to its search. */
@@ -81,8 +113,9 @@ function placesOfModule(name: string): string[] {
 
 export function readLua(file: string, reading: Reading): (LuaString & Place)[] {
   const strings: (LuaString & Place)[] = [];
+  const variables = new Map<string, string>();
   const readFile = (name: string, code: string): void => {
-    for (const string of stringsInLua(code)) {
+    for (const string of readStrings(code, variables)) {
       const here = { ...string, file: name };
       strings.push(here);
       const { argumentOf, value } = string;

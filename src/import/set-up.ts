@@ -32,9 +32,15 @@ export interface SetUp {
   idleHint?: { readonly place: Place; readonly seconds: number };
 }
 
-/** One start of an idle daemon. */
-export interface Launch {
-  readonly program: IdleProgram;
+/** The shell text that a key, a switch or a gesture is bound to. */
+export interface KeyCommand {
+  readonly place: Place;
+  readonly text: string;
+}
+
+/** One start of an idle daemon, or of another program that is sought. */
+export interface Launch<Program extends string = IdleProgram> {
+  readonly program: Program;
   readonly args: readonly string[];
   /** The line of each argument, where the command has several. */
   readonly lines?: readonly number[];

@@ -12,7 +12,8 @@ import {
 import type { StartLocker } from '../core/effects.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Settings } from '../core/settings.ts';
-import { type Command, commandFor, promptCommand } from './command.ts';
+import { commandFor } from './command.ts';
+import { type Command, promptCommand } from './direct-command.ts';
 import { askVersions, surveyLockers } from './survey.ts';
 
 export class Roster {

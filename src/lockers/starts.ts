@@ -2,7 +2,7 @@
 
 import { nativeFile } from '../common/paths.ts';
 import type { StartLocker } from '../core/effects.ts';
-import type { Command } from './command.ts';
+import type { Command } from './direct-command.ts';
 import { READY_FD, type Words } from './keeper-link.ts';
 
 export function lockerStart(

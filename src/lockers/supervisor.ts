@@ -14,7 +14,7 @@ import type { Effect, StartLocker } from '../core/effects.ts';
 import type { FoundRun, Program, Run, RunEvent, StoodIn } from '../core/events.ts';
 import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
-import type { Command } from './command.ts';
+import type { Command } from './direct-command.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
 import type { Words } from './keeper-link.ts';
 import { oldRunsIn } from './protocol-1.ts';

@@ -7,7 +7,8 @@ import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { withDefaults } from '../../src/config/schema.ts';
 import { LOCKER_TABLE } from '../../src/core/locker-table.ts';
-import { commandFor, promptCommand } from '../../src/lockers/command.ts';
+import { commandFor } from '../../src/lockers/command.ts';
+import { promptCommand } from '../../src/lockers/direct-command.ts';
 import { withoutLenientArgs } from '../../src/lockers/grace.ts';
 import { putFile } from '../../src/lockers/launch-files.ts';
 

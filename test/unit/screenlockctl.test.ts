@@ -5,9 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { version } from '../../package.json';
+import { waybarLine } from '../../src/adapters/control/waybar-line.ts';
 import { AUTOSTARTS, hyprlandSetUp } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
-import { statusTable, waybarLine } from '../../src/cli/status-text.ts';
+import { oneClassWaybarLine, statusTable } from '../../src/cli/status-text.ts';
 import { WAITING } from '../../src/daemon/status.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));
@@ -90,9 +91,35 @@ test("an application's text is no markup in Waybar's tooltip", () => {
     inhibitors: [{ source: 'application', who: '<b>Tom', why: '& Jerry' }],
   });
   expect(JSON.parse(line)).toMatchObject({
-    class: 'inhibited',
+    alt: 'inhibited',
     tooltip: expect.stringContaining('&#60;b&#62;Tom: &#38; Jerry'),
   });
+});
+
+test('problems are rows of status and a class in Waybar, while status --waybar keeps its one class', () => {
+  const since = new Date(2026, 2, 2, 14, 10, 31).toISOString();
+  const problem = {
+    kind: 'command',
+    subject: 'on_lock',
+    message: 'on_lock failed',
+    fix: 'Mend it.',
+    since,
+  } as const;
+  const status = { ...WAITING, problems: [problem], last_failure: 'swaylock died', last_failure_at: since };
+  expect(statusTable(status).split('\n').slice(-2)).toEqual([
+    'Last failure: swaylock died (at 2026-03-02 14:10:31)',
+    'Problem:      on_lock failed. Mend it.',
+  ]);
+  const fields = JSON.parse(waybarLine(status));
+  expect(fields).toMatchObject({
+    text: 'unlocked',
+    alt: 'unlocked',
+    class: ['unlocked', 'warning', 'idle-off'],
+  });
+  expect(JSON.parse(oneClassWaybarLine(status))).toEqual({ ...fields, class: 'unlocked' });
+  expect(JSON.parse(waybarLine({ ...WAITING, idle_timeout: 60, problems: undefined })).class).toEqual([
+    'unlocked',
+  ]);
 });
 
 test('status lists each step with what holds it off, and does without for an older daemon', () => {

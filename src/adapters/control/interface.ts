@@ -1,3 +1,4 @@
+import type { Status } from '../../core/status.ts';
 import type { Target } from '../bus/client.ts';
 
 /**
@@ -5,6 +6,7 @@ import type { Target } from '../bus/client.ts';
  * program's, so that the two never run together.
  *
  *   GetStatus() -> s, StatusChanged(s)   a `Status` as JSON
+ *   GetWaybarLine() -> s                 the same as a line for Waybar, to be fetched after each change
  *   Lock(), LockAndWait()                the second replies once the screen is known to be locked
  *   Pause(u seconds), Resume()           0 seconds pauses until resumed
  *   TogglePause(u seconds)               Resume during a pause, and otherwise Pause
@@ -16,6 +18,11 @@ export const CONTROL: Target = {
   path: '/org/example/wayland_screenlock_proxy',
   interface: 'org.example.wayland_screenlock_proxy.Control1',
 };
+
+/** The fields that a daemon lacks if it has run since before an upgrade. */
+type Newer = 'steps' | 'problems' | 'last_failure_at';
+
+export type Reported = Omit<Status, Newer> & Partial<Pick<Status, Newer>>;
 
 /** After this long without a locked screen `LockAndWait` fails. The lock is still pursued. */
 export const LOCK_WAIT_MS = 24_000;

@@ -5,6 +5,7 @@ import type { Status } from '../../core/status.ts';
 import { type Bus, BusError, DBUS } from '../bus/client.ts';
 import { FAILED, INVALID_ARGS, serve } from '../bus/service.ts';
 import { CONTROL } from './interface.ts';
+import { waybarLine } from './waybar-line.ts';
 
 /** An error's message is the reply. */
 export interface Controls {
@@ -57,6 +58,7 @@ export function serveControl(
     interface: CONTROL.interface,
     methods: {
       GetStatus: { out: { status: 's' }, run: () => controls().then(() => JSON.stringify(status())) },
+      GetWaybarLine: { out: { line: 's' }, run: () => controls().then(() => waybarLine(status())) },
       Lock: { run: () => use((it) => it.lock()) },
       LockAndWait: { run: () => use((it) => it.lockAndWait()) },
       Pause: { in: { seconds: 'u' }, run: ([span]) => use((it) => it.pause(checkedSeconds(Number(span)))) },

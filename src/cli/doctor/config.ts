@@ -30,7 +30,7 @@ const GRACE_LINE = /^\s*(?:general:)?grace\s*=\s*(0*[1-9][\d.]*|0*\.0*[1-9]\d*)/
 function graceFinding(where: string, seconds: string, fix: string, command?: string): Finding {
   const message = `${where} sets a grace period: for ${seconds} s any input unlocks without a password`;
   return warning('grace', message, {
-    fix: `${fix} Our idle_warning gives notice without that risk.`,
+    fix: `${fix} Use idle_warning to be warned before an idle lock instead.`,
     command,
   });
 }

@@ -1,12 +1,12 @@
 // Who holds the daemon's bus name, and with which environment and flags the daemon runs or would run.
 import { basename } from 'node:path';
 import { type Bus, DBUS } from '../../adapters/bus/client.ts';
-import { CONTROL } from '../../adapters/control/interface.ts';
+import { CONTROL, type Reported } from '../../adapters/control/interface.ts';
 import { readProc } from '../../adapters/processes.ts';
 import { NAME } from '../../common/product.ts';
 import { messageOf } from '../../common/text.ts';
 import { type Flags, parseFlags } from '../../config/flags.ts';
-import { isAbsent, isOriginal, type Reported, readStatus } from '../daemon-client.ts';
+import { isAbsent, isOriginal, readStatus } from '../daemon-client.ts';
 import { type Manager, parseEnvironment } from '../user-manager.ts';
 
 export type Daemon =

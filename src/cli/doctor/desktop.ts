@@ -7,7 +7,9 @@ import { RESET_UNIT, RESTART } from './remedies.ts';
 export function checkSession({ logind, compositor, daemon, flags }: Facts): Finding[] {
   if (!logind) {
     const remedy = { fix: 'Start it.', command: 'sudo systemctl restart systemd-logind' };
-    return [failure('session', 'logind does not answer, so no request or sleep is heard', remedy)];
+    return [
+      failure('session', 'logind does not answer, so lock requests and sleep do not lock the screen', remedy),
+    ];
   }
   if (!compositor) return [];
   const { session } = logind;

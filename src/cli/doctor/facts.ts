@@ -3,6 +3,7 @@ import { Bus } from '../../adapters/bus/client.ts';
 import { abilitiesOf } from '../../adapters/compositor/abilities.ts';
 import { type Compositor, findCompositor } from '../../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../../adapters/compositor/environment.ts';
+import { traitsOf } from '../../adapters/compositor/traits.ts';
 import { connectWayland } from '../../adapters/compositor/wayland.ts';
 import { whyNoManager } from '../../adapters/greeters.ts';
 import { findNativeProblem } from '../../adapters/native-build.ts';
@@ -10,6 +11,7 @@ import { type Loaded, loadConfig } from '../../config/load.ts';
 import { type Choice, chooseBackends, type Installed, withPamLent } from '../../core/backend-choice.ts';
 import { isGreeter } from '../../core/settings.ts';
 import type { Abilities } from '../../core/shortfalls.ts';
+import type { Traits } from '../../core/traits.ts';
 import { askVersions, surveyLockers } from '../../lockers/survey.ts';
 import { type Manager, readManager } from '../user-manager.ts';
 import { askDaemon, type Daemon, type Launch, launchOf } from './daemon-facts.ts';
@@ -22,8 +24,9 @@ export interface Facts extends Launch {
   nativeProblem: string | null;
   /** Null also when the native parts, which find it, are missing. */
   compositor: Compositor | null;
-  /** Null if the compositor does not answer. */
+  /** These two are null if the compositor does not answer. */
   abilities: Abilities | null;
+  traits: Traits | null;
   hyprland: Hyprland | null;
   manager: Manager | null;
   daemon: Daemon;
@@ -38,22 +41,25 @@ export interface Facts extends Launch {
   greeterProblem: string | null;
 }
 
-async function readAbilities(compositor: Compositor): Promise<Abilities | null> {
+async function askCompositor(
+  compositor: Compositor,
+): Promise<{ abilities: Abilities; traits: Traits } | null> {
   const silence = new Promise<null>((resolve) => setTimeout(resolve, COMPOSITOR_TIMEOUT_MS, null).unref());
   const wayland = await Promise.race([connectWayland(compositor.socket, {}).catch(() => null), silence]);
   if (!wayland) return null;
   const abilities = abilitiesOf(compositor, wayland);
+  const traits = await traitsOf(compositor.name, wayland, commandEnvironment(compositor));
   wayland.close();
-  return abilities;
+  return { abilities, traits };
 }
 
 async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const nativeProblem = findNativeProblem() ?? null;
   const compositor = nativeProblem ? null : findCompositor(process.env, { scan: true });
-  const [manager, daemon, abilities] = await Promise.all([
+  const [manager, daemon, answer] = await Promise.all([
     readManager(sessionBus),
     askDaemon(sessionBus),
-    compositor && readAbilities(compositor),
+    compositor && askCompositor(compositor),
   ]);
   const { env, flags } = launchOf(daemon, manager);
   const config = loadConfig({ ...flags, env, compositor: compositor ?? undefined });
@@ -67,7 +73,8 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   return {
     nativeProblem,
     compositor,
-    abilities,
+    abilities: answer?.abilities ?? null,
+    traits: answer?.traits ?? null,
     hyprland: compositor && (await readHyprland(compositor, lockerEnv)),
     manager,
     daemon,

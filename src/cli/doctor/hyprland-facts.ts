@@ -1,6 +1,8 @@
 // Whether a running Hyprland can be asked things, and which config it reads.
+
+import { askSocket } from '../../adapters/compositor/ask-socket.ts';
 import type { Compositor } from '../../adapters/compositor/discovery.ts';
-import { askHyprland, hyprlandSocket } from '../../adapters/compositor/hyprland.ts';
+import { hyprlandSocket } from '../../adapters/compositor/hyprland.ts';
 import { checkTakeover } from '../../adapters/compositor/takeover.ts';
 import { readProc } from '../../adapters/processes.ts';
 import { messageOf } from '../../common/text.ts';
@@ -26,7 +28,7 @@ async function askOverSocket(env: NodeJS.ProcessEnv): Promise<{ knowsLua: boolea
   try {
     if (!env.HYPRLAND_INSTANCE_SIGNATURE) throw new Error('it has no folder in $XDG_RUNTIME_DIR/hypr');
     await checkTakeover(hyprlandSocket(env));
-    const reply = await askHyprland(hyprlandSocket(env), 'j/version');
+    const reply = await askSocket(hyprlandSocket(env), 'j/version');
     const [, major, minor] = /"(?:version|tag)":\s*"v?(\d+)\.(\d+)/.exec(reply) ?? [];
     return { knowsLua: !major || !isOlder([Number(major), Number(minor)], [0, 55]), problem: null };
   } catch (error) {

@@ -8,10 +8,10 @@ const CHECK = 'hyprland';
 
 function checkSocket({ socketProblem }: Hyprland): Finding {
   if (!socketProblem) return ok(CHECK, "Hyprland's socket answers, so a crashed locker can be replaced");
-  const message = `Hyprland's socket cannot be used (${socketProblem}), so the daemon cannot have a crashed locker replaced`;
+  const message = `Hyprland's socket cannot be used (${socketProblem}), so the daemon cannot replace a crashed locker`;
   const fix =
     'Log out and in again. Start Hyprland with the XDG_RUNTIME_DIR of your login, ' +
-    'and let nothing clean up the folder hypr in there.';
+    'and make sure that nothing deletes $XDG_RUNTIME_DIR/hypr.';
   return warning(CHECK, message, { fix });
 }
 

@@ -2,18 +2,21 @@ import type { Finding } from '../finding.ts';
 import { refuseSudo } from '../user-manager.ts';
 import { wayfireFindings } from '../wayfire/plugin.ts';
 import { checkTarget } from './autostart.ts';
+import { checkCompositorConfig } from './compositor-config.ts';
 import { checkGrace, checkSettings } from './config.ts';
 import { checkCompositor, checkSession, checkShortfalls } from './desktop.ts';
 import { checkEnvironment, checkWayfireVariable } from './environment.ts';
 import { type Facts, gatherFacts } from './facts.ts';
 import { checkHyprland } from './hyprland.ts';
 import { checkLockers } from './lockers.ts';
+import { checkProblems } from './problems.ts';
 import { printFindings, wouldFail } from './report.ts';
 import { checkRivals } from './rivals.ts';
 import { checkRiver } from './river.ts';
 import { checkDaemon, checkNative, checkUnit } from './service.ts';
 import { checkShells } from './shells.ts';
 import { checkSleep } from './sleep.ts';
+import { tryLockers } from './trials.ts';
 
 function checkWayfire({ compositor, env }: Facts): Finding[] {
   // Over SSH, only the service knows which file Wayfire reads.
@@ -33,6 +36,7 @@ const CHECKS: ((facts: Facts) => Finding[])[] = [
   checkLockers,
   checkGrace,
   checkRivals,
+  checkCompositorConfig,
   checkShells,
   checkUnit,
   checkTarget,
@@ -42,15 +46,23 @@ const CHECKS: ((facts: Facts) => Finding[])[] = [
   checkSleep,
 ];
 
+/** Where the service stands aside, the desktop's own lock is none of our business. */
+const CHECKS_IF_EXEMPT = [checkNative, checkSettings, checkUnit, checkTarget, checkDaemon];
+
 /** Prints the findings and returns the exit code. */
-export function diagnose(facts: Facts, { json = false }: { json?: boolean } = {}): number {
-  const findings = CHECKS.flatMap((check) => check(facts));
+export function diagnose(
+  facts: Facts,
+  { json = false, trials = [] }: { json?: boolean; trials?: Finding[] } = {},
+): number {
+  const checked = (facts.compositor?.exemption ? CHECKS_IF_EXEMPT : CHECKS).flatMap((check) => check(facts));
+  const findings = [...checked, ...checkProblems(facts, checked), ...trials];
   if (json) console.log(JSON.stringify({ ok: !wouldFail(findings), findings }, null, 2));
   else printFindings(findings);
   return wouldFail(findings) ? 1 : 0;
 }
 
-export async function doctor(options: { json?: boolean }): Promise<number> {
+export async function doctor(options: { json?: boolean; try?: boolean }): Promise<number> {
   refuseSudo();
-  return diagnose(await gatherFacts(), options);
+  const facts = await gatherFacts();
+  return diagnose(facts, { json: options.json, trials: options.try ? await tryLockers(facts) : [] });
 }

@@ -33,8 +33,9 @@ function remedyFor(each: Installed, configFile: string): Remedy {
   if (path === null && locker === 'builtin') return { fix: promptAdvice(), command: buildCommand() };
   if (path === null)
     return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
-  if (pam?.fault) return { fix: 'Correct that line as root. Most systems take: auth include login' };
-  if (pam?.file !== null) return { fix: `Upgrade or uninstall ${locker}. Any swaylock does instead.` };
+  if (pam?.fault)
+    return { fix: 'Correct that line as root. On most systems this line works: auth include login' };
+  if (pam?.file !== null) return { fix: `Upgrade or uninstall ${locker}, or use swaylock.` };
   if (locker === 'builtin')
     return { fix: `Write ${PAM_FOLDER}/${NAME}, with the auth lines of your system.` };
   return pamRemedy(pam.service);
@@ -47,7 +48,7 @@ export function configInForce({ lockerEnv, choice, config }: Facts, locker: Lock
 }
 
 /** hyprlock exits at once without a config file. A script may bring its own. */
-function lacksConfig(facts: Facts, backend: Backend): boolean {
+export function lacksConfig(facts: Facts, backend: Backend): boolean {
   const isScripted = backend === facts.choice.chosen && facts.config.settings.backend_command !== '';
   return backend === 'hyprlock' && !isScripted && configInForce(facts, backend) === undefined;
 }
@@ -93,7 +94,7 @@ function checkOne(facts: Facts, found: Installed): Finding[] {
   const why = whyUnusable(each);
   if (why) return checkUnusable(facts, each, why);
   if (lacksConfig(facts, locker)) {
-    if (!isChosen) return [ok(CHECK, `${locker} (${path}) has no config file, so it cannot stand in`)];
+    if (!isChosen) return [ok(CHECK, `${locker} (${path}) has no config file, so it cannot be a fallback`)];
     const fix = 'Write ~/.config/hypr/hyprlock.conf; hyprlock comes with an example in /usr/share/hypr.';
     return [withoutChosen(facts, 'hyprlock does not start without a config file', { fix })];
   }

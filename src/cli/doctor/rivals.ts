@@ -23,7 +23,7 @@ export function ownProcesses(): { pid: number; name: string }[] {
 
 function idleDaemon(pid: number, name: string, { manager }: Facts): Finding {
   const message = `${name} (pid ${pid}) is running too; a locker that it starts is not supervised`;
-  const advice = 'Carry its set-up over with `screenlockctl import` (see migrating.md)';
+  const advice = 'Import its settings with `screenlockctl import` (see migrating.md)';
   const unit = /[^/]+\.service$/.exec(readProc(pid, 'cgroup').trim())?.[0];
   if (!manager || !unit?.includes(name)) {
     const fix = `${advice}, take it out of the compositor's config, and end it.`;

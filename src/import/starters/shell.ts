@@ -1,37 +1,39 @@
-// Finds starts of an idle daemon in shell text, and in the scripts that it runs.
+// Finds starts of an idle daemon, or of another program, in shell text, and in the scripts that it runs.
 import { basename } from 'node:path';
 import { DotfileError, type Place } from '../../dotfiles/place.ts';
 import { MAX_DEPTH, type Reading } from '../../dotfiles/reading.ts';
 import { ASSIGNMENT, innerCommand, keywordCount, programIndex, scriptOf } from '../programs.ts';
-import type { Launch } from '../set-up.ts';
+import type { IdleProgram, Launch } from '../set-up.ts';
 import { parseShell, type SimpleCommand, type Word } from '../shell-syntax.ts';
 import { expandWord, type Scope, type Variables } from '../shell-words.ts';
 
 const DECLARATION = /^(export|local|readonly|declare|typeset|-[a-zA-Z]+)$/;
 
-export function launchesInWords(
+const IDLE_PROGRAMS: readonly IdleProgram[] = ['swayidle', 'hypridle'];
+
+function startsInWords<Program extends string>(
+  sought: readonly Program[],
   words: readonly string[],
   place: Place,
   reading: Reading,
   depth = 0,
   lines?: readonly number[],
-): Launch[] {
+): Launch<Program>[] {
   if (depth > MAX_DEPTH) throw new DotfileError(place, `commands are nested more than ${MAX_DEPTH} deep`);
   const at = programIndex(words);
   const command = words.slice(at);
-  const program = basename(command[0] ?? '');
-  if (program === 'swayidle' || program === 'hypridle')
-    return [{ program, args: command.slice(1), lines: lines?.slice(at + 1), place }];
+  const program = sought.find((name) => name === basename(command[0] ?? ''));
+  if (program) return [{ program, args: command.slice(1), lines: lines?.slice(at + 1), place }];
   const inner = innerCommand(command);
-  if (inner !== undefined) return launchesInShell(inner, place, reading, depth + 1);
+  if (inner !== undefined) return startsInShell(sought, inner, place, reading, depth + 1);
   // A search of PATH for every line of a long script would be slow.
   const script = /\/|idle|sh$|start/.test(command[0] ?? '') ? scriptOf(command, reading) : undefined;
-  const launches: Launch[] = [];
-  if (!script || !/(sway|hypr)idle/.test(script.text)) return launches;
+  const launches: Launch<Program>[] = [];
+  if (!script || !sought.some((name) => script.text.includes(name))) return launches;
   reading.visit(script.file, place, (file, text) => {
     const variables: Variables = new Map(script.args.map((arg, index) => [`${index + 1}`, [arg]]));
     launches.push(
-      ...launchesInShell(text, { file, line: 1 }, reading, depth + 1, variables.set('@', script.args)),
+      ...startsInShell(sought, text, { file, line: 1 }, reading, depth + 1, variables.set('@', script.args)),
     );
   });
   return launches;
@@ -70,16 +72,17 @@ function opensArray(command: SimpleCommand | undefined): boolean {
   return command?.operator === '(' && /^\w+\+?=$/.test(command.words.at(-1)?.raw ?? '');
 }
 
-export function launchesInShell(
+function startsInShell<Program extends string>(
+  sought: readonly Program[],
   text: string,
   start: Place,
   reading: Reading,
   depth = 0,
   variables: Variables = new Map(),
-): Launch[] {
+): Launch<Program>[] {
   const syntax = parseShell(text, start);
   const commands = withWholeArrays(syntax.commands);
-  const launches: Launch[] = [];
+  const launches: Launch<Program>[] = [];
   /** For each open `if` or `case`: the launches before it, and whether a branch that has one is over. */
   const choices: { before: number; isSettled: boolean }[] = [];
 
@@ -105,17 +108,18 @@ export function launchesInShell(
     const expanded = words.flatMap(({ raw, line }) => expandWord(raw, scope).map((word) => ({ word, line })));
     const argv = expanded.map(({ word }) => word);
     reading.charge(0, argv.join('').length, place);
-    const found: Launch[] = [];
+    const found: Launch<Program>[] = [];
     if (argv[0] === 'set' && argv[1] === '--') variables.set('@', argv.slice(2));
     else if (argv[0] === 'eval')
-      found.push(...launchesInWords(['sh', '-c', argv.slice(1).join(' ')], place, reading, depth));
+      found.push(...startsInWords(sought, ['sh', '-c', argv.slice(1).join(' ')], place, reading, depth));
     else if (argv[0] === '.' || argv[0] === 'source')
       reading.include(reading.path(argv[1] ?? ''), place, (file, included) => {
-        found.push(...launchesInShell(included, { file, line: 1 }, reading, depth + 1, variables));
+        found.push(...startsInShell(sought, included, { file, line: 1 }, reading, depth + 1, variables));
       });
     else
       found.push(
-        ...launchesInWords(
+        ...startsInWords(
+          sought,
           argv,
           place,
           reading,
@@ -134,4 +138,27 @@ export function launchesInShell(
       );
   }
   return launches;
+}
+
+export function startsInScript<Program extends string>(
+  sought: readonly Program[],
+  file: string,
+  reading: Reading,
+): Launch<Program>[] {
+  const start = { file, line: 1 };
+  const launches: Launch<Program>[] = [];
+  reading.visit(file, start, (_, text) => launches.push(...startsInShell(sought, text, start, reading)));
+  return launches;
+}
+
+export function launchesInWords(words: readonly string[], place: Place, reading: Reading): Launch[] {
+  return startsInWords(IDLE_PROGRAMS, words, place, reading);
+}
+
+export function launchesInShell(text: string, start: Place, reading: Reading): Launch[] {
+  return startsInShell(IDLE_PROGRAMS, text, start, reading);
+}
+
+export function launchesInScript(file: string, reading: Reading): Launch[] {
+  return startsInScript(IDLE_PROGRAMS, file, reading);
 }

@@ -3,7 +3,7 @@ import { beforeBackslash, joinedLines } from '../../dotfiles/lines.ts';
 import { DotfileError, type Place } from '../../dotfiles/place.ts';
 import { MAX_DEPTH, type Reading } from '../../dotfiles/reading.ts';
 import { VariableTable } from '../../dotfiles/variable-table.ts';
-import type { Launch } from '../set-up.ts';
+import type { KeyCommand, Launch } from '../set-up.ts';
 import { parseShell } from '../shell-syntax.ts';
 import { unquoted } from '../shell-words.ts';
 import { launchesInShell } from './shell.ts';
@@ -13,9 +13,16 @@ function withoutOuterQuotes(command: string): string {
   return /^(?:"((?:[^"\\]|\\.)*)"|'([^']*)')$/s.test(command) ? command.slice(1, -1) : command;
 }
 
-export function launchesInSway(file: string, reading: Reading): Launch[] {
+const BINDING =
+  /^(?:mode\s+(?:--\S+\s+)?(?:"[^"]*"|'[^']*'|\S+)\s+)?bind(?:sym|code|switch|gesture)\s+(?:--\S+\s+)*\S+\s+(.*)/is;
+/** One of the commands that commas and semicolons chain. */
+const CHAINED = /(?:"(?:[^"\\]|\\.)*"?|'[^']*'?|\\.|[^,;"'\\])+/gs;
+
+type Commands = Record<'starts' | 'bindings', { place: Place; text: string }[]>;
+
+function readSway(file: string, reading: Reading): Commands {
   const variables = new VariableTable(reading);
-  const commands: { place: Place; text: string }[] = [];
+  const { starts, bindings }: Commands = { starts: [], bindings: [] };
   // `$$` is a plain dollar, and `\$` is left to the shell.
   const expand = (text: string, place: Place): string =>
     text
@@ -27,7 +34,8 @@ export function launchesInSway(file: string, reading: Reading): Launch[] {
     const [, keyword = '', rest = ''] =
       /^(\S+)\s+(.*)/s.exec(text.startsWith('$') ? expand(text, place) : text) ?? [];
     if (/^exec(_always)?$/i.test(keyword))
-      commands.push({ place, text: rest.replace(/^--no-startup-id\s+/, '') });
+      starts.push({ place, text: rest.replace(/^--no-startup-id\s+/, '') });
+    if (/^(bind|mode$)/i.test(keyword)) bindings.push({ place, text: `${keyword} ${rest}` });
     const [, name, value = ''] = /^set$/i.test(keyword) ? (/^\$(\S+)\s+(.*)/s.exec(rest) ?? []) : [];
     if (name) variables.set(name, expand(value, place).replace(/\\(["'\\])/g, '$1'), place);
     if (!/^include$/i.test(keyword)) return;
@@ -55,7 +63,23 @@ export function launchesInSway(file: string, reading: Reading): Launch[] {
 
   reading.visit(file, { file, line: 0 }, readFile);
   // sway runs these once the whole config is read, so they see variables that are set further down.
-  return commands.flatMap(({ place, text }) =>
-    launchesInShell(withoutOuterQuotes(expand(text, place)), place, reading),
+  const expanded = (all: Commands['starts']): Commands['starts'] =>
+    all.map(({ place, text }) => ({ place, text: expand(text, place) }));
+  return { starts: expanded(starts), bindings: expanded(bindings) };
+}
+
+export function launchesInSway(file: string, reading: Reading): Launch[] {
+  return readSway(file, reading).starts.flatMap(({ place, text }) =>
+    launchesInShell(withoutOuterQuotes(text), place, reading),
   );
+}
+
+export function keysInSway(file: string, reading: Reading): KeyCommand[] {
+  return readSway(file, reading).bindings.flatMap(({ place, text }) => {
+    const chain = withoutOuterQuotes(BINDING.exec(text)?.[1] ?? '').match(CHAINED) ?? [];
+    return chain.flatMap((each) => {
+      const command = /^exec(?:_always)?\s+(?:--no-startup-id\s+)?(.*)/is.exec(each.trim())?.[1];
+      return command ? { place, text: withoutOuterQuotes(command) } : [];
+    });
+  });
 }

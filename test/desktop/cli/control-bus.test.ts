@@ -22,6 +22,7 @@ test('the interface can be introspected, and signals each change', async ({ desk
   expect(await desktop.user(`busctl --user --list tree ${CONTROL.name}`)).toContain(CONTROL.path);
   expect(await members(desktop)).toEqual([
     ['GetStatus', 'method', '-', 's'],
+    ['GetWaybarLine', 'method', '-', 's'],
     ['Lock', 'method', '-', '-'],
     ['LockAndWait', 'method', '-', '-'],
     ['Pause', 'method', 'u', '-'],

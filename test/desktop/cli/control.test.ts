@@ -1,13 +1,22 @@
 // screenlockctl's commands against the running daemon.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { CHECKOUT } from '../../bed/host.ts';
 import { HOME } from '../../bed/machine.ts';
-import { classify, parsePpm, shareOf } from '../../bed/screen.ts';
+import { classify, parsePpm } from '../../bed/screen.ts';
+import { restartSessionBus } from '../support/bus-faults.ts';
 
 const SSH = { as: 'ssh' } as const;
+/** Has the daemon's name, and answers every call with UnknownMethod. */
+const OLDER_DAEMON = `import ctypes
+systemd, bus = ctypes.CDLL('libsystemd.so.0'), ctypes.c_void_p()
+systemd.sd_bus_open_user(ctypes.byref(bus))
+systemd.sd_bus_request_name(bus, b'${CONTROL.name}', ctypes.c_uint64(0))
+while systemd.sd_bus_process(bus, None) > 0 or systemd.sd_bus_wait(bus, ctypes.c_uint64(-1)) >= 0: pass
+`;
 
 test('status tells the phase, the locker, why, the timeout, who inhibits and what failed', async ({
   desktop,
@@ -188,24 +197,66 @@ test("the manual's Waybar module shows the state in real Waybar", async ({ deskt
     new RegExp(`\\.${state}\\b.*?(#\\w{6})`, 's').exec(block('css'))?.[1] ?? '';
   const shown = async () => {
     const { rgb } = await desktop.capture();
-    return ['stopped', 'paused'].filter((state) => shareOf(rgb, colourOf(state)) > 0).join();
+    // By every pixel, since an icon is small.
+    const has = (state: string) => rgb.includes(Buffer.from(colourOf(state).slice(1), 'hex'));
+    return ['stopped', 'paused', 'warning', 'idle-off'].filter(has).join();
   };
   const shows = (state: string) => waitFor(`the colour of "${state}"`, shown, (found) => found === state);
+  const module = JSON.parse(block('json'))['custom/screenlock'];
   await desktop.write('.config/waybar/config.jsonc', block('json'));
   await desktop.write('.config/waybar/style.css', block('css'));
   const waybar = await desktop.spawn('waybar');
 
   await shows('stopped');
-  await desktop.daemon.start({ backend: 'swaylock' });
+  expect(await desktop.pids('node')).toEqual([]);
+  await desktop.daemon.start({ backend: 'swaylock', idle_lock_timeout: 0 });
+  await shows('idle-off');
+  await desktop.daemon.configure({ backend: 'swaylock', idle_lock_timeout: '5mn' });
+  await shows('warning');
+  expect(await desktop.user('screenlockctl status')).toMatch(/^Problem: .*5mn/m);
+  await desktop.daemon.configure({ backend: 'swaylock', idle_lock_timeout: '5m' });
   await shows('');
   await desktop.spawn(`systemd-inhibit --what=idle --who='<b>Tom' --why='& Jerry' sleep infinity`);
   await desktop.daemon.waitForStatus(({ inhibitors }) => inhibitors.length > 0);
-  const module = JSON.parse(block('json'))['custom/screenlock'];
-  await desktop.user(module['on-click-right']);
+  await desktop.user(module['on-click']);
   await shows('paused');
-  await desktop.user(module['on-click-middle']);
+  await desktop.user(module['on-click']);
   await shows('');
   expect(await waybar.output()).not.toMatch(/markup|custom\/screenlock/i);
-  await desktop.user(module['on-click']);
+  await desktop.user(module['on-click-right']);
   await desktop.waitForLock();
+});
+
+test("Waybar's feed follows restarts of the daemon and the bus, sleeps meanwhile, and ends with its reader", async ({
+  desktop,
+}) => {
+  await desktop.daemon.start({ backend: 'swaylock', idle_lock_timeout: '5m' });
+  const feed = await desktop.spawn('screenlockctl waybar');
+  const says = (word: string) =>
+    waitFor(
+      `a line with ${word}`,
+      async () => JSON.parse((await feed.output()).split('\n').at(-1) ?? ''),
+      (line) => line.alt === word,
+    );
+  expect(await says('unlocked')).toMatchObject({ text: 'unlocked', class: ['unlocked'] });
+  const wakeUps = () => desktop.root(`grep ^voluntary /proc/${feed.pid}/status`);
+  await waitFor('it to wait', () => desktop.root(`grep 'S (sleeping)' /proc/${feed.pid}/status`));
+  const before = await wakeUps();
+  await desktop.user('screenlockctl waybar | head -n 1');
+  await desktop.user('screenlockctl status');
+  expect(await wakeUps()).toBe(before);
+
+  await desktop.daemon.stop();
+  await says('stopped');
+  await desktop.daemon.start();
+  await says('unlocked');
+  await restartSessionBus(desktop);
+  await waitFor('a pause', () => desktop.user('screenlockctl pause'));
+  await says('paused');
+
+  await desktop.daemon.stop();
+  await says('stopped');
+  await desktop.write('older.py', OLDER_DAEMON);
+  await desktop.spawn('python3 older.py');
+  expect((await says('unknown')).tooltip).toContain('systemctl --user restart');
 });

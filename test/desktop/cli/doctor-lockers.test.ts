@@ -84,6 +84,19 @@ test('a backend that would not start', async ({ desktop }) => {
   await desktop.unlock();
 });
 
+test("lines of the compositor's config that lock without the daemon", async ({ start }) => {
+  const desktop = await start({ compositorConfig: 'set $lock swaylock -f\ninclude keys' });
+  await install(desktop);
+  await desktop.write('.config/sway/keys', '# exec swayidle\nexec swayidle\nbindsym Mod4+l exec $lock\n');
+  await expectProblems(
+    desktop,
+    /^warning compositor-config: .*sway\/keys:2 still starts swayidle/,
+    /^warning compositor-config: .*sway\/keys:3 binds a key straight to swaylock/,
+  );
+  await desktop.write('.config/sway/keys', 'bindsym Mod4+l exec loginctl lock-session\n');
+  await expectClean(desktop);
+});
+
 test('a bad value in the config that the service reads, and grace periods', async ({ desktop }) => {
   await install(desktop);
   await desktop.write(CONFIG_FILE, '[General]\n\nidle_lock_timeout = soon\n');

@@ -1,0 +1,5 @@
+#pragma once
+
+#include <napi.h>
+
+void exec(const Napi::CallbackInfo& call);

@@ -1,0 +1,57 @@
+// Lines of the compositor's config that lock the screen without the daemon.
+
+import { readProc } from '../../adapters/processes.ts';
+import { DotfileError, type Place } from '../../dotfiles/place.ts';
+import { compositorFiles } from '../../import/compositor-files.ts';
+import { type Leftovers, leftoversIn } from '../../import/leftovers.ts';
+import { type Finding, ok, warning } from '../finding.ts';
+import { autostartOf } from './autostart.ts';
+import type { Facts } from './facts.ts';
+
+const CHECK = 'compositor-config';
+
+const at = ({ file, line }: Place): string => `${file}:${line}`;
+
+function findingsOf({ launches, lockKeys }: Leftovers): Finding[] {
+  const launchFindings = launches.map(({ place, program }) =>
+    warning(CHECK, `${at(place)} still starts ${program}, whose locker is not supervised`, {
+      fix: 'Import its settings with `screenlockctl import`, then remove that command.',
+    }),
+  );
+  const keyFindings = lockKeys.map(({ place, locker, script }) =>
+    warning(
+      CHECK,
+      `${at(place)} binds a key straight to ${script ?? locker}, so that lock is not supervised`,
+      {
+        fix: `Have the key run \`loginctl lock-session\` instead. ${
+          script ? 'The script can be your backend_command.' : "The locker's options belong in backend_args."
+        }`,
+      },
+    ),
+  );
+  return [...new Map([...launchFindings, ...keyFindings].map((each) => [each.message, each])).values()];
+}
+
+export function checkCompositorConfig(facts: Facts): Finding[] {
+  const { compositor, lockerEnv } = facts;
+  if (!compositor) return [];
+  // The compositor's own environment may be unreadable, but a terminal in it has inherited it.
+  const env = { ...process.env, ...lockerEnv };
+  const files = compositorFiles(compositor.name, env, {
+    args: readProc(compositor.pid, 'cmdline').split('\0'),
+    cwd: compositor.cwd,
+    inForce: autostartOf(facts)?.file,
+  });
+  return files.flatMap((source) => {
+    try {
+      const findings = findingsOf(leftoversIn(source, env));
+      return findings.length > 0
+        ? findings
+        : ok(CHECK, `${source.file} starts no idle daemon and binds no locker`);
+    } catch (error) {
+      if (!(error instanceof DotfileError)) throw error;
+      // The compositor may well live with what our reader gives up on.
+      return ok(CHECK, `${source.file} was not searched for idle daemons and lockers: ${error.message}`);
+    }
+  });
+}

@@ -1,0 +1,85 @@
+// How a locker is started, as far as that takes no script and no file of ours.
+import { homeDir, nativeFile } from '../common/paths.ts';
+import { printable } from '../common/text.ts';
+import { splitWords } from '../config/words.ts';
+import { type Installed, isSound } from '../core/backend-choice.ts';
+import type { StartLocker } from '../core/effects.ts';
+import { LOCKER_TABLE } from '../core/locker-table.ts';
+import type { Session } from '../core/session-choice.ts';
+import type { Backend, Locker, Settings } from '../core/settings.ts';
+import { promptRecoveryText } from '../core/shield-text.ts';
+import { withoutLenientArgs } from './grace.ts';
+import { READY_FD } from './keeper-link.ts';
+
+export interface Command {
+  argv: string[];
+  variables: Record<string, string>;
+  blocksTerm: boolean;
+}
+
+export interface LockerFacts {
+  env: NodeJS.ProcessEnv;
+  installed: Installed[];
+  settings: Settings;
+  chosen: Backend | null;
+}
+
+export const NO_BUS = { DBUS_SESSION_BUS_ADDRESS: 'disabled:' };
+const MAX_NOTICE = 200;
+
+export function isStrict({ reason, beforeSleep }: StartLocker): boolean {
+  return beforeSleep || reason === 'recovered';
+}
+
+export function promptCommand(
+  { reason, failure }: StartLocker,
+  installed: Installed[],
+  session: Pick<Session, 'vt'>,
+): Command {
+  const usable = installed.find(({ locker }) => locker === 'builtin')?.pam.filter(isSound) ?? [];
+  const services = usable.map(({ service }) => service).join('/') || 'login';
+  const why = printable((failure ?? '').replace(/\s+/g, ' ').trim());
+  const notice = why && [...`Your locker failed: ${why}`].slice(0, MAX_NOTICE).join('');
+  return {
+    argv: [nativeFile('screenlock-prompt'), READY_FD, services, notice, ...promptRecoveryText(session)],
+    variables: { SCREENLOCK_REASON: reason },
+    blocksTerm: false,
+  };
+}
+
+/** Whether `backend_command` and `backend_args` apply. */
+export function isCustomised({ locker, plain }: StartLocker, { installed, chosen }: LockerFacts): boolean {
+  // backend_command may be the only copy that there is.
+  const isPlain = plain && installed.some((each) => each.locker === locker && each.path !== null);
+  return locker === chosen && !isPlain;
+}
+
+export function ownArgs(start: StartLocker, given: LockerFacts): string[] {
+  if (!isCustomised(start, given)) return [];
+  const { backend_args, backend_args_idle } = given.settings;
+  const texts =
+    start.reason === 'idle' && !isStrict(start) ? [backend_args, backend_args_idle] : [backend_args];
+  const written = texts
+    .flatMap((text) => splitWords(text, homeDir(given.env)))
+    .map((word) => word.replaceAll('{ready_fd}', READY_FD));
+  return isStrict(start) ? withoutLenientArgs(LOCKER_TABLE[start.locker], written) : written;
+}
+
+export function occasionArgs(locker: Locker, start: StartLocker, { installed }: LockerFacts): string[] {
+  const version = installed.find((each) => each.locker === locker)?.version ?? null;
+  return LOCKER_TABLE[locker].argsFor?.({ version, isStrict: isStrict(start) }) ?? [];
+}
+
+/** `isShimmed`: a shim guards the locker against the loss of the bus, so the command need not. */
+export function directCommand(start: StartLocker, given: LockerFacts, isShimmed: boolean = false): Command {
+  const { locker, reason } = start;
+  const row = LOCKER_TABLE[locker];
+  const needsGuard = Boolean(row.unlocksWithoutBus) && !isShimmed;
+  // Where Unlock needs the signal, the locker has to do without the bus instead.
+  const lacksBus = needsGuard && given.settings.allow_unlock;
+  return {
+    argv: [locker, ...(row.args ?? []), ...ownArgs(start, given), ...occasionArgs(locker, start, given)],
+    variables: { SCREENLOCK_REASON: reason, ...(lacksBus && NO_BUS) },
+    blocksTerm: needsGuard && !lacksBus,
+  };
+}
