@@ -41,6 +41,12 @@ export function startWatchdog(): void {
   if (isService() && limitMs > 0) setInterval(pingWatchdog, limitMs / 2);
 }
 
+export async function unitProperties(bus: Bus, name: string): Promise<Record<string, unknown>> {
+  const [path] = await bus.call(SYSTEMD, 'LoadUnit', 's', [name]);
+  // The empty name stands for every interface.
+  return bus.getAll({ name: SYSTEMD.name, path: String(path), interface: '' });
+}
+
 type Property = [name: string, value: Variant];
 
 const SPARED_BY_OOMD: Property = ['ManagedOOMPreference', new Variant('s', 'omit')];

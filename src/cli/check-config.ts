@@ -15,7 +15,7 @@ export interface CheckConfigOptions {
 
 /** It has a say in which file the daemon reads. */
 function runningCompositor(): Compositor | undefined {
-  if (!process.env.WAYFIRE_CONFIG_FILE || !hasNative()) return undefined;
+  if (!hasNative()) return undefined;
   return findCompositor(process.env, { scan: true }) ?? undefined;
 }
 

@@ -4,14 +4,15 @@ import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { homeDir } from '../common/paths.ts';
 import { messageOf, printable } from '../common/text.ts';
-import { type Loaded, layerOf } from '../config/load.ts';
+import { type Loaded, layerOf, loadConfig } from '../config/load.ts';
 import { STARTER_CONFIG } from '../config/starter.ts';
 import { DotfileError } from '../dotfiles/place.ts';
 import { discover, runningIdleDaemons } from '../import/discovery.ts';
+import type { Facts } from './doctor/facts.ts';
 import { importSetUp } from './import.ts';
 
-export function writeStarterConfig({ source: { file, dialect, required } }: Loaded): void {
-  if (dialect !== 'keyfile' || required) return;
+function writeStarterConfig({ source: { file, dialect } }: Loaded): void {
+  if (dialect !== 'keyfile') return;
   try {
     // A dead link is the user's too.
     if (lstatSync(file, { throwIfNoEntry: false })) return;
@@ -50,15 +51,26 @@ function agrees(question: string): Promise<boolean> {
   });
 }
 
-/** Tells whether the config was changed. */
-export async function offerImport(config: Loaded): Promise<boolean> {
-  const program = config.source.required || hasOwnSettings(config) ? undefined : idleDaemonInUse(process.env);
+async function offerImport({ source }: Loaded): Promise<boolean> {
+  const program = idleDaemonInUse(process.env);
   if (!program) return false;
   console.log(`\nFound a ${program} set-up.`);
   const isAtTerminal = process.stdin.isTTY && process.stdout.isTTY;
-  if (isAtTerminal && (await agrees('Import its timeouts and commands now?')))
-    return importSetUp({ write: true }) === 0;
+  if (isAtTerminal && (await agrees('Import its timeouts and commands now?'))) {
+    // Outside Wayfire, only the service knows which file that reads.
+    const WAYFIRE_CONFIG_FILE = source.dialect === 'wayfire' ? source.file : undefined;
+    return importSetUp({ write: true }, { ...process.env, WAYFIRE_CONFIG_FILE }) === 0;
+  }
   console.log('  To see it as a config: screenlockctl import');
   console.log('  To carry it over:      screenlockctl import --write');
   return false;
+}
+
+/** Tells whether a setting was changed. */
+export async function prepareConfig({ config, compositor, env }: Facts): Promise<boolean> {
+  // With no desktop to tell, the next one may be Wayfire, and a config.ini would draw the user away from its file.
+  const mayApply = compositor ? [config] : [config, loadConfig({ env, wayfire: true })];
+  if (config.source.required || mayApply.some(hasOwnSettings)) return false;
+  writeStarterConfig(config);
+  return offerImport(config);
 }

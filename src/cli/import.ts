@@ -31,7 +31,7 @@ function find(file: string | undefined, running: readonly Running[], env: NodeJS
 }
 
 function configInUse(env: NodeJS.ProcessEnv): Source {
-  const compositor = env.WAYFIRE_CONFIG_FILE && hasNative() ? findCompositor(env, { scan: true }) : undefined;
+  const compositor = hasNative() ? findCompositor(env, { scan: true }) : undefined;
   return chooseSource({ env, compositor: compositor ?? undefined });
 }
 

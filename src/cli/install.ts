@@ -3,14 +3,14 @@ import { dirname, join } from 'node:path';
 import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
 import { ensureNative } from '../adapters/native-build.ts';
 import { packageRoot } from '../common/paths.ts';
-import { UNIT } from '../common/product.ts';
+import { UNIT, WATCH_UNIT } from '../common/product.ts';
 import { withDaemon } from './daemon-client.ts';
 import { gatherFacts } from './doctor/facts.ts';
 import { diagnose } from './doctor/index.ts';
-import { offerImport, writeStarterConfig } from './first-run.ts';
+import { prepareConfig } from './first-run.ts';
 import { inForce } from './in-force.ts';
 import { installShellHelp } from './shell-help.ts';
-import { isOurUnit, UNITS, unitText, WATCH_UNIT } from './unit.ts';
+import { isOurUnit, UNITS, unitText } from './unit.ts';
 import { type Manager, ownFileOf, requireManager, systemctl } from './user-manager.ts';
 import { installWayfire } from './wayfire/plugin.ts';
 
@@ -76,8 +76,7 @@ export async function install({ wayfire }: { wayfire?: boolean }): Promise<numbe
   start(findCompositor(process.env, { scan: true }));
   for (const line of wayfireLines) console.log(line);
   const found = await gatherFacts();
-  writeStarterConfig(found.config);
-  const facts = (await offerImport(found.config)) ? await gatherFacts() : found;
+  const facts = (await prepareConfig(found)) ? await gatherFacts() : found;
   console.log(`\n${inForce(facts)}\n`);
   return diagnose(facts);
 }

@@ -1,12 +1,10 @@
 // The user units and their text.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { NAME, UNIT } from '../common/product.ts';
+import { NAME, UNIT, WATCH_UNIT } from '../common/product.ts';
 
 /** The first line of a unit that `install` wrote, and may therefore replace or remove. */
 export const UNIT_MARK = '# Written by `screenlockctl install`. To change it: systemctl --user edit';
-
-export const WATCH_UNIT = `${NAME}.path`;
 
 /** The service's `Also=` names these, so they are enabled and disabled with it. */
 export const STARTING_UNITS = [WATCH_UNIT, `${NAME}-start.service`, `${NAME}-refresh.service`];

@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import type { Bus } from '../adapters/bus/client.ts';
 import { readProc } from '../adapters/processes.ts';
-import { SYSTEMD } from '../adapters/systemd.ts';
+import { readWatchedSockets } from '../adapters/socket-watch.ts';
+import { SYSTEMD, unitProperties } from '../adapters/systemd.ts';
 import { configHome, runtimeDir } from '../common/paths.ts';
 import { NAME, UNIT } from '../common/product.ts';
-import { WATCH_UNIT } from './unit.ts';
 
 export interface Manager {
   version: number;
@@ -37,12 +37,6 @@ export function parseEnvironment(entries: string[]): NodeJS.ProcessEnv {
   return Object.fromEntries(entries.filter(Boolean).map((entry) => entry.split(/=(.*)/s, 2)));
 }
 
-async function unitProperties(bus: Bus, name: string): Promise<Record<string, unknown>> {
-  const [path] = await bus.call(SYSTEMD, 'LoadUnit', 's', [name]);
-  // The empty name stands for every interface.
-  return bus.getAll({ name: SYSTEMD.name, path: String(path), interface: '' });
-}
-
 async function readUnit(bus: Bus): Promise<Unit> {
   const unit = await unitProperties(bus, UNIT);
   const pid = Number(unit.MainPID);
@@ -56,12 +50,6 @@ async function readUnit(bus: Bus): Promise<Unit> {
     // Most sandboxing options imply it without saying so.
     noNewPrivileges: unit.NoNewPrivileges === true || /^NoNewPrivs:\s*1/m.test(readProc(pid, 'status')),
   };
-}
-
-async function readWatchedSockets(bus: Bus): Promise<string[]> {
-  const { ActiveState, UnitFileState, Paths } = await unitProperties(bus, WATCH_UNIT);
-  const isWatching = ActiveState === 'active' && UnitFileState === 'enabled';
-  return isWatching ? (Paths as [kind: string, path: string][]).map(([, path]) => path) : [];
 }
 
 /** Null where there is no user manager, or it cannot be reached. */

@@ -1,2 +1,3 @@
 export const NAME = 'wayland-screenlock-proxy';
 export const UNIT = `${NAME}.service`;
+export const WATCH_UNIT = `${NAME}.path`;

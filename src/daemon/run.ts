@@ -1,12 +1,18 @@
 // The daemon's life: one instance, waiting for a compositor, signals and exit codes.
 import { Bus } from '../adapters/bus/client.ts';
-import { type Compositor, findCompositor, waitForCompositor } from '../adapters/compositor/discovery.ts';
+import {
+  type Compositor,
+  findCompositor,
+  namedSocket,
+  waitForCompositor,
+} from '../adapters/compositor/discovery.ts';
 import { connectWayland } from '../adapters/compositor/wayland.ts';
 import { claimName, serveControl } from '../adapters/control/service.ts';
 import { hasEndedLocked, markOf } from '../adapters/lock-marks.ts';
 import { ensureNativeAtStart } from '../adapters/native-build.ts';
 import { lowerOomScore } from '../adapters/oom-score.ts';
 import { countWorkingStart } from '../adapters/restart-count.ts';
+import { readWatchedSockets } from '../adapters/socket-watch.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd.ts';
 import { atMost } from '../common/at-most.ts';
 import { log } from '../common/log.ts';
@@ -23,6 +29,8 @@ import { leaveSuccessor, RETURN_WITHIN_MS, takePredecessor } from './successor.t
 const EXIT_COMPOSITOR_GONE = 75;
 
 const FINISH_START_MS = 1000;
+/** A socket appears before it accepts, and a compositor that has crashed is back soon. */
+const LEAVE_TO_WATCH_MS = 5000;
 
 function fail(error: unknown): never {
   log.error(messageOf(error));
@@ -88,7 +96,9 @@ class Daemon {
     } else {
       log.info('Waiting for a Wayland compositor');
       notify('READY=1\nSTATUS=Waiting for a Wayland compositor');
+      const patience = setTimeout(() => this.leaveToWatch(), LEAVE_TO_WATCH_MS);
       waitForCompositor(process.env, search).then((late) => {
+        clearTimeout(patience);
         this.starting = this.protect(late).catch(fail);
       }, fail);
     }
@@ -125,8 +135,8 @@ class Daemon {
   }
 
   /** The watch on the sockets starts the unit again for the next compositor. */
-  private standAside(compositor: Compositor): never {
-    log.info(`Standing aside, since ${whyExempt(compositor)}`);
+  private standAside(why: string): never {
+    log.info(`Standing aside, since ${why}`);
     notify('READY=1');
     notify('STOPPING=1');
     // A start that was asked for until now has found the unit running, and is lost.
@@ -134,8 +144,16 @@ class Daemon {
     return process.exit(isNeeded ? EXIT_COMPOSITOR_GONE : 0);
   }
 
+  /** After a compositor has ended locked the daemon stays, since one that runs locks the next sooner. */
+  private async leaveToWatch(): Promise<void> {
+    if (!isService() || hasEndedLocked()) return;
+    const watched = await readWatchedSockets(this.sessionBus).catch((): string[] => []);
+    if (watched.includes(namedSocket(process.env)) && !findCompositor(process.env, { scan: true }))
+      this.standAside('no compositor is running');
+  }
+
   private async protect(compositor: Compositor): Promise<void> {
-    if (isService() && compositor.exemption) this.standAside(compositor);
+    if (isService() && compositor.exemption) this.standAside(whyExempt(compositor));
     let isGone = false;
     const place = {
       flags: this.flags,

@@ -73,9 +73,13 @@ export function findCompositor(env: NodeJS.ProcessEnv, { scan, accept }: Search)
   return compositor && (accept?.(compositor) ?? true) ? compositor : null;
 }
 
+export function namedSocket(env: NodeJS.ProcessEnv): string {
+  return resolve(runtimeDir(env), env.WAYLAND_DISPLAY || 'wayland-0');
+}
+
 /** Waits without polling. */
 export function waitForCompositor(env: NodeJS.ProcessEnv, search: Search): Promise<Compositor> {
-  const named = resolve(runtimeDir(env), env.WAYLAND_DISPLAY || 'wayland-0');
+  const named = namedSocket(env);
   return new Promise((found) => {
     let timers: NodeJS.Timeout[] = [];
     const look = (): void => {

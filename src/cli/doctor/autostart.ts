@@ -2,12 +2,11 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { configHome } from '../../common/paths.ts';
-import { NAME } from '../../common/product.ts';
+import { NAME, WATCH_UNIT } from '../../common/product.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { wayfireConfigFile } from '../../config/source.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, ok, warning } from '../finding.ts';
-import { WATCH_UNIT } from '../unit.ts';
 import { findWayfire } from '../wayfire/system.ts';
 import type { Facts } from './facts.ts';
 import { commandsIn, isLua } from './hyprland-facts.ts';

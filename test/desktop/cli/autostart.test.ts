@@ -1,6 +1,7 @@
 // After `screenlockctl install`, a compositor's socket starts the service.
-import { STARTING_UNITS, UNITS, WATCH_UNIT } from '../../../src/cli/unit.ts';
-import { NAME, UNIT } from '../../../src/common/product.ts';
+import { STARTING_UNITS, UNITS } from '../../../src/cli/unit.ts';
+import { NAME, UNIT, WATCH_UNIT } from '../../../src/common/product.ts';
+import { CONFIG_FILE } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR, USER } from '../../bed/machine.ts';
@@ -27,7 +28,7 @@ async function expectOnlyWatching(desktop: Desktop): Promise<void> {
   await waitFor(
     'nothing but the watch',
     () => systemctl(desktop, `show --value -p SubState -p Job ${UNITS.join(' ')}`),
-    (states) => states.split(/\s+/).join(' ') === 'dead waiting dead dead',
+    (states) => /^dead\s+waiting\s+dead\s+(dead|exited)$/.test(states),
   );
   expect((await desktop.run(`pgrep -u ${USER} -f ${NAME}[.]cjs`, { as: 'root' })).stdout).toBe('');
 }
@@ -59,12 +60,17 @@ test('plain sway with an untouched config locks at the next login, until the ser
 
   // This session keeps the user manager, and with it the watch.
   await desktop.addSession();
+  await desktop.waitForScreen('prompt');
+  await desktop.typePassword();
+  await desktop.waitForScreen('desktop');
   await desktop.logout();
   await desktop.login({ ...PLAIN_SWAY, compositor: 'labwc' });
   await expectGuarded(desktop);
+  await desktop.logout();
+  await desktop.daemon.waitForLog(/no compositor is running/);
+  await expectOnlyWatching(desktop);
 
   await desktop.daemon.systemctl('disable --now');
-  await desktop.logout();
   await desktop.login(PLAIN_SWAY);
   await expectOnlyWatching(desktop);
 });
@@ -76,7 +82,9 @@ test('a text login starts nothing, GNOME and a greeter are left alone, and the n
   const { daemon } = desktop;
   await desktop.root('systemctl start user@1000');
   await hideWayfire(desktop);
+  await desktop.write('.config/wayfire.ini', '[screenlock_integration]\nbackend = swaylock\n');
   expect(await desktop.user('screenlockctl install')).toContain('start with the next one');
+  expect(await desktop.read(CONFIG_FILE)).toBe('');
   await desktop.root('systemctl stop user@1000');
   await desktop.addSession();
   await expectOnlyWatching(desktop);
@@ -92,10 +100,10 @@ test('a text login starts nothing, GNOME and a greeter are left alone, and the n
   await loginAs(desktop, 'gnome-shell');
   await desktop.root('rm /usr/local/sbin/sway');
   await daemon.waitForLog(/Standing aside, since gnome-shell has a lock screen/);
-  await systemctl(desktop, 'stop bed-session.target graphical-session.target');
   await expectOnlyWatching(desktop);
   expect(await desktop.root('systemd-inhibit --list')).not.toContain(USER);
   expect(messagesOf(await doctor(desktop), 'daemon')).toContain('stands aside');
+  await expectClean(desktop);
   expect(await daemon.complaints()).toBe('');
 
   // GNOME stays, as after a switch of terminal.

@@ -1,5 +1,5 @@
 // The doctor on Hyprland, niri, river and desktop shells.
-import { WATCH_UNIT } from '../../../src/cli/unit.ts';
+import { WATCH_UNIT } from '../../../src/common/product.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME, RUNTIME_DIR } from '../../bed/machine.ts';

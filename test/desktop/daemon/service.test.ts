@@ -87,7 +87,9 @@ test('a daemon that cannot start is restarted ever more slowly, and beyond the u
   await expectWorking(desktop);
 });
 
-test('plain sway needs one line in its config, at every login', async ({ start }) => {
+test("without the watch, one line in plain sway's config starts the unit at every login", async ({
+  start,
+}) => {
   const desktop = await start({ login: false });
   await enableBeforeLogin(desktop);
   const plainSway = { graphicalSession: false, sessionType: 'tty', compositorConfig: SWAY_LINE } as const;

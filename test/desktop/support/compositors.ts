@@ -4,7 +4,7 @@ import type { Desktop, DesktopOptions } from '../../bed/desktop.ts';
 import type { Job } from '../../bed/shell.ts';
 import { waitFor } from '../../bed/wait.ts';
 
-/** The line that the docs give for plain sway. */
+/** The line that the release's manual gave for plain sway. */
 export const SWAY_LINE = `exec systemctl --user import-environment WAYLAND_DISPLAY && systemctl --user restart ${NAME}`;
 
 const SESSION_ENV = '/run/bed/session.env';
