@@ -37,6 +37,7 @@
         'native/addon/exec.cpp',
         'native/addon/exit-watch.cpp',
         'native/addon/idle-watches.cpp',
+        'native/addon/journal.cpp',
         'native/addon/output-power.cpp',
         'native/addon/socket-clients.cpp',
         'native/addon/systemd.cpp',

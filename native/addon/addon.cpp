@@ -3,6 +3,7 @@
 
 #include "exec.h"
 #include "exit-watch.h"
+#include "journal.h"
 #include "socket-clients.h"
 #include "systemd.h"
 #include "unix-socket.h"
@@ -11,6 +12,7 @@
 static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("inhibitSleep", Napi::Function::New<inhibitSleep>(env));
   exports.Set("notify", Napi::Function::New<notify>(env));
+  exports.Set("sendToJournal", Napi::Function::New<sendToJournal>(env));
   exports.Set("peerPid", Napi::Function::New<peerPid>(env));
   exports.Set("clientSockets", Napi::Function::New<clientSockets>(env));
   exports.Set("kernelTellsExit", Napi::Function::New<kernelTellsExit>(env));

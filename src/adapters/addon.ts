@@ -38,6 +38,8 @@ export interface Addon {
   inhibitSleep(who: string, why: string, timeoutMs: number): Promise<number>;
   /** sd_notify. Does nothing unless `NOTIFY_SOCKET` is in the environment. */
   notify(state: string): void;
+  /** Sends one entry in journald's native format, without waiting. `busy`: its queue is full just now. */
+  sendToJournal(datagram: string): 'sent' | 'busy' | 'absent';
   /** Who listens on a Unix socket: null if nobody accepts, 0 if it is outside our PID namespace. */
   peerPid(socketPath: string): number | null;
   /** The inodes of the sockets that are connected to this one. Null if nobody accepts, or the kernel does not say. */

@@ -88,6 +88,8 @@ export class MemoStore {
   readonly keeperSocket: string;
   /** For the files that lockers are started with. */
   readonly launchFolder: string;
+  /** `open` has found that the last compositor of this session ended while it was locked. */
+  hasInheritedLock = false;
   private readonly file: string;
   /** As JSON. The holds are kept apart, so that a step towards a lock never has to encode them. */
   private readonly wanted = { state: '', holds: '{}' };
@@ -147,7 +149,7 @@ export class MemoStore {
   private inherit(login: string): Stored | null {
     const predecessor = lockedPredecessor(endedCompositors(), login, this.compositor.start);
     if (!predecessor) return null;
-    log.warn('The last compositor of this session ended while it was locked; locking this one');
+    this.hasInheritedLock = true;
     const last = readStored(stateFile(predecessor, 'json'));
     return {
       ...storedFrom(inheritedMemo(last?.memo ?? null)),

@@ -16,7 +16,10 @@ const MAX_TEXT = 1000;
 export interface Note {
   summary: string;
   body: string;
+  /** With 0 it stays until it is dismissed, and waits for a notification daemon if there is none yet. */
   timeoutMs?: number;
+  /** A notification daemon has taken it. */
+  onShown?(): void;
 }
 
 /** A slot holds one notification, which the next `show` replaces. Neither call waits or fails. */
@@ -30,6 +33,8 @@ interface Slot {
   id: number;
   wanted: Note | null;
   awaitingReply: boolean;
+  /** No daemon has taken `wanted`. */
+  isRefused: boolean;
 }
 
 const plain = (text: string): string => text.slice(0, MAX_TEXT).replaceAll('\0', '');
@@ -41,7 +46,7 @@ function escapeMarkup(text: string): string {
 /** Only the body is markup; daemons show the summary as it is. */
 function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): unknown[] {
   const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), 2 ** 31 - 1);
-  const hints = { transient: new Variant('b', true) };
+  const hints = { transient: new Variant('b', timeoutMs !== 0) };
   return [
     NAME,
     replaces,
@@ -77,6 +82,8 @@ export function createNotifications(bus: Bus): Notifications {
     bus.request(NOTIFICATIONS, 'Notify', 'susssasa{sv}i', body, options, (error, [id]) => {
       slot.awaitingReply = false;
       if (typeof id === 'number') slot.id = id;
+      slot.isRefused = error !== null;
+      if (!error) note.onShown?.();
       if (error && !complained) {
         log.warn(`Cannot show "${note.summary}"; is a notification daemon running? (${error.message})`);
       }
@@ -86,14 +93,17 @@ export function createNotifications(bus: Bus): Notifications {
   };
 
   /** A restarted daemon gives the same numbers to other programs' notifications. */
-  const forgetIds = (): void => {
-    for (const slot of slots.values()) slot.id = 0;
+  const onNewOwner = (owner: string | null): void => {
+    for (const slot of slots.values()) {
+      slot.id = 0;
+      if (owner && slot.isRefused && slot.wanted?.timeoutMs === 0) reconcile(slot);
+    }
   };
 
   return {
     show(name: string, note: Note): void {
-      if (slots.size === 0) bus.watchOwner(NOTIFICATIONS.name, forgetIds);
-      const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false };
+      if (slots.size === 0) bus.watchOwner(NOTIFICATIONS.name, onNewOwner);
+      const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false, isRefused: false };
       slots.set(name, slot);
       slot.wanted = note;
       reconcile(slot);

@@ -56,6 +56,13 @@ export function buildProgram(): Command {
     .action(async () => (await import('./waybar.ts')).waybar());
 
   program
+    .command('history')
+    .description('show what locked, what failed, and what kept the screen open')
+    .option('--since <TIME>', 'such as 12h, 7d, yesterday or "2026-03-02 22:00"', '3d')
+    .option('--json', 'print the events as a JSON array')
+    .action(async (options) => exitWith(await (await import('./history/index.ts')).history(options)));
+
+  program
     .command('lock')
     .description('lock the screen')
     .option('--wait', 'succeed only once the screen is known to be locked')

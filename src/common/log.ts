@@ -4,38 +4,68 @@ import { printable } from './text.ts';
 
 export type Level = 'debug' | 'info' | 'warn' | 'error';
 
-const JOURNAL_PRIORITY: Record<Level, number> = { debug: 7, info: 6, warn: 4, error: 3 };
+export type Fields = Record<string, string | number | boolean>;
+
+export interface LogRecord {
+  level: Level;
+  /** One line, without control characters. */
+  message: string;
+  /** Only the records of the history have any. */
+  fields: Fields;
+}
+
+export const SYSLOG_PRIORITY: Record<Level, number> = { debug: 7, info: 6, warn: 4, error: 3 };
+
 const MAX_LINE = 2000;
 const BURST = { lines: 200, ms: 10_000 };
 
-function prefix(level: Level): string {
+export function toStderr({ level, message }: LogRecord): void {
   const underJournal = process.env.JOURNAL_STREAM !== undefined && process.env.NOTIFY_SOCKET !== undefined;
-  return underJournal
-    ? `<${JOURNAL_PRIORITY[level]}>`
+  const prefix = underJournal
+    ? `<${SYSLOG_PRIORITY[level]}>`
     : `${new Date().toTimeString().slice(0, 8)} ${level}: `;
-}
-
-function emit(level: Level, text: string): void {
   try {
-    writeSync(2, `${prefix(level)}${printable(text.slice(0, MAX_LINE))}\n`);
+    writeSync(2, `${prefix}${message}\n`);
   } catch {
     // A closed terminal must not stop the lock.
   }
 }
 
-let burst = { start: 0, lines: 0 };
+let sink = toStderr;
 
-function write(record: string): void {
-  const { level, msg } = JSON.parse(record) as { level: Level; msg: string };
-  if (Math.abs(Date.now() - burst.start) > BURST.ms) burst = { start: Date.now(), lines: 0 };
-  burst.lines += 1;
-  if (burst.lines <= BURST.lines || log.level === 'debug') emit(level, msg);
-  else if (burst.lines === BURST.lines + 1)
-    emit('warn', 'Too many messages; dropping them for a few seconds');
+export function logTo(next: (record: LogRecord) => void): void {
+  sink = next;
 }
 
+/** By event, so that a flood of one kind cannot push a lock out of the history. */
+const bursts = new Map<unknown, { start: number; lines: number }>();
+
+function countLine(event: unknown): number {
+  const last = bursts.get(event);
+  const burst =
+    last && Math.abs(Date.now() - last.start) <= BURST.ms ? last : { start: Date.now(), lines: 0 };
+  bursts.set(event, burst);
+  burst.lines += 1;
+  return burst.lines;
+}
+
+/** pino hands such a destination the parts of each record, beside its JSON. */
+const destination = {
+  [pino.symbols.needsMetadataGsym]: true,
+  lastLevel: 0,
+  lastMsg: '',
+  lastObj: {} as Fields,
+  write(): void {
+    const level = pino.levels.labels[this.lastLevel] as Level;
+    const fields = this.lastObj;
+    const lines = countLine(fields.event);
+    if (lines <= BURST.lines || log.level === 'debug') {
+      sink({ level, message: printable(this.lastMsg.slice(0, MAX_LINE)), fields });
+    } else if (lines === BURST.lines + 1) {
+      sink({ level: 'warn', message: 'Too many messages; dropping them for a few seconds', fields: {} });
+    }
+  },
+};
+
 /** Error is our bug or a lock that cannot work, warn is trouble outside us, info is what a user cares about. */
-export const log: pino.Logger = pino(
-  { base: null, timestamp: false, formatters: { level: (level: string): object => ({ level }) } },
-  { write },
-);
+export const log: pino.Logger = pino({ base: null, timestamp: false }, destination);

@@ -14,6 +14,7 @@ import { quoted } from './suggest.ts';
 export interface Config {
   readonly settings: Settings;
   readonly file: string;
+  readonly problems: Loaded['problems'];
 }
 
 export interface ConfigWatch {
@@ -114,7 +115,8 @@ function describeChoice(loaded: Loaded): string[] {
 function report(loaded: Loaded, before?: Loaded): void {
   const known = new Set(before && [...describeChoice(before), ...before.problems.map(describeProblem)]);
   for (const line of describeChoice(loaded)) if (!known.has(line)) log.info(line);
-  for (const line of loaded.problems.map(describeProblem)) if (!known.has(line)) log.warn(line);
+  for (const line of loaded.problems.map(describeProblem))
+    if (!known.has(line)) log.warn({ event: 'config-problem' }, line);
 }
 
 /** Loads the configuration at once, and again whenever its files change. */
@@ -135,7 +137,7 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
     watcher.follow([...new Set([file, ...defaults, ...deciders])]);
     return loadConfig(query, previous);
   };
-  const current = (): Config => ({ settings: loaded.settings, file: loaded.file });
+  const current = (): Config => ({ settings: loaded.settings, file: loaded.file, problems: loaded.problems });
 
   function apply(next: Loaded, isForced: boolean): void {
     const steps = changedSteps(loaded, next).map((name: string): string => `step ${quoted(name)}`);

@@ -27,6 +27,8 @@ export interface Installed {
 export interface Choice {
   /** The one that `backend_command` and `backend_args` are for. */
   chosen: Backend | null;
+  /** Why the locker that `backend` names may not work. */
+  doubt: string | null;
   /** The chosen backend, then its fallbacks. */
   backends: Backend[];
   warnings: string[];
@@ -106,13 +108,15 @@ export function chooseBackends(found: Installed[], settings: Preferences): Choic
   const fallbacks = (fallback === 'auto' ? ranked : listed).filter(({ locker }) => usable.includes(locker));
   const present = backend === 'auto' || fallback === 'auto' ? ranked.filter(({ path }) => path !== null) : [];
   const passedOver = [...present, ...listed].filter(({ locker }) => locker !== chosen).map(whyUnusable);
+  const doubt = doubtAboutNamed(ranked, settings);
   const warnings = [
-    doubtAboutNamed(ranked, settings),
+    doubt,
     whatIsIgnored(chosen, settings),
     ...passedOver.map((why) => why && `Passing over a locker: ${why}`),
   ];
   return {
     chosen,
+    doubt,
     backends: [...new Set([...(chosen ? [chosen] : []), ...fallbacks.map(({ locker }) => locker)])],
     warnings: [...new Set(warnings.flatMap((warning) => warning ?? []))],
   };

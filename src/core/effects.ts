@@ -1,4 +1,5 @@
 import type { Event, Run } from './events.ts';
+import type { Entry } from './history.ts';
 import type { Greeter, Locker, SleepAction } from './settings.ts';
 import type { Reason } from './status.ts';
 
@@ -46,8 +47,8 @@ export type Effect =
   /** Both are answered by an event with the same `serial`. */
   | { type: 'ask-unless'; serial: number; name: string; command: string }
   | { type: 'ask-sleep'; serial: number; action: SleepAction }
-  | { type: 'notify'; summary: string; body: string }
-  | { type: 'log'; level: 'debug' | 'info' | 'warn' | 'error'; message: string };
+  /** With an `entry`, it is part of the history. */
+  | { type: 'log'; level: 'debug' | 'info' | 'warn' | 'error'; message: string; entry?: Entry };
 
 /** A timer runs while the state lists it, and starts again when its key changes. */
 export interface Timer {

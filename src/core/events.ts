@@ -182,7 +182,8 @@ export type Event =
   | { type: 'activity' }
   | { type: 'run-step'; name: string }
   | { type: 'unless-answered'; serial: number; holds: boolean }
-  | { type: 'sleep-answered'; serial: number; refusal: string | null }
+  /** `isError`: logind cannot or may not do it, as opposed to a program that blocks sleep for now. */
+  | { type: 'sleep-answered'; serial: number; refusal: string | null; isError?: boolean }
   | { type: 'inhibitors'; source: Inhibitor['source']; inhibitors: SortedInhibitor[] }
   | { type: 'battery'; onBattery: boolean }
   | { type: 'pause'; seconds: number }

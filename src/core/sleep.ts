@@ -1,18 +1,17 @@
 import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
-import { everLocked, isIn, type Lock } from './lock/state.ts';
+import { countsAsLocked, everLocked, isIn, type Lock } from './lock/state.ts';
 import { coversSleep, isOffScreen, isSecure, isShown } from './lock/verdicts.ts';
 import type { Turn, World } from './turn.ts';
 
 export type Sleep =
-  /** `owesWarning`: the last sleep came before the lock, and the owner has not been told yet. */
-  | { kind: 'awake'; owesWarning: boolean }
+  | { kind: 'awake' }
   /** logind waits for us. `urgent`: no more time for lockers. `hook`: hooks may still take their time. */
   | { kind: 'preparing'; delayMs: number; urgent: boolean; hook: boolean }
   /** The inhibitor is gone, and the machine may sleep at any moment. */
   | { kind: 'released'; unlocked: boolean };
 
-export const AWAKE: Sleep = { kind: 'awake', owesWarning: false };
+export const AWAKE: Sleep = { kind: 'awake' };
 
 const LOCKER_SHARE = { part: 0.6, longestMs: 3000 };
 const HOOK_SHARE = { part: 0.5, longestMs: 2000 };
@@ -31,12 +30,24 @@ export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
   return { kind: 'preparing', delayMs, urgent: false, hook: on_sleep !== '' || on_lock !== '' };
 }
 
-export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
+function release(lock: Lock, unlocked: boolean, turn: Turn): Extract<Sleep, { kind: 'released' }> {
+  const covered = turn.world.settings.lock_on_sleep ? !unlocked : countsAsLocked(lock);
+  turn.record({ event: 'sleep', covered }, `Sleeping with the screen ${covered ? 'locked' : 'NOT locked'}`);
+  return { kind: 'released', unlocked };
+}
+
+/** `isServed`: the keeper has seen to this sleep. */
+export function wake(sleep: Sleep, lock: Lock, isServed: boolean, turn: Turn): Sleep {
   if (sleep.kind === 'awake') return sleep;
   turn.hook('on_wake', 'sleep');
-  const unlocked = sleep.kind === 'released' ? sleep.unlocked : isExposed(lock, turn.world);
-  if (unlocked) turn.fail(UNLOCKED_SLEEP);
-  return { kind: 'awake', owesWarning: unlocked };
+  const { unlocked } =
+    sleep.kind === 'released' ? sleep : release(lock, !isServed && isExposed(lock, turn.world), turn);
+  turn.record({ event: 'wake' }, 'Awake');
+  if (unlocked && !isServed) {
+    turn.lastFailure = UNLOCKED_SLEEP;
+    turn.log('warn', UNLOCKED_SLEEP, { event: 'overslept' });
+  }
+  return AWAKE;
 }
 
 export function sleepTimers(sleep: Sleep, world: World): Timer[] {
@@ -58,20 +69,13 @@ export function onSleepTimer(sleep: Sleep, name: SleepTimerName, lock: Lock, tur
   if (sleep.kind !== 'preparing') return sleep;
   if (name === 'urgent') return { ...sleep, urgent: true };
   if (name === 'sleep-hook') return { ...sleep, hook: false };
-  return { kind: 'released', unlocked: isExposed(lock, turn.world) };
+  return release(lock, isExposed(lock, turn.world), turn);
 }
 
-/** Releases the inhibitor or warns the owner once the lock allows. Runs after every event. */
+/** Releases the inhibitor once the lock allows. Runs after every event. */
 export function followLock(sleep: Sleep, lock: Lock, hooks: number, turn: Turn): Sleep {
-  if (sleep.kind === 'preparing' && !(sleep.hook && hooks > 0) && isReadyForSleep(lock, turn.world)) {
-    return { kind: 'released', unlocked: false };
-  }
-  if (sleep.kind === 'awake' && sleep.owesWarning && lock.kind !== 'wanted') {
-    const body = 'The desktop may have been visible on waking. Run screenlockctl doctor to find out why.';
-    turn.emit({ type: 'notify', summary: UNLOCKED_SLEEP, body });
-    return AWAKE;
-  }
-  return sleep;
+  const isDue = sleep.kind === 'preparing' && !(sleep.hook && hooks > 0) && isReadyForSleep(lock, turn.world);
+  return isDue ? release(lock, false, turn) : sleep;
 }
 
 export function wantsInhibitor(sleep: Sleep, world: World): boolean {

@@ -1,6 +1,7 @@
 import type { Effect } from './effects.ts';
 import type { Event } from './events.ts';
 import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
+import { endPause, pause } from './idle/pausing.ts';
 import * as running from './idle/running.ts';
 import * as undoing from './idle/undoing.ts';
 import { catchUp } from './lock/catch-up.ts';
@@ -132,7 +133,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       const relocks = turn.world.settings.lock_on_sleep && !event.isServed;
       return {
         lock: relocks ? requests.relockOnWaking(retried, turn) : retried,
-        sleep: sleeping.wake(event.isServed ? { kind: 'released', unlocked: false } : sleep, lock, turn),
+        sleep: sleeping.wake(sleep, lock, event.isServed === true, turn),
         idle: undoing.restartCountdown(idle, turn),
       };
     }
@@ -144,7 +145,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'unless-answered':
       return { idle: running.onUnlessAnswered(idle, event.serial, event.holds, turn) };
     case 'sleep-answered':
-      return { idle: running.onSleepAnswered(idle, event.serial, event.refusal, turn) };
+      return { idle: running.onSleepAnswered(idle, event, turn) };
     case 'resumed':
       return { idle: undoing.onResumed(idle, event.id, turn) };
     case 'activity':
@@ -156,9 +157,9 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'battery':
       return { idle: undoing.onPowerChanged(idle, event.onBattery, turn) };
     case 'pause':
-      return { idle: { ...idle, pause: { seconds: event.seconds, serial: (idle.pause?.serial ?? 0) + 1 } } };
+      return { idle: pause(idle, event.seconds, turn) };
     case 'resume':
-      return { idle: { ...idle, pause: null } };
+      return { idle: endPause(idle, turn) };
 
     case 'timer':
       return timersOf(state).some(({ name }) => name === event.name) ? onTimer(state, event, turn) : {};
@@ -173,7 +174,7 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
   const { lock, sleep, idle } = state;
   switch (name) {
     case 'pause':
-      return { idle: { ...idle, pause: null } };
+      return { idle: endPause(idle, turn) };
     case 'overdue':
       return {};
     case 'urgent':

@@ -1,5 +1,6 @@
 import type { Effect } from './effects.ts';
 import type { Obstacles, Run } from './events.ts';
+import type { Culprit, Entry } from './history.ts';
 import type { Backend, Settings } from './settings.ts';
 import type { Reason } from './status.ts';
 import type { Traits } from './traits.ts';
@@ -33,13 +34,17 @@ export class Turn {
     this.effects.push(effect);
   }
 
-  log(level: Extract<Effect, { type: 'log' }>['level'], message: string): void {
-    this.emit({ type: 'log', level, message });
+  log(level: Extract<Effect, { type: 'log' }>['level'], message: string, entry?: Entry): void {
+    this.emit({ type: 'log', level, message, ...(entry && { entry }) });
   }
 
-  fail(message: string): void {
+  record(entry: Entry, message: string): void {
+    this.log('info', message, entry);
+  }
+
+  fail(culprit: Culprit, message: string): void {
     this.lastFailure = message;
-    this.log('warn', message);
+    this.log('warn', message, { event: 'failure', locker: culprit });
   }
 
   hook(name: 'on_lock' | 'on_unlock' | 'on_sleep' | 'on_wake', reason: Reason): void {

@@ -1,10 +1,11 @@
 // Guards one compositor's session: runs the loop over the connected parts, from start to stop.
 import type { Controls } from '../adapters/control/service.ts';
+import { loginOf } from '../adapters/lock-marks.ts';
 import { watchIdleInhibitors } from '../adapters/logind/idle-inhibitors.ts';
 import { ASSUME_LOCKED, type Stored } from '../adapters/memo-store.ts';
+import { ProblemStore } from '../adapters/problem-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../common/at-most.ts';
-import { log } from '../common/log.ts';
 import type { Event, FoundRun, Memo } from '../core/events.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
@@ -20,6 +21,8 @@ import { statusOf } from './status.ts';
 
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, keeper: 1000, stop: 3000 };
+
+const COMPOSITOR_CRASH = 'The last compositor of this session ended while it was locked; locking this one';
 
 const MAY_LOCK: Event['type'][] = ['lock', 'sleep', 'wake', 'active', 'idled', 'run-step', 'unless-answered'];
 
@@ -56,14 +59,25 @@ export async function startGuard(
   });
   const { dispatch } = loop;
   let save = (_lock?: Memo['lock']): void => {};
-  const parts = await connectParts({ ...place, dispatch, onProcessesChanged: () => save() });
-  const { compositor, wayland, session, config, roster, supervisor, store } = parts;
-  log.info(`Guarding session ${session.id} on ${compositor.display} (${compositor.name})`);
-  loop.follow(reportShortfalls(wayland, compositor));
+  const parts = await connectParts({
+    ...place,
+    dispatch,
+    onProcessesChanged: () => save(),
+    onProblemsChanged: onStep,
+  });
+  const { compositor, session, config, roster, supervisor, store, problems, recorder } = parts;
+  problems.open(new ProblemStore(loginOf(session)));
+  recorder.record(
+    'info',
+    { event: 'started' },
+    `Guarding session ${session.id} on ${compositor.display} (${compositor.name})`,
+  );
+  loop.follow(reportShortfalls(parts));
 
   const standby = new Standby(parts, loop);
   const stoodIn = await standby.resume();
   const stored = store.open(session);
+  if (store.hasInheritedLock) recorder.record('warn', { event: 'compositor-crash' }, COMPOSITOR_CRASH);
   const memo = stored?.memo ?? null;
   let since = stored?.since ?? Date.now();
   if (memo?.dark) parts.outputPower.lightAll();
@@ -119,6 +133,8 @@ export async function startGuard(
       ];
       await atMost(PATIENCE_MS.stop, Promise.all(looseEnds));
       leaveHolds();
+      recorder.record('info', { event: 'stopped' }, `No longer guarding session ${session.id}`);
+      problems.save();
     },
   };
 }

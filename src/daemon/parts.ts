@@ -26,10 +26,14 @@ import { packageRoot } from '../common/paths.ts';
 import type { Flags } from '../config/flags.ts';
 import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
 import type { Event, Obstacles } from '../core/events.ts';
+import { troublesOfChoice, troublesOfInhibitor } from '../core/problems/standing.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Traits } from '../core/traits.ts';
 import { Roster } from '../lockers/roster.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
+import { HolderHistory } from './holder-history.ts';
+import { Problems } from './problems.ts';
+import { Recorder } from './recorder.ts';
 import { type TakeoverGate, takeoverGate } from './takeover.ts';
 
 export interface Parts {
@@ -52,6 +56,9 @@ export interface Parts {
   timers: Timers;
   commands: CommandRunner;
   notifications: Notifications;
+  problems: Problems;
+  recorder: Recorder;
+  holderHistory: HolderHistory;
   screenSaver: ScreenSaver;
   setLockedHint(on: boolean): void;
   setIdleHint(on: boolean): void;
@@ -70,6 +77,7 @@ export interface Place {
 interface Wiring extends Place {
   dispatch(event: Event): void;
   onProcessesChanged(): void;
+  onProblemsChanged(): void;
 }
 
 /** Outside the unit nothing would restart a daemon that gave up on a busy logind. */
@@ -135,17 +143,26 @@ function connectConfig(
   wiring: Wiring,
   env: NodeJS.ProcessEnv,
   launchFolder: string,
+  problems: Problems,
 ): Pick<Parts, 'config' | 'roster'> {
   const { flags, compositor, dispatch } = wiring;
-  const onRead = ({ settings }: Config): void => key?.rebind(settings.lock);
+  const onRead = (read: Config): void => {
+    key?.rebind(read.settings.lock);
+    problems.followConfig(read);
+  };
   const config = watchConfig({ env: process.env, flags, compositor, onRead }, ({ settings }) => {
     void roster.refresh(settings);
     dispatch({ type: 'settings', settings });
   });
   const { settings } = config.current;
-  const roster = new Roster(env, launchFolder, settings, (backends) =>
-    dispatch({ type: 'backends', backends }),
+  const roster = new Roster(
+    env,
+    launchFolder,
+    settings,
+    (backends) => dispatch({ type: 'backends', backends }),
+    (choice) => problems.report('lockers', troublesOfChoice(choice)),
   );
+  problems.followConfig(config.current);
   const key = connectLockKey(wiring, settings.lock);
   return { config, roster };
 }
@@ -157,7 +174,10 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   const systemBus = new Bus('system', (trouble) => log.warn(trouble));
   const store = new MemoStore(compositor);
   const shelter = (pid: number): Promise<void> => moveToScope(sessionBus, pid);
-  const { config, roster } = connectConfig(wiring, env, store.launchFolder);
+  const notifications = createNotifications(sessionBus);
+  const problems = new Problems(notifications, wiring.onProblemsChanged);
+  const { config, roster } = connectConfig(wiring, env, store.launchFolder, problems);
+  const recorder = new Recorder(problems, () => config.current.settings);
   const idlenessAtPrompt = new IdlenessAtPrompt(
     (run) => supervisor.awaitInput(run, () => idlenessAtPrompt.onInput()),
     dispatch,
@@ -174,7 +194,9 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     supervisor.keeper.open(),
   ]);
 
-  const inhibitor = new SleepInhibitor();
+  const inhibitor = new SleepInhibitor((refusal) =>
+    problems.report('inhibitor', troublesOfInhibitor(refusal)),
+  );
   systemBus.watchOwner(MANAGER.name, (owner) => {
     if (owner) inhibitor.tryAgain();
   });
@@ -196,8 +218,14 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     store,
     inhibitor,
     timers: new Timers((name) => dispatch({ type: 'timer', name })),
-    commands: createCommandRunner(() => commandEnvironment(compositor)),
-    notifications: createNotifications(sessionBus),
+    commands: createCommandRunner(
+      () => commandEnvironment(compositor),
+      (name, failure) => recorder.recordCommand(name, failure),
+    ),
+    notifications,
+    problems,
+    recorder,
+    holderHistory: new HolderHistory(recorder, () => wayland.version('ext_idle_notifier_v1') >= 2),
     screenSaver: serveScreenSaver(sessionBus, {
       inhibitors: (inhibitors) => dispatch({ type: 'inhibitors', source: 'application', inhibitors }),
       lock: () => dispatch({ type: 'lock' }),

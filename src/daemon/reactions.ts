@@ -54,10 +54,9 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
     case 'ask-sleep':
       return askForSleep(parts.systemBus, effect.action, () =>
         loop.last.wants.questions.includes(effect.serial),
-      ).then((refusal) => dispatch({ type: 'sleep-answered', serial: effect.serial, refusal }));
-    case 'notify':
-      return parts.notifications.show('notice', { summary: effect.summary, body: effect.body, timeoutMs: 0 });
+      ).then((answer) => dispatch({ type: 'sleep-answered', serial: effect.serial, ...answer }));
     case 'log':
+      if (effect.entry) return parts.recorder.record(effect.level, effect.entry, effect.message);
       return log[effect.level](effect.message);
   }
 }
@@ -98,10 +97,13 @@ export function wantFollowers(parts: Parts): Follower[] {
     ({ wants }) => parts.setLockedHint(wants.lockedHint),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.setIdleHint(wants.idleHint),
+    (step) => parts.holderHistory.follow(step),
+    ({ state }) => parts.problems.follow(state),
     ({ wants }) => {
       const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
       const prompt = lacksInputWatch ? wants.witnessedPrompt : null;
-      wayland.setIdleWatches(parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches));
+      const watches = parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches);
+      wayland.setIdleWatches([...watches, ...parts.holderHistory.watches]);
     },
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),

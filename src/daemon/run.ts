@@ -8,6 +8,7 @@ import {
 } from '../adapters/compositor/discovery.ts';
 import { connectWayland } from '../adapters/compositor/wayland.ts';
 import { claimName, serveControl } from '../adapters/control/service.ts';
+import { journalSink } from '../adapters/journal/writer.ts';
 import { hasEndedLocked, markOf } from '../adapters/lock-marks.ts';
 import { ensureNativeAtStart } from '../adapters/native-build.ts';
 import { lowerOomScore } from '../adapters/oom-score.ts';
@@ -15,7 +16,7 @@ import { countWorkingStart } from '../adapters/restart-count.ts';
 import { readWatchedSockets } from '../adapters/socket-watch.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd.ts';
 import { atMost } from '../common/at-most.ts';
-import { log } from '../common/log.ts';
+import { log, logTo } from '../common/log.ts';
 import { NAME } from '../common/product.ts';
 import { messageOf, stackOf } from '../common/text.ts';
 import type { Flags } from '../config/flags.ts';
@@ -197,6 +198,7 @@ export function runDaemon(flags: Flags): void {
   } catch (error) {
     fail(error);
   }
+  logTo(journalSink());
   lowerOomScore();
   const daemon = new Daemon(flags);
   process.on('uncaughtException', logBug);

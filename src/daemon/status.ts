@@ -42,6 +42,7 @@ export function statusOf(state: State, since: number, parts: Parts): Status {
   const { lock, idle, world } = state;
   const view = idleView(lock, world);
   const pausedUntil = parts.timers.dueAt('pause');
+  const { lastFailureAt } = parts.recorder;
   return {
     ...WAITING,
     state: phaseOf(lock),
@@ -60,6 +61,14 @@ export function statusOf(state: State, since: number, parts: Parts): Status {
     paused: idle.pause !== null,
     paused_until: pausedUntil === undefined ? null : iso(pausedUntil),
     last_failure: state.lastFailure,
+    last_failure_at: state.lastFailure && lastFailureAt ? iso(lastFailureAt) : null,
+    problems: parts.problems.book.present.map(({ kind, subject, message, fix, since }) => ({
+      kind,
+      subject,
+      message,
+      fix,
+      since: iso(since),
+    })),
     session: parts.session.id,
     wayland_display: parts.compositor.display,
   };

@@ -26,6 +26,7 @@ export class Roster {
     private readonly launchFolder: string,
     private settings: Settings,
     private readonly onChange: (backends: Backend[]) => void,
+    private readonly onReport: (choice: Choice) => void = () => {},
   ) {
     this.installed = surveyLockers(env, settings);
     this.choice = chooseBackends(this.installed, settings);
@@ -79,5 +80,6 @@ export class Roster {
     for (const warning of this.choice.warnings.filter(isNews)) log.warn(warning);
     if (isNews(summary)) log[first ? 'info' : 'error'](summary);
     this.reported = [summary, ...this.choice.warnings];
+    this.onReport(this.choice);
   }
 }

@@ -106,7 +106,8 @@ export class Daemon {
   }
 
   private journal(options: string): Promise<string> {
-    const matches = `SYSLOG_IDENTIFIER=${NAME} + _SYSTEMD_USER_UNIT=${UNIT} + USER_UNIT=${UNIT}`;
+    // A daemon in a terminal copies its history to the journal.
+    const matches = `SYSLOG_IDENTIFIER=${NAME} _TRANSPORT=stdout + _SYSTEMD_USER_UNIT=${UNIT} + USER_UNIT=${UNIT}`;
     return this.shell.root(`journalctl -q --all ${options} --since=@${this.since} ${matches}`);
   }
 

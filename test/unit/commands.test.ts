@@ -33,10 +33,14 @@ function isRunning(pid: string) {
 }
 
 function runner(limits = {}, env = {}) {
-  const commands = createCommandRunner(() => ({ PATH: process.env.PATH, HOME: home, ...env }), {
-    ...PATIENT,
-    ...limits,
-  });
+  const commands = createCommandRunner(
+    () => ({ PATH: process.env.PATH, HOME: home, ...env }),
+    (_name, failure) => failure && warnings.push(failure),
+    {
+      ...PATIENT,
+      ...limits,
+    },
+  );
   const run = (name: string, command: string) =>
     new Promise<void>((done) => commands.run({ name, command, reason: 'idle' }, done));
   return { run, idle: commands.idle };

@@ -29,6 +29,12 @@ export interface CommandLimits {
   copies: number;
 }
 
+/** Hears how each command went: null for well, else a sentence. */
+export type Report = (name: string, failure: string | null) => void;
+
+/** Any other exit status is an answer to a question. */
+const CANNOT_RUN = /^(could not start|was ended by|exited with status 12[67]$)/;
+
 const LIMITS: CommandLimits = { runMs: 30_000, questionMs: 5000, handOverMs: 1000, copies: 8 };
 
 interface Run {
@@ -46,6 +52,7 @@ async function execute(
   env: NodeJS.ProcessEnv,
   limits: CommandLimits,
   hurried: Promise<string>,
+  report: Report,
 ): Promise<boolean> {
   log.debug(`Running ${name}`);
   const cwd = env.HOME && existsSync(env.HOME) ? env.HOME : '/';
@@ -53,29 +60,35 @@ async function execute(
   const timers: NodeJS.Timeout[] = [];
   let running = true;
   let wasStopped = false;
-  const stopAfter = (ms: number, why: string): void => {
+  const stopAfter = (ms: number, why: string, tell: (message: string) => void): void => {
     const stop = (): void => {
-      log.warn(`${name} is still running ${why}; stopping it. End a command with & to leave it running`);
+      tell(`${name} is still running ${why}; stopping it. End a command with & to leave it running`);
       wasStopped = true;
       shell.stop();
     };
     if (running) timers.push(setTimeout(stop, ms));
   };
   const limitMs = isQuestion ? limits.questionMs : limits.runMs;
-  stopAfter(limitMs, `after ${limitMs / 1000} s`);
-  hurried.then((successor) => stopAfter(limits.handOverMs, `while ${successor} is due`));
+  stopAfter(limitMs, `after ${limitMs / 1000} s`, (message) => report(name, message));
+  // A slow fade is cut short like this whenever the owner returns in time.
+  hurried.then((successor) =>
+    stopAfter(limits.handOverMs, `while ${successor} is due`, (message) => log.warn(message)),
+  );
 
   const { failure, output } = await shell.ended;
   running = false;
   timers.forEach(clearTimeout);
-  const isPlainNo = isQuestion && failure === 'exited with status 1' && output === '';
-  if (failure && !isPlainNo) log.warn(`${name} ${failure}${output ? `: ${output}` : ''}`);
+  const message = failure && `${name} ${failure}${output ? `: ${output}` : ''}`;
+  const isAnswer = isQuestion && !CANNOT_RUN.test(failure ?? '');
+  if (message && (wasStopped || (isAnswer && output))) log.warn(message);
+  if (!wasStopped) report(name, isAnswer ? null : message);
   return failure === null && !wasStopped;
 }
 
 /** Runs hooks and steps' commands. Hooks run side by side; a step's command and its undoing run in turn. */
 export function createCommandRunner(
   environment: () => NodeJS.ProcessEnv,
+  report: Report,
   limits: CommandLimits = LIMITS,
 ): CommandRunner {
   const runs = new Set<Run>();
@@ -91,9 +104,9 @@ export function createCommandRunner(
     // Starting a process takes milliseconds, so a lock that is due at the same moment goes first.
     const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
     const finished = turn
-      .then(() => execute(job, environment(), limits, hurried))
+      .then(() => execute(job, environment(), limits, hurried, report))
       .catch((error: unknown) => {
-        log.warn(`${job.name} could not start: ${messageOf(error)}`);
+        report(job.name, `${job.name} could not start: ${messageOf(error)}`);
         return false;
       })
       .finally(() => runs.delete(run));
@@ -112,7 +125,7 @@ export function createCommandRunner(
       if ([...runs].filter(({ name }) => name === job.name).length < limits.copies) {
         enqueue(job).then(done);
       } else {
-        log.warn(`Skipping ${job.name}: ${limits.copies} earlier runs have not ended`);
+        report(job.name, `Skipping ${job.name}: ${limits.copies} earlier runs have not ended`);
         queueMicrotask(() => done(false));
       }
     },

@@ -1,8 +1,9 @@
 // Asks logind to put the machine to sleep.
 
 import { messageOf, printable } from '../../common/text.ts';
+import type { Event } from '../../core/events.ts';
 import type { SleepAction } from '../../core/settings.ts';
-import type { Bus } from '../bus/client.ts';
+import { type Bus, BusError } from '../bus/client.ts';
 import { MANAGER } from './names.ts';
 
 const METHODS: Record<SleepAction, string> = {
@@ -11,6 +12,7 @@ const METHODS: Record<SleepAction, string> = {
   'suspend-then-hibernate': 'SuspendThenHibernate',
 };
 const MAX_REFUSAL = 200;
+const PASSING = /\.(OperationInProgress|BlockedByInhibitorLock)$/;
 
 type Row = [what: string, who: string, why: string, mode: string];
 
@@ -23,17 +25,25 @@ async function blockerOf(bus: Bus): Promise<string | null> {
   return blocker ? `${blocker[1]} blocks sleep (${blocker[2]})` : null;
 }
 
-/** Resolves to why the machine will not sleep, or null. `isStillWanted` is asked at the last moment. */
+type Answer = Pick<Extract<Event, { type: 'sleep-answered' }>, 'refusal' | 'isError'>;
+
+/** Says why the machine will not sleep, if it will not. `isStillWanted` is asked at the last moment. */
 export async function askForSleep(
   bus: Bus,
   action: SleepAction,
   isStillWanted: () => boolean,
-): Promise<string | null> {
+): Promise<Answer> {
   const ask = async (): Promise<string | null> => {
     const blocker = await blockerOf(bus);
     if (blocker === null && isStillWanted()) await bus.call(MANAGER, METHODS[action], 'b', [false]);
     return blocker;
   };
-  const refusal = await ask().catch((error: unknown) => `logind refuses to ${action}: ${messageOf(error)}`);
-  return refusal && printable(refusal.slice(0, MAX_REFUSAL));
+  const shortened = (text: string): string => printable(text.slice(0, MAX_REFUSAL));
+  return ask().then(
+    (blocker) => ({ refusal: blocker && shortened(blocker) }),
+    (error: unknown) => ({
+      refusal: shortened(`logind refuses to ${action}: ${messageOf(error)}`),
+      isError: !(error instanceof BusError && PASSING.test(error.code)),
+    }),
+  );
 }

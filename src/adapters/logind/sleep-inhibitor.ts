@@ -5,6 +5,8 @@ import { messageOf } from '../../common/text.ts';
 import { addon } from '../addon.ts';
 
 const CALL_TIMEOUT_MS = 5000;
+/** About six seconds of retries, which outlasts a restart of logind. */
+const LASTING_FAILURES = 6;
 const RETRY_MS = { first: 100, longest: 30_000 };
 
 async function takeInhibitor(): Promise<number> {
@@ -18,6 +20,11 @@ export class SleepInhibitor {
   private asking: Promise<void> | null = null;
   private retry: NodeJS.Timeout | undefined;
   private failures = 0;
+
+  /** `report` gets why logind keeps refusing, and null once that is over. */
+  constructor(private readonly report: (refusal: string | null) => void) {
+    report(null);
+  }
 
   /** Resolves when the present attempt is over, whatever came of it. */
   async settled(): Promise<void> {
@@ -38,6 +45,7 @@ export class SleepInhibitor {
 
   private reconcile(): void {
     clearTimeout(this.retry);
+    if (!this.wanted || this.fd !== null) this.report(null);
     if (this.wanted && this.fd === null) {
       this.asking ??= this.ask();
     } else if (!this.wanted && this.fd !== null) {
@@ -60,9 +68,9 @@ export class SleepInhibitor {
   private onRefused(error: unknown): void {
     this.asking = null;
     const isMidSleep = String((error as { code?: string }).code).endsWith('.OperationInProgress');
-    if (this.failures === 0 && !isMidSleep) {
-      log.warn(`Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`);
-    }
+    const refusal = `Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`;
+    if (this.failures === 0 && !isMidSleep) log.warn(refusal);
+    if (this.failures >= LASTING_FAILURES && !isMidSleep) this.report(refusal);
     const ms = Math.min(RETRY_MS.first * 2 ** this.failures++, RETRY_MS.longest);
     this.retry = setTimeout(() => this.reconcile(), ms);
   }

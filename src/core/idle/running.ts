@@ -1,7 +1,8 @@
 // Takes a step from its time to its running: past inhibitors, its `unless` and the warning.
 import type { Timer } from '../effects.ts';
+import type { Event } from '../events.ts';
 import type { Turn } from '../turn.ts';
-import { awaitsForeground, inhibitorsIn, plannedWatches } from './countdowns.ts';
+import { awaitsForeground, HINT, inhibitorsIn, plannedWatches } from './countdowns.ts';
 import { type Due, dueOf, type Gate, type Idle, type IdleView, type Watch, withDue } from './state.ts';
 import { sleepActionOf, stepsOf } from './steps.ts';
 import { undo } from './undoing.ts';
@@ -36,6 +37,16 @@ export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle 
   if (step.action === 'lock') turn.lockReason ??= overrides === 'everything' ? 'request' : 'idle';
   if (step.command)
     turn.emit({ type: 'command', name: `${step.prefix}command`, command: step.command, reason: 'idle' });
+  return done(idle, watch, turn);
+}
+
+function done(idle: Idle, watch: Watch, turn: Turn): Idle {
+  const { name, action } = watch.step;
+  // A lock has entries of its own.
+  if (name !== HINT && action !== 'lock') {
+    const entry = { event: 'step', step: name, action: action ?? 'command' } as const;
+    turn.record(entry, `Step ${name}: ${action ?? 'running its command'}`);
+  }
   return withDue(idle, watch, { kind: 'done' });
 }
 
@@ -68,11 +79,19 @@ export function onUnlessAnswered(idle: Idle, serial: number, holds: boolean, tur
     : proceed(idle, watch, 'warning', turn);
 }
 
-export function onSleepAnswered(idle: Idle, serial: number, refusal: string | null, turn: Turn): Idle {
+export function onSleepAnswered(
+  idle: Idle,
+  { serial, refusal, isError }: Extract<Event, { type: 'sleep-answered' }>,
+  turn: Turn,
+): Idle {
   const watch = askedBy(idle, serial);
   if (!watch) return idle;
-  if (refusal === null) return withDue(idle, watch, { kind: 'done' });
-  turn.log('info', `Step ${watch.step.name} is put off: ${refusal}`);
+  if (refusal === null) return done(idle, watch, turn);
+  const step = watch.step.name;
+  turn.record(
+    { event: isError ? 'step-failed' : 'step-postponed', step },
+    `Step ${step} is postponed: ${refusal}`,
+  );
   return withDue(idle, watch, {
     kind: watch.overrides === 'everything' ? 'failed' : 'waiting',
     why: refusal,

@@ -47,6 +47,8 @@ export function onReload(idle: Idle, view: IdleView, turn: Turn): Idle {
 
 export function onPowerChanged(idle: Idle, onBattery: boolean, turn: Turn): Idle {
   if (onBattery === idle.onBattery) return idle;
+  const source = onBattery ? 'battery' : 'mains';
+  turn.record({ event: 'power', source }, `Running on ${source}`);
   const isRearmed = ({ watch }: Due): boolean => watch.overrides !== 'conditions' && followsPower(watch.step);
   return { ...undo(idle, isRearmed, turn), onBattery, powerChanges: idle.powerChanges + 1 };
 }

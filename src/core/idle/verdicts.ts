@@ -1,5 +1,5 @@
 // What a state of the idle machine means for everybody else.
-import type { StepStatus } from '../status.ts';
+import type { Inhibitor, StepStatus } from '../status.ts';
 import {
   awaitsForeground,
   darkensLock,
@@ -39,19 +39,23 @@ export function lockTimeout(idle: Idle, { settings }: IdleView): number {
   );
 }
 
+export function namesOf(inhibitors: Inhibitor[]): string[] {
+  const named = [
+    ...new Set(inhibitors.map(({ who, why }) => `${who || 'a program'}${why ? ` (${why})` : ''}`)),
+  ];
+  const others = named.length - MOST_NAMED;
+  return [...named.slice(0, MOST_NAMED), ...(others > 0 ? [`${others} more inhibitors`] : [])];
+}
+
 function whatHolds(step: Step, idle: Idle, view: IdleView): string[] {
   const progress = dueOf(idle, step.name)?.progress;
   if (progress?.kind === 'done') return [];
   const inhibitors = darkensLock(step, view) ? [] : inhibitorsIn(step.inhibitors, idle, view.settings);
-  const named = [
-    ...new Set(inhibitors.map(({ who, why }) => `${who || 'a program'}${why ? ` (${why})` : ''}`)),
-  ];
   return [
     ...(isPaused(step, idle) ? ['a pause'] : []),
     ...(awaitsForeground(step, view) ? ['the session being in the background'] : []),
     ...(progress?.kind === 'waiting' ? [progress.why] : []),
-    ...named.slice(0, MOST_NAMED),
-    ...(named.length > MOST_NAMED ? [`${named.length - MOST_NAMED} more inhibitors`] : []),
+    ...namesOf(inhibitors),
   ];
 }
 

@@ -114,18 +114,25 @@ export function recordFailure(attempts: Attempts, locker: Locker, failure: Failu
   const cause = attempts.cause ?? turn.lastFailure;
   const givenUp = { ...failed, failures: {}, givenUp: [...attempts.givenUp, locker], cause };
   const next = nextBackend(givenUp, turn.world);
-  turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`);
-  return next === null ? tryPlain(givenUp, turn) : givenUp;
+  const left = next === null ? withPlainTry(givenUp, turn.world) : givenUp;
+  const replacement = nextBackend(left, turn.world);
+  turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`, {
+    event: 'fallback',
+    locker,
+    next: replacement ?? 'shield',
+    cause: turn.lastFailure ?? failure,
+  });
+  if (replacement !== next)
+    turn.log('warn', `Trying ${replacement} without backend_command and backend_args`);
+  return left;
 }
 
-/** The last fallback is the chosen locker as it comes, since the fault may lie in its script or arguments. */
-function tryPlain(attempts: Attempts, turn: Turn): Attempts {
-  const { backend_command, backend_args, fallback } = turn.world.settings;
-  const [chosen] = turn.world.backends;
+/** The last fallback is the plain chosen locker, since the fault may lie in its script or arguments. */
+function withPlainTry(attempts: Attempts, { settings, backends: [chosen] }: World): Attempts {
+  const { backend_command, backend_args, fallback } = settings;
   const wasPlain = attempts.plain || (backend_command === '' && backend_args === '');
   const hasPlainForm = chosen && chosen !== 'custom' && chosen !== 'builtin' && !isGreeter(chosen);
   if (wasPlain || fallback === 'none' || !hasPlainForm) return attempts;
-  turn.log('warn', `Trying ${chosen} without backend_command and backend_args`);
   return { ...attempts, plain: true, givenUp: attempts.givenUp.filter((name) => name !== chosen) };
 }
 

@@ -124,7 +124,8 @@ function bypassed(wanted: Wanted, locker: Candidate, turn: Turn): Lock {
 }
 
 export function neverAsked(wanted: Wanted, locker: Candidate, turn: Turn): Wanted {
-  if (locker.exit) turn.fail(explained(`${locker.exit.how} before it had locked`, locker.exit.output));
+  if (locker.exit)
+    turn.fail(locker.locker, explained(`${locker.exit.how} before it had locked`, locker.exit.output));
   const isUnknown = !locker.witnessed && ['crashed', 'killed'].includes(locker.exit?.status ?? '');
   return lockerFailed(wanted, locker, isUnknown ? 'died-asking' : 'never-asked', turn);
 }
@@ -142,7 +143,11 @@ export function release(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
 
 export function onCoverLocked(wanted: WantedIn<'covering'>, turn: Turn): Wanted {
   const { locker } = wanted.stage;
-  if (locker) turn.log('info', `${locker.label} has not locked yet; the screen is covered meanwhile`);
+  if (locker)
+    turn.record(
+      { event: 'covered', reason: wanted.reason },
+      `${locker.label} has not locked yet; the screen is covered meanwhile`,
+    );
   // Where no witness holds the locker back, this news may be older than its whole lock.
   const checkDue = wanted.checkDue && locker?.witnessed === false;
   return { ...confirm(withCover(wanted, { state: 'up' }), turn), checkDue };
@@ -232,7 +237,7 @@ export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
     return isDue ? handOver(lock, turn) : withCover(lock, { state: 'settled' });
   }
   if (locker) turn.kill(locker.run);
-  turn.fail('The shield stays, since the compositor might let no locker follow it');
+  turn.fail('shield', 'The shield stays, since the compositor might let no locker follow it');
   return {
     ...lock,
     checkDue: false,

@@ -37,7 +37,7 @@ export function retry(wanted: Wanted, turn: Turn): Wanted {
 }
 
 export function lockerHung(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
-  turn.fail(`${locker.label} did not ${isIn(wanted, 'prompt') ? 'draw' : 'lock'} in time`);
+  turn.fail(locker.locker, `${locker.label} did not ${isIn(wanted, 'prompt') ? 'draw' : 'lock'} in time`);
   const isLast = nextBackend(giveUpOn(wanted.attempts, locker.locker), turn.world) === null;
   if (!isIn(wanted, 'covering') || !wanted.stage.cover.forSleep || !isLast) {
     return lockerFailed(wanted, locker, 'hung', turn);
@@ -77,6 +77,7 @@ export function onRefused(refused: Wanted, turn: Turn): Lock {
   const attempts = doubtRefusal(wanted.attempts);
   if (attempts) return wait({ ...wanted, attempts }, REFUSAL_MS.pause, true);
   turn.log('info', 'Another locker holds the screen');
-  if (wanted.claim === 'sure' && world.traits.takeoverAdvice) turn.fail(world.traits.takeoverAdvice);
+  if (wanted.claim === 'sure' && world.traits.takeoverAdvice)
+    turn.fail('service', world.traits.takeoverAdvice);
   return leaveToOthers(wanted, turn);
 }

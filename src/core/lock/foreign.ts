@@ -79,7 +79,7 @@ export function endForeign(lock: Lock, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (foreign === null) return lock;
   if (foreign.counts) {
-    turn.log('info', 'Unlocked');
+    turn.record({ event: 'unlocked' }, 'Unlocked');
     turn.hook('on_unlock', foreign.reason);
   }
   if (lock.kind === 'wanted') return { ...lock, foreign: null };
@@ -117,7 +117,10 @@ export function onHolderFound(lock: Lock, search: number, holder: Holder | null,
   const showsEnd = reportedLocked || foreign.hinted || (holder?.kind === 'locker' && holder.tellsExit);
   const who = holder?.name ?? 'An unknown program';
   if (!isDead)
-    turn.log('info', `${who} holds the screen${showsEnd ? '' : '; the end of that cannot be seen'}`);
+    turn.record(
+      { event: 'foreign' },
+      `${who} holds the screen${showsEnd ? '' : '; the end of that cannot be seen'}`,
+    );
   const found = { ...foreign, holder: holder?.kind ?? (isDead ? 'dead' : 'unknown') } as const;
   // Where reports come, only they take a lock back.
   const counts = showsEnd || (foreign.counts && turn.world.traits.reportsLock);
@@ -154,7 +157,7 @@ export function onForeignTimer(lock: Foreign | typeof UNLOCKED, turn: Turn): Loc
 
 /** Its holder is dead, and no news of an unlock has come. */
 function repair({ reason, counts, hinted, holder }: Foreign, turn: Turn): Lock {
-  turn.fail('The program that held the screen has ended without unlocking');
+  turn.fail('holder', 'The program that held the screen has ended without unlocking');
   // A shell that locks again finds its hint set already, so that will not be heard a second time.
   const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
   // A shell asks past the witness. Where the report outlasts the dead, nothing would show whether it had locked.

@@ -29,7 +29,7 @@ export function begin(reason: Reason, turn: Turn, foreign: Foreign | null = null
   // Nothing would tell of the death of a holder that is not known, so the request has to repair that.
   const claim = foreign?.holder === 'unknown' && turn.world.reportedLocked ? 'unsure' : 'none';
   const wanted = attempt({ ...newWanted(reason, turn.world, foreign), claim }, turn);
-  if (!isIn(wanted, 'deferring')) turn.log('info', `Locking (${reason})`);
+  if (!isIn(wanted, 'deferring')) turn.record({ event: 'locking', reason }, `Locking (${reason})`);
   return wanted;
 }
 
@@ -91,7 +91,7 @@ function attemptGreeter(wanted: Wanted, greeter: Greeter, turn: Turn): Wanted {
   const obstacle = barred || turn.world.obstacles[greeter];
   const without = withoutGreeter(wanted, greeter);
   if (!obstacle || nextBackend(without.attempts, turn.world) === null) return raiseShield(wanted, turn);
-  turn.fail(obstacle);
+  turn.fail(greeter, obstacle);
   return attempt(without, turn);
 }
 
@@ -184,7 +184,10 @@ export function promptUp(
 ): Wanted<Prompt> {
   const isSeen = source === 'witness';
   const isCertain = isSeen || from.locker === 'builtin';
-  turn.log('info', `Locked by ${from.locker}${isCertain ? '' : ', as far as can be told without a witness'}`);
+  turn.record(
+    { event: 'locked', reason: wanted.reason, locker: from.locker },
+    `Locked by ${from.locker}${isCertain ? '' : ', as far as can be told without a witness'}`,
+  );
   const stage: Prompt = {
     kind: 'prompt',
     locker: asLockerRun(from),
@@ -201,13 +204,18 @@ export function shieldUp(wanted: Wanted, run: Run, mayLeave: boolean, turn: Turn
   const shield = { run, mayLeave, settled: false };
   const greeter = nextBackend(wanted.attempts, turn.world);
   if (greeter !== null && isGreeter(greeter)) {
-    turn.log('info', `Locked; ${greeter} will ask for the password`);
+    turn.record(
+      { event: 'locked', reason: wanted.reason, locker: greeter },
+      `Locked; ${greeter} will ask for the password`,
+    );
     // Pinned, so that editing `backend` cannot take away the way back in.
     const attempts = { ...wanted.attempts, pinned: greeter };
     return { ...locked, attempts, stage: { kind: 'greeter', ...shield, greeter, call: 'due' } };
   }
   if (greeter === null || !mayLeave) {
-    turn.log('error', 'No locker is running. The shield covers the screen and says how to recover');
+    turn.log('error', 'No locker is running. The shield covers the screen and says how to recover', {
+      event: 'shielded',
+    });
   }
   return { ...locked, stage: { kind: 'shielded', ...shield } };
 }
@@ -216,7 +224,7 @@ export function shieldUp(wanted: Wanted, run: Run, mayLeave: boolean, turn: Turn
 export function finish(wanted: Wanted, turn: Turn): Lock {
   const cover = coverOf(wanted.stage);
   if (cover) turn.kill(cover.run);
-  turn.log('info', 'Unlocked');
+  turn.record({ event: 'unlocked' }, 'Unlocked');
   turn.hook('on_unlock', wanted.reason);
   if (guardsSleep(turn.world)) return begin('sleep', turn);
   return isInQuestion(wanted) ? begin('request', turn) : UNLOCKED;

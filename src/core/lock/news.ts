@@ -102,7 +102,7 @@ function onExited(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lo
 function onLockerEnded(wanted: Wanted, locker: LockerRun, ending: Ending, detail: string, turn: Turn): Lock {
   if (ending === 'unlocked') return finish(wanted, turn);
   if (ending === 'refused') return onLockerRefused(wanted, locker, turn);
-  turn.fail(detail);
+  turn.fail(ending === 'keeper-lost' || ending === 'witness-lost' ? 'service' : locker.locker, detail);
   if (ending === 'keeper-lost') {
     // No other prompt may be able to follow this one.
     const isSpared = isIn(wanted, 'prompt') && turn.world.reportedLocked && !allowsHandOver(turn.world);
@@ -126,7 +126,7 @@ function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
   const { traits, reportedLocked } = turn.world;
   // Hyprland up to 0.52 refuses a locker that has not drawn in time.
   if (!traits.reportsLock || reportedLocked || wanted.claim === 'none') return onRefused(wanted, turn);
-  turn.fail(`The compositor gave up waiting for ${locker.label}`);
+  turn.fail(locker.locker, `The compositor gave up waiting for ${locker.label}`);
   return lockerFailed(wanted, locker, 'never-asked', turn);
 }
 
@@ -145,7 +145,7 @@ export function onShieldEnded(wanted: Wanted, ending: Ending, detail: string, tu
     if (isIn(wanted, 'covering')) return onCoverRefused(wanted, turn);
     return isIn(wanted, 'prompt') ? onProbeRefused(wanted, turn) : onRefused(wanted, turn);
   }
-  turn.fail(detail);
+  turn.fail('shield', detail);
   // Nothing could follow it, and it still obeys Unlock.
   if (ending === 'keeper-lost' && isIn(wanted, 'shielded', 'greeter') && !wanted.stage.mayLeave) {
     turn.emit({ type: 'look-for', run: wanted.stage.run });

@@ -63,7 +63,7 @@ function endedByOwner(memo: Memo['lock'], runs: FoundRun[]): boolean {
 export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlier?: Attempts): Lock {
   if (memo === null && runs.length === 0) return UNLOCKED;
   if (endedByOwner(memo, runs)) {
-    turn.log('info', 'The screen was unlocked while the daemon was down');
+    turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
     if (memo) turn.hook('on_unlock', memo.reason);
     return UNLOCKED;
   }

@@ -74,7 +74,7 @@ export function onPoked(wanted: Wanted, turn: Turn): Lock {
 
 export function onGreeterAnswer(lock: Lock, run: Run, failure: string | null, turn: Turn): Lock {
   if (!isIn(lock, 'greeter') || lock.stage.run !== run) return lock;
-  if (failure !== null) turn.fail(failure);
+  if (failure !== null) turn.fail(lock.stage.greeter, failure);
   // The shield stays through a sleep, and the call is made again on waking.
   if (turn.world.sleeping) return withStage(lock, { call: 'due' });
   if (failure === null || !lock.stage.mayLeave) return withStage(lock, { call: 'none' });

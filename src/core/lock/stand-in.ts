@@ -48,7 +48,7 @@ export function takeBack(
 
   // The hooks hear of the difference between then and now, and not of each lock in between.
   if (isOpened && !theirs?.wasLocked) {
-    turn.log('info', 'The screen was unlocked while the daemon was down');
+    turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
     if (counted) turn.hook('on_unlock', counted.reason);
   }
   if (theirs?.wasLocked && !theirs.wasKnown && !counted)

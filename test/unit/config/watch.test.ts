@@ -8,7 +8,7 @@ import { general, integration, newHome, put } from './helpers.ts';
 
 const logged = vi.hoisted((): string[] => []);
 vi.mock('../../../src/common/log.ts', () => {
-  const record = (line: string) => logged.push(line);
+  const record = (...args) => logged.push(args.at(-1));
   return { log: { info: record, warn: record } };
 });
 

@@ -112,12 +112,6 @@ test('a locker that draws nothing is given up, and one that leaves an output bla
   expect([partial.pass('locker').phase, partial.starts]).toEqual(['locked', ['swaylock']]);
 });
 
-test('after an unconfirmed sleep the owner is told once the desktop is back', () => {
-  const core = new Core().send(SLEEP).pass('deadline').send({ type: 'wake' }).confirm().hear('checked');
-  expect(core.of('notify')).toHaveLength(0);
-  expect([core.end('unlocked').phase, core.of('notify').length]).toEqual(['unlocked', 1]);
-});
-
 test.for([
   ['sway', 250],
   ['niri', 1500],

@@ -1,0 +1,5 @@
+#pragma once
+
+#include <napi.h>
+
+Napi::Value sendToJournal(const Napi::CallbackInfo& call);

@@ -1,0 +1,37 @@
+import { BadTime, readJournal } from '../../adapters/journal/reader.ts';
+import { parseDuration } from '../../config/duration.ts';
+import { quoted } from '../../config/suggest.ts';
+import { refuseSudo } from '../user-manager.ts';
+import { eventsIn, MATCHES } from './events.ts';
+import { historyLines } from './text.ts';
+
+const EXIT_USAGE = 2;
+
+/** journalctl wants a minus before a span, and before systemd 255 it knows no ISO 8601. */
+export function journalTime(text: string): string {
+  const time = text.trim();
+  if (/^\d{4}-\d\d-\d\dT/.test(time) && !Number.isNaN(Date.parse(time)))
+    return `@${(Date.parse(time) / 1000).toFixed(3)}`;
+  const seconds = parseDuration(time);
+  if (seconds !== undefined) return `-${seconds}s`;
+  return /^\d+ ?(d|days?|w|weeks?)$/.test(time) ? `-${time}` : time;
+}
+
+export async function history({ since, json }: { since: string; json?: boolean }): Promise<number> {
+  refuseSudo();
+  const entries = await readJournal(MATCHES, journalTime(since)).catch((error: unknown) => {
+    if (error instanceof BadTime) return null;
+    throw error;
+  });
+  if (entries === null) {
+    console.error(
+      `screenlockctl: --since ${quoted(since)} is not a time. Give one such as 12h, 7d, yesterday, 22:00 or "2026-03-02 22:00".`,
+    );
+    return EXIT_USAGE;
+  }
+  const events = eventsIn(entries);
+  if (json) console.log(JSON.stringify(events));
+  else if (events.length > 0) console.log(historyLines(events).join('\n'));
+  else console.error(`The journal has no history for that time (--since ${since}).`);
+  return 0;
+}

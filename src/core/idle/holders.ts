@@ -1,0 +1,38 @@
+// What keeps an idle session from being locked, for the history.
+import type { IdleWatch } from '../effects.ts';
+import { inhibitorsIn, plannedWatches, timeoutOf } from './countdowns.ts';
+import { dueOf, type Idle, type IdleView } from './state.ts';
+import { stepsOf } from './steps.ts';
+import { namesOf } from './verdicts.ts';
+
+/** The compositor applies these itself, and tells nobody whose they are. */
+export const WINDOW = "a window's Wayland inhibitor";
+
+/** The lock's own watch reports first, unless something has held it back. */
+const MARGIN_MS = 1000;
+
+export function holdersOfLock(idle: Idle, view: IdleView): string[] {
+  if (view.locked) return [];
+  const locks = stepsOf(view.settings).filter(
+    (step) => step.action === 'lock' && timeoutOf(step, idle, view) > 0,
+  );
+  const obeyed = idle.stopped.filter((each) => locks.some(({ inhibitors }) => inhibitors === each));
+  const conditions = locks.filter(({ name }) => dueOf(idle, name)?.progress.kind === 'waiting');
+  return [
+    ...namesOf(obeyed.flatMap((each) => inhibitorsIn(each, idle, view.settings))),
+    ...conditions.map(({ name }) => `the unless command of step ${name}`),
+  ];
+}
+
+/**
+ * A twin of the next lock's countdown that ignores Wayland inhibitors. It starts and ends with that
+ * countdown, so it can report only if such an inhibitor has kept the lock from becoming due.
+ */
+export function windowWatch(idle: Idle, view: IdleView): IdleWatch | null {
+  if (view.locked) return null;
+  const [next] = plannedWatches(idle, view)
+    .filter(({ step, overrides }) => step.action === 'lock' && overrides === 'nothing')
+    .sort((a, b) => a.ms - b.ms);
+  if (!next || dueOf(idle, next.step.name)) return null;
+  return { id: `${next.id}/twin`, ms: Math.min(next.ms + MARGIN_MS, 2 ** 31 - 1), ignoreInhibitors: true };
+}

@@ -1,0 +1,86 @@
+// Which entries of the history are trouble, and what the owner can do about each.
+import type { Entry } from '../history.ts';
+import { stepsOf } from '../idle/steps.ts';
+import type { Settings } from '../settings.ts';
+import type { Trouble } from '../status.ts';
+
+/** Trouble that happened at one moment, rather than a state of affairs. */
+export interface Incident extends Trouble {
+  event: Entry['event'];
+}
+
+const HISTORY_FIX = 'Run screenlockctl history to see what happened.';
+const TRY_FIX = 'Run screenlockctl doctor --try to test the lockers.';
+const HOOKS = ['on_lock', 'on_unlock', 'on_sleep', 'on_wake'] as const;
+
+function lockerFix(
+  locker: string,
+  { backend, backend_command, backend_args, backend_args_idle }: Settings,
+): string {
+  const keys = Object.entries({ backend_command, backend_args, backend_args_idle })
+    .filter(([, value]) => value !== '' && (backend === 'auto' || backend === locker))
+    .map(([key]) => key);
+  return keys.length > 0 ? `Check ${keys.join(' and ')} in the config. ${TRY_FIX}` : TRY_FIX;
+}
+
+function replacementName(locker: string, next: string): string {
+  if (next === locker) return `plain ${locker}`;
+  return { shield: 'the shield', builtin: 'the built-in prompt' }[next] ?? next;
+}
+
+function troubleIn(entry: Entry, message: string, settings: Settings): Trouble | null {
+  switch (entry.event) {
+    case 'failure':
+      if (entry.locker === 'service' || entry.locker === 'shield')
+        return { kind: 'service', subject: entry.locker, message, fix: HISTORY_FIX };
+      if (entry.locker === 'holder') {
+        const fix = 'Lock with loginctl lock-session, so that the locker is supervised.';
+        return { kind: 'locker', subject: 'another locker', message, fix };
+      }
+      return { kind: 'locker', subject: entry.locker, message, fix: lockerFix(entry.locker, settings) };
+    case 'fallback': {
+      const { locker, next, cause } = entry;
+      const what = `${locker} failed, so ${replacementName(locker, next)} was used instead: ${cause}`;
+      return { kind: 'locker', subject: locker, message: what, fix: lockerFix(locker, settings) };
+    }
+    case 'overslept': {
+      const fix = 'The desktop may have been visible on waking. Run screenlockctl doctor to find out why.';
+      return { kind: 'sleep', subject: 'sleep', message, fix };
+    }
+    case 'command-failed': {
+      const fix = 'Correct the command in the config. If it may fail, end it with || true.';
+      return { kind: 'command', subject: entry.command, message, fix };
+    }
+    case 'step-failed': {
+      const fix = 'Try the same action with systemctl, or change the step in the config.';
+      return { kind: 'command', subject: `step ${entry.step}`, message, fix };
+    }
+    case 'compositor-crash': {
+      const fix =
+        "The desktop may have been visible for a moment. Look for the cause in the compositor's log.";
+      return { kind: 'compositor', subject: 'compositor', message, fix };
+    }
+    default:
+      return null;
+  }
+}
+
+export function incidentOf(entry: Entry, message: string, settings: Settings): Incident | null {
+  const trouble = troubleIn(entry, message, settings);
+  return trouble && { ...trouble, event: entry.event };
+}
+
+/** The settings that an incident may be due to. Once they change, it says nothing about the next try. */
+export function basisOf({ kind, subject }: Trouble, settings: Settings): string {
+  const { backend, backend_command, backend_args, backend_args_idle } = settings;
+  if (kind === 'locker') return JSON.stringify([backend, backend_command, backend_args, backend_args_idle]);
+  if (kind !== 'command') return '';
+  const hook = HOOKS.find((name) => name === subject);
+  if (hook) return settings[hook];
+  for (const step of stepsOf(settings)) {
+    if (subject === `step ${step.name}`) return step.action ?? '';
+    const key = (['command', 'resume', 'unless'] as const).find((each) => subject === step.prefix + each);
+    if (key) return step[key];
+  }
+  return '';
+}

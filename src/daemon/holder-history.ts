@@ -1,0 +1,37 @@
+// Records what holds the idle lock off, from when to when.
+import type { IdleWatch } from '../core/effects.ts';
+import { holdersOfLock, WINDOW, windowWatch } from '../core/idle/holders.ts';
+import { idleView } from '../core/state.ts';
+import type { Step } from './loop.ts';
+import type { Recorder } from './recorder.ts';
+
+export class HolderHistory {
+  /** For the compositor to keep, beside the core's. */
+  watches: IdleWatch[] = [];
+  private holders: string[] = [];
+  private reportedWatch: string | null = null;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly seesPastWindows: () => boolean,
+  ) {}
+
+  follow({ event, state: { lock, idle, world } }: Step): void {
+    const asked = idleView(lock, world);
+    const view = { ...asked, locked: asked.locked || lock.kind === 'wanted' || event.type === 'stopping' };
+    const watch = this.seesPastWindows() ? windowWatch(idle, view) : null;
+    this.watches = watch ? [watch] : [];
+    if ('id' in event && event.id === watch?.id)
+      this.reportedWatch = event.type === 'idled' ? event.id : null;
+    if (this.reportedWatch !== watch?.id) this.reportedWatch = null;
+    this.change([...holdersOfLock(idle, view), ...(this.reportedWatch ? [WINDOW] : [])]);
+  }
+
+  private change(holders: string[]): void {
+    for (const by of this.holders.filter((each) => !holders.includes(each)))
+      this.recorder.record('info', { event: 'released', by }, `The idle lock was held off by ${by}`);
+    for (const by of holders.filter((each) => !this.holders.includes(each)))
+      this.recorder.record('info', { event: 'held', by }, `The idle lock is held off by ${by}`);
+    this.holders = holders;
+  }
+}

@@ -1,0 +1,104 @@
+// Keeps the book of problems up to date, stores it, and shows the notifications that are due.
+import type { Notifications } from '../adapters/notifications.ts';
+import type { ProblemStore } from '../adapters/problem-store.ts';
+import { describeProblem } from '../config/problems.ts';
+import type { Config } from '../config/watch.ts';
+import {
+  type Book,
+  EMPTY_BOOK,
+  type Source,
+  underSettings,
+  withStanding,
+  withTold,
+} from '../core/problems/book.ts';
+import { noticesDue, titleOf } from '../core/problems/notices.ts';
+import { configTrouble } from '../core/problems/standing.ts';
+import type { State } from '../core/state.ts';
+import type { Trouble } from '../core/status.ts';
+
+export class Problems {
+  book: Book = EMPTY_BOOK;
+  private stored = JSON.stringify(EMPTY_BOOK);
+  private store: ProblemStore | undefined;
+  private state: State | undefined;
+  /** The changes from before `open`. */
+  private readonly early: ((book: Book) => Book)[] = [];
+  /** By title, the problems that a notification has been asked for. */
+  private readonly shown = new Map<string, string>();
+  private isDue = false;
+
+  constructor(
+    private readonly notifications: Notifications,
+    private readonly onChange: () => void,
+  ) {}
+
+  open(store: ProblemStore): void {
+    this.store = store;
+    this.book = store.read();
+    this.stored = JSON.stringify(this.book);
+    for (const change of this.early.splice(0)) this.update(change);
+  }
+
+  update(change: (book: Book) => Book): void {
+    if (!this.store) this.early.push(change);
+    this.book = change(this.book);
+    this.settleSoon();
+  }
+
+  report(source: Source, troubles: Trouble[]): void {
+    this.update((book) => withStanding(book, source, troubles, Date.now()));
+  }
+
+  followConfig({ settings, problems }: Config): void {
+    this.update((book) => underSettings(book, settings));
+    this.report(
+      'config',
+      problems.map((each) => configTrouble(each.file, describeProblem(each))),
+    );
+  }
+
+  follow(state: State): void {
+    this.state = state;
+    this.settleSoon();
+  }
+
+  /** Also for the last moment of a daemon. */
+  save(): void {
+    const text = JSON.stringify(this.book);
+    if (!this.store || text === this.stored) return;
+    this.stored = text;
+    this.store.write(this.book);
+    this.onChange();
+  }
+
+  /** A lock that is due goes first. */
+  private settleSoon(): void {
+    const isQuiet =
+      this.book.present.length + this.shown.size === 0 && JSON.stringify(this.book) === this.stored;
+    if (this.isDue || isQuiet) return;
+    this.isDue = true;
+    setImmediate(() => {
+      this.isDue = false;
+      this.save();
+      if (this.state) this.notify(this.state);
+    });
+  }
+
+  private notify(state: State): void {
+    const due = noticesDue(this.book, state);
+    const { present, told } = this.book;
+    for (const title of this.shown.keys()) {
+      const isStillTrue = present.some((each) => titleOf(each) === title && told.includes(each.id));
+      if (isStillTrue || due.some(({ summary }) => summary === title)) continue;
+      this.shown.delete(title);
+      this.notifications.withdraw(title);
+    }
+    for (const { summary, body, ids } of due) {
+      const note = JSON.stringify([body, ids, present.map(({ since }) => since)]);
+      if (this.shown.get(summary) === note) continue;
+      this.shown.set(summary, note);
+      const onShown = (): void => this.update((book) => withTold(book, ids));
+      this.notifications.show(summary, { summary, body, timeoutMs: 0, onShown });
+    }
+  }
+}

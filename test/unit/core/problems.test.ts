@@ -1,0 +1,204 @@
+// The history that the core writes, and the problems and notifications that follow from it.
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { parseBook } from '../../../src/adapters/problem-store.ts';
+import { withDefaults } from '../../../src/config/schema.ts';
+import { holdersOfLock, windowWatch } from '../../../src/core/idle/holders.ts';
+import {
+  afterSuccess,
+  EMPTY_BOOK,
+  underSettings,
+  withEntry,
+  withStanding,
+  withTold,
+} from '../../../src/core/problems/book.ts';
+import { noticesDue } from '../../../src/core/problems/notices.ts';
+import { configTrouble } from '../../../src/core/problems/standing.ts';
+import { idleView } from '../../../src/core/state.ts';
+import { Core, SLEEP } from './drive.ts';
+
+const entriesOf = (core: Core) => core.of('log').flatMap(({ entry }) => entry ?? []);
+
+/** A core with its book, and an owner who sees every notification. */
+class Owner {
+  book = EMPTY_BOOK;
+  private read = 0;
+
+  constructor(readonly core = new Core()) {}
+
+  note(entry, message = 'it failed') {
+    this.book = withEntry(this.book, entry, message, this.core.state.world.settings, 0);
+    return this;
+  }
+
+  /** The bodies of the notifications since the last look. */
+  look() {
+    const logs = this.core.of('log');
+    for (const { entry, message } of logs.slice(this.read)) if (entry) this.note(entry, message);
+    this.read = logs.length;
+    const notices = noticesDue(this.book, this.core.state);
+    this.book = withTold(
+      this.book,
+      notices.flatMap(({ ids }) => ids),
+    );
+    return notices.map(({ summary, body }) => `${summary}\n${body}`);
+  }
+
+  get subjects() {
+    return this.book.present.map(({ subject }) => subject);
+  }
+}
+
+const fallBack = (core: Core) => core.request().exit('failed').exit('failed').confirm();
+
+describe('a locker that fails', () => {
+  test('is told once, after the unlock, and stays listed until a lock goes well', () => {
+    const owner = new Owner(new Core({ backend_args: '--nonsense' }));
+    fallBack(owner.core);
+    expect([owner.look(), owner.subjects]).toEqual([[], ['swaylock']]);
+    owner.core.end('unlocked');
+    expect(owner.look()).toEqual([
+      expect.stringMatching(/gtklock was used instead.*oops\nCheck backend_args/),
+    ]);
+
+    fallBack(owner.core).end('unlocked');
+    expect([owner.look(), owner.subjects]).toEqual([[], ['swaylock']]);
+    owner.core.lock().end('unlocked');
+    expect([owner.look(), owner.subjects]).toEqual([[], []]);
+    fallBack(owner.core).end('unlocked');
+    expect([owner.look(), owner.subjects]).toEqual([[], ['swaylock']]);
+  });
+
+  test('is news again when a crash becomes a fallback, or its settings have changed', () => {
+    const owner = new Owner();
+    owner.core.lock().end('crashed').confirm().end('unlocked');
+    expect(owner.look()).toHaveLength(1);
+    fallBack(owner.core).end('unlocked');
+    expect(owner.look()).toHaveLength(1);
+
+    const settings = withDefaults({ backend_args: '--other' });
+    owner.core.send({ type: 'settings', settings });
+    owner.book = underSettings(owner.book, settings);
+    expect(owner.subjects).toEqual([]);
+    fallBack(owner.core).end('unlocked');
+    expect(owner.look()).toHaveLength(1);
+  });
+
+  test('is not blamed for the crash of its compositor', () => {
+    const owner = new Owner()
+      .note({ event: 'failure', locker: 'swaylock' })
+      .note({ event: 'compositor-crash' });
+    expect(owner.look()).toEqual([expect.stringMatching(/^The compositor crashed/)]);
+  });
+
+  test('is listed, but not told, with notify = false', () => {
+    const owner = new Owner(new Core({ notify: false }));
+    fallBack(owner.core).end('unlocked');
+    expect([owner.look(), owner.subjects]).toEqual([[], ['swaylock']]);
+  });
+});
+
+test('a hook that fails now and then is told once, and is over when it works or is edited', () => {
+  const owner = new Owner(new Core({ on_lock: 'playerctl pause' }));
+  const fail = () => owner.note({ event: 'command-failed', command: 'on_lock' }).look().length;
+  expect([fail(), fail()]).toEqual([1, 0]);
+  owner.book = afterSuccess(owner.book, 'on_lock');
+  expect([owner.subjects, fail()]).toEqual([[], 0]);
+  expect(underSettings(owner.book, withDefaults({ on_lock: 'playerctl pause', notify: false }))).toEqual(
+    owner.book,
+  );
+  expect(underSettings(owner.book, withDefaults({})).present).toEqual([]);
+});
+
+test('mistakes in the config share a notification, and are told again only if they return', () => {
+  const owner = new Owner();
+  const save = (...messages: string[]) => {
+    owner.book = withStanding(
+      owner.book,
+      'config',
+      messages.map((each) => configTrouble('f', each)),
+      0,
+    );
+    return owner.look();
+  };
+  expect(save('f:1: a', 'f:2: b', 'f:3: c')).toEqual([expect.stringMatching(/f:1: a\nf:2: b\n.* 1 more/)]);
+  expect(save('f:7: a')).toEqual([]);
+  expect(owner.book.present).toMatchObject([{ message: 'f:7: a' }]);
+  expect([save(), save('f:7: a').length]).toEqual([[], 1]);
+});
+
+test('every sleep with the desktop showing is on record, and is told once the desktop is back', () => {
+  const owner = new Owner();
+  for (const _ of [1, 2]) {
+    owner.core.send(SLEEP).pass('deadline').send({ type: 'wake' }).confirm().hear('checked');
+    expect(owner.look()).toEqual([]);
+    owner.core.end('unlocked');
+    expect(owner.look()).toEqual([expect.stringMatching(/^The machine went to sleep before/)]);
+  }
+  owner.core.send(SLEEP).confirm().pass('settle');
+  expect([owner.look(), owner.subjects]).toEqual([[], []]);
+  const sleeps = entriesOf(owner.core).filter(({ event }) => event === 'sleep');
+  expect(sleeps.map(({ covered }) => covered)).toEqual([false, false, true]);
+});
+
+test('a sleep without lock_on_sleep is on record as open, and is no problem', () => {
+  const owner = new Owner(new Core({ lock_on_sleep: false }).send(SLEEP, { type: 'wake' }));
+  expect(entriesOf(owner.core)).toEqual([{ event: 'sleep', covered: false }, { event: 'wake' }]);
+  expect(owner.look()).toEqual([]);
+});
+
+describe('what holds the idle lock off', () => {
+  const view = ({ state }: Core) => [state.idle, idleView(state.lock, state.world)] as const;
+  const inhibitor = (who: string, kind: 'screen' | 'audio') => ({
+    source: 'application' as const,
+    who,
+    why: 'x',
+    kind,
+  });
+
+  test('is an inhibitor that has lasted and that the lock obeys', () => {
+    const inhibitors = [inhibitor('mpv', 'screen'), inhibitor('radio', 'audio')];
+    const core = new Core({ idle_lock_timeout: 60 }).send({
+      type: 'inhibitors',
+      source: 'application',
+      inhibitors,
+    });
+    expect(holdersOfLock(...view(core))).toEqual([]);
+    expect(holdersOfLock(...view(core.pass('inhibited screen')))).toEqual(['mpv (x)']);
+    expect(holdersOfLock(...view(core.lock()))).toEqual([]);
+  });
+
+  test("may be a window, whose watch is later than the lock's and starts again with it", () => {
+    const core = new Core({ idle_lock_timeout: 60 });
+    const first = windowWatch(...view(core));
+    expect(first).toMatchObject({ ms: 61_000, ignoreInhibitors: true });
+    expect(windowWatch(...view(core.send({ type: 'activity' })))?.id).not.toBe(first?.id);
+    expect(windowWatch(...view(core.send({ type: 'pause', seconds: 0 })))).toBeNull();
+    expect(
+      windowWatch(...view(new Core({ idle_lock_timeout: 60, idle_warning: 10 }).idleFor(50))),
+    ).toBeNull();
+  });
+});
+
+test('a stored book opens whole, only in its own login, and no damage to it throws', () => {
+  const owner = new Owner().note({ event: 'command-failed', command: 'on_lock' });
+  owner.look();
+  const stored = { login: 'c1', ...owner.book };
+  expect(parseBook(JSON.stringify(stored), 'c1')).toEqual(owner.book);
+  expect(parseBook(JSON.stringify(stored), 'c2')).toEqual(EMPTY_BOOK);
+  const [problem] = stored.present;
+  const damage = fc.tuple(fc.constantFrom(...Object.keys(problem)), fc.jsonValue(), fc.jsonValue());
+  fc.assert(
+    fc.property(damage, ([key, value, other]) => {
+      const text = JSON.stringify({
+        ...stored,
+        present: [{ ...problem, [key]: value }, other],
+        told: [other],
+      });
+      const book = parseBook(text, 'c1');
+      for (const { since } of book.present) new Date(since).toISOString();
+      expect(noticesDue(book, owner.core.state).length).toBe(book.present.length);
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+});
