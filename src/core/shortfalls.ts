@@ -88,7 +88,7 @@ const busInhibitors: Rule = ({ name, takesBusInhibitors }, { ignore_inhibitors }
   ignore_inhibitors !== '' && {
     topic: 'inhibitors',
     weight: 'note',
-    message: `${name} answers org.freedesktop.ScreenSaver itself, so ignore_inhibitors cannot drop what browsers send there`,
+    message: `${name} answers org.freedesktop.ScreenSaver itself, so ignore_inhibitors does not apply to browsers`,
   };
 
 const inactiveSession: Rule = ({ name, refusesWhileInactive }, { lock_on_inactive }) =>

@@ -99,7 +99,7 @@ function ladderOf(pinned: Backend | null, world: World): Rung[] {
     ...lockers.map((name) => rung(name, false)),
     ...(chosen && isAltered ? [rung(chosen, true)] : []),
   ];
-  const failure = `${rungs[0]?.label} did not work while the daemon was away`;
+  const failure = `${rungs[0]?.label} did not work while the daemon was not responding`;
   return rungs.map((each, index) => (index === 0 ? each : { ...each, failure }));
 }
 

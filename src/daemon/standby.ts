@@ -14,7 +14,7 @@ import { type Gate, type Loop, logBug, type Step } from './loop.ts';
 import type { Parts } from './parts.ts';
 
 const REPORT_MS = 1000;
-const NO_LOCKER_WORKED = 'No locker worked while the daemon was away';
+const NO_LOCKER_WORKED = 'No locker worked while the daemon was not responding';
 
 const asWord = (words: Words): string => encodeLine(words).slice(0, -1);
 
@@ -109,7 +109,7 @@ export class Standby implements Gate {
   private regain(): void {
     if (this.regaining) return;
     const { supervisor, wayland, traits } = this.parts;
-    log.warn('The daemon did not answer in time, and the keeper has stood in for it');
+    log.warn('The daemon did not answer in time, so the keeper handled locking meanwhile');
     const { processes } = supervisor;
     // The compositor's reports of that time have to be read first.
     const reports = traits.reportsLock ? atMost(REPORT_MS, wayland.sync()) : null;

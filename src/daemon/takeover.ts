@@ -35,7 +35,7 @@ export function takeoverGate(
   const answer = async (work: Promise<unknown>): Promise<void> => {
     const trouble = await work.then(() => null, messageOf);
     if (trouble !== null && worked)
-      log.warn(`Cannot use Hyprland's socket, so a locker that fails may have no successor: ${trouble}`);
+      log.warn(`Cannot use Hyprland's socket, so a locker that fails may not be replaced: ${trouble}`);
     worked = trouble === null;
     dispatch({ type: 'takeover-answered', works: worked });
   };

@@ -43,7 +43,7 @@ export function pamInspector(folders: string[] = PAM_FOLDERS): (service: string)
     for (const name of includesIn(text)) {
       if ((soundAt.get(name) ?? 0) >= chain.length) continue;
       const included = open(name, folders);
-      if (!included && name.endsWith('\r')) return `${file} has Windows line ends, which spoil its includes`;
+      if (!included && name.endsWith('\r')) return `${file} has Windows line ends, which break its includes`;
       if (!included) return `${file} includes ${name || 'a file without a name'}, which does not exist`;
       if (chain.includes(included.file)) return `${file} includes ${name} in a loop`;
       if (chain.length >= MAX_FILES_DEEP)

@@ -1,6 +1,7 @@
 // The history as a person reads it: one line for each event, and one for a run of equal ones.
-import { printable } from '../../common/text.ts';
+
 import { localTime } from '../../adapters/control/status-rows.ts';
+import { printable } from '../../common/text.ts';
 import type { HistoryEvent } from './events.ts';
 
 export function span(ms: number): string {

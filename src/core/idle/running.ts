@@ -13,7 +13,8 @@ const ARMING_MS = 5000;
 /** The command is stopped before that, but one that is stuck in the kernel never ends. */
 const UNLESS_MS = 6000;
 const UNLESS_HOLDS = 'its unless command';
-const NO_QUIET = 'input goes on, or a window inhibits idleness, so the next key could not light the screen';
+const NO_QUIET =
+  'there is still input, or a window inhibits idleness, so a key could not turn the screen on again';
 
 export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle {
   const { step, overrides, leadMs } = watch;

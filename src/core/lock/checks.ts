@@ -36,7 +36,7 @@ export function onProbeRefused(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
 }
 
 export function superseded(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
-  turn.fail(wanted.stage.locker.locker, `${wanted.stage.locker.label} no longer held the screen`);
+  turn.fail(wanted.stage.locker.locker, `${wanted.stage.locker.label} had lost the lock`);
   const failed = { ...wanted, attempts: recordMishap(wanted.attempts, turn.world) };
   // Either the probe holds the screen now, or the compositor says that nobody does.
   return wanted.stage.check === null

@@ -119,7 +119,7 @@ export function coverForSleep(wanted: Wanted, turn: Turn): Lock {
 /** Somebody holds the screen. A run that still lives is taken to have asked them, and its exit code decides. */
 function bypassed(wanted: Wanted, locker: Candidate, turn: Turn): Lock {
   if (locker.exit === null) return promptUp(wanted, locker, 'exit', turn);
-  turn.log('info', `${locker.label} has left the screen to another locker`);
+  turn.log('info', `Another locker locked the screen before ${locker.label}`);
   return leaveToOthers(wanted, turn);
 }
 
@@ -237,7 +237,7 @@ export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
     return isDue ? handOver(lock, turn) : withCover(lock, { state: 'settled' });
   }
   if (locker) turn.kill(locker.run);
-  turn.fail('shield', 'The shield stays, since the compositor might let no locker follow it');
+  turn.fail('shield', 'The shield stays up, because the compositor might refuse a new locker');
   return {
     ...lock,
     checkDue: false,

@@ -119,7 +119,7 @@ export function onHolderFound(lock: Lock, search: number, holder: Holder | null,
   if (!isDead)
     turn.record(
       { event: 'foreign' },
-      `${who} holds the screen${showsEnd ? '' : '; the end of that cannot be seen'}`,
+      `${who} holds the screen${showsEnd ? '' : '; the daemon cannot detect when it unlocks'}`,
     );
   const found = { ...foreign, holder: holder?.kind ?? (isDead ? 'dead' : 'unknown') } as const;
   // Where reports come, only they take a lock back.
@@ -157,7 +157,7 @@ export function onForeignTimer(lock: Foreign | typeof UNLOCKED, turn: Turn): Loc
 
 /** Its holder is dead, and no news of an unlock has come. */
 function repair({ reason, counts, hinted, holder }: Foreign, turn: Turn): Lock {
-  turn.fail('holder', 'The program that held the screen has ended without unlocking');
+  turn.fail('holder', 'The program that held the screen exited without unlocking');
   // A shell that locks again finds its hint set already, so that will not be heard a second time.
   const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
   // A shell asks past the witness. Where the report outlasts the dead, nothing would show whether it had locked.

@@ -186,7 +186,7 @@ export function promptUp(
   const isCertain = isSeen || from.locker === 'builtin';
   turn.record(
     { event: 'locked', reason: wanted.reason, locker: from.locker },
-    `Locked by ${from.locker}${isCertain ? '' : ', as far as can be told without a witness'}`,
+    `Locked by ${from.locker}${isCertain ? '' : ' (not confirmed by a witness)'}`,
   );
   const stage: Prompt = {
     kind: 'prompt',

@@ -9,6 +9,7 @@ export function historySince(desktop: Desktop, since = new Date()) {
   const command = `screenlockctl history --since ${since.toISOString()}`;
   const events = async () => JSON.parse(await desktop.user(`${command} --json`, { as: 'ssh' }));
   return {
+    events,
     text: () => desktop.user(command, { as: 'ssh' }),
     /** Gives all events, once there are `count` of this kind. */
     waitFor: (event: string, count = 1) =>

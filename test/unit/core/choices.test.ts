@@ -43,6 +43,7 @@ describe('the backends', () => {
   test('a backend asked for by name is tried even if it is missing', () => {
     expect(choose({ backend: 'waylock', fallback: 'swaylock' }, { waylock: { path: null } })).toEqual({
       chosen: 'waylock',
+      doubt: 'waylock is not installed',
       backends: ['waylock', 'swaylock'],
       warnings: ['waylock is not installed'],
     });
