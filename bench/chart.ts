@@ -30,7 +30,9 @@ function panel({ measure, unit, samples }: Line, left: number, top: number): str
 }
 
 export function chart(lines: Line[]): string {
-  const shown = lines.filter(({ unit, measure }) => unit === 'ms' || measure.endsWith('memory'));
+  const shown = lines.filter(
+    ({ unit, measure }) => unit === 'ms' || unit === 'µs' || measure.endsWith('at rest'),
+  );
   const shapes: string[] = [];
   let top = MARGIN / 2;
   for (let at = 0; at < shown.length; at += 2) {

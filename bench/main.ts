@@ -7,20 +7,37 @@ import { CHECKOUT, withProgress } from '../test/bed/host.ts';
 import { chart } from './chart.ts';
 import type { Bench, Effort, Line, Row } from './row.ts';
 import { beginCold } from './rows/cold.ts';
+import { fallback, frozen, hung, recover } from './rows/faults.ts';
 import { growth, memory, wakeups } from './rows/footprint.ts';
-import { fallback, lock, recover, suspend } from './rows/locking.ts';
+import { builtin, cover, keys, lock, suspend } from './rows/locking.ts';
+import { laden, outputs } from './rows/scaling.ts';
 import { start, status } from './rows/starting.ts';
 import { openStations } from './station.ts';
-import { FLOOR, HYPRIDLE, OURS, peer, type Subject, SWAYIDLE, TWIN } from './subjects.ts';
+import { FLOOR, HYPRIDLE, OURS, peer, type Subject, SWAYIDLE } from './subjects.ts';
 import { table } from './table.ts';
 import { treeWith } from './tree.ts';
 
-const FULL: Effort = { turns: 100, idleDesktops: 15, idleSeconds: 600, cycles: 10_000 };
+const FULL: Effort = { turns: 80, idleDesktops: 15, idleSeconds: 600, cycles: 10_000 };
 const QUICK: Effort = { turns: 12, idleDesktops: 3, idleSeconds: 30, cycles: 1000 };
 
-/** These run while the desktops of the cold row lie idle. */
-const MEANWHILE: Record<string, Row> = { lock, suspend, recover, wakeups, fallback, start, status, growth };
-const ROWS = 'lock suspend recover fallback cold start status wakeups memory growth'.split(' ');
+/** These leave the main daemons alone, whose wake-ups are counted meanwhile. */
+const ON_SPARES: Record<string, Row> = {
+  builtin,
+  cover,
+  keys,
+  fallback,
+  hung,
+  frozen,
+  outputs,
+  start,
+  status,
+};
+const ON_ALL: Record<string, Row> = { lock, suspend, recover, laden };
+/** In the order of the table. */
+const ROWS = [
+  'lock builtin cover cold laden outputs suspend keys',
+  'recover fallback hung frozen start status wakeups memory growth',
+].flatMap((line) => line.split(' '));
 const CHART = 'docs/images/performance.svg';
 
 interface Options {
@@ -40,9 +57,12 @@ async function openBench({ peer: commands = [], node, quick }: Options): Promise
   for (const [at, command] of commands.entries()) {
     peers.push(peer(`${basename(command.trim().split(' ')[0] ?? '')} #${at + 1}`, command));
   }
-  const [floor, twin, ours, ...others] = await openStations([FLOOR, TWIN, OURS, ...peers], tree);
-  if (!floor || !twin || !ours) throw new Error('A desktop is missing');
-  return { effort: quick ? QUICK : FULL, tree, floor, twin, ours, daemons: [ours, ...others] };
+  const [floor, twin, spare, ours, ...others] = await openStations(
+    [FLOOR, SWAYIDLE, OURS, OURS, ...peers],
+    tree,
+  );
+  if (!floor || !twin || !spare || !ours) throw new Error('A desktop is missing');
+  return { effort: quick ? QUICK : FULL, tree, floor, spare, twin, ours, daemons: [ours, ...others] };
 }
 
 async function measure(bench: Bench, rows: string[]): Promise<Line[]> {
@@ -50,11 +70,17 @@ async function measure(bench: Bench, rows: string[]): Promise<Line[]> {
   const take = async (name: string, row: Row): Promise<void> => {
     if (rows.includes(name)) results[name] = await withProgress(`Measuring ${name}`, () => row(bench));
   };
-  // First, because further copies of the daemon would share its pages and shrink its PSS.
+  const takeEach = async (some: Record<string, Row>): Promise<void> => {
+    for (const [name, row] of Object.entries(some)) await take(name, row);
+  };
   await take('memory', memory);
+  // These desktops lie idle while the other rows run.
   const endCold =
     rows.includes('cold') && (await withProgress('Starting idle desktops', () => beginCold(bench)));
-  for (const [name, row] of Object.entries(MEANWHILE)) await take(name, row);
+  // First, so that it starts from the daemon that the memory row saw.
+  await take('growth', growth);
+  await takeEach(ON_ALL);
+  await Promise.all([take('wakeups', wakeups), takeEach(ON_SPARES)]);
   if (endCold) await take('cold', endCold);
   return ROWS.flatMap((name) => results[name] ?? []);
 }
@@ -74,7 +100,7 @@ function program(file: string): string {
 }
 
 const options = new Command('npm run bench --')
-  .description('Measures the daemon against swayidle and hypridle. A full run takes about 15 minutes.')
+  .description('Measures the daemon against swayidle and hypridle. A full run takes about 13 minutes.')
   .addOption(new Option('--rows <ROW...>', 'measure only these').choices(ROWS).default(ROWS, 'all'))
   .option('--peer <COMMAND...>', 'add a daemon that runs swaylock on Lock and before sleep')
   .option(
@@ -96,4 +122,4 @@ const subjects = [...bench.daemons, bench.floor].map(({ name }) => name);
 console.log(`\n${await describeMachine(bench, load)}\n\n${table(lines, subjects)}`);
 if (options.json) writeFileSync(options.json, JSON.stringify(lines));
 if (options.chart) writeFileSync(join(CHECKOUT, CHART), chart(lines));
-await Promise.all([...bench.daemons, bench.floor, bench.twin].map((station) => station.close()));
+await Promise.all([...bench.daemons, bench.floor, bench.spare, bench.twin].map((station) => station.close()));

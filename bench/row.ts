@@ -7,7 +7,7 @@ export interface Effort {
   /** Desktops that lie idle for `idleSeconds`. Each gives one cold lock. */
   idleDesktops: number;
   idleSeconds: number;
-  /** The lock cycles of the growth row, which starts counting after a tenth of them. */
+  /** The lock cycles of the growth row. */
   cycles: number;
 }
 
@@ -16,9 +16,11 @@ export interface Bench {
   /** The root file system of every desktop. */
   tree: string;
   ours: Station;
-  /** Ours, swayidle and the other peers. */
+  /** Ours, swayidle and the other peers. They keep their processes and settings throughout. */
   daemons: Station[];
   floor: Station;
+  /** A second one of ours and of swayidle, for the rows that restart or change them. */
+  spare: Station;
   twin: Station;
 }
 
@@ -27,7 +29,7 @@ export type Samples = Record<string, number[]>;
 
 export interface Line {
   measure: string;
-  unit: 'ms' | 'MiB' | '';
+  unit: 'ms' | 'µs' | 'MiB' | '';
   samples: Samples;
   /** How ours compares. */
   result?: string;

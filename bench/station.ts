@@ -1,22 +1,27 @@
 // One subject on a desktop of its own, so that all can run at once and take turns lock by lock.
 import { join } from 'node:path';
 import { bootContainer } from '../test/bed/container.ts';
+import { CONFIG_FILE, type Config, configText } from '../test/bed/daemon.ts';
 import { Desktop } from '../test/bed/desktop.ts';
-import { CHECKOUT, quote } from '../test/bed/host.ts';
+import { CHECKOUT, onHost, quote } from '../test/bed/host.ts';
 import { copyIn } from '../test/bed/machine.ts';
+import { nativeBuild, PRODUCT } from '../test/bed/product.ts';
 import type { RunOptions } from '../test/bed/shell.ts';
-import { FLOOR, type Subject } from './subjects.ts';
+import { FLOOR, OUR_CONFIG, type Subject } from './subjects.ts';
 
 export const GUEST = '/opt/bench';
+/** A container's own files lie in memory, where a program's code would count as dirty. These lie on disk. */
+const NATIVE = '/opt/bench-native';
 
 const INSTRUMENT = `set -e; cd ${GUEST}
+  mount --bind ${NATIVE} ${PRODUCT}/build/Release
   gcc -O1 -Wall -Werror -shared -fPIC -o confirmations.so confirmations.c
   protocol=/usr/share/wayland-protocols/staging/ext-session-lock/ext-session-lock-v1.xml
   wayland-scanner client-header $protocol ext-session-lock-v1.h
   wayland-scanner private-code $protocol ext-session-lock-v1.c
   gcc -O1 -Wall -Werror -o stand-in stand-in.c ext-session-lock-v1.c -lwayland-client
   python3 -m compileall -q .
-  mkfifo -m 666 /run/bed/confirmations /run/bed/release
+  mkfifo -m 666 /run/bed/confirmations /run/bed/release /run/bed/round-trips
   printf '#!/bin/sh\\nLD_PRELOAD=${GUEST}/confirmations.so exec /usr/bin/sway\\n' >/usr/local/sbin/sway
   chmod +x /usr/local/sbin/sway`;
 
@@ -28,6 +33,8 @@ export interface Footprint {
   descriptors: number;
   /** How often its threads have gone to sleep. */
   sleeps: number;
+  /** How long they have run, in ms. */
+  busy: number;
 }
 
 export class Station {
@@ -38,7 +45,9 @@ export class Station {
 
   /** The desktop has been locked once by then, but not by the subject. */
   static async open(subject: Subject, tree: string): Promise<Station> {
-    const machine = await bootContainer(tree);
+    const native = await nativeBuild();
+    await onHost(['sh', '-c', 'sync "$0"/*', native]);
+    const machine = await bootContainer(tree, [`--bind-ro=${native}:${NATIVE}`]);
     const desktop = await Desktop.start(machine, { login: false });
     await copyIn(machine, join(CHECKOUT, 'bench/guest'), GUEST);
     await desktop.root(INSTRUMENT);
@@ -64,18 +73,43 @@ export class Station {
     return this.probe(words, { as: 'terminal', env });
   }
 
+  /** Runs `work` while our daemon has these settings on top of its usual ones, and `sections` after them. */
+  async configured<T>(settings: Config, work: () => Promise<T>, sections: string = ''): Promise<T> {
+    const restartWith = async (text: string): Promise<void> => {
+      await this.desktop.write(CONFIG_FILE, text);
+      await this.desktop.daemon.restart();
+    };
+    await restartWith(configText({ ...OUR_CONFIG, ...settings }) + sections);
+    const result = await work();
+    await restartWith(configText(OUR_CONFIG));
+    return result;
+  }
+
+  /** What our unit starts. */
+  async commandLine(): Promise<string[]> {
+    const start = await this.desktop.daemon.systemctl('show --value -p ExecStart');
+    return /argv\[\]=(.*?) ;/.exec(start)?.[1]?.split(' ') ?? [];
+  }
+
+  /** Puts another peer in the place of this one. */
+  async switchTo(other: Subject): Promise<void> {
+    await this.desktop.user(`systemctl --user stop ${this.subject.units}`);
+    await other.start(this.desktop);
+  }
+
   /** One lock and unlock. */
   lock(): Promise<number[]> {
     return this.subject === FLOOR ? this.probeAsUser(['lock_directly']) : this.probe(['lock']);
   }
 
-  /** The sum over the subject's processes, lockers aside. */
-  async footprint(): Promise<Footprint> {
+  /** The sum over the processes of these units, lockers aside. */
+  async footprint(units: string = this.subject.units): Promise<Footprint> {
     const text = await this.desktop.root(`set -e
       cd /sys/fs/cgroup/user.slice/user-1000.slice/user@1000.service/session.slice
-      for pid in $(cat ${this.subject.units}/cgroup.procs); do
+      for pid in $(cat ${units}/cgroup.procs); do
         [ "$(cat /proc/$pid/comm)" != swaylock ] || continue
         cat /proc/$pid/smaps_rollup /proc/$pid/task/*/status
+        sed 's/^/Busy: /' /proc/$pid/task/*/schedstat
         echo "Descriptors: $(ls /proc/$pid/fd | wc -l)"
       done`);
     if (text === '') throw new Error(`${this.name} is not running`);
@@ -87,6 +121,7 @@ export class Station {
       pss: sum('Pss') / 1024,
       descriptors: sum('Descriptors'),
       sleeps: sum('voluntary_ctxt_switches'),
+      busy: sum('Busy') / 1e6,
     };
   }
 

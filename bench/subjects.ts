@@ -28,7 +28,7 @@ export function peer(name: string, command: string, files: Record<string, string
     units: 'bench-peer.service',
     async start(desktop: Desktop): Promise<void> {
       for (const [path, text] of Object.entries(files)) await desktop.write(path, text);
-      const options = '-q --user --unit=bench-peer --slice=session --expand-environment=no';
+      const options = '-q --user --collect --unit=bench-peer --slice=session --expand-environment=no';
       await desktop.user(`systemd-run ${options} sh -c ${quote(`exec ${command}`)}`);
       await waitFor(
         `${name} to take a sleep inhibitor`,
@@ -42,13 +42,12 @@ export function peer(name: string, command: string, files: Record<string, string
   };
 }
 
-const SWAYIDLE_COMMAND =
-  "swayidle -w timeout 3600 'swaylock -f' lock 'swaylock -f' before-sleep 'swaylock -f'";
+/** `locker` is a command that returns once the screen is locked. */
+export function swayidleWith(locker: string): Subject {
+  return peer('swayidle', `swayidle -w timeout 3600 '${locker}' lock '${locker}' before-sleep '${locker}'`);
+}
 
-export const SWAYIDLE: Subject = peer('swayidle', SWAYIDLE_COMMAND);
-
-/** What it differs by from the first is noise. */
-export const TWIN: Subject = peer('a second swayidle', SWAYIDLE_COMMAND);
+export const SWAYIDLE: Subject = swayidleWith('swaylock -f');
 
 export const HYPRIDLE: Subject = peer('hypridle', 'hypridle', {
   '.config/hypr/hypridle.conf': `general {

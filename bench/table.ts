@@ -2,7 +2,9 @@
 import type { Line } from './row.ts';
 import { median, percentile } from './statistics.ts';
 
-const DECIMALS: Record<Line['unit'], number> = { ms: 1, MiB: 2, '': 0 };
+const DECIMALS: Record<Line['unit'], number> = { ms: 1, µs: 0, MiB: 2, '': 0 };
+
+const TITLES: Record<string, string> = { ours: 'Ours', floor: 'Floor' };
 
 function cell(samples: number[] | undefined, unit: Line['unit']): string {
   if (!samples) return '';
@@ -12,7 +14,8 @@ function cell(samples: number[] | undefined, unit: Line['unit']): string {
 }
 
 export function table(lines: Line[], subjects: string[]): string {
-  const head = ['measure', 'n', ...subjects, 'ours is', 'target: at most', ''];
+  const titles = subjects.map((name) => TITLES[name] ?? name);
+  const head = ['Measure', 'n', ...titles, 'Ours is', 'Target: at most', ''];
   const body = lines.map(({ measure, unit, samples, result = '', target }) => [
     unit ? `${measure}, ${unit}` : measure,
     String(samples.ours?.length),
@@ -21,15 +24,12 @@ export function table(lines: Line[], subjects: string[]): string {
     target?.text ?? '',
     target ? (target.holds ? 'met' : '**missed**') : '',
   ]);
-  const widths = head.map((_, at) => Math.max(3, ...[head, ...body].map((row) => row[at]?.length ?? 0)));
-  const rule = widths.map((width) => '-'.repeat(width));
+  const row = (cells: string[]): string => `|${cells.map((text) => (text ? ` ${text} ` : ' ')).join('|')}|`;
   return [
-    ...[head, rule, ...body].map(
-      (row) => `| ${row.map((text, at) => text.padEnd(widths[at] ?? 0)).join(' | ')} |`,
-    ),
+    row(head),
+    `|${'---|'.repeat(head.length)}`,
+    ...body.map(row),
     '',
-    'Times are median / 95th percentile. Brackets hold the 95% interval of a ratio of medians.',
-    '',
-    ...lines.flatMap(({ measure, note }) => (note ? `- ${measure}: ${note}.` : [])),
+    ...lines.flatMap(({ measure, note }) => (note ? `- **${measure}:** ${note}.` : [])),
   ].join('\n');
 }

@@ -1,4 +1,4 @@
-"""The desktop as root sees it from outside: logind, the compositor's confirmations and swaylock."""
+"""The desktop as root sees it from outside: logind, the compositor's confirmations and the lockers."""
 import os
 import select
 import signal
@@ -11,6 +11,15 @@ import dbus.lowlevel
 LOGIND = "org.freedesktop.login1"
 MANAGER = (LOGIND, "/org/freedesktop/login1", f"{LOGIND}.Manager")
 PATIENCE_S = 30
+
+# Processes go by their first 15 letters.
+SHIELD, WITNESS = "screenlock-shie", "screenlock-witn"
+# Each locker's process, the signal that unlocks it, and the mask that shows when it is ready for that.
+LOCKERS = {
+    "swaylock": ("swaylock", signal.SIGUSR1, "SigCgt:"),
+    "gtklock": ("gtklock", signal.SIGTERM, "SigCgt:"),
+    "builtin": ("screenlock-prom", signal.SIGUSR1, "SigBlk:"),
+}
 
 now = time.monotonic_ns
 
@@ -29,8 +38,9 @@ def await_readable(what, fd):
         raise SystemExit(f"Waited {PATIENCE_S} s for {what}")
 
 
-def swaylocks():
-    """The living ones, each with whether it is ready for the signal that unlocks it."""
+def running(locker="swaylock"):
+    """Its living processes, each with whether it is ready for the signal that unlocks it."""
+    name, unlocking, mask = LOCKERS[locker]
     found = {}
     for pid in filter(str.isdigit, os.listdir("/proc")):
         try:
@@ -38,19 +48,19 @@ def swaylocks():
                 status = file.read()
         except OSError:
             continue
-        if status.startswith("Name:\tswaylock\n") and "\nState:\tZ" not in status:
-            caught = int(status.split("SigCgt:")[1].split()[0], 16)
-            found[int(pid)] = bool(caught >> (signal.SIGUSR1 - 1) & 1)
+        if status.startswith(f"Name:\t{name}\n") and "\nState:\tZ" not in status:
+            caught = int(status.split(mask)[1].split()[0], 16)
+            found[int(pid)] = bool(caught >> (unlocking - 1) & 1)
     return found
 
 
-def prompt():
-    return until("swaylock's prompt", lambda: [pid for pid, ready in swaylocks().items() if ready])[0]
+def prompt(locker="swaylock"):
+    return until(f"{locker}'s prompt", lambda: [pid for pid, ready in running(locker).items() if ready])[0]
 
 
-def unlock():
-    os.kill(prompt(), signal.SIGUSR1)
-    until("swaylock to exit", lambda: not swaylocks())
+def unlock(locker):
+    os.kill(prompt(locker), LOCKERS[locker][1])
+    until(f"{locker} to exit", lambda: not running(locker))
 
 
 class Confirmations:
@@ -58,14 +68,21 @@ class Confirmations:
         self.fd = os.open("/run/bed/confirmations", os.O_RDWR)
         while select.select([self.fd], [], [], 0)[0]:
             os.read(self.fd, 4096)
+        self.unread = []
 
-    def next(self):
-        """When the compositor next confirmed a swaylock's lock, which our witness asks for in its name."""
+    def next_by(self, *names):
+        """When the compositor next confirmed a lock for a process of one of these names."""
         while True:
-            await_readable("a lock by swaylock", self.fd)
-            for line in os.read(self.fd, 4096).decode().splitlines():
-                if line.endswith((" swaylock", " screenlock-witn")):
-                    return int(line.split()[0])
+            if not self.unread:
+                await_readable(f"a lock by {names[0]}", self.fd)
+                self.unread = os.read(self.fd, 4096).decode().splitlines()
+            moment, _, name = self.unread.pop(0).partition(" ")
+            if name in names:
+                return int(moment)
+
+    def next(self, locker="swaylock"):
+        """Our witness asks in a locker's name."""
+        return self.next_by(LOCKERS[locker][0], WITNESS)
 
 
 class Logind:

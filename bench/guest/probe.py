@@ -5,7 +5,7 @@ import socket
 import sys
 import time
 
-from desktop import Confirmations, Logind, await_readable, now, prompt, swaylocks, unlock, until
+from desktop import SHIELD, Confirmations, Logind, await_readable, now, prompt, running, unlock, until
 
 QUIET_S = 0.1
 SILENCE = [(os.POSIX_SPAWN_OPEN, fd, "/dev/null", os.O_WRONLY, 0) for fd in (1, 2)]
@@ -22,11 +22,11 @@ def spawn(argv, env=os.environ):
     return began, os.posix_spawnp(argv[0], argv, environment, file_actions=SILENCE)
 
 
-def hold():
+def hold(locker="swaylock"):
     logind, confirmations = Logind(), Confirmations()
     rest()
     asked = logind.lock()
-    return [confirmations.next() - asked]
+    return [confirmations.next(locker) - asked]
 
 
 def hold_directly():
@@ -36,14 +36,57 @@ def hold_directly():
     return [confirmations.next() - began]
 
 
-def release():
+def release(locker="swaylock"):
     rest()
-    unlock()
+    unlock(locker)
     return []
 
 
-def lock():
-    return hold() + release()
+def lock(locker="swaylock"):
+    return hold(locker) + release(locker)
+
+
+def cover(locker, hangs="false"):
+    """Until the shield is confirmed. A locker that hangs is then let go on."""
+    logind, confirmations = Logind(), Confirmations()
+    rest()
+    asked = logind.lock()
+    covered = confirmations.next_by(SHIELD)
+    if hangs == "true":
+        with open("/run/bed/release", "w") as waiting:
+            waiting.write("\n")
+    confirmations.next(locker)
+    return [covered - asked] + release(locker)
+
+
+def frozen(daemon):
+    """A lock while the daemon is stopped. Afterwards it has caught up."""
+    logind = Logind()
+    os.kill(int(daemon), signal.SIGSTOP)
+    taken = hold()
+    os.kill(int(daemon), signal.SIGCONT)
+    until("LockedHint", logind.locked_hint)
+    release()
+    until("LockedHint to clear", lambda: not logind.locked_hint())
+    return taken
+
+
+def typed(start):
+    """The round trips of typist.py, which `start` must set off."""
+    results = os.open("/run/bed/round-trips", os.O_RDWR)
+    rest()
+    start()
+    await_readable("the typist's results", results)
+    rest()
+    return [int(each) for each in os.read(results, 4096).split()]
+
+
+def keys():
+    return typed(Logind().lock)
+
+
+def keys_directly():
+    return typed(lambda: spawn([os.path.join(os.path.dirname(__file__), "typist.py")]))
 
 
 def lock_directly():
@@ -95,7 +138,7 @@ def cycles(count, sets_hint):
         os.write(exits, b"\n")
         if sets_hint == "true":
             until("LockedHint to clear", lambda: not logind.locked_hint(), pause=0.001)
-    until("the stand-in to exit", lambda: not swaylocks())
+    until("the stand-in to exit", lambda: not running())
     return []
 
 
@@ -124,6 +167,9 @@ def start(*argv):
     return [ready - began]
 
 
-MEASURES = [hold, release, lock, lock_directly, suspend, recover, recover_directly, cycles, run, start]
+MEASURES = [
+    hold, release, lock, lock_directly, cover, frozen, keys, keys_directly,
+    suspend, recover, recover_directly, cycles, run, start,
+]
 measure = next(each for each in MEASURES if each.__name__ == sys.argv[1])
 print([nanoseconds / 1e6 for nanoseconds in measure(*sys.argv[2:])])

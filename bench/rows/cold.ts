@@ -30,7 +30,7 @@ export async function beginCold({ effort, tree }: Bench): Promise<() => Promise<
         unit: 'ms',
         samples: cold,
         result: `${ratioText(ours)} a warm one`,
-        target: { text: '1.2×', holds: ours.value <= 1.2 },
+        target: { text: '1.15×', holds: ours.value <= 1.15 },
         note:
           `the next ${WARM_LOCKS} locks on the same desktops took ${median(warm.ours ?? []).toFixed(1)} ms; ` +
           `swayidle's first took ${ratioText(swayidle)} its next`,

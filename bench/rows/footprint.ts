@@ -2,11 +2,10 @@
 import { delay } from '../../test/bed/wait.ts';
 import type { Bench, Line, Samples } from '../row.ts';
 import { type Footprint, GUEST, type Station } from '../station.ts';
-import { OURS } from '../subjects.ts';
 
-const DIRTY_MIB = 10;
+const MIB = { aboveEmpty: 2, growth: 1 };
 const LOCKS_BEFORE_MEMORY = 5;
-/** V8 collects what the start left behind about 8 s after it. */
+/** By then the daemon has tidied up after the last lock, and V8 after a start. */
 const REST_MS = 12_000;
 /** The window opens once the last lock's own timers have run out. */
 const IDLE_MS = { before: 7000, counted: 60_000 };
@@ -25,18 +24,49 @@ function pick(field: keyof Footprint, now: Footprints, before?: Footprints): Sam
   );
 }
 
+function signed(mib: number): string {
+  return `${mib < 0 ? '−' : '+'} ${Math.abs(mib).toFixed(2)}`;
+}
+
 function judged(measure: string, unit: Line['unit'], samples: Samples, most: number, text: string): Line {
   return { measure, unit, samples, target: { text, holds: (samples.ours?.[0] ?? Number.NaN) <= most } };
 }
 
-export async function memory({ daemons }: Bench): Promise<Line[]> {
+/** Starts a script that only waits, and returns how to end it and learn its private memory. */
+async function emptyScript(floor: Station, unit: string, flags: string[]): Promise<() => Promise<number>> {
+  const { desktop } = floor;
+  await desktop.write('empty.cjs', 'setInterval(() => {}, 1e9);');
+  await desktop.user(
+    `systemd-run -q --user --unit=${unit} --slice=session node ${flags.join(' ')} ~/empty.cjs`,
+  );
+  return async () => {
+    const { dirty } = await floor.footprint(unit);
+    await desktop.user(`systemctl --user stop ${unit}`);
+    return dirty;
+  };
+}
+
+export async function memory({ ours, daemons, floor }: Bench): Promise<Line[]> {
+  const flags = (await ours.commandLine()).filter((word) => word.startsWith('--'));
+  const endAlike = await emptyScript(floor, 'bench-alike.service', flags);
+  const endPlain = await emptyScript(floor, 'bench-plain.service', []);
   for (let n = 0; n < LOCKS_BEFORE_MEMORY; n++) await Promise.all(daemons.map((station) => station.lock()));
   await delay(REST_MS);
+  const [alike, plain] = [await endAlike(), await endPlain()];
   const now = await footprints(daemons);
+  const dirty = now.get(ours.name)?.dirty ?? Number.NaN;
   return [
-    judged('Private dirty memory', 'MiB', pick('dirty', now), DIRTY_MIB, `${DIRTY_MIB} MiB`),
+    {
+      measure: 'Private memory at rest',
+      unit: 'MiB',
+      samples: { ...pick('dirty', now), floor: [alike] },
+      result: `floor ${signed(dirty - alike)} MiB`,
+      target: { text: `+ ${MIB.aboveEmpty} MiB`, holds: dirty - alike <= MIB.aboveEmpty },
+      note:
+        `without the unit's flags the empty script held ${plain.toFixed(2)} MiB, ` +
+        `and ours is that ${signed(dirty - plain)} MiB`,
+    },
     { measure: 'Resident memory', unit: 'MiB', samples: pick('resident', now) },
-    { measure: 'PSS', unit: 'MiB', samples: pick('pss', now) },
   ];
 }
 
@@ -55,24 +85,29 @@ export async function wakeups({ daemons }: Bench): Promise<Line[]> {
   return [unlocked, locked];
 }
 
-export async function growth({ effort, daemons }: Bench): Promise<Line[]> {
+export async function growth({ effort, ours, daemons }: Bench): Promise<Line[]> {
   const everywhere = (command: string): Promise<unknown> =>
     Promise.all(daemons.map(({ desktop }) => desktop.root(command)));
   const after = async (cycles: number): Promise<Footprints> => {
     const run = (station: Station): Promise<unknown> =>
-      station.probe(['cycles', String(cycles), String(station.subject === OURS)], { timeout: 0 });
+      station.probe(['cycles', String(cycles), String(station === ours)], { timeout: 0 });
     await Promise.all(daemons.map(run));
-    await delay(1000);
+    await delay(REST_MS);
     return footprints(daemons);
   };
   await everywhere(`cp ${GUEST}/stand-in /usr/local/sbin/swaylock`);
-  const early = await after(effort.cycles / 10);
-  const late = await after(effort.cycles - effort.cycles / 10);
+  const early = await after(LOCKS_BEFORE_MEMORY);
+  const late = await after(effort.cycles);
   await everywhere('rm /usr/local/sbin/swaylock');
-  const [first, last] = [effort.cycles / 10, effort.cycles].map((n) => n.toLocaleString('en'));
+  const [more = Number.NaN] = pick('dirty', late, early).ours ?? [];
   return [
-    judged(`Private dirty after ${last} locks`, 'MiB', pick('dirty', late), DIRTY_MIB, `${DIRTY_MIB} MiB`),
-    judged(`Growth from lock ${first} to ${last}`, 'MiB', pick('dirty', late, early), 1, '1 MiB'),
+    {
+      measure: `Private memory after ${effort.cycles.toLocaleString('en')} locks`,
+      unit: 'MiB',
+      samples: pick('dirty', late),
+      result: `at rest ${signed(more)} MiB`,
+      target: { text: `+ ${MIB.growth} MiB`, holds: more <= MIB.growth },
+    },
     judged('Descriptors gained meanwhile', '', pick('descriptors', late, early), 0, '0'),
   ];
 }

@@ -1,26 +1,69 @@
 // How long the screen takes to lock.
 import { SETTLE_MS } from '../../src/adapters/compositor/traits.ts';
-import { type Bench, forEach, interleave, type Line } from '../row.ts';
+import { type Bench, forEach, interleave, type Line, type Samples } from '../row.ts';
+import { GUEST } from '../station.ts';
 import { median, ratioOf, ratioText } from '../statistics.ts';
-import { OUR_CONFIG } from '../subjects.ts';
+import { SWAYIDLE, swayidleWith } from '../subjects.ts';
 
-const FALLBACK_MS = 500;
+const KEY_MICROSECONDS = 200;
+
+function againstSwayidle(measure: string, samples: Samples, most: string): Line {
+  const ratio = ratioOf(samples.ours ?? [], samples.swayidle ?? []);
+  const target = { text: `${most}×`, holds: ratio.value <= Number(most) };
+  return { measure, unit: 'ms', samples, result: `${ratioText(ratio)} swayidle`, target };
+}
 
 export async function lock({ effort, daemons, floor, twin }: Bench): Promise<Line[]> {
-  const takers = forEach([...daemons, floor, twin], (station) => station.lock());
-  const { [twin.name]: again = [], ...samples } = await interleave(effort.turns, takers);
-  const { ours = [], swayidle = [] } = samples;
-  const ratio = ratioOf(ours, swayidle);
-  const control = ratioOf(again, swayidle);
-  const noise = Math.max(Math.abs(control.value - 1), (control.high - control.low) / 2);
+  const takers = forEach([...daemons, floor], (station) => station.lock());
+  const { again = [], ...samples }: Samples = await interleave(effort.turns, {
+    ...takers,
+    again: () => twin.lock(),
+  });
+  const note = `a second swayidle took ${ratioText(ratioOf(again, samples.swayidle ?? []))} the first, which shows the noise`;
+  return [{ ...againstSwayidle('`Lock` → confirmed, with swaylock', samples, '1.0'), note }];
+}
+
+export async function builtin({ effort, spare, twin }: Bench): Promise<Line[]> {
+  const samples = await spare.configured({ backend: 'builtin' }, () =>
+    interleave(effort.turns / 2, {
+      ours: () => spare.probe(['lock', 'builtin']),
+      swayidle: () => twin.lock(),
+    }),
+  );
+  return [againstSwayidle('`Lock` → confirmed, ours with `builtin`', samples, '0.4')];
+}
+
+export async function cover({ effort, spare, twin }: Bench): Promise<Line[]> {
+  await twin.switchTo(swayidleWith('gtklock -d'));
+  // Without `allow_unlock`, gtklock would not get the signal by which the probe unlocks it.
+  const samples = await spare.configured({ backend: 'gtklock', cover_delay_ms: 0, allow_unlock: true }, () =>
+    interleave(effort.turns / 6, {
+      ours: () => spare.probe(['cover', 'gtklock']),
+      swayidle: () => twin.probe(['lock', 'gtklock']),
+    }),
+  );
+  await twin.switchTo(SWAYIDLE);
+  return [againstSwayidle('`Lock` → covered, with gtklock and `cover_delay_ms = 0`', samples, '0.15')];
+}
+
+/** The typist stands in for the locker, and times its own keys. */
+export async function keys({ effort, spare, floor }: Bench): Promise<Line[]> {
+  const times = await spare.configured({ backend: 'custom', backend_command: `${GUEST}/typist.py` }, () =>
+    interleave(effort.turns / 16, {
+      ours: () => spare.probe(['keys']),
+      floor: () => floor.probeAsUser(['keys_directly']),
+    }),
+  );
+  const micro = (ms: number): number => ms * 1000;
+  const samples = { ours: times.ours.map(micro), floor: times.floor.map(micro) };
+  const more = median(samples.ours) - median(samples.floor);
   return [
     {
-      measure: '`Lock` → confirmed',
-      unit: 'ms',
+      measure: "A key's round trip through the witness",
+      unit: 'µs',
       samples,
-      result: `${ratioText(ratio)} swayidle`,
-      target: { text: `1.0×, within the noise of ${noise.toFixed(2)}`, holds: ratio.value <= 1 + noise },
-      note: `${twin.name} took ${ratioText(control)} the first`,
+      result: `floor + ${more.toFixed(0)} µs`,
+      target: { text: `+ ${KEY_MICROSECONDS} µs`, holds: more <= KEY_MICROSECONDS },
     },
   ];
 }
@@ -44,49 +87,6 @@ export async function suspend({ effort, daemons }: Bench): Promise<Line[]> {
       result: `swayidle + ${more.toFixed(1)} ms`,
       target: { text: `+ ${SETTLE_MS} ms`, holds: more <= SETTLE_MS && !early.includes('ours') },
       note: `released before the lock was confirmed: ${counts.join(', ')} of ${ours.length} times`,
-    },
-  ];
-}
-
-export async function recover({ effort, ours, floor }: Bench): Promise<Line[]> {
-  const { least, ...samples } = await interleave(effort.turns / 2.5, {
-    ours: () => ours.probe(['recover']),
-    floor: () => floor.lock(),
-    least: () => floor.probeAsUser(['recover_directly']),
-  });
-  const ratio = ratioOf(samples.ours, samples.floor);
-  return [
-    {
-      measure: 'Locker killed → new one confirmed',
-      unit: 'ms',
-      samples,
-      result: `${ratioText(ratio)} floor`,
-      target: { text: '1.1×', holds: ratio.value <= 1.1 },
-      note:
-        `a parent that only waits for the killed locker and starts another took ${median(least).toFixed(1)} ms, ` +
-        `or ${ratioText(ratioOf(least, samples.floor))} the floor`,
-    },
-  ];
-}
-
-export async function fallback({ effort, ours, floor }: Bench): Promise<Line[]> {
-  const { daemon, lockers } = ours.desktop;
-  await lockers.wrap('gtklock', 'exit 1');
-  await daemon.configure({ ...OUR_CONFIG, backend: 'gtklock', fallback: 'swaylock' });
-  await daemon.restart();
-  const samples = await interleave(effort.turns / 8, { ours: () => ours.lock(), floor: () => floor.lock() });
-  if ((await lockers.starts('gtklock')).length < samples.ours.length) throw new Error('gtklock was skipped');
-  await lockers.unwrap('gtklock');
-  await daemon.configure(OUR_CONFIG);
-  await daemon.restart();
-  const more = median(samples.ours) - median(samples.floor);
-  return [
-    {
-      measure: 'Broken locker → fallback confirmed',
-      unit: 'ms',
-      samples,
-      result: `floor + ${more.toFixed(0)} ms`,
-      target: { text: `+ ${FALLBACK_MS} ms`, holds: more <= FALLBACK_MS },
     },
   ];
 }

@@ -4,7 +4,7 @@ import { type Bench, interleave, type Line, type Taker } from '../row.ts';
 import { ratioOf, ratioText } from '../statistics.ts';
 
 async function againstNode(bench: Bench, measure: string, ours: Taker): Promise<Line[]> {
-  const floor: Taker = () => bench.ours.probeAsUser(['run', 'node', '-e', '0']);
+  const floor: Taker = () => bench.spare.probeAsUser(['run', 'node', '-e', '0']);
   const samples = await interleave(bench.effort.turns / 5, { ours, floor });
   const ratio = ratioOf(samples.ours, samples.floor);
   const target = { text: '2×', holds: ratio.value <= 2 };
@@ -12,16 +12,16 @@ async function againstNode(bench: Bench, measure: string, ours: Taker): Promise<
 }
 
 export async function start(bench: Bench): Promise<Line[]> {
-  const { desktop } = bench.ours;
+  const { desktop } = bench.spare;
   const { daemon } = desktop;
-  const argv = /argv\[\]=(.*?) ;/.exec(await daemon.systemctl('show --value -p ExecStart'))?.[1] ?? '';
+  const argv = await bench.spare.commandLine();
   const variables = (await daemon.systemctl('show --value -p Environment')).split(' ').filter(Boolean);
   const env = Object.fromEntries(variables.map((variable) => variable.split('=')));
   await daemon.stop();
   const lines = await againstNode(bench, 'Start → ready', async () => {
     // As at login, there is no keeper to adopt.
     await desktop.user(`systemctl --user stop '${NAME}-keeper-*' && rm -r $XDG_RUNTIME_DIR/${NAME}`);
-    return bench.ours.probeAsUser(['start', ...argv.split(' ')], { ...env, SYSTEMD_EXEC_PID: undefined });
+    return bench.spare.probeAsUser(['start', ...argv], { ...env, SYSTEMD_EXEC_PID: undefined });
   });
   await daemon.restart();
   return lines;
@@ -29,6 +29,6 @@ export async function start(bench: Bench): Promise<Line[]> {
 
 export function status(bench: Bench): Promise<Line[]> {
   return againstNode(bench, '`screenlockctl status`', () =>
-    bench.ours.probeAsUser(['run', 'screenlockctl', 'status']),
+    bench.spare.probeAsUser(['run', 'screenlockctl', 'status']),
   );
 }
