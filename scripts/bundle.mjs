@@ -30,6 +30,7 @@ const { metafile } = await build({
 });
 
 // One wide character, which esbuild leaves in a regular expression, doubles the memory for a whole source.
+/** @param {string} letter */
 const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
 for (const file of Object.keys(metafile.outputs).map((output) => resolve(root, output))) {
   writeFileSync(file, readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, escaped));

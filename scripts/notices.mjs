@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
+/** @param {string} folder */
 function notice(folder) {
   const { name, version, license, author } = JSON.parse(
     readFileSync(`${root}${folder}/package.json`, 'utf8'),
@@ -14,7 +15,10 @@ function notice(folder) {
   return `${'='.repeat(78)}\n${name} ${version} (${license})\n\n${text}\n`;
 }
 
-/** Takes esbuild's metafile. node-addon-api is compiled into the addon. */
+/**
+ * node-addon-api is compiled into the addon.
+ * @param {import('esbuild').Metafile} metafile
+ */
 export function noticesFor({ outputs }) {
   const inputs = Object.values(outputs).flatMap((output) => Object.keys(output.inputs));
   const bundled = inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);

@@ -31,7 +31,11 @@ function addressOf(kind: BusKind): string {
     : process.env.DBUS_SESSION_BUS_ADDRESS || `unix:path=${runtimeDir()}/bus`;
 }
 
-/** One connection, from connect to close. Replies and signals are delivered strictly in wire order. */
+/**
+ * One connection, from connect to close. Replies and signals are delivered strictly in wire order.
+ * It needs the library's private transport, so package.json pins the version and
+ * test/unit/dbus-next.test.ts fails when this no longer fits it.
+ */
 export class BusConnection {
   private readonly client: MessageBus;
   private readonly transport: EventEmitter & { stream?: Duplex };
