@@ -83,7 +83,7 @@ export class Loop {
 
   /** Has V8 compile the answer to an event before somebody waits for it. The core is pure, so nothing happens. */
   rehearse(event: Event): void {
-    contain(() => step(this.last.state, event));
+    contain(() => wantsOf(step(this.last.state, event).state));
   }
 
   private drain(): void {

@@ -63,7 +63,8 @@ export class Roster {
     if (start.locker !== 'builtin')
       return commandFor(start, { env, launchFolder, installed, settings, chosen });
     // The chosen locker may have been given another PAM service since the last survey.
-    return promptCommand(start, withPamLent(surveyLockers(env, settings), chosen), session);
+    const fresh = surveyLockers(env, settings, ['builtin', chosen]);
+    return promptCommand(start, withPamLent(fresh, chosen), session);
   }
 
   private survey(): void {

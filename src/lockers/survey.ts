@@ -7,7 +7,7 @@ import { NAME } from '../common/product.ts';
 import { splitWords } from '../config/words.ts';
 import type { Installed, Pam } from '../core/backend-choice.ts';
 import { LOCKER_TABLE, type Version } from '../core/locker-table.ts';
-import { LOCKERS, type Locker, type Settings } from '../core/settings.ts';
+import { type Backend, LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
 import { pamInspector } from './pam.ts';
 
@@ -66,9 +66,13 @@ function servicesOf(
 }
 
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
-export function surveyLockers(env: NodeJS.ProcessEnv, settings: Settings): Installed[] {
+export function surveyLockers(
+  env: NodeJS.ProcessEnv,
+  settings: Settings,
+  only: readonly (Backend | null)[] = LOCKERS,
+): Installed[] {
   const inspectPam = pamInspector();
-  return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
+  return LOCKERS.filter((locker) => locker !== 'custom' && only.includes(locker)).map((locker) => {
     const path = programOf(locker, env);
     const version = path === null ? null : currentQuery(path).query?.version;
     return {

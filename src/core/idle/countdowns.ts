@@ -9,10 +9,23 @@ import { type Step, shorthand, sleepActionOf, stepsOf } from './steps.ts';
 /** logind's IdleHint is a step that does nothing else. No other step can have this name. */
 export const HINT = '';
 
-export function inhibitorsIn(view: InhibitorView, idle: Idle, settings: Settings): SortedInhibitor[] {
-  const counts = (inhibitor: SortedInhibitor): boolean =>
-    (view === 'all' || inhibitor.kind === 'screen') && !isIgnored(inhibitor, settings.ignore_inhibitors);
-  return view === 'none' ? [] : idle.inhibitors.filter(counts);
+type Views = Record<InhibitorView, readonly SortedInhibitor[]>;
+
+/** Every event asks, some once for each step, and a lock must not wait for hundreds of inhibitors. */
+const sorted = new WeakMap<Idle['inhibitors'], { ignored: string; views: Views }>();
+
+export function inhibitorsIn(
+  view: InhibitorView,
+  idle: Idle,
+  settings: Settings,
+): readonly SortedInhibitor[] {
+  const ignored = settings.ignore_inhibitors;
+  const known = sorted.get(idle.inhibitors);
+  if (known?.ignored === ignored) return known.views[view];
+  const all = idle.inhibitors.filter((inhibitor) => !isIgnored(inhibitor, ignored));
+  const views = { all, screen: all.filter(({ kind }) => kind === 'screen'), none: [] };
+  sorted.set(idle.inhibitors, { ignored, views });
+  return views[view];
 }
 
 export function unlockedTimeout(step: Step, idle: Idle): number {

@@ -39,23 +39,28 @@ export function lockTimeout(idle: Idle, { settings }: IdleView): number {
   );
 }
 
-export function namesOf(inhibitors: Inhibitor[]): string[] {
+const namesKnown = new WeakMap<readonly Inhibitor[], string[]>();
+
+export function namesOf(inhibitors: readonly Inhibitor[]): string[] {
+  const known = namesKnown.get(inhibitors);
+  if (known) return known;
   const named = [
     ...new Set(inhibitors.map(({ who, why }) => `${who || 'a program'}${why ? ` (${why})` : ''}`)),
   ];
-  const others = named.length - MOST_NAMED;
-  return [...named.slice(0, MOST_NAMED), ...(others > 0 ? [`${others} more inhibitors`] : [])];
+  const rest = named.length > MOST_NAMED ? [`${named.length - MOST_NAMED} more inhibitors`] : [];
+  const names = [...named.slice(0, MOST_NAMED), ...rest];
+  namesKnown.set(inhibitors, names);
+  return names;
 }
 
 function whatHolds(step: Step, idle: Idle, view: IdleView): string[] {
   const progress = dueOf(idle, step.name)?.progress;
   if (progress?.kind === 'done') return [];
-  const inhibitors = darkensLock(step, view) ? [] : inhibitorsIn(step.inhibitors, idle, view.settings);
   return [
     ...(isPaused(step, idle) ? ['a pause'] : []),
     ...(awaitsForeground(step, view) ? ['the session being in the background'] : []),
     ...(progress?.kind === 'waiting' ? [progress.why] : []),
-    ...namesOf(inhibitors),
+    ...namesOf(inhibitorsIn(darkensLock(step, view) ? 'none' : step.inhibitors, idle, view.settings)),
   ];
 }
 
