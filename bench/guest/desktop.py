@@ -1,4 +1,5 @@
 """The desktop as root sees it from outside: logind, the compositor's confirmations and the lockers."""
+import glob
 import os
 import select
 import signal
@@ -122,6 +123,5 @@ class Logind:
 
     def inhibitor(self):
         """A descriptor that becomes readable when the only inhibitor's holder lets go of it."""
-        folder = "/run/systemd/inhibit"
-        pipes = until("a sleep inhibitor", lambda: [name for name in os.listdir(folder) if name.endswith(".ref")])
-        return os.open(f"{folder}/{pipes[0]}", os.O_RDONLY | os.O_NONBLOCK)
+        pipes = until("a sleep inhibitor", lambda: glob.glob("/run/systemd/inhibit/*.ref"))
+        return os.open(pipes[0], os.O_RDONLY | os.O_NONBLOCK)

@@ -4,10 +4,9 @@ import sys
 
 import dbus
 
-NAME = "org.freedesktop.ScreenSaver"
+NAME, PATH = "org.freedesktop.ScreenSaver", "/org/freedesktop/ScreenSaver"
 total, per_client = map(int, sys.argv[1:])
 clients = [dbus.SessionBus(private=True) for _ in range(total // per_client)]
 for at in range(total):
-    request = [f"player {at}", "Playing a film"]
-    clients[at // per_client].call_blocking(NAME, "/org/freedesktop/ScreenSaver", NAME, "Inhibit", "ss", request)
+    clients[at // per_client].call_blocking(NAME, PATH, NAME, "Inhibit", "ss", [f"player {at}", "A film"])
 signal.pause()

@@ -1,4 +1,5 @@
 // The calls that Node lacks. Their contracts are written beside the types, in src/adapters/addon.ts.
+#include <malloc.h>
 #include <napi.h>
 
 #include "exec.h"
@@ -9,6 +10,8 @@
 #include "unix-socket.h"
 #include "wayland-connection.h"
 
+static void trimHeap(const Napi::CallbackInfo&) { malloc_trim(0); }
+
 static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("inhibitSleep", Napi::Function::New<inhibitSleep>(env));
   exports.Set("notify", Napi::Function::New<notify>(env));
@@ -17,6 +20,7 @@ static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("clientSockets", Napi::Function::New<clientSockets>(env));
   exports.Set("kernelTellsExit", Napi::Function::New<kernelTellsExit>(env));
   exports.Set("exec", Napi::Function::New<exec>(env));
+  exports.Set("trimHeap", Napi::Function::New<trimHeap>(env));
   exports.Set("ExitWatch", ExitWatch::define(env));
   exports.Set("WaylandConnection", WaylandConnection::define(env));
   return exports;

@@ -48,6 +48,8 @@ export interface Addon {
   kernelTellsExit(): boolean;
   /** Replaces this process with the program, which keeps its standard streams. Throws if that fails. */
   exec(program: string, ...args: string[]): never;
+  /** Hands the C heap's free pages back to the kernel. */
+  trimHeap(): void;
   /** Throws if there is no such process. `ended` is called once, from Node's loop, which the watch does not keep alive. */
   ExitWatch: new (
     pid: number,

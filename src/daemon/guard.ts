@@ -18,6 +18,7 @@ import { reportShortfalls } from './protocols.ts';
 import { keepFresh, perform, wantFollowers } from './reactions.ts';
 import { Standby } from './standby.ts';
 import { statusOf } from './status.ts';
+import { tidyAtRest } from './tidy.ts';
 
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, keeper: 1000, stop: 3000 };
@@ -94,6 +95,7 @@ export async function startGuard(
     loop.follow(follower);
   }
   loop.follow(openMarker(parts, loop, isCompositorGone));
+  loop.follow(tidyAtRest());
   const leaveHolds = keepHolds(stored?.holds ?? {}, parts, loop);
   const begin = (runs: FoundRun[]): void => {
     const { settings } = config.current;
