@@ -1,5 +1,6 @@
 // Installing with npm, outside the checkout. readme.test.ts covers the tarball with sudo.
 import { NAME } from '../../../src/common/product.ts';
+import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { doctor, hideWayfire, problemsOf } from '../support/doctor.ts';
@@ -15,18 +16,35 @@ import {
   SLOW_TEST,
   sharingCompiles,
 } from '../support/packages.ts';
+import { expectCompletions, expectManPages } from '../support/shell-help.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
 const PREFIX = `${HOME}/.local`;
 const SCREENLOCKCTL = `${PREFIX}/bin/screenlockctl`;
+const ROOTS_PACKAGE = `/usr/local/lib/node_modules/${NAME}`;
+
+async function nativeProblems(desktop: Desktop): Promise<string[]> {
+  const problems = problemsOf(await doctor(desktop)).filter(({ check }) => check === 'native');
+  return problems.map(({ level, message, command }) => `${level}: ${message} $ ${command}`);
+}
+
+/** Root installs with the newest npm, as in the README. */
+async function installAsRoot(desktop: Desktop): Promise<void> {
+  await allowSudo(desktop);
+  await hideWayfire(desktop);
+  const npm = await giveNewestNpm(desktop);
+  const tarball = await giveTarball(desktop);
+  await desktop.user(`sudo ${npm} install -g --offline --prefix /usr/local ${tarball}`, SLOW);
+}
 
 test('from a git URL it locks, and needs the clone no more', SLOW_TEST, async ({ start }) => {
   const desktop = await start({ product: false });
   await giveClone(desktop);
-  const install = `npm install -g --prefix ${PREFIX} --install-links git+file://${CLONE}`;
+  const install = `npm install -g --prefix ${PREFIX} --install-links --allow-git=all git+file://${CLONE}`;
   await sharingCompiles(desktop, () => desktop.user(install, SLOW));
   await desktop.user(`rm -rf ${CLONE} .npm`);
-  expect(await desktop.user(`${SCREENLOCKCTL} install --no-wayfire`)).not.toContain('Building');
+  // npm 12 leaves the build to this command.
+  await sharingCompiles(desktop, () => desktop.user(`${SCREENLOCKCTL} install --no-wayfire`, SLOW));
   await expectToLock(desktop);
 });
 
@@ -35,8 +53,8 @@ test('an upgrade from the tarball keeps a locked screen locked', SLOW_TEST, asyn
   const tarball = await giveTarball(desktop);
   await desktop.daemon.configure({ backend: 'gtklock' });
   const install = async (file: string) => {
-    await sharingCompiles(desktop, () => desktop.user(`npm install -g --prefix ${PREFIX} ${file}`, SLOW));
-    await desktop.user(`${SCREENLOCKCTL} install --no-wayfire`);
+    await desktop.user(`CXX=absent npm install -g --prefix ${PREFIX} ${file}`, SLOW);
+    await desktop.user(`CXX=absent ${SCREENLOCKCTL} install --no-wayfire`);
   };
   await install(tarball);
   await desktop.user(`tar -xf ${tarball} && ${renumber('package', '99.0.0')} &&
@@ -53,41 +71,72 @@ test('an upgrade from the tarball keeps a locked screen locked', SLOW_TEST, asyn
   await vigil.endWithPassword();
 });
 
-test('where the newest npm skips the build, the first use makes up for it', SLOW_TEST, async ({ start }) => {
-  const desktop = await start({ product: false });
-  const npm = await giveNewestNpm(desktop);
-  await desktop.user(`${npm} install -g --offline --prefix ${PREFIX} ${await giveTarball(desktop)}`, SLOW);
-  expect(await desktop.user(`ls ${PREFIX}/lib/node_modules/${NAME}`)).not.toMatch(/^build$/m);
-
-  const noCompiler = await desktop.run(`CXX=absent ${SCREENLOCKCTL} install --no-wayfire`);
-  expect(noCompiler.code).toBe(1);
-  expect(noCompiler.stderr).toContain('sudo apt install g++');
-
-  await sharingCompiles(desktop, () => desktop.user(`${SCREENLOCKCTL} install --no-wayfire`, SLOW));
+test('with the newest npm it needs no compiler, and brings its help', SLOW_TEST, async ({ start }) => {
+  const desktop = await start({ product: false, disposable: true });
+  await installAsRoot(desktop);
+  const said = await desktop.user('CXX=absent SHELL=/bin/zsh screenlockctl install 2>&1');
+  expect(said).not.toContain('native parts');
+  expect(said).toMatch(/No problems found\.$/);
   await expectToLock(desktop);
+  await expectManPages(desktop);
+  await expectCompletions(desktop, `${PREFIX}/share`, /fpath.*/.exec(said)?.[0]);
+
+  const own = `${PREFIX}/share/bash-completion/completions/screenlockctl`;
+  await desktop.write(own, 'my own');
+  await desktop.user('screenlockctl install && screenlockctl uninstall');
+  const left =
+    "find .local ! -type d -iname '*screenlock*' ! -path '*/generated_completions/*' -printf '%p '";
+  expect(await desktop.user(`${left}; cat ${own}; test ! -e .manpath`)).toBe(
+    '.local/share/bash-completion/completions/screenlockctl my own',
+  );
 });
 
-test('where root ran the newest npm, the one command that builds is named', SLOW_TEST, async ({ start }) => {
+test("parts that do not run in root's package are compiled without root", SLOW_TEST, async ({ start }) => {
   const desktop = await start({ product: false, disposable: true });
-  await allowSudo(desktop);
-  await hideWayfire(desktop);
-  const npm = await giveNewestNpm(desktop);
-  await desktop.user(
-    `sudo ${npm} install -g --offline --prefix /usr/local ${await giveTarball(desktop)}`,
-    SLOW,
-  );
-
-  const { command = '' } = problemsOf(await doctor(desktop)).find(({ check }) => check === 'native') ?? {};
-  expect(command).toMatch(/^sudo .*build-native/);
+  await installAsRoot(desktop);
+  await desktop.root(`sed -i s/GLIBC_2.34/GLIBC_9.34/ ${ROOTS_PACKAGE}/build/Release/screenlock-keeper`);
+  expect(await nativeProblems(desktop)).toEqual([
+    expect.stringMatching(/^failure: .*keeper does not run: .*GLIBC_9.34.* \$ screenlockctl install$/),
+  ]);
   for (const program of ['screenlockctl install', NAME]) {
-    const { code, stderr } = await desktop.run(program);
-    expect([code, stderr]).toEqual([1, expect.stringContaining(command)]);
+    const { code, stderr } = await desktop.run(`CXX=absent ${program}`);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/GLIBC_9.34.*sudo apt install g\+\+/s)]);
   }
 
-  // As after an upgrade from a version that needed neither these headers nor xkbcommon's.
-  await desktop.root('rm /usr/include/security/pam_appl.h');
-  const built = await sharingCompiles(desktop, () => desktop.user(`${command} 2>&1`, SLOW));
-  expect(built).toMatch(/prompt was left out.*libpam0g-dev/s);
-  expect(await desktop.user('screenlockctl install')).toContain('libpam0g-dev');
+  await desktop.root('rm /etc/sudoers.d/bed /usr/include/security/pam_appl.h');
+  const said = await sharingCompiles(desktop, () => desktop.user('screenlockctl install 2>&1', SLOW));
+  expect(said).toMatch(/prompt was left out.*libpam0g-dev/s);
   await expectToLock(desktop);
+  expect(await desktop.user('ps -eo args')).toMatch(/\.local\/lib\/\S+\/screenlock-keeper /);
+  expect(await desktop.user('screenlockctl install 2>&1')).not.toContain('Building');
+
+  // An upgrade outdates them. Where they cannot be compiled again, they still lock.
+  await desktop.root(`echo >>${ROOTS_PACKAGE}/native/keeper/main.cpp`);
+  await desktop.user('systemctl --user set-environment CXX=absent');
+  await desktop.daemon.restart();
+  await desktop.daemon.restart();
+  await expectToLock(desktop);
+  const log = await desktop.root(`journalctl -b -o cat -t ${NAME}`);
+  expect(log.match(/are out of date/g)).toHaveLength(1);
+
+  await desktop.user(`screenlockctl uninstall && test ! -e .local/lib/${NAME}`);
+});
+
+test("another architecture's parts are replaced, and stale ones not packed", SLOW_TEST, async ({ start }) => {
+  const desktop = await start({ product: false });
+  const folder = `${PREFIX}/lib/node_modules/${NAME}`;
+  await desktop.user(`npm install -g --prefix ${PREFIX} ${await giveTarball(desktop)}`, SLOW);
+  // Byte 18 of an ELF file names the processor, and 22 is the S/390.
+  await desktop.user(`for part in ${folder}/build/Release/screenlock.node ${folder}/build/Release/screenlock-*; do
+    printf '\\026' | dd of=$part bs=1 seek=18 conv=notrunc; done`);
+  const said = await sharingCompiles(desktop, () =>
+    desktop.user(`${SCREENLOCKCTL} install --no-wayfire 2>&1`, SLOW),
+  );
+  expect(said).toMatch(new RegExp(`does not load.*into ${folder}/build/Release$`, 'ms'));
+  await expectToLock(desktop);
+
+  await desktop.user(`echo >>${folder}/native/keeper/main.cpp`);
+  expect((await desktop.run(`${SCREENLOCKCTL} doctor`)).stdout).toMatch(/^WARN +native: .*out of date/m);
+  await desktop.user(`cd ${folder} && CXX=absent node scripts/build-native.mjs --lenient`);
+  expect(await desktop.user(`ls ${folder}/build/Release`)).toBe('');
 });

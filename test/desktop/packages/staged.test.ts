@@ -1,6 +1,5 @@
 // The staged install for distributions, and the .deb that is made of it.
 import { version } from '../../../package.json';
-import { buildProgram } from '../../../src/cli/program.ts';
 import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
@@ -16,28 +15,11 @@ import {
   sharingCompiles,
 } from '../support/packages.ts';
 import { logInAfresh } from '../support/plain-login.ts';
+import { expectCompletions, expectManPages } from '../support/shell-help.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
-
-const COMMANDS = buildProgram().commands.map((command) => command.name());
 
 async function make(desktop: Desktop, folder: string, goal: string): Promise<void> {
   await sharingCompiles(desktop, () => desktop.user(`cd ${folder} && make ${goal}`, SLOW));
-}
-
-/** What each shell offers for a command line that ends in the word to complete. */
-function completers(share: string): Record<string, (line: string) => string> {
-  return {
-    bash: (line) =>
-      `bash -c '. ${share}/bash-completion/completions/screenlockctl; COMP_WORDS=(${line}); ` +
-      `COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _screenlockctl x "\${COMP_WORDS[-1]}" "\${COMP_WORDS[-2]}"; echo $COMPREPLY'`,
-    fish: (line) =>
-      `fish -N -c 'source ${share}/fish/vendor_completions.d/screenlockctl.fish; complete -C "${line}"'`,
-    // zsh completes only in its line editor, so this types the line, a tab and Return at a terminal.
-    zsh: (line) =>
-      `zsh -fc 'zmodload zsh/zpty; zpty z zsh -fi; ` +
-      `zpty -w z "fpath+=${share}/zsh/site-functions; autoload compinit; compinit -u; screenlockctl() { print got\\$((1+1)) \\$@; exit }"; ` +
-      `zpty -w z "${line}\t"; zpty -r z out "*got2*\n"; print -r -- \${out##*got2}'`,
-  };
 }
 
 test(
@@ -68,18 +50,8 @@ test(
     await desktop.user(`rm -rf ${CLONE} 'the stage'`);
 
     expect(await desktop.user(`/usr/local/libexec/${NAME} --version`)).toContain(version);
-    const page = await desktop.run('man --warnings screenlockctl');
-    expect(page.stderr).toBe('');
-    for (const command of COMMANDS) expect(page.stdout).toMatch(new RegExp(`^ +${command}\\b`, 'm'));
-    expect(await desktop.run(`man --warnings ${NAME}`)).toMatchObject({
-      stderr: '',
-      stdout: expect.stringMatching(/--idle-timeout.*idle_lock_timeout/s),
-    });
-    for (const [shell, complete] of Object.entries(completers('/usr/local/share'))) {
-      expect(await desktop.user(complete('screenlockctl doc')), shell).toContain('doctor');
-      expect(await desktop.user(complete('screenlockctl lock --wa')), shell).toContain('--wait');
-      expect(await desktop.user(complete('screenlockctl restart-locker -b sw')), shell).toContain('swaylock');
-    }
+    await expectManPages(desktop);
+    await expectCompletions(desktop, '/usr/local/share');
 
     const installed = await desktop.user('screenlockctl install --no-wayfire');
     expect(installed).toContain(`Enabled /usr/local/lib/systemd/user/${UNIT}`);
@@ -95,6 +67,8 @@ test(
   async ({ start }) => {
     const desktop = await start({ product: false, disposable: true });
     await desktop.user(`tar -xf ${await giveTarball(desktop)}`);
+    // A distribution must not get what was compiled elsewhere.
+    await desktop.user('echo >package/build/Release/screenlock-keeper');
     await make(desktop, 'package', 'deb');
     await desktop.root(
       `cd ${HOME} && mv package/${NAME}_${version}_*.deb first.deb && rm -r package ${NAME}.tgz &&
@@ -106,6 +80,7 @@ test(
     expect((await desktop.run('which cc c++ g++ make npm')).stdout).toBe('');
 
     await desktop.root(`apt-get install -y ${HOME}/first.deb`, SLOW);
+    await expectManPages(desktop);
     await desktop.daemon.configure({ backend: 'builtin' });
     expect(await desktop.user('screenlockctl install')).toContain('No problems found.');
     await desktop.root(`echo 'auth optional pam_permit.so' >>/etc/pam.d/${NAME}`);

@@ -1,12 +1,14 @@
 // What the package tests carry into the bed, which has no network.
-import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { version } from '../../../package.json';
+import { stamp } from '../../../scripts/native-sources.mjs';
 import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { CACHE, CHECKOUT, cached, execute, onHost } from '../../bed/host.ts';
 import { copyIn, HOME, USER } from '../../bed/machine.ts';
+import { nativeBuild } from '../../bed/product.ts';
 import { baseTree } from '../../bed/tree.ts';
 
 /** For commands that install or compile. */
@@ -46,6 +48,9 @@ export async function giveTarball(desktop: Desktop): Promise<string> {
     const borrow =
       'mkdir node_modules && ln -s "$0"/* "$0"/.bin node_modules && cd node_modules && rm node-addon-api && cp -r "$0"/node-addon-api .';
     await onHost(['env', '-C', folder, 'sh', '-c', borrow, join(CHECKOUT, 'node_modules')]);
+    // As if it were packed in the bed. The README's test lets `npm pack` compile these itself.
+    cpSync(await nativeBuild(), join(folder, 'build/Release'), { recursive: true });
+    stamp(join(folder, 'build/Release'), folder);
     await npm(folder, 'pack');
     return readFileSync(join(folder, `${NAME}-${version}.tgz`));
   });
