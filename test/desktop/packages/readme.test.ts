@@ -52,6 +52,7 @@ test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST
   const printed = await sharingCompiles(desktop, () =>
     desktop.user(`set -e; cd ${CLONE}\n${commands.join('\n')}`, SLOW),
   );
+  expect(await desktop.user(`tar -tf ${CLONE}/*.tgz`)).toContain('build/Release/screenlock-prompt');
   await desktop.user(`rm -rf ${CLONE}`);
   expect(printed).toMatch(/No problems found\.$/);
   await logInAfresh(desktop);
