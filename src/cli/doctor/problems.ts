@@ -1,34 +1,35 @@
-// What the running daemon knows to be wrong, and no look from outside can show.
+// What the running daemon has seen go wrong, and no look from outside can show.
 import { NAME } from '../../common/product.ts';
+import { DOCTOR_FIX } from '../../core/problems/standing.ts';
 import type { Trouble } from '../../core/status.ts';
 import { type Finding, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 
 const CHECK = 'problem';
-const TRY = 'screenlockctl doctor --try';
 
-function isCoveredBy({ check, level, message }: Finding, trouble: Trouble): boolean {
-  if (level === 'ok') return false;
-  if (message.includes(trouble.message) || trouble.message.includes(message)) return true;
-  if (trouble.kind === 'config') return check === 'config' && message.includes(trouble.subject);
-  return trouble.kind === 'locker' && check === 'daemon' && message.includes(trouble.subject);
-}
-
-function findingOf({ kind, subject, message, fix }: Trouble): Finding {
-  if (kind !== 'locker') return warning(CHECK, message, { fix });
-  return warning(CHECK, `${subject} failed at the last lock: ${message}`, { fix });
+/** The other checks judge these themselves, and afresh: the daemon may not have seen a repair yet. */
+function hasOwnCheck({ kind, subject, fix }: Trouble): boolean {
+  const isShortfall = kind === 'compositor' && subject !== 'compositor';
+  return kind === 'config' || isShortfall || fix === DOCTOR_FIX;
 }
 
 /** `earlier` are the findings of the other checks, which are not repeated. */
 export function checkProblems({ daemon }: Facts, earlier: Finding[]): Finding[] {
   if (daemon.state !== 'running') return [];
-  const { problems, last_failure, state } = daemon.status;
-  if (problems)
-    return problems.filter((each) => !earlier.some((finding) => isCoveredBy(finding, each))).map(findingOf);
+  const { problems, last_failure } = daemon.status;
+  const isNews = (text: string): boolean => !earlier.some(({ message }) => message.includes(text));
+  if (problems) {
+    return problems
+      .filter((problem) => !hasOwnCheck(problem) && isNews(problem.message))
+      .map(({ kind, message, fix }) =>
+        warning(CHECK, kind === 'locker' ? `At the last lock: ${message}` : message, { fix }),
+      );
+  }
   // An older daemon does not say which lock its last failure belongs to.
-  if (!last_failure || state === 'shielded') return [];
-  const fix = `See whether it still fails. The log has more: journalctl --user -e -u ${NAME}`;
-  return [
-    warning(CHECK, `A locker has failed since the daemon started: ${last_failure}`, { fix, command: TRY }),
-  ];
+  if (!last_failure || !isNews(last_failure)) return [];
+  const remedy = {
+    fix: `See whether it still fails. The log has more: journalctl --user -e -u ${NAME}`,
+    command: 'screenlockctl doctor --try',
+  };
+  return [warning(CHECK, `A locker has failed since the daemon started: ${last_failure}`, remedy)];
 }

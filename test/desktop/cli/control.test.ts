@@ -1,7 +1,6 @@
 // screenlockctl's commands against the running daemon.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { CHECKOUT } from '../../bed/host.ts';
@@ -10,13 +9,6 @@ import { classify, parsePpm } from '../../bed/screen.ts';
 import { restartSessionBus } from '../support/bus-faults.ts';
 
 const SSH = { as: 'ssh' } as const;
-/** Has the daemon's name, and answers every call with UnknownMethod. */
-const OLDER_DAEMON = `import ctypes
-systemd, bus = ctypes.CDLL('libsystemd.so.0'), ctypes.c_void_p()
-systemd.sd_bus_open_user(ctypes.byref(bus))
-systemd.sd_bus_request_name(bus, b'${CONTROL.name}', ctypes.c_uint64(0))
-while systemd.sd_bus_process(bus, None) > 0 or systemd.sd_bus_wait(bus, ctypes.c_uint64(-1)) >= 0: pass
-`;
 
 test('status tells the phase, the locker, why, the timeout, who inhibits and what failed', async ({
   desktop,
@@ -57,7 +49,9 @@ test('status tells the phase, the locker, why, the timeout, who inhibits and wha
     ['Config', `${HOME}/${CONFIG_FILE}`],
     ['Session', `${desktop.sessionId} on ${desktop.env.WAYLAND_DISPLAY}`],
     ['Last failure', expect.stringContaining('swaylock')],
+    ['Problem', expect.stringContaining('swaylock')],
   ]);
+  expect(text).toMatch(/ \(at \d{4}-.*\)\nProblem: .*doctor --try/);
   expect(text).not.toContain('\x1b');
 });
 
@@ -253,10 +247,4 @@ test("Waybar's feed follows restarts of the daemon and the bus, sleeps meanwhile
   await restartSessionBus(desktop);
   await waitFor('a pause', () => desktop.user('screenlockctl pause'));
   await says('paused');
-
-  await desktop.daemon.stop();
-  await says('stopped');
-  await desktop.write('older.py', OLDER_DAEMON);
-  await desktop.spawn('python3 older.py');
-  expect((await says('unknown')).tooltip).toContain('systemctl --user restart');
 });

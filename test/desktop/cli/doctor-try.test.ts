@@ -6,9 +6,13 @@ import { HOME, RUNTIME_DIR } from '../../bed/machine.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { expectProblems, install } from '../support/doctor.ts';
 import { Vigil } from '../support/vigil.ts';
+import { imitateHyprland, RELAY_DISPLAY } from '../support/wayland-scripts.ts';
 
-async function trials(desktop: Desktop): Promise<{ code: number; findings: Finding[]; lines: string[] }> {
-  const { code, stdout } = await desktop.run('screenlockctl doctor --try --json', { as: 'ssh' });
+async function trials(
+  desktop: Desktop,
+  env = {},
+): Promise<{ code: number; findings: Finding[]; lines: string[] }> {
+  const { code, stdout } = await desktop.run('screenlockctl doctor --try --json', { as: 'ssh', env });
   const findings = (JSON.parse(stdout).findings as Finding[]).filter(({ check }) => check === 'try');
   return { code, findings, lines: findings.map(({ level, message }) => `${level} ${message}`) };
 }
@@ -62,7 +66,12 @@ test('each locker is started and none locks; a refused flag shows there and afte
   expect(await watcher.seen()).toEqual(['desktop']);
   await watcher.stop();
 
-  await desktop.daemon.configure({ backend: 'swaylock', backend_args: '--bogus', fallback: 'builtin' });
+  await desktop.daemon.configure({
+    backend: 'swaylock',
+    backend_args: '--bogus',
+    fallback: 'builtin',
+    on_unlock: 'exit 7',
+  });
   await desktop.daemon.waitForLog(/fallback: builtin$/);
   await desktop.lock();
   const prompt = await desktop.lockers.only('builtin');
@@ -74,7 +83,11 @@ test('each locker is started and none locks; a refused flag shows there and afte
   ]);
   expect(await desktop.lockers.pids()).toEqual([prompt]);
   await vigil.endWithPassword();
-  await expectProblems(desktop, /^warning problem: .*swaylock.*unrecognized option '--bogus'/);
+  await expectProblems(
+    desktop,
+    /^warning problem: At the last lock: swaylock .*unrecognized option '--bogus'/,
+    /^warning problem: on_unlock .*7/,
+  );
 });
 
 test('no script and no greeter is run, and nothing without the witness', async ({ desktop }) => {
@@ -100,6 +113,16 @@ test('no script and no greeter is run, and nothing without the witness', async (
   expect(lines).toEqual(matching(/^warning builtin could not be tried: its witness cannot start/));
   expect((await desktop.run('test -e ran')).code).toBe(1);
   expect(await desktop.lockers.starts('swaylock')).toEqual([]);
+  expect(await watcher.seen()).toEqual(['desktop']);
+});
+
+test("with Hyprland's enforce_permissions only the built-in prompt is tried", async ({ desktop }) => {
+  await imitateHyprland(desktop, { enforcePermissions: true });
+  await desktop.daemon.configure({ backend: 'swaylock', fallback: 'builtin' });
+  const watcher = await desktop.watch();
+  expect((await trials(desktop, { WAYLAND_DISPLAY: RELAY_DISPLAY })).lines).toEqual(
+    matching(/^ok swaylock was not tried: .*permissions/, /^ok builtin asked/),
+  );
   expect(await watcher.seen()).toEqual(['desktop']);
 });
 
