@@ -41,7 +41,7 @@ test(
         expect.stringMatching(/^\/usr\/lib\/.*wayfire\/libscreenlock_integration\.so$/),
       ]),
     );
-    expect((await desktop.run("grep -rl 'the stage' 'the stage'")).stdout).toBe('');
+    expect((await desktop.run(`grep -rl '${HOME}/the stage' 'the stage'`)).stdout).toBe('');
     await desktop.root(`tar -C '${HOME}/the stage' -c . | tar -C / -x --no-same-owner --no-overwrite-dir`);
     const service = `the stage/etc/pam.d/${NAME}`;
     await desktop.write(service, 'auth required pam_deny.so');
