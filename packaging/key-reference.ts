@@ -32,7 +32,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKER,
     summary: 'The locker to use.',
     details:
-      '`backend` is `auto`, `gtklock`, `swaylock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for [the greeter of a display manager](display-managers.md). `auto` takes the first usable one of gtklock, swaylock, waylock and hyprlock, and prefers those for which you have a config file. If none is usable, it takes `builtin`.',
+      "`backend` is `auto`, `gtklock`, `swaylock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for [a display manager's greeter](display-managers.md). `auto` takes the first usable one of gtklock, swaylock, waylock and hyprlock, and prefers those for which you have a config file. If none is usable, it takes `builtin`.",
   },
   backend_args: {
     topic: LOCKER,
@@ -48,7 +48,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKER,
     summary: 'A program to run instead of the chosen locker, with the same arguments.',
     details:
-      '`backend_command` is either [a script that starts the locker](lock-scripts.md) or, with `backend = custom`, any locker that uses ext-session-lock-v1. If `backend` is `auto` and none of the four lockers is installed, it is treated as `custom`. The built-in prompt ignores this key and both kinds of arguments, and the log and the doctor say so if they are set.',
+      '`backend_command` is either [a script that starts the locker](lock-scripts.md) or, with `backend = custom`, any locker that uses ext-session-lock-v1. If `backend` is `auto` and none of the four lockers is installed, it is treated as `custom`. The built-in prompt ignores this key and the arguments.',
   },
   fallback: {
     topic: LOCKER,
@@ -76,8 +76,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
   },
   allow_unlock: {
     topic: LOCKING,
-    summary: 'Obey `loginctl unlock-session`.',
-    details: 'With `allow_unlock = true`, any process of yours can unlock the screen without a password.',
+    summary: 'Obey `loginctl unlock-session`, which any process of yours can run without a password.',
   },
   idle_lock_timeout: { topic: IDLENESS, summary: 'Lock after this much [idle time](idle.md).' },
   idle_lock_timeout_on_battery: {
@@ -87,8 +86,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
   idle_warning: { topic: IDLENESS, summary: 'Show a notification this long before an idle lock.' },
   screen_off_timeout: {
     topic: IDLENESS,
-    summary: 'While locked, turn the outputs off after this time.',
-    details: '`screen_off_timeout` counts from the lock or from the last input, whichever is later.',
+    summary: 'While locked, turn the outputs off this long after the lock or the last input.',
   },
   inhibit_limit: {
     topic: IDLENESS,
@@ -125,7 +123,7 @@ const STEP: Record<StepKey, Explanation> = {
   timeout_when_locked: {
     summary: 'The timeout while the screen is locked.',
     details:
-      '`timeout_when_locked` counts from the lock or from the last input, whichever is later. If it is unset, the other two timeouts also apply while the screen is locked.',
+      '`timeout_when_locked` counts from the lock or from the last input, whichever is later. If it is unset, the other two timeouts apply.',
   },
   action: { summary: 'One of `lock`, `screen-off`, `suspend`, `hibernate` and `suspend-then-hibernate`.' },
   command: { summary: 'A shell command to run instead of an action.' },

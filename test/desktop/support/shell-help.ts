@@ -11,7 +11,8 @@ function completers(share: string, zshrc: string): Record<string, (line: string)
     bash: (line) =>
       `bash -c '. ${share}/bash-completion/completions/screenlockctl; COMP_WORDS=(${line}); ` +
       `COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _screenlockctl x "\${COMP_WORDS[-1]}" "\${COMP_WORDS[-2]}"; echo $COMPREPLY'`,
-    fish: (line) => `fish -c 'complete -C "${line}"'`,
+    // Debian's fish searches /usr/local only with this variable, which the bed's login lacks.
+    fish: (line) => `XDG_DATA_DIRS=/usr/local/share:/usr/share fish -c 'complete -C "${line}"'`,
     // zsh completes only in its line editor, so this types the line, a tab and Return at a terminal.
     zsh: (line) =>
       `zsh -fc 'zmodload zsh/zpty; zpty z zsh -fi; ` +
