@@ -17,7 +17,7 @@ const PACKAGES = [
 const BACKPORTS = ['hyprlock', 'hypridle'];
 
 /** Debian testing drops Wayfire at times, so only the stable tree has it. Elsewhere its tests fail. */
-const isAvailable = (name: string) => SUITE === STABLE || !/wayfire|wf-config/.test(name);
+export const isAvailable = (name: string) => SUITE === STABLE || !/wayfire|wf-config/.test(name);
 
 export const APT_INSTALL = 'DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends';
 

@@ -5,6 +5,7 @@ import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { CHECKOUT } from '../../bed/host.ts';
+import { isAvailable } from '../../bed/tree.ts';
 import {
   allowSudo,
   CLONE,
@@ -45,7 +46,7 @@ test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST
   const desktop = await start({ ...PLAIN_SWAY, product: false, disposable: true });
   await allowSudo(desktop);
   await giveClone(desktop);
-  await desktop.root(`apt-mark auto ${EXTRAS}`);
+  await desktop.root(`apt-mark auto ${EXTRAS.split(' ').filter(isAvailable).join(' ')}`);
   const [packages = '', ...commands] = installCommands();
   await desktop.user(packages, SLOW);
   await desktop.root('apt-get autoremove -y -o APT::AutoRemove::SuggestsImportant=false', SLOW);

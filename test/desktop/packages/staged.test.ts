@@ -4,6 +4,7 @@ import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
+import { isAvailable } from '../../bed/tree.ts';
 import {
   CLONE,
   expectToLock,
@@ -17,6 +18,8 @@ import {
 import { logInAfresh } from '../support/plain-login.ts';
 import { expectCompletions, expectManPages } from '../support/shell-help.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
+
+const BUILD_TOOLS = ['gcc', 'make', 'pkgconf', 'npm', 'node-gyp', 'libnode-dev', 'wayfire-dev'];
 
 async function make(desktop: Desktop, folder: string, goal: string): Promise<void> {
   await sharingCompiles(desktop, () => desktop.user(`cd ${folder} && make ${goal}`, SLOW));
@@ -37,10 +40,18 @@ test(
         `/etc/pam.d/${NAME}`,
         `/usr/local/share/doc/${NAME}/examples/config.ini`,
         `/usr/local/share/doc/${NAME}/LICENSE`,
-        '/usr/share/wayfire/metadata/screenlock_integration.xml',
-        expect.stringMatching(/^\/usr\/lib\/.*wayfire\/libscreenlock_integration\.so$/),
       ]),
     );
+    const plugin = [
+      /^\/usr\/share\/wayfire\/metadata\/screenlock_integration\.xml$/,
+      /^\/usr\/lib\/.*wayfire\/libscreenlock_integration\.so$/,
+    ];
+    for (const path of plugin) {
+      expect(
+        files.some((file) => path.test(file)),
+        `${path}`,
+      ).toBe(isAvailable('wayfire'));
+    }
     expect((await desktop.run(`grep -rl '${HOME}/the stage' 'the stage'`)).stdout).toBe('');
     await desktop.root(`tar -C '${HOME}/the stage' -c . | tar -C / -x --no-same-owner --no-overwrite-dir`);
     const service = `the stage/etc/pam.d/${NAME}`;
@@ -76,7 +87,7 @@ test(
     ${renumber(`next/usr/lib/${NAME}`, '99.0.0')} && dpkg-deb -Znone -b next`,
       SLOW,
     );
-    await desktop.root("apt-get purge -y 'g++*' gcc make pkgconf npm node-gyp libnode-dev wayfire-dev", SLOW);
+    await desktop.root(`apt-get purge -y 'g++*' ${BUILD_TOOLS.filter(isAvailable).join(' ')}`, SLOW);
     expect((await desktop.run('which cc c++ g++ make npm')).stdout).toBe('');
 
     await desktop.root(`apt-get install -y ${HOME}/first.deb`, SLOW);
