@@ -3,7 +3,7 @@ import type { Memo, Run } from './events.ts';
 import { idleWatches } from './idle/countdowns.ts';
 import { inhibitorTimers } from './idle/inhibiting.ts';
 import { stepTimer } from './idle/running.ts';
-import { usesInhibitors } from './idle/steps.ts';
+import { stepsOf, usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
 import { darkeners, isIdleHinted, warningShown } from './idle/verdicts.ts';
 import { foreignMemo, holderSearch, INPUT_WATCH } from './lock/foreign.ts';
@@ -38,6 +38,8 @@ export interface Wants {
   /** Seconds until the idle lock while the warning is to be shown, else null. */
   warning: number | null;
   screenSaverName: boolean;
+  /** Browsers inhibit for audio only where somebody owns this name. */
+  powerManagementName: boolean;
   /** A switch to the greeter that was asked for may still go ahead. */
   greeterInFront: boolean;
 }
@@ -83,6 +85,9 @@ export function wantsOf(state: State): Wants {
     darkWatches,
     warning: lock.kind === 'wanted' || countsAsLocked(lock) ? null : warningShown(idle),
     screenSaverName: usesInhibitors(world.settings),
+    powerManagementName:
+      usesInhibitors(world.settings) &&
+      stepsOf(world.settings).some(({ inhibitors }) => inhibitors === 'all'),
     greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,
   };
 }

@@ -6,7 +6,6 @@ import { pingWatchdog } from '../adapters/systemd.ts';
 import { log } from '../common/log.ts';
 import { messageOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
-import { stepsOf } from '../core/idle/steps.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { allowsHandOver } from '../core/turn.ts';
@@ -108,10 +107,7 @@ export function wantFollowers(parts: Parts): Follower[] {
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),
     ({ wants }) => screenSaver.setWanted(wants.screenSaverName),
-    ({ wants, state }) =>
-      screenSaver.setAudioWanted(
-        wants.screenSaverName && stepsOf(state.world.settings).some((step) => step.inhibitors === 'all'),
-      ),
+    ({ wants }) => screenSaver.setAudioWanted(wants.powerManagementName),
     ({ wants }) => screenSaver.setActive(wants.lockedHint),
   ];
 }

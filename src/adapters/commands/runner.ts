@@ -80,7 +80,8 @@ async function execute(
   timers.forEach(clearTimeout);
   const message = failure && `${name} ${failure}${output ? `: ${output}` : ''}`;
   const isAnswer = isQuestion && !CANNOT_RUN.test(failure ?? '');
-  if (message && (wasStopped || (isAnswer && output))) log.warn(message);
+  const isPlainNo = failure === 'exited with status 1' && output === '';
+  if (message && (wasStopped || (isAnswer && !isPlainNo))) log.warn(message);
   if (!wasStopped) report(name, isAnswer ? null : message);
   return failure === null && !wasStopped;
 }

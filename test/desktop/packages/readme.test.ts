@@ -2,10 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { NAME } from '../../../src/common/product.ts';
+import { CONFIG_FILE } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { CHECKOUT } from '../../bed/host.ts';
 import { isAvailable } from '../../bed/tree.ts';
+import { startMako } from '../support/idle-clients.ts';
 import {
   allowSudo,
   CLONE,
@@ -16,6 +18,7 @@ import {
   sharingCompiles,
 } from '../support/packages.ts';
 import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
+import { expectOneNotification, historySince } from '../support/telling.ts';
 
 /** What the bed has and a sway user need not. It goes, unless the README's own `apt install` asks for it. */
 const EXTRAS =
@@ -33,6 +36,31 @@ const MISTAKES: [named: RegExp, command: string][] = [
   ],
 ];
 
+/** A line for the config, what each of the three places must say of it, and its event in the history. */
+const BREAKAGES: [setting: string, told: RegExp, event: string][] = [
+  ['idle_lock_timeout = 5mn', /config.ini:\d+: .*5mn/, 'config-problem'],
+  ['backend_args = --no-such-flag', /swaylock .*unrecognized option .*no-such-flag/, 'fallback'],
+  ['on_lock = no-such-program', /on_lock exited with status 127.*no-such-program/, 'command-failed'],
+];
+
+async function expectBreakagesToBeTold(desktop: Desktop): Promise<void> {
+  const starter = await desktop.read(CONFIG_FILE);
+  await startMako(desktop);
+  for (const [setting, told, event] of BREAKAGES) {
+    const history = historySince(desktop);
+    await desktop.write(CONFIG_FILE, starter.replace('[General]', `[General]\n${setting}`));
+    await desktop.daemon.systemctl('reload');
+    await expectToLock(desktop);
+    await expectOneNotification(desktop, told);
+    const problems = (await desktop.user('screenlockctl status')).match(/^Problem:.*/gm);
+    expect(problems).toEqual([expect.stringMatching(told)]);
+    await history.waitFor(event);
+    expect(await history.text()).toMatch(told);
+  }
+  await desktop.write(CONFIG_FILE, starter);
+  await desktop.daemon.waitForStatus(({ problems }) => problems.length === 0);
+}
+
 function installCommands(): string[] {
   const readme = readFileSync(join(CHECKOUT, 'README.md'), 'utf8');
   return /^## Install\n.*?^```sh\n(.*?)\n```/ms.exec(readme)?.[1]?.split('\n') ?? [];
@@ -42,7 +70,7 @@ async function doctorText(desktop: Desktop): Promise<string> {
   return (await desktop.run('screenlockctl doctor')).stdout;
 }
 
-test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST, async ({ start }) => {
+test('the README leads to a lock, trouble is told, and the doctor mends it', SLOW_TEST, async ({ start }) => {
   const desktop = await start({ ...PLAIN_SWAY, product: false, disposable: true });
   await allowSudo(desktop);
   await giveClone(desktop);
@@ -60,6 +88,7 @@ test('the README leads to a lock, and the doctor mends five mistakes', SLOW_TEST
   await desktop.daemon.ready();
   await expectToLock(desktop);
   await desktop.root(`test -x /usr/local/lib/node_modules/${NAME}/build/Release/screenlock-prompt`);
+  await expectBreakagesToBeTold(desktop);
 
   for (const [named, mistake] of MISTAKES) {
     await desktop.user(mistake);

@@ -1,0 +1,32 @@
+import { expect, test } from 'vitest';
+import type { Event } from '../../src/core/events.ts';
+import { HolderHistory } from '../../src/daemon/holder-history.ts';
+import { Core } from './core/drive.ts';
+
+function watching(seesPastWindows: boolean) {
+  const core = new Core({ idle_lock_timeout: 60 });
+  const events = [];
+  const history = new HolderHistory(
+    { record: (_level, { event }) => events.push(event) },
+    () => seesPastWindows,
+  );
+  const send = (event: Event) => history.follow({ event, state: core.send(event).state });
+  send({ type: 'resume' });
+  return { events, history, send };
+}
+
+test.for(['resumed', 'lock', 'stopping'] as const)(
+  "a window's hold on the idle lock ends with %s",
+  (type) => {
+    const { events, history, send } = watching(true);
+    const [{ id }] = history.watches;
+    send({ type: 'idled', id });
+    expect(events).toEqual(['held']);
+    send(type === 'resumed' ? { type, id } : { type });
+    expect(events).toEqual(['held', 'released']);
+  },
+);
+
+test('a compositor that cannot count past windows gets no second watch', () => {
+  expect(watching(false).history.watches).toEqual([]);
+});
