@@ -14,7 +14,14 @@ export default defineConfig({
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000 } },
       { test: { name: 'model', include: ['test/model/**/*.test.ts'], testTimeout: 1_800_000 } },
-      { test: { name: 'addon', include: ['test/addon/**/*.test.ts'], testTimeout: 60_000 } },
+      {
+        test: {
+          name: 'addon',
+          include: ['test/addon/**/*.test.ts'],
+          setupFiles: ['test/addon/built-parts.ts'],
+          testTimeout: 60_000,
+        },
+      },
       {
         test: {
           name: 'native',
