@@ -10,13 +10,9 @@ export function hyprlandSocket(env: NodeJS.ProcessEnv): string {
   return join(runtimeDir(env), 'hypr', env.HYPRLAND_INSTANCE_SIGNATURE ?? '', '.socket.sock');
 }
 
-export function askHyprland(socket: string, request: string): Promise<string> {
-  return askSocket(socket, request);
-}
-
 /** A switch is a number under the old config, and a boolean under the Lua one. */
 export async function readOption(socket: string, name: string): Promise<OptionValue> {
-  const reply = await askHyprland(socket, `j/getoption ${name}`);
+  const reply = await askSocket(socket, `j/getoption ${name}`);
   const value = /"(?:int|bool)":\s*(-?\d+|true|false)/.exec(reply)?.[1];
   if (value === undefined) throw new Error(`it answered "${printable(reply)}" when asked for ${name}`);
   return JSON.parse(value) as OptionValue;
@@ -30,7 +26,7 @@ export async function setOption(socket: string, name: string, value: OptionValue
     `/eval hl.config({ ${section} = { ${key} = ${value} } })`,
     `/keyword ${name} ${Number(value)}`,
   ]) {
-    replies.push(await askHyprland(socket, request));
+    replies.push(await askSocket(socket, request));
     if (replies.at(-1) === 'ok') return;
   }
   throw new Error(`it answered "${printable(replies.join('; '))}" when told to set ${name}`);
