@@ -104,7 +104,7 @@ void Logind::keepInhibitor(bool isWanted, Clock& clock) {
   }
   uint64_t dueUs = UINT64_MAX;
   if (isBroken_ || (bus_ && sd_bus_get_timeout(bus_, &dueUs) < 0)) dueUs = 0;
-  if (dueUs != UINT64_MAX) clock.wakeAt(static_cast<Ms>(dueUs / 1000 + 1));
+  if (dueUs != UINT64_MAX) clock.wakeAt(static_cast<Ms>(dueUs / 1000) + 1);
 }
 
 pollfd Logind::interest() const {
