@@ -91,7 +91,8 @@ export async function startGuard(
     save();
   });
   loop.follow((step) => standby.follow(step));
-  for (const follower of [...wantFollowers(parts), (step: Step) => keepFresh(step, parts), onStep]) {
+  const present = (): Step | null => (standby.isShut() ? null : loop.last);
+  for (const follower of [...wantFollowers(parts, present), (step: Step) => keepFresh(step, parts), onStep]) {
     loop.follow(follower);
   }
   loop.follow(openMarker(parts, loop, isCompositorGone));

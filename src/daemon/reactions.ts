@@ -70,7 +70,8 @@ function onChange<T>(initial: T, act: (value: T) => void): (value: T) => void {
   };
 }
 
-export function wantFollowers(parts: Parts): Follower[] {
+/** `present` is null while the keeper is in charge. */
+export function wantFollowers(parts: Parts, present: () => Step | null): Follower[] {
   const { wayland, notifications, screenSaver } = parts;
   const setDark = onChange<boolean>(false, (dark) => {
     parts.supervisor.keeper.setFarewell(dark ? parts.lightCommand : []);
@@ -86,7 +87,7 @@ export function wantFollowers(parts: Parts): Follower[] {
   });
   // What an earlier daemon left allowed is ended too.
   const setTakeover = onChange<boolean | null>(null, (isWanted) => {
-    void (isWanted ? parts.takeover.check() : parts.takeover.end());
+    void (isWanted ? parts.takeover.check() : parts.takeover.end(() => present()?.wants.takeover === false));
   });
   return [
     ({ wants }) => parts.timers.set(wants.timers),

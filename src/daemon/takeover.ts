@@ -1,5 +1,6 @@
 // Connects the takeover of a gated lock to the core.
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { hyprlandSocket } from '../adapters/compositor/hyprland.ts';
 import { checkTakeover, Takeover } from '../adapters/compositor/takeover.ts';
 import { log } from '../common/log.ts';
@@ -14,8 +15,24 @@ export interface TakeoverGate {
   commands: { allow: string[]; end: string[] } | null;
   check(): Promise<void>;
   allow(): Promise<void>;
-  /** Puts the user's options back, also those that an earlier daemon or the keeper changed. */
-  end(): Promise<void>;
+  /**
+   * Puts the user's options back, also those that an earlier daemon or the keeper changed. If that fails, it
+   * tries again a few times, at moments when `isUnneeded` holds.
+   */
+  end(isUnneeded: () => boolean): Promise<void>;
+}
+
+const RETRY_MS = [1000, 5000, 30_000, 300_000];
+
+async function putBack(takeover: Takeover, isUnneeded: () => boolean): Promise<void> {
+  const attempt = (): Promise<string | null> => takeover.end().then(() => null, messageOf);
+  const trouble = await attempt();
+  if (trouble === null) return;
+  log.warn(`Cannot put Hyprland's options back: ${trouble}`);
+  for (const ms of RETRY_MS) {
+    await delay(ms, undefined, { ref: false });
+    if (isUnneeded() && (await attempt()) === null) return log.info("Hyprland's options are back");
+  }
 }
 
 const nothing = (): Promise<void> => Promise.resolve();
@@ -47,7 +64,6 @@ export function takeoverGate(
       allowing = takeover.allow();
       return answer(allowing);
     },
-    end: () =>
-      takeover.end().catch((error) => log.warn(`Cannot put Hyprland's options back: ${messageOf(error)}`)),
+    end: (isUnneeded) => putBack(takeover, isUnneeded),
   };
 }

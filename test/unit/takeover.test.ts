@@ -1,11 +1,13 @@
 // The user's options around a takeover, against a socket that answers as Hyprland does.
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { checkTakeover, Takeover } from '../../src/adapters/compositor/takeover.ts';
+import { TRAITS } from '../../src/adapters/compositor/traits.ts';
+import { takeoverGate } from '../../src/daemon/takeover.ts';
 
 const USERS = { allow_session_lock_restore: 0, lockdead_screen_delay: 700 };
 const OURS = { allow_session_lock_restore: 1, lockdead_screen_delay: 0 };
@@ -25,11 +27,12 @@ async function hyprland(form: keyof typeof SETTERS) {
     const isSwitch = form === 'Lua' && asked === 'allow_session_lock_restore';
     return JSON.stringify(isSwitch ? { bool: options[asked] === 1 } : { int: options[asked] });
   };
-  const socket = join(folder, 'socket');
+  mkdirSync(join(folder, 'hypr'));
+  const socket = join(folder, 'hypr', '.socket.sock');
   const server = createServer((client) => client.once('data', (text) => client.end(reply(String(text)))));
   await once(server.listen(socket), 'listening');
   onTestFinished(() => server.close() && rmSync(folder, { recursive: true }));
-  return { options, socket, note: join(folder, 'note') };
+  return { options, folder, socket, note: join(folder, 'note') };
 }
 
 test.for(['old', 'Lua'] as const)(
@@ -64,6 +67,19 @@ test('a note that cannot be written costs nothing, and text in one is never sent
   writeFileSync(note, JSON.stringify({ 'misc:lockdead_screen_delay': '5' }));
   await new Takeover(socket, note).end();
   expect(options).toEqual(OURS);
+});
+
+test('a put-back that fails is tried again, but not while another takeover needs the options', async () => {
+  const { options, folder, socket, note } = await hyprland('old');
+  const gate = takeoverGate(TRAITS.hyprland, { XDG_RUNTIME_DIR: folder }, note, () => {});
+  await gate.allow();
+  renameSync(socket, `${socket}.away`);
+  const seen: object[] = [];
+  await gate.end(() => {
+    if (seen.length === 0) renameSync(`${socket}.away`, socket);
+    return seen.push({ ...options }) > 1;
+  });
+  expect([seen, options, existsSync(note)]).toEqual([[OURS, OURS], USERS, false]);
 });
 
 test('a missing socket is told', async () => {
