@@ -18,7 +18,7 @@ export interface Note {
   body: string;
   /** With 0 it stays until it is dismissed, and waits for a notification daemon if there is none yet. */
   timeoutMs?: number;
-  /** A notification daemon has taken it. */
+  /** A notification daemon has taken it, and it has not been withdrawn or replaced meanwhile. */
   onShown?(): void;
 }
 
@@ -83,7 +83,7 @@ export function createNotifications(bus: Bus): Notifications {
       slot.awaitingReply = false;
       if (typeof id === 'number') slot.id = id;
       slot.isRefused = error !== null;
-      if (!error) note.onShown?.();
+      if (!error && slot.wanted === note) note.onShown?.();
       if (error && !complained) {
         log.warn(`Cannot show "${note.summary}"; is a notification daemon running? (${error.message})`);
       }

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { Bus } from '../../src/adapters/bus/client.ts';
 import { createNotifications } from '../../src/adapters/notifications.ts';
 
@@ -17,10 +17,12 @@ test('text stays text in the body, which notification daemons read as markup', (
   expect(calls[0].body.slice(3, 5)).toEqual(['ab', '&lt;a href="x"&gt;R&amp;D&lt;/a&gt;']);
 });
 
-test('a notification that is withdrawn before its number is known is closed once it is', () => {
+test('a notification that is withdrawn before its number is known is closed, and counts as unseen', () => {
   const { calls, notifications } = notificationsOnRecordingBus();
-  notifications.show('warning', { summary: 'Locking', body: '' });
+  const onShown = vi.fn();
+  notifications.show('warning', { summary: 'Locking', body: '', onShown });
   notifications.withdraw('warning');
   calls[0].reply(null, [7]);
   expect(calls.slice(1)).toMatchObject([{ member: 'CloseNotification', body: [7] }]);
+  expect(onShown).not.toHaveBeenCalled();
 });
