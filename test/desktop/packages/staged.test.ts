@@ -19,7 +19,7 @@ import { logInAfresh } from '../support/plain-login.ts';
 import { expectCompletions, expectManPages } from '../support/shell-help.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
-const BUILD_TOOLS = ['gcc', 'make', 'pkgconf', 'npm', 'node-gyp', 'libnode-dev', 'wayfire-dev'];
+const BUILD_TOOLS = ['gcc', 'make', 'dpkg-dev', 'pkgconf', 'npm', 'node-gyp', 'libnode-dev', 'wayfire-dev'];
 
 async function make(desktop: Desktop, folder: string, goal: string): Promise<void> {
   await sharingCompiles(desktop, () => desktop.user(`cd ${folder} && make ${goal}`, SLOW));
