@@ -23,7 +23,7 @@ test('a sound set-up passes every check, from a terminal and over SSH, and nothi
     const { code, findings } = await doctor(desktop, { as });
     expect(code).toBe(0);
     expect([...new Set(findings.map(({ level, check }) => `${level} ${check}`))]).toEqual(
-      'session compositor config locker rival unit target environment daemon sleep'
+      'session compositor config locker rival compositor-config unit target environment daemon sleep'
         .split(' ')
         .map((check) => `ok ${check}`),
     );
