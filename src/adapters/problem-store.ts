@@ -23,10 +23,7 @@ export function parseBook(text: string, login: string): Book {
   try {
     const stored: Book & { login: string } = JSON.parse(text);
     if (stored.login !== login) return EMPTY_BOOK;
-    return {
-      present: stored.present.filter(isProblem),
-      told: stored.told.filter((id) => typeof id === 'string'),
-    };
+    return { present: stored.present.filter(isProblem), past: stored.past.filter(isProblem) };
   } catch {
     return EMPTY_BOOK;
   }

@@ -155,11 +155,13 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
 
   function applyUnlessCutOff(next: Loaded): void {
     const cut = loaded.layers.find((layer: Layer): boolean => isCutOff(layer, layerOf(next, layer.file)));
-    if (cut)
-      log.warn(
-        `${cut.file} was cut off in the middle of a line; keeping the settings until it is saved again`,
-      );
-    else apply(next, false);
+    if (!cut) {
+      apply(next, false);
+      return;
+    }
+    const message = 'cut off in the middle of a line; keeping the settings until it is saved again';
+    log.warn({ event: 'config-problem' }, `${cut.file} was ${message}`);
+    onRead?.({ ...current(), problems: [...loaded.problems, { file: cut.file, line: 0, message }] });
   }
 
   function inspect(): void {

@@ -12,7 +12,7 @@ export type Entry =
   | { event: 'started' | 'stopped' | 'unlocked' | 'shielded' | 'foreign' | 'resume' | 'wake' | 'overslept' }
   | { event: 'locking' | 'covered'; reason: Reason }
   | { event: 'locked'; reason: Reason; locker: Backend }
-  | { event: 'failure'; locker: Culprit }
+  | { event: 'failure' | 'killed'; locker: Culprit }
   | { event: 'fallback'; locker: Backend; next: Backend | 'shield'; cause: string }
   | { event: 'sleep'; covered: boolean }
   | { event: 'step'; step: string; action: Action | 'command' }

@@ -31,8 +31,14 @@ export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
 }
 
 function release(lock: Lock, unlocked: boolean, turn: Turn): Extract<Sleep, { kind: 'released' }> {
-  const covered = turn.world.settings.lock_on_sleep ? !unlocked : countsAsLocked(lock);
-  turn.record({ event: 'sleep', covered }, `Sleeping with the screen ${covered ? 'locked' : 'NOT locked'}`);
+  const isAway = isOffScreen(lock, turn.world) && !countsAsLocked(lock);
+  const covered = turn.world.settings.lock_on_sleep ? !unlocked && !isAway : countsAsLocked(lock);
+  const how = covered
+    ? 'the screen locked'
+    : isAway
+      ? 'the session in the background'
+      : 'the screen NOT locked';
+  turn.record({ event: 'sleep', covered }, `Sleeping with ${how}`);
   return { kind: 'released', unlocked };
 }
 

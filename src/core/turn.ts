@@ -42,9 +42,9 @@ export class Turn {
     this.log('info', message, entry);
   }
 
-  fail(culprit: Culprit, message: string): void {
+  fail(culprit: Culprit, message: string, event: 'failure' | 'killed' = 'failure'): void {
     this.lastFailure = message;
-    this.log('warn', message, { event: 'failure', locker: culprit });
+    this.log('warn', message, { event, locker: culprit });
   }
 
   hook(name: 'on_lock' | 'on_unlock' | 'on_sleep' | 'on_wake', reason: Reason): void {

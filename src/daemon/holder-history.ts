@@ -24,7 +24,7 @@ export class HolderHistory {
     if ('id' in event && event.id === watch?.id)
       this.reportedWatch = event.type === 'idled' ? event.id : null;
     if (this.reportedWatch !== watch?.id) this.reportedWatch = null;
-    this.change([...holdersOfLock(idle, view), ...(this.reportedWatch ? [WINDOW] : [])]);
+    this.change([...holdersOfLock(idle, view, this.holders), ...(this.reportedWatch ? [WINDOW] : [])]);
   }
 
   private change(holders: string[]): void {

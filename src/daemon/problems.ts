@@ -1,17 +1,20 @@
 // Keeps the book of problems up to date, stores it, and shows the notifications that are due.
+import { isDeepStrictEqual } from 'node:util';
 import type { Notifications } from '../adapters/notifications.ts';
 import type { ProblemStore } from '../adapters/problem-store.ts';
 import { describeProblem } from '../config/problems.ts';
 import type { Config } from '../config/watch.ts';
 import {
+  aged,
   type Book,
   EMPTY_BOOK,
+  type Problem,
   type Source,
   underSettings,
   withStanding,
   withTold,
 } from '../core/problems/book.ts';
-import { noticesDue, titleOf } from '../core/problems/notices.ts';
+import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
 import { configTrouble } from '../core/problems/standing.ts';
 import type { State } from '../core/state.ts';
 import type { Trouble } from '../core/status.ts';
@@ -24,7 +27,7 @@ export class Problems {
   /** The changes from before `open`. */
   private readonly early: ((book: Book) => Book)[] = [];
   /** By title, the problems that a notification has been asked for. */
-  private readonly shown = new Map<string, string>();
+  private readonly shown = new Map<string, Problem[]>();
   private isDue = false;
 
   constructor(
@@ -79,6 +82,7 @@ export class Problems {
     this.isDue = true;
     setImmediate(() => {
       this.isDue = false;
+      if (this.state && isDesktopOpen(this.state)) this.book = aged(this.book);
       this.save();
       if (this.state) this.notify(this.state);
     });
@@ -86,17 +90,18 @@ export class Problems {
 
   private notify(state: State): void {
     const due = noticesDue(this.book, state);
-    const { present, told } = this.book;
-    for (const title of this.shown.keys()) {
-      const isStillTrue = present.some((each) => titleOf(each) === title && told.includes(each.id));
-      if (isStillTrue || due.some(({ summary }) => summary === title)) continue;
+    const { present } = this.book;
+    for (const [title, problems] of this.shown) {
+      const now = problems.map(({ id }) => present.find((each) => each.id === id));
+      // One that no notification daemon has taken yet must not appear behind a lock.
+      if (now.every((each) => each?.isTold) || due.some(({ summary }) => summary === title)) continue;
       this.shown.delete(title);
       this.notifications.withdraw(title);
     }
     for (const { summary, body, ids } of due) {
-      const note = JSON.stringify([body, ids, present.map(({ since }) => since)]);
-      if (this.shown.get(summary) === note) continue;
-      this.shown.set(summary, note);
+      const problems = present.filter(({ id }) => ids.includes(id));
+      if (isDeepStrictEqual(this.shown.get(summary), problems)) continue;
+      this.shown.set(summary, problems);
       const onShown = (): void => this.update((book) => withTold(book, ids));
       this.notifications.show(summary, { summary, body, timeoutMs: 0, onShown });
     }

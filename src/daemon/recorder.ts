@@ -6,7 +6,7 @@ import type { Settings } from '../core/settings.ts';
 import type { Problems } from './problems.ts';
 
 /** What the core keeps as its last failure. The shield stands for the lack of any locker. */
-const FAILURES: Entry['event'][] = ['failure', 'overslept', 'shielded'];
+const FAILURES: Entry['event'][] = ['failure', 'killed', 'overslept', 'shielded'];
 
 export class Recorder {
   /** In milliseconds since the epoch. */

@@ -43,14 +43,15 @@ test('spans and times are written as people do', () => {
     '1 h 0 min',
     '8 h 20 min',
   ]);
-  expect(['12h', '5 min', '7d', 'yesterday', '22:00', '1970-01-01T00:00:01.500Z'].map(journalTime)).toEqual([
-    '-43200s',
-    '-300s',
-    '-7d',
-    'yesterday',
-    '22:00',
-    '@1.500',
-  ]);
+  expect(
+    ['12h', '5 min', '7d', 'yesterday', '1970-01-01T00:00:01.500Z'].map((text) => journalTime(text)),
+  ).toEqual(['-43200s', '-300s', '-7d', 'yesterday', '@1.500']);
+});
+
+test('a time of day is the last one that has passed', () => {
+  const morning = new Date(2026, 2, 3, 8);
+  expect(journalTime('22:00', morning)).toBe(`@${new Date(2026, 2, 2, 22).getTime() / 1000}`);
+  expect(journalTime('7:30:05', morning)).toBe(`@${new Date(2026, 2, 3, 7, 30, 5).getTime() / 1000}`);
 });
 
 test('whatever a program writes into the journal gives one harmless line at most', () => {

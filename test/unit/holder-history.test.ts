@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
+import { stepWithDefaults } from '../../src/config/step-schema.ts';
 import type { Event } from '../../src/core/events.ts';
 import { HolderHistory } from '../../src/daemon/holder-history.ts';
 import { Core } from './core/drive.ts';
 
-function watching(seesPastWindows: boolean) {
-  const core = new Core({ idle_lock_timeout: 60 });
+function watching(seesPastWindows: boolean, core = new Core({ idle_lock_timeout: 60 })) {
   const events = [];
   const history = new HolderHistory(
     { record: (_level, { event }) => events.push(event) },
@@ -26,6 +26,22 @@ test.for(['resumed', 'lock', 'stopping'] as const)(
     expect(events).toEqual(['held', 'released']);
   },
 );
+
+test('an unless command holds once, however often it is asked', () => {
+  const core = new Core({
+    steps: [stepWithDefaults('away', { timeout: 60, action: 'lock', unless: 'true' })],
+  });
+  const { events, send } = watching(false, core);
+  const answer = (holds: boolean) => send({ type: 'unless-answered', serial: core.state.idle.serial, holds });
+  send({ type: 'idled', id: core.wants.idleWatches[0].id });
+  for (const _ of [1, 2, 3]) {
+    answer(true);
+    send({ type: 'timer', name: 'step away' });
+  }
+  expect(events).toEqual(['held']);
+  answer(false);
+  expect(events).toEqual(['held', 'released']);
+});
 
 test('a compositor that cannot count past windows gets no second watch', () => {
   expect(watching(false).history.watches).toEqual([]);

@@ -2,6 +2,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type { StartLocker } from '../../core/effects.ts';
+import { isOlder, LOCKER_TABLE } from '../../core/locker-table.ts';
 import { type Backend, isGreeter, type Locker } from '../../core/settings.ts';
 import { type Command, directCommand, promptCommand } from '../../lockers/direct-command.ts';
 import { findProgram } from '../../lockers/survey.ts';
@@ -88,6 +89,10 @@ function planFor(locker: Backend, facts: Facts, allowsWitness: boolean): Planned
   if (script && !findProgram(locker, facts.lockerEnv)) return scripted;
   if (locker === 'custom') return scripted;
   if (!isChosen && lacksConfig(facts, locker)) return [];
+  const version = facts.installed.find((each) => each.locker === locker)?.version ?? null;
+  const { oldest } = LOCKER_TABLE[locker];
+  if (oldest && isOlder(version, oldest))
+    return [...scripted, ...leftOut('it is too old, and may lock in a way that no witness can hold back')];
   if (allowsWitness) return [...scripted, ...planInstalled(locker, facts)];
   return [
     ...scripted,

@@ -8,8 +8,16 @@ import { historyLines } from './text.ts';
 const EXIT_USAGE = 2;
 
 /** journalctl wants a minus before a span, and before systemd 255 it knows no ISO 8601. */
-export function journalTime(text: string): string {
+export function journalTime(text: string, now: Date = new Date()): string {
   const time = text.trim();
+  // In the morning, 22:00 means last night.
+  const [, hours, minutes, secs = 0] = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/.exec(time) ?? [];
+  if (hours !== undefined) {
+    const moment = new Date(now);
+    moment.setHours(Number(hours), Number(minutes), Number(secs), 0);
+    if (moment > now) moment.setDate(moment.getDate() - 1);
+    return `@${moment.getTime() / 1000}`;
+  }
   if (/^\d{4}-\d\d-\d\dT/.test(time) && !Number.isNaN(Date.parse(time)))
     return `@${(Date.parse(time) / 1000).toFixed(3)}`;
   const seconds = parseDuration(time);

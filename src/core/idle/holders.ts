@@ -11,17 +11,19 @@ export const WINDOW = "a window's Wayland inhibitor";
 /** The lock's own watch reports first, unless something has held it back. */
 const MARGIN_MS = 1000;
 
-export function holdersOfLock(idle: Idle, view: IdleView): string[] {
+/** `earlier` are the last result. A condition goes on holding while it is asked again. */
+export function holdersOfLock(idle: Idle, view: IdleView, earlier: string[] = []): string[] {
   if (view.locked) return [];
   const locks = stepsOf(view.settings).filter(
     (step) => step.action === 'lock' && timeoutOf(step, idle, view) > 0,
   );
   const obeyed = idle.stopped.filter((each) => locks.some(({ inhibitors }) => inhibitors === each));
-  const conditions = locks.filter(({ name }) => dueOf(idle, name)?.progress.kind === 'waiting');
-  return [
-    ...namesOf(obeyed.flatMap((each) => inhibitorsIn(each, idle, view.settings))),
-    ...conditions.map(({ name }) => `the unless command of step ${name}`),
-  ];
+  const conditions = locks.flatMap(({ name }) => {
+    const holder = `the unless command of step ${name}`;
+    const kind = dueOf(idle, name)?.progress.kind;
+    return kind === 'waiting' || (kind === 'asking' && earlier.includes(holder)) ? holder : [];
+  });
+  return [...namesOf(obeyed.flatMap((each) => inhibitorsIn(each, idle, view.settings))), ...conditions];
 }
 
 /**

@@ -102,7 +102,8 @@ function onExited(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lo
 function onLockerEnded(wanted: Wanted, locker: LockerRun, ending: Ending, detail: string, turn: Turn): Lock {
   if (ending === 'unlocked') return finish(wanted, turn);
   if (ending === 'refused') return onLockerRefused(wanted, locker, turn);
-  turn.fail(ending === 'keeper-lost' || ending === 'witness-lost' ? 'service' : locker.locker, detail);
+  const culprit = ending === 'keeper-lost' || ending === 'witness-lost' ? 'service' : locker.locker;
+  turn.fail(culprit, detail, ending === 'killed' ? 'killed' : 'failure');
   if (ending === 'keeper-lost') {
     // No other prompt may be able to follow this one.
     const isSpared = isIn(wanted, 'prompt') && turn.world.reportedLocked && !allowsHandOver(turn.world);

@@ -12,49 +12,52 @@ export interface Problem extends Trouble {
   /** Equal for the same trouble. An incident's ends with the settings that it may be due to. */
   id: string;
   since: number;
-  /** It is from before the present lock, and is over if that lock ends without it. */
+  /** The desktop has been open since, so the owner could have learned of it. Only then may a lock or sleep end it. */
   isOld: boolean;
+  isTold: boolean;
 }
 
 /** A stored format: add fields, never change them. */
 export interface Book {
   present: Problem[];
-  /** Ids, the oldest first. */
-  told: string[];
+  /** Problems that are over, and would be no news if they returned. */
+  past: Problem[];
 }
 
-export const EMPTY_BOOK: Book = { present: [], told: [] };
+type Origin = Problem['origin'];
 
-const MOST_TOLD = 500;
+export const EMPTY_BOOK: Book = { present: [], past: [] };
+
+/** What can befall a locker, the mildest first. */
+const OF_A_LOCKER: Origin[] = ['killed', 'failure', 'fallback'];
 /** What the next lock tries again. */
-const OF_A_LOCK: Problem['origin'][] = ['failure', 'fallback', 'compositor-crash'];
+const OF_A_LOCK: Origin[] = [...OF_A_LOCKER, 'compositor-crash'];
 /** These come and go by themselves, so one word about each is enough. All else is news whenever it returns. */
-const FICKLE: Problem['origin'][] = ['failure', 'fallback', 'command-failed', 'step-failed'];
-const INCIDENTS: Problem['origin'][] = [...OF_A_LOCK, ...FICKLE, 'overslept'];
+const FICKLE: Origin[] = [...OF_A_LOCKER, 'command-failed', 'step-failed'];
+const INCIDENTS: Origin[] = [...OF_A_LOCK, ...FICKLE, 'overslept'];
 
-function idOf(trouble: Trouble, origin: Problem['origin'], settings: Settings): string {
+function idOf(trouble: Trouble, origin: Origin, settings: Settings): string {
   return JSON.stringify([origin, trouble.subject, basisOf(trouble, settings)]);
 }
 
-function without({ present, told }: Book, isOver: (problem: Problem) => boolean): Book {
-  const forgotten = present.filter((each) => isOver(each) && !FICKLE.includes(each.origin));
-  return {
-    present: present.filter((each) => !isOver(each)),
-    told: told.filter((id) => !forgotten.some((each) => each.id === id)),
-  };
+function without({ present, past }: Book, isOver: (problem: Problem) => boolean): Book {
+  const remembered = present.filter((each) => isOver(each) && each.isTold && FICKLE.includes(each.origin));
+  return { present: present.filter((each) => !isOver(each)), past: [...past, ...remembered] };
 }
 
 /** An edit further up the file moves a mistake to another line, and it is still the same mistake. */
-export function withStanding(book: Book, origin: Source, troubles: Trouble[], now: number): Book {
+export function withStanding(
+  { present, past }: Book,
+  origin: Source,
+  troubles: Trouble[],
+  now: number,
+): Book {
   const standing = troubles.map((trouble): Problem => {
     const id = JSON.stringify([origin, trouble.message.replace(/:\d+: /, ': ')]);
-    const since = book.present.find((each) => each.id === id)?.since ?? now;
-    return { ...trouble, origin, id, since, isOld: false };
+    const known = present.find((each) => each.id === id);
+    return { origin, id, since: now, isOld: false, isTold: false, ...known, ...trouble };
   });
-  const isOver = (each: Problem): boolean =>
-    each.origin === origin && !standing.some(({ id }) => id === each.id);
-  const { present, told } = without(book, isOver);
-  return { present: [...present.filter((each) => each.origin !== origin), ...standing], told };
+  return { present: [...present.filter((each) => each.origin !== origin), ...standing], past };
 }
 
 function withIncident(book: Book, { event, ...trouble }: Incident, settings: Settings, now: number): Book {
@@ -62,22 +65,24 @@ function withIncident(book: Book, { event, ...trouble }: Incident, settings: Set
     ({ origin, kind, subject }) =>
       INCIDENTS.includes(origin) && kind === trouble.kind && subject === trouble.subject,
   );
-  // A locker's first failure in a lock is the one to repair, and giving it up is worse than any.
-  if (last && !last.isOld && event === 'failure') return book;
-  if (last?.origin === 'fallback' && !last.isOld) return book;
-  const problem = { ...trouble, origin: event, id: idOf(trouble, event, settings), since: now, isOld: false };
-  const { present, told } = without(book, (each) => each === last);
-  return { present: [...present, problem], told };
+  // Within a lock, the first of the worst failures is the one to repair.
+  const gravity = OF_A_LOCKER.indexOf(event);
+  if (last && !last.isOld && gravity >= 0 && gravity <= OF_A_LOCKER.indexOf(last.origin)) return book;
+  const id = idOf(trouble, event, settings);
+  const { present, past } = without(book, (each) => each === last);
+  const isTold = past.some((each) => each.id === id);
+  return {
+    present: [...present, { ...trouble, origin: event, id, since: now, isOld: false, isTold }],
+    past: past.filter((each) => each.id !== id),
+  };
 }
 
 export function withEntry(book: Book, entry: Entry, message: string, settings: Settings, now: number): Book {
   switch (entry.event) {
-    case 'locking':
-      return { ...book, present: book.present.map((each) => ({ ...each, isOld: true })) };
     case 'unlocked':
       return without(book, ({ origin, isOld }) => isOld && OF_A_LOCK.includes(origin));
     case 'sleep':
-      return without(book, ({ origin }) => origin === 'overslept');
+      return without(book, ({ origin, isOld }) => isOld && origin === 'overslept');
     case 'step':
       return without(
         book,
@@ -96,14 +101,17 @@ export function afterSuccess(book: Book, command: string): Book {
   return without(book, ({ origin, subject }) => origin === 'command-failed' && subject === command);
 }
 
-export function underSettings(book: Book, settings: Settings): Book {
-  return without(
-    book,
-    (each) => INCIDENTS.includes(each.origin) && each.id !== idOf(each, each.origin, settings),
-  );
+export function underSettings({ present, past }: Book, settings: Settings): Book {
+  const isCurrent = (each: Problem): boolean =>
+    !INCIDENTS.includes(each.origin) || each.id === idOf(each, each.origin, settings);
+  return { present: present.filter(isCurrent), past: past.filter(isCurrent) };
 }
 
-export function withTold({ present, told }: Book, ids: string[]): Book {
-  const stillThere = ids.filter((id) => present.some((each) => each.id === id));
-  return { present, told: [...new Set([...told, ...stillThere])].slice(-MOST_TOLD) };
+/** For whenever the desktop is open. */
+export function aged({ present, past }: Book): Book {
+  return { present: present.map((each) => ({ ...each, isOld: true })), past };
+}
+
+export function withTold({ present, past }: Book, ids: string[]): Book {
+  return { present: present.map((each) => (ids.includes(each.id) ? { ...each, isTold: true } : each)), past };
 }

@@ -38,6 +38,10 @@ function troubleIn(entry: Entry, message: string, settings: Settings): Trouble |
         return { kind: 'locker', subject: 'another locker', message, fix };
       }
       return { kind: 'locker', subject: entry.locker, message, fix: lockerFix(entry.locker, settings) };
+    case 'killed': {
+      const fix = 'If that was not you or a script of yours, the machine may have run out of memory.';
+      return { kind: 'locker', subject: entry.locker, message, fix };
+    }
     case 'fallback': {
       const { locker, next, cause } = entry;
       const what = `${locker} failed, so ${replacementName(locker, next)} was used instead: ${cause}`;

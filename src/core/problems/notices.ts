@@ -13,11 +13,12 @@ export interface Notice {
 const MOST_QUOTED = 2;
 const QUOTE_LENGTH = 300;
 
-export function titleOf({ kind, origin, subject, message }: Problem): string {
+function titleOf({ kind, origin, subject, message }: Problem): string {
   switch (kind) {
     case 'config':
       return 'The screen lock has a problem in its config';
     case 'locker':
+      if (origin === 'killed') return 'The screen locker was killed and has been replaced';
       return origin === 'lockers' ? 'The screen locker may not work' : 'The screen locker failed';
     case 'command':
       return `Screen lock: ${subject} failed`;
@@ -42,10 +43,14 @@ function bodyOf(summary: string, problems: Problem[]): string {
   return [...quotes, ...more, problems[0]?.fix].join('\n');
 }
 
+export function isDesktopOpen({ lock }: State): boolean {
+  return lock.kind !== 'wanted' && !countsAsLocked(lock);
+}
+
 /** Nothing is told behind a lock, where it would go unseen or be read by others. */
-export function noticesDue({ present, told }: Book, { lock, world }: State): Notice[] {
-  if (!world.settings.notify || lock.kind === 'wanted' || countsAsLocked(lock)) return [];
-  const untold = present.filter(({ id }) => !told.includes(id));
+export function noticesDue({ present }: Book, state: State): Notice[] {
+  if (!state.world.settings.notify || !isDesktopOpen(state)) return [];
+  const untold = present.filter(({ isTold }) => !isTold);
   return [...new Set(untold.map(titleOf))].map((summary) => {
     const problems = untold.filter((each) => titleOf(each) === summary);
     return { summary, body: bodyOf(summary, problems), ids: problems.map(({ id }) => id) };

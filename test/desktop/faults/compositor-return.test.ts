@@ -18,7 +18,9 @@ import {
   signalDaemon,
   unlockUnobserved,
 } from '../support/daemon-faults.ts';
+import { startMako } from '../support/idle-clients.ts';
 import { MISBEHAVE } from '../support/locker-faults.ts';
+import { expectOneNotification } from '../support/telling.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 async function expectLockedUntilPassword(desktop: Desktop): Promise<void> {
@@ -59,7 +61,9 @@ test('a compositor that crashes locked comes back locked, and one that was open 
   expect(desktop.env.WAYLAND_DISPLAY).not.toBe(before);
   await nextPrompt(desktop, 'swaylock');
 
+  await startMako(desktop);
   await desktop.unlock();
+  await expectOneNotification(desktop, /^The compositor crashed while the screen was locked/);
 
   // Only the keeper sees this lock, and no daemon the crash.
   await daemon.stop();

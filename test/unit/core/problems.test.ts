@@ -1,18 +1,20 @@
 // The history that the core writes, and the problems and notifications that follow from it.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import { parseBook } from '../../../src/adapters/problem-store.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
 import { holdersOfLock, windowWatch } from '../../../src/core/idle/holders.ts';
 import {
   afterSuccess,
+  aged,
   EMPTY_BOOK,
   underSettings,
   withEntry,
   withStanding,
   withTold,
 } from '../../../src/core/problems/book.ts';
-import { noticesDue } from '../../../src/core/problems/notices.ts';
+import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
 import { configTrouble } from '../../../src/core/problems/standing.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { Core, SLEEP } from './drive.ts';
@@ -36,6 +38,7 @@ class Owner {
     const logs = this.core.of('log');
     for (const { entry, message } of logs.slice(this.read)) if (entry) this.note(entry, message);
     this.read = logs.length;
+    if (isDesktopOpen(this.core.state)) this.book = aged(this.book);
     const notices = noticesDue(this.book, this.core.state);
     this.book = withTold(
       this.book,
@@ -84,6 +87,16 @@ describe('a locker that fails', () => {
     expect(owner.look()).toHaveLength(1);
   });
 
+  test('is still told after a kill has been, and after a lock that follows the unlock at once', () => {
+    const owner = new Owner();
+    owner.core.lock().end('killed').confirm().end('unlocked');
+    expect(owner.look()).toEqual([expect.stringMatching(/^The screen locker was killed/)]);
+    owner.core.lock().end('crashed').confirm().request().end('unlocked');
+    expect(owner.look()).toEqual([]);
+    owner.core.confirm().end('unlocked');
+    expect(owner.look()).toEqual([expect.stringMatching(/^The screen locker failed/)]);
+  });
+
   test('is not blamed for the crash of its compositor', () => {
     const owner = new Owner()
       .note({ event: 'failure', locker: 'swaylock' })
@@ -108,6 +121,8 @@ test('a hook that fails now and then is told once, and is over when it works or 
     owner.book,
   );
   expect(underSettings(owner.book, withDefaults({})).present).toEqual([]);
+  owner.book = underSettings(afterSuccess(owner.book, 'on_lock'), withDefaults({}));
+  expect(fail()).toBe(1);
 });
 
 test('mistakes in the config share a notification, and are told again only if they return', () => {
@@ -139,6 +154,18 @@ test('every sleep with the desktop showing is on record, and is told once the de
   expect([owner.look(), owner.subjects]).toEqual([[], []]);
   const sleeps = entriesOf(owner.core).filter(({ event }) => event === 'sleep');
   expect(sleeps.map(({ covered }) => covered)).toEqual([false, false, true]);
+});
+
+test('a second sleep behind the same lock does not erase the news of the first', () => {
+  const owner = new Owner();
+  owner.core.send(SLEEP).pass('deadline').send({ type: 'wake' }).confirm().hear('checked').pass('settle');
+  owner.core.send(SLEEP).hear('checked').send({ type: 'wake' }).hear('checked').end('unlocked');
+  expect(owner.look()).toEqual([expect.stringMatching(/^The machine went to sleep before/)]);
+});
+
+test('a sleep in the background, where the compositor will not lock, is not on record as covered', () => {
+  const core = new Core({}, { traits: TRAITS.niri, active: false }).send(SLEEP).end('refused');
+  expect(entriesOf(core).at(-1)).toEqual({ event: 'sleep', covered: false });
 });
 
 test('a sleep without lock_on_sleep is on record as open, and is no problem', () => {
@@ -193,11 +220,13 @@ test('a stored book opens whole, only in its own login, and no damage to it thro
       const text = JSON.stringify({
         ...stored,
         present: [{ ...problem, [key]: value }, other],
-        told: [other],
+        past: [other],
       });
       const book = parseBook(text, 'c1');
       for (const { since } of book.present) new Date(since).toISOString();
-      expect(noticesDue(book, owner.core.state).length).toBe(book.present.length);
+      expect(noticesDue(book, owner.core.state).length).toBe(
+        book.present.filter(({ isTold }) => !isTold).length,
+      );
     }),
     { seed: 1, numRuns: 300 },
   );
