@@ -1,5 +1,14 @@
 // Finds out whether the native parts run on this machine, and compiles them where they do not.
-import { accessSync, constants, existsSync, readdirSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  appendFileSync,
+  constants,
+  existsSync,
+  readdirSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { nativeFile, nativeFolder, ownNativeFolder, packageRoot, runtimeDir } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
@@ -17,6 +26,9 @@ const OPTIONAL: readonly NativePart[] = [
   'screenlock-trial',
   'screenlock-waybar',
 ];
+
+/** More than one, because a login restarts the service, which ends a build that is under way. */
+const BUILDS_PER_LOGIN = 4;
 
 const buildScript = (): string => join(packageRoot(), 'scripts', 'build-native.mjs');
 const children = (): typeof import('node:child_process') => require('node:child_process');
@@ -112,11 +124,11 @@ function requireNative(): void {
 const isExpected = (part: NativePart): boolean =>
   part !== 'screenlock-prompt' || existsSync(nativeFile(part));
 
-// Both callers ask this first, because an outdated addon could not be unloaded again.
 export const OUTDATED = 'The native parts are out of date';
 
 /** For `install`: makes every part that can be built here run. Throws if nothing could lock. */
 export function ensureNative(): void {
+  // This comes first, because an outdated addon could not be unloaded again.
   const reason = isOutdated()
     ? OUTDATED
     : (findNativeProblem() ?? OPTIONAL.filter(isExpected).map(partProblem).find(Boolean));
@@ -125,20 +137,30 @@ export function ensureNative(): void {
   requireNative();
 }
 
-/** The same for the daemon, which has less time. `beforeBuild` is called if it is about to block for minutes. */
+/** The unit restarts the daemon for ever, which must not mean compiling for ever. */
+function takeBuildAttempt(): boolean {
+  if (!process.env.NOTIFY_SOCKET) return true;
+  const tally = join(runtimeDir(), `${NAME}.builds`);
+  appendFileSync(tally, '.');
+  return statSync(tally).size <= BUILDS_PER_LOGIN;
+}
+
+/**
+ * For the daemon, which serves no lock while it builds, and so builds only if nothing could lock anyway.
+ * `beforeBuild` is called if it is about to block for minutes.
+ */
 export function ensureNativeAtStart(beforeBuild: () => void): void {
-  // An upgrade replaces the package's parts together with their sources, but not the user's own.
-  const reason = nativeFolder() === ownNativeFolder() && isOutdated() ? OUTDATED : findNativeProblem();
-  if (!reason) return;
-  // The unit restarts the daemon for ever, which must not mean compiling for ever.
-  const tried = join(runtimeDir(), `${NAME}.build-tried`);
-  if (!process.env.NOTIFY_SOCKET || !existsSync(tried)) {
-    if (process.env.NOTIFY_SOCKET) writeFileSync(tried, '');
-    beforeBuild();
-    build(reason);
-    if (hasNative() && !isOutdated()) rmSync(tried, { force: true });
+  const problem = findNativeProblem();
+  if (problem) {
+    if (takeBuildAttempt()) {
+      beforeBuild();
+      build(problem);
+    }
+    requireNative();
+  } else if (nativeFolder() === ownNativeFolder() && isOutdated()) {
+    // An upgrade replaces the package's parts together with their sources, but not the user's own.
+    console.error(`${OUTDATED}. ${buildAdvice()}`);
   }
-  requireNative();
 }
 
 /** Removes the parts that were compiled into the user's home, and returns the lines to print. */

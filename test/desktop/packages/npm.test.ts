@@ -1,7 +1,7 @@
 // Installing with npm, outside the checkout. readme.test.ts covers the tarball with sudo.
 import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, test } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { doctor, hideWayfire, problemsOf } from '../support/doctor.ts';
 import {
@@ -110,14 +110,22 @@ test("parts that do not run in root's package are compiled without root", SLOW_T
   expect(await desktop.user('ps -eo args')).toMatch(/\.local\/lib\/\S+\/screenlock-keeper /);
   expect(await desktop.user('screenlockctl install 2>&1')).not.toContain('Building');
 
-  // An upgrade outdates them. Where they cannot be compiled again, they still lock.
+  // An upgrade outdates them. No lock must wait for a build.
   await desktop.root(`echo >>${ROOTS_PACKAGE}/native/keeper/main.cpp`);
   await desktop.user('systemctl --user set-environment CXX=absent');
   await desktop.daemon.restart();
-  await desktop.daemon.restart();
   await expectToLock(desktop);
-  const log = await desktop.root(`journalctl -b -o cat -t ${NAME}`);
-  expect(log.match(/are out of date/g)).toHaveLength(1);
+  const log = () => desktop.root(`journalctl -b -o cat -t ${NAME}`);
+  expect(await log()).toContain('out of date. Run: screenlockctl install');
+  expect(await log()).not.toContain('have to be compiled');
+
+  // Where nothing could lock, the service does build, but not for ever.
+  await desktop.user(
+    `rm .local/lib/${NAME}/*/screenlock-shield && systemctl --user restart --no-block ${NAME}`,
+  );
+  const count = (text: string, words: string) => text.split(words).length - 1;
+  const logged = await waitFor('a fifth start', log, (text) => count(text, 'Run: screenlockctl install') > 5);
+  expect(count(logged, 'have to be compiled')).toBe(4);
 
   await desktop.user(`screenlockctl uninstall && test ! -e .local/lib/${NAME}`);
 });
