@@ -26,7 +26,9 @@ export function readConfigFile(path: string): Contents {
   let fd: number | undefined;
   try {
     // Checked before opening, which a device may act on, and after, because the file may have been swapped.
-    assertReadable(statSync(path));
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) return { state: 'missing' };
+    assertReadable(stats);
     fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
     assertReadable(fstatSync(fd));
     return { state: 'read', text: decode(readFileSync(fd)) };
