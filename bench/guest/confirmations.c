@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <wayland-server-core.h>
 
@@ -16,7 +17,10 @@ static int reports;
 static void (*send_locked)(struct lock*);
 
 __attribute__((constructor)) static void set_up(void) {
+  // Wiped as well, since our daemon reads the compositor's first environment and gives it to the lockers.
+  char* entry = getenv("LD_PRELOAD") - strlen("LD_PRELOAD=");
   unsetenv("LD_PRELOAD");
+  memset(entry, 0, strlen(entry));
   reports = open("/run/bed/confirmations", O_RDWR | O_NONBLOCK | O_CLOEXEC);
   send_locked = dlsym(RTLD_NEXT, "wlr_session_lock_v1_send_locked");
 }
