@@ -46,9 +46,10 @@ function standing({ origin, session, outer, exemption }: Candidate): number {
   return origin === 'service' && session !== null && outer === null ? RANK.login : RANK[origin];
 }
 
-/** The desktop of another login never takes a running daemon away. */
-export function mayReplace(later: Candidate, guarded: Candidate): boolean {
-  return later.start > guarded.start && [null, later.session].includes(guarded.session);
+/** Another login's compositor takes a running daemon away only by a higher standing, so none takes it back. */
+export function mayReplace(chosen: Candidate, guarded: Candidate): boolean {
+  if (standing(chosen) > standing(guarded)) return true;
+  return chosen.start > guarded.start && [null, chosen.session].includes(guarded.session);
 }
 
 /** `named` is the socket in WAYLAND_DISPLAY. It decides between desktops of equal standing. */

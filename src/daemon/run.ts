@@ -42,7 +42,7 @@ function onCoreFailed(error: unknown): never {
   return fail(`Exiting after an unexpected error, for a new daemon to take over: ${stackOf(error)}`);
 }
 
-/** The desktop's compositor, once that is a later one. */
+/** The desktop's compositor, once that is another one. */
 function nextCompositor(present: Compositor): Promise<Compositor> {
   const accept = (other: Compositor): boolean => mayReplace(other, present);
   // Without a watch it never comes, which is no reason to fail.
@@ -128,7 +128,7 @@ class Daemon {
     void this.leave(isService() ? EXIT_COMPOSITOR_GONE : 0, hurry);
   }
 
-  /** While the desktop's own compositor restarts, a headless one may have been the only choice. */
+  /** Before a login, or while the desktop's compositor restarts, a headless one may have been the only choice. */
   private async makeWayForDesktop(guarded: Compositor): Promise<void> {
     const { display } = await nextCompositor(guarded);
     log.info(`The desktop is now on ${display}; exiting`);

@@ -21,6 +21,8 @@ import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
 import { writeReleasedUnit } from '../support/released-unit.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
+const HEADLESS = '-E WLR_BACKENDS=headless -E WLR_RENDERER=pixman';
+
 const systemctl = (desktop: Desktop, args: string) => desktop.user(`systemctl --user ${args}`, { as: 'ssh' });
 
 /** Waits until systemd has nothing left to do, and the watch is all that remains. */
@@ -91,8 +93,7 @@ test('a text login starts nothing, GNOME and a greeter are left alone, and the n
   expect(await daemon.log()).toBe('');
 
   const greeter = `-p User=${USER} -p PAMName=login -E XDG_SESSION_CLASS=greeter -E XDG_SESSION_TYPE=wayland`;
-  const headless = '-E WLR_BACKENDS=headless -E WLR_RENDERER=pixman';
-  await desktop.root(`systemd-run -q --unit=bed-login-greeter ${greeter} ${headless} sway -c /dev/null`);
+  await desktop.root(`systemd-run -q --unit=bed-login-greeter ${greeter} ${HEADLESS} sway -c /dev/null`);
   await daemon.waitForLog(/Standing aside, since sway shows a login screen/);
   await expectOnlyWatching(desktop);
   await desktop.root('systemctl stop bed-login-greeter');
@@ -111,6 +112,34 @@ test('a text login starts nothing, GNOME and a greeter are left alone, and the n
   await desktop.activate();
   await expectGuarded(desktop);
   await desktop.lock();
+});
+
+test('a locked headless sway without a seat gives the daemon up to a login, and gets it back still locked', async ({
+  start,
+}) => {
+  const desktop = await start({ login: false });
+  const { daemon } = desktop;
+  await desktop.addSession();
+  await hideWayfire(desktop);
+  await daemon.configure(SWAYLOCK);
+  await desktop.user('screenlockctl install', { as: 'ssh' });
+  const seatless = `-p User=${USER} -p PAMName=login -E XDG_SESSION_CLASS=user -E XDG_SESSION_TYPE=tty`;
+  await desktop.root(`systemd-run -q --unit=bed-login-seatless ${seatless} ${HEADLESS} sway -c /dev/null`);
+  const { session } = await daemon.ready();
+  await desktop.user('screenlockctl lock --wait', { as: 'ssh' });
+  const locker = await desktop.lockers.only();
+
+  await desktop.login(PLAIN_SWAY);
+  await desktop.activate();
+  await expectGuarded(desktop);
+  expect((await daemon.status()).state).toBe('unlocked');
+  await desktop.lock();
+  await desktop.unlock();
+
+  await desktop.logout();
+  await daemon.waitForStatus((status) => status.session === session && status.state === 'locked');
+  expect(await desktop.lockers.only()).toBe(locker);
+  expect((await daemon.log()).match(/The desktop is now on/g)).toHaveLength(1);
 });
 
 test('a compositor that replaces a stale socket comes back locked, even while the service is stopped', async ({

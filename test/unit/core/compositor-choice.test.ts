@@ -75,10 +75,14 @@ test.for([
   expect(exemptionOf(name, sessionClass)).toBe(exemption);
 });
 
-test('a running daemon moves only to a later compositor of its own login', () => {
+test('a running daemon moves to a later compositor of its own login, or to one of higher standing', () => {
   const guarded = own({ origin: 'stray' });
   expect(mayReplace(other({ origin: 'login' }), guarded)).toBe(true);
-  expect(mayReplace(other({ origin: 'login', session: '2' }), guarded)).toBe(false);
+  expect(mayReplace(other({ origin: 'login', session: '2' }), guarded)).toBe(true);
+  expect(mayReplace(other({ origin: 'service', session: '2', start: 1 }), guarded)).toBe(true);
+  expect(mayReplace(other({ origin: 'stray', session: '2' }), guarded)).toBe(false);
+  expect(mayReplace(other({ origin: 'login', session: '2', exemption: 'greeter' }), guarded)).toBe(false);
+  expect(mayReplace(other({ origin: 'login', session: '2' }), own({ origin: 'service' }))).toBe(false);
   expect(mayReplace(guarded, guarded)).toBe(false);
 });
 
