@@ -48,7 +48,13 @@ constexpr auto START_SERVICE = R"(
   exec systemctl --user restart "$unit"
 )";
 
-constexpr auto UNLESS_RUNNING = "systemctl --user --quiet is-active wayland-screenlock-proxy.service && exit";
+// A daemon that our own socket has started still needs the variables.
+constexpr auto UNLESS_GUARDING_ANOTHER = R"(
+  name=org.example.wayland_screenlock_proxy
+  field=$(busctl --user call $name /org/example/wayland_screenlock_proxy $name.Control1 GetStatus 2>/dev/null |
+    tr -d '\\' | grep -o '"wayland_display":"[^"]*')
+  case $field in '' | *[\"/]"$WAYLAND_DISPLAY") ;; *) exit ;; esac
+)";
 
 // logind does not keep a request that nobody heard, so it is repeated for a service that was not up yet.
 constexpr auto LOCK = R"(
@@ -86,7 +92,7 @@ bool shows_only_on(const std::string& kind) {
 // A Wayfire in a window, or without a display, must not take the service away from the real desktop.
 void start_service() {
   if (shows_only_on("WL") || shows_only_on("X11")) return;
-  wf::get_core().run(std::string(shows_only_on("HEADLESS") ? UNLESS_RUNNING : "") + START_SERVICE);
+  wf::get_core().run(std::string(shows_only_on("HEADLESS") ? UNLESS_GUARDING_ANOTHER : "") + START_SERVICE);
 }
 
 // Wayfire reads metadata from the user's data folder. WCM does so only when this variable names it.
