@@ -1,4 +1,5 @@
 // Wayfire with our plugin, and nothing else that would start the service or bind a key.
+import { WATCH_UNIT } from '../../src/common/product.ts';
 import { HOME, USER } from '../bed/machine.ts';
 import { expect, test, waitFor } from '../bed/vm-fixture.ts';
 import { lockByKey, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
@@ -16,12 +17,15 @@ test('the plugin starts the service, locks on Super+L, and keeps the desktop hid
   await desktop.root(`loginctl enable-linger ${USER} && systemctl start user@1000`);
   // With Wayfire's development files out of sight, install keeps the library that is there.
   await desktop.user('screenlockctl install --wayfire', { as: 'ssh', env: { PKG_CONFIG_LIBDIR: '/none' } });
+  // The watch on the sockets would start the service too.
+  await desktop.user(`systemctl --user stop ${WATCH_UNIT}`, { as: 'ssh' });
   await desktop.daemon.stop();
   await desktop.user('systemctl --user set-environment WAYFIRE_SOCKET=/stale', { as: 'ssh' });
   await loginToWayfire(desktop, 'session-lock screenlock_integration');
   await desktop.root(`loginctl disable-linger ${USER}`);
 
   expect((await desktop.daemon.ready()).config_file).toBe(`${HOME}/${WAYFIRE_INI}`);
+  expect((await desktop.run(`systemctl --user is-active ${WATCH_UNIT}`)).stdout).toBe('inactive\n');
   const handedOver = await desktop.user('systemctl --user show-environment');
   expect(handedOver).toContain(`WAYLAND_DISPLAY=${desktop.env.WAYLAND_DISPLAY}`);
   expect(handedOver).not.toContain('WAYFIRE_SOCKET');
