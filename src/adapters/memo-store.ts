@@ -34,6 +34,8 @@ export interface Stored {
   processes: RunProcess[];
   /** When the lock was asked for, or the last one ended, in milliseconds since the epoch. */
   since: number;
+  /** The config file in force. It is kept only until this compositor's first lock. */
+  configFile?: string;
   holds?: Holds;
 }
 
@@ -53,7 +55,7 @@ const LOCK_OF_MARK: Record<Mark, Memo['lock']> = {
 };
 
 export function parseStored(text: string): Stored {
-  const { memo, processes, since, holds } = JSON.parse(text) as Stored;
+  const { memo, processes, since, configFile, holds } = JSON.parse(text) as Stored;
   const { lock, foreign, resumes } = memo;
   const isSound =
     (lock === null ||
@@ -66,7 +68,13 @@ export function parseStored(text: string): Stored {
     processes.every(({ run, pid, start }) => [run, pid, start].every(Number.isSafeInteger)) &&
     !Number.isNaN(new Date(since).getTime());
   if (!isSound) throw new Error('it has the wrong form');
-  return { memo, processes, since, ...(holds && { holds: parseHolds(holds) }) };
+  return {
+    memo,
+    processes,
+    since,
+    ...(typeof configFile === 'string' && { configFile }),
+    ...(holds && { holds: parseHolds(holds) }),
+  };
 }
 
 /** Null if there is no such file. */

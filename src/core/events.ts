@@ -150,8 +150,11 @@ export type IdleTimerName = 'pause' | `step ${string}` | `inhibited ${string}`;
 export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 
 export type Event =
-  /** Always first. `memo` is null on the first start under this compositor. */
-  | { type: 'started'; memo: Memo | null; runs: FoundRun[]; stoodIn?: StoodIn | null }
+  /**
+   * Always first. `memo` is null on the first start under this compositor. `hasNewConfig`: nothing has locked
+   * it yet, and the last daemon read another config file.
+   */
+  | { type: 'started'; memo: Memo | null; runs: FoundRun[]; stoodIn?: StoodIn | null; hasNewConfig?: boolean }
   /** The keeper has been in charge while this daemon did not answer. */
   | { type: 'charge-regained'; runs: FoundRun[]; stoodIn: StoodIn | null; reportedLocked: boolean }
   | { type: 'stopping' }

@@ -76,7 +76,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'started': {
       undoing.runResumes(event.memo?.resumes ?? [], turn);
       const recovered = takeBack(event.memo, event.stoodIn ?? null, event.runs, turn);
-      const reason = reasonAtStart(event.memo === null, turn.world);
+      const reason = reasonAtStart(event, turn.world);
       return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
     }
     case 'charge-regained':
@@ -189,8 +189,13 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
   };
 }
 
-function reasonAtStart(isFirst: boolean, { settings, active }: World): Reason | null {
-  if (isFirst) return settings.lock_at_start ? 'start' : null;
+function reasonAtStart(
+  { memo, hasNewConfig }: Extract<Event, { type: 'started' }>,
+  { settings, active }: World,
+): Reason | null {
+  // A daemon that the socket has started may not have known yet which file the session uses.
+  if (settings.lock_at_start && (memo === null || hasNewConfig)) return 'start';
+  if (memo === null) return null;
   // The session may have left the foreground while no daemon was listening.
   return settings.lock_on_inactive && !active ? 'inactive' : null;
 }

@@ -1,4 +1,6 @@
 // backend_args, backend_command, fallback and lock_at_start.
+import { NAME } from '../../../src/common/product.ts';
+import { CONFIG_FILE, configText } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { shareOf } from '../../bed/screen.ts';
@@ -89,4 +91,26 @@ test('lock_at_start locks once for each login, not for each start of the daemon'
   await desktop.daemon.systemctl('start');
   await desktop.waitForLock();
   await (await Vigil.whileLocked(desktop)).endWithPassword();
+});
+
+test('lock_at_start counts in a file that only a restart brings, unless the login has been locked', async ({
+  desktop,
+}) => {
+  const { daemon } = desktop;
+  const settings = { backend: 'swaylock', lock_at_start: true };
+  await daemon.start({ backend: 'swaylock' });
+  await daemon.configure(settings);
+  await daemon.restart();
+  await expectOpen(desktop);
+
+  await desktop.write(`late/${NAME}/config.ini`, configText(settings));
+  await desktop.user(`systemctl --user set-environment XDG_CONFIG_HOME=${HOME}/late`);
+  await daemon.restart();
+  expect((await daemon.waitForState('locked')).reason).toBe('start');
+  await desktop.unlock();
+
+  await desktop.user('systemctl --user unset-environment XDG_CONFIG_HOME');
+  await daemon.restart();
+  expect((await daemon.status()).config_file).toBe(`${HOME}/${CONFIG_FILE}`);
+  await expectOpen(desktop);
 });

@@ -147,3 +147,17 @@ test('the shield never sends the owner to the terminal that is locked', () => {
     shieldText({ key: 'retries', mayLeave: true, failure: null }, { id: '2', vt }).join(' ').match(/F\d/g);
   expect([keys(1), keys(6), keys(0)]).toEqual([['F6', 'F1'], ['F3', 'F6'], ['F6']]);
 });
+
+test.for([
+  [{ lock_at_start: true }, true, 'start'],
+  [{ lock_at_start: true }, false, undefined],
+  [{ lock_on_inactive: true }, true, 'inactive'],
+] as const)(
+  'a restart in the background with %o, under a new file: %s, locks for %s',
+  ([settings, hasNewConfig, reason]) => {
+    const core = new Core({ lock_on_inactive: false }, { active: false });
+    core.state.world.settings = { ...core.state.world.settings, ...settings };
+    core.send({ type: 'started', memo: core.wants.memo, runs: [], hasNewConfig });
+    expect(core.wants.memo.lock?.reason).toBe(reason);
+  },
+);
