@@ -2,14 +2,15 @@
 import { MAX_INHIBITORS } from '../../src/adapters/screensaver/cookies.ts';
 import { MAX_STEPS } from '../../src/config/step-schema.ts';
 import { configText } from '../../test/bed/daemon.ts';
-import { type Bench, forEach, interleave, type Line } from '../row.ts';
+import { type Bench, forEach, interleave, type Line, type Samples } from '../row.ts';
 import { GUEST } from '../station.ts';
 import { median, type Ratio, ratioOf, ratioText } from '../statistics.ts';
 
 const OUTPUTS = 16;
 
-function noSlower({ low }: Ratio): Line['target'] {
-  return { text: '1.0×, within its interval', holds: low <= 1 };
+/** It holds unless the whole interval lies above `most`. */
+function noMoreThan({ low }: Ratio, most: number, text: string): Line['target'] {
+  return { text: `${text}, within the interval`, holds: low <= most };
 }
 
 export async function laden({ effort, ours, spare }: Bench): Promise<Line[]> {
@@ -39,7 +40,7 @@ export async function laden({ effort, ours, spare }: Bench): Promise<Line[]> {
         unit: 'ms',
         samples,
         result: `${ratioText(ratio)} without them`,
-        target: noSlower(ratio),
+        target: noMoreThan(ratio, 1, '1.0×'),
         note:
           `without them it took ${median(plain).toFixed(1)} ms; a whole lock and unlock cost the daemon and ` +
           `its keeper ${more} ms of processor time with them, and ${less} ms without`,
@@ -52,18 +53,20 @@ export async function laden({ effort, ours, spare }: Bench): Promise<Line[]> {
 export async function outputs({ effort, spare, twin }: Bench): Promise<Line[]> {
   const onBoth = (script: string): Promise<unknown> =>
     Promise.all([spare, twin].map(({ desktop }) => desktop.user(`set -e; ${script}`)));
-  await onBoth(`for n in $(seq 2 ${OUTPUTS}); do swaymsg create_output; done`);
   const takers = forEach([spare, twin], (station) => station.lock());
+  const compare = ({ ours = [], swayidle = [] }: Samples): Ratio => ratioOf(ours, swayidle);
+  const single = compare(await interleave(effort.turns / 3, takers));
+  await onBoth(`for n in $(seq 2 ${OUTPUTS}); do swaymsg create_output; done`);
   const samples = await interleave(effort.turns / 3, takers);
   await onBoth(`for n in $(seq 2 ${OUTPUTS}); do swaymsg output HEADLESS-$n unplug; done`);
-  const ratio = ratioOf(samples.ours ?? [], samples.swayidle ?? []);
+  const ratio = compare(samples);
   return [
     {
       measure: `\`Lock\` → confirmed, with ${OUTPUTS} outputs`,
       unit: 'ms',
       samples,
       result: `${ratioText(ratio)} swayidle`,
-      target: noSlower(ratio),
+      target: noMoreThan(ratio, single.value, `${single.value.toFixed(2)}×, as with one output`),
     },
   ];
 }
