@@ -5,6 +5,7 @@ import {
   findCompositor,
   namedSocket,
   waitForCompositor,
+  withPresentOrigin,
 } from '../adapters/compositor/discovery.ts';
 import { connectWayland } from '../adapters/compositor/wayland.ts';
 import { claimName, serveControl } from '../adapters/control/service.ts';
@@ -43,8 +44,8 @@ function onCoreFailed(error: unknown): never {
 }
 
 /** The desktop's compositor, once that is another one. */
-function nextCompositor(present: Compositor): Promise<Compositor> {
-  const accept = (other: Compositor): boolean => mayReplace(other, present);
+function nextCompositor(present: () => Compositor): Promise<Compositor> {
+  const accept = (other: Compositor): boolean => mayReplace(other, present());
   // Without a watch it never comes, which is no reason to fail.
   return waitForCompositor(process.env, { scan: true, accept }).catch(() => new Promise(() => {}));
 }
@@ -123,14 +124,15 @@ class Daemon {
     log.info(`The compositor is gone (${why}); exiting`);
     if (this.leaving) return;
     const isLocked = markOf(compositor) === 'locked';
-    const hurry = isLocked ? nextCompositor(compositor) : undefined;
+    const hurry = isLocked ? nextCompositor(() => compositor) : undefined;
     if (isLocked && !isService()) process.once('exit', () => leaveSuccessor(compositor));
     void this.leave(isService() ? EXIT_COMPOSITOR_GONE : 0, hurry);
   }
 
   /** Before a login, or while the desktop's compositor restarts, a headless one may have been the only choice. */
   private async makeWayForDesktop(guarded: Compositor): Promise<void> {
-    const { display } = await nextCompositor(guarded);
+    const { display } = await nextCompositor(() => withPresentOrigin(guarded));
+    if (this.leaving) return;
     log.info(`The desktop is now on ${display}; exiting`);
     await this.leave(EXIT_COMPOSITOR_GONE, Promise.resolve());
   }
@@ -166,7 +168,7 @@ class Daemon {
       },
       onCoreFailed,
     };
-    if (isService() && compositor.origin !== 'login') void this.makeWayForDesktop(compositor);
+    if (isService()) void this.makeWayForDesktop(compositor);
     // Hyprland listens seconds before it writes the files that lead to its control socket.
     (await connectWayland(compositor.socket, {})).close();
     this.guard = await startGuard(

@@ -45,6 +45,11 @@ function compositorAt(display: string, env: NodeJS.ProcessEnv): Compositor | nul
   return { display, socket, pid, start, name, cwd, ...originOf(pid, socket, runtimeDir(env)) };
 }
 
+/** One that outlives its login is no longer that login's desktop. */
+export function withPresentOrigin(compositor: Compositor): Compositor {
+  return { ...compositor, ...originOf(compositor.pid, compositor.socket, runtimeDir(process.env)) };
+}
+
 function allCompositors(env: NodeJS.ProcessEnv): Compositor[] {
   const runtime = runtimeDir(env);
   const listed = orElse(() => readdirSync(runtime), []).filter(

@@ -142,6 +142,21 @@ test('a locked headless sway without a seat gives the daemon up to a login, and 
   expect((await daemon.log()).match(/The desktop is now on/g)).toHaveLength(1);
 });
 
+test('a sway that has outlived its login gives the daemon up to the next one', async ({ start }) => {
+  const desktop = await start({ login: false });
+  await desktop.addSession();
+  await desktop.login({ ...PLAIN_SWAY, command: "sh -c 'sway & wait'" });
+  await install(desktop);
+  await expectGuarded(desktop);
+  const first = await desktop.daemon.pid();
+  await desktop.logout();
+  expect(await desktop.screen()).toBe('desktop');
+  expect(await desktop.daemon.pid()).toBe(first);
+
+  await desktop.login(PLAIN_SWAY);
+  await expectGuarded(desktop);
+});
+
 test('a compositor that replaces a stale socket comes back locked, even while the service is stopped', async ({
   start,
 }) => {
