@@ -26,6 +26,8 @@ export interface LockerRow {
   /** Only where the version matters. */
   versionFlag?: string;
   oldest?: Version;
+  /** Earlier versions lock by another protocol than ext-session-lock-v1, which no witness can hold back. */
+  sessionLockSince?: Version;
   /** The user's config files in the order of its search, below the config folder or (with `~/`) the home folder. */
   userConfigs: string[];
   /** Where it looks next. `$XDG_CONFIG_DIRS/` stands for each of those folders. */
@@ -44,6 +46,7 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
     unlocksWithoutBus: true,
     versionFlag: '-v',
     oldest: [4, 0],
+    sessionLockSince: [3, 0],
     configOption: ['-c', '--config'],
     userConfigs: ['gtklock/config.ini'],
     systemConfigs: ['$XDG_CONFIG_DIRS/gtklock/config.ini'],
@@ -56,6 +59,7 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
     configOption: ['-C', '--config'],
     configHoldsOptions: true,
     versionFlag: '-v',
+    sessionLockSince: [1, 7],
     userConfigs: ['~/.swaylock/config', 'swaylock/config'],
     systemConfigs: ['/etc/swaylock/config'],
   },

@@ -90,8 +90,8 @@ function planFor(locker: Backend, facts: Facts, allowsWitness: boolean): Planned
   if (locker === 'custom') return scripted;
   if (!isChosen && lacksConfig(facts, locker)) return [];
   const version = facts.installed.find((each) => each.locker === locker)?.version ?? null;
-  const { oldest } = LOCKER_TABLE[locker];
-  if (oldest && isOlder(version, oldest))
+  const { sessionLockSince } = LOCKER_TABLE[locker];
+  if (sessionLockSince && isOlder(version, sessionLockSince))
     return [...scripted, ...leftOut('it is too old, and may lock in a way that no witness can hold back')];
   if (allowsWitness) return [...scripted, ...planInstalled(locker, facts)];
   return [
