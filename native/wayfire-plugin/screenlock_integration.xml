@@ -43,11 +43,6 @@
         <_long>Lock once at login, for autologin.</_long>
         <default>false</default>
       </option>
-      <option name="notify" type="bool">
-        <_short>Notify of problems</_short>
-        <_long>Show a desktop notification for each new problem, such as a locker that failed.</_long>
-        <default>true</default>
-      </option>
       <option name="allow_unlock" type="bool">
         <_short>Allow unlocking by logind</_short>
         <_long>Obey loginctl unlock-session. Any program you run can then unlock the screen without a password.</_long>
@@ -78,6 +73,11 @@
         <_short>Cover the screen after</_short>
         <_long>Milliseconds that a slow locker gets before the screen is covered meanwhile. 0 covers first, which spoils screenshot backgrounds.</_long>
         <default>1000</default>
+      </option>
+      <option name="notify" type="bool">
+        <_short>Notify of problems</_short>
+        <_long>Show a desktop notification for each new problem, such as a locker that failed.</_long>
+        <default>true</default>
       </option>
     </group>
     <group>
