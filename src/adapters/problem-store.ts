@@ -30,7 +30,7 @@ export function parseBook(text: string, login: string): Book {
 }
 
 export class ProblemStore {
-  private readonly file = join(stateFolder(), 'problems.json');
+  private readonly file = join(stateFolder(), 'problems');
 
   constructor(private readonly login: string) {}
 
