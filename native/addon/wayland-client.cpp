@@ -54,6 +54,7 @@ void WaylandClient::requestSync() {
 
 void WaylandClient::globalAdded(const Global& global) {
   offers_[global.name] = {std::string(global.interface), global.version};
+  events_.push_back({"offersChanged"});
   idleWatches_.globalAdded(global);
   outputPower_.globalAdded(global);
   if (global.is(hyprland_lock_notifier_v1_interface)) watchLockState(global);
@@ -61,6 +62,7 @@ void WaylandClient::globalAdded(const Global& global) {
 
 void WaylandClient::globalRemoved(uint32_t name) {
   offers_.erase(name);
+  events_.push_back({"offersChanged"});
   idleWatches_.globalRemoved(name);
   outputPower_.globalRemoved(name);
 }

@@ -3,7 +3,7 @@ import { nativeFile } from '../common/paths.ts';
 
 export type WaylandEvent =
   | [name: 'idled' | 'resumed', handle: number]
-  | [name: 'synced' | 'locked' | 'unlocked', unused: number]
+  | [name: 'synced' | 'offersChanged' | 'locked' | 'unlocked', unused: number]
   /** An output could not be switched on. `setOutputsDark(false)` tries again. */
   | [name: 'leftDark', unused: number]
   | [name: 'foundDark', globalName: number]

@@ -10,14 +10,17 @@ function tell(shortfall: Shortfall): void {
   else log[shortfall.weight === 'failure' ? 'error' : 'warn'](`${shortfall.message}. ${shortfall.fix}`);
 }
 
-/** Says what cannot work on this compositor: at the start, and then what a reload adds. */
-export function reportShortfalls({ wayland, compositor, problems }: Parts): Follower {
+/** Says what cannot work on this compositor: at the start, and whenever the settings or its protocols change. */
+export function reportShortfalls({ wayland, compositor, config, problems }: Parts): Follower {
   let told: string[] = [];
-  return ({ event, state }) => {
-    if (event.type !== 'started' && event.type !== 'settings') return;
-    const shortfalls = shortfallsOf(abilitiesOf(compositor, wayland), state.world.settings);
+  const report = (): void => {
+    const shortfalls = shortfallsOf(abilitiesOf(compositor, wayland), config.current.settings);
     shortfalls.filter(({ message }) => !told.includes(message)).forEach(tell);
     problems.report('compositor', troublesOfShortfalls(shortfalls));
     told = shortfalls.map(({ message }) => message);
+  };
+  wayland.onOffersChanged(report);
+  return ({ event }) => {
+    if (event.type === 'started' || event.type === 'settings') report();
   };
 }

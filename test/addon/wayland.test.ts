@@ -140,3 +140,15 @@ test('peerPid names the listener', () => {
   expect(addon().peerPid(join(folder, 'nobody'))).toBeNull();
   expect(addon().peerPid(join(folder, 'x'.repeat(200)))).toBeNull();
 });
+
+test('an interface that comes or goes later is told, with its version already known', async () => {
+  const LOCK = 'ext_session_lock_manager_v1';
+  const wayland = await connect();
+  wayland.onOffersChanged(() => heard.push(`version ${wayland.version(LOCK)}`));
+  const name = compositor.offer(LOCK, 1);
+  await wayland.sync();
+  compositor.withdraw(name);
+  await wayland.sync();
+  expect(heard).toEqual(['version 1', 'version 0']);
+  wayland.close();
+});

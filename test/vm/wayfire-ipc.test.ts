@@ -8,10 +8,13 @@ import { holdPictures, letDraw } from '../desktop/support/late-drawing.ts';
 import { screenAfterSurfacelessDeath } from './support/surfaceless-locker.ts';
 import { lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
+function waitForWallpaper(desktop: Desktop, what: string, fits: (share: number) => boolean) {
+  return waitFor(what, async () => shareOf((await desktop.capture()).rgb, DESKTOP_COLOUR), fits);
+}
+
 /** Expo draws the workspaces with a border around them. */
 async function waitForExpo(desktop: Desktop): Promise<void> {
-  const wallpaper = async () => shareOf((await desktop.capture()).rgb, DESKTOP_COLOUR);
-  await waitFor('Expo', wallpaper, (share) => share < 0.95);
+  await waitForWallpaper(desktop, 'Expo', (share) => share < 0.95);
   await vmOf(desktop).settle();
 }
 
@@ -21,8 +24,13 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   await loginToWayfire(desktop, '');
   await startByAutostartLine(desktop);
   await desktop.daemon.waitForLog(/Add session-lock to `plugins`/);
+  await waitForWallpaper(desktop, 'the notification of that', (share) => share < 0.95);
+  // Only the plugins change, so the daemon must learn of the repair from Wayfire itself.
+  await editWayfireIni(desktop, 'ipc command session-lock expo');
+  await waitForWallpaper(desktop, 'the notification to be withdrawn', (share) => share > 0.99);
   // An emulated locker is slow, and without the plugin a hand-over from the cover shows the desktop.
   await editWayfireIni(desktop, 'ipc command session-lock expo', { cover_delay_ms: 10_000 });
+  await desktop.daemon.waitForLog(/changed: cover_delay_ms/);
   await desktop.daemon.waitForLog(/The lock key <super> KEY_L is bound/);
   await vm.settle();
 

@@ -14,6 +14,8 @@ export interface WaylandHandlers {
 export interface Wayland {
   /** The version that the compositor offers, or 0. */
   version(interfaceName: string): number;
+  /** An interface came or went, as when Wayfire loads a plugin. There is one listener at a time. */
+  onOffersChanged(listener: () => void): void;
   /**
    * Keeps the watches whose id persists, starts the new ones and drops the rest.
    * `ignoreInhibitors` takes effect only where the compositor offers version 2 of ext-idle-notify.
@@ -54,6 +56,7 @@ class Client implements Wayland {
   private lastHandle = 0;
   private readonly awaitingSync: (() => void)[] = [];
   private readonly foundDark = new Set<number>();
+  private offersListener: (() => void) | undefined;
   private open = true;
   private relightMs = RELIGHT_MS.first;
   private relightTimer: NodeJS.Timeout | undefined;
@@ -65,6 +68,10 @@ class Client implements Wayland {
 
   version(interfaceName: string): number {
     return this.connection.version(interfaceName);
+  }
+
+  onOffersChanged(listener: () => void): void {
+    this.offersListener = listener;
   }
 
   setIdleWatches(watches: readonly IdleWatch[]): void {
@@ -144,6 +151,9 @@ class Client implements Wayland {
       case 'locked':
       case 'unlocked':
         this.handlers.lockState?.(name === 'locked');
+        break;
+      case 'offersChanged':
+        this.offersListener?.();
         break;
       case 'foundDark':
         this.foundDark.add(detail);

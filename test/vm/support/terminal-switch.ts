@@ -27,7 +27,8 @@ export async function leaveAndReturn(desktop: Desktop, meanwhile: () => Promise<
   const vm = vmOf(desktop);
   const oldShare = async () => shareOf((await desktop.capture()).rgb, OLD_PICTURE);
   const cover = await desktop.spawn(`swaybg --color '${OLD_PICTURE}'`);
-  await waitFor('the wallpaper to be covered', oldShare, (share) => share > 0.99);
+  // A notification may lie on top, as when a slow machine has made the locker late.
+  await waitFor('the wallpaper to be covered', oldShare, (share) => share > 0.5);
   await switchTo(desktop, 3);
   await meanwhile();
   await cover.kill();
