@@ -1,7 +1,7 @@
 import { Variant } from '@jellybrick/dbus-next';
 import { log } from '../common/log.ts';
 import { NAME } from '../common/product.ts';
-import type { Bus, Target } from './bus/client.ts';
+import { type Bus, DBUS, type Target } from './bus/client.ts';
 
 const NOTIFICATIONS: Target = {
   name: 'org.freedesktop.Notifications',
@@ -93,16 +93,30 @@ export function createNotifications(bus: Bus): Notifications {
   };
 
   /** A restarted daemon gives the same numbers to other programs' notifications. */
-  const onNewOwner = (owner: string | null): void => {
-    for (const slot of slots.values()) {
-      slot.id = 0;
-      if (owner && slot.isRefused && slot.wanted?.timeoutMs === 0) reconcile(slot);
-    }
+  const forgetIds = (): void => {
+    for (const slot of slots.values()) slot.id = 0;
+  };
+
+  const resendRefused = (): void => {
+    for (const slot of slots.values()) if (slot.isRefused && slot.wanted?.timeoutMs === 0) reconcile(slot);
+  };
+
+  /** Not `watchOwner`: its first report is no change, and may come after a notification has its number. */
+  const followDaemon = (): void => {
+    const onChange = ([, , owner]: unknown[]): void => {
+      forgetIds();
+      if (owner) resendRefused();
+    };
+    bus.onSignal(DBUS, 'NameOwnerChanged', onChange, NOTIFICATIONS.name);
+    bus.onConnect(() => {
+      forgetIds();
+      resendRefused();
+    });
   };
 
   return {
     show(name: string, note: Note): void {
-      if (slots.size === 0) bus.watchOwner(NOTIFICATIONS.name, onNewOwner);
+      if (slots.size === 0) followDaemon();
       const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false, isRefused: false };
       slots.set(name, slot);
       slot.wanted = note;

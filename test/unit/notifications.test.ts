@@ -4,11 +4,14 @@ import { createNotifications } from '../../src/adapters/notifications.ts';
 
 function notificationsOnRecordingBus() {
   const calls = [];
+  const ownerChanges = [];
   const bus = {
-    watchOwner: () => {},
+    onSignal: (_target, _member, handler) => ownerChanges.push(handler),
+    onConnect: (handler) => handler(),
     request: (_target, member, _signature, body, _options, reply) => calls.push({ member, body, reply }),
   };
-  return { calls, notifications: createNotifications(bus as unknown as Bus) };
+  const changeOwner = (owner: string) => ownerChanges[0](['org.freedesktop.Notifications', '', owner]);
+  return { calls, changeOwner, notifications: createNotifications(bus as unknown as Bus) };
 }
 
 test('text stays text in the body, which notification daemons read as markup', () => {
@@ -25,4 +28,13 @@ test('a notification that is withdrawn before its number is known is closed, and
   calls[0].reply(null, [7]);
   expect(calls.slice(1)).toMatchObject([{ member: 'CloseNotification', body: [7] }]);
   expect(onShown).not.toHaveBeenCalled();
+});
+
+test('a number from an earlier notification daemon is not used on the next one', () => {
+  const { calls, changeOwner, notifications } = notificationsOnRecordingBus();
+  notifications.show('notice', { summary: 'Trouble', body: '', timeoutMs: 0 });
+  calls[0].reply(null, [7]);
+  changeOwner(':1.9');
+  notifications.withdraw('notice');
+  expect(calls.map(({ member }) => member)).toEqual(['Notify']);
 });
