@@ -57,7 +57,8 @@ export interface Status {
   paused_until: string | null;
   last_failure: string | null;
   last_failure_at: string | null;
-  problems: (Trouble & { since: string })[];
+  /** `ongoing`: it is wrong now, rather than having gone wrong at `since`. */
+  problems: (Trouble & { since: string; ongoing: boolean })[];
   /** Null while the daemon waits for a compositor. */
   session: string | null;
   wayland_display: string | null;

@@ -4,6 +4,7 @@ import { lockTimeout, stepStatuses } from '../core/idle/verdicts.ts';
 import { nextBackend } from '../core/lock/attempts.ts';
 import { lockerOf } from '../core/lock/state.ts';
 import { phaseOf } from '../core/lock/verdicts.ts';
+import { isOngoing, type Problem } from '../core/problems/book.ts';
 import type { Backend } from '../core/settings.ts';
 import { idleView, type State } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
@@ -38,6 +39,11 @@ function backendOf({ lock, world }: State): Backend | null {
   return lockerOf(lock.stage)?.locker ?? nextBackend(lock.attempts, world);
 }
 
+function problemStatus(problem: Problem): Status['problems'][number] {
+  const { kind, subject, message, fix, since } = problem;
+  return { kind, subject, message, fix, since: iso(since), ongoing: isOngoing(problem) };
+}
+
 export function statusOf(state: State, since: number, parts: Parts): Status {
   const { lock, idle, world } = state;
   const view = idleView(lock, world);
@@ -62,13 +68,7 @@ export function statusOf(state: State, since: number, parts: Parts): Status {
     paused_until: pausedUntil === undefined ? null : iso(pausedUntil),
     last_failure: state.lastFailure,
     last_failure_at: state.lastFailure && lastFailureAt ? iso(lastFailureAt) : null,
-    problems: parts.problems.book.present.map(({ kind, subject, message, fix, since }) => ({
-      kind,
-      subject,
-      message,
-      fix,
-      since: iso(since),
-    })),
+    problems: parts.problems.book.present.map(problemStatus),
     session: parts.session.id,
     wayland_display: parts.compositor.display,
   };

@@ -1,17 +1,9 @@
 // What the running daemon has seen go wrong, and no look from outside can show.
 import { NAME } from '../../common/product.ts';
-import { DOCTOR_FIX } from '../../core/problems/standing.ts';
-import type { Trouble } from '../../core/status.ts';
 import { type Finding, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 
 const CHECK = 'problem';
-
-/** The other checks judge these themselves, and afresh: the daemon may not have seen a repair yet. */
-function hasOwnCheck({ kind, subject, fix }: Trouble): boolean {
-  const isShortfall = kind === 'compositor' && subject !== 'compositor';
-  return kind === 'config' || isShortfall || fix === DOCTOR_FIX;
-}
 
 /** `earlier` are the findings of the other checks, which are not repeated. */
 export function checkProblems({ daemon }: Facts, earlier: Finding[]): Finding[] {
@@ -19,8 +11,9 @@ export function checkProblems({ daemon }: Facts, earlier: Finding[]): Finding[] 
   const { problems, last_failure } = daemon.status;
   const isNews = (text: string): boolean => !earlier.some(({ message }) => message.includes(text));
   if (problems) {
+    // The other checks judge the ongoing ones afresh: the daemon may not have seen a repair yet.
     return problems
-      .filter((problem) => !hasOwnCheck(problem) && isNews(problem.message))
+      .filter(({ ongoing, message }) => !ongoing && isNews(message))
       .map(({ kind, message, fix }) =>
         warning(CHECK, kind === 'locker' ? `At the last lock: ${message}` : message, { fix }),
       );

@@ -36,6 +36,10 @@ const OF_A_LOCK: Origin[] = [...OF_A_LOCKER, 'compositor-crash'];
 const FICKLE: Origin[] = [...OF_A_LOCKER, 'command-failed', 'step-failed'];
 const INCIDENTS: Origin[] = [...OF_A_LOCK, ...FICKLE, 'overslept'];
 
+export function isOngoing({ origin }: Problem): boolean {
+  return !INCIDENTS.includes(origin);
+}
+
 function idOf(trouble: Trouble, origin: Origin, settings: Settings): string {
   return JSON.stringify([origin, trouble.subject, basisOf(trouble, settings)]);
 }
@@ -103,7 +107,7 @@ export function afterSuccess(book: Book, command: string): Book {
 
 export function underSettings({ present, past }: Book, settings: Settings): Book {
   const isCurrent = (each: Problem): boolean =>
-    !INCIDENTS.includes(each.origin) || each.id === idOf(each, each.origin, settings);
+    isOngoing(each) || each.id === idOf(each, each.origin, settings);
   return { present: present.filter(isCurrent), past: past.filter(isCurrent) };
 }
 

@@ -3,7 +3,7 @@ import { type Choice, NO_LOCKER } from '../backend-choice.ts';
 import type { Shortfall } from '../shortfalls.ts';
 import type { Trouble } from '../status.ts';
 
-export const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
+const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
 
 export function configTrouble(file: string, message: string): Trouble {
   const fix = 'Correct the file, and check it with screenlockctl check-config.';
