@@ -7,9 +7,9 @@ import { ProblemStore } from '../adapters/problem-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../common/at-most.ts';
 import type { Event, FoundRun, Memo } from '../core/events.ts';
+import { hasNewConfig, type Remembered, remember } from '../core/first-lock.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
-import { isLockedIn } from '../core/succession.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';
@@ -84,13 +84,12 @@ export async function startGuard(
   let since = stored?.since ?? Date.now();
   if (memo?.dark) parts.outputPower.lightAll();
 
-  let isNeverLocked = stored === null || stored.configFile !== undefined;
-  const hasNewConfig = isNeverLocked && stored?.configFile !== config.current.file;
+  let remembered: Remembered = stored;
+  const isConfigNew = hasNewConfig(stored, config.current.file);
   save = (lock: Memo['lock'] = loop.last.wants.memo.lock): void => {
     const wanted = { ...loop.last.wants.memo, lock };
-    isNeverLocked &&= !isLockedIn(wanted);
-    const configFile = isNeverLocked && { configFile: config.current.file };
-    store.write({ memo: wanted, processes: supervisor.processes, since, ...configFile });
+    remembered = remember(remembered, wanted, config.current.file);
+    store.write({ memo: wanted, processes: supervisor.processes, since, ...remembered });
   };
   // The memo comes first, so that a successor knows at least as much as anybody was told, or has forgotten.
   loop.follow((step) => {
@@ -116,7 +115,7 @@ export async function startGuard(
       reportedLocked: parts.reportedLocked(),
     };
     const known = runs.length > 0 || stoodIn?.lock || stoodIn?.isLeftToAnother ? memo : store.withMark(memo);
-    const started = { type: 'started', memo: known, runs, stoodIn, hasNewConfig } as const;
+    const started = { type: 'started', memo: known, runs, stoodIn, hasNewConfig: isConfigNew } as const;
     loop.start(initialState(world), started, (effect) => perform(effect, parts, loop), standby);
   };
   supervisor.takeOver(stored?.processes ?? [], begin, dispatch);
