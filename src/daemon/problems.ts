@@ -21,7 +21,7 @@ import type { Trouble } from '../core/status.ts';
 
 export class Problems {
   book: Book = EMPTY_BOOK;
-  private stored = JSON.stringify(EMPTY_BOOK);
+  private stored: Book = EMPTY_BOOK;
   private store: ProblemStore | undefined;
   private state: State | undefined;
   /** The changes from before `open`. */
@@ -38,7 +38,7 @@ export class Problems {
   open(store: ProblemStore): void {
     this.store = store;
     this.book = store.read();
-    this.stored = JSON.stringify(this.book);
+    this.stored = this.book;
     for (const change of this.early.splice(0)) this.update(change);
   }
 
@@ -67,17 +67,16 @@ export class Problems {
 
   /** Also for the last moment of a daemon. */
   save(): void {
-    const text = JSON.stringify(this.book);
-    if (!this.store || text === this.stored) return;
-    this.stored = text;
+    const isSame = isDeepStrictEqual(this.book, this.stored);
+    this.stored = this.book;
+    if (!this.store || isSame) return;
     this.store.write(this.book);
     this.onChange();
   }
 
   /** A lock that is due goes first. */
   private settleSoon(): void {
-    const isQuiet =
-      this.book.present.length + this.shown.size === 0 && JSON.stringify(this.book) === this.stored;
+    const isQuiet = this.book.present.length + this.shown.size === 0 && this.book === this.stored;
     if (this.isDue || isQuiet) return;
     this.isDue = true;
     setImmediate(() => {

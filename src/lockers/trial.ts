@@ -5,11 +5,12 @@ import { join } from 'node:path';
 import { atMost } from '../common/at-most.ts';
 import { nativeFile, runtimeDir } from '../common/paths.ts';
 import { messageOf } from '../common/text.ts';
+import { HUNG_MS } from '../core/lock/attempts.ts';
 import type { Command } from './direct-command.ts';
 import type { Status } from './endings.ts';
 
 /** As long as the daemon waits for a locker to ask. */
-export const TRIAL_LIMIT_MS = 10_000;
+export const TRIAL_LIMIT_MS = HUNG_MS.usual;
 const KEPT_OUTPUT = 4096;
 /** A process that could not be killed may keep the pipes open. */
 const LAST_OUTPUT_MS = 1000;

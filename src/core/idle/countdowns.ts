@@ -61,7 +61,7 @@ export function followsPower(step: Step): boolean {
   return step.action !== 'lock' || step.timeout !== step.timeout_on_battery;
 }
 
-function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
+export function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
   // Locking again only checks the lock, which needs neither a condition nor a warning.
   const relocks = view.locked && declared.action === 'lock';
   const step = relocks ? { ...declared, unless: '' } : declared;

@@ -1,6 +1,6 @@
 // What keeps an idle session from being locked, for the history.
 import type { IdleWatch } from '../effects.ts';
-import { inhibitorsIn, plannedWatches, timeoutOf } from './countdowns.ts';
+import { inhibitorsIn, timeoutOf, watchesOf } from './countdowns.ts';
 import { dueOf, type Idle, type IdleView } from './state.ts';
 import { stepsOf } from './steps.ts';
 import { namesOf } from './verdicts.ts';
@@ -17,13 +17,14 @@ export function holdersOfLock(idle: Idle, view: IdleView, earlier: string[] = []
   const locks = stepsOf(view.settings).filter(
     (step) => step.action === 'lock' && timeoutOf(step, idle, view) > 0,
   );
-  const obeyed = idle.stopped.filter((each) => locks.some(({ inhibitors }) => inhibitors === each));
+  // `all` comes first, and has every inhibitor of `screen`.
+  const obeyed = idle.stopped.find((each) => locks.some(({ inhibitors }) => inhibitors === each)) ?? 'none';
   const conditions = locks.flatMap(({ name }) => {
     const holder = `the unless command of step ${name}`;
     const kind = dueOf(idle, name)?.progress.kind;
     return kind === 'waiting' || (kind === 'asking' && earlier.includes(holder)) ? holder : [];
   });
-  return [...namesOf(obeyed.flatMap((each) => inhibitorsIn(each, idle, view.settings))), ...conditions];
+  return [...namesOf(inhibitorsIn(obeyed, idle, view.settings)), ...conditions];
 }
 
 /**
@@ -32,9 +33,11 @@ export function holdersOfLock(idle: Idle, view: IdleView, earlier: string[] = []
  */
 export function windowWatch(idle: Idle, view: IdleView): IdleWatch | null {
   if (view.locked) return null;
-  const [next] = plannedWatches(idle, view)
-    .filter(({ step, overrides }) => step.action === 'lock' && overrides === 'nothing')
+  const [next] = stepsOf(view.settings)
+    .filter(({ action }) => action === 'lock')
+    .flatMap((step) => watchesOf(step, idle, view))
+    .filter(({ overrides }) => overrides === 'nothing')
     .sort((a, b) => a.ms - b.ms);
   if (!next || dueOf(idle, next.step.name)) return null;
-  return { id: `${next.id}/twin`, ms: Math.min(next.ms + MARGIN_MS, 2 ** 31 - 1), ignoreInhibitors: true };
+  return { id: `${next.id}/twin`, ms: next.ms + MARGIN_MS, ignoreInhibitors: true };
 }

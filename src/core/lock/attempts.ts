@@ -31,7 +31,7 @@ const BACKOFF_MS = { first: 50, whileExposed: 800, longest: 30_000 };
 /** A compositor may go on refusing for `afterReturn` once logind calls the session active again. */
 export const REFUSAL_MS = { pause: 250, afterReturn: 1000, inactive: 30_000 };
 /** How long a locker may take to ask for the lock, to get it, and to draw. */
-const HUNG_MS = { usual: 10_000, patient: 30_000 };
+export const HUNG_MS = { usual: 10_000, patient: 30_000 };
 
 export interface Attempts {
   /** Tried before the configured backends, for this lock only. */
