@@ -8,8 +8,10 @@ const NOTIFICATIONS: Target = {
   path: '/org/freedesktop/Notifications',
   interface: 'org.freedesktop.Notifications',
 };
-/** Long enough for the bus to start a daemon: without the reply's id a notification cannot be closed. */
-const REPLY_TIMEOUT_MS = 30_000;
+/** The longest that Node and D-Bus can count. */
+const LONGEST_MS = 2 ** 31 - 1;
+/** Early in a login, a daemon that the bus starts on demand may not find the compositor yet. */
+const RETRY_MS = [2000, 10_000, 60_000];
 const DAEMON_DEFAULT_TIMEOUT = -1;
 const MAX_TEXT = 1000;
 
@@ -33,8 +35,8 @@ interface Slot {
   id: number;
   wanted: Note | null;
   awaitingReply: boolean;
-  /** No daemon has taken `wanted`. */
-  isRefused: boolean;
+  /** How often in a row no daemon has taken `wanted`. */
+  refusals: number;
 }
 
 const plain = (text: string): string => text.slice(0, MAX_TEXT).replaceAll('\0', '');
@@ -45,7 +47,7 @@ function escapeMarkup(text: string): string {
 
 /** Only the body is markup; daemons show the summary as it is. */
 function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): unknown[] {
-  const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), 2 ** 31 - 1);
+  const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), LONGEST_MS);
   const hints = { transient: new Variant('b', timeoutMs !== 0) };
   return [
     NAME,
@@ -62,6 +64,7 @@ function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): 
 export function createNotifications(bus: Bus): Notifications {
   const slots = new Map<string, Slot>();
   let complained = false;
+  let isFollowing = false;
 
   const reconcile = (slot: Slot): void => {
     if (slot.awaitingReply) return;
@@ -78,17 +81,20 @@ export function createNotifications(bus: Bus): Notifications {
   const notify = (slot: Slot, note: Note): void => {
     slot.awaitingReply = true;
     const body = notifyArguments(slot.id, note);
-    const options = { timeoutMs: REPLY_TIMEOUT_MS };
+    // However late the reply is, a notification cannot be closed without the number in it.
+    const options = { timeoutMs: LONGEST_MS };
     bus.request(NOTIFICATIONS, 'Notify', 'susssasa{sv}i', body, options, (error, [id]) => {
       slot.awaitingReply = false;
       if (typeof id === 'number') slot.id = id;
-      slot.isRefused = error !== null;
+      slot.refusals = error ? slot.refusals + 1 : 0;
       if (!error && slot.wanted === note) note.onShown?.();
       if (error && !complained) {
         log.warn(`Cannot show "${note.summary}"; is a notification daemon running? (${error.message})`);
       }
       complained = error !== null;
+      const retryMs = RETRY_MS[slot.refusals - 1];
       if (slot.wanted !== note) reconcile(slot);
+      else if (retryMs) setTimeout(() => resendIfRefused(slot), retryMs).unref();
     });
   };
 
@@ -97,29 +103,31 @@ export function createNotifications(bus: Bus): Notifications {
     for (const slot of slots.values()) slot.id = 0;
   };
 
-  const resendRefused = (): void => {
-    for (const slot of slots.values()) if (slot.isRefused && slot.wanted?.timeoutMs === 0) reconcile(slot);
+  const resendIfRefused = (slot: Slot): void => {
+    if (slot.refusals > 0 && slot.wanted?.timeoutMs === 0) reconcile(slot);
   };
 
   /** Not `watchOwner`: its first report is no change, and may come after a notification has its number. */
   const followDaemon = (): void => {
     const onChange = ([, , owner]: unknown[]): void => {
       forgetIds();
-      if (owner) resendRefused();
+      if (owner) slots.forEach(resendIfRefused);
     };
     bus.onSignal(DBUS, 'NameOwnerChanged', onChange, NOTIFICATIONS.name);
     bus.onConnect(() => {
       forgetIds();
-      resendRefused();
+      slots.forEach(resendIfRefused);
     });
   };
 
   return {
     show(name: string, note: Note): void {
-      if (slots.size === 0) followDaemon();
-      const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false, isRefused: false };
+      if (!isFollowing) followDaemon();
+      isFollowing = true;
+      const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false, refusals: 0 };
       slots.set(name, slot);
       slot.wanted = note;
+      slot.refusals = 0;
       reconcile(slot);
     },
     withdraw(name: string): void {
@@ -127,6 +135,7 @@ export function createNotifications(bus: Bus): Notifications {
       if (!slot) return;
       slot.wanted = null;
       reconcile(slot);
+      if (!slot.awaitingReply) slots.delete(name);
     },
   };
 }

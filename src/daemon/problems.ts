@@ -26,7 +26,7 @@ export class Problems {
   private state: State | undefined;
   /** The changes from before `open`. */
   private readonly early: ((book: Book) => Book)[] = [];
-  /** By title, the problems that a notification has been asked for. */
+  /** By the key of its notice, the problems that a notification has been asked for. */
   private readonly shown = new Map<string, Problem[]>();
   private isDue = false;
 
@@ -90,19 +90,19 @@ export class Problems {
   private notify(state: State): void {
     const due = noticesDue(this.book, state);
     const { present } = this.book;
-    for (const [title, problems] of this.shown) {
+    for (const [key, problems] of this.shown) {
       const now = problems.map(({ id }) => present.find((each) => each.id === id));
       // One that no notification daemon has taken yet must not appear behind a lock.
-      if (now.every((each) => each?.isTold) || due.some(({ summary }) => summary === title)) continue;
-      this.shown.delete(title);
-      this.notifications.withdraw(title);
+      if (now.every((each) => each?.isTold) || due.some((notice) => notice.key === key)) continue;
+      this.shown.delete(key);
+      this.notifications.withdraw(key);
     }
-    for (const { summary, body, ids } of due) {
+    for (const { key, summary, body, ids } of due) {
       const problems = present.filter(({ id }) => ids.includes(id));
-      if (isDeepStrictEqual(this.shown.get(summary), problems)) continue;
-      this.shown.set(summary, problems);
+      if (isDeepStrictEqual(this.shown.get(key), problems)) continue;
+      this.shown.set(key, problems);
       const onShown = (): void => this.update((book) => withTold(book, ids));
-      this.notifications.show(summary, { summary, body, timeoutMs: 0, onShown });
+      this.notifications.show(key, { summary, body, timeoutMs: 0, onShown });
     }
   }
 }

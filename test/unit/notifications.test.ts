@@ -38,3 +38,28 @@ test('a number from an earlier notification daemon is not used on the next one',
   notifications.withdraw('notice');
   expect(calls.map(({ member }) => member)).toEqual(['Notify']);
 });
+
+test('a lasting notification that is refused is offered again a few times, unless it is withdrawn', ({
+  onTestFinished,
+}) => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const { calls, notifications } = notificationsOnRecordingBus();
+  const refuseAll = () => {
+    for (const { reply } of calls) {
+      reply(new Error('mako has exited'), []);
+      vi.runAllTimers();
+    }
+    return calls.splice(0).length;
+  };
+  notifications.show('notice', { summary: 'Trouble', body: '', timeoutMs: 0 });
+  expect(refuseAll()).toBe(4);
+  notifications.show('warning', { summary: 'Locking', body: '', timeoutMs: 5000 });
+  expect(refuseAll()).toBe(1);
+
+  notifications.show('notice', { summary: 'Trouble', body: '', timeoutMs: 0 });
+  calls.pop().reply(new Error('mako has exited'), []);
+  notifications.withdraw('notice');
+  vi.runAllTimers();
+  expect(calls).toEqual([]);
+});

@@ -1,9 +1,11 @@
-// The notifications that the problems call for. Problems with one title share a notification.
+// The notifications that the problems call for. Those that come together under one title share one.
 import { countsAsLocked } from '../lock/state.ts';
 import type { State } from '../state.ts';
 import type { Book, Problem } from './book.ts';
 
 export interface Notice {
+  /** A notice replaces the one with its key. A later problem has another, and so leaves this one on screen. */
+  key: string;
   summary: string;
   body: string;
   /** Of the problems that it tells of. */
@@ -29,7 +31,7 @@ function titleOf({ kind, origin, subject, message }: Problem): string {
         ? 'The compositor lacks something that the screen lock needs'
         : 'The compositor crashed while the screen was locked';
     case 'service':
-      return 'A part of the screen lock failed and was replaced';
+      return 'A part of the screen lock failed';
   }
 }
 
@@ -53,6 +55,7 @@ export function noticesDue({ present }: Book, state: State): Notice[] {
   const untold = present.filter(({ isTold }) => !isTold);
   return [...new Set(untold.map(titleOf))].map((summary) => {
     const problems = untold.filter((each) => titleOf(each) === summary);
-    return { summary, body: bodyOf(summary, problems), ids: problems.map(({ id }) => id) };
+    const ids = problems.map(({ id }) => id);
+    return { key: ids[0] ?? summary, summary, body: bodyOf(summary, problems), ids };
   });
 }
