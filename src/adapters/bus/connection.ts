@@ -77,10 +77,13 @@ export class BusConnection {
       this.pending.delete(serial);
       done(error, body);
     };
-    const timer = setTimeout(
-      () => finish(new BusError(NO_REPLY, `${message.destination} did not answer ${message.member}`), []),
-      timeoutMs,
-    );
+    const giveUp = (): void =>
+      this.pending.get(serial)?.(
+        new BusError(NO_REPLY, `${message.destination} did not answer ${message.member}`),
+        [],
+      );
+    // If it was this process that stood still, the reply may be waiting to be read.
+    const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
     message.serial = serial;
     this.pending.set(serial, finish);
     this.send(message);
