@@ -2,6 +2,7 @@ import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
 import { countsAsLocked, everLocked, isIn, type Lock } from './lock/state.ts';
 import { coversSleep, isOffScreen, isSecure, isShown } from './lock/verdicts.ts';
+import type { Settings } from './settings.ts';
 import type { Turn, World } from './turn.ts';
 
 export type Sleep =
@@ -42,14 +43,15 @@ function release(lock: Lock, unlocked: boolean, turn: Turn): Extract<Sleep, { ki
   return { kind: 'released', unlocked };
 }
 
-/** `isServed`: the keeper has seen to this sleep. */
+/** `isServed`: the keeper has seen to this sleep, so nothing here tells whether the lock came in time. */
 export function wake(sleep: Sleep, lock: Lock, isServed: boolean, turn: Turn): Sleep {
   if (sleep.kind === 'awake') return sleep;
   turn.hook('on_wake', 'sleep');
-  const { unlocked } =
-    sleep.kind === 'released' ? sleep : release(lock, !isServed && isExposed(lock, turn.world), turn);
+  const isOverslept =
+    !isServed &&
+    (sleep.kind === 'released' ? sleep : release(lock, isExposed(lock, turn.world), turn)).unlocked;
   turn.record({ event: 'wake' }, 'Awake');
-  if (unlocked && !isServed) {
+  if (isOverslept) {
     turn.lastFailure = UNLOCKED_SLEEP;
     turn.log('warn', UNLOCKED_SLEEP, { event: 'overslept' });
   }
@@ -84,8 +86,12 @@ export function followLock(sleep: Sleep, lock: Lock, hooks: number, turn: Turn):
   return isDue ? release(lock, false, turn) : sleep;
 }
 
+export function actsBeforeSleep({ lock_on_sleep, on_sleep }: Settings): boolean {
+  return lock_on_sleep || on_sleep !== '';
+}
+
 export function wantsInhibitor(sleep: Sleep, world: World): boolean {
-  return sleep.kind !== 'released' && (world.settings.lock_on_sleep || world.settings.on_sleep !== '');
+  return sleep.kind !== 'released' && actsBeforeSleep(world.settings);
 }
 
 function isReadyForSleep(lock: Lock, world: World): boolean {

@@ -21,10 +21,8 @@ export class SleepInhibitor {
   private retry: NodeJS.Timeout | undefined;
   private failures = 0;
 
-  /** `report` gets why logind keeps refusing, and null once that is over. */
-  constructor(private readonly report: (refusal: string | null) => void) {
-    report(null);
-  }
+  /** `report` gets why logind keeps refusing, and null when it grants one. */
+  constructor(private readonly report: (refusal: string | null) => void) {}
 
   /** Resolves when the present attempt is over, whatever came of it. */
   async settled(): Promise<void> {
@@ -45,7 +43,6 @@ export class SleepInhibitor {
 
   private reconcile(): void {
     clearTimeout(this.retry);
-    if (!this.wanted || this.fd !== null) this.report(null);
     if (this.wanted && this.fd === null) {
       this.asking ??= this.ask();
     } else if (!this.wanted && this.fd !== null) {
@@ -59,6 +56,7 @@ export class SleepInhibitor {
       (fd) => {
         this.asking = null;
         this.fd = fd;
+        this.report(null);
         this.tryAgain();
       },
       (error: unknown) => this.onRefused(error),

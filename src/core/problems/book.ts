@@ -1,6 +1,7 @@
 // The problems that are present, when each one is over, and which of them the owner has been told.
 import type { Entry } from '../history.ts';
 import type { Settings } from '../settings.ts';
+import { actsBeforeSleep } from '../sleep.ts';
 import type { Trouble } from '../status.ts';
 import { basisOf, type Incident, incidentOf } from './incidents.ts';
 
@@ -107,7 +108,9 @@ export function afterSuccess(book: Book, command: string): Book {
 
 export function underSettings({ present, past }: Book, settings: Settings): Book {
   const isCurrent = (each: Problem): boolean =>
-    isOngoing(each) || each.id === idOf(each, each.origin, settings);
+    each.origin === 'inhibitor'
+      ? actsBeforeSleep(settings)
+      : isOngoing(each) || each.id === idOf(each, each.origin, settings);
   return { present: present.filter(isCurrent), past: past.filter(isCurrent) };
 }
 

@@ -15,7 +15,7 @@ import {
   withTold,
 } from '../../../src/core/problems/book.ts';
 import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
-import { configTrouble } from '../../../src/core/problems/standing.ts';
+import { configTrouble, troublesOfInhibitor } from '../../../src/core/problems/standing.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { Core, SLEEP } from './drive.ts';
 
@@ -140,6 +140,19 @@ test('mistakes in the config share a notification, and are told again only if th
   expect(save('f:7: a')).toEqual([]);
   expect(owner.book.present).toMatchObject([{ message: 'f:7: a' }]);
   expect([save(), save('f:7: a').length]).toEqual([[], 1]);
+});
+
+test('a refused inhibitor is a problem for as long as the settings need one', () => {
+  const book = withStanding(EMPTY_BOOK, 'inhibitor', troublesOfInhibitor('refused'), 0);
+  const left = (settings) => underSettings(book, withDefaults(settings)).present.length;
+  expect([{}, { lock_on_sleep: false, on_sleep: 'true' }, { lock_on_sleep: false }].map(left)).toEqual([
+    1, 1, 0,
+  ]);
+});
+
+test('a sleep that the keeper has served is not on record as covered or as overslept', () => {
+  const core = new Core().send(SLEEP, { type: 'wake', isServed: true });
+  expect(entriesOf(core).map(({ event }) => event)).toEqual(['locking', 'wake']);
 });
 
 test('every sleep with the desktop showing is on record, and is told once the desktop is back', () => {
