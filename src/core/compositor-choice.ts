@@ -48,6 +48,8 @@ function standing({ origin, session, outer, exemption }: Candidate): number {
 
 /** Another login's compositor takes a running daemon away only by a higher standing, so none takes it back. */
 export function mayReplace(chosen: Candidate, guarded: Candidate): boolean {
+  // Two looks at one compositor can differ, as when its login ends between them.
+  if (chosen.socket === guarded.socket && chosen.start === guarded.start) return false;
   if (standing(chosen) > standing(guarded)) return true;
   return chosen.start > guarded.start && [null, chosen.session].includes(guarded.session);
 }

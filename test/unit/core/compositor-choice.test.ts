@@ -84,6 +84,7 @@ test('a running daemon moves to a later compositor of its own login, or to one o
   expect(mayReplace(other({ origin: 'login', session: '2', exemption: 'greeter' }), guarded)).toBe(false);
   expect(mayReplace(other({ origin: 'login', session: '2' }), own({ origin: 'service' }))).toBe(false);
   expect(mayReplace(guarded, guarded)).toBe(false);
+  expect(mayReplace(own({ origin: 'login' }), guarded)).toBe(false);
 });
 
 test('restarts are forgotten at once, except in a loop', () => {
