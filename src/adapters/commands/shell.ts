@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 
 const TAIL_BYTES = 600;
 /** Programs left in the background keep the output open, so its end may never come. */
-const OUTPUT_WAIT_MS = 200;
+const OUTPUT_WAIT_MS = 1000;
 const KILL_AFTER_MS = 500;
 
 export interface Outcome {
