@@ -48,6 +48,15 @@ test('spans and times are written as people do', () => {
   ).toEqual(['-43200s', '-300s', '-7d', 'yesterday', '@1.500']);
 });
 
+test.for(['720h', '1d12h', '1 week 2 days', '1.5d', '2months'])('%s is a span into the past', (span) => {
+  expect(journalTime(span)).toBe(`-${span}`);
+});
+
+test('a span that says which way it points is left as it is', () => {
+  const spans = ['2 days ago', '-1d12h', '2026-03-02 22:00'];
+  expect(spans.map((span) => journalTime(span))).toEqual(spans);
+});
+
 test('a time of day is the last one that has passed', () => {
   const morning = new Date(2026, 2, 3, 8);
   expect(journalTime('22:00', morning)).toBe(`@${new Date(2026, 2, 2, 22).getTime() / 1000}`);

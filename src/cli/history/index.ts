@@ -6,6 +6,8 @@ import { eventsIn, MATCHES } from './events.ts';
 import { historyLines } from './text.ts';
 
 const EXIT_USAGE = 2;
+/** journalctl checks the units. */
+const SPAN = /^(\d+(\.\d+)? ?[a-zA-Z]+ ?)+$/;
 
 /** journalctl wants a minus before a span, and before systemd 255 it knows no ISO 8601. */
 export function journalTime(text: string, now: Date = new Date()): string {
@@ -22,7 +24,7 @@ export function journalTime(text: string, now: Date = new Date()): string {
     return `@${(Date.parse(time) / 1000).toFixed(3)}`;
   const seconds = parseDuration(time);
   if (seconds !== undefined) return `-${seconds}s`;
-  return /^\d+ ?(d|days?|w|weeks?)$/.test(time) ? `-${time}` : time;
+  return SPAN.test(time) ? `-${time}` : time;
 }
 
 export async function history({ since, json }: { since: string; json?: boolean }): Promise<number> {
