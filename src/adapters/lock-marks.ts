@@ -34,12 +34,21 @@ export function setLogin(compositor: ProcessId, login: string): void {
   writeFileSync(stateFile(compositor, LOGIN + login), '');
 }
 
-function filesOfEnded(): (ProcessId & { ending: string })[] {
+type StateFile = ProcessId & { ending: string };
+
+function stateFiles(): StateFile[] {
   return readdirSync(stateFolder()).flatMap((name) => {
     const [, pid, start, ending = ''] = /^([1-9]\d*)-(\d+)\.(.*)/.exec(name) ?? [];
-    const file = { pid: Number(pid), start: Number(start), ending };
-    return pid && !isAlive(file) ? file : [];
+    return pid ? { pid: Number(pid), start: Number(start), ending } : [];
   });
+}
+
+function filesOfEnded(): StateFile[] {
+  return stateFiles().filter((file) => !isAlive(file));
+}
+
+export function isAnyCompositorLocked(): boolean {
+  return existsSync(stateFolder()) && stateFiles().some((file) => file.ending === 'locked' && isAlive(file));
 }
 
 /** One without a mark ended before anything was known of it, and so changes nothing. */

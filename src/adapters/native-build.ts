@@ -14,6 +14,7 @@ import { nativeFile, nativeFolder, ownNativeFolder, packageRoot, runtimeDir } fr
 import { NAME } from '../common/product.ts';
 import { messageOf } from '../common/text.ts';
 import { addon } from './addon.ts';
+import { isAnyCompositorLocked } from './lock-marks.ts';
 
 type NativePart = Parameters<typeof nativeFile>[0];
 
@@ -167,6 +168,9 @@ export function ensureNativeAtStart(beforeBuild: () => void): void {
 export function removeOwnNative(): string[] {
   const folder = ownNativeFolder();
   if (!existsSync(folder)) return [];
+  // The keeper needs them to replace a locker that crashes.
+  if (isAnyCompositorLocked())
+    return [`Kept ${folder}, because the screen is locked. Run this again after unlocking to remove it.`];
   rmSync(folder, { recursive: true });
   if (readdirSync(dirname(folder)).length === 0) rmdirSync(dirname(folder));
   return [`Removed ${folder}`];

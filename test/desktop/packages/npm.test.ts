@@ -119,6 +119,13 @@ test("parts that do not run in root's package are compiled without root", SLOW_T
   expect(await log()).toContain('out of date. Run: screenlockctl install');
   expect(await log()).not.toContain('have to be compiled');
 
+  // A lock that is up needs them until it ends.
+  await desktop.lock();
+  expect(await desktop.user('screenlockctl uninstall')).toMatch(/Kept \S+\.local\/lib\S+, because/);
+  await desktop.user(`test -x .local/lib/${NAME}/*/screenlock-shield`);
+  await desktop.unlock();
+  await desktop.user('CXX=absent screenlockctl install 2>&1');
+
   // Where nothing could lock, the service does build, but not for ever.
   await desktop.user(
     `rm .local/lib/${NAME}/*/screenlock-shield && systemctl --user restart --no-block ${NAME}`,
