@@ -2,6 +2,7 @@
 
 import { LOCK_WAIT_MS } from '../adapters/control/interface.ts';
 import type { Controls } from '../adapters/control/service.ts';
+import { atMost } from '../common/at-most.ts';
 import { printable } from '../common/text.ts';
 import { quoted } from '../config/suggest.ts';
 import { dueOf } from '../core/idle/state.ts';
@@ -12,6 +13,9 @@ import type { Backend } from '../core/settings.ts';
 import type { State } from '../core/state.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
+
+/** A locker that hangs when asked for its version must not hold up the status. */
+const RECHECK_MS = 500;
 
 /** Resolves once `judge` gives true, and rejects with the text that it gives instead. */
 function until(loop: Loop, judge: (state: State) => boolean | string, whyLate: () => string): Promise<void> {
@@ -57,9 +61,17 @@ function runStep(loop: Loop, wanted: string): Promise<void> {
 }
 
 /** Whatever reads the core's state waits until that is `upToDate`. */
-export function controlsOf(loop: Loop, { roster, takeover }: Parts, upToDate: () => Promise<void>): Controls {
+export function controlsOf(
+  loop: Loop,
+  { roster, takeover, problems }: Parts,
+  upToDate: () => Promise<void>,
+): Controls {
   const { dispatch } = loop;
   return {
+    async recheckProblems(): Promise<void> {
+      if (problems.book.present.some(({ origin }) => origin === 'lockers'))
+        await atMost(RECHECK_MS, roster.refresh());
+    },
     lock: () => dispatch({ type: 'lock' }),
     async lockAndWait(): Promise<void> {
       await upToDate();

@@ -9,6 +9,8 @@ import { waybarLine } from './waybar-line.ts';
 
 /** An error's message is the reply. */
 export interface Controls {
+  /** Looks again at the problems whose repair nothing would announce. */
+  recheckProblems(): Promise<void>;
   lock(): void;
   lockAndWait(): Promise<void>;
   pause(seconds: number): void;
@@ -57,7 +59,13 @@ export function serveControl(
     paths: [CONTROL.path],
     interface: CONTROL.interface,
     methods: {
-      GetStatus: { out: { status: 's' }, run: () => controls().then(() => JSON.stringify(status())) },
+      GetStatus: {
+        out: { status: 's' },
+        run: async () => {
+          await (await controls())?.recheckProblems();
+          return JSON.stringify(status());
+        },
+      },
       GetWaybarLine: { out: { line: 's' }, run: () => controls().then(() => waybarLine(status())) },
       Lock: { run: () => use((it) => it.lock()) },
       LockAndWait: { run: () => use((it) => it.lockAndWait()) },

@@ -63,3 +63,46 @@ test('a problem at login waits for a notification daemon that starts later', asy
   await startMako(desktop);
   await expectOneNotification(desktop, /config.ini:2: .*5mn/);
 });
+
+test('a problem at login is told although the notification daemon fails to start at first', async ({
+  start,
+}) => {
+  const desktop = await start({ login: false, disposable: true });
+  await desktop.root(`cat >/usr/share/dbus-1/services/fr.emersion.mako.service <<END
+[D-BUS Service]
+Name=org.freedesktop.Notifications
+Exec=/bin/sh -c 'mkdir /run/bed/tried && exit 1; exec mako'
+END`);
+  await desktop.login({});
+  await desktop.daemon.start({ idle_lock_timeout: '5mn' });
+  await desktop.daemon.waitForLog(/is a notification daemon running/);
+  // makoctl would have the bus start it.
+  await waitFor('mako', async () => (await desktop.run('pgrep -x mako')).code === 0);
+  await expectOneNotification(desktop, /config.ini:2: .*5mn/);
+});
+
+test('a second mistake leaves the notification of the first, and each goes with its cause', async ({
+  desktop,
+}) => {
+  const expectShown = (...values: string[]) =>
+    waitFor(
+      `notifications of ${values}`,
+      async () => (await notifications(desktop)).map(({ body }) => /\dmn/.exec(body)?.[0]).sort(),
+      (shown) => String(shown) === String(values),
+    );
+  await startMako(desktop);
+  await desktop.daemon.start({ idle_lock_timeout: '5mn' });
+  await expectShown('5mn');
+  await desktop.daemon.configure({ idle_lock_timeout: '5mn', screen_off_timeout: '6mn' });
+  await expectShown('5mn', '6mn');
+  await desktop.daemon.configure({ idle_lock_timeout: '5mn' });
+  await expectShown('5mn');
+});
+
+test('status stops listing a missing locker as soon as it is installed', async ({ desktop }) => {
+  await desktop.lockers.remove('swaylock');
+  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.daemon.waitForStatus(({ problems }) => problems[0]?.subject === 'swaylock');
+  await desktop.lockers.wrap('swaylock');
+  await desktop.daemon.waitForStatus(({ problems }) => problems.length === 0);
+});
