@@ -46,6 +46,8 @@ test('WCM shows the panel, and a value typed there takes effect and changes no o
   await desktop.spawn(`sh -c 'gio launch ~/.local/share/applications/*.desktop && exec sleep infinity'`);
   await waitForColour(desktop, COLOURS.window, 0.3);
   await vm.press(...'lockscr');
+  // The icon moves while the results narrow.
+  await vm.settle();
   await vm.click(...(await waitFor('our icon among the results', () => findPadlock(desktop))));
   await waitForColour(desktop, COLOURS.page, 0.2);
   await vm.settle();

@@ -132,14 +132,17 @@ test('a locked headless sway without a seat gives the daemon up to a login, and 
   await desktop.login(PLAIN_SWAY);
   await desktop.activate();
   await expectGuarded(desktop);
-  expect((await daemon.status()).state).toBe('unlocked');
+  const { state, wayland_display } = await daemon.status();
+  expect(state).toBe('unlocked');
   await desktop.lock();
   await desktop.unlock();
 
   await desktop.logout();
   await daemon.waitForStatus((status) => status.session === session && status.state === 'locked');
   expect(await desktop.lockers.only()).toBe(locker);
-  expect((await daemon.log()).match(/The desktop is now on/g)).toHaveLength(1);
+  expect(
+    (await daemon.log()).match(new RegExp(`The desktop is now on ${wayland_display};`, 'g')),
+  ).toHaveLength(1);
 });
 
 test('a sway that has outlived its login gives the daemon up to the next one', async ({ start }) => {

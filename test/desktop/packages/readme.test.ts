@@ -49,7 +49,7 @@ async function expectBreakagesToBeTold(desktop: Desktop): Promise<void> {
   for (const [setting, told, event] of BREAKAGES) {
     const history = historySince(desktop);
     await desktop.write(CONFIG_FILE, starter.replace('[General]', `[General]\n${setting}`));
-    await desktop.daemon.systemctl('reload');
+    await desktop.daemon.waitForLog(new RegExp(`(changed: .*|config.ini:.*)${setting.split(' ')[0]}`));
     await expectToLock(desktop);
     await expectOneNotification(desktop, told);
     const problems = (await desktop.user('screenlockctl status')).match(/^Problem:.*/gm);

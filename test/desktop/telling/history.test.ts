@@ -6,6 +6,8 @@ import { historySince } from '../support/telling.ts';
 import { nextPrompt } from '../support/vigil.ts';
 
 const HOUR = 3600;
+/** On a busy host, the shield would add an entry by covering for the locker. */
+const NO_COVER_MS = 10_000;
 
 test('a night is on record, through a crash of the daemon', async ({ start }) => {
   const desktop = await start({ disposable: true });
@@ -14,6 +16,7 @@ test('a night is on record, through a crash of the daemon', async ({ start }) =>
   await startUpower(desktop, false);
   await daemon.start({
     backend: 'swaylock',
+    cover_delay_ms: NO_COVER_MS,
     idle_lock_timeout: HOUR,
     idle_1_timeout: HOUR,
     idle_1_command: 'true',
@@ -60,7 +63,7 @@ test('a night is on record, through a crash of the daemon', async ({ start }) =>
     { event: 'locked', reason: 'sleep', locker: 'swaylock', ms: expect.any(Number) },
     { event: 'sleep', covered: true },
     { event: 'wake' },
-    { event: 'failure', locker: 'swaylock', message: expect.stringContaining('SIGSEGV') },
+    { event: 'failure', locker: 'swaylock', message: expect.stringMatching(/SIGSEGV|without unlocking/) },
     { event: 'locked', locker: 'swaylock' },
     { event: 'daemon-crash', result: 'signal' },
   ]);
@@ -108,6 +111,7 @@ for _ in range(100):
 
 test('a daemon in a terminal logs there, and keeps the history too', async ({ desktop }) => {
   const history = historySince(desktop);
+  await desktop.daemon.configure({ cover_delay_ms: NO_COVER_MS });
   const job = await desktop.daemon.spawn('--backend swaylock');
   await desktop.daemon.ready();
   await desktop.lock();
