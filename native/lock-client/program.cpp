@@ -7,6 +7,13 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
+
+Clock::time_point Clock::now() {
+  timespec time{};
+  clock_gettime(CLOCK_BOOTTIME, &time);
+  return time_point(std::chrono::seconds(time.tv_sec) + duration(time.tv_nsec));
+}
 
 void complain(const char* what, const char* detail) {
   std::fprintf(stderr, "%s: %s: %s\n", program_invocation_short_name, what, detail);

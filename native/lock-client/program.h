@@ -5,7 +5,17 @@
 
 #include <chrono>
 
-using Clock = std::chrono::steady_clock;
+// Unlike steady_clock, it counts the time in which the machine sleeps.
+struct Clock {
+  using duration = std::chrono::nanoseconds;
+  using rep = duration::rep;
+  using period = duration::period;
+  using time_point = std::chrono::time_point<Clock>;
+  static constexpr bool is_steady = true;
+
+  static time_point now();
+};
+
 constexpr Clock::time_point never = Clock::time_point::max();
 
 constexpr int exitRefused = 2;

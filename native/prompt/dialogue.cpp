@@ -7,8 +7,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Half a password, or a first factor that has passed, must not wait for whoever comes by.
-constexpr auto timeUntilForgotten = 60s;
 constexpr auto timeUntilOverdue = 10s;
 constexpr auto timeForCredentials = 2s;
 constexpr int failuresUntilRecovery = 3;
@@ -68,8 +66,21 @@ void Dialogue::submit() {
 }
 
 void Dialogue::noteKey() {
+  // The wait for the deadline stands still during sleep, so the first key after it may come sooner.
+  forgetIfDue();
   outcome_ = {};
   forgetAt_ = Clock::now() + timeUntilForgotten;
+}
+
+void Dialogue::forgetIfDue() {
+  if (Clock::now() < forgetAt_) return;
+  forgetAt_ = never;
+  dropEntry();
+  queued_.wipe();
+  opening_.wipe();
+  if (isAsking()) leaveQuestion();
+  // Such as the minutes that faillock has left, which are no longer true.
+  if (stage_ == Stage::resting) messages_.clear();
 }
 
 void Dialogue::dropEntry() {
@@ -170,21 +181,13 @@ void Dialogue::hear(const Attempt::News& news) {
 Clock::time_point Dialogue::deadline() const { return std::min(stageEndsAt_, forgetAt_); }
 
 void Dialogue::advance() {
+  forgetIfDue();
   for (int count = 0; count < mostNewsAtOnce && attempt_ && !isAuthenticated(); count++) {
     const auto news = attempt_->takeNews();
     if (!news) break;
     hear(*news);
   }
   if (Clock::now() >= stageEndsAt_) enter(stage_ == Stage::accepted ? Stage::authenticated : Stage::overdue);
-  if (Clock::now() >= forgetAt_) {
-    forgetAt_ = never;
-    dropEntry();
-    queued_.wipe();
-    opening_.wipe();
-    if (isAsking()) leaveQuestion();
-    // Such as the minutes that faillock has left, which are no longer true.
-    if (stage_ == Stage::resting) messages_.clear();
-  }
 }
 
 View Dialogue::view() const {

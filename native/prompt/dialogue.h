@@ -8,6 +8,9 @@
 #include "secret.h"
 #include "view.h"
 
+// Half a password, or a first factor that has passed, must not wait for whoever comes by.
+constexpr std::chrono::seconds timeUntilForgotten{60};
+
 // What is typed, and what becomes of it. PAM hears nothing before Return is pressed.
 class Dialogue {
  public:
@@ -51,6 +54,7 @@ class Dialogue {
   bool isAsking() const { return stage_ == Stage::askingHidden || stage_ == Stage::askingVisible; }
   void enter(Stage stage);
   void noteKey();
+  void forgetIfDue();
   void dropEntry();
   void begin();
   void answerWith(Secret& secret);

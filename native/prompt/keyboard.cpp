@@ -172,6 +172,9 @@ bool Keyboards::stopComposing() {
 }
 
 void Keyboards::press(xkb_state* state, xkb_keycode_t key) {
+  // The screen does not show a dead key, which would spoil the next password however much later.
+  if (Clock::now() - pressedAt_ >= timeUntilForgotten) stopComposing();
+  pressedAt_ = Clock::now();
   const xkb_keysym_t symbol = xkb_state_key_get_one_sym(state, key);
   const bool withControl = isActive(state, XKB_MOD_NAME_CTRL);
   if (symbol == XKB_KEY_Return || symbol == XKB_KEY_KP_Enter) {

@@ -1,7 +1,7 @@
 // The built-in prompt with a real keyboard.
 import { PASSWORD, USER } from '../bed/machine.ts';
 import { expect, test } from '../bed/vm-fixture.ts';
-import { vmOf, waitForPrompt } from '../bed/vm-owner.ts';
+import { sleepAndWake, vmOf, waitForPrompt, wakeKeyboard } from '../bed/vm-owner.ts';
 import { waitForPromptText } from '../desktop/support/prompt-reader.ts';
 
 /** What each key gives on a German layout. QEMU names keys by their place on an American one. */
@@ -14,7 +14,7 @@ const KEYS = {
   '€': ['alt_r+e'],
 };
 
-test('the built-in prompt takes a password typed on a German keyboard', async ({ start }) => {
+test('the built-in prompt takes a password typed on a German keyboard', async ({ start, annotate }) => {
   const desktop = await start({ compositorConfig: 'input * repeat_rate 0\ninput * xkb_layout de' });
   const vm = vmOf(desktop);
   const setPassword = (password: string) => desktop.root('chpasswd', { input: `${USER}:${password}\n` });
@@ -38,6 +38,16 @@ test('the built-in prompt takes a password typed on a German keyboard', async ({
   expect(await desktop.lockedHint()).toBe(true);
 
   await vm.press('x', 'ctrl+u', ...keys, 'apostrophe', 'backspace', 'ret');
+  await desktop.waitForScreen('desktop');
+  await desktop.waitForLockedHint(false);
+
+  await annotate('a long sleep makes it forget what was typed, and a dead key too');
+  await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+  await waitForPrompt(desktop);
+  await vm.press('x', 'equal');
+  await waitForPromptText(desktop, 'Typing is hidden');
+  expect(await sleepAndWake(desktop, () => wakeKeyboard(desktop))).not.toContain('desktop');
+  await vm.press(...keys, 'ret');
   await desktop.waitForScreen('desktop');
   await desktop.waitForLockedHint(false);
   // After a failure the machine is thrown away.
