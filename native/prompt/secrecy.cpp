@@ -28,6 +28,8 @@ extern "C" __attribute__((visibility("default"))) void free(void* block) noexcep
 
 void keepSecrets() {
   if (prctl(PR_SET_DUMPABLE, 0) < 0) fail("cannot protect its memory", std::strerror(errno));
+  // A thread of a PAM module would get a heap of its own, and lockHeap knows only one.
+  mallopt(M_ARENA_MAX, 1);
   realFree = reinterpret_cast<void (*)(void*)>(dlsym(RTLD_NEXT, "free"));
 }
 

@@ -54,6 +54,7 @@ testWithMlock('the password stays in locked memory that nobody reads, and is wip
   const desktop = await start({ disposable: true });
   const module = await compileLibrary(desktop, 'scripted-pam');
   await setStack(desktop, [
+    `auth required ${module} thread`,
     'auth optional pam_unix.so nodelay',
     `auth optional ${module} code=123456`,
     `auth required ${module} info=Waiting await=/run/bed/go fail`,

@@ -1,5 +1,6 @@
 // A PAM module that does what its arguments say, in order, and succeeds unless one of them fails.
 #define _GNU_SOURCE
+#include <pthread.h>
 #include <security/pam_ext.h>
 #include <security/pam_modules.h>
 #include <signal.h>
@@ -37,6 +38,8 @@ static int form(pam_handle_t* pam) {
          !answers[0].resp && matches(answers[1].resp, "blue") && matches(answers[2].resp, "42");
 }
 
+static void* allocate(void* unused) { return malloc(1); }
+
 static int act(pam_handle_t* pam, const char* word) {
   const char* rest;
   if ((rest = after(word, "code="))) return ask(pam, PAM_PROMPT_ECHO_OFF, "Verification code:", rest);
@@ -53,6 +56,10 @@ static int act(pam_handle_t* pam, const char* word) {
   if (after(word, "rant")) {
     for (int count = 0; count < 2000; count++) pam_error(pam, "%d %0100000d", count, 7);
     return 1;
+  }
+  if (after(word, "thread")) {
+    pthread_t thread;
+    return pthread_create(&thread, NULL, allocate, NULL) == 0 && pthread_join(thread, NULL) == 0;
   }
   if (after(word, "form")) return form(pam);
   if (after(word, "exit")) exit(0);
