@@ -75,9 +75,10 @@ async function execute(
     stopAfter(limits.handOverMs, `while ${successor} is due`, (message) => log.warn(message)),
   );
 
-  const { failure, output } = await shell.ended;
+  const { failure, output: printed } = await shell.ended;
   running = false;
   timers.forEach(clearTimeout);
+  const output = await printed;
   const message = failure && `${name} ${failure}${output ? `: ${output}` : ''}`;
   const isAnswer = isQuestion && !CANNOT_RUN.test(failure ?? '');
   const isPlainNo = failure === 'exited with status 1' && output === '';

@@ -8,8 +8,8 @@ const KILL_AFTER_MS = 500;
 export interface Outcome {
   /** Such as "exited with status 1"; null for success. */
   failure: string | null;
-  /** The end of what a failed command printed. */
-  output: string;
+  /** The end of what a failed command printed, which may come a moment later. */
+  output: Promise<string>;
 }
 
 export interface ShellProcess {
@@ -79,12 +79,11 @@ export function startShell(command: string, env: NodeJS.ProcessEnv, cwd: string)
   }
   let stopping = false;
 
-  const ended = failureOf(shell).then(async (failure) => {
+  const ended = failureOf(shell).then((failure) => {
     // A child that ignores SIGTERM would outlast its shell.
     if (stopping) signalGroup(shell, 'SIGKILL');
-    const output = failure ? await readOutput() : '';
-    reader.stdout?.destroy();
-    return { failure, output };
+    const output = failure ? readOutput() : Promise.resolve('');
+    return { failure, output: output.finally(() => reader.stdout?.destroy()) };
   });
 
   return {
