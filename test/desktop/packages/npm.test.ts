@@ -3,6 +3,7 @@ import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
+import { unlockUnobserved } from '../support/daemon-faults.ts';
 import { doctor, hideWayfire, problemsOf } from '../support/doctor.ts';
 import {
   allowSudo,
@@ -123,15 +124,17 @@ test("parts that do not run in root's package are compiled without root", SLOW_T
   await desktop.lock();
   expect(await desktop.user('screenlockctl uninstall')).toMatch(/Kept \S+\.local\/lib\S+, because/);
   await desktop.user(`test -x .local/lib/${NAME}/*/screenlock-shield`);
-  await desktop.unlock();
+  await unlockUnobserved(desktop);
   await desktop.user('CXX=absent screenlockctl install 2>&1');
 
   // Where nothing could lock, the service does build, but not for ever.
+  const count = (text: string, words: string) => text.split(words).length - 1;
+  const starts = (text: string) =>
+    count(text, 'Run: screenlockctl install') - count(text, 'out of date. Run:');
   await desktop.user(
     `rm .local/lib/${NAME}/*/screenlock-shield && systemctl --user restart --no-block ${NAME}`,
   );
-  const count = (text: string, words: string) => text.split(words).length - 1;
-  const logged = await waitFor('a fifth start', log, (text) => count(text, 'Run: screenlockctl install') > 5);
+  const logged = await waitFor('a fifth start', log, (text) => starts(text) >= 5);
   expect(count(logged, 'have to be compiled')).toBe(4);
 
   await desktop.user(`screenlockctl uninstall && test ! -e .local/lib/${NAME}`);
