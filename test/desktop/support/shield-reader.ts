@@ -95,7 +95,8 @@ export function hidePointer(desktop: Desktop): Promise<void> {
   const [image, size] = [0xfffd0002, 24];
   const header = [Buffer.from('Xcur').readUInt32LE(), 16, 0x10000, 1];
   const contents = [image, size, 28];
-  const oneClearPixel = [36, image, size, 1, 1, 1, 0, 0, 0, 0];
-  const cursor = Uint32Array.from([...header, ...contents, ...oneClearPixel]);
+  // At its full size, since labwc 0.20 aborts when scaling leaves a pointer no pixel.
+  const clearImage = [36, image, size, 1, size, size, 0, 0, 0, ...Array(size * size).fill(0)];
+  const cursor = Uint32Array.from([...header, ...contents, ...clearImage]);
   return desktop.write('.icons/default/cursors/default', Buffer.from(cursor.buffer));
 }
