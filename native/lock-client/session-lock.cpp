@@ -2,6 +2,7 @@
 
 #include <poll.h>
 #include <sys/signalfd.h>
+#include <sys/timerfd.h>
 
 #include <cerrno>
 #include <climits>
@@ -21,6 +22,16 @@ int timeoutMs(Clock::time_point until) {
   return static_cast<int>(std::clamp<int64_t>(left, 0, INT_MAX));
 }
 
+// poll's timeout stands still while the machine sleeps. This descriptor is readable on waking if that time
+// has passed, and -1 if there is nothing to wait for or no timer to be had.
+int alarmAt(Clock::time_point until) {
+  if (until == never) return -1;
+  static const int timer = timerfd_create(CLOCK_BOOTTIME, TFD_CLOEXEC);
+  const int ms = timeoutMs(until);
+  const itimerspec once = {{}, {ms / 1000, ms % 1000 * 1'000'000L}};
+  return timerfd_settime(timer, 0, &once, nullptr) == 0 ? timer : -1;
+}
+
 // Sleeps until the compositor speaks, and handles that. Returns whether `unlockFd` is readable.
 bool awaitEvents(wl_display* display, Clock::time_point until, int unlockFd, int otherFd) {
   const bool hasUnsent = wl_display_flush(display) < 0 && errno == EAGAIN;
@@ -29,6 +40,7 @@ bool awaitEvents(wl_display* display, Clock::time_point until, int unlockFd, int
       {wl_display_get_fd(display), static_cast<short>(hasUnsent ? POLLIN | POLLOUT : POLLIN), 0},
       {unlockFd, POLLIN, 0},
       {otherFd, POLLIN, 0},
+      {alarmAt(until), POLLIN, 0},
   };
   if (poll(watched, std::size(watched), timeoutMs(until)) < 0 && errno != EINTR)
     fail("cannot wait for events", std::strerror(errno));

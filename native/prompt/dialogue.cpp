@@ -7,6 +7,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
+// Half a password, or a first factor that has passed, must not wait for whoever comes by.
+constexpr auto timeUntilForgotten = 60s;
 constexpr auto timeUntilOverdue = 10s;
 constexpr auto timeForCredentials = 2s;
 constexpr int failuresUntilRecovery = 3;
@@ -66,7 +68,7 @@ void Dialogue::submit() {
 }
 
 void Dialogue::noteKey() {
-  // The wait for the deadline stands still during sleep, so the first key after it may come sooner.
+  // The key that wakes the machine may be handled before the deadline is.
   forgetIfDue();
   outcome_ = {};
   forgetAt_ = Clock::now() + timeUntilForgotten;
@@ -93,9 +95,10 @@ bool Dialogue::takeEndOfEntry() { return std::exchange(entryEnded_, false); }
 
 void Dialogue::enter(Stage stage) {
   stage_ = stage;
-  stageEndsAt_ = never;
-  if (stage == Stage::checking || stage == Stage::cancelling) stageEndsAt_ = Clock::now() + timeUntilOverdue;
-  if (stage == Stage::accepted) stageEndsAt_ = Clock::now() + timeForCredentials;
+  stageEndsAt_.reset();
+  if (stage == Stage::checking || stage == Stage::cancelling)
+    stageEndsAt_ = AwakeClock::now() + timeUntilOverdue;
+  if (stage == Stage::accepted) stageEndsAt_ = AwakeClock::now() + timeForCredentials;
   if (isAsking()) forgetAt_ = Clock::now() + timeUntilForgotten;
 }
 
@@ -178,7 +181,9 @@ void Dialogue::hear(const Attempt::News& news) {
   }
 }
 
-Clock::time_point Dialogue::deadline() const { return std::min(stageEndsAt_, forgetAt_); }
+Clock::time_point Dialogue::deadline() const {
+  return stageEndsAt_ ? std::min(Clock::now() + (*stageEndsAt_ - AwakeClock::now()), forgetAt_) : forgetAt_;
+}
 
 void Dialogue::advance() {
   forgetIfDue();
@@ -187,7 +192,8 @@ void Dialogue::advance() {
     if (!news) break;
     hear(*news);
   }
-  if (Clock::now() >= stageEndsAt_) enter(stage_ == Stage::accepted ? Stage::authenticated : Stage::overdue);
+  if (stageEndsAt_ && AwakeClock::now() >= *stageEndsAt_)
+    enter(stage_ == Stage::accepted ? Stage::authenticated : Stage::overdue);
 }
 
 View Dialogue::view() const {

@@ -8,9 +8,6 @@
 #include "secret.h"
 #include "view.h"
 
-// Half a password, or a first factor that has passed, must not wait for whoever comes by.
-constexpr std::chrono::seconds timeUntilForgotten{60};
-
 // What is typed, and what becomes of it. PAM hears nothing before Return is pressed.
 class Dialogue {
  public:
@@ -21,6 +18,10 @@ class Dialogue {
   void clear();
   void escape();
   void submit();
+  // For a key that edits nothing yet, such as a dead key.
+  void noteKey();
+  // Whether every key so far is too old to count.
+  bool hasForgotten() const { return forgetAt_ == never || Clock::now() >= forgetAt_; }
 
   // Call `advance` when this descriptor is readable or this time has come. Calling it more often is harmless.
   int fd() const { return attempt_ ? attempt_->fd() : -1; }
@@ -33,6 +34,9 @@ class Dialogue {
   View view() const;
 
  private:
+  // PAM gets no further while the machine sleeps, so that time does not count against it.
+  using AwakeClock = std::chrono::steady_clock;
+
   enum class Stage {
     // There is no attempt.
     resting,
@@ -53,7 +57,6 @@ class Dialogue {
 
   bool isAsking() const { return stage_ == Stage::askingHidden || stage_ == Stage::askingVisible; }
   void enter(Stage stage);
-  void noteKey();
   void forgetIfDue();
   void dropEntry();
   void begin();
@@ -68,7 +71,7 @@ class Dialogue {
   // The sockets of checkers that were given up. Nothing is read from them.
   std::vector<Descriptor> abandoned_;
   Stage stage_ = Stage::resting;
-  Clock::time_point stageEndsAt_ = never;
+  std::optional<AwakeClock::time_point> stageEndsAt_;
 
   Secret entry_;
   // Submitted while PAM was busy. It answers the next hidden question, or begins the next attempt.

@@ -173,8 +173,7 @@ bool Keyboards::stopComposing() {
 
 void Keyboards::press(xkb_state* state, xkb_keycode_t key) {
   // The screen does not show a dead key, which would spoil the next password however much later.
-  if (Clock::now() - pressedAt_ >= timeUntilForgotten) stopComposing();
-  pressedAt_ = Clock::now();
+  if (dialogue_.hasForgotten()) stopComposing();
   const xkb_keysym_t symbol = xkb_state_key_get_one_sym(state, key);
   const bool withControl = isActive(state, XKB_MOD_NAME_CTRL);
   if (symbol == XKB_KEY_Return || symbol == XKB_KEY_KP_Enter) {
@@ -201,7 +200,7 @@ void Keyboards::type(xkb_state* state, xkb_keycode_t key) {
     xkb_compose_state_feed(composer(), xkb_state_key_get_one_sym(state, key));
     status = xkb_compose_state_get_status(composer());
   }
-  if (status == XKB_COMPOSE_COMPOSING) return;
+  if (status == XKB_COMPOSE_COMPOSING) return dialogue_.noteKey();
 
   char text[256] = "";
   if (status == XKB_COMPOSE_COMPOSED) xkb_compose_state_get_utf8(composer(), text, sizeof text);

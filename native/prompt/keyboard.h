@@ -40,7 +40,6 @@ class Keyboards {
   std::optional<Owned<xkb_compose_state>> composer_;
   // The one that was used last is at the back.
   std::vector<Keyboard*> all_;
-  Clock::time_point pressedAt_;
   Clock::time_point repeatAt_ = never;
   Clock::duration repeatInterval_{};
 };

@@ -46,7 +46,9 @@ test('the built-in prompt takes a password typed on a German keyboard', async ({
   await waitForPrompt(desktop);
   await vm.press('x', 'equal');
   await waitForPromptText(desktop, 'Typing is hidden');
-  expect(await sleepAndWake(desktop, () => wakeKeyboard(desktop))).not.toContain('desktop');
+  expect(await sleepAndWake(desktop, async () => {})).not.toContain('desktop');
+  await waitForPromptText(desktop, 'locked Password Keyboard');
+  await wakeKeyboard(desktop);
   await vm.press(...keys, 'ret');
   await desktop.waitForScreen('desktop');
   await desktop.waitForLockedHint(false);
