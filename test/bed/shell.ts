@@ -133,7 +133,7 @@ export class Shell {
     // Lockers are the keeper's children. One that Node starts is only being asked for its version.
     const isQuery = (each: Row) =>
       LOCKERS.some((locker) => locker === each.name) &&
-      live.some(({ pid, name }) => pid === each.parent && /^node|^MainThread$/.test(name));
+      live.some(({ pid, name = '' }) => pid === each.parent && /^node|^MainThread$/.test(name));
     return found.filter((each) => !isHelper(each) && !isQuery(each)).map(({ pid }) => Number(pid));
   }
 }
