@@ -99,7 +99,8 @@ void Dialogue::enter(Stage stage) {
   if (stage == Stage::checking || stage == Stage::cancelling)
     stageEndsAt_ = AwakeClock::now() + timeUntilOverdue;
   if (stage == Stage::accepted) stageEndsAt_ = AwakeClock::now() + timeForCredentials;
-  if (isAsking()) forgetAt_ = Clock::now() + timeUntilForgotten;
+  // What was typed ahead keeps the deadline of its last key.
+  if (isAsking() && entry_.empty()) forgetAt_ = Clock::now() + timeUntilForgotten;
 }
 
 // With nothing typed, this answers nothing: a fingerprint gets its chance, and waking the screen costs no

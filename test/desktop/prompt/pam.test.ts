@@ -109,6 +109,27 @@ test('Escape and waiting give up a question, but never hide a guess from PAM', a
   await waitForOpening(desktop, prompt);
 });
 
+test('what was typed ahead of a question is forgotten a minute after its last key', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  const LD_PRELOAD = await compileLibrary(desktop, 'skipping-clock');
+  await setStack(desktop, [`auth required ${module} await=/run/bed/go code=123456`]);
+  const keyboard = await Keyboard.plugIn(desktop);
+  const prompt = await startPrompt(desktop, '', { env: { LD_PRELOAD } });
+  await keyboard.type('\n123456');
+  // Once Caps Lock shows, the keys before it have been handled too.
+  await keyboard.set({ capsLock: true });
+  await waitForPromptText(desktop, /Typing is hidden.* Caps Lock/);
+  await keyboard.set({});
+  await prompt.kill('URG');
+  await desktop.root('touch /run/bed/go');
+  await waitForPromptText(desktop, 'Verification code:');
+  await prompt.kill('URG');
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Verification code: Return answers');
+  await keyboard.type('123456\n');
+  await waitForOpening(desktop, prompt);
+});
+
 test('a stuck check can be given up but still counts, and SIGUSR1 unlocks in spite of one', async ({
   desktop,
 }) => {

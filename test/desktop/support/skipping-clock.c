@@ -1,17 +1,21 @@
-// Preloaded, it puts a program's clock forward by a minute at each SIGUSR2.
+// Preloaded, it puts a program's clock forward by a minute at each SIGUSR2, and by half of one at each
+// SIGURG.
 #include <signal.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
-static volatile sig_atomic_t minutes;
+static volatile sig_atomic_t seconds;
 
-static void skip(int number) { minutes++; }
+static void skip(int number) { seconds += number == SIGUSR2 ? 60 : 30; }
 
-__attribute__((constructor)) static void listen(void) { signal(SIGUSR2, skip); }
+__attribute__((constructor)) static void listen(void) {
+  signal(SIGUSR2, skip);
+  signal(SIGURG, skip);
+}
 
 int clock_gettime(clockid_t clock, struct timespec* time) {
   const int result = syscall(SYS_clock_gettime, clock, time);
-  time->tv_sec += 60 * minutes;
+  time->tv_sec += seconds;
   return result;
 }
