@@ -47,11 +47,13 @@ function release(lock: Lock, unlocked: boolean, turn: Turn): Extract<Sleep, { ki
 export function wake(sleep: Sleep, lock: Lock, isServed: boolean, turn: Turn): Sleep {
   if (sleep.kind === 'awake') return sleep;
   turn.hook('on_wake', 'sleep');
-  const isOverslept =
-    !isServed &&
-    (sleep.kind === 'released' ? sleep : release(lock, isExposed(lock, turn.world), turn)).unlocked;
+  if (isServed) {
+    turn.record({ event: 'wake' }, 'Awake');
+    return AWAKE;
+  }
+  const { unlocked } = sleep.kind === 'released' ? sleep : release(lock, isExposed(lock, turn.world), turn);
   turn.record({ event: 'wake' }, 'Awake');
-  if (isOverslept) {
+  if (unlocked) {
     turn.lastFailure = UNLOCKED_SLEEP;
     turn.log('warn', UNLOCKED_SLEEP, { event: 'overslept' });
   }
