@@ -77,7 +77,7 @@ END`);
   await desktop.daemon.start({ idle_lock_timeout: '5mn' });
   await desktop.daemon.waitForLog(/is a notification daemon running/);
   // makoctl would have the bus start it.
-  await waitFor('mako', async () => (await desktop.run('pgrep -x mako')).code === 0);
+  await waitFor('mako', async () => (await desktop.pids('mako')).length > 0);
   await expectOneNotification(desktop, /config.ini:2: .*5mn/);
 });
 
