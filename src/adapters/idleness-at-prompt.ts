@@ -1,5 +1,6 @@
 // Version 1 of ext-idle-notify cannot count past a Wayland inhibitor. At a prompt, input goes to the locker,
 // so its witness can say when there was some, and the counting is done here for as long as something inhibits.
+import { LONGEST_TIMER_MS } from '../common/deadline.ts';
 import type { IdleWatch } from '../core/effects.ts';
 import type { Event, Run } from '../core/events.ts';
 
@@ -7,7 +8,6 @@ import type { Event, Run } from '../core/events.ts';
 const PAUSE_MS = 500;
 /** While this reports idleness, nothing inhibits. It also notices the compositor's own key bindings. */
 const QUIET: IdleWatch = { id: 'quiet', ms: 400, ignoreInhibitors: false };
-const LONGEST_MS = 2 ** 31 - 1;
 
 interface Countdown {
   ms: number;
@@ -94,7 +94,8 @@ export class IdlenessAtPrompt {
       countdown.idle = 'witness';
       this.dispatch({ type: 'idled', id });
     };
-    if (this.run !== null) countdown.timer = setTimeout(idled, Math.min(countdown.ms + extraMs, LONGEST_MS));
+    if (this.run !== null)
+      countdown.timer = setTimeout(idled, Math.min(countdown.ms + extraMs, LONGEST_TIMER_MS));
     if (wasIdle) this.dispatch({ type: 'resumed', id });
   }
 }

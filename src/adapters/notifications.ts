@@ -1,4 +1,5 @@
 import { Variant } from '@jellybrick/dbus-next';
+import { LONGEST_TIMER_MS } from '../common/deadline.ts';
 import { log } from '../common/log.ts';
 import { NAME } from '../common/product.ts';
 import { type Bus, DBUS, type Target } from './bus/client.ts';
@@ -8,8 +9,6 @@ const NOTIFICATIONS: Target = {
   path: '/org/freedesktop/Notifications',
   interface: 'org.freedesktop.Notifications',
 };
-/** The longest that Node and D-Bus can count. */
-const LONGEST_MS = 2 ** 31 - 1;
 /** Early in a login, a daemon that the bus starts on demand may not find the compositor yet. */
 const RETRY_MS = [2000, 10_000, 60_000];
 const DAEMON_DEFAULT_TIMEOUT = -1;
@@ -47,7 +46,7 @@ function escapeMarkup(text: string): string {
 
 /** Only the body is markup; daemons show the summary as it is. */
 function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): unknown[] {
-  const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), LONGEST_MS);
+  const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), LONGEST_TIMER_MS);
   const hints = { transient: new Variant('b', timeoutMs !== 0) };
   return [
     NAME,
@@ -82,7 +81,7 @@ export function createNotifications(bus: Bus): Notifications {
     slot.awaitingReply = true;
     const body = notifyArguments(slot.id, note);
     // However late the reply is, a notification cannot be closed without the number in it.
-    const options = { timeoutMs: LONGEST_MS };
+    const options = { timeoutMs: LONGEST_TIMER_MS };
     bus.request(NOTIFICATIONS, 'Notify', 'susssasa{sv}i', body, options, (error, [id]) => {
       slot.awaitingReply = false;
       if (typeof id === 'number') slot.id = id;

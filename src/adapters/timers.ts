@@ -1,3 +1,4 @@
+import { setDeadline } from '../common/deadline.ts';
 import type { Timer } from '../core/effects.ts';
 
 type Name = Timer['name'];
@@ -36,8 +37,7 @@ export class Timers {
       this.running.delete(name);
       this.onDue(name);
     };
-    // If it was the daemon that stood still, news that cancels the timer may be waiting to be read.
-    const handle = setTimeout(() => setImmediate(fire), ms);
+    const handle = setDeadline(fire, ms);
     this.running.set(name, { key, due: Date.now() + ms, handle });
   }
 }

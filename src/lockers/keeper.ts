@@ -5,6 +5,7 @@ import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { addon } from '../adapters/addon.ts';
 import { sendSignal } from '../adapters/processes.ts';
+import { setDeadline } from '../common/deadline.ts';
 import { log } from '../common/log.ts';
 import { nativeFile } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
@@ -257,11 +258,8 @@ export class Keeper {
 
   private expectAnswer(): void {
     if (this.deadline) return;
-    // If it was the daemon that stood still, the answer is waiting to be read.
-    const deadline = setTimeout(() => {
-      setImmediate(() => {
-        if (this.deadline === deadline) this.discard('does not answer');
-      });
+    const deadline = setDeadline(() => {
+      if (this.deadline === deadline) this.discard('does not answer');
     }, ANSWER_MS);
     this.deadline = deadline;
   }

@@ -1,5 +1,7 @@
 // One run as the daemon knows it: turns the keeper's and the witness's lines into the core's events.
+
 import { identify, type ProcessId } from '../adapters/processes.ts';
+import { setDeadline } from '../common/deadline.ts';
 import type { Ending, FoundRun, RunEvent } from '../core/events.ts';
 import { exitOf, lossEnding, ownEnding, type Status } from './endings.ts';
 import type { Words } from './keeper-link.ts';
@@ -131,9 +133,7 @@ export class RunRecord {
     if (this.checks.answered >= this.checks.asked || this.timers.has('witness')) return;
     const giveUp = (): void =>
       this.end('witness-lost', `The witness of ${this.identity.label} does not answer`);
-    // If it was the daemon that stood still, the answer is waiting to be read.
-    const look = (): unknown => setImmediate(() => this.timers.get('witness') === timer && giveUp());
-    const timer = setTimeout(look, WITNESS_MS);
+    const timer = setDeadline(() => this.timers.get('witness') === timer && giveUp(), WITNESS_MS);
     this.timers.set('witness', timer);
   }
 

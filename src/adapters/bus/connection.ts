@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { type Message, type MessageBus, MessageType, sessionBus } from '@jellybrick/dbus-next';
+import { setDeadline } from '../../common/deadline.ts';
 import { runtimeDir } from '../../common/paths.ts';
 
 export type BusKind = 'system' | 'session';
@@ -82,8 +83,7 @@ export class BusConnection {
         new BusError(NO_REPLY, `${message.destination} did not answer ${message.member}`),
         [],
       );
-    // If it was this process that stood still, the reply may be waiting to be read.
-    const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
+    const timer = setDeadline(giveUp, timeoutMs);
     message.serial = serial;
     this.pending.set(serial, finish);
     this.send(message);
