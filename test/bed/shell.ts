@@ -37,6 +37,9 @@ const USER_ENVIRONMENT = {
   DBUS_SESSION_BUS_ADDRESS: `unix:path=${RUNTIME_DIR}/bus`,
 };
 
+/** A bit of the flags that ps prints. */
+const FORKED_WITHOUT_EXEC = 1;
+
 let jobs = 0;
 
 export class Shell {
@@ -114,22 +117,19 @@ export class Shell {
 
   /** The user's live processes of these names, without their helpers of the same name or our version queries. */
   async pids(...names: string[]): Promise<number[]> {
-    const { stdout } = await this.machine.exec('ps -u 1000 -o pid=,ppid=,sid=,state=,comm=');
+    const { stdout } = await this.machine.exec('ps -u 1000 -o pid=,ppid=,sid=,flags=,state=,comm=');
     const live = stdout
       .split('\n')
       .map((line) => line.trim().split(/\s+/))
-      .map(([pid, parent, session, state, name]) => ({ pid, parent, session, state, name }))
+      .map(([pid, parent, session, flags, state, name]) => ({ pid, parent, session, flags, state, name }))
       .filter(({ state }) => state !== 'Z');
     const found = live.filter(({ name }) => names.some((wanted) => wanted.slice(0, 15) === name));
     type Row = (typeof live)[number];
-    // A program that daemonizes leaves its helper behind, as a sibling in the session that it left.
-    const leftBehind = (helper: Row, main: Row) =>
-      main.parent === helper.parent &&
-      main.pid === main.session &&
-      Number(helper.pid) < Number(main.pid) &&
-      !found.some(({ pid }) => pid === helper.session);
+    // swaylock's PAM helper may outlive its parent, even after `-v`. The fork of `-f` leads a session.
+    const isPamHelper = ({ name, flags, pid, session }: Row) =>
+      name === 'swaylock' && (Number(flags) & FORKED_WITHOUT_EXEC) !== 0 && pid !== session;
     const isHelper = (each: Row) =>
-      found.some((main) => main.name === each.name && (main.pid === each.parent || leftBehind(each, main)));
+      isPamHelper(each) || found.some(({ name, pid }) => name === each.name && pid === each.parent);
     // Lockers are the keeper's children. One that Node starts is only being asked for its version.
     const isQuery = (each: Row) =>
       LOCKERS.some((locker) => locker === each.name) &&

@@ -1,6 +1,6 @@
 // The other tests trust the bed to notice an open desktop. These show that it does, without the daemon.
 
-import { expect, test } from '../bed/fixture.ts';
+import { expect, test, waitFor } from '../bed/fixture.ts';
 import { outlastLabwcGap } from '../bed/labwc.ts';
 
 test.for([
@@ -34,3 +34,21 @@ test('a machine that nothing locks sleeps with its desktop showing, and its user
   await desktop.power.wake();
   expect((await desktop.power.suspend({ fail: true })).screen).toBe('desktop');
 });
+
+test.for(['swaylock', 'swaylock -f'])(
+  'the PAM helper of %s never counts as a locker',
+  async (command, { desktop }) => {
+    const job = await desktop.spawn(`sh -c '${command}; echo ended; exec sleep infinity'`);
+    await desktop.waitForScreen('prompt');
+    if (command.endsWith('-f')) await job.waitForOutput(/ended/);
+    const locker = await desktop.lockers.only();
+    const all = async () => (await desktop.root('pgrep -x -r R,S,D,T swaylock')).split('\n').map(Number);
+    const [helper = 0] = (await all()).filter((pid) => pid !== locker);
+
+    await desktop.kill(helper, 'STOP');
+    await desktop.kill(locker);
+    await desktop.waitForScreen('red');
+    await waitFor('the helper alone', all, (pids) => String(pids) === String(helper));
+    expect(await desktop.lockers.pids()).toEqual([]);
+  },
+);

@@ -183,8 +183,9 @@ test('a locker steps in when no greeter appears within a minute', async ({ start
   const manager = await startDisplayManager(desktop, 'gdm', 'opens-nothing');
   await desktop.daemon.start({ backend: 'gdm', fallback: 'swaylock' });
   await askForLock(desktop);
-  await waitFor('a locker', async () => (await desktop.lockers.pids()).length, Boolean, 60_000 + patience.ms);
-  await desktop.daemon.waitForLog(/none appeared within 60 s/);
+  const hasGivenUp = (log: string) => log.includes('none appeared within 60 s');
+  await waitFor('the daemon to give up', () => desktop.daemon.log(), hasGivenUp, 60_000 + patience.ms);
+  await desktop.lockers.only('swaylock');
   expect(await manager.requests()).toHaveLength(1);
   await desktop.unlock();
 });
