@@ -68,7 +68,9 @@ test('status --watch prints each change, and survives a restart of the daemon', 
   await Promise.all([lastSays('stopped'), text.waitForOutput(/^stopped/)]);
   await desktop.daemon.start({ backend: 'swaylock' });
   await lastSays('unlocked');
-  await desktop.lock();
+  // The keeper may answer logind's Lock first, and the daemon would then never be `starting`.
+  await desktop.user('screenlockctl lock');
+  await desktop.waitForLock();
   await lastSays('locked');
   await desktop.daemon.stop();
   await lastSays('stopped');

@@ -213,7 +213,8 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   await desktop.root(
     'cd /etc/pam.d && cp two-factors three-factors && sed -i s/two/three/ /run/bed/site/hypr/*',
   );
-  await desktop.lock();
+  // The keeper may answer logind's Lock first, with a command from before that change.
+  await desktop.user('screenlockctl lock');
   const prompt = await nextPrompt(desktop, 'builtin');
   const [, , service, notice] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
   expect([service, notice]).toEqual([

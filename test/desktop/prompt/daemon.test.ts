@@ -54,7 +54,9 @@ test('after all others it says which failed, and keeps their second factor', asy
   expect(messagesOf(await doctor(desktop), 'locker').match(/^If .*/gm)).toEqual([
     'If swaylock fails, gtklock unlocks without scripted-pam',
   ]);
-  const vigil = await Vigil.overLock(desktop);
+  const vigil = await Vigil.beforeLock(desktop);
+  // The keeper may answer logind's Lock first, and its notice does not quote the locker.
+  await desktop.user('screenlockctl lock');
   await nextPrompt(desktop, 'builtin');
   await waitForPromptText(desktop, new RegExp(`(swaylock|gtklock).*${BROKEN_MESSAGE}`));
 
@@ -122,6 +124,8 @@ test('when PAM rejects everything, the steps shown after three failures lead bac
   expect(text).toMatch(/press Ctrl\+Alt\+F\d, log in there/);
 
   await desktop.activate(await desktop.addSession());
+  // The switch is a request, and an unlock before that has been checked is followed by a new lock.
+  await desktop.user('screenlockctl lock --wait', { as: 'ssh' });
   await vigil.end();
   await desktop.user(commands.join(' && '), { as: 'ssh' });
   await desktop.activate();
