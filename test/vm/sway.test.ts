@@ -24,7 +24,8 @@ test('waking from S3 never shows the desktop, however long the sleep', async ({ 
   await annotate('a real display goes dark, and typing the password brings it back');
   await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
   await waitForPrompt(desktop);
-  await desktop.daemon.configure({ ...LOCKER, screen_off_timeout: 2 });
+  // It also limits how long the desktop shows after the unlock.
+  await desktop.daemon.configure({ ...LOCKER, screen_off_timeout: 15 });
   await desktop.waitForScreen('black');
   await desktop.typePassword();
   await desktop.waitForScreen('desktop');

@@ -190,7 +190,9 @@ test("the release's unit is told to upgrade, and its line and the target still h
   await daemon.configure({ ...SWAYLOCK, lock_at_start: true, on_unlock: 'printenv LATE >hook' });
   await desktop.logout();
   await desktop.root('systemctl stop user@1000');
-  await desktop.login({ ...PLAIN_SWAY, startup: SWAY_LINE.replace('exec ', '') });
+  await desktop.login({ ...PLAIN_SWAY, startup: `${SWAY_LINE.replace('exec ', '')}; touch /run/bed/ran` });
+  // The socket starts a daemon too, and the line's restart of that one must not pass for the target's.
+  await waitFor('the line to have run', () => desktop.root('ls /run/bed/ran'));
   await desktop.waitForLock();
 
   const early = await daemon.pid();

@@ -1,5 +1,5 @@
 // The doctor on the compositor and logind.
-import { NAME } from '../../../src/common/product.ts';
+import { NAME, WATCH_UNIT } from '../../../src/common/product.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { refuseInhibitors } from '../support/bus-faults.ts';
@@ -96,6 +96,12 @@ test('logind refuses the inhibitor, does not wait, is frozen, or has no session'
     env: { WLR_BACKENDS: 'headless', WLR_RENDERER: 'pixman' },
   });
   await waitFor('sway', () => desktop.user('WAYLAND_DISPLAY=wayland-1 wlr-randr', { as: 'ssh' }));
+  // Its socket starts the service, and a start that comes during the stop would cancel that.
+  await waitFor(
+    'the watch to have asked for the start',
+    () => desktop.user(`systemctl --user show --value -p SubState ${WATCH_UNIT}`),
+    (state) => state === 'waiting',
+  );
   await desktop.user(`systemctl --user stop ${NAME}`);
   await expectProblems(desktop, /^failure session: logind has no session for sway/, /^failure daemon: /);
 });

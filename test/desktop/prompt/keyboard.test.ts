@@ -105,6 +105,8 @@ test('keyboards of several seats come and go, each with its own layout', async (
   await readPrompt(desktop, ({ text }) => text === 'This session is locked Password');
 
   const french = await Keyboard.plugIn(desktop, 'fr', 'other');
+  // Keys are lost until the prompt has asked for the new keyboard.
+  await waitForPromptText(desktop, 'Keyboard: French');
   const english = await Keyboard.plugIn(desktop, 'us');
   await french.type(PASSWORD.slice(0, 3));
   await waitForPromptText(desktop, 'Typing is hidden Keyboard: French');

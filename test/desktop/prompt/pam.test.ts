@@ -2,6 +2,7 @@
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { PASSWORD, USER } from '../../bed/machine.ts';
 import { PRODUCT } from '../../bed/product.ts';
+import { onlyProcess } from '../support/daemon-faults.ts';
 import { ESCAPE, Keyboard } from '../support/keyboard.ts';
 import {
   CHECKER,
@@ -38,7 +39,7 @@ test('a checker that exits, crashes, babbles or vouches for another never unlock
   await setStack(desktop, [`auth required ${module} info=Waiting await=/never`]);
   await keyboard.type('\n');
   await waitForPromptText(desktop, 'Checking Waiting');
-  const [checker = 0] = await desktop.pids(CHECKER);
+  const checker = await onlyProcess(desktop, CHECKER);
   const held = await desktop.root(`readlink /proc/${checker}/fd/*`);
   expect(held.replace(/:.*/g, '').split('\n')).toEqual(['/dev/null', '/dev/null', '/dev/null', 'socket']);
   await desktop.kill(checker);
@@ -49,7 +50,7 @@ test('a checker that exits, crashes, babbles or vouches for another never unlock
   await setStack(desktop, [UNIX, 'account required pam_deny.so', `account required ${module} await=/never`]);
   await keyboard.type(`${PASSWORD}\n`);
   await waitForOpening(desktop, prompt);
-  expect(await desktop.pids(CHECKER)).toEqual([]);
+  await waitFor('the checker to end', async () => (await desktop.pids(CHECKER)).length === 0);
 });
 
 test('further questions are asked in turn, and any message leaves the prompt usable', async ({ desktop }) => {

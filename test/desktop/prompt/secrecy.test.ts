@@ -97,7 +97,7 @@ testWithMlock('the password stays in locked memory that nobody reads, and is wip
   await desktop.root('touch /run/bed/go');
   await waitForPromptText(desktop, 'Not accepted');
   await isWiped();
-  expect(await desktop.pids(CHECKER)).toEqual([]);
+  await waitFor('the checker to end', async () => (await desktop.pids(CHECKER)).length === 0);
   expect(await prompt.output()).toBe('');
   expect(await desktop.root('journalctl -b -o cat')).not.toContain(TAIL);
 });
