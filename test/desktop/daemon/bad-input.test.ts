@@ -4,7 +4,7 @@ import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { expectOpen, nextPrompt } from '../support/vigil.ts';
-import { ask, SWAYLOCK } from './support.ts';
+import { ask, ownComplaints, SWAYLOCK } from './support.ts';
 
 test('an untidy file is understood, and # in a command stays text', async ({ desktop }) => {
   const { daemon } = desktop;
@@ -30,7 +30,7 @@ test('an untidy file is understood, and # in a command stays text', async ({ des
 
   await desktop.write(CONFIG_FILE, untidy('-1'));
   await daemon.waitForStatus((status) => status.idle_timeout === 0);
-  expect(await daemon.complaints()).toBe('');
+  expect(await ownComplaints(desktop)).toEqual([]);
 });
 
 test('a bad value is named and keeps its last good one, while the rest applies', async ({ desktop }) => {

@@ -4,7 +4,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
 import { expectOpen, nextPrompt } from '../support/vigil.ts';
-import { ask, expectNothingLocked, SWAYLOCK } from './support.ts';
+import { ask, expectNothingLocked, ownComplaints, SWAYLOCK } from './support.ts';
 
 const WAYFIRE_FILE = `${HOME}/.config/wayfire.ini`;
 const UNDER_WAYFIRE = { service: `Environment=WAYFIRE_CONFIG_FILE=${WAYFIRE_FILE}` };
@@ -70,7 +70,7 @@ test('the stock wayfire.ini with our section gives the four keys, also after a r
   await write(FOUR_KEYS);
   await desktop.daemon.waitForLog(/Config reloaded/);
   await expectFourKeys(desktop, other);
-  expect(await desktop.daemon.complaints()).toBe('');
+  expect(await ownComplaints(desktop)).toEqual([]);
 });
 
 test('a WAYFIRE_CONFIG_FILE that was left behind yields to config.ini on sway', async ({ desktop }) => {

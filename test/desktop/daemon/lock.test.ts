@@ -70,7 +70,9 @@ test('LockedHint waits for the compositor, not for the locker to start', async (
   await whileCompositorHangs(desktop, async () => {
     await ask(desktop, 'lock');
     await desktop.lockers.only('swaylock');
-    expect((await desktop.daemon.status()).state).toMatch(/starting|retrying/);
+    // The keeper may have started it before the daemon has heard of the request.
+    const { state } = await desktop.daemon.waitForStatus((status) => status.state !== 'unlocked');
+    expect(state).toMatch(/starting|retrying/);
     expect(await desktop.lockedHint()).toBe(false);
   });
   await desktop.waitForLock();

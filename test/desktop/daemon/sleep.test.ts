@@ -70,8 +70,10 @@ test('a locker that takes 2 s to start has covered the screen at sleep, five tim
 test('lock_on_sleep = false neither delays sleep nor locks', async ({ desktop }) => {
   await desktop.daemon.start(SWAYLOCK);
   await desktop.power.waitForInhibitor();
+  await waitForKeepersInhibitor(desktop);
   await desktop.daemon.configure({ ...SWAYLOCK, lock_on_sleep: false });
   await desktop.power.waitForInhibitor(0);
+  await waitForKeepersInhibitor(desktop, 0);
   expect((await desktop.power.suspend()).screen).toBe('desktop');
   await desktop.lock();
   expect((await desktop.daemon.status()).reason).toBe('request');

@@ -1,13 +1,17 @@
 // Choosing a locker, and keeping it alive.
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
-import { ask, SWAYLOCK } from './support.ts';
+import { ask, overDaemonsLock, SWAYLOCK } from './support.ts';
 
-/** A wrapper's lines that lock for real, and leave the session without a locker. */
+/**
+ * A wrapper's lines that lock for real, and leave the session without a locker. They note the time first, since
+ * the wrapper may be killed at any moment afterwards.
+ */
 const LOCK_AND_ABANDON = `
   mkfifo /run/bed/ready-$START
   $REAL --ready-fd 3 3>/run/bed/ready-$START &
   read -r _ </run/bed/ready-$START
+  date +%s%3N >/run/bed/crashed-at
   kill -KILL $!
   wait`;
 
@@ -42,7 +46,9 @@ test('a locker that exits without unlocking is restarted', async ({ desktop }) =
 test('exit 0 before the confirmation is a failure, not an unlock', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', '[ $START != 1 ] || exit 0');
   await desktop.daemon.start(SWAYLOCK);
-  await desktop.lock();
+  // The keeper would serve logind's Lock for a slow daemon, which then would not see the failure.
+  await desktop.user('screenlockctl lock');
+  await desktop.waitForLock();
   expect(await desktop.lockers.starts('swaylock')).toHaveLength(2);
   expect((await desktop.daemon.status()).last_failure).toMatch(/swaylock .*before it had locked/);
   expect(await desktop.daemon.log()).not.toMatch(/^Unlocked/m);
@@ -54,10 +60,10 @@ test('a locker that keeps crashing is restarted with back-off', async ({ desktop
   await desktop.lockers.wrap(
     'swaylock',
     `[ $START = 1 ] || echo $(($(date +%s%3N) - $(cat /run/bed/crashed-at))) >>/run/bed/pauses
-    if [ $START -le ${crashes} ]; then ${LOCK_AND_ABANDON}; date +%s%3N >/run/bed/crashed-at; kill -SEGV $$; fi`,
+    if [ $START -le ${crashes} ]; then ${LOCK_AND_ABANDON}; kill -SEGV $$; fi`,
   );
   await desktop.daemon.start(SWAYLOCK);
-  const vigil = await Vigil.overLock(desktop);
+  const vigil = await overDaemonsLock(desktop);
   const pauses = await waitFor(
     'the last restart',
     async () => (await desktop.read('/run/bed/pauses')).split('\n').map(Number),

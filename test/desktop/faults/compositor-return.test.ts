@@ -3,7 +3,7 @@ import { NAME } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';
-import { ask, expectNothingLocked, SWAYLOCK } from '../daemon/support.ts';
+import { ask, expectNothingLocked, SWAYLOCK, waitForOpenMark } from '../daemon/support.ts';
 import {
   compositorPid,
   crashCompositor,
@@ -30,6 +30,7 @@ async function expectLockedUntilPassword(desktop: Desktop): Promise<void> {
 
 async function expectReturnOpen(desktop: Desktop): Promise<void> {
   const previous = await desktop.daemon.pid();
+  await waitForOpenMark(desktop);
   await crashCompositor(desktop);
   await nextDaemon(desktop, previous);
   await expectOpen(desktop);
@@ -75,6 +76,7 @@ test('a compositor that crashes locked comes back locked, and one that was open 
   // Only the keeper sees this unlock.
   await daemon.stop();
   await unlockUnobserved(desktop);
+  await waitForOpenMark(desktop);
   await crashCompositor(desktop);
   await daemon.ready();
   await expectOpen(desktop);
@@ -87,8 +89,10 @@ test("a locker's exit 0 just before its compositor's end is no unlock, whoever s
   const desktop = await start({ login: false });
   await loginWithRestarts(desktop, 'plain');
   await desktop.lockers.wrap('swaylock', `${MISBEHAVE.bypass}; $REAL "$@"; exit 0`);
-  await desktop.daemon.start(SWAYLOCK);
-  await desktop.lock();
+  // A cover that came first would get this locker refused. The keeper, which hears logind, raises it sooner.
+  await desktop.daemon.start({ ...SWAYLOCK, cover_delay_ms: 3000 });
+  await desktop.user('screenlockctl lock');
+  await desktop.waitForLock();
   await desktop.daemon.waitForState('locked');
   await desktop.lockers.unwrap('swaylock');
 
@@ -102,7 +106,8 @@ test("a locker's exit 0 just before its compositor's end is no unlock, whoever s
   // Somebody else's locker ends with the compositor too.
   await desktop.spawn('swaylock');
   await desktop.waitForScreen('prompt');
-  await desktop.lock();
+  await desktop.user('screenlockctl lock');
+  await desktop.waitForLock();
   await desktop.daemon.waitForState('foreign');
   await crashCompositor(desktop);
   await expectLockedUntilPassword(desktop);

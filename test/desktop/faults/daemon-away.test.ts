@@ -1,6 +1,7 @@
 // While the daemon is hung, dead or stopped, the keeper locks in its place.
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { waitForOpenMark } from '../daemon/support.ts';
 import { signalLogind } from '../support/bus-faults.ts';
 import {
   freezeDaemon,
@@ -53,7 +54,10 @@ test('a hung daemon: Lock, a switch of session and sleep all lock, and its thaw 
   await desktop.activate();
   await unlockUnobserved(desktop);
   expect((await desktop.power.suspend()).screen).not.toBe('desktop');
+  // The wake is a request too, so the password must come after the keeper has heard of it.
+  await waitForKeepersInhibitor(desktop);
   await unlockUnobserved(desktop);
+  await waitForOpenMark(desktop);
   await expectNoSecondPrompt(desktop, thaw);
   expect(await diary.names()).toEqual([]);
 
@@ -156,6 +160,9 @@ test("somebody else's lock answers a request to the keeper, and its unlock is fi
   const other = await promptOf(desktop, 'swaylock');
   expect((await desktop.power.suspend()).screen).toBe('prompt');
   await waitForKeepersInhibitor(desktop);
+  // The wake has started a locker too, which would lock if it asked only after the password.
+  const children = `pgrep -P ${await onlyKeeper(desktop)}`;
+  await waitFor("the keeper's locker to be refused", async () => (await desktop.run(children)).code === 1);
   expect(await desktop.lockers.only()).toBe(other);
   await unlockUnobserved(desktop);
   await expectNoSecondPrompt(desktop, () => desktop.daemon.start());

@@ -22,7 +22,8 @@ test.for([
     await desktop.waitForScreen('prompt');
     const vigil = await Vigil.whileLocked(desktop);
 
-    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+    // The keeper would serve logind's Lock for a slow daemon, which then would not meet the other locker.
+    await desktop.user('screenlockctl lock');
     await desktop.daemon.waitForState('foreign');
     await delay(QUIET_MS);
     expect(await desktop.lockers.starts(backend)).toHaveLength(1);

@@ -3,7 +3,7 @@ import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';
-import { SWAYLOCK } from '../daemon/support.ts';
+import { SWAYLOCK, waitForOpenMark } from '../daemon/support.ts';
 import {
   keeperPids,
   keeperScope,
@@ -42,6 +42,7 @@ test.for([
     await fillRuntimeFolder(desktop);
     if (await desktop.lockedHint()) await desktop.unlock();
     const staysOpen = async () => {
+      await waitForOpenMark(desktop);
       const watcher = await desktop.watch();
       await killWithDaemon(desktop);
       await killWithDaemon(desktop, await onlyKeeper(desktop));
@@ -128,7 +129,7 @@ test('while no process can be started, the tries do not slow down as long as the
   // The daemon's own clock measures the span, so a slow machine loses few tries.
   const before = await retries();
   await desktop.user(`busctl --user call ${CONTROL.name} ${CONTROL.path} ${CONTROL.interface} Pause u 5`);
-  await daemon.waitForStatus(({ paused }) => !paused);
+  await daemon.waitForLog(/"timer","name":"pause"/);
   expect((await retries()) - before).toBeGreaterThanOrEqual(4);
   expect(await desktop.screen()).toBe('desktop');
 

@@ -17,7 +17,8 @@ const KILL_LOCKER = 'pkill -KILL -x swaylock';
 test('on niri a locker that dies unconfirmed is replaced, also before sleep', async ({ desktop }) => {
   const niri = await imitate(desktop, 'niri');
   await desktop.power.setDeadline();
-  const diary = await Diary.start(desktop, {});
+  // The locker has to ask before the cover does.
+  const diary = await Diary.start(desktop, { cover_delay_ms: 10_000 });
   await niri.onNextAsk(KILL_LOCKER);
   const first = await Vigil.overLock(desktop);
   await first.endWithPassword();
@@ -51,8 +52,11 @@ test('on niri the shield hands over, a crash is repaired, and the screen goes of
 
   await diary.change({ screen_off_timeout: 1 });
   await waitForPower(desktop, [false]);
+  // The screen is lit for only a second, which a look could miss. The relay passes niri's IPC on to swaymsg.
+  await desktop.lockers.wrap('swaymsg');
   await diary.unlock();
-  await waitForPower(desktop, [true]);
+  const orders = () => desktop.lockers.starts('swaymsg');
+  await waitFor('the outputs to be lit', orders, (found) => found.includes('-q output * power on'));
   expect(await niri.steps()).toEqual(['waiting', 'locked', 'unlocked']);
   expect(await diary.names()).toEqual(['lock', 'unlock']);
 });

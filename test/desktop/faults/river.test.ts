@@ -58,7 +58,9 @@ test('on river a locker that asks just as sleep runs out of patience is killed o
   await desktop.lockers.wrap('swaylock', `[ $START != 1 ] || ${late}`);
   await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 5000 });
   const vigil = await Vigil.beforeLock(desktop);
-  await sleepCovered(desktop);
+  expect(await sleepCovered(desktop)).toBe('shield');
+  // One that started late has asked behind the cover. It was spared, and would get swaylock given up.
+  for (const pid of await desktop.pids('timed-locker.py')) await desktop.run(`kill -KILL ${pid}`);
   await nextPrompt(desktop, 'swaylock');
   await vigil.endWithPassword();
   await expectLocks(river, 1);

@@ -50,7 +50,8 @@ test('a sleep that no inhibitor delayed locks on waking and warns', async ({ des
   const shown = await showNotifications(desktop);
   const allow = await refuseInhibitors(desktop);
   await desktop.lockers.wrap('swaylock', GATED);
-  await desktop.daemon.start({ backend: 'swaylock' });
+  // The cover must not win the race against the sleep.
+  await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 10_000 });
   const vigil = await Vigil.beforeLock(desktop);
   expect((await desktop.power.suspend()).screen).toBe('desktop');
   await desktop.daemon.waitForStatus(({ last_failure }) => last_failure === WARNING);

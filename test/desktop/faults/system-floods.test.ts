@@ -1,7 +1,7 @@
 // Floods leave one locker, a bounded log and memory, and no descriptor or zombie behind.
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
-import { onlyKeeper } from '../support/daemon-faults.ts';
+import { onlyKeeper, onlyProcess } from '../support/daemon-faults.ts';
 import { copyScript, shieldPids } from '../support/locker-faults.ts';
 import { sleepCovered } from '../support/sleep-faults.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
@@ -23,9 +23,11 @@ async function usageOf(desktop: Desktop, pid: number): Promise<{ descriptors: nu
 
 /** Measures the daemon and the keeper, and gives the check that they come back to that. */
 async function baseline(desktop: Desktop): Promise<() => Promise<void>> {
-  await desktop.power.waitForInhibitor();
   const began = Date.now();
   const pids = { daemon: await desktop.daemon.pid(), keeper: await onlyKeeper(desktop) };
+  // The inhibitor is the last descriptor that each of them gets.
+  for (const pid of Object.values(pids))
+    await waitFor(`the inhibitor of ${pid}`, () => desktop.root(`find /proc/${pid}/fd -lname '*/inhibit/*'`));
   const before = { daemon: await usageOf(desktop, pids.daemon), keeper: await usageOf(desktop, pids.keeper) };
   return async () => {
     for (const name of ['daemon', 'keeper'] as const) {
@@ -78,7 +80,7 @@ test('a locker that floods its output is confirmed, supervised and quoted briefl
   const expectNoLeak = await baseline(desktop);
   const vigil = await Vigil.overLock(desktop);
   const locker = await nextPrompt(desktop, 'swaylock');
-  const [writer] = await desktop.pids('yes');
+  const writer = await onlyProcess(desktop, 'yes');
   const written = async () => Number(await desktop.root(`awk '/^wchar/ { print $2 }' /proc/${writer}/io`));
   await waitFor('the flood to be drained', written, (bytes) => bytes > OUTPUT_BYTES, 120_000);
   await sleepCovered(desktop);

@@ -87,7 +87,8 @@ test('an exception in the core ends the daemon, and the next one does what it co
     await nextDaemon(desktop, daemon);
   };
   const vigil = await Vigil.beforeLock(desktop);
-  await throwOn(() => desktop.user('loginctl lock-session'));
+  // The keeper would serve logind's Lock for a slow daemon, whose core then would start no locker.
+  await throwOn(() => signalDaemon(desktop, 'USR1'));
   const locker = await nextPrompt(desktop, 'swaylock');
   await throwOn(() => desktop.kill(locker));
   await nextPrompt(desktop, 'swaylock', locker);
