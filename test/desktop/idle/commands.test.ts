@@ -21,7 +21,9 @@ test('a timed action runs once, locked or not, and is undone once by input, a re
   await diary.waitFor('do1', 2);
   expect(await desktop.screen()).toBe('prompt');
 
-  await diary.change({ ...action(1, HOUR), ...action(2, 1) });
+  await diary.change(action(1, HOUR));
+  await diary.waitFor('undo1', 2);
+  await diary.change(action(2, 1));
   await diary.waitFor('do2');
   await desktop.daemon.stop();
   expect(await diary.names()).toEqual(['do1', 'lock', 'undo1', 'do1', 'undo1', 'do2', 'undo2']);
@@ -52,7 +54,12 @@ test('on_lock runs once per lock, after confirmation, and each hook knows the re
   desktop,
 }) => {
   await desktop.lockers.wrap('swaylock', 'until [ -e ~/go ]; do sleep 0.05; done');
-  const diary = await Diary.start(desktop, { on_sleep: entry('sleep'), on_wake: entry('wake') });
+  const diary = await Diary.start(desktop, {
+    // A cover would confirm the lock while the locker is still held back.
+    cover_delay_ms: 10_000,
+    on_sleep: entry('sleep'),
+    on_wake: entry('wake'),
+  });
   await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
   await waitFor('the locker to start', async () => (await desktop.lockers.starts('swaylock')).length);
   const released = Date.now();

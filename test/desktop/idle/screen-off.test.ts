@@ -10,6 +10,8 @@ import { keepTyping, waitForPower } from '../support/steps.ts';
 
 async function darken(desktop: Desktop): Promise<void> {
   await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
+  // The cover also sets the hint and goes dark, but takes no password.
+  await desktop.daemon.waitForState('locked');
   await desktop.waitForLockedHint(true);
   await desktop.waitForScreen('off');
 }

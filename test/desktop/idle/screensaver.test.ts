@@ -47,6 +47,7 @@ test('both paths lock and tell the state, and nothing on them unlocks', async ({
     const path = SAVER_PATHS[index];
     expect(await callSaver(desktop, 'GetActive', path)).toBe('b false');
     await callSaver(desktop, call, path);
+    await desktop.daemon.waitForState('locked');
     await desktop.waitForLock();
     expect(await callSaver(desktop, 'SetActive b false', path)).toBe('b false');
     await callSaver(desktop, 'SimulateUserActivity', path);
@@ -114,6 +115,8 @@ test('wrong types, huge strings and too many inhibitors get an error, and the da
     expect(output.match(/LimitsExceeded/g)).toHaveLength(65 - granted);
   }
   await diary.change({ idle_lock_timeout: 1 });
+  // Only inhibitors that have lasted a second restart the countdown.
+  await diary.expectNoLockFor(1);
   await diary.expectIdleLockAfter(1, () => Promise.all(clients.map((client) => client.kill('KILL'))));
   expect(await desktop.daemon.pid()).toBe(pid);
 });

@@ -1,4 +1,5 @@
 // Named steps in the situations that a laptop meets.
+import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { quote } from '../../bed/host.ts';
 import { SAVER, setOnBattery, startUpower, waitUntilServing } from '../support/idle-clients.ts';
@@ -92,10 +93,14 @@ test('an unless that fails, cannot be run or hangs does not hold off the lock', 
   for (const unless of ['exit 3', '/no/such/program', "trap 'exit 0' TERM; sleep 600 & wait"]) {
     await startWithSteps(desktop, step('lock', { timeout: 1, action: 'lock', unless }));
     await desktop.waitForLock();
+    // The step would lock again a second after the unlock.
+    await desktop.user(`sed -i 's/^timeout = 1$/timeout = 1h/' ${CONFIG_FILE}`);
+    await desktop.daemon.waitForStatus(({ idle_timeout }) => idle_timeout === 3600);
     await desktop.user('loginctl unlock-session');
     await desktop.waitForLockedHint(false);
     await desktop.daemon.stop();
   }
+  await desktop.daemon.waitForLog(/unless is still running/);
   expect(await desktop.daemon.log()).toMatch(/lock: unless exited with status 3.*status 127.*still running/s);
 });
 

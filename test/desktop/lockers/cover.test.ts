@@ -17,7 +17,11 @@ async function waitForCover(desktop: Desktop): Promise<void> {
 }
 
 async function expectHandOver(desktop: Desktop, vigil: Vigil): Promise<void> {
-  expect((await vigil.seen()).at(-1)).toBe('shield');
+  await waitFor(
+    'the shield as the last frame',
+    () => vigil.seen(),
+    (seen) => seen.at(-1) === 'shield',
+  );
   const slow = await desktop.lockers.only('swaylock');
   await openGate(desktop);
   expect(await nextPrompt(desktop, 'swaylock')).toBe(slow);

@@ -33,6 +33,7 @@ test('a crash that cannot be repaired keeps the hint, and the option is named', 
   const vigil = await Vigil.overLock(desktop);
   await desktop.kill(await nextPrompt(desktop, 'swaylock'));
   await desktop.daemon.waitForStatus((status) => status.last_failure?.includes(OPTION));
+  await diary.waitFor('lock');
   expect(await diary.names()).toEqual(['lock']);
   await vigil.end();
 });

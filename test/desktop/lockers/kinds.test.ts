@@ -1,5 +1,5 @@
 // Lockers other than the usual ones: hyprlock, custom and old ones, and one that no witness sees.
-import { delay, expect, test } from '../../bed/fixture.ts';
+import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
 import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
@@ -40,6 +40,8 @@ test.for(['exec swaylock', 'swaylock -f'])(
     });
     const vigil = await Vigil.overLock(desktop);
     await desktop.daemon.waitForLog(/Locked by custom$/);
+    // swaylock -f changes its pid after it has locked, and then the script ends.
+    await waitFor('the script to end', async () => (await desktop.run("pgrep -x 'my locker'")).code === 1);
     const killed = await nextPrompt(desktop, 'swaylock');
     await desktop.kill(killed);
     await nextPrompt(desktop, 'swaylock', killed);
@@ -67,13 +69,16 @@ test('swaylock before 1.8 needs nothing special, and is supervised', async ({ de
 test('a locker that works but bypasses its witness is not killed', async ({ desktop }) => {
   await desktop.power.setDeadline();
   await desktop.lockers.wrap('swaylock', MISBEHAVE.bypass);
-  await desktop.daemon.start({ backend: 'swaylock' });
+  // Nothing holds its request back, so a cover that came first would get it refused.
+  await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 5000 });
   await desktop.power.waitForInhibitor();
   const vigil = await Vigil.overLock(desktop);
   const locker = await desktop.lockers.only('swaylock');
   await delay(PAST_DEADLINE_MS);
   await desktop.daemon.waitForState('locked');
   expect((await desktop.power.suspend()).screen).toBe('prompt');
+  // A password that overtook the probe after the wake would be followed by a new lock.
+  await desktop.user('screenlockctl lock --wait');
   expect(await desktop.lockers.pids()).toEqual([locker]);
   await vigil.endWithPassword();
   expect(await desktop.lockers.starts('swaylock')).toHaveLength(1);

@@ -1,6 +1,6 @@
 // A locker that the owner has started by hand, on a compositor that does not report locks.
 import type { Desktop } from '../../bed/desktop.ts';
-import { delay, expect, test } from '../../bed/fixture.ts';
+import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
 import {
   hideExitStatus,
@@ -11,6 +11,11 @@ import {
 } from '../support/other-locks.ts';
 import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+
+/** The keeper may answer logind's Lock for a slow daemon, which then never looks for the other locker. */
+async function askDaemon(desktop: Desktop): Promise<void> {
+  await desktop.user('screenlockctl lock');
+}
 
 async function expectCounted(desktop: Desktop): Promise<void> {
   await desktop.daemon.waitForState('foreign');
@@ -31,7 +36,7 @@ test.for([
     await requireExitStatus(desktop, { skip });
     const diary = await Diary.start(desktop, {});
     const takeNotice = async (nth: number) => {
-      await requestLock(desktop);
+      await askDaemon(desktop);
       await expectCounted(desktop);
       await diary.waitFor('lock', nth);
       if (restarts) await desktop.daemon.restart();
@@ -44,6 +49,7 @@ test.for([
     await desktop.unlock();
     await expectOpen(desktop);
     await expectHooksOfLocks(diary, 1);
+    await waitFor('a frame of the desktop', watcher.exposures);
     expect(await watcher.seen()).toEqual(['prompt', 'desktop']);
     await watcher.stop();
 
@@ -61,7 +67,7 @@ test('the screen goes off over a hand-started locker, whose unlock lights it', a
   await requireExitStatus(desktop, { skip });
   const diary = await Diary.start(desktop, { screen_off_timeout: 1 });
   const holder = await lockByHand(desktop);
-  await requestLock(desktop);
+  await askDaemon(desktop);
   await waitForPower(desktop, [false]);
   await desktop.kill(holder, 'USR1');
   await waitForPower(desktop, [true]);
@@ -77,7 +83,7 @@ test('a locker whose descriptors are closed to the daemon is watched too', async
   const holder = await lockByHand(desktop, '/run/bed/closed/swaylock -f');
   expect((await desktop.run(`ls /proc/${holder}/fd`)).code).not.toBe(0);
   const vigil = await Vigil.whileLocked(desktop);
-  await requestLock(desktop);
+  await askDaemon(desktop);
   await expectCounted(desktop);
   await desktop.kill(holder);
   await nextPrompt(desktop, 'swaylock', holder);
@@ -99,7 +105,7 @@ test('without exit statuses nothing is claimed, and the next request repairs the
   };
 
   await lockByHand(desktop);
-  await requestLock(desktop);
+  await askDaemon(desktop);
   await desktop.daemon.waitForState('foreign');
   await expectNothingClaimed('prompt');
   await desktop.unlock();

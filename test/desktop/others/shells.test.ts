@@ -22,6 +22,8 @@ test('a silent shell as the locker is claimed nothing of, and replaced at the re
   expect(await first.seen()).not.toContain('shield');
   await first.end();
   await desktop.unlock();
+  // Until then it ignores a request.
+  await shell.said('unlocked');
 
   const second = await Vigil.beforeLock(desktop);
   await desktop.user('screenlockctl lock --wait');
@@ -105,6 +107,7 @@ test("a shell that answers logind's Lock costs one password, whether it wins or 
   await won.end();
   await desktop.unlock();
   await expectOpen(desktop);
+  await shell.said('unlocked');
 
   await desktop.root('touch /run/bed/hesitate');
   const lost = await Vigil.overLock(desktop);

@@ -18,6 +18,7 @@ import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 /** Sleep waits about 3 s for a prompt before it makes do with the cover. */
 const LEAST_WAIT_FOR_PROMPT_MS = 2500;
+const DAEMONIZES = /(swaylock|gtklock) (-f|--daemonize)/;
 
 /** Rows for `test.for`, whose titles would cut a property short. */
 export function titled<T extends LockScript>(scripts: T[]): [string, T][] {
@@ -71,10 +72,18 @@ async function leftoverPids(desktop: Desktop, { leaves }: WorkingScript): Promis
   return (await scriptProcesses(desktop)).filter(({ name }) => name === leaves).map(({ pid }) => pid);
 }
 
+/** The process that was started outlives the confirmation by a moment. ps flags its fork with 1. */
+async function waitUntilDaemonized(desktop: Desktop, locker: string): Promise<void> {
+  const flags = async () =>
+    Number(await desktop.root(`ps -o flags= -p ${await desktop.lockers.only(locker)}`));
+  await waitFor(`${locker} to daemonize`, flags, (bits) => bits & 1);
+}
+
 async function crashThenPassword(desktop: Desktop, script: WorkingScript): Promise<void> {
   const locker = lockerOf(script);
   const vigil = await Vigil.beforeLock(desktop);
   await lockAndWait(desktop);
+  if (DAEMONIZES.test(script.text)) await waitUntilDaemonized(desktop, locker);
   const [first] = script.leaves ? await oneLeftover(desktop, script) : [];
   await crashLocker(desktop, locker, script.crash);
   const kept = script.leaves ? await oneLeftover(desktop, script, first) : [];

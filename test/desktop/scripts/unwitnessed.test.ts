@@ -96,6 +96,7 @@ test(`a script that ${ASKS_COMPOSITOR.does} gives a foreign lock, and one passwo
   await desktop.kill(holder);
   await desktop.lockers.only('swaylock', holder);
   await desktop.daemon.waitForLog(/swaylock holds the screen/, 3);
+  await desktop.daemon.waitForState('foreign');
   await next.end();
   await desktop.unlock();
   await expectOpen(desktop);
@@ -111,6 +112,8 @@ test(`a script that ${ASKS_SHELL.does} is the lock until it exits`, async ({ des
     const vigil = await Vigil.beforeLock(desktop);
     await lock(desktop);
     await nextPrompt(desktop, 'swaylock');
+    // A password that overtook the probe after the wake would be followed by a new lock.
+    if (lock === sleepLocked) await lockAndWait(desktop);
     await vigil.endWithPassword();
   }
   await expectHooks(diary, 'request', 'sleep');
