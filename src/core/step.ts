@@ -82,7 +82,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'charge-regained':
       return { lock: regainCharge(lock, event.stoodIn, event.runs, turn) };
     case 'stopping':
-      return { idle: undoing.restartCountdown(idle, turn) };
+      return { idle: undoing.endCountdown(idle, turn) };
     case 'settings':
       return {
         lock: requests.retryIfStuck(lock, turn),

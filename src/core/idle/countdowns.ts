@@ -100,6 +100,7 @@ export function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
 }
 
 export function plannedWatches(idle: Idle, view: IdleView): Watch[] {
+  if (idle.hasEnded) return [];
   const steps = stepsOf(view.settings);
   const hint = shorthand(HINT, firstTimeout(steps, idle), {});
   return [...steps, hint].flatMap((step) => watchesOf(step, idle, view));

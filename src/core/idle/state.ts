@@ -53,6 +53,8 @@ export interface Idle {
   nudges: number;
   /** Numbers the questions and the runs by hand. */
   serial: number;
+  /** The daemon is stopping, and a step that ran now would stay done. */
+  hasEnded: boolean;
 }
 
 /** What idleness depends on outside its own machine. */
@@ -73,6 +75,7 @@ export const NOT_IDLE: Idle = {
   powerChanges: 0,
   nudges: 0,
   serial: 0,
+  hasEnded: false,
 };
 
 export function dueOf(idle: Idle, name: string): Due | undefined {

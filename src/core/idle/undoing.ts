@@ -58,6 +58,10 @@ export function restartCountdown(idle: Idle, turn: Turn): Idle {
   return { ...undo(idle, () => true, turn), epoch: idle.epoch + 1 };
 }
 
+export function endCountdown(idle: Idle, turn: Turn): Idle {
+  return { ...undo(idle, () => true, turn), hasEnded: true };
+}
+
 /** A command is undone only by input. All else ends with its cause. */
 export function dropUnfounded(idle: Idle, view: IdleView, turn: Turn): Idle {
   if (idle.due.length === 0) return idle;

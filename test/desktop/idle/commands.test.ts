@@ -29,6 +29,13 @@ test('a timed action runs once, locked or not, and is undone once by input, a re
   expect(await diary.names()).toEqual(['do1', 'lock', 'undo1', 'do1', 'undo1', 'do2', 'undo2']);
 });
 
+test('a timed action does not run again while the stop waits for its undoing', async ({ desktop }) => {
+  const diary = await Diary.start(desktop, { ...action(1, 1), idle_1_resume: `${entry('undo1')}; sleep 2` });
+  await diary.waitFor('do1');
+  await desktop.daemon.stop();
+  expect(await diary.names()).toEqual(['do1', 'undo1']);
+});
+
 test('the successor of a crashed daemon undoes its timed action', async ({ desktop }) => {
   const diary = await Diary.start(desktop, action(1, 1));
   await diary.waitFor('do1');

@@ -92,7 +92,8 @@ test('in any history, an action and its undoing alternate, and only a locked scr
       if (warning !== null) expect(core.phase).toBe('unlocked');
       if (wasHeldOff) expect(core.phase).toBe(move === 'sleep' ? 'starting' : 'unlocked');
     }
-    expect(core.send({ type: 'stopping' }).wants.outputsDark).toBe(false);
+    const { outputsDark, idleHint, idleWatches } = core.send({ type: 'stopping' }).wants;
+    expect([outputsDark, idleHint, idleWatches]).toEqual([false, false, []]);
     expect(core.commands.join(' ')).toMatch(/^(idle_1_command idle_1_resume ?)*$/);
   };
   fc.assert(fc.property(history, fc.constantFrom(0, 300), holds), { seed: 1, numRuns: 150 });
