@@ -16,3 +16,8 @@ export const RESET_UNIT: Remedy = {
   fix: 'This drops all your changes to the unit:',
   command: `systemctl --user revert ${NAME} && screenlockctl install`,
 };
+
+/** Ends a daemon and waits for that, since its successor needs the bus name. */
+export function endDaemonCommand(pid: number): string {
+  return `kill ${pid} && timeout 10 tail --pid=${pid} -s 0.1 -f /dev/null`;
+}

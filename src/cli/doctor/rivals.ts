@@ -6,6 +6,7 @@ import { NAME } from '../../common/product.ts';
 import { shellWord } from '../../common/shell-word.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
+import { endDaemonCommand } from './remedies.ts';
 
 const IDLE_DAEMONS = ['swayidle', 'hypridle'];
 
@@ -38,7 +39,7 @@ function idleDaemon(pid: number, name: string, { manager }: Facts): Finding {
 function original({ daemon, manager }: Facts): Finding[] {
   if (daemon.state !== 'original') return [];
   const message = `The original ${NAME} (pid ${daemon.pid}) holds the bus name, so this one cannot start`;
-  const end = daemon.pid === manager?.unit.pid ? '' : `kill ${daemon.pid}; `;
+  const end = daemon.pid === manager?.unit.pid ? '' : `${endDaemonCommand(daemon.pid)}; `;
   const fix = 'Replace it, and uninstall it so that it does not come back.';
   return [failure('rival', message, { fix, command: `${end}screenlockctl install` })];
 }

@@ -17,7 +17,7 @@ import type { Unit } from '../user-manager.ts';
 import { flagsIn } from './daemon-facts.ts';
 import { pointServiceAt } from './environment.ts';
 import type { Facts } from './facts.ts';
-import { INSTALL, RESET_UNIT, RESTART } from './remedies.ts';
+import { endDaemonCommand, INSTALL, RESET_UNIT, RESTART } from './remedies.ts';
 
 export function checkNative({ nativeProblem }: Facts): Finding[] {
   const command = buildCommand();
@@ -88,7 +88,9 @@ export function checkDaemon({ daemon, manager, compositor }: Facts): Finding[] {
     const command = `kill -KILL ${daemon.pid}; ${RESTART_COMMAND}`;
     return [failure('daemon', `The daemon (pid ${daemon.pid}) does not answer`, { ...RESTART, command })];
   }
-  const restart = isTheUnit ? RESTART : { ...RESTART, command: `kill ${daemon.pid}; ${RESTART_COMMAND}` };
+  const restart = isTheUnit
+    ? RESTART
+    : { ...RESTART, command: `${endDaemonCommand(daemon.pid)}; ${RESTART_COMMAND}` };
   const { status } = daemon;
   if (status.wayland_display !== compositor.display) {
     const message = `The daemon guards ${status.wayland_display ?? 'no compositor'}, not ${compositor.display}`;

@@ -1,7 +1,7 @@
 // The doctor on the unit, its environment, the daemon and its rivals.
 import { NAME, UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, test } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { doctor, expectClean, expectFix, expectProblems, hideWayfire, install } from '../support/doctor.ts';
 import { renumber } from '../support/packages.ts';
@@ -91,8 +91,13 @@ test('a daemon that is stopped, frozen, started by hand or of another version', 
   await expectFix(desktop, /^failure daemon: .*does not answer/);
 
   await desktop.daemon.stop();
+  // It keeps its bus name for as long as it takes to undo a step.
+  const slow = { idle_1_timeout: 1, idle_1_command: 'touch ~/dimmed', idle_1_resume: 'sleep 2' };
+  await desktop.daemon.configure(slow);
   await desktop.daemon.spawn();
+  await waitFor('the step', () => desktop.user('ls dimmed'));
   await expectFix(desktop, /^warning daemon: .*started by hand/);
+  await desktop.daemon.configure({});
 
   await desktop.user(`cp -r ${PRODUCT} old && ${renumber('old', '0.9.0')}`);
   await desktop.user('old/dist/screenlockctl.cjs install');
