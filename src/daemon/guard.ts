@@ -138,6 +138,8 @@ export async function startGuard(
       const looseEnds = [
         supervisor.keeper.close(),
         parts.outputPower.settled(),
+        parts.lockedHint.settled(),
+        parts.idleHint.settled(),
         parts.commands.idle(PATIENCE_MS.stop),
       ];
       await atMost(PATIENCE_MS.stop, Promise.all(looseEnds));

@@ -14,7 +14,7 @@ import { HolderWatch } from '../adapters/holders/watch.ts';
 import { IdlenessAtPrompt } from '../adapters/idleness-at-prompt.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
 import { findSession } from '../adapters/logind/session.ts';
-import { sessionHint, watchLogind } from '../adapters/logind/signals-and-hints.ts';
+import { type Hint, sessionHint, watchLogind } from '../adapters/logind/signals-and-hints.ts';
 import { SleepInhibitor } from '../adapters/logind/sleep-inhibitor.ts';
 import { MemoStore } from '../adapters/memo-store.ts';
 import { createNotifications, type Notifications } from '../adapters/notifications.ts';
@@ -60,8 +60,8 @@ export interface Parts {
   recorder: Recorder;
   holderHistory: HolderHistory;
   screenSaver: ScreenSaver;
-  setLockedHint(on: boolean): void;
-  setIdleHint(on: boolean): void;
+  lockedHint: Hint;
+  idleHint: Hint;
   /** The command that lights the outputs should the daemon die while they are dark. */
   lightCommand: string[];
 }
@@ -231,10 +231,10 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
       lock: () => dispatch({ type: 'lock' }),
       activity: () => dispatch({ type: 'activity' }),
     }),
-    setLockedHint: sessionHint(systemBus, sessionAt(session.path), 'LockedHint', (locked) =>
+    lockedHint: sessionHint(systemBus, sessionAt(session.path), 'LockedHint', (locked) =>
       dispatch({ type: 'hinted', locked }),
     ),
-    setIdleHint: sessionHint(systemBus, sessionAt(session.path), 'IdleHint'),
+    idleHint: sessionHint(systemBus, sessionAt(session.path), 'IdleHint'),
     lightCommand: [process.execPath, join(packageRoot(), 'dist', 'light-outputs.cjs'), compositor.socket],
   };
 }

@@ -36,22 +36,30 @@ export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => v
   });
 }
 
-/** Returns how to set the hint. It is set again if logind restarts, or somebody else clears it. */
+export interface Hint {
+  set(on: boolean): void;
+  /** Resolves once logind has answered. It takes no hint from a caller that has left. */
+  settled(): Promise<void>;
+}
+
+/** The hint is set again if logind restarts, or somebody else clears it. */
 export function sessionHint(
   bus: Bus,
   session: Target,
   name: 'LockedHint' | 'IdleHint',
   onSetByOthers: (on: boolean) => void = () => {},
-): (on: boolean) => void {
+): Hint {
   let wanted: boolean | undefined;
   let complained = false;
   let unanswered = 0;
+  const waiting: (() => void)[] = [];
   const send = (): void => {
     if (wanted === undefined) return;
     const sent = wanted;
     unanswered += 1;
     bus.request(session, `Set${name}`, 'b', [sent], {}, (error) => {
       unanswered -= 1;
+      if (unanswered === 0) for (const resolve of waiting.splice(0)) resolve();
       if (!error || error.code === DISCONNECTED) return;
       if (error.code === NO_REPLY) {
         if (sent === wanted) send();
@@ -77,9 +85,12 @@ export function sessionHint(
       },
       session.interface,
     );
-  return (on) => {
-    if (on === wanted) return;
-    wanted = on;
-    send();
+  return {
+    set(on: boolean): void {
+      if (on === wanted) return;
+      wanted = on;
+      send();
+    },
+    settled: () => new Promise((resolve) => (unanswered === 0 ? resolve() : waiting.push(resolve))),
   };
 }

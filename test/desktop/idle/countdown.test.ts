@@ -113,7 +113,10 @@ test('IdleHint is set at the first timeout, and cleared by input, by an inhibito
   await waitForIdleHint(desktop, 'no');
   await call.kill();
   await waitForIdleHint(desktop, 'yes');
-  await desktop.daemon.stop();
+  // A slow logind refuses the hint of a caller that has left meanwhile.
+  const logind = await desktop.root('systemctl show --value -p MainPID systemd-logind');
+  const daemon = await desktop.daemon.pid();
+  await desktop.root(`kill -STOP ${logind}; kill ${daemon}; sleep 0.5; kill -CONT ${logind}`);
   await waitForIdleHint(desktop, 'no');
 });
 
