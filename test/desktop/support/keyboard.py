@@ -54,11 +54,20 @@ round_trip()
 os.mkfifo(fifo)
 orders = open(os.open(fifo, os.O_RDWR))
 print('plugged in', flush=True)
+# Many keys go in one write. A stall between a press and its release would repeat the key, and single events
+# would fill a stalled client's socket until the compositor drops that client.
 for line in orders:
+    batch = b''
     for order in line.split():
         if order[0] == '=':
             depressed, locked, layout = map(int, order[1:].split(','))
-            send(keyboard, MODIFIERS, depressed, 0, locked, layout)
+            opcode, words = MODIFIERS, (depressed, 0, locked, layout)
         else:
-            send(keyboard, KEY, 0, int(order[1:]), order[0] == '+')
-        round_trip()
+            opcode, words = KEY, (0, int(order[1:]), order[0] == '+')
+        batch += message(keyboard, opcode, b''.join(map(word, words)))
+        if len(batch) > 2000 and order[0] != '+':
+            display.sendall(batch)
+            batch = b''
+            round_trip()
+    display.sendall(batch)
+    round_trip()
