@@ -1,7 +1,7 @@
 // The lockers installed in the bed, and ways to make them misbehave.
 import { LOCKERS } from '../../src/core/settings.ts';
 import { PRODUCT } from './product.ts';
-import type { Shell } from './shell.ts';
+import { FORKED_WITHOUT_EXEC, type Shell } from './shell.ts';
 import { waitFor } from './wait.ts';
 
 const VERSION_FLAGS: Record<string, string> = { waylock: '-version', hyprlock: '-V' };
@@ -20,6 +20,14 @@ export class Lockers {
     const single = (pids: number[]) => pids.length === 1 && pids[0] !== previous;
     const [pid = 0] = await waitFor(`one new ${name ?? 'locker'}`, () => this.pids(name), single);
     return pid;
+  }
+
+  /** Like `only`, for a locker that forks once it has locked. Its first process outlives the prompt by a moment. */
+  daemonized(name: string): Promise<number> {
+    return waitFor(`${name} to go into the background`, async () => {
+      const pid = await this.only(name);
+      return Number(await this.shell.root(`ps -o flags= -p ${pid}`)) & FORKED_WITHOUT_EXEC ? pid : 0;
+    });
   }
 
   /**

@@ -38,7 +38,7 @@ const USER_ENVIRONMENT = {
 };
 
 /** A bit of the flags that ps prints. */
-const FORKED_WITHOUT_EXEC = 1;
+export const FORKED_WITHOUT_EXEC = 1;
 
 let jobs = 0;
 

@@ -68,9 +68,7 @@ test('status --watch prints each change, and survives a restart of the daemon', 
   await Promise.all([lastSays('stopped'), text.waitForOutput(/^stopped/)]);
   await desktop.daemon.start({ backend: 'swaylock' });
   await lastSays('unlocked');
-  // The keeper may answer logind's Lock first, and the daemon would then never be `starting`.
-  await desktop.user('screenlockctl lock');
-  await desktop.waitForLock();
+  await desktop.lockThroughDaemon();
   await lastSays('locked');
   await desktop.daemon.stop();
   await lastSays('stopped');

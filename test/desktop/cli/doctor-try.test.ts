@@ -73,9 +73,7 @@ test('each locker is started and none locks; a refused flag shows there and afte
     on_unlock: 'exit 7',
   });
   await desktop.daemon.waitForLog(/fallback: builtin$/);
-  // The keeper may answer logind's Lock first, and the failures that it meets are not recorded.
-  await desktop.user('screenlockctl lock');
-  await desktop.waitForLock();
+  await desktop.lockThroughDaemon();
   const prompt = await desktop.lockers.only('builtin');
   const vigil = await Vigil.whileLocked(desktop);
   expect((await trials(desktop)).findings.map(({ trial }) => trial?.outcome)).toEqual([

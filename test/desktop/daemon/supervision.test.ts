@@ -1,7 +1,7 @@
 // Choosing a locker, and keeping it alive.
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
-import { ask, overDaemonsLock, SWAYLOCK } from './support.ts';
+import { ask, SWAYLOCK } from './support.ts';
 
 /**
  * A wrapper's lines that lock for real, and leave the session without a locker. They note the time first, since
@@ -46,9 +46,7 @@ test('a locker that exits without unlocking is restarted', async ({ desktop }) =
 test('exit 0 before the confirmation is a failure, not an unlock', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', '[ $START != 1 ] || exit 0');
   await desktop.daemon.start(SWAYLOCK);
-  // The keeper would serve logind's Lock for a slow daemon, which then would not see the failure.
-  await desktop.user('screenlockctl lock');
-  await desktop.waitForLock();
+  await desktop.lockThroughDaemon();
   expect(await desktop.lockers.starts('swaylock')).toHaveLength(2);
   expect((await desktop.daemon.status()).last_failure).toMatch(/swaylock .*before it had locked/);
   expect(await desktop.daemon.log()).not.toMatch(/^Unlocked/m);
@@ -63,7 +61,7 @@ test('a locker that keeps crashing is restarted with back-off', async ({ desktop
     if [ $START -le ${crashes} ]; then ${LOCK_AND_ABANDON}; kill -SEGV $$; fi`,
   );
   await desktop.daemon.start(SWAYLOCK);
-  const vigil = await overDaemonsLock(desktop);
+  const vigil = await Vigil.overDaemonsLock(desktop);
   const pauses = await waitFor(
     'the last restart',
     async () => (await desktop.read('/run/bed/pauses')).split('\n').map(Number),

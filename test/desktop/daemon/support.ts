@@ -4,20 +4,12 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { waitFor } from '../../bed/wait.ts';
 import { compositorPid } from '../support/compositors.ts';
 import { STATE_FOLDER } from '../support/daemon-faults.ts';
-import { Vigil } from '../support/vigil.ts';
 
 export const SWAYLOCK = { backend: 'swaylock' };
 
 /** Sends logind's Lock or Unlock, without waiting for what comes of it. */
 export async function ask(desktop: Desktop, verb: 'lock' | 'unlock', session = desktop.sessionId) {
   await desktop.root(`loginctl ${verb}-session ${session}`);
-}
-
-/** Like `Vigil.overLock`, but past logind, whose Lock the keeper would serve for a daemon that is slow to answer. */
-export async function overDaemonsLock(desktop: Desktop): Promise<Vigil> {
-  const vigil = await Vigil.beforeLock(desktop);
-  await desktop.user('screenlockctl lock');
-  return vigil;
 }
 
 /** The daemon's warnings and errors, except that it was slow, which a busy machine is enough for. */

@@ -22,8 +22,7 @@ test.for([
     await desktop.waitForScreen('prompt');
     const vigil = await Vigil.whileLocked(desktop);
 
-    // The keeper would serve logind's Lock for a slow daemon, which then would not meet the other locker.
-    await desktop.user('screenlockctl lock');
+    await desktop.daemon.requestLock();
     await desktop.daemon.waitForState('foreign');
     await delay(QUIET_MS);
     expect(await desktop.lockers.starts(backend)).toHaveLength(1);
@@ -55,7 +54,7 @@ test('restart-locker puts a prompt back after a foreign locker has crashed unnot
   const foreign = await desktop.spawn('swaylock');
   await desktop.waitForScreen('prompt');
   const vigil = await Vigil.whileLocked(desktop);
-  await desktop.user('screenlockctl lock');
+  await desktop.daemon.requestLock();
   await desktop.daemon.waitForState('foreign');
   await foreign.kill('KILL');
   await desktop.waitForScreen('red');

@@ -1,6 +1,6 @@
 // A locker that has locked, and then ends or stays in a way that could be mistaken for something else.
 
-import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { expect, test } from '../../bed/fixture.ts';
 import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { msUntilLocked } from '../support/lock-timing.ts';
 import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
@@ -8,8 +8,6 @@ import { PAIRINGS } from '../support/pairings.ts';
 import { nextPrompt, Vigil } from '../support/vigil.ts';
 
 const KILLS = 20;
-/** A bit of the flags that ps prints. */
-const FORKED_WITHOUT_EXEC = 1;
 // gtklock unlocks on SIGTERM by its own design.
 const SIGNALS = { swaylock: ['SEGV', 'KILL', 'TERM'], gtklock: ['SEGV', 'KILL'] };
 
@@ -59,15 +57,10 @@ test('a swaylock whose config says daemonize is supervised in the background', a
     (pid: number) => desktop.kill(pid, 'KILL'),
     (pid: number) => causeProtocolError(desktop, pid),
   ];
-  // The first process may still be there at the prompt. Only its fork has this flag.
-  const forked = async () => {
-    const pid = await desktop.lockers.only('swaylock');
-    return Number(await desktop.root(`ps -o flags= -p ${pid}`)) & FORKED_WITHOUT_EXEC ? pid : 0;
-  };
   let locker: number | undefined;
   for (const fault of faults) {
     await nextPrompt(desktop, 'swaylock', locker);
-    locker = await waitFor('swaylock to go into the background', forked);
+    locker = await desktop.lockers.daemonized('swaylock');
     await fault(locker);
   }
   await nextPrompt(desktop, 'swaylock', locker);

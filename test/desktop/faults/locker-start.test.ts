@@ -2,7 +2,6 @@
 import type { Config } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test } from '../../bed/fixture.ts';
-import { overDaemonsLock } from '../daemon/support.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
 import { msUntilLocked } from '../support/lock-timing.ts';
 import { MISBEHAVE } from '../support/locker-faults.ts';
@@ -62,7 +61,7 @@ test.for([
     if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
     await failure.cause?.(desktop, backend);
     await desktop.daemon.start({ backend, fallback, ...failure.settings });
-    const vigil = await overDaemonsLock(desktop);
+    const vigil = await Vigil.overDaemonsLock(desktop);
     await nextPrompt(desktop, fallback);
     expect((await desktop.daemon.status()).locker).toBe(fallback);
     await desktop.daemon.waitForLog(failure.error(backend));
@@ -88,7 +87,7 @@ test('a locker that fails just after confirming is given up too', async ({ deskt
     exit 1`;
   await desktop.lockers.wrap('swaylock', confirmThenFail);
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock' });
-  const vigil = await overDaemonsLock(desktop);
+  const vigil = await Vigil.overDaemonsLock(desktop);
   await nextPrompt(desktop, 'gtklock');
   await desktop.daemon.waitForLog(/lost my marbles/);
   await vigil.endWithPassword();

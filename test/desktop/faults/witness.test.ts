@@ -3,7 +3,6 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { USER } from '../../bed/machine.ts';
 import { PRODUCT } from '../../bed/product.ts';
-import { overDaemonsLock } from '../daemon/support.ts';
 import { onlyKeeper, STATE_FOLDER } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { doctor, problemsOf } from '../support/doctor.ts';
@@ -128,7 +127,7 @@ test('a lock client that abuses its connection leaves the screen locked, and a p
   for (const [name, failure, successor] of MISCHIEF) {
     const logged = (await desktop.daemon.log()).split('\n').filter((line) => failure.test(line)).length;
     await desktop.write('/run/bed/mischief', name);
-    const vigil = await overDaemonsLock(desktop);
+    const vigil = await Vigil.overDaemonsLock(desktop);
     await desktop.daemon.waitForLog(failure, logged + 1);
     await nextPrompt(desktop, successor);
     // One of them has the lowest priority, and needs the processor to die.

@@ -39,12 +39,6 @@ async function takeNotes(desktop: Desktop): Promise<string[]> {
   return (await desktop.root('cat /run/bed/notes && rm /run/bed/notes')).split('\n');
 }
 
-/** The keeper may answer logind's Lock for a slow daemon, and it starts every locker as it would before sleep. */
-async function lockThroughDaemon(desktop: Desktop): Promise<void> {
-  await desktop.user('screenlockctl lock');
-  await desktop.waitForLock();
-}
-
 async function replaceLocker(desktop: Desktop): Promise<void> {
   const first = await nextPrompt(desktop, 'swaylock');
   await desktop.kill(first);
@@ -58,7 +52,7 @@ test('only the first locker has a grace period, and none has before sleep', asyn
   for (const [where, settings, configLine = ''] of GRACE_SOURCES) {
     await desktop.write('.config/swaylock/config', `color=${COLOUR}\n${configLine}\n`);
     await diary.change(settings);
-    await lockThroughDaemon(desktop);
+    await desktop.lockThroughDaemon();
     await replaceLocker(desktop);
     expect(shareOf((await desktop.capture()).rgb, `#${COLOUR}`), 'the rest of its config').toBeGreaterThan(
       0.9,
@@ -120,7 +114,7 @@ test('hyprlock does not fade in as a replacement or before sleep, whatever a scr
   await desktop.write('drops.sh', '#!/bin/sh\nhyprlock\n', '755');
   await desktop.write('passes.sh', '#!/bin/sh\nhyprlock "$@"\n', '755');
   const diary = await Diary.start(desktop, { backend: 'hyprlock', fallback: 'none' });
-  await lockThroughDaemon(desktop);
+  await desktop.lockThroughDaemon();
   expect(await takeNotes(desktop)).toEqual(['request --immediate-render']);
   const crashed = await nextPrompt(desktop, 'hyprlock');
   await desktop.kill(crashed);

@@ -33,9 +33,7 @@ test('fallbacks come in the order given, without backend_command or backend_args
     backend_args: '--mine',
     fallback: 'waylock, swaylock, gtklock',
   });
-  const vigil = await Vigil.beforeLock(desktop);
-  // The keeper may answer logind's Lock for a slow daemon, and it adds the arguments for sleep.
-  await desktop.user('screenlockctl lock');
+  const vigil = await Vigil.overDaemonsLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   expect(await desktop.lockers.starts('script')).toContain('--immediate-render --mine');
   expect(await desktop.lockers.starts('waylock')).toContain('');

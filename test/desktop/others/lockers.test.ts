@@ -12,11 +12,6 @@ import {
 import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
-/** The keeper may answer logind's Lock for a slow daemon, which then never looks for the other locker. */
-async function askDaemon(desktop: Desktop): Promise<void> {
-  await desktop.user('screenlockctl lock');
-}
-
 async function expectCounted(desktop: Desktop): Promise<void> {
   await desktop.daemon.waitForState('foreign');
   await desktop.waitForLockedHint(true);
@@ -36,7 +31,7 @@ test.for([
     await requireExitStatus(desktop, { skip });
     const diary = await Diary.start(desktop, {});
     const takeNotice = async (nth: number) => {
-      await askDaemon(desktop);
+      await desktop.daemon.requestLock();
       await expectCounted(desktop);
       await diary.waitFor('lock', nth);
       if (restarts) await desktop.daemon.restart();
@@ -67,7 +62,7 @@ test('the screen goes off over a hand-started locker, whose unlock lights it', a
   await requireExitStatus(desktop, { skip });
   const diary = await Diary.start(desktop, { screen_off_timeout: 1 });
   const holder = await lockByHand(desktop);
-  await askDaemon(desktop);
+  await desktop.daemon.requestLock();
   await waitForPower(desktop, [false]);
   await desktop.kill(holder, 'USR1');
   await waitForPower(desktop, [true]);
@@ -83,7 +78,7 @@ test('a locker whose descriptors are closed to the daemon is watched too', async
   const holder = await lockByHand(desktop, '/run/bed/closed/swaylock -f');
   expect((await desktop.run(`ls /proc/${holder}/fd`)).code).not.toBe(0);
   const vigil = await Vigil.whileLocked(desktop);
-  await askDaemon(desktop);
+  await desktop.daemon.requestLock();
   await expectCounted(desktop);
   await desktop.kill(holder);
   await nextPrompt(desktop, 'swaylock', holder);
@@ -105,7 +100,7 @@ test('without exit statuses nothing is claimed, and the next request repairs the
   };
 
   await lockByHand(desktop);
-  await askDaemon(desktop);
+  await desktop.daemon.requestLock();
   await desktop.daemon.waitForState('foreign');
   await expectNothingClaimed('prompt');
   await desktop.unlock();

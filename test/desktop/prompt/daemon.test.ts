@@ -25,7 +25,8 @@ async function sendEmptyPassword(desktop: Desktop, keyboard: Keyboard): Promise<
   await waitForPromptText(desktop, 'Type the password first');
 }
 
-test('with no other locker, a wrong or empty password fails and the right one opens', async ({ desktop }) => {
+test('with no other locker, a wrong or empty password fails and the right one opens', async ({ start }) => {
+  const desktop = await start({ keyboard: false });
   await desktop.lockers.remove('swaylock', 'gtklock', 'hyprlock');
   const keyboard = await Keyboard.plugIn(desktop);
   await desktop.daemon.start();
@@ -54,9 +55,7 @@ test('after all others it says which failed, and keeps their second factor', asy
   expect(messagesOf(await doctor(desktop), 'locker').match(/^If .*/gm)).toEqual([
     'If swaylock fails, gtklock unlocks without scripted-pam',
   ]);
-  const vigil = await Vigil.beforeLock(desktop);
-  // The keeper may answer logind's Lock first, and its notice does not quote the locker.
-  await desktop.user('screenlockctl lock');
+  const vigil = await Vigil.overDaemonsLock(desktop);
   await nextPrompt(desktop, 'builtin');
   await waitForPromptText(desktop, new RegExp(`(swaylock|gtklock).*${BROKEN_MESSAGE}`));
 

@@ -72,18 +72,11 @@ async function leftoverPids(desktop: Desktop, { leaves }: WorkingScript): Promis
   return (await scriptProcesses(desktop)).filter(({ name }) => name === leaves).map(({ pid }) => pid);
 }
 
-/** The process that was started outlives the confirmation by a moment. ps flags its fork with 1. */
-async function waitUntilDaemonized(desktop: Desktop, locker: string): Promise<void> {
-  const flags = async () =>
-    Number(await desktop.root(`ps -o flags= -p ${await desktop.lockers.only(locker)}`));
-  await waitFor(`${locker} to daemonize`, flags, (bits) => bits & 1);
-}
-
 async function crashThenPassword(desktop: Desktop, script: WorkingScript): Promise<void> {
   const locker = lockerOf(script);
   const vigil = await Vigil.beforeLock(desktop);
   await lockAndWait(desktop);
-  if (DAEMONIZES.test(script.text)) await waitUntilDaemonized(desktop, locker);
+  if (DAEMONIZES.test(script.text)) await desktop.lockers.daemonized(locker);
   const [first] = script.leaves ? await oneLeftover(desktop, script) : [];
   await crashLocker(desktop, locker, script.crash);
   const kept = script.leaves ? await oneLeftover(desktop, script, first) : [];

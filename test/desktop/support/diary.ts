@@ -48,6 +48,8 @@ export class Diary {
     const reloads = (await this.desktop.daemon.log()).match(/Config reloaded/g)?.length ?? 0;
     await this.save(settings);
     await this.desktop.daemon.waitForLog(/Config reloaded/, reloads + 1);
+    // It answers only after it has given the keeper its new order.
+    await this.desktop.daemon.status();
   }
 
   /** Changes some settings in the file. */

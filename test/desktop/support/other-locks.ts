@@ -43,7 +43,7 @@ export async function lockByHand(desktop: Desktop, command = 'swaylock'): Promis
   await desktop.waitForScreen('prompt');
   if (!command.includes(' -f')) return job.pid;
   await job.wait();
-  return Number(await desktop.user('pgrep -nx swaylock'));
+  return desktop.lockers.only('swaylock');
 }
 
 export interface StandInShell extends Job {

@@ -31,6 +31,13 @@ export class Vigil {
     return vigil;
   }
 
+  /** The same with `daemon.requestLock`. */
+  static async overDaemonsLock(desktop: Desktop): Promise<Vigil> {
+    const vigil = await Vigil.beforeLock(desktop);
+    await desktop.daemon.requestLock();
+    return vigil;
+  }
+
   private static async begin(desktop: Desktop, open: boolean): Promise<Vigil> {
     const [watcher, logind] = await Promise.all([
       desktop.watch(),

@@ -45,7 +45,11 @@ class Session:
         say('locked' if locked else 'unlocked')
         if IS_NIRI:
             call = 'org.freedesktop.login1 /org/freedesktop/login1/session/auto org.freedesktop.login1.Session'
-            self.hints.submit(subprocess.run, ['busctl', 'call', *call.split(), 'SetLockedHint', 'b', str(locked).lower()])
+            command = ['busctl', 'call', *call.split(), 'SetLockedHint', 'b', str(locked).lower()]
+            hint = self.hints.submit(subprocess.run, command)
+            # niri needs no new process for this, so its hint does not trail far behind the locker's exit.
+            if not locked:
+                hint.result()
 
     def refuses(self):
         return IS_NIRI and (self.awaited is not None or not (self.is_locked or is_active()))

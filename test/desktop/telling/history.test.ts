@@ -114,9 +114,7 @@ test('a daemon in a terminal logs there, and keeps the history too', async ({ de
   await desktop.daemon.configure({ cover_delay_ms: NO_COVER_MS });
   const job = await desktop.daemon.spawn('--backend swaylock');
   await desktop.daemon.ready();
-  // The keeper may answer logind's Lock first, which gives other entries.
-  await desktop.user('screenlockctl lock');
-  await desktop.waitForLock();
+  await desktop.lockThroughDaemon();
   await job.waitForOutput(/info: Locked by swaylock/);
   expect(await history.waitFor('locked')).toMatchObject([
     { event: 'started' },
