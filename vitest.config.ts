@@ -12,7 +12,9 @@ const VM = {
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000 } },
+      {
+        test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
+      },
       { test: { name: 'model', include: ['test/model/**/*.test.ts'], testTimeout: 1_800_000 } },
       {
         test: {

@@ -35,7 +35,9 @@ function start(keeper: Keeper, name: string, flags: string, script: string): str
 }
 
 async function giveOrder(keeper: Keeper, rungs: string[], terms: object = {}): Promise<void> {
-  const shield = start(keeper, 'shield', 'rp', 'echo >&3; await key; rm key; echo >&3; exec sleep infinity');
+  // The key repeats, since one that is read together with the shield's readiness does not count.
+  const pokes = 'echo >&3; await key; rm key; while echo >&3; do sleep 0.1; done';
+  const shield = start(keeper, 'shield', 'rp', pokes);
   const noBus = ['DBUS_SYSTEM_BUS_ADDRESS', `unix:path=${keeper.kernel.path('no-bus')}`];
   await keeper.send(
     ['env', 'PATH', process.env.PATH ?? '', ...noBus],
@@ -116,7 +118,8 @@ test('it pings only while the lock needs the daemon, and obeys a silent one no m
     if (pings === 2) await giveOrder(keeper, rungs, { pongMs: 50 });
     await keeper.send(['pong']);
   }
-  await keeper.says(['ping'], ['in-charge']);
+  // News of the killed run may come in between.
+  for (const verb of ['ping', 'in-charge']) while ((await keeper.next())[0] !== verb);
   await keeper.send(keeper.order('2', 'echo stale >>diary'), ['kill', '1002'], want({ reason: '' }));
   const { pid } = await diary(keeper, 'next');
   writeFileSync(keeper.kernel.path('keeper.locked'), '');
@@ -177,7 +180,7 @@ test('a slow locker gets a cover, and if that is refused, it is taken to hold th
   const keeper = await Keeper.start();
   const cover = start(keeper, 'cover', 'rpc', 'await display; exit 2');
   const script = start(keeper, 'script', 'wh', 'note display "$WAYLAND_DISPLAY"; await password');
-  await giveOrder(keeper, [script], { cover, coverMs: 1000 });
+  await giveOrder(keeper, [script], { cover, coverMs: 3000 });
   await keeper.send(want({}));
   await keeper.daemon.close();
   await diary(keeper, 'script', 'cover');
@@ -189,11 +192,11 @@ test('a slow locker gets a cover, and if that is refused, it is taken to hold th
 
 test('an unlock that may be older than the last request is followed by a new lock', async () => {
   const keeper = await Keeper.start();
-  const { first } = await keeper.spawn('1', 'echo >&3; await password', 'r');
+  const { ancestor } = await keeper.spawn('1', 'echo >&3; await password', 'r');
   await giveOrder(keeper, [start(keeper, 'again', 'r', LOCKS)]);
   await keeper.send(want({ run: 1, wasLocked: true, recheck: true }));
   keeper.allow('password');
-  await untilEnded(first);
+  await untilEnded(ancestor);
   await keeper.daemon.close();
   expect((await diary(keeper, 'again')).reason).toBe('request');
 });

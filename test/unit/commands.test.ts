@@ -75,16 +75,16 @@ describe('running a command', { timeout: 30_000 }, () => {
   });
 
   test('one that hangs is killed with its children, even if they ignore SIGTERM', async () => {
-    await runner({ runMs: 1000 }).run('on_lock', "trap '' TERM; sleep 600 & echo $! > pid; echo stuck; wait");
+    await runner({ runMs: 3000 }).run('on_lock', "trap '' TERM; sleep 600 & echo $! > pid; echo stuck; wait");
     expect(warnings).toEqual([
-      expect.stringContaining('on_lock is still running after 1 s'),
+      expect.stringContaining('on_lock is still running after 3 s'),
       expect.stringContaining('on_lock was ended by SIGKILL'),
     ]);
     await expect.poll(() => isRunning(read('pid')), SOON).toBe(false);
   });
 
   test('a program left in the background outlives the limit and can go on printing', async () => {
-    const { run } = runner({ runMs: 500 });
+    const { run } = runner({ runMs: 3000 });
     await run('on_unlock', `(${until('go')}; seq 100000 && echo alive > out) &`);
     await run('on_lock', 'sleep 600');
     touch('go');

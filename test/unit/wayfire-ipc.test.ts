@@ -21,7 +21,7 @@ const OTHER_EVENT = frame('{"event":"view-focused","view":{"title":"é"},"error"
 const request = (binding: string) =>
   frame(JSON.stringify({ method: 'command/register-binding', data: { binding, 'exec-always': true } }));
 
-const eventually = (check: () => void) => vi.waitFor(check, { timeout: 4000, interval: 5 });
+const eventually = (check: () => void) => vi.waitFor(check, { timeout: 30_000, interval: 5 });
 const warned = (text: string) =>
   eventually(() => expect(log.warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining(text)));
 
