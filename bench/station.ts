@@ -51,7 +51,7 @@ export class Station {
     const desktop = await Desktop.start(machine, { login: false });
     await copyIn(machine, join(CHECKOUT, 'bench/guest'), GUEST);
     await desktop.root(INSTRUMENT);
-    await desktop.login({ keyboard: false });
+    await desktop.login();
     const station = new Station(subject, desktop);
     await station.probeAsUser(['lock_directly']);
     await subject.start(desktop);

@@ -20,12 +20,7 @@ export interface DesktopOptions extends LoginOptions {
   product?: boolean;
   /** False leaves the user logged out until `login`. */
   login?: boolean;
-  /** False leaves a container's seat without a keyboard, except while something is typed. */
-  keyboard?: boolean;
 }
-
-/** Longer than any test, and within what wtype can count. */
-const KEYBOARD_MS = 2_000_000;
 
 /** A record of every frame drawn since `Desktop.watch`. */
 export interface Watcher {
@@ -74,9 +69,6 @@ export class Desktop extends Shell {
       () => this.screen(),
       (screen) => (options.startup ? screen !== 'black' : screen === 'desktop'),
     );
-    // A client that is slow to take up the seat's first keyboard would lose what is typed on it.
-    if (!this.machine.console && options.keyboard !== false)
-      await this.spawn(`wtype -s ${KEYBOARD_MS}`, this.client);
   }
 
   /** Quits the compositor. The user manager stays, with the environment it was given. */
@@ -186,7 +178,8 @@ export class Desktop extends Shell {
   /** Types a password and Return, once. */
   async typePassword(password = PASSWORD): Promise<void> {
     if (this.machine.console) return this.machine.console.type(password);
-    // On a seat with no other keyboard, a locker needs time to notice this one, and gtklock a key after Return.
+    // The keyboard exists only while wtype runs: a locker needs time to notice it, and gtklock a key after Return.
+    // A second, lasting keyboard is no cure. sway would then announce each new one without a keymap, which ends swaylock.
     await this.user(`wtype -s 400 -d 10 ${quote(password)} -k Return -s 50 -k Shift_R`, this.client);
   }
 

@@ -35,18 +35,6 @@ test('a machine that nothing locks sleeps with its desktop showing, and its user
   expect((await desktop.power.suspend({ fail: true })).screen).toBe('desktop');
 });
 
-test.for(['swaylock', 'gtklock'])(
-  'a password reaches %s though it stood still meanwhile',
-  async (locker, { desktop }) => {
-    const job = await desktop.spawn(locker);
-    await desktop.waitForScreen('prompt');
-    await job.kill('STOP');
-    await desktop.typePassword();
-    await job.kill('CONT');
-    await desktop.waitForScreen('desktop');
-  },
-);
-
 test.for(['swaylock', 'swaylock -f'])(
   'the PAM helper of %s never counts as a locker',
   async (command, { desktop }) => {

@@ -120,6 +120,7 @@ test('with mpv playing behind a manual lock, the screen goes dark on time, and a
   await waitForPower(desktop, [false]);
   expect(Date.now() - asked).toBeGreaterThanOrEqual(2000);
   expect((await desktop.run('test -e /run/bed/idled')).code, 'the compositor still honours mpv').toBe(1);
+  // The keyboard exists only while wtype runs, and the locker needs a moment to notice it.
   const typing = await desktop.spawn("sh -c 'while wtype -s 300 -k Shift_R; do :; done'");
   await waitForPower(desktop, [true]);
   await typing.kill();

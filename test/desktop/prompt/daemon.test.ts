@@ -25,8 +25,7 @@ async function sendEmptyPassword(desktop: Desktop, keyboard: Keyboard): Promise<
   await waitForPromptText(desktop, 'Type the password first');
 }
 
-test('with no other locker, a wrong or empty password fails and the right one opens', async ({ start }) => {
-  const desktop = await start({ keyboard: false });
+test('with no other locker, a wrong or empty password fails and the right one opens', async ({ desktop }) => {
   await desktop.lockers.remove('swaylock', 'gtklock', 'hyprlock');
   const keyboard = await Keyboard.plugIn(desktop);
   await desktop.daemon.start();

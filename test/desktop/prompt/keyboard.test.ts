@@ -61,7 +61,7 @@ test('the editing keys work, and input past the limit is refused whole', async (
 });
 
 test('it follows the layout and Caps Lock, and composes letters beyond ASCII', async ({ start }) => {
-  const desktop = await start({ disposable: true, keyboard: false });
+  const desktop = await start({ disposable: true });
   // The key beside the 1 composes, in the first layout.
   await desktop.write('.config/xkb/symbols/bed', 'xkb_symbols { key <TLDE> { [ Multi_key ] }; };');
   const keyboard = await Keyboard.plugIn(desktop, 'us+bed+de:2+ru:3');
@@ -94,10 +94,7 @@ test('it follows the layout and Caps Lock, and composes letters beyond ASCII', a
 });
 
 test('keyboards of several seats come and go, each with its own layout', async ({ start }) => {
-  const desktop = await start({
-    keyboard: false,
-    compositorConfig: 'seat seat0 fallback true\nseat other fallback false',
-  });
+  const desktop = await start({ compositorConfig: 'seat seat0 fallback true\nseat other fallback false' });
   await setStack(desktop, [UNIX]);
   const prompt = await startPrompt(desktop);
   const german = await Keyboard.plugIn(desktop, 'de');
