@@ -175,6 +175,10 @@ export class Keeper {
     await Promise.all(this.prerequisites);
   }
 
+  isClosed(): boolean {
+    return this.closed;
+  }
+
   private start(): void {
     const { socket, compositor, onCompositorGone, shelter } = this.options;
     try {

@@ -2,7 +2,7 @@
 
 import { UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
-import { delay, expect, test } from '../../bed/fixture.ts';
+import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { nextDaemon, signalDaemon, unitOf } from '../support/daemon-faults.ts';
@@ -55,6 +55,31 @@ test.for(PAIRINGS)(
     await vigil.endWithPassword();
   },
 );
+
+test('a daemon whose stop waits for a command leaves a crashed locker to the keeper', async ({ desktop }) => {
+  const { daemon, lockers } = desktop;
+  await lockers.wrap('swaylock');
+  await daemon.start({
+    backend: 'swaylock',
+    idle_1_timeout: 1,
+    idle_1_command: 'touch idled',
+    idle_1_resume: 'touch stopping; sleep 600',
+  });
+  const vigil = await Vigil.overDaemonsLock(desktop);
+  const locker = await nextPrompt(desktop, 'swaylock');
+  await waitFor('the timed action', () => desktop.user('ls idled'));
+  const pid = await daemon.pid();
+
+  // Each request is an occasion to take the charge back.
+  await desktop.user(`systemctl --user stop --no-block ${UNIT}
+    timeout 60 sh -c 'until [ -e stopping ]; do sleep 0.02; done' && kill -KILL ${locker} || exit
+    while kill -0 ${pid} 2>/dev/null; do loginctl lock-session ${desktop.sessionId}; sleep 0.1; done`);
+  const successor = await lockers.only('swaylock', locker);
+  await daemon.start();
+  expect(await nextPrompt(desktop, 'swaylock')).toBe(successor);
+  expect(await lockers.starts('swaylock')).toHaveLength(2);
+  await vigil.endWithPassword();
+});
 
 test('the watchdog spares a healthy daemon and replaces one that hangs', async ({ desktop }) => {
   const WATCHDOG_S = 8;
