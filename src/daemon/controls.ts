@@ -72,11 +72,7 @@ export function controlsOf(
       if (problems.book.present.some(({ origin }) => origin === 'lockers'))
         await atMost(RECHECK_MS, roster.refresh());
     },
-    lock(): Promise<void> {
-      dispatch({ type: 'lock' });
-      // No success for a request that a leaving daemon will never read.
-      return upToDate();
-    },
+    lock: () => dispatch({ type: 'lock' }),
     async lockAndWait(): Promise<void> {
       await upToDate();
       dispatch({ type: 'lock' });

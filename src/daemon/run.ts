@@ -208,5 +208,5 @@ export function runDaemon(flags: Flags): void {
   process.on('SIGHUP', async () => (await daemon.present())?.reload());
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => daemon.stop());
   startWatchdog();
-  void daemon.present().then((guard) => (closeUnaskedDebugger() ? guard?.lock() : undefined));
+  void daemon.present().then((guard) => closeUnaskedDebugger() && guard?.lock());
 }

@@ -109,11 +109,6 @@ export class Standby implements Gate {
   private regain(): void {
     if (this.regaining) return;
     const { supervisor, wayland, traits } = this.parts;
-    if (supervisor.keeper.isClosed()) {
-      // A daemon that is leaving no longer hears the keeper, so the gate stays shut until it exits.
-      this.regaining = new Promise(() => {});
-      return;
-    }
     log.warn('The daemon did not answer in time, so the keeper handled locking meanwhile');
     const { processes } = supervisor;
     // The compositor's reports of that time have to be read first.

@@ -175,10 +175,6 @@ export class Keeper {
     await Promise.all(this.prerequisites);
   }
 
-  isClosed(): boolean {
-    return this.closed;
-  }
-
   private start(): void {
     const { socket, compositor, onCompositorGone, shelter } = this.options;
     try {
@@ -235,9 +231,11 @@ export class Keeper {
     if (verb === 'ping' && !this.closed) this.sendNow(['pong']);
     if (verb === 'ping') return;
     this.isResumed ||= verb === 'stood-in';
-    const isAwaited = this.isResumed || this.opening?.after !== 'stood-in';
+    const isResuming = this.opening?.after === 'stood-in';
+    const isAwaited = this.isResumed || !isResuming;
     if (isAwaited) this.cancelDeadline();
-    if (this.isResumed && !this.closed) {
+    // Even a leaving daemon hears the account that it asked for, or it would take every run for lost.
+    if (this.isResumed && (isResuming || !this.closed)) {
       if (verb === 'in-charge') this.listener.inCharge();
       else this.listener.message(words);
     }

@@ -11,7 +11,7 @@ import { waybarLine } from './waybar-line.ts';
 export interface Controls {
   /** Looks again at the problems whose repair nothing would announce. */
   recheckProblems(): Promise<void>;
-  lock(): Promise<void>;
+  lock(): void;
   lockAndWait(): Promise<void>;
   pause(seconds: number): void;
   resume(): void;
