@@ -90,10 +90,14 @@ std::optional<Attempt::News> Attempt::takeNews() {
 // If a packet cannot be sent, the checker's end or its silence shows that soon enough.
 void Attempt::answer(std::string_view text) {
   answers_++;
+  if (!text.empty()) hasGuessed_ = true;
   sendPacket(fd(), Kind::answer, text);
 }
 
-void Attempt::cancel() { sendPacket(fd(), Kind::cancel); }
+void Attempt::cancel() {
+  isCancelled_ = true;
+  sendPacket(fd(), Kind::cancel);
+}
 
 Descriptor Attempt::abandon() {
   cancel();

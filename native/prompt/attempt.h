@@ -25,10 +25,14 @@ class Attempt {
   std::optional<News> takeNews();
 
   void answer(std::string_view text);
+  // Refuses the open question, if any, and all later ones.
   void cancel();
   // Refuses its questions, and spares it until the prompt ends. It runs on while the result stays open.
   Descriptor abandon();
   int answers() const { return answers_; }
+  // An empty answer is no guess.
+  bool hasGuessed() const { return hasGuessed_; }
+  bool isCancelled() const { return isCancelled_; }
 
  private:
   Descriptor socket_;
@@ -36,4 +40,6 @@ class Attempt {
   pid_t pid_ = 0;
   int startError_ = 0;
   int answers_ = 0;
+  bool hasGuessed_ = false;
+  bool isCancelled_ = false;
 };

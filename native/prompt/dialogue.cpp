@@ -41,7 +41,7 @@ void Dialogue::escape() {
   clear();
   queued_.wipe();
   if (isAsking()) {
-    leaveQuestion();
+    cancel();
   } else if (stage_ == Stage::overdue) {
     // Any sooner, Escape would be a way to guess without PAM's delay.
     giveUp();
@@ -54,8 +54,7 @@ void Dialogue::submit() {
     outcome_ = {"That was too long, and was not tried", true};
   } else if (isAsking()) {
     // Return, pressed again and again to wake the screen, must not use up faillock's tries.
-    const bool isBarePassword =
-        stage_ == Stage::askingHidden && attempt_->answers() == 0 && messages_.empty();
+    const bool isBarePassword = stage_ == Stage::askingHidden && !attempt_->hasGuessed() && messages_.empty();
     if (isBarePassword && entry_.empty())
       outcome_ = {"Type the password first", true};
     else if (spoiled_ == Spoiled::no)
@@ -75,12 +74,15 @@ void Dialogue::noteKey() {
 }
 
 void Dialogue::forgetIfDue() {
-  if (Clock::now() < forgetAt_) return;
+  const auto asleep = timeAsleep();
+  const bool hasSleptLong = asleep - std::exchange(lastTimeAsleep_, asleep) >= timeUntilForgotten;
+  if (!hasSleptLong && Clock::now() < forgetAt_) return;
   forgetAt_ = never;
   dropEntry();
   queued_.wipe();
   opening_.wipe();
-  if (isAsking()) leaveQuestion();
+  // A check may be slow, but its yes is not for whoever wakes the machine.
+  if (isAsking() || (attempt_ && hasSleptLong)) cancel();
   // Such as the minutes that faillock has left, which are no longer true.
   if (stage_ == Stage::resting) messages_.clear();
 }
@@ -96,11 +98,10 @@ bool Dialogue::takeEndOfEntry() { return std::exchange(entryEnded_, false); }
 void Dialogue::enter(Stage stage) {
   stage_ = stage;
   stageEndsAt_.reset();
-  if (stage == Stage::checking || stage == Stage::cancelling)
-    stageEndsAt_ = AwakeClock::now() + timeUntilOverdue;
+  if (stage == Stage::checking) stageEndsAt_ = AwakeClock::now() + timeUntilOverdue;
   if (stage == Stage::accepted) stageEndsAt_ = AwakeClock::now() + timeForCredentials;
-  // What was typed ahead keeps the deadline of its last key.
-  if (isAsking() && entry_.empty()) forgetAt_ = Clock::now() + timeUntilForgotten;
+  // What was typed or submitted ahead keeps the deadline of its last key.
+  if (isAsking() && entry_.empty() && opening_.empty()) forgetAt_ = Clock::now() + timeUntilForgotten;
 }
 
 // With nothing typed, this answers nothing: a fingerprint gets its chance, and waking the screen costs no
@@ -119,16 +120,18 @@ void Dialogue::answerWith(Secret& secret) {
   enter(Stage::checking);
 }
 
-// Once something was answered the stack must run to its end, or a wrong guess would go uncounted.
-void Dialogue::leaveQuestion() {
-  if (attempt_->answers() == 0) return end({});
+// Once something was guessed the stack must run to its end, or a wrong guess would go uncounted.
+void Dialogue::cancel() {
+  if (!attempt_->hasGuessed()) return end({});
+  if (stage_ == Stage::accepted) return end({"Cancelled", true});
   attempt_->cancel();
-  enter(Stage::cancelling);
+  messages_.clear();
+  enter(Stage::checking);
 }
 
 // For the same reason. The stack may only be waiting for a fingerprint, after a wrong password.
 void Dialogue::giveUp() {
-  if (attempt_->answers() > 0) abandoned_.push_back(attempt_->abandon());
+  if (attempt_->hasGuessed()) abandoned_.push_back(attempt_->abandon());
   if (abandoned_.size() > mostAbandoned) abandoned_.erase(abandoned_.begin());
   failures_ = failuresUntilRecovery;
   end({"The check was given up", true});
@@ -149,6 +152,12 @@ void Dialogue::hear(const Attempt::News& news) {
   if (stage_ == Stage::accepted) {
     if (news.kind == Kind::broken) enter(Stage::authenticated);
     return;
+  }
+  if (attempt_->isCancelled()) {
+    // The refusal is already waiting for a question. A stack may say yes without the answer.
+    if (news.kind == Kind::hiddenQuestion || news.kind == Kind::visibleQuestion) return;
+    if (news.kind == Kind::accepted || news.kind == Kind::denied || news.kind == Kind::broken)
+      return end({"Cancelled", true});
   }
   switch (news.kind) {
     case Kind::hiddenQuestion:
@@ -171,14 +180,14 @@ void Dialogue::hear(const Attempt::News& news) {
       return messages_.push_back({news.text, news.kind == Kind::error});
     case Kind::delaying:
       if (isAsking()) dropEntry();
-      return enter(stage_ == Stage::cancelling ? stage_ : Stage::checking);
+      return enter(Stage::checking);
     case Kind::accepted:
       if (isAsking()) dropEntry();
       return enter(Stage::accepted);
     default:
-      if (stage_ == Stage::cancelling) return end({"Cancelled", true});
       if (news.kind != Kind::denied) return end({"Cannot check: " + news.text, true});
-      return end({attempt_->answers() == 1 ? "Wrong password" : "Not accepted", true});
+      return end(
+          {attempt_->answers() == 1 && attempt_->hasGuessed() ? "Wrong password" : "Not accepted", true});
   }
 }
 
@@ -215,6 +224,8 @@ View Dialogue::view() const {
     view.status = {"Press Return, then type the answer"};
   } else if (stage_ == Stage::overdue) {
     view.status = {"Still checking. Escape gives up"};
+  } else if (attempt_ && attempt_->isCancelled()) {
+    view.status = {"Cancelling"};
   } else if (!outcome_.text.empty()) {
     view.status = outcome_;
   } else if (isAsking()) {

@@ -45,8 +45,6 @@ class Dialogue {
     overdue,
     askingHidden,
     askingVisible,
-    // The user has refused a question, and PAM is running the rest of its stack.
-    cancelling,
     // PAM has said yes, and has a moment to renew credentials.
     accepted,
     authenticated,
@@ -55,13 +53,17 @@ class Dialogue {
   // Why the entry was dropped while it was being typed. So is the rest of it, up to Return.
   enum class Spoiled { no, tooLong, byVisibleQuestion };
 
+  static Clock::duration timeAsleep() {
+    return Clock::now().time_since_epoch() - AwakeClock::now().time_since_epoch();
+  }
+
   bool isAsking() const { return stage_ == Stage::askingHidden || stage_ == Stage::askingVisible; }
   void enter(Stage stage);
   void forgetIfDue();
   void dropEntry();
   void begin();
   void answerWith(Secret& secret);
-  void leaveQuestion();
+  void cancel();
   void giveUp();
   void hear(const Attempt::News& news);
   void end(Remark outcome);
@@ -81,6 +83,7 @@ class Dialogue {
   Spoiled spoiled_ = Spoiled::no;
   bool entryEnded_ = false;
   Clock::time_point forgetAt_ = never;
+  Clock::duration lastTimeAsleep_ = timeAsleep();
 
   std::string question_;
   std::vector<Remark> messages_;

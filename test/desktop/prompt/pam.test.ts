@@ -110,6 +110,77 @@ test('Escape and waiting give up a question, but never hide a guess from PAM', a
   await waitForOpening(desktop, prompt);
 });
 
+test('a cancelled attempt stays locked, even if the stack can do without the answer', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  const LD_PRELOAD = await compileLibrary(desktop, 'skipping-clock');
+  await setStack(desktop, [UNIX, `auth optional ${module} code=123456`]);
+  const keyboard = await Keyboard.plugIn(desktop);
+  const prompt = await startPrompt(desktop, '', { env: { LD_PRELOAD } });
+  const watcher = await desktop.watch();
+  for (const giveUp of [() => keyboard.type(ESCAPE), () => prompt.kill('USR2')]) {
+    await keyboard.type(`${PASSWORD}\n`);
+    await waitForPromptText(desktop, 'Verification code:');
+    await giveUp();
+    await waitForPromptText(desktop, 'Cancelled');
+  }
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForPromptText(desktop, 'Verification code:');
+  expect(await watcher.stop()).toBe(0);
+  await keyboard.type('\n');
+  await waitForOpening(desktop, prompt);
+});
+
+test('a check that a long sleep interrupts does not unlock, but a slow one does', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  const LD_PRELOAD = await compileLibrary(desktop, 'skipping-clock');
+  const keyboard = await Keyboard.plugIn(desktop);
+  const prompt = await startPrompt(desktop, '', { env: { LD_PRELOAD } });
+  const waiting = `auth required ${module} info=Waiting await=/run/bed/go`;
+  const checkAcross = async (signal, stack) => {
+    await desktop.root('rm -f /run/bed/go');
+    await setStack(desktop, stack);
+    await keyboard.type(`${PASSWORD}\n`);
+    await waitForPromptText(desktop, 'Checking Waiting');
+    await prompt.kill(signal);
+  };
+
+  const watcher = await desktop.watch();
+  // PAM has said yes, and is renewing credentials.
+  await setStack(desktop, [UNIX, `account required ${module} doze await=/never`]);
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForPromptText(desktop, 'Cancelled');
+  for (const lastSteps of ['', 'code=123456']) {
+    await checkAcross('WINCH', [UNIX, `${waiting} ${lastSteps}`]);
+    await waitForPromptText(desktop, 'Cancelling');
+    await desktop.root('touch /run/bed/go');
+    await waitForPromptText(desktop, 'Cancelled');
+  }
+  // With no guess to count, there is nothing to wait for.
+  await checkAcross('WINCH', [waiting, UNIX]);
+  await waitFor('the checker to end', async () => (await desktop.pids(CHECKER)).length === 0);
+  expect(await watcher.stop()).toBe(0);
+
+  await checkAcross('USR2', [UNIX, waiting]);
+  await desktop.root('touch /run/bed/go');
+  await waitForOpening(desktop, prompt);
+});
+
+test('Return answers a question that only asks for it, and still costs no try', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  await setStack(desktop, await countingStack(desktop, `${module} pause fail`, 'pam_unix.so nodelay'));
+  const keyboard = await Keyboard.plugIn(desktop);
+  await startPrompt(desktop);
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Insert the key');
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Password: Return answers');
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Type the password first');
+  await keyboard.type(ESCAPE);
+  await waitForPromptText(desktop, 'locked Password Keyboard');
+  expect(await countedFailures(desktop)).toBe(0);
+});
+
 test('what was typed ahead of a question is forgotten a minute after its last key', async ({ desktop }) => {
   const module = await compileLibrary(desktop, 'scripted-pam');
   const LD_PRELOAD = await compileLibrary(desktop, 'skipping-clock');
@@ -129,6 +200,37 @@ test('what was typed ahead of a question is forgotten a minute after its last ke
   await waitForPromptText(desktop, 'Verification code: Return answers');
   await keyboard.type('123456\n');
   await waitForOpening(desktop, prompt);
+});
+
+test('a visible question does not prolong the life of a submitted password', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  const LD_PRELOAD = await compileLibrary(desktop, 'skipping-clock');
+  await setStack(desktop, [`auth required ${module} info=Waiting await=/run/bed/go pause`, UNIX]);
+  const keyboard = await Keyboard.plugIn(desktop);
+  const prompt = await startPrompt(desktop, '', { env: { LD_PRELOAD } });
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForPromptText(desktop, 'Waiting');
+  await prompt.kill('URG');
+  await desktop.root('touch /run/bed/go');
+  await waitForPromptText(desktop, 'Insert the key');
+  await prompt.kill('URG');
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Insert the key');
+  await keyboard.type('\n');
+  await waitForPromptText(desktop, 'Password: Return answers');
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForOpening(desktop, prompt);
+});
+
+test('a second factor that is left empty is not called a wrong password', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  await setStack(desktop, [UNIX, `auth required ${module} code=123456`]);
+  const keyboard = await Keyboard.plugIn(desktop);
+  await startPrompt(desktop);
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForPromptText(desktop, 'Verification code:');
+  await keyboard.type('\n');
+  expect((await waitForPromptText(desktop, /Not accepted|Wrong password/)).text).toContain('Not accepted');
 });
 
 test('a stuck check can be given up but still counts, and SIGUSR1 unlocks in spite of one', async ({

@@ -43,6 +43,7 @@ static void* allocate(void* unused) { return malloc(1); }
 static int act(pam_handle_t* pam, const char* word) {
   const char* rest;
   if ((rest = after(word, "code="))) return ask(pam, PAM_PROMPT_ECHO_OFF, "Verification code:", rest);
+  if (after(word, "pause")) return ask(pam, PAM_PROMPT_ECHO_ON, "Insert the key, then press Return", "");
   if ((rest = after(word, "info="))) return pam_info(pam, "%s", rest) == PAM_SUCCESS;
   if ((rest = after(word, "user="))) return pam_set_item(pam, PAM_USER, rest) == PAM_SUCCESS;
   if ((rest = after(word, "await="))) {
@@ -61,6 +62,8 @@ static int act(pam_handle_t* pam, const char* word) {
     pthread_t thread;
     return pthread_create(&thread, NULL, allocate, NULL) == 0 && pthread_join(thread, NULL) == 0;
   }
+  // With skipping-clock in the prompt, the machine seems to sleep at this very step.
+  if (after(word, "doze")) return kill(getppid(), SIGWINCH) == 0;
   if (after(word, "form")) return form(pam);
   if (after(word, "exit")) exit(0);
   if (after(word, "crash")) raise(SIGSEGV);
