@@ -142,6 +142,7 @@
             'native/prompt/page.cpp',
             'native/prompt/secrecy.cpp',
             'native/prompt/secret.cpp',
+            'native/prompt/service.cpp',
           ],
           'cflags': ['<!@(pkg-config --cflags xkbcommon)'],
           'libraries': ['<!@(pkg-config --libs wayland-client xkbcommon)', '-lpam'],

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cctype>
 #include <chrono>
 #include <cstdlib>
 #include <string>
@@ -17,6 +16,7 @@
 #include "packets.h"
 #include "secrecy.h"
 #include "secret.h"
+#include "service.h"
 
 namespace {
 
@@ -95,24 +95,6 @@ void delayAfterFailure(int status, unsigned microseconds, void*) {
     tell(Kind::delaying);
     std::this_thread::sleep_for(std::min<std::chrono::microseconds>(left, 1s));
   }
-}
-
-// Any doubt counts as a file, since passing over a service may shed a second factor.
-bool hasFile(std::string service) {
-  for (char& letter : service) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  for (const char* folder : {"/etc/pam.d/", "/usr/lib/pam.d/", "/usr/etc/pam.d/"}) {
-    if (access((folder + service).c_str(), R_OK) == 0 || (errno != ENOENT && errno != EACCES)) return true;
-  }
-  return false;
-}
-
-// For a file that was removed under the lock, PAM would use `other`, which often denies everybody.
-std::string firstWithFile(std::string_view services) {
-  for (size_t end; (end = services.find('/')) != std::string_view::npos; services.remove_prefix(end + 1)) {
-    const std::string service(services.substr(0, end));
-    if (hasFile(service)) return service;
-  }
-  return std::string(services);
 }
 
 // A module may change whom the transaction is about.

@@ -7,7 +7,7 @@ import type { Locker } from '../core/settings.ts';
 import { readHyprlang } from '../dotfiles/hyprlang.ts';
 import { Reading } from '../dotfiles/reading.ts';
 import { configNamedIn } from './grace.ts';
-import { PAM_FOLDER } from './pam.ts';
+import { PAM_FOLDER } from './pam-build.ts';
 
 const DIRS = '$XDG_CONFIG_DIRS/';
 

@@ -2,9 +2,8 @@
 import { isAbsolute, join } from 'node:path';
 import { readConfigFile } from '../config/file.ts';
 import type { Pam } from '../core/backend-choice.ts';
+import { type PamBuild, pamBuild } from './pam-build.ts';
 
-export const PAM_FOLDER = '/etc/pam.d';
-const PAM_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d', '/usr/etc/pam.d'];
 /** Linux-PAM's own limit. */
 const MAX_FILES_DEEP = 16;
 
@@ -34,17 +33,42 @@ function open(name: string, folders: string[]): { file: string; text: string } |
   return null;
 }
 
+/** The rules of a file and of all that it includes. */
+function stackOf(text: string, build: PamBuild): string[] {
+  const names = new Set(includesIn(text));
+  const texts = [text];
+  for (const name of names) {
+    const included = open(name, build.includeFolders)?.text ?? '';
+    for (const next of includesIn(included)) names.add(next);
+    texts.push(included);
+  }
+  return texts.flatMap(rulesIn);
+}
+
+/** Without one, PAM takes the rules of the service `other`. */
+function hasAuthRule(text: string, build: PamBuild): boolean {
+  return stackOf(text, build).some((rule) => /^\s*-?auth\s/i.test(rule) && includesIn(rule).length === 0);
+}
+
+function whyNotIncluded(file: string, name: string, build: PamBuild): string {
+  if (name.endsWith('\r')) return `${file} has Windows line ends, which break its includes`;
+  const elsewhere = open(name, build.serviceFolders);
+  if (elsewhere) return `${file} includes ${name}, which this PAM may not seek at ${elsewhere.file}`;
+  return `${file} includes ${name || 'a file without a name'}, which does not exist`;
+}
+
 /** For one look at several services, which mostly include the same files. */
-export function pamInspector(folders: string[] = PAM_FOLDERS): (service: string) => Pam {
+export function pamInspector(build: PamBuild = pamBuild()): (service: string) => Pam {
   /** How deep each file was found sound, lest one that is included many times be read as often. */
   const soundAt = new Map<string, number>();
   const faultIn = (file: string, text: string, above: string[]): string | null => {
     const chain = [...above, file];
+    if (!build.knowsAtInclude && rulesIn(text).some((rule) => /^\s*@include\s/i.test(rule)))
+      return `${file} uses @include, which only Debian's PAM knows`;
     for (const name of includesIn(text)) {
       if ((soundAt.get(name) ?? 0) >= chain.length) continue;
-      const included = open(name, folders);
-      if (!included && name.endsWith('\r')) return `${file} has Windows line ends, which break its includes`;
-      if (!included) return `${file} includes ${name || 'a file without a name'}, which does not exist`;
+      const included = open(name, build.includeFolders);
+      if (!included) return whyNotIncluded(file, name, build);
       if (chain.includes(included.file)) return `${file} includes ${name} in a loop`;
       if (chain.length >= MAX_FILES_DEEP)
         return `${file} includes ${name}, over ${MAX_FILES_DEEP} files deep`;
@@ -55,8 +79,11 @@ export function pamInspector(folders: string[] = PAM_FOLDERS): (service: string)
     return null;
   };
   return (service) => {
-    const top = open(service.toLowerCase(), folders);
-    return { service, file: top?.file ?? null, fault: top && faultIn(top.file, top.text, []) };
+    const top = open(service.toLowerCase(), build.serviceFolders);
+    if (!top) return { service, file: null, fault: null };
+    const { file, text } = top;
+    const fault = faultIn(file, text, []) ?? (hasAuthRule(text, build) ? null : `${file} has no auth rule`);
+    return { service, file, fault };
   };
 }
 
@@ -65,14 +92,8 @@ const NO_FACTOR =
   /^pam_(cap|debug|deny|echo|env|faildelay|faillock|group|localuser|nologin|permit|securetty|selinux_permit|sepermit|shells|succeed_if|systemd_home|usertype|warn)$/;
 
 function authRules(service: string): { control: string; module: string }[] {
-  const names = new Set([service.toLowerCase()]);
-  const rules: string[] = [];
-  for (const name of names) {
-    const text = open(name, PAM_FOLDERS)?.text ?? '';
-    for (const included of includesIn(text)) names.add(included);
-    rules.push(...rulesIn(text));
-  }
-  return rules.flatMap((rule) => {
+  const build = pamBuild();
+  return stackOf(open(service.toLowerCase(), build.serviceFolders)?.text ?? '', build).flatMap((rule) => {
     const [, control, module] = /^\s*-?auth\s+(\[[^\]]*\]|\w+)\s+(?:\S*\/)?([^\s/]+)\.so\b/i.exec(rule) ?? [];
     return control && module ? { control: control.toLowerCase(), module } : [];
   });

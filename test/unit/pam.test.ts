@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
 import { includesIn, pamInspector } from '../../src/lockers/pam.ts';
+import { buildOf } from '../../src/lockers/pam-build.ts';
 import { newHome, put } from './config/helpers.ts';
 
 function homeWith(files: Record<string, string>) {
@@ -13,9 +14,13 @@ function homeWith(files: Record<string, string>) {
   return place;
 }
 
-function faultWith(files: Record<string, string>): string | null | undefined {
+const RULE = 'auth required pam_unix.so';
+
+function faultWith(files: Record<string, string>, { includes = ['etc', 'lib'], knowsAtInclude = true } = {}) {
   const { home } = homeWith(files);
-  const { fault } = pamInspector([join(home, 'etc'), join(home, 'lib')])('locker');
+  const inHome = (names: string[]) => names.map((name) => join(home, name));
+  const build = { serviceFolders: inHome(['etc', 'lib']), includeFolders: inHome(includes), knowsAtInclude };
+  const { fault } = pamInspector(build)('locker');
   return fault?.replaceAll(`${home}/`, '') ?? null;
 }
 
@@ -57,17 +62,17 @@ const chain = (length: number, times = 1) =>
   Object.fromEntries(
     Array.from({ length }, (_, at) => [
       `etc/${at || 'locker'}`,
-      at + 1 < length ? `auth include ${at + 1}\n`.repeat(times) : '',
+      at + 1 < length ? `auth include ${at + 1}\n`.repeat(times) : RULE,
     ]),
   );
 
 test.for([
   [
     'across folders',
-    { 'lib/locker': 'auth include a\n@include @HOME/b', 'etc/a': '@include @HOME/b', b: '' },
+    { 'lib/locker': 'auth include a\n@include @HOME/b', 'etc/a': '@include @HOME/b', b: RULE },
     null,
   ],
-  ['overridden', { 'etc/locker': '', 'lib/locker': 'auth include gone' }, null],
+  ['overridden', { 'etc/locker': RULE, 'lib/locker': 'auth include gone' }, null],
   [
     'nested',
     { 'etc/locker': 'auth substack a', 'lib/a': '@include gone' },
@@ -81,6 +86,45 @@ test.for([
   ['as deep as PAM allows, and wide', chain(16, 50), null],
   ['deeper', chain(17), 'etc/15 includes 16, over 16 files deep'],
 ] as const)('includes: %s', ([, files, fault]) => expect(faultWith(files)).toBe(fault));
+
+test.for(['', `#${RULE}`, 'account required pam_unix.so', 'auth include empty', 'account include full'])(
+  'a service of %j has no auth rule',
+  (text) =>
+    expect(faultWith({ 'etc/locker': text, 'etc/empty': '', 'etc/full': RULE })).toBe(
+      'etc/locker has no auth rule',
+    ),
+);
+
+test("includes follow this PAM's dialect", () => {
+  const files = { 'etc/locker': '@include a', 'lib/a': RULE };
+  expect(faultWith(files, { includes: ['etc'] })).toBe(
+    'etc/locker includes a, which this PAM may not seek at lib/a',
+  );
+  expect(faultWith(files, { knowsAtInclude: false })).toBe(
+    "etc/locker uses @include, which only Debian's PAM knows",
+  );
+  const upstream = { ...files, 'etc/locker': '# @include a\nauth include a' };
+  expect(faultWith(upstream, { knowsAtInclude: false })).toBeNull();
+});
+
+const USUAL = ['/etc/pam.d', '/usr/lib/pam.d'];
+const withVendor = (folder: string) => [...USUAL, folder];
+
+test.for([
+  [['/usr/lib/pam.d/%s', '@include', '/etc/pam.d/%s'], USUAL, ['/etc/pam.d'], true],
+  [['/etc/pam.d/%s', '/usr/lib/pam.d/%s', '/usr/lib/pam.d'], USUAL, USUAL, false],
+  // The linker may keep one text as the end of another.
+  [['/usr/etc/pam.d/%s'], withVendor('/usr/etc/pam.d'), withVendor('/usr/etc/pam.d'), false],
+  [
+    ['/usr/share/pam/pam.d/%s', '/etc/pam.d/%s'],
+    withVendor('/usr/share/pam/pam.d'),
+    withVendor('/usr/share/pam/pam.d'),
+    false,
+  ],
+  [['no folder'], withVendor('/usr/etc/pam.d'), withVendor('/usr/etc/pam.d'), true],
+] as const)('a library with %j seeks in %j', ([texts, serviceFolders, includeFolders, knowsAtInclude]) =>
+  expect(buildOf(`\0${texts.join('\0')}\0`)).toEqual({ serviceFolders, includeFolders, knowsAtInclude }),
+);
 
 test("a locker's config is sought where it seeks it", () => {
   const files = [

@@ -9,7 +9,8 @@ import { expandHome, splitWords } from '../../config/words.ts';
 import { type Installed, NO_LOCKER, pamOf, whatIsIgnored, whyUnusable } from '../../core/backend-choice.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf, hyprlockService } from '../../lockers/configs.ts';
-import { factorsLost, PAM_FOLDER } from '../../lockers/pam.ts';
+import { factorsLost } from '../../lockers/pam.ts';
+import { PAM_FOLDER } from '../../lockers/pam-build.ts';
 import { findProgram } from '../../lockers/survey.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
@@ -34,7 +35,7 @@ function remedyFor(each: Installed, configFile: string): Remedy {
   if (path === null)
     return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
   if (pam?.fault)
-    return { fix: 'Correct that line as root. On most systems this line works: auth include login' };
+    return { fix: 'Correct that file as root. On most systems this line works: auth include login' };
   if (pam?.file !== null) return { fix: `Upgrade or uninstall ${locker}, or use swaylock.` };
   if (locker === 'builtin')
     return { fix: `Write ${PAM_FOLDER}/${NAME}, with the auth lines of your system.` };

@@ -109,6 +109,58 @@ test("only what is submitted counts as a failed login, and faillock's notice sho
   await desktop.unlock();
 });
 
+/** Leaves the service's only file in the folder that not every PAM reads. */
+function moveToUsrEtc(desktop: Desktop, service: string): Promise<string> {
+  return desktop.root(`mkdir -p /usr/etc/pam.d && mv /etc/pam.d/${service} /usr/etc/pam.d`);
+}
+
+test('a service in /usr/etc is passed over where PAM does not read that folder', async ({ desktop }) => {
+  await desktop.lockers.remove('gtklock', 'hyprlock');
+  await moveToUsrEtc(desktop, 'swaylock');
+  await setStack(desktop, [UNIX], NAME);
+  await setStack(desktop, ['auth requisite pam_deny.so'], 'other');
+  await desktop.daemon.start();
+  expect(messagesOf(await doctor(desktop), 'locker')).toContain('swaylock has no /etc/pam.d/swaylock');
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'builtin');
+  await moveToUsrEtc(desktop, NAME);
+  await vigil.endWithPassword();
+});
+
+test.for([
+  ['no auth rule', '#auth include login', 'has no auth rule'],
+  ['an include that PAM does not seek', 'auth include shared', 'may not seek at /usr/lib/pam.d/shared'],
+])('a service with %s gives way to one that lets the owner in', async ([, rule, fault], { desktop }) => {
+  await desktop.lockers.remove('gtklock', 'hyprlock');
+  await desktop.write('/usr/lib/pam.d/shared', `${UNIX}\n`);
+  await setStack(desktop, [rule], 'swaylock');
+  await setStack(desktop, ['auth requisite pam_deny.so'], 'other');
+  await desktop.daemon.start();
+  expect(messagesOf(await doctor(desktop), 'locker')).toContain(fault);
+  const vigil = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'builtin');
+  await vigil.endWithPassword();
+});
+
+test('a service in /usr/etc is used where PAM reads that folder', async ({ desktop }) => {
+  // The two names are equally long, so this gives a PAM that is built with a vendor's folder.
+  await desktop.root(
+    'library=$(realpath /usr/lib/*/libpam.so.0) && ' +
+      'sed s,/usr/lib/pam.d,/usr/etc/pam.d,g $library >/run/bed/libpam && mount --bind /run/bed/libpam $library',
+  );
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  await setStack(desktop, [UNIX, `auth required ${module} code=123456`], NAME);
+  await moveToUsrEtc(desktop, NAME);
+  const keyboard = await Keyboard.plugIn(desktop);
+  await desktop.daemon.start({ backend: 'builtin' });
+  await desktop.lock();
+  await nextPrompt(desktop, 'builtin');
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForPromptText(desktop, 'Verification code:');
+  await keyboard.type('123456\n');
+  await expectOpen(desktop);
+});
+
 test('when PAM rejects everything, the steps shown after three failures lead back in', async ({
   desktop,
 }) => {

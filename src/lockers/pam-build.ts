@@ -1,0 +1,42 @@
+// Tells how this machine's PAM was built. No call answers that, but the texts in its library do.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const PAM_FOLDER = '/etc/pam.d';
+const USUAL_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d'];
+
+export interface PamBuild {
+  /** Where it seeks a service's file, in order. */
+  serviceFolders: string[];
+  includeFolders: string[];
+  knowsAtInclude: boolean;
+}
+
+/** Doubt counts for a service, since passing one over may shed a second factor. */
+const UNKNOWN_FOLDERS = [...USUAL_FOLDERS, '/usr/etc/pam.d'];
+const UNKNOWN: PamBuild = {
+  serviceFolders: UNKNOWN_FOLDERS,
+  includeFolders: UNKNOWN_FOLDERS,
+  knowsAtInclude: true,
+};
+
+export function buildOf(library: string): PamBuild {
+  const named = library.match(/(?<=\0)\/[^\0]*\/pam\.d(?=\/%s\0)/g);
+  if (!named) return UNKNOWN;
+  const serviceFolders = [...new Set([...USUAL_FOLDERS, ...named])];
+  // Debian's patch adds `@include`, and supports includes of any form from one folder only.
+  const knowsAtInclude = library.includes('@include\0');
+  return { serviceFolders, includeFolders: knowsAtInclude ? [PAM_FOLDER] : serviceFolders, knowsAtInclude };
+}
+
+export function pamBuild(): PamBuild {
+  try {
+    const multiarch = readdirSync('/usr/lib').filter((name) => name.includes('-linux-'));
+    const library = ['/usr/lib64', '/usr/lib', ...multiarch.map((name) => join('/usr/lib', name))]
+      .map((folder) => join(folder, 'libpam.so.0'))
+      .find(existsSync);
+    return library ? buildOf(readFileSync(library, 'latin1')) : UNKNOWN;
+  } catch {
+    return UNKNOWN;
+  }
+}
