@@ -15,14 +15,14 @@ function assertReadable(stats: Stats): void {
     throw new Error(`it is too large (${stats.size} bytes; the limit is 1 MiB)`);
 }
 
-function decode(bytes: Buffer): string {
+function decodeByMark(bytes: Buffer): string {
   const mark = bytes.length % 2 === 0 ? bytes.toString('hex', 0, 2) : '';
   if (mark === 'feff') bytes.swap16();
   return bytes.toString(mark === 'fffe' || mark === 'feff' ? 'utf16le' : 'utf8').replace(/^\ufeff/, '');
 }
 
 /** Never throws, and never blocks on a FIFO or a device. */
-export function readConfigFile(path: string): Contents {
+export function readConfigFile(path: string, decode: (bytes: Buffer) => string = decodeByMark): Contents {
   let fd: number | undefined;
   try {
     // Checked before opening, which a device may act on, and after, because the file may have been swapped.

@@ -24,10 +24,10 @@ export function includesIn(text: string): string[] {
   });
 }
 
-/** Like PAM, which runs as the user, it passes over a file that it cannot read. */
+/** Like PAM, which runs as the user, it passes over a file that it cannot read, and decodes nothing. */
 function open(name: string, folders: string[]): { file: string; text: string } | null {
   for (const file of isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name))) {
-    const contents = readConfigFile(file);
+    const contents = readConfigFile(file, (bytes) => bytes.toString());
     if (contents.state === 'read') return { file, text: contents.text };
   }
   return null;
@@ -63,6 +63,8 @@ export function pamInspector(build: PamBuild = pamBuild()): (service: string) =>
   const soundAt = new Map<string, number>();
   const faultIn = (file: string, text: string, above: string[]): string | null => {
     const chain = [...above, file];
+    // The mark of UTF-16 is not valid UTF-8.
+    if (/^[\ufeff\ufffd]/.test(text)) return `${file} starts with a byte order mark, which PAM cannot read`;
     if (!build.knowsAtInclude && rulesIn(text).some((rule) => /^\s*@include\s/i.test(rule)))
       return `${file} uses @include, which only Debian's PAM knows`;
     for (const name of includesIn(text)) {

@@ -1,4 +1,5 @@
 // PAM's service files, and the configs that name them.
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -94,6 +95,13 @@ test.for(['', `#${RULE}`, 'account required pam_unix.so', 'auth include empty', 
       'etc/locker has no auth rule',
     ),
 );
+
+test.for(['utf8', 'utf16le'] as const)('a byte order mark in %s is a fault', (encoding) => {
+  const { home } = homeWith({ locker: 'auth include marked' });
+  writeFileSync(join(home, 'marked'), `\ufeff#%PAM-1.0\n${RULE}\n`, encoding);
+  const build = { serviceFolders: [home], includeFolders: [home], knowsAtInclude: true };
+  expect(pamInspector(build)('locker').fault).toContain('marked starts with a byte order mark');
+});
 
 test("includes follow this PAM's dialect", () => {
   const files = { 'etc/locker': '@include a', 'lib/a': RULE };

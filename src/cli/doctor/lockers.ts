@@ -35,7 +35,9 @@ function remedyFor(each: Installed, configFile: string): Remedy {
   if (path === null)
     return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
   if (pam?.fault)
-    return { fix: 'Correct that file as root. On most systems this line works: auth include login' };
+    return {
+      fix: "Correct that file as root. In a locker's own file, this line usually works: auth include login",
+    };
   if (pam?.file !== null) return { fix: `Upgrade or uninstall ${locker}, or use swaylock.` };
   if (locker === 'builtin')
     return { fix: `Write ${PAM_FOLDER}/${NAME}, with the auth lines of your system.` };
