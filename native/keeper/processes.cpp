@@ -1,13 +1,14 @@
 #include "processes.h"
 
 #include <dirent.h>
-#include <fcntl.h>
 #include <poll.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cstdio>
 #include <cstdlib>
+
+#include "common/file.h"
 
 namespace {
 
@@ -26,14 +27,6 @@ pid_t parentOf(pid_t pid) {
 }
 
 }  // namespace
-
-std::string readFile(const std::string& path) {
-  std::string text;
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  char chunk[1024];
-  for (ssize_t length; (length = read(file.get(), chunk, sizeof chunk)) > 0;) text.append(chunk, length);
-  return text;
-}
 
 Descriptor openProcessNamed(pid_t pid, const std::string& name) {
   Descriptor process = openProcess(pid);

@@ -7,9 +7,6 @@
 
 #include "common/process.h"
 
-// A small file's text, or nothing.
-std::string readFile(const std::string& path);
-
 // `openProcess` for a pid from an earlier keeper, which counts only while its process has this name.
 Descriptor openProcessNamed(pid_t pid, const std::string& name);
 void signalProcess(const Descriptor& process, int signal);

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "common/file.h"
 #include "common/unix-socket.h"
 #include "launch.h"
 #include "processes.h"

@@ -1,7 +1,6 @@
 #include "service.h"
 
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,18 +8,13 @@
 #include <cerrno>
 #include <vector>
 
-#include "common/descriptor.h"
+#include "common/file.h"
 
 namespace {
 
 std::string pamLibrary() {
-  std::string bytes;
   Dl_info library;
-  if (!dladdr(dlsym(RTLD_NEXT, "pam_start"), &library)) return bytes;
-  const Descriptor file(open(library.dli_fname, O_RDONLY | O_CLOEXEC));
-  char block[4096];
-  for (ssize_t count; (count = read(file.get(), block, sizeof block)) > 0;) bytes.append(block, count);
-  return bytes;
+  return dladdr(dlsym(RTLD_NEXT, "pam_start"), &library) ? readFile(library.dli_fname) : "";
 }
 
 // PAM may be built with a vendor's folder. No call tells which, but a text in its library does.

@@ -1,6 +1,7 @@
 // Tells how this machine's PAM was built. No call answers that, but the texts in its library do.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { stampOf } from '../common/file-stamp.ts';
 
 export const PAM_FOLDER = '/etc/pam.d';
 const USUAL_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d'];
@@ -29,13 +30,24 @@ export function buildOf(library: string): PamBuild {
   return { serviceFolders, includeFolders: knowsAtInclude ? [PAM_FOLDER] : serviceFolders, knowsAtInclude };
 }
 
+function findLibrary(): string | undefined {
+  const multiarch = readdirSync('/usr/lib').filter((name) => name.includes('-linux-'));
+  return ['/usr/lib64', '/usr/lib', ...multiarch.map((name) => join('/usr/lib', name))]
+    .map((folder) => join(folder, 'libpam.so.0'))
+    .find(existsSync);
+}
+
+/** It holds until the library changes, because a lock with the built-in prompt waits for the answer. */
+let known: { library: string; stamp: string; build: PamBuild } | undefined;
+
 export function pamBuild(): PamBuild {
   try {
-    const multiarch = readdirSync('/usr/lib').filter((name) => name.includes('-linux-'));
-    const library = ['/usr/lib64', '/usr/lib', ...multiarch.map((name) => join('/usr/lib', name))]
-      .map((folder) => join(folder, 'libpam.so.0'))
-      .find(existsSync);
-    return library ? buildOf(readFileSync(library, 'latin1')) : UNKNOWN;
+    if (known && known.stamp === stampOf(statSync(known.library, { throwIfNoEntry: false })))
+      return known.build;
+    const library = findLibrary();
+    if (!library) return UNKNOWN;
+    known = { library, stamp: stampOf(statSync(library)), build: buildOf(readFileSync(library, 'latin1')) };
+    return known.build;
   } catch {
     return UNKNOWN;
   }

@@ -24,8 +24,13 @@ export function includesIn(text: string): string[] {
   });
 }
 
+interface PamFile {
+  file: string;
+  text: string;
+}
+
 /** Like PAM, which runs as the user, it passes over a file that it cannot read, and decodes nothing. */
-function open(name: string, folders: string[]): { file: string; text: string } | null {
+function open(name: string, folders: string[]): PamFile | null {
   for (const file of isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name))) {
     const contents = readConfigFile(file, (bytes) => bytes.toString());
     if (contents.state === 'read') return { file, text: contents.text };
@@ -33,12 +38,23 @@ function open(name: string, folders: string[]): { file: string; text: string } |
   return null;
 }
 
+type IncludeOpener = (name: string) => PamFile | null;
+
+/** It reads each file once, since services mostly include the same ones. */
+function includeOpener({ includeFolders }: PamBuild): IncludeOpener {
+  const opened = new Map<string, PamFile | null>();
+  return (name) => {
+    if (!opened.has(name)) opened.set(name, open(name, includeFolders));
+    return opened.get(name) ?? null;
+  };
+}
+
 /** The rules of a file and of all that it includes. */
-function stackOf(text: string, build: PamBuild): string[] {
+function stackOf(text: string, openInclude: IncludeOpener): string[] {
   const names = new Set(includesIn(text));
   const texts = [text];
   for (const name of names) {
-    const included = open(name, build.includeFolders)?.text ?? '';
+    const included = openInclude(name)?.text ?? '';
     for (const next of includesIn(included)) names.add(next);
     texts.push(included);
   }
@@ -46,8 +62,8 @@ function stackOf(text: string, build: PamBuild): string[] {
 }
 
 /** Without one, PAM takes the rules of the service `other`. */
-function hasAuthRule(text: string, build: PamBuild): boolean {
-  return stackOf(text, build).some((rule) => /^\s*-?auth\s/i.test(rule) && includesIn(rule).length === 0);
+function hasAuthRule(stack: string[]): boolean {
+  return stack.some((rule) => /^\s*-?auth\s/i.test(rule) && includesIn(rule).length === 0);
 }
 
 function whyNotIncluded(file: string, name: string, build: PamBuild): string {
@@ -57,9 +73,10 @@ function whyNotIncluded(file: string, name: string, build: PamBuild): string {
   return `${file} includes ${name || 'a file without a name'}, which does not exist`;
 }
 
-/** For one look at several services, which mostly include the same files. */
+/** For one look at several services. */
 export function pamInspector(build: PamBuild = pamBuild()): (service: string) => Pam {
-  /** How deep each file was found sound, lest one that is included many times be read as often. */
+  const openInclude = includeOpener(build);
+  /** How deep each file was found sound, lest one that is included many times be checked as often. */
   const soundAt = new Map<string, number>();
   const faultIn = (file: string, text: string, above: string[]): string | null => {
     const chain = [...above, file];
@@ -69,7 +86,7 @@ export function pamInspector(build: PamBuild = pamBuild()): (service: string) =>
       return `${file} uses @include, which only Debian's PAM knows`;
     for (const name of includesIn(text)) {
       if ((soundAt.get(name) ?? 0) >= chain.length) continue;
-      const included = open(name, build.includeFolders);
+      const included = openInclude(name);
       if (!included) return whyNotIncluded(file, name, build);
       if (chain.includes(included.file)) return `${file} includes ${name} in a loop`;
       if (chain.length >= MAX_FILES_DEEP)
@@ -84,7 +101,9 @@ export function pamInspector(build: PamBuild = pamBuild()): (service: string) =>
     const top = open(service.toLowerCase(), build.serviceFolders);
     if (!top) return { service, file: null, fault: null };
     const { file, text } = top;
-    const fault = faultIn(file, text, []) ?? (hasAuthRule(text, build) ? null : `${file} has no auth rule`);
+    const fault =
+      faultIn(file, text, []) ??
+      (hasAuthRule(stackOf(text, openInclude)) ? null : `${file} has no auth rule`);
     return { service, file, fault };
   };
 }
@@ -95,7 +114,8 @@ const NO_FACTOR =
 
 function authRules(service: string): { control: string; module: string }[] {
   const build = pamBuild();
-  return stackOf(open(service.toLowerCase(), build.serviceFolders)?.text ?? '', build).flatMap((rule) => {
+  const text = open(service.toLowerCase(), build.serviceFolders)?.text ?? '';
+  return stackOf(text, includeOpener(build)).flatMap((rule) => {
     const [, control, module] = /^\s*-?auth\s+(\[[^\]]*\]|\w+)\s+(?:\S*\/)?([^\s/]+)\.so\b/i.exec(rule) ?? [];
     return control && module ? { control: control.toLowerCase(), module } : [];
   });

@@ -2,6 +2,7 @@
 import { execFile } from 'node:child_process';
 import { type Stats, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { stampOf } from '../common/file-stamp.ts';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
 import { splitWords } from '../config/words.ts';
@@ -38,8 +39,7 @@ export function findProgram(name: string, env: NodeJS.ProcessEnv): string | null
 }
 
 function currentQuery(path: string): { stamp: string; query: VersionQuery | undefined } {
-  const stats = executable(path);
-  const stamp = `${stats?.ino}/${stats?.ctimeMs}`;
+  const stamp = stampOf(executable(path));
   const query = queries.get(path);
   return { stamp, query: query?.stamp === stamp ? query : undefined };
 }
