@@ -36,7 +36,6 @@ void Standby::obey(const Words& message) {
     if (order_.reportsLock) report_.watch(compositorSocket_);
   } else if (verb == "want") {
     want_ = readWant(message);
-    wasKnown_ = want_.wasLocked;
     Run* run = runs_.find(want_.run);
     if (run && want_.isUnseen) run->takeAsLocked();
     if (run && want_.isResting) run->takeAsDrawn();
@@ -72,7 +71,6 @@ Words Standby::handBack() {
       {"wasLocked", spelt(want_.wasLocked)},
       {"isVouchedFor", spelt(isVouchedFor)},
       {"isLeftToAnother", spelt(isLeftToAnother)},
-      {"wasKnown", spelt(wasKnown_)},
       {"isClaimed", spelt(want_.isClaimed)},
       {"recheck", spelt(want_.recheck)},
       {"openedRun", want_.openedRun},

@@ -54,8 +54,6 @@ class Standby {
 
   Order order_;
   Want want_;
-  // The daemon has heard of a confirmed lock, and of no unlock since.
-  bool wasKnown_ = false;
   Ms retiresAt_ = never;
   Logind logind_;
   LockReport report_;

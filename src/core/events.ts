@@ -120,8 +120,6 @@ export interface StoodIn {
     /** That run is taken to hold the screen, though no witness has seen it. */
     isUnseen: boolean;
     wasLocked: boolean;
-    /** A daemon has heard of a confirmed lock, and of no unlock since. */
-    wasKnown: boolean;
     isClaimed: boolean;
     /** It has answered every request from before the keeper took charge. */
     isVouchedFor: boolean;

@@ -13,7 +13,6 @@ export function readStoodIn(pairs: Words): StoodIn {
     run: runIn('run'),
     isUnseen: is('isUnseen'),
     wasLocked: is('wasLocked'),
-    wasKnown: is('wasKnown'),
     isClaimed: is('isClaimed'),
     isVouchedFor: is('isVouchedFor'),
     recheck: is('recheck'),

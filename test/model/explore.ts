@@ -44,6 +44,7 @@ function firstWorld(scenario: Scenario, budget: number): World {
     wasDrawn: false,
     letIn: false,
     wasAbandoned: false,
+    hooksSayLocked: false,
     diedUnseen: false,
     violation: null,
   };

@@ -1,7 +1,7 @@
 // The invariants of docs/architecture.md, as statements about the model. Each gives what is wrong, or null.
 import type { Effect } from '../../src/core/effects.ts';
 import type { Event } from '../../src/core/events.ts';
-import { everLocked, isIn } from '../../src/core/lock/state.ts';
+import { countsAsLocked, everLocked, isIn } from '../../src/core/lock/state.ts';
 import type { State } from '../../src/core/state.ts';
 import { allowsHandOver } from '../../src/core/turn.ts';
 import { wantsOf } from '../../src/core/wants.ts';
@@ -22,6 +22,8 @@ export function ofEffect(
   event: Event,
   after: State,
 ): string | null {
+  if (effect.type === 'command')
+    return (effect.name === 'on_lock') === world.hooksSayLocked ? `ran ${effect.name} out of turn` : null;
   const target = 'run' in effect ? world.processes.find(({ run }) => run === effect.run) : undefined;
   if (effect.type === 'unlock') {
     const obeyed = world.unlockHeard && (world.allowUnlock || target?.program === 'shield');
@@ -60,6 +62,8 @@ export function ofStep(world: World, before: State, event: Event, after: State):
   const isServed = world.holder === 'foreign' || world.fromLogind.some(({ type }) => type === 'active');
   if (world.owed && after.lock.kind === 'unlocked' && !isServed) return 'forgot a lock that was asked for';
   if (everLocked(after.lock) && !world.wasLocked) return 'set LockedHint before any confirmation';
+  if (countsAsLocked(after.lock) !== world.hooksSayLocked)
+    return `skipped ${world.hooksSayLocked ? 'on_unlock' : 'on_lock'}`;
   const lockers = world.processes.filter((each) => !isShield(each) && isLive(each));
   return lockers.length > 1 ? 'ran two lockers' : null;
 }

@@ -125,6 +125,7 @@ const MISJUDGED: [flaw: string, scenario: string, change: Partial<Scenario>, cau
     { traits: { ...TRAITS.sway, locksWhileInactive: false } },
     /no way in|sleep before/,
   ],
+  ['runs no hooks', 'working lockers', { step: withoutEffect('command') }, /skipped on_lock/],
   ['takes river for niri', 'river', { traits: TRAITS.niri }, /before the compositor had answered/],
 ];
 

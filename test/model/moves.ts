@@ -1,6 +1,6 @@
 // Everything that can happen next in the model.
 import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
-import { coverOf, isIn } from '../../src/core/lock/state.ts';
+import { coverOf, foreignOf, isIn } from '../../src/core/lock/state.ts';
 import { stillDue, unserved } from '../../src/core/standing-order.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
@@ -24,6 +24,12 @@ function asksForLock(core: State, event: Event): boolean {
   return event.type === 'lock' || event.type === 'sleep';
 }
 
+/** The model's hooks take no time. */
+function withHooksDone(state: State): State {
+  const { sleep } = state;
+  return { ...state, hooks: 0, sleep: sleep.kind === 'preparing' ? { ...sleep, hook: false } : sleep };
+}
+
 export function tell(world: World, scenario: Scenario, event: Event): void {
   const before = world.core;
   if (!before) return;
@@ -33,12 +39,17 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
     const shield = coverOf(before.lock.stage);
     for (const process of world.processes) process.isSettled ||= process.run === shield?.run;
   }
-  const { state, effects } = scenario.step(before, event);
+  const { state: next, effects } = scenario.step(before, event);
+  const state = withHooksDone(next);
   for (const effect of effects) {
     world.violation ??= ofEffect(world, scenario, effect, before, event, state);
     world.owed &&= effect.type !== 'unlock';
+    if (effect.type === 'command') world.hooksSayLocked = effect.name === 'on_lock';
     runs.perform(world, scenario, effect);
   }
+  // Somebody else's lock stops counting once its end cannot be seen, which is no unlock.
+  if (event.type.startsWith('holder-') && foreignOf(state.lock)?.counts === false)
+    world.hooksSayLocked = false;
   world.violation ??= ofStep(world, before, event, state);
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
   runs.settleAccounts(world, scenario, state);

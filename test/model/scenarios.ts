@@ -3,16 +3,17 @@ import { DEFAULTS } from '../../src/config/schema.ts';
 import { step } from '../../src/core/step.ts';
 import type { Scenario } from './world.ts';
 
-const PLAIN: Scenario = { settings: DEFAULTS, backends: ['swaylock', 'gtklock'], traits: TRAITS.sway, step };
-const SCRIPTED: Scenario = { ...PLAIN, settings: { ...DEFAULTS, backend_command: 'lock.sh' } };
+const SETTINGS = { ...DEFAULTS, on_lock: 'true', on_unlock: 'true' };
+const PLAIN: Scenario = { settings: SETTINGS, backends: ['swaylock', 'gtklock'], traits: TRAITS.sway, step };
+const SCRIPTED: Scenario = { ...PLAIN, settings: { ...SETTINGS, backend_command: 'lock.sh' } };
 const REFUSES_INACTIVE = { traits: TRAITS.unknown, refusesInactive: true };
 const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true, lessBudget: 1 };
 const STANDS_BY = { standsBy: true, lessBudget: 1 };
 
 export const SCENARIOS: Record<string, Scenario> = {
   'working lockers': PLAIN,
-  allow_unlock: { ...PLAIN, settings: { ...DEFAULTS, allow_unlock: true } },
-  'the cover first': { ...PLAIN, settings: { ...DEFAULTS, cover_delay_ms: 0 } },
+  allow_unlock: { ...PLAIN, settings: { ...SETTINGS, allow_unlock: true } },
+  'the cover first': { ...PLAIN, settings: { ...SETTINGS, cover_delay_ms: 0 } },
   'a broken first locker': { ...PLAIN, habits: { swaylock: 'broken' } },
   'a script that leaves its locker in the background': { ...SCRIPTED, habits: { swaylock: 'backgrounds' } },
   'a script that drives a shell': { ...SCRIPTED, habits: { swaylock: 'drives a shell' } },
@@ -53,7 +54,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     restoreOption: true,
     lacksSocket: true,
   },
-  'a keeper that stands by': { ...PLAIN, ...STANDS_BY, settings: { ...DEFAULTS, allow_unlock: true } },
+  'a keeper that stands by': { ...PLAIN, ...STANDS_BY, settings: { ...SETTINGS, allow_unlock: true } },
   'a keeper that stands by, and a broken locker before the built-in prompt': {
     ...PLAIN,
     ...STANDS_BY,

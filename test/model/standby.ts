@@ -9,7 +9,6 @@ import { isShield, type Process, type Scenario, type World } from './world.ts';
 
 export interface Standby extends KeeperWant {
   openedRun: Run | null;
-  wasKnown: boolean;
   /** The latest request that the daemon has not served. */
   request: { reason: Reason; serial: number } | null;
   /** Of logind's last signal, of the last one that the keeper served, and of the last wake. */
@@ -43,7 +42,6 @@ export const FIRST_STANDBY: Standby = {
   run: null,
   isSleepReleased: false,
   openedRun: null,
-  wasKnown: false,
   request: null,
   serial: 0,
   served: 0,
@@ -85,7 +83,7 @@ export function inform(world: World, state: State, event: Event): void {
   const want = keeperWant(state);
   const serial = ('signal' in event && event.signal?.serial) || 0;
   const { request } = world.standby;
-  change(world, { ...want, openedRun: null, wasKnown: want.wasLocked });
+  change(world, { ...want, openedRun: null });
   if (request && serial >= request.serial) change(world, { request: null });
   // With nothing on its way, the serials may as well begin again.
   if (world.fromLogind.length === 0 && !world.standby.request)

@@ -113,6 +113,8 @@ export interface World {
   letIn: boolean;
   /** A holder has died, or may have, since the screen was locked. */
   wasAbandoned: boolean;
+  /** `on_lock` has run, and `on_unlock` has not run since. */
+  hooksSayLocked: boolean;
   /** Somebody else's locker died while the daemon did not watch it. */
   diedUnseen: boolean;
   violation: string | null;

@@ -64,7 +64,6 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
   if (memo === null && runs.length === 0) return UNLOCKED;
   if (endedByOwner(memo, runs)) {
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
-    if (memo) turn.hook('on_unlock', memo.reason);
     return UNLOCKED;
   }
 

@@ -5,8 +5,9 @@ import type { Attempts } from './attempts.ts';
 import { foreignMemo, resumeForeign } from './foreign.ts';
 import { lockMemo, recover } from './recovery.ts';
 import { requestLock } from './requests.ts';
-import { isIn, type Lock, UNLOCKED, withStage } from './state.ts';
+import { countsAsLocked, isIn, type Lock, UNLOCKED, withStage } from './state.ts';
 
+type LockMemo = Pick<Memo, 'lock' | 'foreign'>;
 type KeepersLock = NonNullable<StoodIn['lock']>;
 
 function merged(ours: Memo['lock'], theirs: KeepersLock, turn: Turn): Memo['lock'] {
@@ -31,9 +32,8 @@ function isBygone({ run, news }: FoundRun, theirs: KeepersLock): boolean {
   return run !== theirs.run && news.some(hasUnlocked);
 }
 
-/** `attempts` are those of a daemon that has lived on. */
-export function takeBack(
-  memo: Pick<Memo, 'lock' | 'foreign'> | null,
+function reconstruct(
+  memo: LockMemo | null,
   stoodIn: StoodIn | null,
   runs: FoundRun[],
   turn: Turn,
@@ -44,15 +44,8 @@ export function takeBack(
   turn.lastRun = Math.max(turn.lastRun, stored?.run ?? 0, openedRun ?? 0, ...runs.map(({ run }) => run));
   // That unlock is newer than every request of ours, unless a later run has been started since.
   const isOpened = openedRun !== null && openedRun >= (stored?.run ?? 0);
-  const counted = stored?.covered ? stored : foreign;
-
-  // The hooks hear of the difference between then and now, and not of each lock in between.
-  if (isOpened && !theirs?.wasLocked) {
+  if (isOpened && !theirs?.wasLocked)
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
-    if (counted) turn.hook('on_unlock', counted.reason);
-  }
-  if (theirs?.wasLocked && !theirs.wasKnown && !counted)
-    turn.hook('on_lock', stored?.reason ?? theirs.reason);
 
   const left = isOpened ? null : foreign;
   // Without a report, nothing tells whether the other's lock has ended well.
@@ -67,6 +60,25 @@ export function takeBack(
   const wanted = merged(isOpened ? null : stored, theirs, turn);
   const present = runs.filter((found) => !isBygone(found, theirs));
   return resumeForeign(recover(wanted, present, turn, isOpened ? undefined : attempts), left, turn);
+}
+
+/**
+ * The hooks hear of the difference between then and now, and not of each lock in between.
+ * `attempts` are those of a daemon that has lived on.
+ */
+export function takeBack(
+  memo: LockMemo | null,
+  stoodIn: StoodIn | null,
+  runs: FoundRun[],
+  turn: Turn,
+  attempts?: Attempts,
+): Lock {
+  const lock = turn.withoutHooks(() => reconstruct(memo, stoodIn, runs, turn, attempts));
+  const then = memo?.lock?.covered ? memo.lock : memo?.foreign;
+  const now = lock.kind !== 'unlocked' && countsAsLocked(lock) ? lock : null;
+  if (now && !then) turn.hook('on_lock', now.reason);
+  if (then && !now) turn.hook('on_unlock', then.reason);
+  return lock;
 }
 
 export function regainCharge(lock: Lock, stoodIn: StoodIn | null, runs: FoundRun[], turn: Turn): Lock {

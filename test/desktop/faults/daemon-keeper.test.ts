@@ -1,15 +1,17 @@
 // Whatever becomes of the lockers' parent, the screen stays locked behind one working prompt.
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, test } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import {
   keeperScope,
+  killDaemonForGood,
   onlyKeeper,
   STATE_FOLDER,
   signalDaemon,
   unlockUnobserved,
 } from '../support/daemon-faults.ts';
+import { Diary } from '../support/diary.ts';
 import { copyScript } from '../support/locker-faults.ts';
-import { sleepCovered } from '../support/sleep-faults.ts';
+import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { onlyWitness } from '../support/witness.ts';
 
@@ -88,6 +90,26 @@ test('an unlock while no keeper ran is known from the witness; without that, it 
   const vigil = await Vigil.beforeLock(desktop);
   await desktop.daemon.start();
   await vigil.endWithPassword();
+});
+
+test('a lock that is confirmed while neither daemon nor keeper runs still gets its hooks', async ({
+  desktop,
+}) => {
+  await desktop.lockers.wrap('swaylock', GATED);
+  const diary = await Diary.start(desktop, { cover_delay_ms: 10_000 });
+  await keeperScope(desktop);
+  const vigil = await Vigil.overLock(desktop);
+  await waitFor('the locker to start', async () => (await desktop.lockers.starts('swaylock')).length > 0);
+  await killDaemonForGood(desktop);
+  await desktop.kill(await onlyKeeper(desktop));
+  await openGate(desktop);
+  await desktop.waitForScreen('prompt');
+
+  await desktop.daemon.start();
+  await diary.waitFor('lock');
+  await vigil.endWithPassword();
+  await diary.waitFor('unlock');
+  expect(await diary.names()).toEqual(['lock', 'unlock']);
 });
 
 test("an earlier protocol's keeper is replaced, and not believed", async ({ desktop }) => {

@@ -11,7 +11,6 @@ const KEEPERS_LOCK = {
   run: 1002,
   isUnseen: false,
   wasLocked: true,
-  wasKnown: false,
   isClaimed: false,
   isVouchedFor: true,
   recheck: false,
@@ -62,6 +61,17 @@ test("the keeper's lock is adopted with its reason, and on_lock runs once", () =
   ]);
   regain(core, { lock: KEEPERS_LOCK }, [PROMPT]);
   expect([core.starts, core.commands]).toEqual([[], ['on_lock']]);
+});
+
+test('on_lock runs for a lock that is confirmed while the keeper hands back', () => {
+  const lock = { ...KEEPERS_LOCK, wasLocked: false };
+  expect(regain(new Core(HOOKS).request(), { lock }, [PROMPT]).commands).toEqual(['on_lock']);
+});
+
+test('a lock that has begun and ended unheard runs no hook', () => {
+  const unlocked = { type: 'ended', run: PROMPT.run, ending: 'unlocked', detail: '' } as const;
+  const core = regain(new Core(HOOKS).request(), {}, [{ ...PROMPT, news: [unlocked] }]);
+  expect([core.phase, core.commands]).toEqual(['unlocked', []]);
 });
 
 test('an unlock that the keeper vouches for ends a lock that was in question, but no later one', () => {
