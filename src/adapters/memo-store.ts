@@ -134,7 +134,7 @@ export class MemoStore {
   /** For when no keeper tells of any run: one that is dead by now may have locked while no daemon ran. */
   withMark(memo: Memo | null): Memo | null {
     const isOutdated = memo && !isLockedIn(memo) && markOf(this.compositor) === 'locked';
-    return isOutdated ? { ...memo, lock: LOCK_OF_MARK.locked } : memo;
+    return isOutdated ? { ...memo, lock: ASSUME_LOCKED.lock } : memo;
   }
 
   isMarkedOpen(): boolean {

@@ -8,6 +8,7 @@ import {
   STATE_FOLDER,
   signalDaemon,
   unlockUnobserved,
+  waitForNoLocker,
 } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { copyScript } from '../support/locker-faults.ts';
@@ -104,6 +105,24 @@ test('a lock that is confirmed while neither daemon nor keeper runs still gets i
   await desktop.kill(await onlyKeeper(desktop));
   await openGate(desktop);
   await desktop.waitForScreen('prompt');
+
+  await desktop.daemon.start();
+  await diary.waitFor('lock');
+  await vigil.endWithPassword();
+  await diary.waitFor('unlock');
+  expect(await diary.names()).toEqual(['lock', 'unlock']);
+});
+
+test("a keeper's lock that has died with it comes back, with its hooks", async ({ desktop }) => {
+  // The built-in prompt has no witness, so only the mark will tell of its lock.
+  const diary = await Diary.start(desktop, { backend: 'builtin' });
+  await killDaemonForGood(desktop);
+  const vigil = await Vigil.overLock(desktop);
+  await desktop.waitForScreen('prompt');
+  const prompt = await desktop.lockers.only('builtin');
+  await desktop.kill(await onlyKeeper(desktop));
+  await desktop.kill(prompt);
+  await waitForNoLocker(desktop);
 
   await desktop.daemon.start();
   await diary.waitFor('lock');
