@@ -99,7 +99,7 @@ test('a lock that is confirmed while neither daemon nor keeper runs still gets i
   await desktop.lockers.wrap('swaylock', GATED);
   const diary = await Diary.start(desktop, { cover_delay_ms: 10_000 });
   await keeperScope(desktop);
-  const vigil = await Vigil.overLock(desktop);
+  const vigil = await Vigil.overDaemonsLock(desktop);
   await waitFor('the locker to start', async () => (await desktop.lockers.starts('swaylock')).length > 0);
   await killDaemonForGood(desktop);
   await desktop.kill(await onlyKeeper(desktop));
