@@ -2,7 +2,7 @@
 // moment of the lock matters, the relay's own word is asked for.
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
-import { hideExitStatus, QUIET_MS, requestLock } from '../support/other-locks.ts';
+import { hideExitStatus, QUIET_MS } from '../support/other-locks.ts';
 import { GATED, openGate } from '../support/sleep-faults.ts';
 import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
