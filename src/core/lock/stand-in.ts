@@ -1,5 +1,6 @@
 // Taking the lock back from a keeper that may have stood in for the daemon.
 import type { FoundRun, Memo, RunEvent, StoodIn } from '../events.ts';
+import type { Reason } from '../status.ts';
 import type { Turn } from '../turn.ts';
 import type { Attempts } from './attempts.ts';
 import { foreignMemo, resumeForeign } from './foreign.ts';
@@ -7,7 +8,6 @@ import { lockMemo, recover } from './recovery.ts';
 import { requestLock } from './requests.ts';
 import { countsAsLocked, isIn, type Lock, UNLOCKED, withStage } from './state.ts';
 
-type LockMemo = Pick<Memo, 'lock' | 'foreign'>;
 type KeepersLock = NonNullable<StoodIn['lock']>;
 
 function merged(ours: Memo['lock'], theirs: KeepersLock, turn: Turn): Memo['lock'] {
@@ -32,8 +32,16 @@ function isBygone({ run, news }: FoundRun, theirs: KeepersLock): boolean {
   return run !== theirs.run && news.some(hasUnlocked);
 }
 
-function reconstruct(
-  memo: LockMemo | null,
+/** The hooks hear of the difference between then and now, and not of each lock in between. */
+function tellHooks(then: { reason: Reason } | null, lock: Lock, turn: Turn): void {
+  const now = lock.kind !== 'unlocked' && countsAsLocked(lock) ? lock : null;
+  if (now && !then) turn.hook('on_lock', now.reason);
+  if (then && !now) turn.hook('on_unlock', then.reason);
+}
+
+/** `attempts` are those of a daemon that has lived on. */
+export function takeBack(
+  memo: Pick<Memo, 'lock' | 'foreign'> | null,
   stoodIn: StoodIn | null,
   runs: FoundRun[],
   turn: Turn,
@@ -47,37 +55,17 @@ function reconstruct(
   if (isOpened && !theirs?.wasLocked)
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
 
-  const left = isOpened ? null : foreign;
   // Without a report, nothing tells whether the other's lock has ended well.
   const goesByReport =
     stoodIn?.isLeftToAnother && !stored?.covered && (!stored || turn.world.traits.reportsLock);
-  if (!theirs)
-    return resumeForeign(
-      isOpened || goesByReport ? UNLOCKED : recover(stored, runs, turn, attempts),
-      left,
-      turn,
-    );
-  const wanted = merged(isOpened ? null : stored, theirs, turn);
-  const present = runs.filter((found) => !isBygone(found, theirs));
-  return resumeForeign(recover(wanted, present, turn, isOpened ? undefined : attempts), left, turn);
-}
-
-/**
- * The hooks hear of the difference between then and now, and not of each lock in between.
- * `attempts` are those of a daemon that has lived on.
- */
-export function takeBack(
-  memo: LockMemo | null,
-  stoodIn: StoodIn | null,
-  runs: FoundRun[],
-  turn: Turn,
-  attempts?: Attempts,
-): Lock {
-  const lock = turn.withoutHooks(() => reconstruct(memo, stoodIn, runs, turn, attempts));
-  const then = memo?.lock?.covered ? memo.lock : memo?.foreign;
-  const now = lock.kind !== 'unlocked' && countsAsLocked(lock) ? lock : null;
-  if (now && !then) turn.hook('on_lock', now.reason);
-  if (then && !now) turn.hook('on_unlock', then.reason);
+  const recoverOwn = (): Lock => {
+    if (!theirs) return isOpened || goesByReport ? UNLOCKED : recover(stored, runs, turn, attempts);
+    const wanted = merged(isOpened ? null : stored, theirs, turn);
+    const present = runs.filter((found) => !isBygone(found, theirs));
+    return recover(wanted, present, turn, isOpened ? undefined : attempts);
+  };
+  const lock = turn.withoutHooks(() => resumeForeign(recoverOwn(), isOpened ? null : foreign, turn));
+  tellHooks(stored?.covered ? stored : foreign, lock, turn);
   return lock;
 }
 

@@ -1,6 +1,7 @@
 // Whatever becomes of the lockers' parent, the screen stays locked behind one working prompt.
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
+import { expectHooks } from '../scripts/support.ts';
 import {
   keeperScope,
   killDaemonForGood,
@@ -109,8 +110,7 @@ test('a lock that is confirmed while neither daemon nor keeper runs still gets i
   await desktop.daemon.start();
   await diary.waitFor('lock');
   await vigil.endWithPassword();
-  await diary.waitFor('unlock');
-  expect(await diary.names()).toEqual(['lock', 'unlock']);
+  await expectHooks(diary, 'request');
 });
 
 test("a keeper's lock that has died with it comes back, with its hooks", async ({ desktop }) => {
@@ -127,8 +127,7 @@ test("a keeper's lock that has died with it comes back, with its hooks", async (
   await desktop.daemon.start();
   await diary.waitFor('lock');
   await vigil.endWithPassword();
-  await diary.waitFor('unlock');
-  expect(await diary.names()).toEqual(['lock', 'unlock']);
+  await expectHooks(diary, 'recovered');
 });
 
 test("an earlier protocol's keeper is replaced, and not believed", async ({ desktop }) => {
