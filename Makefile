@@ -14,7 +14,6 @@ STAGE := $(DESTDIR)$(PREFIX)
 NATIVE := build/Release/screenlock.node build/Release/screenlock-*
 # Not one of the parts, because those that the npm tarball carries were compiled elsewhere.
 COMPILED := build/compiled
-PROMPT := build/Release/screenlock-prompt
 PLUGIN := native/wayfire-plugin
 BUNDLES := dist/share/man/man1/screenlockctl.1
 
@@ -27,14 +26,9 @@ endif
 $(BUNDLES): $(wildcard src/*.ts src/*/*.ts src/*/*/*.ts packaging/*.ts package-lock.json)
 	npm run prepare
 
-$(COMPILED): binding.gyp $(filter-out $(PLUGIN)/%,$(wildcard native/*/*)) | $(BUNDLES)
+$(COMPILED): binding.gyp native/flags.gypi $(filter-out $(PLUGIN)/%,$(wildcard native/*/*)) | $(BUNDLES)
 	node scripts/build-native.mjs
 	touch $@
-
-# A build without the prompt is out of date once its libraries have been installed.
-ifeq ($(shell test ! -e $(PROMPT) && sh native/prompt/buildable.sh && echo yes),yes)
-.PHONY: $(COMPILED)
-endif
 
 # A file that is there may have been given a second factor. Without root, the prompt does without one.
 define install-pam
@@ -71,11 +65,7 @@ ifeq ($(WAYFIRE),yes)
 	$(MAKE) -C $(PLUGIN) install DESTDIR="$$(test -z '$(DESTDIR)' || realpath '$(DESTDIR)')"
 endif
 
-# A package must be whole, so this fails where `all` would leave the prompt out.
-complete: all
-	@test -e $(PROMPT) || { echo 'A package needs the built-in prompt: install the headers of PAM and xkbcommon.' >&2; exit 1; }
-
-deb: complete
+deb: all
 	packaging/debian/build
 
-.PHONY: all install complete deb
+.PHONY: all install deb

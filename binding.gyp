@@ -1,8 +1,8 @@
 {
+  'includes': ['native/flags.gypi'],
   'variables': {
     'protocols': '<!(sh native/protocols/generate.sh)',
     'strict': '<!(test "$CI" = true && echo yes || echo no)',
-    'prompt': '<!(sh native/prompt/buildable.sh && echo yes || echo no)',
     'lock_client': [
       'native/lock-client/font.cpp',
       'native/lock-client/program.cpp',
@@ -11,20 +11,17 @@
       'native/lock-client/session-lock.cpp',
       'native/lock-client/text.cpp',
       '<(protocols)/ext-session-lock-v1.c',
+      '<(protocols)/hyprland-lock-notify-v1.c',
     ],
   },
   'target_defaults': {
     'include_dirs': ['native', '<(protocols)'],
-    'cflags': [
-      '-Wall', '-Wextra', '-fvisibility=hidden', '-ffunction-sections', '-fdata-sections',
-      '-fstack-protector-strong', '<!@(pkg-config --cflags wayland-client libsystemd)',
-    ],
-    'ldflags': ['-Wl,--gc-sections', '-Wl,--as-needed', '-Wl,-z,relro,-z,now'],
+    'cflags': ['<@(compile_flags)', '<!@(pkg-config --cflags wayland-client libsystemd)'],
+    'ldflags': ['<@(link_flags)'],
     'conditions': [['strict == "yes"', {'cflags': ['-Werror']}]],
     'target_conditions': [
-      # Mapping the shared C++ library would cost these small programs more than all their own code.
       ['_type == "executable"', {
-        'ldflags': ['-static-libstdc++', '-static-libgcc'],
+        'ldflags': ['<@(program_link_flags)'],
         'ldflags!': ['-rdynamic'],
       }],
     ],
@@ -75,8 +72,10 @@
         'native/keeper/standby.cpp',
         'native/keeper/takeover.cpp',
         'native/keeper/witness.cpp',
+        '<(protocols)/ext-idle-notify-v1.c',
+        '<(protocols)/wlr-output-power-management-v1.c',
       ],
-      'libraries': ['<!@(pkg-config --libs libsystemd)'],
+      'libraries': ['<!@(pkg-config --libs wayland-client libsystemd)'],
     },
     {
       'target_name': 'screenlock-witness',
@@ -123,31 +122,24 @@
       ],
       'libraries': ['<!@(pkg-config --libs wayland-client)'],
     },
-  ],
-  'conditions': [
-    # Without its two libraries, everything else is still built.
-    ['prompt == "yes"', {
-      'targets': [
-        {
-          'target_name': 'screenlock-prompt',
-          'type': 'executable',
-          'sources': [
-            '<@(lock_client)',
-            'native/prompt/attempt.cpp',
-            'native/prompt/brush.cpp',
-            'native/prompt/checker.cpp',
-            'native/prompt/dialogue.cpp',
-            'native/prompt/keyboard.cpp',
-            'native/prompt/main.cpp',
-            'native/prompt/page.cpp',
-            'native/prompt/secrecy.cpp',
-            'native/prompt/secret.cpp',
-            'native/prompt/service.cpp',
-          ],
-          'cflags': ['<!@(pkg-config --cflags xkbcommon)'],
-          'libraries': ['<!@(pkg-config --libs wayland-client xkbcommon)', '-lpam'],
-        },
+    {
+      'target_name': 'screenlock-prompt',
+      'type': 'executable',
+      'sources': [
+        '<@(lock_client)',
+        'native/prompt/attempt.cpp',
+        'native/prompt/brush.cpp',
+        'native/prompt/checker.cpp',
+        'native/prompt/dialogue.cpp',
+        'native/prompt/keyboard.cpp',
+        'native/prompt/main.cpp',
+        'native/prompt/page.cpp',
+        'native/prompt/secrecy.cpp',
+        'native/prompt/secret.cpp',
+        'native/prompt/service.cpp',
       ],
-    }],
+      'cflags': ['<!@(pkg-config --cflags xkbcommon)'],
+      'libraries': ['<!@(pkg-config --libs wayland-client xkbcommon)', '-lpam'],
+    },
   ],
 }

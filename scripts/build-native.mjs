@@ -29,7 +29,6 @@ const {
   options: { check: { type: 'boolean' }, lenient: { type: 'boolean' } },
   allowPositionals: true,
 });
-const prompt = join(output, 'screenlock-prompt');
 
 const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev
   Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel pam-devel libxkbcommon-devel
@@ -38,17 +37,17 @@ const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf li
 /** @type {(program: string, ...args: string[]) => boolean} */
 const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
 
-function isUpToDate() {
-  if (!matchesStamp(output, root)) return false;
-  return existsSync(prompt) || !succeeds('sh', join(root, 'native', 'prompt', 'buildable.sh'));
-}
-
 function missingTools() {
-  const programs = [process.env.CXX?.split(' ')[0] ?? 'c++', 'make', 'python3', 'pkg-config'];
-  const libraries = ['wayland-client', 'wayland-scanner', 'wayland-protocols', 'libsystemd'];
+  const compiler = process.env.CXX ?? 'c++';
+  const programs = [compiler.replace(/ .*/, ''), 'make', 'python3', 'pkg-config'];
+  const libraries = ['wayland-client', 'wayland-scanner', 'wayland-protocols', 'libsystemd', 'xkbcommon'];
+  // Not every PAM has a pkg-config file.
+  const findPam = "echo '#include <security/pam_appl.h>' | $0 -E -x c++ -";
+  const lacksPam = succeeds('sh', '-c', '$0 --version', compiler) && !succeeds('sh', '-c', findPam, compiler);
   return [
     ...programs.filter((program) => !succeeds(program, '--version')),
     ...libraries.filter((library) => !succeeds('pkg-config', '--exists', library)),
+    ...(lacksPam ? ['the headers of PAM'] : []),
   ];
 }
 
@@ -104,9 +103,9 @@ function build() {
   }
 }
 
-if (check) process.exit(isUpToDate() ? 0 : 1);
+if (check) process.exit(matchesStamp(output, root) ? 0 : 1);
 // For a git URL, npm installs a clone just to pack it, and then installs that. One build is enough.
-if (lenient && (process.env._PACOTE_NO_PREPARE_ || isUpToDate())) process.exit(0);
+if (lenient && (process.env._PACOTE_NO_PREPARE_ || matchesStamp(output, root))) process.exit(0);
 
 const missing = missingTools();
 if (missing.length > 0) {
@@ -118,8 +117,3 @@ if (missing.length > 0) {
 }
 console.error('Building the native parts of wayland-screenlock-proxy...');
 if (!build()) process.exit(1);
-if (!existsSync(prompt)) {
-  console.error(
-    `The built-in prompt was left out, as it needs the headers of PAM and xkbcommon. Everything else works. To get it, install these and build again:\n${PACKAGES}`,
-  );
-}

@@ -78,7 +78,7 @@ const SYSTEM_PACKAGES = {
   ],
   sanitizers: [
     linking('c++', 'address,undefined', 'int main() {}', 'g++', 'gcc-c++ libasan libubsan', 'gcc'),
-    program('python3', 'python3', 'python3', 'python'),
+    program('readelf', 'binutils'),
   ],
   fuzzer: [
     linking(

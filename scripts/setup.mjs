@@ -18,7 +18,7 @@ if (need === '--bed' || need === '--vm') {
   await ensureNativeBuild();
   run(...command);
 } else if (need === '--sanitizers' || need === '--fuzzer') {
-  await ensureSystemPackages(need === '--fuzzer' ? 'fuzzer' : 'sanitizers');
+  await (need === '--fuzzer' ? ensureSystemPackages('fuzzer') : ensureSystemPackages('build', 'sanitizers'));
   run(...command);
 } else {
   run(need, ...command);

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Writes the client code of every Wayland protocol we speak to build/protocols.
+# Writes the client code of every Wayland protocol we speak to the given folder, or to build/protocols.
 # binding.gyp runs this while configuring, because gyp's own build actions break in a path with spaces.
 set -eu
 
@@ -13,7 +13,7 @@ done
 
 scanner=$(pkg-config --variable=wayland_scanner wayland-scanner)
 system=$(pkg-config --variable=pkgdatadir wayland-protocols)
-out=build/protocols
+out=${1:-build/protocols}
 
 mkdir -p "$out"
 for xml in native/protocols/*.xml "$system/staging/ext-session-lock/ext-session-lock-v1.xml"; do

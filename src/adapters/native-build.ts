@@ -20,8 +20,8 @@ type NativePart = Parameters<typeof nativeFile>[0];
 
 /** The addon is first, because a shell would be asked to run a program of another architecture. */
 const VITAL: readonly NativePart[] = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'];
-/** The screen locks without these, so their loss must not keep the daemon from starting. */
-const OPTIONAL: readonly NativePart[] = [
+/** Every build has these too, but a daemon that lacks one still protects more than none, so it starts. */
+const OTHERS: readonly NativePart[] = [
   'screenlock-witness',
   'screenlock-prompt',
   'screenlock-trial',
@@ -77,7 +77,7 @@ export function hasNative(): boolean {
   return findNativeProblem() === undefined;
 }
 
-/** The sources have changed since the build, or a build would now add a part. */
+/** The sources have changed since the build. */
 export function isOutdated(): boolean {
   if (!isStamped() || !existsSync(buildScript())) return false;
   return children().spawnSync(process.execPath, [buildScript(), '--check', nativeFolder()]).status !== 0;
@@ -91,13 +91,6 @@ export function buildCommand(): string | undefined {
 export function buildAdvice(): string {
   const command = buildCommand();
   return command ? `Run: ${command}` : 'Reinstall the package.';
-}
-
-/** What to do about a missing prompt, before `buildCommand`. */
-export function promptAdvice(): string {
-  return buildCommand()
-    ? 'Install the headers of PAM and xkbcommon (Debian: libpam0g-dev libxkbcommon-dev), and build again.'
-    : buildAdvice();
 }
 
 function canWritePackage(): boolean {
@@ -121,18 +114,12 @@ function requireNative(): void {
   if (problem) throw new Error(`${problem}\n${buildAdvice()}`);
 }
 
-/** A build leaves the prompt out where its libraries are missing. */
-const isExpected = (part: NativePart): boolean =>
-  part !== 'screenlock-prompt' || existsSync(nativeFile(part));
-
 export const OUTDATED = 'The native parts are out of date';
 
-/** For `install`: makes every part that can be built here run. Throws if nothing could lock. */
+/** For `install`: makes every part run. Throws if nothing could lock. */
 export function ensureNative(): void {
   // This comes first, because an outdated addon could not be unloaded again.
-  const reason = isOutdated()
-    ? OUTDATED
-    : (findNativeProblem() ?? OPTIONAL.filter(isExpected).map(partProblem).find(Boolean));
+  const reason = isOutdated() ? OUTDATED : (findNativeProblem() ?? OTHERS.map(partProblem).find(Boolean));
   if (!reason) return;
   build(reason);
   requireNative();

@@ -16,12 +16,9 @@ if (!/^[1-9]\d*$/.test(values.seconds)) {
 }
 
 const compiler = ['clang++', '-O1', '-fsanitize=fuzzer'];
-const target = await compile(
-  'fuzz',
-  compiler,
-  ['native/witness', 'test/native/fuzz'],
-  'native/witness/main.cpp',
-);
+const target = await compile('fuzz', compiler, ['native/witness', 'test/native/fuzz'], {
+  except: 'native/witness/main.cpp',
+});
 const corpus = join(cache, 'corpus');
 mkdirSync(corpus, { recursive: true });
 

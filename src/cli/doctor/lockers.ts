@@ -1,7 +1,7 @@
 // Would a password prompt come up?
 
 import { accessSync, constants } from 'node:fs';
-import { buildCommand, promptAdvice } from '../../adapters/native-build.ts';
+import { buildAdvice, buildCommand } from '../../adapters/native-build.ts';
 import { homeDir } from '../../common/paths.ts';
 import { NAME } from '../../common/product.ts';
 import { shellWord } from '../../common/shell-word.ts';
@@ -31,7 +31,10 @@ function pamRemedy(service: string): Remedy {
 function remedyFor(each: Installed, configFile: string): Remedy {
   const { locker, path } = each;
   const pam = pamOf(each);
-  if (path === null && locker === 'builtin') return { fix: promptAdvice(), command: buildCommand() };
+  if (path === null && locker === 'builtin') {
+    const command = buildCommand();
+    return { fix: command ? 'Build the native parts.' : buildAdvice(), command };
+  }
   if (path === null)
     return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
   if (pam?.fault)

@@ -1,18 +1,11 @@
 // Will the daemon be started, and is it running now?
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
-import {
-  buildAdvice,
-  buildCommand,
-  isOutdated,
-  OUTDATED,
-  partProblem,
-  promptAdvice,
-} from '../../adapters/native-build.ts';
+import { buildAdvice, buildCommand, isOutdated, OUTDATED, partProblem } from '../../adapters/native-build.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 import { whyExempt } from '../../core/compositor-choice.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
-import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
+import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Unit } from '../user-manager.ts';
 import { flagsIn } from './daemon-facts.ts';
 import { pointServiceAt } from './environment.ts';
@@ -23,20 +16,12 @@ export function checkNative({ nativeProblem }: Facts): Finding[] {
   const command = buildCommand();
   const remedy = { fix: command ? 'Build the native parts.' : buildAdvice(), command };
   if (nativeProblem) return [failure('native', nativeProblem, remedy)];
-  const lacking = (problem: string | undefined, loss: string, how: Remedy): Finding[] =>
-    problem ? [warning('native', `${problem}, so ${loss}`, how)] : [];
-  const findings = [
-    ...lacking(
-      partProblem('screenlock-witness'),
-      "backend_command is ignored and a locker's crash can go unnoticed",
-      remedy,
-    ),
-    ...lacking(partProblem('screenlock-prompt'), 'there is no built-in prompt to fall back on', {
-      fix: promptAdvice(),
-      command,
-    }),
-  ];
-  return findings.length === 0 && isOutdated() ? [warning('native', OUTDATED, remedy)] : findings;
+  const prompt = partProblem('screenlock-prompt');
+  if (prompt) return [failure('native', `${prompt}, so nothing locks while the daemon is down`, remedy)];
+  const witness = partProblem('screenlock-witness');
+  const loss = "backend_command is ignored and a locker's crash can go unnoticed";
+  if (witness) return [warning('native', `${witness}, so ${loss}`, remedy)];
+  return isOutdated() ? [warning('native', OUTDATED, remedy)] : [];
 }
 
 function unitProblem({ load, file, command }: Unit): string | undefined {

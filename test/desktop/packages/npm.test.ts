@@ -104,9 +104,13 @@ test("parts that do not run in root's package are compiled without root", SLOW_T
     expect([code, stderr]).toEqual([1, expect.stringMatching(/GLIBC_9.34.*sudo apt install g\+\+/s)]);
   }
 
-  await desktop.root('rm /etc/sudoers.d/bed /usr/include/security/pam_appl.h');
-  const said = await sharingCompiles(desktop, () => desktop.user('screenlockctl install 2>&1', SLOW));
-  expect(said).toMatch(/prompt was left out.*libpam0g-dev/s);
+  const header = '/usr/include/security/pam_appl.h';
+  await desktop.root(`rm /etc/sudoers.d/bed && mv ${header} ${header}.away`);
+  const { code, stderr } = await desktop.run('screenlockctl install');
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/without the headers of PAM.*libpam0g-dev/s)]);
+
+  await desktop.root(`mv ${header}.away ${header}`);
+  await sharingCompiles(desktop, () => desktop.user('screenlockctl install', SLOW));
   await expectToLock(desktop);
   expect(await desktop.user('ps -eo args')).toMatch(/\.local\/lib\/\S+\/screenlock-keeper /);
   expect(await desktop.user('screenlockctl install 2>&1')).not.toContain('Building');
