@@ -1,6 +1,6 @@
 #include "conversation.h"
 
-void Conversation::unlock() {
+void Conversation::unlock(Micros now) {
   if (!hasCompositor_) return;
   for (auto& [id, object] : objects_) {
     if (object.stage != Stage::locked || object.lock != ledger_.holder()) continue;
@@ -9,12 +9,16 @@ void Conversation::unlock() {
     object.stage = Stage::unlocking;
     object.isStandIn = true;
     unacknowledgedUnlocks_++;
-    ledger_.unlocking(object.lock);
+    ledger_.unlocking(object.lock, now);
     unprompted_.push_back(id);
     askForAcknowledgements();
     const auto event = wire::compose(id, wire::kFinished);
     return sendToClient(event.data(), sizeof event);
   }
+}
+
+void Conversation::noteDrained(Micros at) {
+  if (fromClient.empty()) drainedAt_ = at;
 }
 
 // libwayland sends a `delete_id` only along with some other event. The lock's id is the one we know to be

@@ -21,13 +21,16 @@ class Conversation {
   void passRequests(bool isHolding);
   void passEvents();
   // Does nothing unless the holder is on this connection.
-  void unlock();
+  void unlock(Micros now);
+  // The client's socket held nothing unread at this time or later.
+  void noteDrained(Micros at);
   void loseClient(Why why);
   void loseCompositor(Why why);
   // Reports what is left as gone. The caller closes the sockets first.
   void conclude();
 
   bool isHeld() const { return heldLock_ != 0; }
+  bool hasAsked() const { return hasAsked_; }
   bool hasClient() const { return !end_; }
   // A compositor drops unread requests at a hang-up, so an unlock keeps us going without the client.
   bool isOver() const;
@@ -77,6 +80,9 @@ class Conversation {
   size_t unacknowledgedUnlocks_ = 0;
   // The unlocked locks that no round trip has followed yet.
   std::vector<uint32_t> unprompted_;
+  // Any request that is still to be judged was sent after this.
+  Micros drainedAt_ = 0;
+  bool hasAsked_ = false;
   std::optional<Why> end_;
   bool hasCompositor_ = true;
 };

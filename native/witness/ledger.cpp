@@ -49,19 +49,20 @@ void Ledger::redrawn(const Drawing& drawing) {
   state({"locked", details});
 }
 
-void Ledger::unlocking(LockId lock) {
+void Ledger::unlocking(LockId lock, Micros keptAt) {
   unlocking_.insert(lock);
-  decisive_.insert(lock);
+  decisive_[lock] = keptAt;
 }
 
 void Ledger::unlocked(LockId lock) {
   unlocking_.erase(lock);
-  if (!decisive_.erase(lock)) return;
+  const auto unlock = decisive_.extract(lock);
+  if (!unlock) return;
   holder_ = 0;
   holdersEnd_.reset();
   requestsEnd_.reset();
   // Stated even if another request is pending, since nothing later would tell of the authentication.
-  state({"unlocked", ""}, takeDueCheck());
+  state({"unlocked", " " + std::to_string(unlock.mapped())}, takeDueCheck());
   review();
 }
 

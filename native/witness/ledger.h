@@ -3,10 +3,13 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
+
+#include "clock.h"
 
 // Names one `lock` request among those of all connections. Never 0.
 using LockId = uint64_t;
@@ -31,7 +34,8 @@ class Ledger {
   void asked(LockId lock);
   void locked(LockId lock, const Drawing& drawing);
   void redrawn(const Drawing& drawing);
-  void unlocking(LockId lock);
+  // The lock had not been given up yet at `keptAt`.
+  void unlocking(LockId lock, Micros keptAt);
   void unlocked(LockId lock);
   void finished(LockId lock);
   void gone(const std::vector<LockId>& locks, Why why);
@@ -67,7 +71,7 @@ class Ledger {
   std::set<LockId> asked_;
   std::set<LockId> unlocking_;
   // Unlocks since the holder got its lock. An older one made room for the holder, and says nothing of it.
-  std::set<LockId> decisive_;
+  std::map<LockId, Micros> decisive_;
   // What to report once no request is pending.
   std::optional<Standing> holdersEnd_;
   std::optional<Standing> requestsEnd_;

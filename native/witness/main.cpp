@@ -21,7 +21,10 @@
 //                      the global names of those that lack one, 64 at most
 //   refused CHECK      `finished` came before `locked`
 //   revoked CHECK      `finished` came after `locked`
-//   unlocked CHECK     `unlock_and_destroy` came after `locked`, and then the compositor's `delete_id`
+//   unlocked CHECK AT  `unlock_and_destroy` came after `locked`, and then the compositor's `delete_id`. AT is
+//                      a time at which the client had not sent that request yet, in microseconds of
+//                      CLOCK_MONOTONIC: the last at which its socket was seen to be empty, or 0. Every event,
+//                      request and order renews it. After the order `unlock`, it is when that was obeyed
 //   gone CHECK WHY     a connection that asked or was held ended in any other way, or destroyed its lock
 //                        hangup     the client closed or gave up
 //                        error      the compositor sent an error or closed

@@ -1,5 +1,7 @@
 #include "peer.h"
 
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -85,6 +87,11 @@ void Peer::write(Buffer& bytes) {
   if (socket_ && !isDeaf_) return;
   bytes.clear();
   pending_.clear();
+}
+
+bool Peer::isDrained() const {
+  int count = 0;
+  return ioctl(fd(), SIOCINQ, &count) == 0 && count == 0;
 }
 
 void Peer::close() {

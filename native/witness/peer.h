@@ -20,6 +20,8 @@ class Peer {
   Reading read(Buffer& bytes, Peer& recipient);
   // Sends what fits. If the peer can take nothing any more, its remaining input is followed by an end.
   void write(Buffer& bytes);
+  // Nothing that the peer has sent waits to be read.
+  bool isDrained() const;
   void close();
 
  private:

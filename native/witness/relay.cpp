@@ -28,7 +28,8 @@ pollfd Relay::compositorInterest() const {
 
 void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   const bool isReleased = conversation_.isHeld() && !isHolding;
-  if (isClosed() || !(clientEvents || compositorEvents || isReleased)) return;
+  if (isClosed()) return;
+  if (!clientEvents && !compositorEvents && !isReleased) return noteIfDrained();
   if (compositorEvents & kReadable) readCompositor();
   if (conversation_.isHeld()) {
     if (hasHungUp()) conversation_.loseClient(Why::hangup);
@@ -36,12 +37,14 @@ void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   } else if (clientEvents & kReadable && wantsRequests()) {
     readClient(isHolding);
   }
+  // Before the client gets any key, to which an unlock could be the answer.
+  noteIfDrained();
   flush();
 }
 
 void Relay::unlock() {
   if (isClosed()) return;
-  conversation_.unlock();
+  conversation_.unlock(monotonicNow());
   flush();
 }
 
@@ -81,6 +84,13 @@ void Relay::readCompositor() {
   if (reading == Peer::Reading::lostDescriptors) conversation_.loseClient(Why::malformed);
   if (reading == Peer::Reading::tooManyDescriptors) conversation_.loseClient(Why::overflow);
   conversation_.passEvents();
+}
+
+void Relay::noteIfDrained() {
+  if (!conversation_.hasAsked()) return;
+  // The clock is read first, since we may be frozen between the two calls.
+  const Micros now = monotonicNow();
+  if (client_.isDrained()) conversation_.noteDrained(now);
 }
 
 void Relay::flush() {

@@ -25,6 +25,7 @@ class Relay {
   bool hasHungUp() const;
   void readClient(bool isHolding);
   void readCompositor();
+  void noteIfDrained();
   void flush();
 
   Peer client_;

@@ -59,6 +59,7 @@ Conversation::Verdict Conversation::onBind(wire::Message& request) {
 Conversation::Verdict Conversation::onLock(wire::Message& request, bool isHolding) {
   const uint32_t id = request.takeWord();
   if (id == 0 || objects_.count(id)) return dropClient(Why::malformed);
+  hasAsked_ = true;
   if (isHolding) {
     if (!isHeld()) ledger_.held(heldLock_ = ledger_.newLock());
     return Verdict::stop;
@@ -82,7 +83,7 @@ Conversation::Verdict Conversation::onLockRequest(wire::Message& request, Object
     lock.isDestroyedByClient = true;
     unacknowledgedUnlocks_++;
     unprompted_.push_back(request.object());
-    ledger_.unlocking(lock.lock);
+    ledger_.unlocking(lock.lock, drainedAt_);
   } else if (request.opcode() == wire::kDestroy) {
     lock.isDestroyedByClient = true;
     if (std::exchange(lock.stage, Stage::over) != Stage::over) ledger_.gone({lock.lock}, Why::hangup);

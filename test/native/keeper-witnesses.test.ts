@@ -41,7 +41,7 @@ describe('a witnessed run', () => {
       await waitFor('the run to end', () => !isAlive(run.ancestor));
     });
     await keeper.says(
-      ['witness', '1', 'unlocked', '0'],
+      ['witness', '1', 'unlocked', '0', expect.stringMatching(/^\d+$/)],
       ['exited', '1', '1', '0', ''],
       ['vacated', '1', '0', ''],
     );
@@ -152,7 +152,7 @@ describe('a new keeper', () => {
     await locker.compositor.expect(promptedUnlock());
     await locker.client.expect(finished());
     await locker.compositor.send(deleteId(LOCK));
-    await keeper.says(['told', '1'], ['witness', '1', 'unlocked', '0']);
+    await keeper.says(['told', '1'], ['witness', '1', 'unlocked', '0', expect.stringMatching(/^\d+$/)]);
     await keeper.send(['kill', '1']);
     await untilFoldersAreGone(keeper);
     expect([run.first, run.witness].filter(isAlive)).toEqual([]);
@@ -166,7 +166,7 @@ describe('a new keeper', () => {
     await keeper.kernel.exitCode(run.ancestor);
     expect(await keeper.launch()).toEqual([
       identity('1', 'w'),
-      ['witness', '1', 'unlocked', '0'],
+      ['witness', '1', 'unlocked', '0', expect.stringMatching(/^\d+$/)],
       ['exited', '1', '0', '9', ''],
       ['vacated', '1', '0', ''],
     ]);

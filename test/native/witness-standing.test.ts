@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { whileStopped } from './kernel.ts';
+import type { Connection } from './connection.ts';
+import { untilAsleep, whileStopped } from './kernel.ts';
 import * as wire from './wire.ts';
 import { all, deleteId, destroy, finished, LOCK, lock, locked, unlockAndDestroy } from './wire.ts';
-import { Witness } from './witness.ts';
+import { now, Witness } from './witness.ts';
 
 describe('one lock', () => {
   test('is asked for, locked and unlocked, and each line is ahead of its message', async () => {
@@ -155,6 +156,59 @@ describe('one lock', () => {
     await locker.request(lock());
     await locker.event(locked());
     await witness.says('unlocked', 'asked', 'locked 0');
+  });
+});
+
+describe('the time of an unlock', () => {
+  test.each<[string, (locker: Connection, witness: Witness) => Promise<void>]>([
+    ['an event', (locker) => locker.event(wire.chatter())],
+    ['a request', (locker) => locker.request(wire.chatter())],
+    ['a check', (_, witness) => witness.stands('locked 0')],
+  ])('is renewed by %s, and precedes an unlock that waited for a frozen witness', async (_, renew) => {
+    const witness = await Witness.start();
+    const locker = await witness.lock();
+    await untilAsleep(witness.pid);
+    const before = now();
+    await renew(locker, witness);
+    const requests = all(wire.chatter(60_000), wire.chatter(60_000), wire.unlock());
+    const sentAt = await whileStopped(witness.pid, async () => {
+      const time = now();
+      await locker.client.send(requests);
+      await locker.compositor.send(wire.chatter());
+      return time;
+    });
+    await locker.compositor.expect(requests);
+    await locker.compositor.send(deleteId(LOCK));
+    const at = await witness.unlockedAt();
+    expect(at).toBeGreaterThanOrEqual(before);
+    expect(at).toBeLessThanOrEqual(sentAt);
+    await witness.check();
+    expect(await witness.unlockedAt()).toBe(at);
+  });
+
+  test('precedes the first byte of the request', async () => {
+    const witness = await Witness.start();
+    const locker = await witness.lock();
+    await locker.client.send(wire.unlock().subarray(0, 4));
+    const begunAt = now();
+    await locker.event(wire.chatter());
+    await locker.client.send(wire.unlock().subarray(4));
+    await locker.compositor.expect(wire.unlock());
+    await locker.event(deleteId(LOCK));
+    expect(await witness.unlockedAt()).toBeLessThanOrEqual(begunAt);
+  });
+
+  test('is that of the order, if one unlocked', async () => {
+    const witness = await Witness.start();
+    const locker = await witness.lock();
+    const before = now();
+    await witness.order('unlock');
+    await locker.compositor.expect(wire.promptedUnlock());
+    const after = now();
+    await locker.compositor.send(wire.promptedAnswer());
+    const at = await witness.unlockedAt();
+    expect(at).toBeGreaterThanOrEqual(before);
+    expect(at).toBeLessThanOrEqual(after);
   });
 });
 

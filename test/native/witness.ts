@@ -12,6 +12,9 @@ interface Options extends SpawnOptions {
   early?: (witness: Witness) => Promise<void>;
 }
 
+/** On the witness's clock, in microseconds. */
+export const now = (): number => Number(process.hrtime.bigint() / 1000n);
+
 export class Witness {
   readonly kernel = new Kernel();
   pid = 0;
@@ -52,11 +55,20 @@ export class Witness {
     expect(await this.kernel.exitCode(this.pid)).toBe(0);
   }
 
-  /** The next lines are these standings, given without the number of the last check. */
+  /** The next lines are these standings, given without the number of the last check or the time of an unlock. */
   async says(...standings: string[]): Promise<void> {
     for (const standing of standings) {
-      expect(await this.controller.line()).toBe(standing.replace(/^\w+/, `$& ${this.lastCheck}`));
+      const line = (await this.controller.line())?.replace(/^(unlocked \d+) \d+$/, '$1 AT');
+      const expected = standing.replace(/^\w+/, `$& ${this.lastCheck}`);
+      expect(line).toBe(standing === 'unlocked' ? `${expected} AT` : expected);
     }
+  }
+
+  /** The next line tells of an unlock, with this time. */
+  async unlockedAt(): Promise<number> {
+    const [standing, , at] = (await this.controller.line())?.split(' ') ?? [];
+    expect(standing).toBe('unlocked');
+    return Number(at);
   }
 
   async check(): Promise<void> {

@@ -87,7 +87,7 @@ class Play {
     if (choice == 11) isHolding_ = false;
     if (choice == 12) ledger_.check(moves_.below(4));
     if (choice == 13) {
-      connection->conversation.unlock();
+      connection->conversation.unlock(1);
       connection->wasAddedTo |= !connection->conversation.toCompositor.empty();
     }
     if (choice == 14) connection->conversation.loseClient(Why::hangup);
