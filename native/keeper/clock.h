@@ -5,12 +5,13 @@
 #include <ctime>
 
 using Ms = long long;
+using Us = long long;
 
 constexpr Ms never = LLONG_MAX / 2;
 
-inline long long nowUs() {
+inline Us nowUs(clockid_t clock = CLOCK_MONOTONIC) {
   timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return now.tv_sec * 1000000LL + now.tv_nsec / 1000;
 }
 
@@ -33,4 +34,28 @@ class Clock {
 
  private:
   Ms next_ = never;
+};
+
+// A wait that starts again whenever the keeper itself has stood still, as it does while the user's processes
+// are frozen for sleep. Whoever is waited for has probably stood still too.
+class Deadline {
+ public:
+  void restart() { since_ = never; }
+
+  // The wait begins at the first call.
+  bool hasPassed(Ms limit, Clock& clock) {
+    const Ms now = nowUs(CLOCK_BOOTTIME) / 1000;
+    if (since_ == never || now - lastLook_ > longestGapMs) since_ = now;
+    lastLook_ = now;
+    const Ms left = since_ + limit - now;
+    if (left > 0) clock.wakeAt(nowMs() + std::min(left, lookMs));
+    return left <= 0;
+  }
+
+ private:
+  static constexpr Ms lookMs = 100;
+  static constexpr Ms longestGapMs = 300;
+
+  Ms since_ = never;
+  Ms lastLook_ = 0;
 };

@@ -22,7 +22,7 @@ constexpr int cannotRun = 127;
 constexpr int headStartMs = 5;
 
 struct Report {
-  enum { started, starved, firstExited, orphanKilled } kind;
+  enum { started, firstExited, orphanKilled } kind;
   pid_t pid;
   Family::Exit exit;
 };
@@ -74,7 +74,7 @@ void closeAllBut(std::vector<int> kept) {
 }
 
 [[noreturn]] void becomeAncestor(const Launch& launch, const Words& variables, int reports) {
-  prctl(PR_SET_NAME, ancestorName);
+  takeName(ancestorName);
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   setsid();
   std::vector<int> kept = launch.descriptors;
@@ -88,7 +88,6 @@ void closeAllBut(std::vector<int> kept) {
   pid_t first = 0;
   if (const int error = spawnProgram(launch, first)) {
     complain(launch, error);
-    if (isShortage(error)) report(reports, {Report::starved, 0, {}});
     report(reports, {Report::firstExited, 0, {cannotRun, 0}});
     _exit(0);
   }
@@ -107,7 +106,6 @@ void Family::start(const Launch& launch, const Words& variables) {
   const pid_t pid = hasPipe ? fork() : -1;
   if (pid == 0) becomeAncestor(launch, variables, theirs.get());
   if (pid < 0) {
-    wasStarved_ = true;
     complain(launch, errno);
     firstExit_ = {cannotRun, 0};
     return;
@@ -138,7 +136,6 @@ void Family::update() {
   ssize_t length = -1;
   while (reports_ && (length = read(reports_.get(), &news, sizeof news)) == sizeof news) {
     if (news.kind == Report::started) first_ = news.pid;
-    if (news.kind == Report::starved) wasStarved_ = true;
     if (news.kind == Report::firstExited) firstExit_ = news.exit;
     if (news.kind == Report::orphanKilled) orphanSignal_ = news.exit.signal;
   }

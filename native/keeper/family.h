@@ -33,7 +33,6 @@ class Family {
   const std::optional<Exit>& firstExit() const { return firstExit_; }
   bool hasStarted() const { return first_ > 0 || !reports_; }
   bool isVacant() const { return !reports_ && !process_; }
-  bool wasStarved() const { return wasStarved_; }
   // The signal that last ended an orphan, or 0.
   int orphanSignal() const { return orphanSignal_; }
 
@@ -44,7 +43,6 @@ class Family {
   Descriptor reports_;
   std::optional<Exit> firstExit_;
   int orphanSignal_ = 0;
-  bool wasStarved_ = false;
   // The ancestor was killed while the first process lived.
   bool isOrphaned_ = false;
 };

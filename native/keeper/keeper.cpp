@@ -9,7 +9,7 @@
 
 namespace {
 
-constexpr const char* protocolVersion = "3";
+constexpr const char* protocolVersion = "4";
 
 void replaceEnvironment(const Words& message) {
   clearenv();
@@ -19,8 +19,8 @@ void replaceEnvironment(const Words& message) {
 
 }  // namespace
 
-Keeper::Keeper(const Site& site, const std::string& stem)
-    : runs_(site, daemon_), standby_(stem, site.compositorSocket, runs_, daemon_, clock_) {}
+Keeper::Keeper(Site site, const std::string& stem)
+    : site_(std::move(site)), runs_(site_, daemon_, clock_), reflex_(stem, site_, runs_, daemon_, clock_) {}
 
 void Keeper::admit(Descriptor socket) {
   Link newcomer(std::move(socket));
@@ -30,56 +30,52 @@ void Keeper::admit(Descriptor socket) {
     return newcomer.flush();
   }
   daemon_ = std::move(newcomer);
-  greet({"hello", protocolVersion, std::to_string(getpid())});
+  daemon_.send({"hello", protocolVersion, std::to_string(getpid())});
   daemon_.flush();
-}
-
-void Keeper::greet(const Words& first) {
-  daemon_.send(first);
-  for (Run* run : runs_.followed()) run->describe();
-  daemon_.send({"synced"});
 }
 
 void Keeper::addDescriptors(std::vector<pollfd>& descriptors) const {
   descriptors.push_back(daemon_.interest());
   runs_.addDescriptors(descriptors);
-  standby_.addDescriptors(descriptors);
+  reflex_.addDescriptors(descriptors);
 }
 
+// The daemon's word is read before its deadline is judged.
 void Keeper::serve() {
   clock_.beginPass();
-  readDaemon();
-  reap();
-  runs_.update(clock_);
-  standby_.update();
+  const bool wasConnected = daemon_.connected();
+  for (const Words& message : daemon_.receive()) obey(message);
+  if (wasConnected && !daemon_.connected()) reflex_.onDisconnected();
+  catchUp();
+  reflex_.update();
   daemon_.flush();
+}
+
+void Keeper::catchUp() {
+  reap();
+  if (runs_.update()) reflex_.ping();
+  reflex_.listen();
 }
 
 void Keeper::killAll() {
   for (Run* run : runs_.followed()) run->kill();
 }
 
-void Keeper::readDaemon() {
-  for (const Words& message : daemon_.receive()) obey(message);
-  if (daemon_.connected() || farewell_.empty()) return;
-  pid_t unwatched;
-  spawnProgram({std::exchange(farewell_, {})}, unwatched);
+void Keeper::greet(pid_t daemon) {
+  catchUp();
+  daemon_.send(reflex_.greet(daemon));
+  for (Run* run : runs_.followed()) run->describe();
+  daemon_.send({"synced"});
 }
 
 void Keeper::obey(const Words& message) {
   const std::string& verb = message[0];
-  if (verb == "env") {
-    replaceEnvironment(message);
-  } else if (verb == "farewell") {
-    farewell_.assign(message.begin() + 1, message.end());
-  } else if (verb == "retire" && message.size() > 1) {
-    standby_.retireIn(atoi(message[1].c_str()));
-  } else if (verb == "resume") {
-    greet(standby_.handBack());
-  } else if (!standby_.isInCharge()) {
-    standby_.obey(message);
-    if (message.size() > 1) obeyAboutRun(message);
-  }
+  if (verb == "env") return replaceEnvironment(message);
+  if (verb == "program" && message.size() == 3) return holdProgram(message[1], message[2]);
+  if (verb == "sync" && message.size() == 2) return greet(atoi(message[1].c_str()));
+  if (verb == "order") site_.fragileMs = Pairs(message).number("fragileMs");
+  reflex_.obey(message);
+  if (reflex_.hasDaemon() && message.size() > 1) obeyAboutRun(message);
 }
 
 void Keeper::obeyAboutRun(const Words& message) {
@@ -89,7 +85,7 @@ void Keeper::obeyAboutRun(const Words& message) {
   if (verb == "spawn") {
     runs_.spawn(id, {message.begin() + 2, message.end()});
   } else if (verb == "tell" && message.size() > 2) {
-    runs_.tell(id, {message.begin() + 2, message.end()}, true);
+    runs_.tell(id, {message.begin() + 2, message.end()});
   } else if (verb == "kill" && run) {
     run->kill();
   } else if (verb == "dismiss" && run) {
@@ -99,8 +95,5 @@ void Keeper::obeyAboutRun(const Words& message) {
 
 void Keeper::reap() {
   int status;
-  for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG | WUNTRACED)) > 0;) {
-    runs_.onChildStatus(pid, status);
-    standby_.onChildStatus(pid, status);
-  }
+  for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG | WUNTRACED)) > 0;) runs_.onChildStatus(pid, status);
 }

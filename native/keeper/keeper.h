@@ -5,15 +5,15 @@
 #include <vector>
 
 #include "link.h"
+#include "reflex.h"
 #include "runs.h"
-#include "standby.h"
 
 // Carries out one daemon's orders at a time, and remembers each run until a daemon is done with it.
 // src/lockers/keeper-link.ts lists the messages.
 class Keeper {
  public:
-  // Takes over the witnessed runs of an earlier keeper. `stem` is for `Standby`.
-  Keeper(const Site& site, const std::string& stem);
+  // Takes over the witnessed runs of an earlier keeper. `stem` is for `Reflex`.
+  Keeper(Site site, const std::string& stem);
 
   // Turns the newcomer away if a daemon is connected already.
   void admit(Descriptor socket);
@@ -24,15 +24,15 @@ class Keeper {
   void killAll();
 
  private:
-  void greet(const Words& first);
-  void readDaemon();
+  void catchUp();
+  void greet(pid_t daemon);
   void obey(const Words& message);
   void obeyAboutRun(const Words& message);
   void reap();
 
+  Site site_;
   Clock clock_;
   Link daemon_;
   Runs runs_;
-  Standby standby_;
-  Words farewell_;
+  Reflex reflex_;
 };

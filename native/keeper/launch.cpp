@@ -6,8 +6,19 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <map>
 
 namespace {
+
+struct HeldProgram {
+  Descriptor file;
+  std::string link;
+};
+
+std::map<std::string, HeldProgram>& heldPrograms() {
+  static std::map<std::string, HeldProgram> programs;
+  return programs;
+}
 
 sigset_t blockedSignals(bool blocksTerm) {
   sigset_t blocked;
@@ -18,8 +29,17 @@ sigset_t blockedSignals(bool blocksTerm) {
 
 }  // namespace
 
-bool isShortage(int error) {
-  return error == EAGAIN || error == ENOMEM || error == EMFILE || error == ENFILE;
+void holdProgram(const std::string& name, const std::string& path) {
+  Descriptor file(open(path.c_str(), O_PATH | O_CLOEXEC));
+  if (!file) return;
+  // By our pid, since a fork of ours closes its copy.
+  std::string link = "/proc/" + std::to_string(getpid()) + "/fd/" + std::to_string(file.get());
+  heldPrograms()[name] = {std::move(file), std::move(link)};
+}
+
+std::string fileOf(const std::string& command) {
+  const auto held = heldPrograms().find(command.substr(command.rfind('/') + 1));
+  return held == heldPrograms().end() ? command : held->second.link;
 }
 
 int spawnProgram(const Launch& launch, pid_t& pid) {
@@ -46,7 +66,8 @@ int spawnProgram(const Launch& launch, pid_t& pid) {
   posix_spawnattr_setsigmask(&attributes, &blocked);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK);
 
-  const int error = posix_spawnp(&pid, argv[0], &files, &attributes, argv.data(), environ);
+  const std::string file = fileOf(argv[0]);
+  const int error = posix_spawnp(&pid, file.c_str(), &files, &attributes, argv.data(), environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
   return error;

@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <string>
 #include <vector>
 
 #include "link.h"
@@ -15,8 +16,10 @@ struct Launch {
   bool prefersHome = false;
 };
 
-// The error says that the machine is short of processes, memory or descriptors.
-bool isShortage(int error);
+// From now on, a command of this file name starts what is at `path` now, even after that is moved or removed.
+void holdProgram(const std::string& name, const std::string& path);
+// What a command starts.
+std::string fileOf(const std::string& command);
 
 // Starts a program in a session of its own. Returns an errno value.
 int spawnProgram(const Launch& launch, pid_t& pid);

@@ -1,6 +1,6 @@
 // The parent of the lockers, their witnesses and the shield. It outlives the daemon, so that they do too, and
-// so that the next daemon can learn what became of them. While no daemon answers, it follows the last one's
-// standing order. It leaves with the compositor.
+// so that the next daemon can learn what became of them. It decides nothing, but has one reflex for a daemon
+// that misses a deadline. It leaves with the compositor.
 //
 //   screenlock-keeper LISTEN_SOCKET WAYLAND_SOCKET [PID], with the first daemon's connection as descriptor 3.
 //     It exits 3, having touched nothing, if a process other than PID listens on WAYLAND_SOCKET.
@@ -14,6 +14,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "common/process.h"
 #include "common/unix-socket.h"
 #include "keeper.h"
 
@@ -32,7 +33,6 @@ Descriptor takeSignals() {
   return Descriptor(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
 }
 
-// By the name that we were started with, which still holds after an upgrade has replaced the files.
 std::string beside(const std::string& program, const char* name) {
   return program.substr(0, program.rfind('/') + 1) + name;
 }
@@ -56,6 +56,7 @@ int main(int argc, char** argv) {
     fputs("screenlock-keeper is started by wayland-screenlock-proxy\n", stderr);
     return 2;
   }
+  takeName("screenlock-keeper");
   const std::string socketPath = argv[1];
   const Descriptor signals = takeSignals();
   const Descriptor compositor = connectTo(argv[2]);

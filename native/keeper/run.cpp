@@ -1,6 +1,7 @@
 #include "run.h"
 
 #include <fcntl.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,10 +19,15 @@ constexpr Ms evictionMs = 500;
 constexpr size_t longestBacklog = 1 << 20;
 constexpr int exitRefused = 2;
 
+// A locker that floods its output is slowed down to this many reads in this time.
+constexpr int readsInABurst = 16;
+constexpr Ms burstMs = 50;
+
 // Returns the end for the child.
-Descriptor openPipe(Descriptor& ours) {
+Descriptor openChannel(Descriptor& ours, bool isTwoWay) {
   int ends[2];
-  if (pipe2(ends, O_CLOEXEC) < 0) return {};
+  if ((isTwoWay ? socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) : pipe2(ends, O_CLOEXEC)) < 0)
+    return {};
   fcntl(ends[0], F_SETFL, O_NONBLOCK);
   ours = Descriptor(ends[0]);
   return Descriptor(ends[1]);
@@ -29,7 +35,8 @@ Descriptor openPipe(Descriptor& ours) {
 
 }  // namespace
 
-Run::Run(Words identity, const Site& site, Link& daemon) : identity_(std::move(identity)), daemon_(daemon) {
+Run::Run(Words identity, const Site& site, Link& daemon)
+    : identity_(std::move(identity)), daemon_(daemon), fate_(id() == parkedId ? Fate::parked : Fate::followed) {
   if (hasFlag('w')) witness_.emplace(site);
 }
 
@@ -37,82 +44,74 @@ Run::~Run() {
   if (fate_ == Fate::killed && witness_) witness_->kill();
 }
 
-bool Run::isDying() const { return fate_ == Fate::killed && !isOver() && nowMs() < killedAtMs_ + dyingMs; }
+bool Run::isDying() const {
+  return fate_ == Fate::killed && id() != parkedId && !isOver() && nowMs() < killedAt_ + dyingMs;
+}
 
 bool Run::isOver() const {
-  return !isFollowed() && (!family_ || family_->isVacant()) && !(witness_ && witness_->isRunning());
+  return fate_ > Fate::followed && (!family_ || family_->isVacant()) && !(witness_ && witness_->isRunning());
 }
+
+bool Run::isIntact() const { return !exit() && (!witness_ || witness_->loss().empty()); }
 
 Run::Phase Run::phase() const {
-  if (phase_ > Phase::locked) return phase_;
-  if (witness_ && !witness_->loss().empty() && !isUnseen()) return Phase::failed;
-  if (!hasExited()) return isUnseen() ? Phase::locked : phase_;
-  const auto [code, signal] = *family_->firstExit();
-  const bool isSuccess = code == 0 && signal == 0;
-  if (reportsItself() && code == exitRefused) return Phase::refused;
-  if (reportsItself() || isUnseen()) return isSuccess && lockedAt_ != never ? Phase::unlocked : Phase::failed;
-  // What the first process has left in the background may yet ask.
-  return phase_ == Phase::starting && !isSuccess && isVacant() ? Phase::failed : phase_;
+  const std::string standing = standing_.empty() ? "" : standing_[0];
+  if (standing == "unlocked") return Phase::unlocked;
+  if (standing == "refused" || (isOwnProgram() && exit() && exit()->code == exitRefused)) return Phase::refused;
+  if (isUnseen_ || (isOwnProgram() && !witness_ && ready_)) {
+    if (!exit()) return isUnseen_ ? Phase::unseen : Phase::locked;
+    return exit()->code == 0 && exit()->signal == 0 ? Phase::unlocked : Phase::dead;
+  }
+  const bool isLost = !witness_ || !witness_->loss().empty();
+  if (standing == "asked") return isLost ? Phase::dead : Phase::asked;
+  if (standing == "locked") return isLost ? Phase::dead : Phase::locked;
+  return standing == "gone" || standing == "revoked" ? Phase::dead : Phase::starting;
 }
 
-long long Run::lastCheck() const { return standing_.size() > 1 ? atoll(standing_[1].c_str()) : 0; }
-
-void Run::takeAsLocked() {
-  lockedAt_ = std::min(lockedAt_, nowMs());
-  takeAsDrawn();
-}
-
-void Run::takeAsDrawn() {
-  drawnAt_ = std::min(drawnAt_, nowMs());
-  hasDrawnSomewhere_ = true;
-}
-
-void Run::enter(Phase phase) {
-  if (phase == phase_ || phase_ > Phase::locked) return;
-  phase_ = phase;
-  changedAt_ = nowMs();
-  hasAsked_ |= phase == Phase::asked || phase == Phase::locked;
-  if (phase == Phase::locked) lockedAt_ = changedAt_;
-}
-
-void Run::onStanding(const Words& line) {
-  const std::string& standing = line[0];
-  if (standing == "held") enter(Phase::held);
-  if (standing == "asked") enter(Phase::asked);
-  if (standing == "unlocked") enter(Phase::unlocked);
-  if (standing == "refused") enter(Phase::refused);
-  if (standing == "gone" || standing == "revoked") enter(Phase::failed);
-  if (standing != "locked" || line.size() < 3) return;
-  enter(Phase::locked);
-  hasDrawnSomewhere_ |= line[2] != "0";
-  const bool lacksNoOutput = line.size() == 3;
-  if (lacksNoOutput) takeAsDrawn();
-}
+// Without a witness, nothing tells how long before its exit it had unlocked.
+Us Run::unlockedAt() const { return standing_.size() > 2 ? atoll(standing_[2].c_str()) : askedAt_ + 1; }
 
 void Run::start(const Words& variables, const Words& command) {
   Words environment = variables;
-  restartDeadline();
+  command_ = command;
   if (witness_) {
     if (!witness_->prepare()) return witness_->failToStart(errno);
     if (hasFlag('h')) witness_->tell({"hold"});
     environment.push_back("WAYLAND_DISPLAY=" + witness_->displayPath());
   }
-  const Descriptor output = openPipe(outputFd_);
-  const Descriptor ready = openPipe(readyFd_);
+  const Descriptor output = openChannel(outputFd_, false);
+  const Descriptor ready = openChannel(readyFd_, awaitsOrder());
   family_.emplace().start(
-      {command, {output.get(), output.get(), ready.get()}, hasFlag('t'), !reportsItself()}, environment);
+      {command, {output.get(), output.get(), ready.get()}, hasFlag('t'), !isOwnProgram()}, environment);
   if (!witness_) return;
   // The locker takes far longer to load, so it goes first.
   witness_->spawn();
+  leaveNote();
+}
+
+void Run::leaveNote() const {
+  if (!family_ || !witness_) return;
   Words note = identity_;
   note.insert(note.end(), {std::to_string(family_->ancestor()), std::to_string(witness_->pid())});
   witness_->leaveNote(note);
 }
 
+void Run::unpark(Words identity) {
+  identity_ = std::move(identity);
+  fate_ = Fate::followed;
+  askedAt_ = nowUs();
+  if (hasFlag('h')) tell({"hold"});
+}
+
+void Run::giveOrder(const std::string& order) {
+  send(readyFd_.get(), order.data(), order.size(), MSG_NOSIGNAL);
+  leaveNote();
+}
+
 void Run::adopt(const std::string& folder, pid_t ancestor, pid_t witness) {
   family_.emplace().adopt(ancestor);
   if (witness_) witness_->adopt(folder, witness);
-  update();
+  if (isParked()) kill();
 }
 
 void Run::tell(const Words& line) {
@@ -121,7 +120,7 @@ void Run::tell(const Words& line) {
 
 void Run::kill() {
   fate_ = Fate::killed;
-  killedAtMs_ = nowMs();
+  killedAt_ = nowMs();
   if (family_) family_->kill();
 }
 
@@ -137,7 +136,7 @@ void Run::onChildStatus(pid_t pid, int status) {
 }
 
 void Run::addDescriptors(std::vector<pollfd>& descriptors) const {
-  descriptors.push_back({outputFd_.get(), POLLIN, 0});
+  descriptors.push_back({readsLeft_ > 0 ? outputFd_.get() : -1, POLLIN, 0});
   descriptors.push_back({readyFd_.get(), POLLIN, 0});
   if (family_) descriptors.push_back({family_->newsFd(), POLLIN, 0});
   if (!witness_) return;
@@ -146,26 +145,38 @@ void Run::addDescriptors(std::vector<pollfd>& descriptors) const {
 }
 
 // Effects are read before their causes, so that every cause is there to be told first.
-void Run::update() {
+void Run::update(Clock& clock) {
+  const bool wasVacant = family_ && family_->isVacant();
+  const bool hadExited = exit().has_value();
   if (family_) family_->update();
   readReady();
-  // Bounded, since something that the first process left behind may go on writing.
-  for (int chunks = 0; chunks < 8 && readOutput();) chunks++;
+  // Its last words belong to the news of its end.
+  const bool hasEnded = family_ && (family_->isVacant() != wasVacant || exit().has_value() != hadExited);
+  if (hasEnded || nowMs() >= burstEndsAt_) {
+    readsLeft_ = readsInABurst;
+    burstEndsAt_ = nowMs() + burstMs;
+  }
+  while (readsLeft_ > 0 && readOutput()) readsLeft_--;
+  if (readsLeft_ == 0) clock.wakeAt(burstEndsAt_);
+
   const std::vector<Words> lines = witness_ ? witness_->update() : std::vector<Words>();
-  // The witness goes last, since some lockers take its end for success and their script would act on that.
-  const bool isEvictionDue = fate_ == Fate::killed && family_ && witness_;
-  if (isEvictionDue && (family_->isVacant() || nowMs() >= killedAtMs_ + evictionMs)) witness_->kill();
-  if (!isFollowed()) return;
   sendIdentity();
   for (const Words& line : lines) {
     if (!standing_.empty() && standing_[0] != line[0]) formerStanding_ = standing_;
     standing_ = line;
-    onStanding(line);
+    const bool lacksNoOutput = line[0] == "locked" && line.size() == 3;
+    if (lacksNoOutput) drawnAt_ = std::min(drawnAt_, nowMs());
     told_.standing = false;
     // Each line says everything, so a daemon that is far behind needs only the last.
     if (daemon_.backlog() < longestBacklog) sendStanding();
   }
   sendNews();
+
+  // The witness goes last, since some lockers take its end for success and their script would act on that.
+  // It may also be lingering for a compositor that must not see the locker leave yet.
+  if (fate_ != Fate::killed || !family_ || !witness_) return;
+  const bool isConnected = phase() == Phase::asked || phase() == Phase::locked;
+  if ((family_->isVacant() && !isConnected) || nowMs() >= killedAt_ + evictionMs) witness_->kill();
 }
 
 void Run::describe() {
@@ -174,10 +185,12 @@ void Run::describe() {
   if (!standing_.empty() && standing_[0] == "gone" && !formerStanding_.empty())
     sendWitnessLine(formerStanding_);
   sendNews();
+  // The daemon owes one answer to the whole greeting.
+  hasNews_ = false;
 }
 
 bool Run::readOutput() {
-  char chunk[16384];
+  char chunk[65536];
   const ssize_t length = outputFd_ ? read(outputFd_.get(), chunk, sizeof chunk) : -1;
   if (length == 0) outputFd_.reset();
   if (length <= 0) return false;
@@ -189,47 +202,50 @@ bool Run::readOutput() {
 void Run::readReady() {
   char bytes[64];
   const ssize_t length = readyFd_ ? read(readyFd_.get(), bytes, sizeof bytes) : -1;
-  if (length > 0 && ready_ && isFollowed() && daemon_.backlog() < longestBacklog)
-    daemon_.send({"poke", id()});
-  isPoked_ |= length > 0 && ready_;
-  ready_ |= length > 0;
-  if (ready_ && reportsItself()) {
-    enter(Phase::locked);
-    takeAsDrawn();
+  if (length > 0 && ready_ && daemon_.backlog() < longestBacklog) report({"poke", id()});
+  if (length > 0 && !std::exchange(ready_, true) && isOwnProgram() && !witness_) {
+    askedAt_ = nowUs();
+    drawnAt_ = nowMs();
   }
   if (length == 0 || (length > 0 && !hasFlag('p'))) readyFd_.reset();
 }
 
+void Run::report(const Words& news) {
+  if (!isFollowed()) return;
+  daemon_.send(news);
+  hasNews_ = true;
+}
+
 void Run::sendIdentity() {
   const bool started = family_ && family_->hasStarted();
-  if (std::exchange(started ? told_.started : told_.queued, true)) return;
+  if (!isFollowed() || std::exchange(started ? told_.started : told_.queued, true)) return;
   Words message = identity_;
   message.insert(message.begin(), "run");
   message.push_back(std::to_string(family_ ? family_->ancestor() : 0));
   message.push_back(std::to_string(family_ ? family_->first() : 0));
-  daemon_.send(message);
+  report(message);
 }
 
 void Run::sendStanding() {
-  if (!standing_.empty() && !std::exchange(told_.standing, true)) sendWitnessLine(standing_);
+  if (isFollowed() && !standing_.empty() && !std::exchange(told_.standing, true)) sendWitnessLine(standing_);
 }
 
 void Run::sendWitnessLine(const Words& line) {
   Words message = {"witness", id()};
   message.insert(message.end(), line.begin(), line.end());
-  daemon_.send(message);
+  report(message);
 }
 
 void Run::sendNews() {
   const auto isNews = [](bool happened, bool& told) { return happened && !std::exchange(told, true); };
-  if (daemon_.backlog() >= longestBacklog) return;
+  if (!isFollowed() || daemon_.backlog() >= longestBacklog) return;
   sendStanding();
   if (isNews(witness_ && !witness_->loss().empty(), told_.witnessLoss))
-    daemon_.send({"witness-lost", id(), witness_->loss()});
-  if (isNews(ready_, told_.ready)) daemon_.send({"ready", id()});
+    report({"witness-lost", id(), witness_->loss()});
+  if (isNews(ready_, told_.ready)) report({"ready", id()});
   if (!family_) return;
   if (const auto& exit = family_->firstExit(); isNews(exit.has_value(), told_.exit))
-    daemon_.send({"exited", id(), std::to_string(exit->code), std::to_string(exit->signal), output_});
+    report({"exited", id(), std::to_string(exit->code), std::to_string(exit->signal), output_});
   if (isNews(family_->isVacant(), told_.vacancy))
-    daemon_.send({"vacated", id(), std::to_string(family_->orphanSignal()), output_});
+    report({"vacated", id(), std::to_string(family_->orphanSignal()), output_});
 }

@@ -12,51 +12,44 @@
 // One start of a locker or the shield: its processes, its witness and its output, and the news of them.
 class Run {
  public:
-  // Its part in the lock. The last three are final.
-  enum class Phase { starting, held, asked, locked, unlocked, refused, failed };
+  // Its part in the lock. An `unseen` one is taken to hold the screen, and a `dead` one has left a lock behind.
+  enum class Phase { starting, asked, locked, unseen, unlocked, refused, dead };
+
+  // The RUN of a prompt that has been started ahead of need. The daemon hears nothing of it.
+  static constexpr const char* parkedId = "parked";
 
   // `identity` is RUN NAME LABEL FLAGS.
   Run(Words identity, const Site& site, Link& daemon);
   ~Run();
 
   const std::string& id() const { return identity_[0]; }
-  // The daemon has neither killed nor dismissed it.
+  // Empty until it has been started.
+  const Words& command() const { return command_; }
+  bool isParked() const { return fate_ == Fate::parked; }
+  // It is not parked, and has been neither killed nor dismissed.
   bool isFollowed() const { return fate_ == Fate::followed; }
   // It was killed, and may still be connected to the compositor.
   bool isDying() const;
   bool isOver() const;
-
-  bool isShield() const { return hasFlag('p'); }
+  // Neither its first process nor its witness has ended.
+  bool isIntact() const;
   bool isCover() const { return hasFlag('c'); }
-  // Like the shield, it tells of its lock on descriptor 3 and by its exit code.
-  bool reportsItself() const { return hasFlag('r'); }
-  Phase phase() const;
-  // It is taken to hold the screen, though no witness has seen that.
-  bool isUnseen() const { return phase_ == Phase::starting && lockedAt_ != never; }
-  bool mayHaveAsked() const { return hasAsked_ || (!witness_ && family_ && family_->first() > 0); }
-  bool hasExited() const { return family_ && family_->firstExit(); }
-  bool isVacant() const { return family_ && family_->isVacant(); }
-  // It could not start for want of processes, memory or descriptors.
-  bool wasStarved() const {
-    return (family_ && family_->wasStarved()) || (witness_ && witness_->wasStarved());
-  }
-  bool hasDrawnSomewhere() const { return hasDrawnSomewhere_; }
-  Ms changedAt() const { return changedAt_; }
-  // Both are `never` until it has happened.
-  Ms lockedAt() const { return lockedAt_; }
-  Ms drawnAt() const { return drawnAt_; }
-  long long lastCheck() const;
-  // Its lock is over, and it is kept only for the next daemon to see.
-  bool isShelved() const { return isShelved_; }
+  bool awaitsOrder() const { return hasFlag('k'); }
+  std::optional<Family::Exit> exit() const { return family_ ? family_->firstExit() : std::nullopt; }
 
-  void takeAsLocked();
-  void takeAsDrawn();
-  void restartDeadline() { changedAt_ = nowMs(); }
-  // Whether a key has been pressed since the last call.
-  bool takePoke() { return std::exchange(isPoked_, false); }
-  void shelve() { isShelved_ = true; }
+  Phase phase() const;
+  // When it was started. For the shield, once that has locked, when it did.
+  Us askedAt() const { return askedAt_; }
+  // For an unlocked run: it still held the screen at this moment.
+  Us unlockedAt() const;
+  // `never` until it has drawn on every output.
+  Ms drawnAt() const { return drawnAt_; }
+  void setUnseen(bool isUnseen) { isUnseen_ = isUnseen; }
 
   void start(const Words& variables, const Words& command);
+  void unpark(Words identity);
+  // Has a prompt that awaits its order lock.
+  void giveOrder(const std::string& order);
   void adopt(const std::string& folder, pid_t ancestor, pid_t witness);
   void tell(const Words& line);
   void kill();
@@ -66,12 +59,14 @@ class Run {
 
   void addDescriptors(std::vector<pollfd>& descriptors) const;
   // Reads whatever has come, and tells the daemon.
-  void update();
+  void update(Clock& clock);
+  // Whether there was news for a daemon since the last call.
+  bool takeNews() { return std::exchange(hasNews_, false); }
   // Tells a new daemon everything known so far.
   void describe();
 
  private:
-  enum class Fate { followed, killed, dismissed };
+  enum class Fate { parked, followed, killed, dismissed };
 
   // Each piece of news that is sent once.
   struct Told {
@@ -85,18 +80,21 @@ class Run {
   };
 
   bool hasFlag(char flag) const { return identity_[3].find(flag) != std::string::npos; }
+  // The shield and the prompt tell of a refusal by their exit code, and of their lock on descriptor 3.
+  bool isOwnProgram() const { return hasFlag('r'); }
+  void leaveNote() const;
   bool readOutput();
   void readReady();
-  void enter(Phase phase);
-  void onStanding(const Words& line);
+  void report(const Words& news);
   void sendIdentity();
   void sendStanding();
   void sendWitnessLine(const Words& line);
   void sendNews();
 
-  const Words identity_;
+  Words identity_;
   Link& daemon_;
-  Fate fate_ = Fate::followed;
+  Fate fate_;
+  Words command_;
   std::optional<Family> family_;
   std::optional<Witness> witness_;
   Words standing_;
@@ -105,16 +103,13 @@ class Run {
   Descriptor outputFd_;
   Descriptor readyFd_;
   std::string output_;
+  int readsLeft_ = 1;
+  Ms burstEndsAt_ = 0;
   bool ready_ = false;
   Told told_;
-  Ms killedAtMs_ = 0;
-  // As the witness or descriptor 3 has told it.
-  Phase phase_ = Phase::starting;
-  Ms changedAt_ = nowMs();
-  Ms lockedAt_ = never;
+  bool hasNews_ = false;
+  bool isUnseen_ = false;
+  Us askedAt_ = nowUs();
   Ms drawnAt_ = never;
-  bool hasDrawnSomewhere_ = false;
-  bool hasAsked_ = false;
-  bool isPoked_ = false;
-  bool isShelved_ = false;
+  Ms killedAt_ = 0;
 };

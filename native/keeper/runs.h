@@ -3,14 +3,17 @@
 #include <deque>
 #include <list>
 
-#include "order.h"
 #include "run.h"
+
+// How to start a program: NAME LABEL FLAGS [VARIABLE=VALUE]... -- ARGV...
+// A prompt that awaits an order has that order in place of the variables.
+using Start = Words;
 
 // All runs, and the starts and lines for witnesses that wait until every killed run is gone.
 class Runs {
  public:
   // Takes over the witnessed runs of an earlier keeper.
-  Runs(Site site, Link& daemon);
+  Runs(const Site& site, Link& daemon, Clock& clock);
 
   // Only a run that is followed.
   Run* find(const std::string& id);
@@ -18,29 +21,37 @@ class Runs {
   std::vector<Run*> followed();
   long long highestId() const { return highestId_; }
 
+  // Uses the parked prompt, if that has the same command.
   void spawn(const std::string& id, const Start& start);
-  // With `isAnswered`, the daemon hears `told`.
-  void tell(const std::string& id, const Words& line, bool isAnswered = false);
+  // The daemon hears `told` once the line has been sent.
+  void tell(const std::string& id, const Words& line);
+  // Keeps a fresh process of this start parked from now on, if it is one that awaits an order.
+  void keepParked(const Start& start);
 
   void addDescriptors(std::vector<pollfd>& descriptors) const;
   // `status` is from waitpid.
   void onChildStatus(pid_t pid, int status);
-  // Reads their news, and carries out what has waited.
-  void update(Clock& clock);
+  // Reads their news, and carries out what has waited. Returns whether there was news for a daemon.
+  bool update();
 
  private:
   struct Errand {
-    enum { spawn, tell, tellAndAnswer } kind;
+    enum { spawn, tell } kind;
     std::string id;
     Words words;
   };
 
   Run& add(Words identity);
+  Run* parked();
+  void park();
   void carryOut(const Errand& errand);
 
-  const Site site_;
+  const Site& site_;
   Link& daemon_;
+  Clock& clock_;
   std::list<Run> runs_;
   std::deque<Errand> errands_;
   long long highestId_ = 0;
+  Start toPark_;
+  Ms parkAt_ = never;
 };

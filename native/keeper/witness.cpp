@@ -50,13 +50,14 @@ std::string Witness::displayPath() const { return folder_ + '/' + lastPart(site_
 
 bool Witness::prepare() {
   std::string folder = site_.folderPrefix + "XXXXXX";
-  if (access(site_.witnessProgram.c_str(), X_OK) < 0 || !mkdtemp(folder.data())) return false;
+  if (access(fileOf(site_.witnessProgram).c_str(), X_OK) < 0 || !mkdtemp(folder.data())) return false;
   folder_ = folder;
   display_ = listenAt(displayPath());
   if (!display_) return false;
   control_ = listenAt(folder_ + controlName);
   if (!control_) return false;
   link_ = Link(connectTo(folder_ + controlName));
+  if (site_.fragileMs > 0) tell({"linger", std::to_string(site_.fragileMs)});
   return link_.connected();
 }
 
@@ -75,7 +76,7 @@ void Witness::spawn() {
 }
 
 void Witness::leaveNote(const Words& note) const {
-  const Descriptor file(open((folder_ + noteName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
+  const Descriptor file(open((folder_ + noteName).c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600));
   const std::string line = encodeLine(note);
   [[maybe_unused]] const ssize_t written = write(file.get(), line.data(), line.size());
 }
@@ -126,7 +127,4 @@ void Witness::lose(const std::string& why) {
   if (loss_.empty()) loss_ = why;
 }
 
-void Witness::failToStart(int error) {
-  wasStarved_ = isShortage(error);
-  lose(std::string("cannot start: ") + strerror(error));
-}
+void Witness::failToStart(int error) { lose(std::string("cannot start: ") + strerror(error)); }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "clock.h"
 #include "link.h"
 
 // Where witnesses come from, and what they lead to.
@@ -13,6 +14,8 @@ struct Site {
   std::string compositorSocket;
   // The folders of the runs are named this and six random letters.
   std::string folderPrefix;
+  // For how long the compositor must not see a locker leave after its request.
+  Ms fragileMs = 0;
 };
 
 // The keeper's side of one run's witness: its folder, its process and its control connection.
@@ -48,7 +51,6 @@ class Witness {
   bool isRunning() const { return static_cast<bool>(process_); }
   // Why it cannot serve, or empty.
   const std::string& loss() const { return loss_; }
-  bool wasStarved() const { return wasStarved_; }
   pollfd linkInterest() const { return link_.interest(); }
   int processFd() const { return process_.get(); }
 
@@ -61,5 +63,4 @@ class Witness {
   pid_t pid_ = 0;
   Link link_;
   std::string loss_;
-  bool wasStarved_ = false;
 };

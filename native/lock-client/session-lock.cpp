@@ -32,13 +32,13 @@ int alarmAt(Clock::time_point until) {
   return timerfd_settime(timer, 0, &once, nullptr) == 0 ? timer : -1;
 }
 
-// Sleeps until the compositor speaks, and handles that. Returns whether `unlockFd` is readable.
-bool awaitEvents(wl_display* display, Clock::time_point until, int unlockFd, int otherFd) {
+// Sleeps until the compositor speaks, and handles that. Returns whether `awaitedFd` is readable.
+bool awaitEvents(wl_display* display, Clock::time_point until, int awaitedFd, int otherFd) {
   const bool hasUnsent = wl_display_flush(display) < 0 && errno == EAGAIN;
   if (const int error = wl_display_get_error(display)) fail("lost the compositor", std::strerror(error));
   pollfd watched[] = {
       {wl_display_get_fd(display), static_cast<short>(hasUnsent ? POLLIN | POLLOUT : POLLIN), 0},
-      {unlockFd, POLLIN, 0},
+      {awaitedFd, POLLIN, 0},
       {otherFd, POLLIN, 0},
       {alarmAt(until), POLLIN, 0},
   };
@@ -71,6 +71,31 @@ SessionLock::SessionLock(const Picture& picture, InputMaker makeInput)
   if (!display_) fail("cannot connect to the compositor", std::strerror(errno));
   wl_registry_add_listener(wl_display_get_registry(display_), &listener, this);
   roundTrips(1);
+}
+
+void SessionLock::park(int orderFd) {
+  while (!awaitEvents(display_, never, orderFd, -1)) continue;
+  const sigset_t signals = unlockSignal();
+  const timespec atOnce{};
+  while (sigtimedwait(&signals, nullptr, &atOnce) > 0) continue;
+}
+
+// A lock that is already up is reported within a round trip.
+bool SessionLock::isReportedLocked() {
+  static const hyprland_lock_notification_v1_listener listener = {
+      [](void* isLocked, hyprland_lock_notification_v1*) { *static_cast<bool*>(isLocked) = true; },
+      [](void* isLocked, hyprland_lock_notification_v1*) { *static_cast<bool*>(isLocked) = false; },
+  };
+  if (!notifier_) return false;
+  bool isLocked = false;
+  const auto notification = own(hyprland_lock_notifier_v1_get_lock_notification(notifier_.get()),
+                                hyprland_lock_notification_v1_destroy);
+  hyprland_lock_notification_v1_add_listener(notification.get(), &listener, &isLocked);
+  roundTrips(1);
+  return isLocked;
+}
+
+void SessionLock::lock() {
   if (const char* interface = missingInterface()) fail("the compositor lacks an interface", interface);
 
   // A refusal comes within this round trip, before any surface of ours could disturb the present locker.
@@ -96,6 +121,8 @@ void SessionLock::globalAdded(const Global& global) {
     shm_ = global.bind(wl_shm_interface, 1, wl_shm_destroy);
   } else if (global.is(ext_session_lock_manager_v1_interface)) {
     manager_ = global.bind(ext_session_lock_manager_v1_interface, 1, ext_session_lock_manager_v1_destroy);
+  } else if (global.is(hyprland_lock_notifier_v1_interface)) {
+    notifier_ = global.bind(hyprland_lock_notifier_v1_interface, 1, hyprland_lock_notifier_v1_destroy);
   }
 }
 

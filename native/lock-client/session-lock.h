@@ -6,6 +6,7 @@
 #include "common/descriptor.h"
 #include "common/proxy.h"
 #include "ext-session-lock-v1.h"
+#include "hyprland-lock-notify-v1.h"
 #include "picture.h"
 #include "program.h"
 #include "screen.h"
@@ -20,9 +21,16 @@ class SessionLock {
  public:
   using InputMaker = std::function<std::unique_ptr<Input>()>;
 
-  // Returns when the lock is confirmed and drawn.
+  // Only connects.
   SessionLock(const Picture& picture, InputMaker makeInput);
   SessionLock(const SessionLock&) = delete;
+
+  // Follows the outputs and seats until the descriptor is readable. A SIGUSR1 of that time is discarded.
+  void park(int orderFd);
+  // Whether the compositor says that somebody has locked. Only Hyprland tells.
+  bool isReportedLocked();
+  // Returns when the lock is confirmed and drawn.
+  void lock();
 
   void pictureChanged();
   // Draws what is due, sleeps until there is news, `otherFd` is readable or the time has come, and passes on
@@ -55,6 +63,7 @@ class SessionLock {
   Owned<wl_compositor> compositor_;
   Owned<wl_shm> shm_;
   Owned<ext_session_lock_manager_v1> manager_;
+  Owned<hyprland_lock_notifier_v1> notifier_;
   ext_session_lock_v1* lock_ = nullptr;
   std::map<uint32_t, Screen> screens_;
   std::map<uint32_t, Seat> seats_;

@@ -3,19 +3,24 @@
 // Locks the session of $WAYLAND_DISPLAY until PAM authenticates the user who runs it. See docs/prompt.md.
 //
 //   PAM_SERVICES   names with / between them; each try uses the first that has a file, or else the last
-//   NOTICE         one line for the foot of the screen, or empty
+//   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only connects
+//                  and waits for one packet on READY_FD: `ask NOTICE`, or `yield`, with which it counts a lock
+//                  that the compositor reports as a refusal
 //   RECOVERY_LINE  shown after three failures; an indented one is a command to type
 //   READY_FD       gets one byte when the lock is confirmed and drawn, and no more
 //   SIGUSR1        unlocks, as soon as the lock is confirmed; any other end leaves the session locked
 //   exit 0         unlocked, and the compositor has acknowledged it
 //   exit 2         the compositor refused the lock, and nothing else
 //   exit 1         any other failure, with a line on stderr
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <string_view>
 #include <utility>
 
 #include "checker.h"
+#include "common/process.h"
 #include "dialogue.h"
 #include "keyboard.h"
 #include "lock-client/session-lock.h"
@@ -27,6 +32,22 @@ namespace {
 // libwayland keeps its last 4 KiB of events, keys among them, in a ring that only new events overwrite.
 // Each round trip brings 24 bytes. This many requests also fit its buffer for sending.
 constexpr int roundTripsThatFillRing = 256;
+constexpr const char* promptName = "screenlock-prompt";
+// `pkill -USR1 screenlock-prom` must not find it, and nobody must take it for a locker.
+constexpr const char* parkedName = "screenlock-park";
+
+// Gives the notice.
+std::string awaitOrder(SessionLock& lock, int orderFd) {
+  lock.park(orderFd);
+  char packet[4096];
+  const ssize_t length = read(orderFd, packet, sizeof packet);
+  if (length <= 0) fail("got no order", "the keeper is gone");
+  takeName(promptName);
+  const std::string_view order(packet, length);
+  if (order == "yield" && lock.isReportedLocked()) std::exit(exitRefused);
+  const size_t space = order.find(' ');
+  return space == std::string_view::npos ? "" : std::string(order.substr(space + 1));
+}
 
 }  // namespace
 
@@ -36,6 +57,8 @@ int main(int argc, char** argv) {
     runChecker(argv[1]);
   }
   holdSignals();
+  const bool isParked = argc >= 4 && argv[3] == std::string_view("--parked");
+  takeName(isParked ? parkedName : promptName);
   keepSecrets();
   const int readyFd = argc >= 4 && *argv[2] ? readyDescriptor(argv[1]) : -1;
   if (readyFd < 0)
@@ -47,8 +70,11 @@ int main(int argc, char** argv) {
   // Static, so that every exit wipes what was typed.
   static Dialogue dialogue(argv[2]);
   Keyboards keyboards(dialogue);
-  Page page(argv[3], {argv + 4, argv + argc});
+  const std::vector<std::string> recovery(argv + 4, argv + argc);
+  Page page(argv[3], recovery);
   SessionLock lock(page, [&] { return keyboards.add(); });
+  if (isParked) page = Page(awaitOrder(lock, readyFd), recovery);
+  lock.lock();
   report(readyFd);
 
   for (;;) {

@@ -12,6 +12,7 @@
 
 #include <algorithm>
 
+#include "common/process.h"
 #include "lock-client/session-lock.h"
 #include "message.h"
 
@@ -40,6 +41,7 @@ class Presses final : public Input {
 }  // namespace
 
 int main(int argc, char** argv) {
+  takeName("screenlock-shield");
   holdSignals();
   const int readyFd = argc > 1 ? readyDescriptor(argv[1]) : -1;
   if (readyFd < 0) fail("usage", "screenlock-shield READY_FD LINE... (READY_FD must be open)");
@@ -50,6 +52,7 @@ int main(int argc, char** argv) {
   Message message({argv + 2, divider});
   bool pressed = false;
   SessionLock lock(message, [&] { return std::make_unique<Presses>(pressed); });
+  lock.lock();
   report(readyFd);
 
   for (Clock::time_point nextPress{};;) {

@@ -1,0 +1,80 @@
+#include "display.h"
+
+#include "common/unix-socket.h"
+
+void Display::connect() {
+  static const wl_registry_listener listener = {
+      [](void* client, wl_registry* registry, uint32_t name, const char* interface, uint32_t version) {
+        static_cast<Client*>(client)->globalAdded({registry, name, interface, version});
+      },
+      [](void* client, wl_registry*, uint32_t name) { static_cast<Client*>(client)->outputs.erase(name); },
+  };
+  Descriptor socket = connectTo(socket_);
+  wl_display* const display = socket ? wl_display_connect_to_fd(socket.release()) : nullptr;
+  if (!display) return;
+  client_ = std::make_unique<Client>();
+  client_->display = own(display, wl_display_disconnect);
+  client_->registry = own(wl_display_get_registry(display), wl_registry_destroy);
+  wl_registry_add_listener(client_->registry.get(), &listener, client_.get());
+}
+
+void Display::Client::globalAdded(const Global& global) {
+  if (global.is(wl_output_interface)) outputs.insert(global.name);
+  if (global.is(wl_seat_interface) && !seat) seat = global.bind(wl_seat_interface, 1, wl_seat_destroy);
+  if (global.is(ext_idle_notifier_v1_interface))
+    notifier = global.bind(ext_idle_notifier_v1_interface, 2, ext_idle_notifier_v1_destroy);
+  if (global.is(zwlr_output_power_manager_v1_interface))
+    power = global.bind(zwlr_output_power_manager_v1_interface, 1, zwlr_output_power_manager_v1_destroy);
+}
+
+void Display::Client::set(Watch& watch, Ms ms, bool ignoresInhibitors) {
+  static const ext_idle_notification_v1_listener listener = {
+      [](void* data, ext_idle_notification_v1*) {
+        Watch& self = *static_cast<Watch*>(data);
+        self.isIdle = self.hasIdled = true;
+      },
+      [](void* data, ext_idle_notification_v1*) {
+        Watch& self = *static_cast<Watch*>(data);
+        self.isIdle = false;
+        self.hasResumed = true;
+      },
+  };
+  if (ms == watch.ms || !seat || !notifier) return;
+  watch = {nullptr, ms};
+  if (ms == 0) return;
+  const auto get = ignoresInhibitors && ext_idle_notifier_v1_get_version(notifier.get()) >= 2
+                       ? ext_idle_notifier_v1_get_input_idle_notification
+                       : ext_idle_notifier_v1_get_idle_notification;
+  watch.notification =
+      own(get(notifier.get(), std::min<Ms>(ms, INT_MAX), seat.get()), ext_idle_notification_v1_destroy);
+  ext_idle_notification_v1_add_listener(watch.notification.get(), &listener, &watch);
+}
+
+Display::News Display::update(bool watchesInput, Ms idleMs) {
+  if (!client_ && (watchesInput || idleMs > 0)) connect();
+  if (!client_) return {};
+  wl_display* const display = client_->display.get();
+  if (wl_display_prepare_read(display) == 0) wl_display_read_events(display);
+  if (wl_display_dispatch_pending(display) < 0) {
+    client_.reset();
+    return {};
+  }
+  // Input shows as the end of the shortest idleness.
+  client_->set(client_->input, watchesInput ? 1 : 0, true);
+  client_->set(client_->idleness, idleMs, false);
+  wl_display_flush(display);
+  return {std::exchange(client_->input.hasResumed, false), std::exchange(client_->idleness.hasIdled, false)};
+}
+
+// An output has only one power control at a time, so ours is given up at once.
+void Display::lightOutputs() {
+  if (!client_ || !client_->power) return;
+  for (const uint32_t name : client_->outputs) {
+    const Global global{client_->registry.get(), name, wl_output_interface.name, 1};
+    const Owned<wl_output> output = global.bind(wl_output_interface, 1, releaseOutput);
+    const auto control = own(zwlr_output_power_manager_v1_get_output_power(client_->power.get(), output.get()),
+                             zwlr_output_power_v1_destroy);
+    zwlr_output_power_v1_set_mode(control.get(), ZWLR_OUTPUT_POWER_V1_MODE_ON);
+  }
+  wl_display_flush(client_->display.get());
+}
