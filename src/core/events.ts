@@ -42,7 +42,7 @@ export type RunEvent = { run: Run } & (
   | { type: 'held' | 'asked' | 'locked' }
   /** It has drawn on some output, or on every one that is lit. */
   | { type: 'drawn'; everywhere: boolean }
-  /** The answer to `check`: it had not unlocked by then. */
+  /** The answer to the latest `check`: it had not unlocked by then. */
   | { type: 'checked' }
   /** A byte on `{ready_fd}`, which proves nothing. */
   | { type: 'ready' }
@@ -105,32 +105,25 @@ export interface SignalId {
   serial: number;
 }
 
-/** `isServed`: the keeper has locked for it already. */
 interface FromLogind {
   signal?: SignalId | undefined;
-  isServed?: boolean;
 }
 
-/** What the keeper says as it hands the charge back. */
-export interface StoodIn {
-  /** The lock that is wanted now. */
-  lock: {
-    reason: Reason;
-    run: Run | null;
-    /** That run is taken to hold the screen, though no witness has seen it. */
-    isUnseen: boolean;
-    wasLocked: boolean;
-    isClaimed: boolean;
-    /** It has answered every request from before the keeper took charge. */
-    isVouchedFor: boolean;
-    recheck: boolean;
-  } | null;
-  /** The last run that the owner unlocked, if it is known to have held the screen after the keeper took charge. */
-  openedRun: Run | null;
-  /** Its last request has found the screen held by somebody else. */
-  isLeftToAnother: boolean;
-  /** The last request that it served, and the serial of the last wake. */
-  served: (SignalId & { wake: number }) | null;
+/** What the keeper tells a new daemon, beside its runs, of the time since the last one answered. */
+export interface Absence {
+  /**
+   * A request to lock that no daemon has answered and no unlock has followed. It is `recovered` if one may
+   * have died in the queue of a daemon that the keeper killed.
+   */
+  request: Reason | null;
+  /** The owner unlocked after every request that the keeper or the last daemon knew of, and no run holds the screen. */
+  unlocked: boolean;
+  /** The keeper killed the last daemon for missing a deadline. */
+  wasKilled: boolean;
+  /** How many daemons have ended without a farewell since the last clean stop. */
+  crashes: number;
+  /** The machine slept before the screen was locked. */
+  overslept: boolean;
 }
 
 export type TimerName =
@@ -150,16 +143,22 @@ export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
 export type Event =
   /**
    * Always first. `memo` is null on the first start under this compositor. `hasNewConfig`: nothing has locked
-   * it yet, and the last daemon read another config file.
+   * it yet, and the last daemon read another config file. `hinted`: LockedHint is true.
    */
-  | { type: 'started'; memo: Memo | null; runs: FoundRun[]; stoodIn?: StoodIn | null; hasNewConfig?: boolean }
-  /** The keeper has been in charge while this daemon did not answer. */
-  | { type: 'charge-regained'; runs: FoundRun[]; stoodIn: StoodIn | null; reportedLocked: boolean }
+  | {
+      type: 'started';
+      memo: Memo | null;
+      runs: FoundRun[];
+      absence?: Absence;
+      hinted?: boolean;
+      hasNewConfig?: boolean;
+    }
   | { type: 'stopping' }
   | { type: 'settings'; settings: Settings }
   /** The chosen backend, then its fallbacks. */
   | { type: 'backends'; backends: Backend[] }
   | { type: 'obstacles'; obstacles: Obstacles }
+  | { type: 'lockable'; canLock: boolean }
   | ({ type: 'lock' } & FromLogind)
   | ({ type: 'unlock' } & FromLogind)
   | { type: 'restart-locker'; backend: Backend | null }

@@ -17,7 +17,7 @@ export const AWAKE: Sleep = { kind: 'awake' };
 const LOCKER_SHARE = { part: 0.6, longestMs: 3000 };
 const HOOK_SHARE = { part: 0.5, longestMs: 2000 };
 /** Timers stand still in real sleep. A sleep job that hangs must not keep the owner out for ever. */
-const OVERDUE_MS = 60_000;
+export const OVERDUE_MS = 60_000;
 const UNLOCKED_SLEEP = 'The machine went to sleep before the screen was locked';
 
 export function delaysSleep(effect: Effect): boolean {
@@ -31,32 +31,33 @@ export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
   return { kind: 'preparing', delayMs, urgent: false, hook: on_sleep !== '' || on_lock !== '' };
 }
 
-function release(lock: Lock, unlocked: boolean, turn: Turn): Extract<Sleep, { kind: 'released' }> {
-  const isAway = isOffScreen(lock, turn.world) && !countsAsLocked(lock);
-  const covered = turn.world.settings.lock_on_sleep ? !unlocked && !isAway : countsAsLocked(lock);
-  const how = covered
-    ? 'the screen locked'
-    : isAway
-      ? 'the session in the background'
-      : 'the screen NOT locked';
-  turn.record({ event: 'sleep', covered }, `Sleeping with ${how}`);
-  return { kind: 'released', unlocked };
+/** What the log says of the screen at a sleep. */
+function describe(lock: Lock, isCovered: boolean, world: World): string {
+  if (isCovered) return 'with the screen locked';
+  if (countsAsLocked(lock)) return 'without confirmation that the screen is still locked';
+  return isOffScreen(lock, world) ? 'with the session in the background' : 'with the screen NOT locked';
 }
 
-/** `isServed`: the keeper has seen to this sleep, so nothing here tells whether the lock came in time. */
-export function wake(sleep: Sleep, lock: Lock, isServed: boolean, turn: Turn): Sleep {
+function release(lock: Lock, turn: Turn): Extract<Sleep, { kind: 'released' }> {
+  const { world } = turn;
+  const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.cover.state !== 'raising');
+  // A foreign lock whose end cannot be seen is known to stand only if this sleep has just run into it.
+  const covered = hasProof && (world.settings.lock_on_sleep || countsAsLocked(lock));
+  turn.record({ event: 'sleep', covered }, `Sleeping ${describe(lock, covered, world)}`);
+  return { kind: 'released', unlocked: isExposed(lock, world) };
+}
+
+export function reportOverslept(turn: Turn): void {
+  turn.lastFailure = UNLOCKED_SLEEP;
+  turn.log('warn', UNLOCKED_SLEEP, { event: 'overslept' });
+}
+
+export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
   if (sleep.kind === 'awake') return sleep;
   turn.hook('on_wake', 'sleep');
-  if (isServed) {
-    turn.record({ event: 'wake' }, 'Awake');
-    return AWAKE;
-  }
-  const { unlocked } = sleep.kind === 'released' ? sleep : release(lock, isExposed(lock, turn.world), turn);
+  const { unlocked } = sleep.kind === 'released' ? sleep : release(lock, turn);
   turn.record({ event: 'wake' }, 'Awake');
-  if (unlocked) {
-    turn.lastFailure = UNLOCKED_SLEEP;
-    turn.log('warn', UNLOCKED_SLEEP, { event: 'overslept' });
-  }
+  if (unlocked) reportOverslept(turn);
   return AWAKE;
 }
 
@@ -79,13 +80,13 @@ export function onSleepTimer(sleep: Sleep, name: SleepTimerName, lock: Lock, tur
   if (sleep.kind !== 'preparing') return sleep;
   if (name === 'urgent') return { ...sleep, urgent: true };
   if (name === 'sleep-hook') return { ...sleep, hook: false };
-  return release(lock, isExposed(lock, turn.world), turn);
+  return release(lock, turn);
 }
 
 /** Releases the inhibitor once the lock allows. Runs after every event. */
 export function followLock(sleep: Sleep, lock: Lock, hooks: number, turn: Turn): Sleep {
   const isDue = sleep.kind === 'preparing' && !(sleep.hook && hooks > 0) && isReadyForSleep(lock, turn.world);
-  return isDue ? release(lock, false, turn) : sleep;
+  return isDue ? release(lock, turn) : sleep;
 }
 
 export function actsBeforeSleep({ lock_on_sleep, on_sleep }: Settings): boolean {
@@ -99,7 +100,7 @@ export function wantsInhibitor(sleep: Sleep, world: World): boolean {
 function isReadyForSleep(lock: Lock, world: World): boolean {
   // The display manager would switch terminals in the middle of the suspend.
   if (isIn(lock, 'greeter') && lock.stage.call === 'made') return false;
-  if (!world.settings.lock_on_sleep) return true;
+  if (!world.settings.lock_on_sleep || !world.canLock) return true;
   return isShown(lock, world) || coversSleep(lock) || isOffScreen(lock, world);
 }
 

@@ -1,5 +1,5 @@
 import type { Effect } from './effects.ts';
-import type { Event } from './events.ts';
+import type { Absence, Event } from './events.ts';
 import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
 import { endPause, pause } from './idle/pausing.ts';
 import * as running from './idle/running.ts';
@@ -8,8 +8,8 @@ import { catchUp } from './lock/catch-up.ts';
 import { onTakeoverAnswered } from './lock/covering.ts';
 import * as foreign from './lock/foreign.ts';
 import { onRunEvent } from './lock/news.ts';
+import { recover } from './lock/recovery.ts';
 import * as requests from './lock/requests.ts';
-import { regainCharge, takeBack } from './lock/stand-in.ts';
 import type { Lock } from './lock/state.ts';
 import { onLockTimer } from './lock/timers.ts';
 import { requestUnlock } from './lock/unlocking.ts';
@@ -18,6 +18,9 @@ import { idleView, type Machines, type State } from './state.ts';
 import type { Reason } from './status.ts';
 import { Turn, type World } from './turn.ts';
 import { timersOf } from './wants.ts';
+
+/** This many crashes without a clean stop between them are a problem for the owner. */
+const CRASHES_TO_REPORT = 3;
 
 /** Every decision. What should merely be the case afterwards is read from the state by `wantsOf`. */
 export function step(state: State, event: Event): { state: State; effects: Effect[] } {
@@ -51,8 +54,8 @@ function observe(world: World, event: Event): World {
       return { ...world, active: event.active };
     case 'reported':
       return { ...world, reportedLocked: event.locked };
-    case 'charge-regained':
-      return { ...world, reportedLocked: event.reportedLocked };
+    case 'lockable':
+      return { ...world, canLock: event.canLock };
     case 'takeover-answered':
       return { ...world, traits: { ...world.traits, takeover: event.works ? 'on-request' : 'when-enabled' } };
     case 'sleep':
@@ -75,12 +78,13 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
   switch (event.type) {
     case 'started': {
       undoing.runResumes(event.memo?.resumes ?? [], turn);
-      const recovered = takeBack(event.memo, event.stoodIn ?? null, event.runs, turn);
+      if (event.absence) reportAbsence(event.absence, turn);
+      const recovered = recover(event, turn);
       const reason = reasonAtStart(event, turn.world);
       return { lock: reason ? requests.requestLock(recovered, reason, turn) : recovered };
     }
-    case 'charge-regained':
-      return { lock: regainCharge(lock, event.stoodIn, event.runs, turn) };
+    case 'lockable':
+      return event.canLock === state.world.canLock ? {} : { lock: requests.onLockable(lock, turn) };
     case 'stopping':
       return { idle: undoing.endCountdown(idle, turn) };
     case 'settings':
@@ -122,7 +126,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'holder-lost':
       return { lock: foreign.onHolderLost(lock, event.search, event.how, turn) };
     case 'active':
-      if (event.active === state.world.active || (event.isServed && !event.active)) return {};
+      if (event.active === state.world.active) return {};
       return { lock: requests.onActiveChanged(lock, turn) };
 
     case 'sleep':
@@ -130,10 +134,9 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'wake': {
       if (sleep.kind === 'awake') return {};
       const retried = requests.retryIfStuck(lock, turn);
-      const relocks = turn.world.settings.lock_on_sleep && !event.isServed;
       return {
-        lock: relocks ? requests.relockOnWaking(retried, turn) : retried,
-        sleep: sleeping.wake(sleep, lock, event.isServed === true, turn),
+        lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
+        sleep: sleeping.wake(sleep, lock, turn),
         idle: undoing.restartCountdown(idle, turn),
       };
     }
@@ -187,6 +190,14 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
   return {
     lock: lock.kind === 'wanted' ? onLockTimer(lock, name, turn) : foreign.onForeignTimer(lock, turn),
   };
+}
+
+function reportAbsence({ wasKilled, crashes, overslept }: Absence, turn: Turn): void {
+  // Of two failures with one culprit, the first is listed as the problem.
+  if (crashes >= CRASHES_TO_REPORT)
+    turn.fail('service', `The daemon keeps crashing (${crashes} times so far)`);
+  if (wasKilled) turn.fail('service', 'The daemon did not answer in time, so it was restarted');
+  if (overslept) sleeping.reportOverslept(turn);
 }
 
 function reasonAtStart(

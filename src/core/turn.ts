@@ -12,6 +12,8 @@ export interface World {
   obstacles: Obstacles;
   active: boolean;
   traits: Traits;
+  /** The compositor offers ext-session-lock-v1. That can change, as when Wayfire loads a plugin. */
+  canLock: boolean;
   /** The compositor says that the session is locked. Most never say anything. */
   reportedLocked: boolean;
   /** Between logind's announcement of sleep and the wake, unless that is overdue. */

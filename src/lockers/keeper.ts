@@ -10,7 +10,7 @@ import { log } from '../common/log.ts';
 import { nativeFile } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
 import { messageOf } from '../common/text.ts';
-import { RETIRE_MS } from '../core/standing-order.ts';
+import { RETIRE_MS } from '../core/reflex.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
 
 const ANSWER_MS = 2500;

@@ -88,7 +88,9 @@ export function planFor(locker: Locker, attempts: Attempts, { backends, settings
   // A script hides how its locker ended, which is all that there is to go by without a witness.
   const plain = attempts.plain || (script !== '' && !hasWitness && locker !== 'custom');
   const isScripted = script !== '' && !plain;
-  const witnessed = hasWitness && traits.allowsWitness && locker !== 'builtin';
+  // The parked prompt's witness is running already, so it may work where no other could be started.
+  const witnessed =
+    locker === 'builtin' ? attempts.witnessesLost <= WITNESS_BUDGET : hasWitness && traits.allowsWitness;
   return {
     locker,
     label: isScripted ? script.slice(script.lastIndexOf('/') + 1) : locker,

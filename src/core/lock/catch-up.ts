@@ -17,7 +17,7 @@ export function catchUp(lock: Lock, turn: Turn): Lock {
 function advance(wanted: Wanted, turn: Turn): Wanted {
   if (isIn(wanted, 'covering')) return advanceCover(wanted, turn);
   if (isIn(wanted, 'prompt'))
-    return wanted.checkDue && wanted.stage.check === null ? check(wanted, turn) : wanted;
+    return wanted.checkDue && typeof wanted.stage.check !== 'number' ? check(wanted, turn) : wanted;
   if (isIn(wanted, 'greeter')) return wanted.stage.call === 'due' ? callGreeter(wanted, turn) : wanted;
   const mayLeave = isIn(wanted, 'shielded') && wanted.stage.mayLeave && !guardsSleep(turn.world);
   return mayLeave && nextBackend(wanted.attempts, turn.world) !== null ? replace(wanted, turn) : wanted;

@@ -39,7 +39,7 @@ export function superseded(wanted: WantedIn<'prompt'>, turn: Turn): Wanted {
   turn.fail(wanted.stage.locker.locker, `${wanted.stage.locker.label} had lost the lock`);
   const failed = { ...wanted, attempts: recordMishap(wanted.attempts, turn.world) };
   // Either the probe holds the screen now, or the compositor says that nobody does.
-  return wanted.stage.check === null
+  return typeof wanted.stage.check !== 'number'
     ? attempt({ ...killRuns(failed, turn), claim: 'none' }, turn)
     : replace(failed, turn);
 }

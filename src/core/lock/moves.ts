@@ -50,6 +50,7 @@ export function allowTakeover({ claim }: Wanted, turn: Turn): void {
 /** Starts the next backend, or the shield if there is none. Nothing may be running. */
 export function attempt(wanted: Wanted, turn: Turn): Wanted {
   const { world } = turn;
+  if (!world.canLock) return wait(wanted, 0);
   if (world.reportedLocked && wanted.claim === 'none') return defer(wanted);
   const backend = nextBackend(wanted.attempts, world);
   if (backend === null) return raiseShield(wanted, turn);
@@ -131,6 +132,7 @@ export function startCover(wanted: Wanted, turn: Turn, forSleep: boolean = false
 
 /** Covers the screen, and leaves the next attempt until that is done. Nothing may be running. */
 export function coverFirst(wanted: Wanted, turn: Turn, forSleep: boolean = false): Wanted {
+  if (!turn.world.canLock) return wait(wanted, 0);
   if (barsShield(wanted, turn.world)) return defer(wanted);
   const cover = startCover(wanted, turn, forSleep);
   return { ...wanted, checkDue: false, stage: { kind: 'covering', cover, locker: null } };

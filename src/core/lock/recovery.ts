@@ -1,11 +1,15 @@
 // Carrying a lock from one daemon to the next.
-import type { Ending, FoundRun, Memo, Run, RunEvent } from '../events.ts';
+import type { Ending, Event, FoundRun, Memo, Run, RunEvent } from '../events.ts';
 import type { Locker } from '../settings.ts';
+import type { Reason } from '../status.ts';
 import { allowsHandOver, type Turn } from '../turn.ts';
-import { type Attempts, afterRun } from './attempts.ts';
+import { afterRun } from './attempts.ts';
+import { resumeForeign } from './foreign.ts';
 import { attempt, coverFirst, planUnderCover, promptUp } from './moves.ts';
 import { onRunEvent } from './news.ts';
+import { requestLock } from './requests.ts';
 import {
+  countsAsLocked,
   isIn,
   type Lock,
   mayHaveAsked,
@@ -37,7 +41,10 @@ const isLocker = (found: FoundRun): found is FoundLocker => !['shield', 'cover']
 const has = ({ news }: FoundRun, ...types: RunEvent['type'][]): boolean =>
   news.some(({ type }) => types.includes(type));
 
-const hasAsked = (found: FoundRun): boolean => !found.witnessed || has(found, 'asked', 'locked', 'ended');
+/** It may have left a lock behind. */
+const hasAsked = (found: FoundRun): boolean =>
+  !found.news.some((event) => event.type === 'ended' && event.ending === 'refused') &&
+  (!found.witnessed || has(found, 'asked', 'locked', 'ended'));
 
 /** It showed the prompt, and no witness saw that. */
 function wasUnseenPrompt(found: FoundRun, memo: Memo['lock']): boolean {
@@ -60,13 +67,48 @@ function endedByOwner(memo: Memo['lock'], runs: FoundRun[]): boolean {
 }
 
 /** The keeper's runs, oldest first, say what is true; the memo says what was wanted. In doubt, lock. */
-export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlier?: Attempts): Lock {
-  if (memo === null && runs.length === 0) return UNLOCKED;
-  if (endedByOwner(memo, runs)) {
-    turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
-    return UNLOCKED;
-  }
+export function recover(
+  { memo, runs, absence, hinted }: Extract<Event, { type: 'started' }>,
+  turn: Turn,
+): Lock {
+  const { lock: stored = null, foreign = null } = memo ?? {};
+  const { request = null, unlocked = false } = absence ?? {};
+  turn.lastRun = Math.max(turn.lastRun, stored?.run ?? 0, ...runs.map(({ run }) => run));
+  const then = stored?.covered ? stored : foreign;
+  // Some shells unlock when the hint is cleared, so one that we did not set has to stay.
+  const isOthersHint = hinted && !then && !turn.world.traits.reportsLock;
+  const others = isOthersHint
+    ? ({ reason: 'request', hinted: true, hadHolder: false } as const)
+    : unlocked
+      ? null
+      : foreign;
 
+  const isOver = unlocked || endedByOwner(stored, runs);
+  if (isOver) turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
+  const isWanted = isOver ? false : stored !== null || runs.length > 0;
+  const lock = turn.withoutHooks(() => {
+    const own = isWanted ? recoverOwn(stored, runs, request, turn) : UNLOCKED;
+    return resumeForeign(own, others, turn);
+  });
+  // The hooks hear of the difference between then and now, and not of each lock in between.
+  const now = lock.kind !== 'unlocked' && countsAsLocked(lock) ? lock : null;
+  if (now && !then) turn.hook('on_lock', now.reason);
+  if (then && !now) turn.hook('on_unlock', then.reason);
+  if (isOver) for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
+
+  if (request === 'recovered' && lock.kind === 'unlocked')
+    return relock(newWanted(request, turn.world), turn);
+  return request ? requestLock(lock, request, turn) : lock;
+}
+
+function relock(wanted: Wanted, turn: Turn): Wanted {
+  turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
+  // The desktop may have been showing for a while, so no time is left for a slow locker.
+  const coversFirst = !wanted.everLocked && !turn.world.reportedLocked && planUnderCover(wanted, turn.world);
+  return coversFirst ? coverFirst(wanted, turn) : attempt(wanted, turn);
+}
+
+function recoverOwn(memo: Memo['lock'], runs: FoundRun[], request: Reason | null, turn: Turn): Lock {
   // Nothing may be able to follow a run that holds the screen and has lost its keeper.
   const isSpared = (found: FoundRun): boolean =>
     turn.world.reportedLocked &&
@@ -81,9 +123,9 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
     if (!staysAlive) turn.kill(found.run);
   }
 
-  const isClaimed = (memo?.claimed ?? true) || memo?.covered || runs.some(hasAsked);
-  const fresh = newWanted(memo?.reason ?? 'recovered', turn.world);
-  const attempts = afterRun(earlier ?? fresh.attempts, turn.world);
+  const isClaimed = (memo !== null && (memo.claimed !== false || memo.covered)) || runs.some(hasAsked);
+  const fresh = newWanted(memo?.reason ?? request ?? 'recovered', turn.world);
+  const attempts = afterRun(fresh.attempts, turn.world);
   const wanted: Wanted = {
     ...fresh,
     attempts: {
@@ -100,18 +142,12 @@ export function recover(memo: Memo['lock'], runs: FoundRun[], turn: Turn, earlie
   const adopted = locker
     ? adoptLocker(wanted, locker, shield, memo, turn)
     : shield && adoptShield(wanted, shield, memo, turn);
-  if (!adopted) {
-    turn.log('warn', 'The screen was to be locked and no locker is left; locking again');
-    // The desktop may have been showing for a while, so no time is left for a slow locker.
-    const coversFirst =
-      !wanted.everLocked && !turn.world.reportedLocked && planUnderCover(wanted, turn.world);
-    return coversFirst ? coverFirst(wanted, turn) : attempt(wanted, turn);
-  }
+  if (!adopted) return relock(wanted, turn);
   // A spared shield's keeper may have died with the news of its lock.
   const implied: RunEvent[] = shield && isSpared(shield) ? [{ type: 'locked', run: shield.run }] : [];
   const news = [...(locker?.news ?? []), ...implied, ...(shield?.news ?? [])];
   const lock = news.reduce<Lock>((each, event) => onRunEvent(each, event, turn), adopted);
-  return isIn(lock, 'greeter') ? withStage(lock, { call: 'none' }) : lock;
+  return isIn(lock, 'greeter') && memo?.covered ? withStage(lock, { call: 'none' }) : lock;
 }
 
 function adoptLocker(

@@ -7,7 +7,17 @@ import { afterInactivity, nextBackend } from './attempts.ts';
 import { checkLater } from './checks.ts';
 import { goByReport, probeEarly } from './covering.ts';
 import { endForeign, lookAtHolder, onForeignReported, onHinted } from './foreign.ts';
-import { attempt, begin, coverFirst, defer, finish, replace, startOver, withoutGreeter } from './moves.ts';
+import {
+  attempt,
+  begin,
+  coverFirst,
+  defer,
+  finish,
+  killRuns,
+  replace,
+  startOver,
+  withoutGreeter,
+} from './moves.ts';
 import {
   foreignOf,
   isIn,
@@ -86,6 +96,11 @@ export function onActiveChanged(lock: Lock, turn: Turn): Lock {
   if (world.active) return isIn(lock, 'waiting') ? attempt(lock, turn) : lock;
   const left = lock.kind === 'wanted' ? { ...lock, attempts: afterInactivity(lock.attempts, world) } : lock;
   return world.settings.lock_on_inactive ? requestLock(left, 'inactive', turn) : left;
+}
+
+export function onLockable(lock: Lock, turn: Turn): Lock {
+  if (turn.world.canLock) return isIn(lock, 'waiting') ? attempt(lock, turn) : lock;
+  return isIn(lock, 'starting') ? killRuns(lock, turn) : lock;
 }
 
 export function onReported(lock: Lock, turn: Turn): Lock {

@@ -103,7 +103,7 @@ function stageTimers(wanted: Wanted, world: World): Timer[] {
     case 'deferring':
       return [{ name: 'settle', key: '', ms: world.traits.settleMs }];
     case 'waiting':
-      return [{ name: 'retry', key: stage.ms, ms: stage.ms }];
+      return world.canLock ? [{ name: 'retry', key: stage.ms, ms: stage.ms }] : [];
     case 'starting': {
       // It goes on counting when one locker follows another.
       const ms = coverDelayMs(wanted, world);

@@ -9,6 +9,8 @@ import { step } from '../../../src/core/step.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { wantsOf } from '../../../src/core/wants.ts';
 
+export type Started = Extract<Event, { type: 'started' }>;
+
 export const SLEEP: Event = { type: 'sleep', delayMs: 5000 };
 
 /** A core with a record of its effects. Where no run is named, the one started last is meant. */
@@ -16,17 +18,18 @@ export class Core {
   state: State;
   effects: Effect[] = [];
 
-  constructor(settings: Partial<Settings> = {}, world: Partial<World> = {}) {
+  constructor(settings: Partial<Settings> = {}, world: Partial<World> = {}, start: Partial<Started> = {}) {
     this.state = initialState({
       settings: withDefaults(settings),
       backends: ['swaylock', 'gtklock'],
       obstacles: {},
       active: true,
       traits: TRAITS.sway,
+      canLock: true,
       reportedLocked: false,
       ...world,
     });
-    this.send({ type: 'started', memo: null, runs: [] });
+    this.send({ type: 'started', memo: null, runs: [], ...start });
   }
 
   get wants() {

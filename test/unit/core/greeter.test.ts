@@ -25,14 +25,13 @@ test('with no locker to take its place, a key on the shield asks the manager aga
   expect(count(core, 'show-greeter')).toBe(2);
 });
 
-test('the greeter is called once, though the keeper has stood in before and after', () => {
+test('a new daemon calls the greeter only if the last one cannot have done so', () => {
   const runs = [
     { run: 1, program: 'shield', label: '', witnessed: false, news: [{ type: 'locked', run: 1 }] },
   ];
-  const regained = { type: 'charge-regained', runs, stoodIn: null, reportedLocked: false } as const;
-  const core = withGdm().request().send(regained).pass('settle');
-  expect(count(core, 'show-greeter')).toBe(1);
-  expect(count(core.send(regained).pass('settle'), 'show-greeter')).toBe(1);
+  const callsAfter = ({ wants: { memo } }: Core) =>
+    count(withGdm().send({ type: 'started', memo, runs }).pass('settle'), 'show-greeter');
+  expect([withGdm(), withGdm().request(), withGdm().lock()].map(callsAfter)).toEqual([1, 1, 0]);
 });
 
 function unlockedWhileRefused(): Core {

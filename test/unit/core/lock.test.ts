@@ -89,10 +89,10 @@ test('a new daemon leaves a shield alone that had the last word, so that its Unl
   expect(next.pass('settle').send({ type: 'unlock' }).phase).toBe('unlocking');
 });
 
-test('a flood of requests starts one locker, and one check at a time', () => {
+test('a flood of requests starts one locker, and each request during the prompt is checked anew', () => {
   const flood = Array.from({ length: 1000 }, () => ({ type: 'lock' }) as const);
   const core = new Core().send(...flood).confirm();
-  expect([core.send(...flood).starts, core.orders]).toEqual([['swaylock'], ['check 1']]);
+  expect([core.request().request().starts, core.orders]).toEqual([['swaylock'], Array(3).fill('check 1')]);
 });
 
 test('sleep waits for the picture on every output, and then for the settle time', () => {
@@ -161,3 +161,41 @@ test.for([
     expect(core.wants.memo.lock?.reason).toBe(reason);
   },
 );
+
+test('the built-in prompt keeps its witness longer than other lockers, and needs no rights for it', () => {
+  const traits = { ...TRAITS.sway, allowsWitness: false };
+  const core = new Core({}, { backends: ['builtin'], traits }).request();
+  for (let tries = 0; tries < 4; tries++) core.end('witness-lost');
+  expect(core.of('start-locker').map(({ witness }) => witness)).toEqual([
+    ...Array(4).fill('passing'),
+    'none',
+  ]);
+  expect(core.hear('locked').phase).toBe('locked');
+});
+
+const sleepLine = (core: Core) => core.of('log').find(({ entry }) => entry?.event === 'sleep')?.message;
+
+test('without the lock protocol nothing is tried, and the lock comes when the protocol does', () => {
+  const core = new Core({ cover_delay_ms: 0 }, { canLock: false }).request().request();
+  expect([core.starts, core.wants.timers]).toEqual([[], []]);
+  expect([sleepLine(core.send(SLEEP)), core.wants.sleepInhibitor]).toEqual([
+    'Sleeping with the screen NOT locked',
+    false,
+  ]);
+  expect(core.send({ type: 'wake' }, { type: 'lockable', canLock: true }).starts).toEqual(['cover']);
+});
+
+test('a locker that is starting when the lock protocol goes is not blamed', () => {
+  const core = new Core().request().send({ type: 'lockable', canLock: false });
+  expect([core.orders, core.wants.timers, core.state.lastFailure]).toEqual([['kill 1'], [], null]);
+});
+
+test('a sleep is logged as locked only with proof', () => {
+  const unconfirmed = 'Sleeping without confirmation that the screen is still locked';
+  expect(sleepLine(new Core().lock().send(SLEEP).hear('checked'))).toBe('Sleeping with the screen locked');
+  expect(sleepLine(new Core().send(SLEEP).pass('cover').confirm().pass('deadline'))).toBe(
+    'Sleeping with the screen locked',
+  );
+  expect(sleepLine(new Core().lock().send(SLEEP).pass('deadline'))).toBe(unconfirmed);
+  expect(sleepLine(new Core().lock().end('crashed').send(SLEEP).pass('deadline'))).toBe(unconfirmed);
+});

@@ -150,11 +150,6 @@ test('a refused inhibitor is a problem for as long as the settings need one', ()
   ]);
 });
 
-test('a sleep that the keeper has served is not on record as covered or as overslept', () => {
-  const core = new Core().send(SLEEP, { type: 'wake', isServed: true });
-  expect(entriesOf(core).map(({ event }) => event)).toEqual(['locking', 'wake']);
-});
-
 test('every sleep with the desktop showing is on record, and is told once the desktop is back', () => {
   const owner = new Owner();
   for (const _ of [1, 2]) {
