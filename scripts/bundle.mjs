@@ -13,8 +13,6 @@ const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: {
     'wayland-screenlock-proxy': 'src/daemon/main.ts',
-    'light-outputs': 'src/daemon/light-outputs.ts',
-    takeover: 'src/daemon/takeover-command.ts',
     screenlockctl: 'src/cli/main.ts',
     'screenlockctl-commands': 'src/cli/commands.ts',
   },

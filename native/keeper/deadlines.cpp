@@ -136,8 +136,9 @@ void Reflex::ping() {
 }
 
 bool Reflex::isAnswerOwed() {
-  return !order_.session.empty() && (pings_ > 0 || owesWant_ || (request_ && !request_->isOverdue) ||
-                                     (want_.dueAt != never && clock_.hasPassed(want_.dueAt - order_.answerMs)));
+  return !order_.session.empty() &&
+         (pings_ > 0 || owesWant_ || (request_ && !request_->isOverdue) ||
+          (want_.dueAt != never && clock_.hasPassed(want_.dueAt - order_.answerMs)));
 }
 
 // Once it is cut off, none of its stale state or queued events can act.

@@ -72,8 +72,9 @@ void Display::lightOutputs() {
   for (const uint32_t name : client_->outputs) {
     const Global global{client_->registry.get(), name, wl_output_interface.name, 1};
     const Owned<wl_output> output = global.bind(wl_output_interface, 1, releaseOutput);
-    const auto control = own(zwlr_output_power_manager_v1_get_output_power(client_->power.get(), output.get()),
-                             zwlr_output_power_v1_destroy);
+    const auto control =
+        own(zwlr_output_power_manager_v1_get_output_power(client_->power.get(), output.get()),
+            zwlr_output_power_v1_destroy);
     zwlr_output_power_v1_set_mode(control.get(), ZWLR_OUTPUT_POWER_V1_MODE_ON);
   }
   wl_display_flush(client_->display.get());

@@ -97,8 +97,8 @@ void Reflex::lock() {
   if (takesOver) {
     tellCompositor(order_.allowTakeover, order_.answerMs);
     if (endTakeover_.empty()) endTakeover_ = order_.endTakeover;
-  } else if (start[3] == "ask ") {
-    start[3] = "yield";
+  } else if (awaitsOrder(start)) {
+    start[3].replace(0, start[3].find(' '), "yield");
   }
   mark(".open", ".locked");
   runs_.spawn(std::to_string(std::max(runs_.highestId(), want_.lastRun) + runGap), start);

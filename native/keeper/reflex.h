@@ -10,8 +10,9 @@
 #include "runs.h"
 
 // Keeps the deadline for whatever the daemon owes. When that passes, it always does the same: it kills the
-// daemon, lights the outputs, and starts the order's one command if a lock is owed and nothing holds the screen.
-// The prompt's own end is news that a daemon owes an answer to, so another follows one deadline later.
+// daemon, lights the outputs, and starts the order's one command if a lock is owed and nothing holds the
+// screen. The prompt's own end is news that a daemon owes an answer to, so another follows one deadline
+// later.
 class Reflex {
  public:
   // `stem` is the keeper's socket without its ending, which the lock markers share.

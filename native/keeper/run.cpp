@@ -36,7 +36,9 @@ Descriptor openChannel(Descriptor& ours, bool isTwoWay) {
 }  // namespace
 
 Run::Run(Words identity, const Site& site, Link& daemon)
-    : identity_(std::move(identity)), daemon_(daemon), fate_(id() == parkedId ? Fate::parked : Fate::followed) {
+    : identity_(std::move(identity)),
+      daemon_(daemon),
+      fate_(id() == parkedId ? Fate::parked : Fate::followed) {
   if (hasFlag('w')) witness_.emplace(site);
 }
 
@@ -57,7 +59,8 @@ bool Run::isIntact() const { return !exit() && (!witness_ || witness_->loss().em
 Run::Phase Run::phase() const {
   const std::string standing = standing_.empty() ? "" : standing_[0];
   if (standing == "unlocked") return Phase::unlocked;
-  if (standing == "refused" || (isOwnProgram() && exit() && exit()->code == exitRefused)) return Phase::refused;
+  if (standing == "refused" || (isOwnProgram() && exit() && exit()->code == exitRefused))
+    return Phase::refused;
   if (isUnseen_ || (isOwnProgram() && !witness_ && ready_)) {
     if (!exit()) return isUnseen_ ? Phase::unseen : Phase::locked;
     return exit()->code == 0 && exit()->signal == 0 ? Phase::unlocked : Phase::dead;
@@ -81,8 +84,8 @@ void Run::start(const Words& variables, const Words& command) {
   }
   const Descriptor output = openChannel(outputFd_, false);
   const Descriptor ready = openChannel(readyFd_, awaitsOrder());
-  family_.emplace().start(
-      {command, {output.get(), output.get(), ready.get()}, hasFlag('t'), !isOwnProgram()}, environment);
+  family_.emplace().start({command, {output.get(), output.get(), ready.get()}, hasFlag('t'), !isOwnProgram()},
+                          environment);
   if (!witness_) return;
   // The locker takes far longer to load, so it goes first.
   witness_->spawn();

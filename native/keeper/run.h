@@ -12,7 +12,8 @@
 // One start of a locker or the shield: its processes, its witness and its output, and the news of them.
 class Run {
  public:
-  // Its part in the lock. An `unseen` one is taken to hold the screen, and a `dead` one has left a lock behind.
+  // Its part in the lock. An `unseen` one is taken to hold the screen, and a `dead` one has left a lock
+  // behind.
   enum class Phase { starting, asked, locked, unseen, unlocked, refused, dead };
 
   // The RUN of a prompt that has been started ahead of need. The daemon hears nothing of it.

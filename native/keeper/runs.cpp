@@ -25,11 +25,11 @@ Words variablesOf(const Start& start) {
 
 Words identityOf(const std::string& id, const Start& start) { return {id, start[0], start[1], start[2]}; }
 
+}  // namespace
+
 bool awaitsOrder(const Start& start) {
   return !commandOf(start).empty() && start[2].find('k') != std::string::npos;
 }
-
-}  // namespace
 
 Runs::Runs(const Site& site, Link& daemon, Clock& clock) : site_(site), daemon_(daemon), clock_(clock) {
   for (const auto& [folder, note] : Witness::findNotes(site_)) {

@@ -9,6 +9,8 @@
 // A prompt that awaits an order has that order in place of the variables.
 using Start = Words;
 
+bool awaitsOrder(const Start& start);
+
 // All runs, and the starts and lines for witnesses that wait until every killed run is gone.
 class Runs {
  public:

@@ -3,9 +3,10 @@
 // Locks the session of $WAYLAND_DISPLAY until PAM authenticates the user who runs it. See docs/prompt.md.
 //
 //   PAM_SERVICES   names with / between them; each try uses the first that has a file, or else the last
-//   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only connects
-//                  and waits for one packet on READY_FD: `ask NOTICE`, or `yield`, with which it counts a lock
-//                  that the compositor reports as a refusal
+//   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only
+//   connects
+//                  and waits for one packet on READY_FD: `ask NOTICE`, or `yield NOTICE`, with which it
+//                  counts a lock that the compositor reports as a refusal
 //   RECOVERY_LINE  shown after three failures; an indented one is a command to type
 //   READY_FD       gets one byte when the lock is confirmed and drawn, and no more
 //   SIGUSR1        unlocks, as soon as the lock is confirmed; any other end leaves the session locked
@@ -44,7 +45,7 @@ std::string awaitOrder(SessionLock& lock, int orderFd) {
   if (length <= 0) fail("got no order", "the keeper is gone");
   takeName(promptName);
   const std::string_view order(packet, length);
-  if (order == "yield" && lock.isReportedLocked()) std::exit(exitRefused);
+  if (order.rfind("yield", 0) == 0 && lock.isReportedLocked()) std::exit(exitRefused);
   const size_t space = order.find(' ');
   return space == std::string_view::npos ? "" : std::string(order.substr(space + 1));
 }

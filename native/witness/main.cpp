@@ -62,6 +62,7 @@
 #include <csignal>
 #include <cstdio>
 
+#include "common/process.h"
 #include "common/unix-socket.h"
 #include "witness.h"
 
@@ -95,6 +96,7 @@ int main(int argc, char** argv) {
           stderr);
     return 2;
   }
+  takeName("screenlock-witness");
   for (const int ignored : {SIGPIPE, SIGHUP, SIGUSR1, SIGUSR2}) signal(ignored, SIG_IGN);
   raiseDescriptorLimit();
   Descriptor compositor = connectTo(argv[1]);

@@ -8,3 +8,8 @@ export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export function setDeadline(onDue: () => void, ms: number): NodeJS.Timeout {
   return setTimeout(() => setImmediate(onDue), ms);
 }
+
+/** CLOCK_MONOTONIC, which the keeper and the witnesses read too. */
+export function monotonicUs(): number {
+  return Number(process.hrtime.bigint() / 1000n);
+}

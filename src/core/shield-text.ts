@@ -57,3 +57,6 @@ export function promptRecoveryText({ vt }: Pick<Session, 'vt'>): string[] {
     ...(vt > 0 ? [`Log out there, and come back with Ctrl+Alt+F${vt}.`] : []),
   ];
 }
+
+export const REFLEX_NOTICE =
+  'The screen lock service did not answer in time, so this prompt has locked instead.';

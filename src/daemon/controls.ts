@@ -60,12 +60,7 @@ function runStep(loop: Loop, wanted: string): Promise<void> {
   return until(loop, judge, () => `step ${name} has not run yet`);
 }
 
-/** Whatever reads the core's state waits until that is `upToDate`. */
-export function controlsOf(
-  loop: Loop,
-  { roster, takeover, problems }: Parts,
-  upToDate: () => Promise<void>,
-): Controls {
+export function controlsOf(loop: Loop, { roster, takeover, problems }: Parts): Controls {
   const { dispatch } = loop;
   return {
     async recheckProblems(): Promise<void> {
@@ -73,8 +68,7 @@ export function controlsOf(
         await atMost(RECHECK_MS, roster.refresh());
     },
     lock: () => dispatch({ type: 'lock' }),
-    async lockAndWait(): Promise<void> {
-      await upToDate();
+    lockAndWait(): Promise<void> {
       dispatch({ type: 'lock' });
       return untilShown(loop);
     },
@@ -82,11 +76,10 @@ export function controlsOf(
     resume: () => dispatch({ type: 'resume' }),
     togglePause: (seconds) =>
       dispatch(loop.last.state.idle.pause ? { type: 'resume' } : { type: 'pause', seconds }),
-    runStep: (name) => upToDate().then(() => runStep(loop, name)),
+    runStep: async (name) => runStep(loop, name),
     async restartLocker(backend: Backend | null): Promise<void> {
       void roster.refresh();
       await takeover.check();
-      await upToDate();
       const refusal = restartRefusal(loop.last.state.lock, loop.last.state.world);
       if (refusal) throw new Error(refusal);
       const obstacle = backend && roster.whyUnusable(backend);

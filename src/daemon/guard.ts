@@ -1,12 +1,14 @@
 // Guards one compositor's session: runs the loop over the connected parts, from start to stop.
+import { abilitiesOf } from '../adapters/compositor/abilities.ts';
 import type { Controls } from '../adapters/control/service.ts';
 import { loginOf } from '../adapters/lock-marks.ts';
 import { watchIdleInhibitors } from '../adapters/logind/idle-inhibitors.ts';
+import { sessionAt } from '../adapters/logind/names.ts';
 import { ASSUME_LOCKED, type Stored } from '../adapters/memo-store.ts';
 import { ProblemStore } from '../adapters/problem-store.ts';
 import { watchBattery } from '../adapters/upower.ts';
 import { atMost } from '../common/at-most.ts';
-import type { Event, FoundRun, Memo } from '../core/events.ts';
+import type { Event, FoundRun, Memo, SignalId } from '../core/events.ts';
 import { hasNewConfig, type Remembered, remember } from '../core/first-lock.ts';
 import { initialState } from '../core/state.ts';
 import type { Status } from '../core/status.ts';
@@ -17,12 +19,12 @@ import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
 import { reportShortfalls } from './protocols.ts';
 import { keepFresh, perform, wantFollowers } from './reactions.ts';
-import { Standby } from './standby.ts';
+import { Reflex } from './reflex.ts';
 import { statusOf } from './status.ts';
 import { tidyAtRest } from './tidy.ts';
 
 /** How long a start or a stop waits for what it can do without. */
-const PATIENCE_MS = { inhibitor: 1000, keeper: 1000, stop: 3000 };
+const PATIENCE_MS = { inhibitor: 1000, hint: 1000, stop: 3000 };
 
 const COMPOSITOR_CRASH = 'The last compositor of this session ended while it was locked; locking this one';
 
@@ -47,6 +49,25 @@ function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => v
     dispatch({ type: 'inhibitors', source: 'logind', inhibitors }),
   );
   watchBattery(systemBus, (onBattery) => dispatch({ type: 'battery', onBattery }));
+}
+
+/** A shell that tells of its lock by this hint may have locked or unlocked while no daemon ran. */
+async function readLockedHint({ systemBus, session }: Parts): Promise<boolean | undefined> {
+  let hint: boolean | undefined;
+  const read = systemBus.getAll(sessionAt(session.path)).then(({ LockedHint }) => {
+    hint = LockedHint === true;
+  });
+  await atMost(
+    PATIENCE_MS.hint,
+    read.catch(() => {}),
+  );
+  return hint;
+}
+
+/** The reflex may have locked for a signal that has waited through a slow start, and the owner have unlocked since. */
+function isAccountedFor(event: Event, heard: SignalId | undefined): boolean {
+  const signal = event.type === 'lock' || event.type === 'unlock' ? event.signal : undefined;
+  return signal !== undefined && signal.sender === heard?.sender && signal.serial <= heard.serial;
 }
 
 export async function startGuard(
@@ -74,10 +95,11 @@ export async function startGuard(
     { event: 'started' },
     `Guarding session ${session.id} on ${compositor.display} (${compositor.name})`,
   );
-  loop.follow(reportShortfalls(parts));
+  loop.follow(reportShortfalls(parts, loop));
 
-  const standby = new Standby(parts, loop);
-  const stoodIn = await standby.resume();
+  const hinted = await readLockedHint(parts);
+  if (hinted === false) dispatch({ type: 'hinted', locked: false });
+  const greeting = await supervisor.sync();
   const stored = store.open(session);
   if (store.hasInheritedLock) recorder.record('warn', { event: 'compositor-crash' }, COMPOSITOR_CRASH);
   const memo = stored?.memo ?? null;
@@ -96,9 +118,11 @@ export async function startGuard(
     since = sinceAfter(step, since, stored);
     save();
   });
-  loop.follow((step) => standby.follow(step));
-  const present = (): Step | null => (standby.isShut() ? null : loop.last);
-  for (const follower of [...wantFollowers(parts, present), (step: Step) => keepFresh(step, parts), onStep]) {
+  const reflex = new Reflex(parts, loop);
+  parts.timers.onRescheduled = () => reflex.tellWant();
+  loop.follow(({ wants }) => parts.timers.set(wants.timers));
+  loop.follow((step) => reflex.follow(step));
+  for (const follower of [...wantFollowers(parts, loop), (step: Step) => keepFresh(step, parts), onStep]) {
     loop.follow(follower);
   }
   loop.follow(openMarker(parts, loop, isCompositorGone));
@@ -113,27 +137,38 @@ export async function startGuard(
       active: session.active,
       traits: parts.traits,
       reportedLocked: parts.reportedLocked(),
+      canLock: abilitiesOf(compositor, parts.wayland).locks,
     };
-    const known = runs.length > 0 || stoodIn?.lock || stoodIn?.isLeftToAnother ? memo : store.withMark(memo);
-    const started = { type: 'started', memo: known, runs, stoodIn, hasNewConfig: isConfigNew } as const;
-    loop.start(initialState(world), started, (effect) => perform(effect, parts, loop), standby);
+    const started: Event = {
+      type: 'started',
+      memo: runs.length > 0 ? memo : store.withMark(memo),
+      runs,
+      ...(greeting && { absence: greeting.absence }),
+      hinted: hinted === true,
+      hasNewConfig: isConfigNew,
+    };
+    loop.start(
+      initialState(world),
+      started,
+      (effect) => perform(effect, parts, loop),
+      (event) => isAccountedFor(event, greeting?.heard),
+    );
   };
   supervisor.takeOver(stored?.processes ?? [], begin, dispatch);
   await atMost(PATIENCE_MS.inhibitor, parts.inhibitor.settled());
 
   return {
-    ...controlsOf(loop, parts, () => standby.opened()),
+    ...controlsOf(loop, parts),
     status: () => statusOf(loop.last.state, since, parts),
     finishStart(): void {
       watchIdleConditions(parts, dispatch);
       void roster.refresh().then(() => {
-        standby.renewOrder();
+        reflex.renewOrder();
         loop.rehearse({ type: 'lock' });
       });
     },
     reload: () => config.reload(),
     async stop(): Promise<void> {
-      await atMost(PATIENCE_MS.keeper, standby.opened());
       dispatch({ type: 'stopping' });
       const looseEnds = [
         supervisor.keeper.close(),

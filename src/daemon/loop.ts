@@ -16,14 +16,6 @@ export interface Step {
 /** Runs after a step's effects, in the order of `follow`. */
 export type Follower = (step: Step) => unknown;
 
-/** Stands between the queue and the core. */
-export interface Gate {
-  /** Once this is true, events wait for `carryOn`. */
-  isShut(): boolean;
-  /** What is left of the event, if anything. */
-  admit(event: Event): Event | null;
-}
-
 export function logBug(error: unknown): void {
   log.error(`Carrying on after an unexpected error: ${stackOf(error)}`);
 }
@@ -41,7 +33,6 @@ function contain(work: () => unknown): void {
 /** The one event queue. Events wait until `start`, and each is finished before the next. */
 export class Loop {
   private queue: Event[] = [];
-  private gate: Gate | undefined;
   private readonly followers = new Set<Follower>();
   private perform: (effect: Effect) => unknown = () => {};
   private latest: Step | undefined;
@@ -61,18 +52,16 @@ export class Loop {
     return () => this.followers.delete(follower);
   }
 
-  start(state: State, first: Event, perform: (effect: Effect) => unknown, gate: Gate): void {
+  /** Of the events that have waited, those are dropped that `first` accounts for. */
+  start(
+    state: State,
+    first: Event,
+    perform: (effect: Effect) => unknown,
+    isStale: (event: Event) => boolean,
+  ): void {
     this.perform = perform;
-    this.gate = gate;
+    this.queue = this.queue.filter((event) => !isStale(event));
     this.take(state, first);
-    this.drain();
-  }
-
-  /** Goes on after the gate has been shut, with `first` ahead of the events that have waited. */
-  carryOn(first: Event, sift: (waiting: Event[]) => Event[]): void {
-    this.busy = true;
-    this.queue = sift(this.queue);
-    this.take(this.last.state, first);
     this.drain();
   }
 
@@ -88,10 +77,7 @@ export class Loop {
 
   private drain(): void {
     this.busy = true;
-    while (this.queue.length > 0 && !this.gate?.isShut()) {
-      const event = this.gate?.admit(this.queue.shift() as Event);
-      if (event) this.take(this.last.state, event);
-    }
+    for (let event = this.queue.shift(); event; event = this.queue.shift()) this.take(this.last.state, event);
     this.busy = false;
   }
 
@@ -111,6 +97,6 @@ export class Loop {
     for (const follower of this.followers) contain(() => follower(taken));
     // Settings hold commands, which may hold secrets.
     if (log.level === 'debug')
-      log.debug(/settings|started|regained/.test(event.type) ? event.type : JSON.stringify(event));
+      log.debug(/settings|started/.test(event.type) ? event.type : JSON.stringify(event));
   }
 }

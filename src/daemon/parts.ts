@@ -1,5 +1,4 @@
 // Connects every adapter to its outside system and to the event queue.
-import { join } from 'node:path';
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
@@ -22,7 +21,6 @@ import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver/serv
 import { moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
 import { log } from '../common/log.ts';
-import { packageRoot } from '../common/paths.ts';
 import type { Flags } from '../config/flags.ts';
 import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
 import type { Event, Obstacles } from '../core/events.ts';
@@ -62,8 +60,6 @@ export interface Parts {
   screenSaver: ScreenSaver;
   lockedHint: Hint;
   idleHint: Hint;
-  /** The command that lights the outputs should the daemon die while they are dark. */
-  lightCommand: string[];
 }
 
 export interface Place {
@@ -101,10 +97,6 @@ async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'ses
   watchObstacles(bus, session, (now) => {
     obstacles = now;
     wiring.dispatch({ type: 'obstacles', obstacles });
-  });
-  // A shell that tells of its lock by this hint may have unlocked while no daemon ran.
-  bus.readProperty(sessionAt(session.path), 'LockedHint', (locked) => {
-    if (locked === false) wiring.dispatch({ type: 'hinted', locked });
   });
   await watchLogind(bus, sessionAt(session.path), wiring.dispatch);
   return { session, obstacles: () => obstacles };
@@ -182,15 +174,14 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     (run) => supervisor.awaitInput(run, () => idlenessAtPrompt.onInput()),
     dispatch,
   );
-  const connecting = connectCompositor(wiring, env, idlenessAtPrompt);
   const supervisor: Supervisor = new Supervisor(
     { socket: store.keeperSocket, compositor, onCompositorGone: wiring.onCompositorGone, env, shelter },
     wiring.onProcessesChanged,
-    async () => (await connecting).wayland.darkOutputs(),
+    { darkOutputs: () => wayland.darkOutputs(), sync: () => wayland.sync() },
   );
   const [{ session, obstacles }, { wayland, traits, reportedLocked }] = await Promise.all([
     connectLogind(systemBus, wiring),
-    connecting,
+    connectCompositor(wiring, env, idlenessAtPrompt),
     supervisor.keeper.open(),
   ]);
 
@@ -217,7 +208,10 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     supervisor,
     store,
     inhibitor,
-    timers: new Timers((name) => dispatch({ type: 'timer', name })),
+    timers: new Timers(
+      (name) => dispatch({ type: 'timer', name }),
+      () => wayland.sync(),
+    ),
     commands: createCommandRunner(
       () => commandEnvironment(compositor),
       (name, failure) => recorder.recordCommand(name, failure),
@@ -235,6 +229,5 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
       dispatch({ type: 'hinted', locked }),
     ),
     idleHint: sessionHint(systemBus, sessionAt(session.path), 'IdleHint'),
-    lightCommand: [process.execPath, join(packageRoot(), 'dist', 'light-outputs.cjs'), compositor.socket],
   };
 }

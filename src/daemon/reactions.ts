@@ -19,11 +19,7 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
     case 'start-locker':
       return supervisor.startLocker(effect, roster.command(effect, session));
     case 'start-cover':
-      return supervisor.startShield(
-        effect.run,
-        'cover',
-        ...coverText(session, parts.takeover.commands !== null),
-      );
+      return supervisor.startShield(effect.run, 'cover', ...coverText(session, parts.takeover.isNeeded));
     case 'start-shield':
       return supervisor.startShield(effect.run, 'shield', shieldText(effect, session));
     case 'tell-witness':
@@ -70,13 +66,9 @@ function onChange<T>(initial: T, act: (value: T) => void): (value: T) => void {
   };
 }
 
-/** `present` is null while the keeper is in charge. */
-export function wantFollowers(parts: Parts, present: () => Step | null): Follower[] {
+export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
   const { wayland, notifications, screenSaver } = parts;
-  const setDark = onChange<boolean>(false, (dark) => {
-    parts.supervisor.keeper.setFarewell(dark ? parts.lightCommand : []);
-    parts.outputPower.setDark(dark);
-  });
+  const setDark = onChange<boolean>(false, (dark) => parts.outputPower.setDark(dark));
   const setWarning = onChange<number | null>(null, (seconds) => {
     if (seconds === null) notifications.withdraw('warning');
     else {
@@ -87,10 +79,9 @@ export function wantFollowers(parts: Parts, present: () => Step | null): Followe
   });
   // What an earlier daemon left allowed is ended too.
   const setTakeover = onChange<boolean | null>(null, (isWanted) => {
-    void (isWanted ? parts.takeover.check() : parts.takeover.end(() => present()?.wants.takeover === false));
+    void (isWanted ? parts.takeover.check() : parts.takeover.end(() => !loop.last.wants.takeover));
   });
   return [
-    ({ wants }) => parts.timers.set(wants.timers),
     ({ wants }) => parts.supervisor.dismissAllBut(wants.runs),
     ({ wants }) => setTakeover(wants.takeover),
     ({ wants }) => parts.holders.follow(wants.holderSearch),

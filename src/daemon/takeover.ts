@@ -1,22 +1,22 @@
 // Connects the takeover of a gated lock to the core.
-import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { hyprlandSocket } from '../adapters/compositor/hyprland.ts';
-import { checkTakeover, Takeover } from '../adapters/compositor/takeover.ts';
+import { checkTakeover, Takeover, type TakeoverRequests } from '../adapters/compositor/takeover.ts';
 import { log } from '../common/log.ts';
-import { packageRoot } from '../common/paths.ts';
 import { messageOf } from '../common/text.ts';
 import type { Event } from '../core/events.ts';
 import type { Traits } from '../core/traits.ts';
 
 /** Nothing here rejects: the core is told whether it worked. */
 export interface TakeoverGate {
-  /** For the keeper. Null where the compositor needs no telling. */
-  commands: { allow: string[]; end: string[] } | null;
+  /** False where the compositor needs no telling. */
+  isNeeded: boolean;
+  /** The last that could be made, if any. */
+  requests(): Promise<TakeoverRequests>;
   check(): Promise<void>;
   allow(): Promise<void>;
   /**
-   * Puts the user's options back, also those that an earlier daemon or the keeper changed. If that fails, it
+   * Puts the user's options back, also those that an earlier daemon changed. If that fails, it
    * tries again a few times, at moments when `isUnneeded` holds.
    */
   end(isUnneeded: () => boolean): Promise<void>;
@@ -43,10 +43,10 @@ export function takeoverGate(
   noteFile: string,
   dispatch: (event: Event) => void,
 ): TakeoverGate {
-  if (traits.takeover === 'always') return { commands: null, check: nothing, allow: nothing, end: nothing };
+  let known: TakeoverRequests = { allow: [], end: [] };
+  if (traits.takeover === 'always')
+    return { isNeeded: false, requests: async () => known, check: nothing, allow: nothing, end: nothing };
   const takeover = new Takeover(hyprlandSocket(env), noteFile);
-  const program = join(packageRoot(), 'dist', 'takeover.cjs');
-  const command = (verb: string): string[] => [process.execPath, program, verb, takeover.socket, noteFile];
   let worked = true;
   let allowing: Promise<unknown> = Promise.resolve();
   const answer = async (work: Promise<unknown>): Promise<void> => {
@@ -57,7 +57,11 @@ export function takeoverGate(
     dispatch({ type: 'takeover-answered', works: worked });
   };
   return {
-    commands: { allow: command('allow'), end: command('end') },
+    isNeeded: true,
+    async requests(): Promise<TakeoverRequests> {
+      known = await takeover.requests().catch(() => known);
+      return known;
+    },
     // Reading may work where setting does not, so its answer must not overtake that one.
     check: () => answer(allowing.catch(nothing).then(() => checkTakeover(takeover.socket))),
     allow(): Promise<void> {

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import type { Death, Ending, Exit } from '../core/events.ts';
 import { explained } from '../core/explained.ts';
 
-const OWN_REFUSED = 2;
+export const OWN_REFUSED = 2;
 /** A shell exits with this plus the number of the signal that ended its last command. */
 const SIGNALLED = 128;
 

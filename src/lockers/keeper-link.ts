@@ -3,29 +3,30 @@
 //
 // To the keeper. `spawn` and `tell` keep their order, and wait until every killed run is gone.
 //   env NAME VALUE ...       the environment of all later runs
+//   program NAME PATH        a command of this file name starts what is at PATH now, whatever becomes of that
+//   farewell MS              the daemon is stopping, and is not to be killed. Once it has disconnected, the
+//                            keeper takes requests for this long
+//   sync PID                 asks for the greeting. From then on the daemon owes answers, and may send the rest:
 //   spawn RUN NAME LABEL FLAGS [VARIABLE=VALUE]... -- ARGV...
-//                            Flags: w gives it a witness, h tells that to hold, t blocks SIGTERM,
-//                            r takes a byte on descriptor 3 for a lock and exit 2 for a refusal, p marks the
-//                            shield and reports its pokes, c marks a cover. NAME and LABEL are only handed back.
+//                            Flags: w gives it a witness, h tells that to hold, t blocks SIGTERM, p reports
+//                            its pokes, c marks a cover. r marks a program of ours, whose byte on descriptor 3
+//                            is a lock and whose exit 2 a refusal. k marks one that awaits an order there,
+//                            which stands in place of the variables; the keeper may have parked it already.
+//                            NAME and LABEL are only handed back.
 //   tell RUN WORD...         a line for its witness; native/witness/main.cpp lists them
 //   kill RUN                 SIGKILL for its witness and all its processes, and no more news of it
 //   dismiss RUN              no more news of it. It runs on, and its display now leads to the compositor
-//   farewell ARGV...         runs when the daemon disconnects; no words, nothing runs
-//   order KEY VALUE ...      the standing order of src/core/standing-order.ts. A start is one word: the line
-//                            that would follow `spawn RUN`
+//   order KEY VALUE ...      the reflex's terms, from src/core/reflex.ts. Each command is one word: an encoded line
 //   want KEY VALUE ...       where the lock stands, from the same file
 //   served SENDER SERIAL     the daemon has answered logind's signals up to this one
 //   pong                     answers `ping`
-//   resume                   ends the keeper's charge. Until then it obeys only env, farewell and retire
-//   retire MS                with no daemon connected, it takes no request once this time has passed
 // From the keeper:
-//   hello PROTOCOL PID, then what it knows of each run, then synced; or busy, if it has a daemon.
+//   hello PROTOCOL PID       or busy, if it has a daemon
+//   absence REQUEST UNLOCKED WAS_KILLED CRASHES OVERSLEPT SENDER SERIAL, then what it knows of each run, then synced
+//                            answers `sync`. The last two name the latest signal of logind's that it has heard.
 //                            A new keeper knows the witnessed runs of the last one.
-//   ping                     comes while the lock or a sleep needs the daemon
-//   in-charge                the daemon has not answered in time. A keeper with an order also takes charge
-//                            when the daemon disconnects
-//   stood-in KEY VALUE ..., then what it knows of each run, then synced
-//                            answers `resume`
+//   ping                     follows whatever the daemon has to act on: news of a run, input on a dark screen,
+//                            the idle timeout, a wake
 //   run RUN NAME LABEL FLAGS ANCESTOR FIRST
 //                            answers `spawn` with two zeros, and comes again with the pids of the ancestor
 //                            of all its processes and of the first one. A pid that is not known stays 0
@@ -40,12 +41,10 @@
 //   vacated RUN SIGNAL OUTPUT
 //                            none of its processes is left. SIGNAL last ended an orphan, or is 0
 //
-// Beside its socket STEM.sock:
-//   STEM.charge              a link that exists while it is in charge. Its target differs from term to term
-//   STEM.open, STEM.locked   it renames the one to the other as it takes a request or sees an unlock
+// Beside its socket STEM.sock, the reflex renames STEM.open to STEM.locked as it locks, and back after an unlock.
 import type { Duplex } from 'node:stream';
 
-export const PROTOCOL = '3';
+export const PROTOCOL = '4';
 
 /** Every run has a pipe to the keeper as this descriptor. */
 export const READY_FD = '3';
@@ -64,10 +63,6 @@ export function decodeLine(line: string): Words {
 
 export function pairsOf(values: object): Words {
   return Object.entries(values).flatMap(([key, value]) => [key, String(value ?? '')]);
-}
-
-export function valuesIn(pairs: Words): Partial<Record<string, string>> {
-  return Object.fromEntries(pairs.flatMap((key, at) => (at % 2 === 0 ? [[key, pairs[at + 1]]] : [])));
 }
 
 export function readLines(stream: Duplex, onMessage: (words: Words) => void): void {

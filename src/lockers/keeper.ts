@@ -1,6 +1,6 @@
 // Keeps one working keeper at hand: adopts the last daemon's, starts a new one, replaces a silent one.
 import { spawn } from 'node:child_process';
-import { existsSync, lstatSync, readlinkSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { addon } from '../adapters/addon.ts';
@@ -12,6 +12,7 @@ import { NAME } from '../common/product.ts';
 import { messageOf } from '../common/text.ts';
 import { RETIRE_MS } from '../core/reflex.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
+import { heldProgram, KEEPERS_PROGRAMS } from './programs.ts';
 
 const ANSWER_MS = 2500;
 /** A keeper that dies younger than this is replaced after a growing pause, or when it is needed. */
@@ -33,10 +34,6 @@ export interface KeeperOptions {
 
 interface Listener {
   message(words: Words): void;
-  /** It has taken charge, and obeys nothing until `resume`. */
-  inCharge(): void;
-  /** All that a keeper of protocol 1 knew. It is replaced at once. */
-  inherited(greeting: Words[]): void;
   /** The keeper is gone, with all that it had been asked. `hadSynced`: it had told what it knew. */
   lost(hadSynced: boolean): void;
 }
@@ -45,8 +42,8 @@ interface Link {
   stream: Duplex;
   pid: number | null;
   since: number;
-  protocol: string | null;
-  synced: boolean;
+  /** Its news is for nobody until its greeting begins. */
+  stage: 'connected' | 'known' | 'greeting' | 'synced';
 }
 
 export class Keeper {
@@ -57,67 +54,49 @@ export class Keeper {
   /** What has to be done before the next message, but only once there is a keeper to follow it up. */
   private readonly preludes: (() => Promise<void>)[] = [];
   /** The latest of the messages that hold until the next of their kind, by verb. */
-  private readonly standing = new Map<string, Words>([['farewell', ['farewell']]]);
-  /** Until the keeper has answered `resume`, its news is for nobody. */
-  private isResumed = false;
-  private endedTerm: string | null = null;
+  private readonly standing = new Map<string, Words>();
+  /** The daemon is ready to owe answers, so every keeper is asked for its greeting. */
+  private isReady = false;
   private earlyDeaths = 0;
   private closed = false;
-  private opening: { after: 'hello' | 'stood-in'; resolve(): void; reject(error: Error): void } | null = null;
+  private opening: { stage: Link['stage']; resolve(): void; reject(error: Error): void } | null = null;
 
   constructor(
     private readonly options: KeeperOptions,
     private readonly listener: Listener,
   ) {}
 
-  /** Resolves once a keeper has greeted, or none can be started. It may be in charge until `resume`. */
+  /** Resolves once a keeper has said hello, or none can be started. */
   async open(): Promise<void> {
     const { socket } = this.options;
     // Exit 0 is a deliberate stop, however far the start had got.
-    process.once('exit', (code) => code === 0 && this.sendNow(['retire', String(RETIRE_MS)]));
-    if (existsSync(socket)) await this.greeting('hello', () => this.attach(connect(socket), null));
-    if (!this.link) await this.greeting('hello', () => this.start());
+    process.once('exit', (code) => code === 0 && this.sendFarewell());
+    if (existsSync(socket)) await this.reach('known', () => this.attach(connect(socket), null));
+    if (!this.link) await this.reach('known', () => this.start());
   }
 
-  /** Takes the charge. Resolves once a keeper has told all it knows of runs, or none can be started. */
-  async resume(): Promise<void> {
-    this.isResumed = false;
-    this.outbox = [];
-    // They are out of date, and the first step sets them anew.
-    for (const verb of ['order', 'want']) this.standing.delete(verb);
-    const ask = (): void => {
-      this.endedTerm = this.term();
-      if (!this.link) this.start();
-      this.sendNow(['resume']);
-      if (this.link) this.expectAnswer();
-    };
-    if (this.link) await this.greeting('stood-in', ask);
-    this.isResumed &&= this.link !== null;
-    if (!this.link) await this.greeting('stood-in', ask);
-    this.isResumed = true;
+  /** Resolves once a keeper has told all it knows, or none can be started. The daemon owes answers from then on. */
+  async sync(): Promise<void> {
+    this.isReady = true;
+    if (this.link) await this.reach('synced', () => this.askForGreeting());
+    if (!this.link) await this.reach('synced', () => this.start());
   }
 
-  /** By its mark, since its word for it may be behind other news, or on its way. */
-  isInCharge(): boolean {
-    const term = this.term();
-    return term !== null && term !== this.endedTerm;
-  }
-
-  private term(): string | null {
-    const mark = this.options.socket.replace(/\.sock$/, '.charge');
-    try {
-      return lstatSync(mark, { throwIfNoEntry: false }) ? readlinkSync(mark) : null;
-    } catch {
-      return null;
-    }
-  }
-
-  private async greeting(after: 'hello' | 'stood-in', begin: () => void): Promise<void> {
+  private async reach(stage: Link['stage'], begin: () => void): Promise<void> {
     await new Promise<void>((resolve, reject) => {
-      this.opening = { after, resolve, reject };
+      this.opening = { stage, resolve, reject };
       begin();
     });
     this.opening = null;
+  }
+
+  private askForGreeting(): void {
+    for (const words of [['sync', String(process.pid)], ...this.standing.values()]) this.sendNow(words);
+    this.expectAnswer();
+  }
+
+  private sendFarewell(): void {
+    this.sendNow(['farewell', String(RETIRE_MS)]);
   }
 
   /** Ahead of all that is held back, and only if there is a keeper. */
@@ -140,11 +119,11 @@ export class Keeper {
 
   /** After a pause, so that keepers which keep dying do not spin. */
   replaceSoon(ms: number = REPLACE_MS): void {
-    setTimeout(() => this.closed || this.ensure(), ms);
+    setTimeout(() => this.ensure(), ms);
   }
 
   private ensure(): void {
-    if (!this.link && !this.opening) this.start();
+    if (!this.link && !this.opening && !this.closed) this.start();
     this.flush();
   }
 
@@ -165,13 +144,10 @@ export class Keeper {
     this.ensure();
   }
 
-  setFarewell(argv: Words): void {
-    this.keep(['farewell', ...argv]);
-  }
-
   /** Delivers what is held back, and leaves the keeper running. */
   async close(): Promise<void> {
     this.closed = true;
+    this.sendFarewell();
     await Promise.all(this.prerequisites);
   }
 
@@ -179,9 +155,10 @@ export class Keeper {
     const { socket, compositor, onCompositorGone, shelter } = this.options;
     try {
       const child = spawn(
-        nativeFile('screenlock-keeper'),
+        heldProgram('screenlock-keeper'),
         [socket, compositor.socket, String(compositor.pid)],
         {
+          argv0: nativeFile('screenlock-keeper'),
           stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
           detached: true,
           cwd: '/',
@@ -203,46 +180,36 @@ export class Keeper {
   }
 
   private attach(stream: Duplex, pid: number | null): void {
-    const link: Link = { stream, pid, since: Date.now(), protocol: null, synced: false };
+    const link: Link = { stream, pid, since: Date.now(), stage: 'connected' };
     stream.on('error', () => stream.destroy());
     stream.on('close', () => {
       if (this.link === link) this.onLost(link);
     });
-    const oldGreeting: Words[] = [];
     readLines(stream, (words) => {
-      const [verb, protocol = ''] = words;
-      if (verb === 'busy') return this.leaveAlone();
-      link.protocol ??= verb === 'hello' ? protocol : '';
-      if (link.protocol === PROTOCOL) return this.receive(link, words);
-      oldGreeting.push(words);
-      if (link.protocol === '1' && verb !== 'synced') return;
-      if (link.protocol === '1') this.listener.inherited(oldGreeting);
-      this.discard('is of another version');
+      const [verb, protocol] = words;
+      if (verb === 'busy') this.leaveAlone();
+      else if (verb === 'ping') this.sendNow(['pong']);
+      else if (link.stage !== 'connected' || (verb === 'hello' && protocol === PROTOCOL))
+        this.receive(link, words);
+      else this.discard('is of another version');
     });
     this.link = link;
     const variables = Object.entries(this.options.env).flatMap(([name, value]) => [name, value ?? '']);
-    for (const words of [['env', ...variables], ...this.standing.values()]) this.sendNow(words);
-    this.expectAnswer();
+    this.sendNow(['env', ...variables]);
+    for (const name of KEEPERS_PROGRAMS) this.sendNow(['program', name, heldProgram(name)]);
+    if (this.isReady) this.askForGreeting();
+    else this.expectAnswer();
   }
 
   private receive(link: Link, words: Words): void {
     const [verb] = words;
-    // A daemon that is leaving lets the keeper take charge.
-    if (verb === 'ping' && !this.closed) this.sendNow(['pong']);
-    if (verb === 'ping') return;
-    this.isResumed ||= verb === 'stood-in';
-    const isResuming = this.opening?.after === 'stood-in';
-    const isAwaited = this.isResumed || !isResuming;
-    if (isAwaited) this.cancelDeadline();
-    // Even a leaving daemon hears the account that it asked for, or it would take every run for lost.
-    if (this.isResumed && (isResuming || !this.closed)) {
-      if (verb === 'in-charge') this.listener.inCharge();
-      else this.listener.message(words);
-    }
-    if (verb !== 'synced') return;
-    link.synced = true;
-    if (isAwaited) this.opening?.resolve();
-    this.flush();
+    if (verb === 'hello') link.stage = 'known';
+    if (verb === 'absence') link.stage = 'greeting';
+    if (link.stage !== 'known') this.listener.message(words);
+    if (verb === 'synced') link.stage = 'synced';
+    if (link.stage === 'synced' || !this.isReady) this.cancelDeadline();
+    if (link.stage === this.opening?.stage) this.opening.resolve();
+    if (verb === 'synced') this.flush();
   }
 
   private leaveAlone(): void {
@@ -251,7 +218,7 @@ export class Keeper {
   }
 
   private flush(): void {
-    if (this.link?.synced) for (const work of this.preludes.splice(0)) this.after(work());
+    if (this.link?.stage === 'synced') for (const work of this.preludes.splice(0)) this.after(work());
     if (!this.link || this.prerequisites.size + this.preludes.length > 0 || this.outbox.length === 0) return;
     const messages = this.outbox.splice(0);
     this.link.stream.write(messages.map(encodeLine).join(''));
@@ -284,15 +251,17 @@ export class Keeper {
     this.outbox = [];
     this.cancelDeadline();
     if (this.closed) return;
-    if (link?.synced) log.warn('The keeper of the lockers is gone');
-    this.listener.lost(link?.synced ?? false);
+    const hadSynced = link?.stage === 'synced';
+    if (hadSynced) log.warn('The keeper of the lockers is gone');
+    this.listener.lost(hadSynced);
     if (this.opening) this.opening.resolve();
     else if (link) this.replace(link);
   }
 
-  private replace({ since, synced }: Link): void {
+  private replace({ since, stage }: Link): void {
     this.earlyDeaths = Date.now() - since > VIABLE_MS ? 0 : this.earlyDeaths + 1;
     if (this.earlyDeaths === 0) this.ensure();
-    else if (synced) this.replaceSoon(REPLACE_MS * 2 ** Math.min(this.earlyDeaths, MOST_DOUBLINGS));
+    else if (stage === 'synced')
+      this.replaceSoon(REPLACE_MS * 2 ** Math.min(this.earlyDeaths, MOST_DOUBLINGS));
   }
 }

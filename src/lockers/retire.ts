@@ -13,7 +13,7 @@ function retire(socket: string): Promise<void> {
     const stream = connect(socket).setTimeout(ANSWER_MS, () => stream.destroy());
     stream.on('error', () => stream.destroy());
     stream.on('close', () => resolve());
-    stream.resume().end(encodeLine(['retire', '0']));
+    stream.resume().end(encodeLine(['farewell', '0']));
   });
 }
 

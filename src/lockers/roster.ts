@@ -57,8 +57,12 @@ export class Roster {
     return installed ? whyUnusable(installed) : null;
   }
 
-  command(start: StartLocker, session: Pick<Session, 'vt'>): Command {
-    const { env, launchFolder, installed, settings } = this;
+  command(
+    start: StartLocker,
+    session: Pick<Session, 'vt'>,
+    launchFolder: string = this.launchFolder,
+  ): Command {
+    const { env, installed, settings } = this;
     const { chosen } = this.choice;
     if (start.locker !== 'builtin')
       return commandFor(start, { env, launchFolder, installed, settings, chosen });

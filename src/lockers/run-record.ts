@@ -1,14 +1,15 @@
 // One run as the daemon knows it: turns the keeper's and the witness's lines into the core's events.
 
 import { identify, type ProcessId } from '../adapters/processes.ts';
-import { setDeadline } from '../common/deadline.ts';
+import { monotonicUs, setDeadline } from '../common/deadline.ts';
 import type { Ending, FoundRun, RunEvent } from '../core/events.ts';
-import { exitOf, lossEnding, ownEnding, type Status } from './endings.ts';
+import { exitOf, lossEnding, OWN_REFUSED, ownEnding, type Status } from './endings.ts';
 import type { Words } from './keeper-link.ts';
 
 /** How long a locker that lost the lock gets to exit, and so to say why. */
 const LAST_WORDS_MS = 100;
-const WITNESS_MS = 3000;
+/** A witness gets this twice, with proof in between that neither the compositor nor the keeper has stalled. */
+const WITNESS_MS = 1500;
 /** While an output lacks a picture, these are the pauses before asking whether it is dark. */
 const DARK_CHECKS_MS = [300, 1700, 6000];
 
@@ -16,7 +17,9 @@ export type Identity = Omit<FoundRun, 'news'>;
 
 export interface Surroundings {
   report(event: RunEvent): void;
-  darkOutputs(): Promise<number[]>;
+  /** Has the keeper say `told` once more. */
+  askAgain(): void;
+  compositor: { darkOutputs(): Promise<number[]>; sync(): Promise<void> };
 }
 
 export class RunRecord {
@@ -28,6 +31,7 @@ export class RunRecord {
   private standing = 'idle';
   private drawn: 'nowhere' | 'somewhere' | 'everywhere' = 'nowhere';
   private checks = { asked: 0, answered: -1 };
+  private isWitnessLate = false;
   private loss: string | null = null;
   private status: Status | null = null;
   private orphanSignal: number | null = null;
@@ -39,7 +43,7 @@ export class RunRecord {
     private readonly surroundings: Surroundings,
   ) {}
 
-  /** A program of our own, whose byte on descriptor 3 and whose exit code can be believed. */
+  /** A program of our own. Where it has no witness, its byte on descriptor 3 and its exit code are believed. */
   get isOurs(): boolean {
     return ['shield', 'cover', 'builtin'].includes(this.identity.program);
   }
@@ -59,7 +63,7 @@ export class RunRecord {
 
   /** The number to send with a `check`. By the clock, since an earlier daemon's check may yet be answered. */
   nextCheck(): number {
-    this.checks.asked = Math.max(this.checks.asked + 1, Number(process.hrtime.bigint() / 1000n));
+    this.checks.asked = Math.max(this.checks.asked + 1, monotonicUs());
     return this.checks.asked;
   }
 
@@ -85,6 +89,7 @@ export class RunRecord {
         break;
       }
       case 'ready':
+        if (this.isOurs && this.identity.witnessed) break;
         if (this.isOurs) this.standing = 'locked';
         this.surroundings.report({ type: this.isOurs ? 'locked' : 'ready', run });
         break;
@@ -131,9 +136,16 @@ export class RunRecord {
 
   private expectWitness(): void {
     if (this.checks.answered >= this.checks.asked || this.timers.has('witness')) return;
-    const giveUp = (): void =>
-      this.end('witness-lost', `The witness of ${this.identity.label} does not answer`);
-    const timer = setDeadline(() => this.timers.get('witness') === timer && giveUp(), WITNESS_MS);
+    const onSilence = async (): Promise<void> => {
+      if (!this.isWitnessLate) await this.surroundings.compositor.sync();
+      if (this.timers.get('witness') !== timer) return;
+      this.cancel('witness');
+      if (this.isWitnessLate)
+        this.end('witness-lost', `The witness of ${this.identity.label} does not answer`);
+      else this.surroundings.askAgain();
+      this.isWitnessLate = true;
+    };
+    const timer = setDeadline(onSilence, WITNESS_MS);
     this.timers.set('witness', timer);
   }
 
@@ -150,7 +162,10 @@ export class RunRecord {
     this.standing = standing;
     this.checks.answered = answered;
     if (answered >= asked) this.cancel('witness');
+    this.isWitnessLate = false;
     if (standing === 'unlocked') {
+      // An unlock that is later than the check answers that too, however late the check has arrived.
+      if (before < asked && Number(details[0]) > asked) this.surroundings.report({ type: 'checked', run });
       this.end('unlocked', '');
     } else if (['refused', 'revoked', 'gone'].includes(standing)) {
       this.onLoss(details[0] ?? standing);
@@ -180,7 +195,7 @@ export class RunRecord {
   private exemptDarkOutputs(lacking: number[], [ms, ...later]: number[]): void {
     if (ms === undefined) return;
     const timer = setTimeout(async () => {
-      const dark = await this.surroundings.darkOutputs();
+      const dark = await this.surroundings.compositor.darkOutputs();
       if (this.timers.get('dark') !== timer) return;
       if (lacking.every((name) => dark.includes(name))) this.onPicture(0, []);
       else this.exemptDarkOutputs(lacking, later);
@@ -204,7 +219,8 @@ export class RunRecord {
     const { status, identity } = this;
     if (status === null) return;
     this.output = output;
-    if (this.isOurs) {
+    // The prompt may yield to a reported lock without asking, which no witness sees.
+    if (this.isOurs && (!identity.witnessed || (this.standing === 'idle' && status.code === OWN_REFUSED))) {
       const { ending, detail } = ownEnding(
         identity.program === 'builtin' ? 'builtin' : 'The shield',
         status,

@@ -3,7 +3,6 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { RunProcess } from '../adapters/memo-store.ts';
 import {
   catches,
-  identify,
   isAlive,
   killFamily,
   type ProcessId,
@@ -11,18 +10,42 @@ import {
   sendSignal,
 } from '../adapters/processes.ts';
 import type { Effect, StartLocker } from '../core/effects.ts';
-import type { FoundRun, Program, Run, RunEvent, StoodIn } from '../core/events.ts';
+import type { Absence, FoundRun, Program, Run, RunEvent, SignalId } from '../core/events.ts';
 import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
+import type { Reason } from '../core/status.ts';
 import type { Command } from './direct-command.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
 import type { Words } from './keeper-link.ts';
-import { oldRunsIn } from './protocol-1.ts';
-import { type Identity, RunRecord } from './run-record.ts';
+import { type Identity, RunRecord, type Surroundings } from './run-record.ts';
 import { lockerStart, shieldStart } from './starts.ts';
-import { readStoodIn } from './stood-in.ts';
 
 type Order = Extract<Effect, { type: 'tell-witness' }>['order'];
+
+interface Greeting {
+  absence: Absence;
+  /** The latest of logind's signals that `absence` accounts for. */
+  heard: SignalId;
+}
+
+function readGreeting([
+  request,
+  unlocked,
+  wasKilled,
+  crashes,
+  overslept,
+  sender = '',
+  serial,
+]: Words): Greeting {
+  const absence = {
+    request: (request || null) as Reason | null,
+    unlocked: unlocked === 'true',
+    wasKilled: wasKilled === 'true',
+    crashes: Number(crashes),
+    overslept: overslept === 'true',
+  };
+  return { absence, heard: { sender, serial: Number(serial) } };
+}
 
 /** The processes of the last few runs. */
 const DYING_KEPT = 8;
@@ -47,7 +70,6 @@ function signalLocker(ancestor: ProcessId): boolean {
 
 export class Supervisor {
   readonly keeper: Keeper;
-  onKeeperInCharge = (): void => {};
   private readonly runs = new Map<Run, RunRecord>();
   /** What a run was last told, which a keeper may have died with. */
   private readonly lastOrders = new Map<Run, () => void>();
@@ -57,7 +79,7 @@ export class Supervisor {
   private dying: ProcessId[] = [];
   private lastDismissed: Run[] = [];
   private isGreeting = false;
-  private stoodIn: StoodIn | null = null;
+  private greeting: Greeting | null = null;
   /** Until `takeOver`, news is only collected. */
   private listener: ((event: RunEvent) => void) | null = null;
   private readonly collected: RunEvent[] = [];
@@ -65,12 +87,10 @@ export class Supervisor {
   constructor(
     options: KeeperOptions,
     private readonly onProcessesChanged: () => void,
-    private readonly darkOutputs: () => Promise<number[]>,
+    private readonly compositor: Surroundings['compositor'],
   ) {
     this.keeper = new Keeper(options, {
       message: (words) => this.receive(words),
-      inCharge: () => this.onKeeperInCharge(),
-      inherited: (greeting) => this.inherit(greeting),
       lost: (hadSynced) => this.onKeeperLost(hadSynced),
     });
   }
@@ -81,15 +101,10 @@ export class Supervisor {
     );
   }
 
-  /** Ends the keeper's charge, and learns the runs anew. `takeOver` has to follow. */
-  async resume(): Promise<StoodIn | null> {
-    if (this.listener) for (const run of [...this.runs.keys()]) this.forget(run);
-    this.listener = null;
-    this.stoodIn = null;
-    this.unclaimed.clear();
-    this.lastDismissed = [];
-    await this.keeper.resume();
-    return this.stoodIn;
+  /** Learns the runs, and what has happened since the last daemon. `takeOver` has to follow at once. */
+  async sync(): Promise<Greeting | null> {
+    await this.keeper.sync();
+    return this.greeting;
   }
 
   /** Hands the runs of earlier daemons to `begin`, and reports from then on. */
@@ -152,7 +167,7 @@ export class Supervisor {
     if (record.ending === 'keeper-lost') this.lookFor(run);
     if (isOurs && first) {
       if (isAlive(first)) sendSignal(first.pid, 'SIGUSR1');
-    } else if (isOurs) {
+    } else if (isOurs && !identity.witnessed) {
       this.lastOrders.set(run, () => record.first && this.unlock(run));
     } else if (!(ancestor && signalLocker(ancestor)) && identity.witnessed) {
       this.tellWitness(run, 'unlock');
@@ -195,7 +210,9 @@ export class Supervisor {
   private track(identity: Identity): RunRecord {
     const report = (event: RunEvent): unknown =>
       this.listener ? this.listener(event) : this.collected.push(event);
-    const record = new RunRecord(identity, { report, darkOutputs: this.darkOutputs });
+    // The witness ignores this order, but the keeper confirms it.
+    const askAgain = (): void => this.keeper.send(['tell', String(identity.run), 'nothing']);
+    const record = new RunRecord(identity, { report, askAgain, compositor: this.compositor });
     this.runs.set(identity.run, record);
     return record;
   }
@@ -213,12 +230,12 @@ export class Supervisor {
   }
 
   private receive([verb = '', id = '', ...rest]: Words): void {
-    if (verb === 'stood-in') this.stoodIn = readStoodIn([id, ...rest]);
-    if (['hello', 'stood-in', 'synced'].includes(verb)) this.isGreeting = verb !== 'synced';
+    if (verb === 'absence') this.greeting = readGreeting([id, ...rest]);
+    if (verb === 'absence' || verb === 'synced') this.isGreeting = verb === 'absence';
     if (verb === 'synced') this.loseUnclaimed();
     const run = Number(id);
     if (verb === 'run' && this.isGreeting && !this.runs.has(run)) this.onStranger(run, rest);
-    const record = verb === 'hello' ? undefined : this.runs.get(run);
+    const record = this.runs.get(run);
     if (!record) return;
     record.hear(verb, rest);
     if (verb !== 'run') return;
@@ -233,19 +250,6 @@ export class Supervisor {
     if (this.lastDismissed.includes(run)) this.keeper.send(['dismiss', String(run)]);
     else if (this.listener || !isProgram(program)) this.keeper.send(['kill', String(run)]);
     else this.track({ run, program, label, witnessed: flags.includes('w') });
-  }
-
-  private inherit(greeting: Words[]): void {
-    if (this.listener) return;
-    for (const { run, name, pid, locked, unlocked } of oldRunsIn(greeting)) {
-      if (!isProgram(name)) continue;
-      const record = this.track({ run, program: name, label: name, witnessed: false });
-      record.ancestor = identify(pid);
-      record.first = record.ancestor;
-      if (locked) this.collected.push({ type: 'locked', run });
-      if (unlocked) record.end('unlocked', '');
-      else this.lose(record);
-    }
   }
 
   private onKeeperLost(hadSynced: boolean): void {

@@ -11,6 +11,7 @@ import { LOCKER_TABLE, type Version } from '../core/locker-table.ts';
 import { type Backend, LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
 import { pamInspector } from './pam.ts';
+import { heldProgram } from './programs.ts';
 
 const VERSION_LIMIT_MS = 10_000;
 
@@ -46,7 +47,7 @@ function currentQuery(path: string): { stamp: string; query: VersionQuery | unde
 
 function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
   if (locker !== 'builtin') return findProgram(locker, env);
-  return [nativeFile('screenlock-prompt')].find(executable) ?? null;
+  return executable(heldProgram('screenlock-prompt')) ? nativeFile('screenlock-prompt') : null;
 }
 
 function servicesOf(

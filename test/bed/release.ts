@@ -8,7 +8,7 @@ import { PRODUCT, withProduct } from './product.ts';
 import type { Shell } from './shell.ts';
 import { baseTree } from './tree.ts';
 
-export const RELEASE_COMMIT = 'bdad2502f113b6ce45794deaa62665f15a7dfbe7';
+export const RELEASE_COMMIT = '3bd2b083dadb1abdba88b4a0069b6cd5ba004007';
 
 async function releaseBuild(): Promise<string> {
   const libraries = readFileSync(join(CHECKOUT, 'package-lock.json'), 'utf8');

@@ -1,5 +1,7 @@
 // Commands and files inside a machine.
+
 import { dirname, resolve } from 'node:path';
+import { NAME } from '../../src/common/product.ts';
 import { LOCKERS } from '../../src/core/settings.ts';
 import { type ExecOptions, outputOf, quote, type Result } from './host.ts';
 import { HOME, type Machine, RUNTIME_DIR, USER } from './machine.ts';
@@ -38,6 +40,9 @@ const USER_ENVIRONMENT = {
 };
 
 /** A bit of the flags that ps prints. */
+/** Prints the keeper's note on the parked prompt, which ends with the pids of its ancestor and its witness. */
+export const PARKED = `grep -hs ^parked ${RUNTIME_DIR}/${NAME}/*.sock-*/.run`;
+
 export const FORKED_WITHOUT_EXEC = 1;
 
 let jobs = 0;
@@ -115,14 +120,17 @@ export class Shell {
     return (await this.machine.exec(`cat ${quote(resolve(HOME, path))}`)).stdout.trim();
   }
 
-  /** The user's live processes of these names, without their helpers of the same name or our version queries. */
+  /** The user's live processes of these names, without their helpers of the same name, our version queries, or those of the parked prompt. */
   async pids(...names: string[]): Promise<number[]> {
-    const { stdout } = await this.machine.exec('ps -u 1000 -o pid=,ppid=,sid=,flags=,state=,comm=');
+    const { stdout } = await this.machine.exec(
+      `ps -u 1000 -o pid=,ppid=,sid=,flags=,state=,comm=; ${PARKED}`,
+    );
+    const [, ...parked] = /^parked .* (\d+) (\d+)$/m.exec(stdout) ?? [];
     const live = stdout
       .split('\n')
       .map((line) => line.trim().split(/\s+/))
       .map(([pid, parent, session, flags, state, name]) => ({ pid, parent, session, flags, state, name }))
-      .filter(({ state }) => state !== 'Z');
+      .filter(({ pid = '', state }) => state !== 'Z' && !parked.includes(pid));
     const found = live.filter(({ name }) => names.some((wanted) => wanted.slice(0, 15) === name));
     type Row = (typeof live)[number];
     // swaylock's PAM helper may outlive its parent, even after `-v`. The fork of `-f` leads a session.

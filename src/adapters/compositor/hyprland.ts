@@ -18,14 +18,16 @@ export async function readOption(socket: string, name: string): Promise<OptionVa
   return JSON.parse(value) as OptionValue;
 }
 
-/** `name` is SECTION:KEY. Each form of the config rejects the other's request. A reload undoes it. */
-export async function setOption(socket: string, name: string, value: OptionValue): Promise<void> {
+/** `name` is SECTION:KEY. Each form of the config takes one of these, and rejects the other. */
+export function requestsToSet(name: string, value: OptionValue): string[] {
   const [section, key] = name.split(':');
+  return [`/eval hl.config({ ${section} = { ${key} = ${value} } })`, `/keyword ${name} ${Number(value)}`];
+}
+
+/** A reload undoes it. */
+export async function setOption(socket: string, name: string, value: OptionValue): Promise<void> {
   const replies: string[] = [];
-  for (const request of [
-    `/eval hl.config({ ${section} = { ${key} = ${value} } })`,
-    `/keyword ${name} ${Number(value)}`,
-  ]) {
+  for (const request of requestsToSet(name, value)) {
     replies.push(await askSocket(socket, request));
     if (replies.at(-1) === 'ok') return;
   }

@@ -1,7 +1,7 @@
 // Has Hyprland let one locker take over its lock, and puts the user's options back afterwards.
 // The user's values are noted in a file first, so that whoever comes after a crash can put them back.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { type OptionValue, readOption, setOption } from './hyprland.ts';
+import { type OptionValue, readOption, requestsToSet, setOption } from './hyprland.ts';
 
 type Values = Record<string, OptionValue>;
 
@@ -13,6 +13,12 @@ const isSame = (one: OptionValue, other: OptionValue): boolean => Number(one) ==
 /** Rejects if the socket cannot be used. Changes nothing. */
 export function checkTakeover(socket: string): Promise<unknown> {
   return Promise.all(Object.keys(FOR_TAKEOVER).map((name) => readOption(socket, name)));
+}
+
+/** For the keeper, which cannot ask: each is the socket, and then the requests for it. */
+export interface TakeoverRequests {
+  allow: string[];
+  end: string[];
 }
 
 /** Each call waits for those before it, and rejects if the socket cannot be used. */
@@ -51,7 +57,18 @@ export class Takeover {
     });
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  requests(): Promise<TakeoverRequests> {
+    return this.inTurn(async () => {
+      const [allow, end] = [[this.socket], [this.socket]];
+      for (const [name, wanted] of Object.entries(FOR_TAKEOVER)) {
+        allow.push(...requestsToSet(name, wanted));
+        end.splice(1, 0, ...requestsToSet(name, this.noted()[name] ?? (await readOption(this.socket, name))));
+      }
+      return { allow, end };
+    });
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
     const done = this.last.then(work);
     this.last = done.catch(() => {});
     return done;

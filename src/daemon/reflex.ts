@@ -1,0 +1,100 @@
+// Keeps the keeper's reflex up to date: what to start, where the lock stands, and the daemon's next deadline.
+import { join } from 'node:path';
+import { isService } from '../adapters/systemd.ts';
+import { monotonicUs } from '../common/deadline.ts';
+import { countsAsLocked } from '../core/lock/state.ts';
+import { keeperWant, reflexOrder, slackMs } from '../core/reflex.ts';
+import { REFLEX_NOTICE, shieldText } from '../core/shield-text.ts';
+import { encodeLine, pairsOf, type Words } from '../lockers/keeper-link.ts';
+import { lockerStart, shieldStart } from '../lockers/starts.ts';
+import { type Loop, logBug, type Step } from './loop.ts';
+import type { Parts } from './parts.ts';
+
+const asWord = (words: Words): string => encodeLine(words).slice(0, -1);
+
+/** Starts a daemon just as this one was started. */
+function restartCommand(): Words {
+  const variables = Object.entries(process.env).map((variable) => variable.join('='));
+  const daemon = [process.execPath, ...process.execArgv, ...process.argv.slice(1)];
+  return ['/bin/sh', '-c', 'cd "$0"; exec env -i "$@"', process.cwd(), ...variables, ...daemon];
+}
+
+function outdatesOrder({ before, state, event }: Step): boolean {
+  const basis = ({ world }: typeof state): unknown[] => [
+    world.settings,
+    world.backends,
+    world.traits,
+    world.canLock,
+  ];
+  const earlier = basis(before);
+  // Lockers' configs, PAM's files and the compositor's options are read again after every lock.
+  const hasUnlocked = countsAsLocked(before.lock) && !countsAsLocked(state.lock);
+  return event.type === 'started' || hasUnlocked || basis(state).some((each, at) => each !== earlier[at]);
+}
+
+export class Reflex {
+  private readonly startCpuMs = (process.cpuUsage().user + process.cpuUsage().system) / 1000;
+  private readonly restart = isService() ? [] : restartCommand();
+  private askedAtUs = 0;
+  private isOrderDue = false;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly loop: Loop,
+  ) {}
+
+  /** Runs after every step, once the state is stored and the timers are set. */
+  follow(step: Step): void {
+    const { before, state, event } = step;
+    if (!keeperWant(state).isInQuestion) this.askedAtUs = 0;
+    else if (state.lock !== before.lock) this.askedAtUs = monotonicUs();
+    this.tellWant();
+    const signal = 'signal' in event ? event.signal : undefined;
+    if (signal) this.parts.supervisor.keeper.sendNow(['served', signal.sender, String(signal.serial)]);
+    if (outdatesOrder(step)) this.renewOrder();
+  }
+
+  tellWant(): void {
+    const { state, wants } = this.loop.last;
+    const { answerMs } = reflexOrder(state.world, this.startCpuMs).terms;
+    const deadlines = wants.timers.flatMap(({ name }) => {
+      const [wakesAt, slack] = [this.parts.timers.wakesAt(name), slackMs(name, state, answerMs)];
+      return wakesAt === null || slack === null ? [] : Math.round(wakesAt + slack);
+    });
+    const dueAtMs = deadlines.length > 0 ? Math.min(...deadlines) : null;
+    const want = { ...keeperWant(state), askedAtUs: this.askedAtUs, dueAtMs };
+    this.parts.supervisor.keeper.keep(['want', ...pairsOf(want)]);
+  }
+
+  /** It reads and writes files, so a lock that is due goes first. */
+  renewOrder(): void {
+    if (this.isOrderDue) return;
+    this.isOrderDue = true;
+    setImmediate(() => {
+      this.isOrderDue = false;
+      this.tellOrder().catch(logBug);
+    });
+  }
+
+  private async tellOrder(): Promise<void> {
+    const { session, supervisor, takeover } = this.parts;
+    const { allow, end } = await takeover.requests();
+    const { start, terms } = reflexOrder(this.loop.last.state.world, this.startCpuMs);
+    const commands = {
+      start: asWord(this.startOf(start)),
+      restart: asWord(this.restart),
+      allowTakeover: asWord(allow),
+      endTakeover: asWord(end),
+    };
+    supervisor.keeper.keep(['order', ...pairsOf({ session: session.path, ...terms, ...commands })]);
+  }
+
+  private startOf(start: ReturnType<typeof reflexOrder>['start']): Words {
+    const { roster, session, store } = this.parts;
+    if (start === null) return [];
+    if (start.type === 'start-shield') return shieldStart('shield', shieldText(start, session));
+    // A folder of its own, since the daemon's next start may put lenient shims into the usual one.
+    const command = roster.command({ ...start, run: 0 }, session, join(store.launchFolder, 'reflex'));
+    return lockerStart(start, command, roster.backends[0] === 'builtin' ? '' : REFLEX_NOTICE);
+  }
+}
