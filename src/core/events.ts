@@ -134,6 +134,7 @@ export type TimerName =
   | 'report'
   | 'young'
   | 'retry'
+  | 'takeover'
   | 'sleep-cover'
   | 'unlock-due'
   | 'unlocking';

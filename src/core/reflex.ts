@@ -6,7 +6,7 @@ import { inhibitorsIn, isPaused } from './idle/countdowns.ts';
 import { stepsOf } from './idle/steps.ts';
 import { darkeners } from './idle/verdicts.ts';
 import { firstAttempts, planFor, REFUSAL_MS } from './lock/attempts.ts';
-import { countsAsLocked, isIn } from './lock/state.ts';
+import { countsAsLocked, isIn, runsOf } from './lock/state.ts';
 import { isInQuestion } from './lock/verdicts.ts';
 import { isGreeter } from './settings.ts';
 import { OVERDUE_MS } from './sleep.ts';
@@ -41,7 +41,7 @@ interface ReflexOrder {
 interface KeeperWant {
   /** Null while no lock of ours is wanted. */
   reason: Reason | null;
-  /** The last request may be newer than an unlock that the daemon has yet to hear of. */
+  /** The last request may be newer than an unlock that the keeper has seen, and no run has answered it. */
   isInQuestion: boolean;
   /** A prompt that no witness sees. It holds the screen until it exits. */
   unseenRun: Run | null;
@@ -112,7 +112,7 @@ export function keeperWant(state: State): KeeperWant {
   const wanted = lock.kind === 'wanted' ? lock : null;
   return {
     reason: wanted?.reason ?? null,
-    isInQuestion: wanted !== null && isInQuestion(wanted),
+    isInQuestion: wanted !== null && (isInQuestion(wanted) || runsOf(lock).length === 0),
     unseenRun: isIn(lock, 'prompt') && lock.stage.source === 'exit' ? lock.stage.locker.run : null,
     isClaimed: wanted?.claim === 'sure',
     isSleepReleased: sleep.kind === 'released',
@@ -134,6 +134,7 @@ export function slackMs(name: Timer['name'], { lock }: State, answerMs: number):
     case 'shield':
     case 'settle':
     case 'retry':
+    case 'takeover':
     case 'unlock-due':
     case 'unlocking':
     case 'urgent':

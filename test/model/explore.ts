@@ -1,9 +1,8 @@
 // Visits every state that the model can reach.
 import { atRest, atRestWithoutDaemon } from './invariants.ts';
-import { authentications, disturbances, isComeback, type Move, progress, startDaemon } from './moves.ts';
-import { FIRST_STANDBY } from './standby.ts';
+import { authentications, disturbances, isComeback, progress, startDaemon } from './moves.ts';
 import { deadEnd } from './ways-out.ts';
-import { copy, keyOf, type Scenario, type World } from './world.ts';
+import { copy, keyOf, type Move, type Scenario, type World } from './world.ts';
 
 export interface Result {
   states: number;
@@ -19,7 +18,7 @@ function firstWorld(scenario: Scenario, budget: number): World {
   const world: World = {
     core: null,
     isHung: false,
-    standby: scenario.standsBy ? FIRST_STANDBY : null,
+    keeper: null,
     memo: { lock: null },
     allowUnlock: scenario.settings.allow_unlock,
     processes: [],
@@ -39,6 +38,7 @@ function firstWorld(scenario: Scenario, budget: number): World {
     answers: [],
     budget,
     owed: false,
+    isUnheard: false,
     unlockHeard: false,
     wasLocked: false,
     wasDrawn: false,
@@ -86,16 +86,15 @@ export function explore(scenario: Scenario, budget: number): Result {
     if (world.violation) return found(world.violation);
     const key = keyOf(world);
     if (seen.get(key) || depth > LONGEST_PATH) return found('spins');
-    if (Math.max(world.core?.lastRun ?? 0, world.standby?.lockerRun ?? 0) > MOST_RUNS)
-      return found('never runs out of states');
+    if ((world.core?.lastRun ?? 0) > MOST_RUNS) return found('never runs out of states');
     if (seen.has(key)) return null;
     seen.set(key, true);
 
     const natural = progress(world, scenario);
     const wrong = natural.length === 0 && (atRest(world, scenario) ?? deadEnd(world, scenario));
     if (wrong) return found(wrong);
-    const awaitsDaemon = world.standby !== null && natural.length > 0 && natural.every(isComeback);
-    const neglect = awaitsDaemon && atRestWithoutDaemon(world);
+    const awaitsDaemon = world.keeper?.isDue === false && natural.length > 0 && natural.every(isComeback);
+    const neglect = awaitsDaemon && atRestWithoutDaemon(world, scenario);
     if (neglect) return found(neglect);
     const acts = authentications(world, scenario, natural.length === 0 || awaitsDaemon);
     if (world.budget > 0) acts.push(...disturbances(world, scenario).map(costly));

@@ -10,7 +10,7 @@ import { isShield, type Process, type Scenario, type World } from './world.ts';
 const isLive = ({ stage, isOrphan }: Process) => stage !== 'gone' && stage !== 'dying' && !isOrphan;
 
 /** The compositor will not lock now, and is not showing the session either. */
-const isOffScreen = (world: World, scenario: Scenario) => scenario.refusesInactive && !world.active;
+export const isOffScreen = (world: World, scenario: Scenario) => scenario.refusesInactive && !world.active;
 
 export const holderOf = (world: World) => world.processes.find(({ run }) => run === world.holder);
 
@@ -97,12 +97,12 @@ export function atRest(world: World, scenario: Scenario): string | null {
 }
 
 /** For a world in which nothing more happens until the daemon comes back. */
-export function atRestWithoutDaemon(world: World): string | null {
-  if (world.standby?.request || (world.owed && !world.locked))
-    return 'lost a request while the daemon was away';
+export function atRestWithoutDaemon(world: World, scenario: Scenario): string | null {
+  // Only a daemon gives up on a run that hangs.
+  if (isOffScreen(world, scenario) || world.processes.some(({ stage }) => stage === 'hung')) return null;
+  if ((world.owed || world.isUnheard) && !world.locked) return 'lost a request while the daemon was away';
   // Somebody else's lock is not the keeper's to watch.
-  if (!world.standby?.reason) return null;
-  const holder = holderOf(world);
-  const hasNoPrompt = world.holder === null || holder?.program === 'cover' || holder?.stage === 'hung';
-  return world.locked && world.active && hasNoPrompt ? 'left no way in while the daemon was away' : null;
+  if (world.diedUnseen || world.memo.foreign) return null;
+  const hasNoPrompt = world.holder === null || holderOf(world)?.program === 'cover';
+  return world.locked && hasNoPrompt ? 'left no way in while the daemon was away' : null;
 }

@@ -1,16 +1,22 @@
 // Everything that can happen next in the model.
 import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
 import { coverOf, foreignOf, isIn } from '../../src/core/lock/state.ts';
-import { stillDue, unserved } from '../../src/core/standing-order.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
+import { greet, hearDaemon, hearLogind, isAnswerOwed, note, requestIn } from './keeper.ts';
+import { reflexMoves } from './reflex.ts';
 import * as runs from './runs.ts';
-import { handBack, inform, keeperMove, overhear, takeCharge } from './standby.ts';
-import { copy, isShield, loseHolder, type Process, type Scenario, setLocked, type World } from './world.ts';
-
-/** Changes a copy of the world. */
-export type Move = [name: string, apply: (world: World) => void];
+import {
+  factsOf,
+  isShield,
+  loseHolder,
+  type Move,
+  type Process,
+  type Scenario,
+  setLocked,
+  type World,
+} from './world.ts';
 
 const QUEUES = ['fromKeeper', 'fromLogind', 'fromCompositor', 'answers'] as const;
 /** Timers that wait for nothing. The others are deadlines, which pass early only on a slow machine. */
@@ -18,7 +24,7 @@ const PAUSES = ['settle', 'young', 'retry'];
 const LONG_PAUSE_MS = 30_000;
 
 function asksForLock(core: State, event: Event): boolean {
-  if ('isServed' in event) return false;
+  if (event.type === 'started') return Boolean(event.absence?.request);
   if (event.type === 'active') return core.world.active && !event.active;
   if (event.type === 'wake') return core.sleep.kind !== 'awake';
   return event.type === 'lock' || event.type === 'sleep';
@@ -34,6 +40,7 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   const before = world.core;
   if (!before) return;
   if (asksForLock(before, event)) Object.assign(world, { owed: true, unlockHeard: false });
+  if (event.type === 'started') world.owed ||= world.isUnheard;
   if (event.type === 'unlock') world.unlockHeard = true;
   if (event.type === 'timer' && event.name === 'settle' && before.lock.kind === 'wanted') {
     const shield = coverOf(before.lock.stage);
@@ -53,7 +60,8 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   world.violation ??= ofStep(world, before, event, state);
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
   runs.settleAccounts(world, scenario, state);
-  inform(world, state, event);
+  world.isUnheard &&= world.fromLogind.some(requestIn);
+  hearDaemon(world, before, state);
 }
 
 /** What the keeper tells of its runs. */
@@ -80,36 +88,13 @@ function greeting(world: World): FoundRun[] {
   return found;
 }
 
-function thaw(world: World, scenario: Scenario): void {
-  world.isHung = false;
-  const stoodIn = world.standby?.isInCharge ? handBack(world) : null;
-  if (!stoodIn) return;
-  const due = stillDue(world.fromLogind, world.core as State, stoodIn.served);
-  world.fromLogind = due.flatMap((event) => unserved(event, stoodIn.served) ?? []);
-  const reportedLocked = world.reported;
-  tell(world, scenario, { type: 'charge-regained', runs: greeting(world), stoodIn, reportedLocked });
-  // They have long been waiting, and are read while the keeper's answer is on its way.
-  const isOld = (event?: Event) =>
-    event && 'signal' in event && (event.signal?.serial ?? 0) <= (stoodIn.served?.serial ?? 0);
-  while (isOld(world.fromLogind[0])) tell(world, scenario, world.fromLogind.shift() as Event);
-}
-
 export const isComeback = ([name]: Move) => name === 'daemon starts' || name === 'daemon thaws';
 
 export function startDaemon(world: World, scenario: Scenario): void {
-  const { backends, obstacles = {} } = scenario;
-  const traits = scenario.lacksSocket
-    ? { ...scenario.traits, takeover: 'when-enabled' as const }
-    : scenario.traits;
-  const settings = { ...scenario.settings, allow_unlock: world.allowUnlock };
-  const reportedLocked = world.reported;
-  world.core = initialState({ settings, backends, obstacles, traits, reportedLocked, active: world.active });
-  tell(world, scenario, {
-    type: 'started',
-    memo: { ...world.memo, resumes: [], dark: false },
-    runs: greeting(world),
-    stoodIn: handBack(world),
-  });
+  const absence = greet(world);
+  world.core = initialState(factsOf(world, scenario));
+  const memo = { ...world.memo, resumes: [], dark: false };
+  tell(world, scenario, { type: 'started', memo, runs: greeting(world), absence });
   if (world.machine === 'preparing') world.fromLogind.push({ type: 'sleep', delayMs: 5000 });
 }
 
@@ -132,8 +117,9 @@ const inStage =
     stages.includes(stage);
 
 function signal(world: World, event: Event): void {
-  const numbered = overhear(world, event);
-  if (world.core) world.fromLogind.push(numbered);
+  hearLogind(world, event);
+  world.isUnheard ||= world.keeper !== null && requestIn(event) !== null;
+  if (world.core) world.fromLogind.push(event);
 }
 
 const hasNewsUnderWay = (world: World) =>
@@ -177,15 +163,9 @@ export function progress(world: World, scenario: Scenario): Move[] {
   if (world.machine === 'asleep') {
     return [['wake', (next) => Object.assign(next, { machine: 'awake' }) && signal(next, { type: 'wake' })]];
   }
-  // logind's deadline ends the wait for a daemon that hangs, and is taken to be long enough for the keeper.
-  const isAway = !world.core || world.isHung;
   const isReleased = () =>
-    isAway ? (world.standby?.isSleepReleased ?? true) : !wantsOf(world.core as State).sleepInhibitor;
+    world.core ? !wantsOf(world.core).sleepInhibitor : (world.keeper?.isSleepReleased ?? true);
   const mayDoze = world.machine === 'preparing' && isReleased();
-  const keepers = (isLate: boolean): Move[] => {
-    const move = isAway && world.standby && keeperMove(copy(world), scenario, isLate);
-    return move ? [move] : [];
-  };
   // logind's word on a switch of terminal is taken to arrive before a refusal that the switch causes.
   const isSwitching = scenario.refusesInactive && !world.active && world.core?.world.active;
   const isDone = (p: Process) =>
@@ -212,16 +192,17 @@ export function progress(world: World, scenario: Scenario): Move[] {
       : [['the dead lock is completed', (next) => runs.completeDeadLock(next, scenario)] as Move]),
     ...timerMoves(world, scenario, true),
     ...(mayDoze ? [['doze', (next) => Object.assign(next, { machine: 'asleep' })] as Move] : []),
-    ...keepers(false),
   ];
-  if (isAway) {
-    const comeback: Move = world.core
-      ? ['daemon thaws', (next) => thaw(next, scenario)]
-      : ['daemon starts', (next) => startDaemon(next, scenario)];
-    // A keeper in charge serves a signal in the pass in which it hears it.
-    if (!world.core && world.standby?.request) return moves;
-    return [...(moves.length > 0 ? moves : keepers(true)), comeback];
-  }
+  if (!world.core)
+    return [
+      ...moves,
+      ...reflexMoves(world, scenario),
+      ['daemon starts', (next) => startDaemon(next, scenario)],
+    ];
+  // A daemon that thaws in time was only slow, as the order of the other moves has it anyway.
+  if (world.isHung && isAnswerOwed(world, world.core))
+    return [...moves, ['the keeper kills the daemon', killDaemon]];
+  if (world.isHung) return [...moves, ['daemon thaws', (next) => Object.assign(next, { isHung: false })]];
   return moves.length > 0 ? moves : nextDeadline(world, scenario);
 }
 
@@ -236,8 +217,10 @@ export function authentications(world: World, scenario: Scenario, isAtRest: bool
     else setLocked(next, scenario, false);
     // A run of ours that hangs behind somebody else's lock may still lock when it wakes up.
     next.letIn = isAtRest && !next.processes.some(inStage('hung'));
-    // Nothing tells a daemon that was away whether a lock that the keeper left to somebody else ended well.
-    next.letIn &&= !(next.standby?.isInCharge && next.standby.reason === null && next.memo.lock);
+    // Without a witness, nothing tells the next daemon whether this unlock came after the last request.
+    const { core, keeper, memo } = world;
+    const isOpen = keeper?.request || keeper?.mayHaveLostRequest || keeper?.isInQuestion;
+    if (!core && !process?.witnessed && (isOpen || (!process && memo.lock))) next.letIn = false;
   };
   if (world.holder === 'foreign') return [['the foreign locker unlocks', authenticate]];
   return each(world, showsPrompt, 'takes the password', authenticate);
@@ -256,17 +239,16 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
     runs.end(next, process, ending);
   };
   const isAskedKindly = world.core && isIn(world.core.lock, 'unlocking') && !world.core.lock.stage.forced;
-  const isAway = world.standby && (!world.core || world.isHung);
   return [
-    ...when(world.core || world.standby, ['Lock', (next) => signal(next, { type: 'lock' })]),
+    ...when(world.keeper, ['Lock', (next) => signal(next, { type: 'lock' })]),
     ...when(world.core, ['Unlock', (next) => signal(next, { type: 'unlock' })]),
-    ...when(world.standby && !isAway, ['daemon hangs', (next) => Object.assign(next, { isHung: true })]),
     ...when(
       world.core && !world.isHung,
       ['restart-locker', (next) => tell(next, scenario, { type: 'restart-locker', backend: null })],
       ['reload', (next) => reload(next, scenario)],
+      ['daemon hangs', (next) => Object.assign(next, { isHung: true })],
+      ['daemon dies', die],
     ),
-    ...when(world.core, ['daemon dies', die]),
     ...when(world.machine === 'awake', [
       'suspend',
       (next) =>
@@ -278,7 +260,7 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
         Object.assign(next, { active: !next.active }) &&
         signal(next, { type: 'active', active: next.active }),
     ],
-    ...when(world.processes.length > 0 && !isAway, [
+    ...when(world.processes.length > 0 && world.keeper && !world.isHung, [
       'keeper dies',
       (next) => runs.replaceKeeper(next, scenario),
     ]),
@@ -324,9 +306,14 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
 }
 
 function die(world: World): void {
+  note(world, { isDue: isAnswerOwed(world, world.core as State) });
   const queues = { fromKeeper: [], fromLogind: [], fromCompositor: [], answers: [] };
   Object.assign(world, { ...queues, core: null, isHung: false, search: null, isWatched: false });
-  takeCharge(world);
+}
+
+function killDaemon(world: World): void {
+  die(world);
+  note(world, { mayHaveLostRequest: !world.keeper?.sawUnlock });
 }
 
 function reload(world: World, scenario: Scenario): void {

@@ -3,11 +3,12 @@ import type { Effect } from '../../src/core/effects.ts';
 import type { Ending, Exit, RunEvent } from '../../src/core/events.ts';
 import { foreignMemo, holderSearch } from '../../src/core/lock/foreign.ts';
 import { lockMemo } from '../../src/core/lock/recovery.ts';
-import { runsOf } from '../../src/core/lock/state.ts';
+import { runsOf, UNLOCKED } from '../../src/core/lock/state.ts';
 import { needsTakeover } from '../../src/core/lock/verdicts.ts';
 import type { State } from '../../src/core/state.ts';
+import { endTakeover, hearDaemon, hearRun } from './keeper.ts';
 import {
-  isListening,
+  FIRST_KEEPER,
   isShield,
   type Order,
   type Process,
@@ -24,7 +25,8 @@ const STANDINGS = ['held', 'asked', 'locked'];
 export function report(world: World, process: Process, news: News): void {
   if (process.isOrphan) return;
   const event = { ...news, run: process.run } as RunEvent;
-  if (isListening(world)) world.fromKeeper.push(event);
+  if (world.core) world.fromKeeper.push(event);
+  hearRun(world, process, event);
   if (event.type === 'checked' || event.type === 'poked') return;
   const supersedes = process.witnessed && [...STANDINGS, 'ended'].includes(event.type);
   const isKept = ({ type }: RunEvent) => !supersedes || ![...STANDINGS, 'drawn'].includes(type);
@@ -49,8 +51,9 @@ export function completeDeadLock(world: World, scenario: Scenario): void {
   setLocked(world, scenario, true);
 }
 
-/** The shield and the built-in prompt. */
-const isOurs = (process: Process) => isShield(process) || process.program === 'builtin';
+/** The shield, and the built-in prompt without a witness, report for themselves. */
+const isOurs = (process: Process) =>
+  isShield(process) || (process.program === 'builtin' && !process.witnessed);
 
 function exit(status: Exit['status'], alone = true): News {
   return { type: 'exited', exit: { status, alone, how: '', output: '' } };
@@ -59,7 +62,8 @@ function exit(status: Exit['status'], alone = true): News {
 /** A witness or the shield tells how the lock ended. Of any other run, only the exit is seen. */
 export function end(world: World, process: Process, ending: Ending): void {
   const hasAsked = process.news.some(({ type }) => STANDINGS.includes(type));
-  const isSeen = isOurs(process) || (process.witnessed && (hasAsked || ending === 'witness-lost'));
+  const isSeen =
+    isOurs(process) || (process.witnessed && (hasAsked || ending === 'witness-lost' || ending === 'refused'));
   leave(world, process);
   const status = ending === 'unlocked' ? 'success' : ending === 'crashed' ? 'crashed' : 'failed';
   report(world, process, isSeen ? { type: 'ended', ending, detail: '' } : exit(status));
@@ -118,6 +122,8 @@ export function ask(world: World, scenario: Scenario, process: Process): void {
   const habit = scenario.habits?.[process.program];
   if (habit === 'broken') {
     end(world, process, 'failed');
+  } else if (process.yields && world.reported) {
+    end(world, process, 'refused');
   } else if (habit === 'delegates' || habit === 'drives a shell') {
     askAnother(world, scenario, process, habit === 'drives a shell');
   } else if (process.witnessed) {
@@ -128,8 +134,15 @@ export function ask(world: World, scenario: Scenario, process: Process): void {
   }
 }
 
+const isCheckOf =
+  (checked: Run) =>
+  ([run, order]: Order) =>
+    run === checked && order === 'check';
+
 export function unlock(world: World, scenario: Scenario, process: Process): void {
   if (world.holder === process.run) setLocked(world, scenario, false);
+  // An unlock that is later than a check answers it, though the check has not reached the witness.
+  if (world.orders.some(isCheckOf(process.run))) report(world, process, { type: 'checked' });
   if (process.witnessed || isOurs(process)) end(world, process, 'unlocked');
   else process.stage = 'exiting';
 }
@@ -185,11 +198,23 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
     const locker = effect.type === 'start-locker' ? effect : null;
     const program = locker?.locker ?? (effect.type === 'start-cover' ? 'cover' : 'shield');
     const witness = locker?.witness ?? 'none';
-    const facts = { isHolding: witness === 'holding', isDrawn: false, isSettled: false, isOrphan: false };
+    const facts = {
+      isHolding: witness === 'holding',
+      isDrawn: false,
+      isSettled: false,
+      isOrphan: false,
+      isSinceUnlock: true,
+      yields: false,
+    };
     const witnessed = witness !== 'none';
     world.processes.push({ run, program, label: program, witnessed, news: [], stage: 'queued', ...facts });
     world.orders.push([run, 'spawn']);
   } else if (effect.type === 'tell-witness') {
+    if (effect.order === 'check') {
+      // Only the latest check is answered.
+      world.orders = world.orders.filter((order) => !isCheckOf(effect.run)(order));
+      world.fromKeeper = world.fromKeeper.filter(({ type }) => type !== 'checked');
+    }
     world.orders.push([effect.run, effect.order]);
   } else if (effect.type === 'allow-takeover') {
     if (!scenario.lacksSocket) world.takeover = 'allowed';
@@ -197,6 +222,7 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
   } else if (effect.type === 'kill' && process) {
     if (process.stage === 'asking' && effect.afterMs > 0) answer(world, scenario, process);
     abandonRequest(world, scenario, process);
+    endTakeover(world, process.run);
     // The core cannot know that it had unlocked.
     if (scenario.traits.reportsLock)
       world.wasAbandoned ||= process.news.some((each) => 'ending' in each && each.ending === 'unlocked');
@@ -210,18 +236,21 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
   runOrders(world, scenario);
 }
 
+/** The keeper stops following a run, and leaves it alive. */
+export function dismiss(world: World, process: Process): void {
+  Object.assign(process, { isOrphan: true, isHolding: false, news: [] });
+  if (process.stage === 'held') process.stage = 'asking';
+  // Whatever it does from now on is somebody else's doing.
+  if (world.holder === process.run) world.holder = 'foreign';
+  if (process.stage !== 'starting' && process.stage !== 'asking')
+    world.processes = world.processes.filter((each) => each !== process);
+}
+
 /** Stores the memo, and dismisses the runs that the core is done with. */
 export function settleAccounts(world: World, scenario: Scenario, core: State): void {
   const wanted = runsOf(core.lock);
-  const dismissed = world.processes.filter(({ run, stage }) => !wanted.includes(run) && stage !== 'dying');
-  for (const process of dismissed) {
-    Object.assign(process, { isOrphan: true, isHolding: false, news: [] });
-    if (process.stage === 'held') process.stage = 'asking';
-    // Whatever it does from now on is somebody else's doing.
-    if (world.holder === process.run) world.holder = 'foreign';
-  }
-  const matters = ({ stage }: Process) => stage === 'starting' || stage === 'asking';
-  world.processes = world.processes.filter((each) => !dismissed.includes(each) || matters(each));
+  for (const process of world.processes)
+    if (!wanted.includes(process.run) && process.stage !== 'dying') dismiss(world, process);
   world.fromKeeper = world.fromKeeper.filter((event) => 'run' in event && wanted.includes(event.run));
   world.core = core;
   world.memo = { lock: lockMemo(core.lock, core.lastRun), foreign: foreignMemo(core.lock) };
@@ -231,6 +260,10 @@ export function settleAccounts(world: World, scenario: Scenario, core: State): v
 
 /** A new keeper finds the witnesses that are running, and is told again what the last one had not done. */
 export function replaceKeeper(world: World, scenario: Scenario): void {
+  // What only the last keeper had heard is lost if the daemon dies too.
+  world.isUnheard = false;
+  world.keeper = world.core && { ...FIRST_KEEPER, guardsSleep: world.machine !== 'awake' };
+  if (world.core) hearDaemon(world, { ...world.core, lock: UNLOCKED }, world.core);
   const isAdopted = ({ witnessed, stage }: Process) => witnessed && stage !== 'queued';
   for (const process of world.processes) {
     if (process.stage === 'dying' || process.isOrphan || isAdopted(process)) continue;

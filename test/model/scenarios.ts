@@ -4,11 +4,10 @@ import { step } from '../../src/core/step.ts';
 import type { Scenario } from './world.ts';
 
 const SETTINGS = { ...DEFAULTS, on_lock: 'true', on_unlock: 'true' };
-const PLAIN: Scenario = { settings: SETTINGS, backends: ['swaylock', 'gtklock'], traits: TRAITS.sway, step };
+const PLAIN: Scenario = { settings: SETTINGS, backends: ['swaylock', 'builtin'], traits: TRAITS.sway, step };
 const SCRIPTED: Scenario = { ...PLAIN, settings: { ...SETTINGS, backend_command: 'lock.sh' } };
 const REFUSES_INACTIVE = { traits: TRAITS.unknown, refusesInactive: true };
 const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true, lessBudget: 1 };
-const STANDS_BY = { standsBy: true, lessBudget: 1 };
 
 export const SCENARIOS: Record<string, Scenario> = {
   'working lockers': PLAIN,
@@ -18,6 +17,12 @@ export const SCENARIOS: Record<string, Scenario> = {
   'a script that leaves its locker in the background': { ...SCRIPTED, habits: { swaylock: 'backgrounds' } },
   'a script that drives a shell': { ...SCRIPTED, habits: { swaylock: 'drives a shell' } },
   'a script that has the compositor start the locker': { ...SCRIPTED, habits: { swaylock: 'delegates' } },
+  'a script that drives a shell, and a fallback without the built-in prompt': {
+    ...SCRIPTED,
+    backends: ['swaylock', 'gtklock'],
+    habits: { swaylock: 'drives a shell' },
+    lessBudget: 1,
+  },
   'no witness': { ...PLAIN, lacksWitness: true },
   'no locker': { ...PLAIN, backends: [] },
   'a greeter': { ...PLAIN, backends: ['gdm', 'swaylock'] },
@@ -41,7 +46,6 @@ export const SCENARIOS: Record<string, Scenario> = {
   'Hyprland with its restore option on': { ...HYPRLAND, restoreOption: true },
   'Hyprland and a broken locker before the built-in prompt': {
     ...HYPRLAND,
-    backends: ['swaylock', 'builtin'],
     habits: { swaylock: 'broken' },
   },
   'Hyprland and a shell as the locker': {
@@ -54,20 +58,6 @@ export const SCENARIOS: Record<string, Scenario> = {
     restoreOption: true,
     lacksSocket: true,
   },
-  'a keeper that stands by': { ...PLAIN, ...STANDS_BY, settings: { ...SETTINGS, allow_unlock: true } },
-  'a keeper that stands by, and a broken locker before the built-in prompt': {
-    ...PLAIN,
-    ...STANDS_BY,
-    backends: ['swaylock', 'builtin'],
-    habits: { swaylock: 'broken' },
-  },
-  'a keeper that stands by, and a script that drives a shell': {
-    ...SCRIPTED,
-    ...STANDS_BY,
-    habits: { swaylock: 'drives a shell' },
-  },
-  'a keeper that stands by, and no locker': { ...PLAIN, ...STANDS_BY, backends: [], lessBudget: 0 },
-  'a keeper that stands by on Hyprland': { ...HYPRLAND, ...STANDS_BY },
   niri: { ...PLAIN, traits: TRAITS.niri, refusesInactive: true, refusesWhilePending: 4 },
   river: { ...PLAIN, traits: TRAITS.river, refusesInactive: true, refusesWhilePending: 1, isFragile: true },
 };

@@ -2,9 +2,10 @@
 import type { Event, FoundRun, Memo, Obstacles, Program, Run } from '../../src/core/events.ts';
 import type { Backend, Settings } from '../../src/core/settings.ts';
 import type { State } from '../../src/core/state.ts';
+import type { Reason } from '../../src/core/status.ts';
 import type { step } from '../../src/core/step.ts';
 import type { Traits } from '../../src/core/traits.ts';
-import type { Standby } from './standby.ts';
+import type { World as Facts } from '../../src/core/turn.ts';
 
 export type Habit =
   /** It exits with an error at start. */
@@ -36,8 +37,6 @@ export interface Scenario {
   isFragile?: boolean;
   /** Somebody else's locker is found and watched, and may crash. */
   knowsHolders?: boolean;
-  /** The keeper has a standing order, and the daemon may also hang. Otherwise it is as one without an order. */
-  standsBy?: boolean;
   /** This many fewer requests and faults than usual, where the states would be too many. */
   lessBudget?: number;
   step: typeof step;
@@ -64,7 +63,56 @@ export interface Process extends FoundRun {
   isSettled: boolean;
   /** No keeper follows it. */
   isOrphan: boolean;
+  /** It has started or locked since the keeper last saw an unlock. */
+  isSinceUnlock: boolean;
+  /** It is the keeper's prompt, and does not ask while the compositor reports a lock. */
+  yields: boolean;
 }
+
+export interface Keeper {
+  /** A request of logind's that no daemon has answered and no unlock has followed. */
+  request: Reason | null;
+  /** The daemon has begun a lock, or had one in question, since the last unlock. */
+  isWanted: boolean;
+  /** It has killed a hung daemon, and seen no unlock since that one's deadline began. */
+  mayHaveLostRequest: boolean;
+  /** It has seen an unlock that is newer than every request it knows of. */
+  sawUnlock: boolean;
+  guardsSleep: boolean;
+  isInQuestion: boolean;
+  unseenRun: Run | null;
+  isClaimed: boolean;
+  isSleepReleased: boolean;
+  lastRun: Run;
+  /** There is no daemon to give an answer that is owed. */
+  isDue: boolean;
+  /** How many runs the reflex has started since the last daemon. */
+  starts: number;
+  /** The last of them followed a refusal, so that its own refusal is believed. */
+  wasRefused: boolean;
+  /** The run for which it has allowed a takeover. */
+  takeoverRun: Run | null;
+}
+
+export const FIRST_KEEPER: Keeper = {
+  request: null,
+  isWanted: false,
+  mayHaveLostRequest: false,
+  sawUnlock: false,
+  guardsSleep: false,
+  isInQuestion: false,
+  unseenRun: null,
+  isClaimed: false,
+  isSleepReleased: false,
+  lastRun: 0,
+  isDue: false,
+  starts: 0,
+  wasRefused: false,
+  takeoverRun: null,
+};
+
+/** Changes a copy of the world. */
+export type Move = [name: string, apply: (world: World) => void];
 
 export type Order = [run: Run, order: 'spawn' | 'hold' | 'release' | 'check' | 'unlock'];
 
@@ -72,7 +120,8 @@ export interface World {
   /** Null while the daemon is down. */
   core: State | null;
   isHung: boolean;
-  standby: Standby | null;
+  /** Null if it has died while there was no daemon to start another. */
+  keeper: Keeper | null;
   memo: Pick<Memo, 'lock' | 'foreign'>;
   allowUnlock: boolean;
   processes: Process[];
@@ -103,6 +152,8 @@ export interface World {
   // What really happened, for the invariants.
   /** The daemon has heard a request since the screen was last opened rightfully. */
   owed: boolean;
+  /** logind has sent such a request, and no daemon has heard it. */
+  isUnheard: boolean;
   /** The daemon has heard an Unlock, and no request to lock since. */
   unlockHeard: boolean;
   /** The screen has been locked since the core was last `unlocked`. */
@@ -122,8 +173,20 @@ export interface World {
 
 export const isShield = ({ program }: Process) => program === 'shield' || program === 'cover';
 
-/** A daemon throws away what it has heard of runs and the lock when it takes the charge back. */
-export const isListening = (world: World) => world.core !== null && !world.standby?.isInCharge;
+/** What a daemon finds out at its start. */
+export function factsOf(world: World, scenario: Scenario): Facts {
+  const { settings, backends, obstacles = {}, traits, lacksSocket } = scenario;
+  return {
+    settings: { ...settings, allow_unlock: world.allowUnlock },
+    backends,
+    obstacles,
+    traits: lacksSocket ? { ...traits, takeover: 'when-enabled' } : traits,
+    canLock: true,
+    reportedLocked: world.reported,
+    active: world.active,
+    sleeping: false,
+  };
+}
 
 export function copy(world: World): World {
   return {
@@ -142,7 +205,7 @@ const WORDING = new Set(['label', 'cause', 'detail', 'how', 'output', 'reason'])
 /** Equal for worlds that differ only in wording, and in how high their run numbers and back-off have climbed. */
 export function keyOf(world: World): string {
   const { core, memo } = world;
-  const base = core?.lastRun ?? 0;
+  const base = core?.lastRun ?? world.keeper?.lastRun ?? 0;
   const flat = (value: unknown, name = ''): unknown => {
     if (typeof value === 'boolean') return Number(value);
     if (typeof value === 'number') {
@@ -168,8 +231,8 @@ export function keyOf(world: World): string {
     core.world.traits.takeover,
   ];
   const orders = world.orders.map(([run, order]) => ({ run, order }));
-  const standby = world.standby && { ...world.standby, isWanted: world.standby.reason !== null };
-  return flat({ ...world, standby, core: known, memo: core ? null : memo, orders }) as string;
+  const keeper = world.keeper && { ...world.keeper, request: world.keeper.request !== null };
+  return flat({ ...world, keeper, core: known, memo: core ? null : memo, orders }) as string;
 }
 
 /** The foreign holder's process has ended. */
@@ -183,11 +246,18 @@ export function loseHolder(world: World, how: 'success' | 'failure'): void {
 export function setLocked(world: World, scenario: Scenario, locked: boolean): void {
   if (scenario.traits.reportsLock && locked !== world.reported) {
     world.reported = locked;
-    if (isListening(world)) world.fromCompositor.push({ type: 'reported', locked });
+    if (world.core) world.fromCompositor.push({ type: 'reported', locked });
   }
   world.locked = locked;
   world.wasLocked ||= locked;
   world.diedUnseen = false;
   if (!locked && world.holder === 'foreign') loseHolder(world, 'success');
-  if (!locked) Object.assign(world, { holder: null, owed: false, wasDrawn: false, wasAbandoned: false });
+  if (!locked)
+    Object.assign(world, {
+      holder: null,
+      owed: false,
+      isUnheard: false,
+      wasDrawn: false,
+      wasAbandoned: false,
+    });
 }

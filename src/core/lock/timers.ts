@@ -47,6 +47,7 @@ export function lockTimers(lock: Lock, world: World, urgent: boolean): Timer[] {
   const shield = coverOf(lock.stage);
   if (shield?.state === 'raising') timers.push({ name: 'shield', key: shield.run, ms: SHIELD_MS });
   if (shield?.state === 'up') timers.push({ name: 'settle', key: shield.run, ms: settleMs });
+  if (shield?.state === 'leaving') timers.push({ name: 'takeover', key: shield.run, ms: DISAGREEMENT_MS });
   if (urgent && needsSleepCover(lock, world)) timers.push({ name: 'sleep-cover', key: '', ms: settleMs });
   if (disagrees(lock, world))
     timers.push({ name: 'report', key: `${world.reportedLocked}`, ms: DISAGREEMENT_MS });
@@ -144,6 +145,7 @@ export function onLockTimer(wanted: Wanted, name: TimerName, turn: Turn): Lock {
     case 'shield':
       return onShieldEnded(wanted, 'failed', 'The compositor did not answer the shield', turn);
     case 'settle':
+    case 'takeover':
       return onSettled(wanted, turn);
     case 'report':
       return onDisagreement(wanted, turn);
