@@ -1,8 +1,9 @@
 // Visits every state that the model can reach.
 import { atRest, atRestWithoutDaemon } from './invariants.ts';
-import { authentications, disturbances, isComeback, progress, startDaemon } from './moves.ts';
+import { keyOf } from './key.ts';
+import { authentications, disturbances, progress, startDaemon } from './moves.ts';
 import { deadEnd } from './ways-out.ts';
-import { copy, keyOf, type Move, type Scenario, type World } from './world.ts';
+import { copy, type Move, type Scenario, type World } from './world.ts';
 
 export interface Result {
   states: number;
@@ -14,10 +15,9 @@ const LONGEST_PATH = 500;
 /** A model without end should fail, not fill the memory. */
 const MOST_RUNS = 100;
 
-function firstWorld(scenario: Scenario, budget: number): World {
+function firstWorld(scenario: Scenario): World {
   const world: World = {
     core: null,
-    isHung: false,
     keeper: null,
     memo: { lock: null },
     allowUnlock: scenario.settings.allow_unlock,
@@ -36,7 +36,6 @@ function firstWorld(scenario: Scenario, budget: number): World {
     fromLogind: [],
     fromCompositor: [],
     answers: [],
-    budget,
     owed: false,
     isUnheard: false,
     unlockHeard: false,
@@ -52,10 +51,9 @@ function firstWorld(scenario: Scenario, budget: number): World {
   return world;
 }
 
-function costly([name, apply]: Move): Move {
+function disturbing([name, apply]: Move): Move {
   const disturb = (world: World) => {
-    world.budget -= 1;
-    world.letIn &&= ['daemon dies', 'daemon hangs', 'reload'].includes(name);
+    world.letIn &&= ['daemon dies', 'daemon hangs and is killed', 'reload'].includes(name);
     apply(world);
   };
   return [name.toUpperCase(), disturb];
@@ -69,11 +67,16 @@ interface History {
 const traceOf = (history: History | null): string[] =>
   history ? [...traceOf(history.earlier), history.move] : [];
 
-/** `budget` bounds the requests and faults in one history. Everything else is unbounded. */
+/**
+ * `budget` bounds the requests and faults in one history. Everything else is unbounded. Histories with fewer of
+ * them come first, so a state is visited once, with the most budget left that it can have.
+ */
 export function explore(scenario: Scenario, budget: number): Result {
   /** True while the state is on the present path. Paths hold no act of a person, so a cycle is a spin. */
   const seen = new Map<string, boolean>();
-  const later: [World, Move, History | null][] = [];
+  const passwords: [World, Move, History | null][] = [];
+  const toDisturb: [World, History | null][] = [];
+  let budgetLeft = budget;
 
   const follow = (from: World, [move, apply]: Move, earlier: History | null, depth: number) => {
     const world = copy(from);
@@ -93,12 +96,13 @@ export function explore(scenario: Scenario, budget: number): Result {
     const natural = progress(world, scenario);
     const wrong = natural.length === 0 && (atRest(world, scenario) ?? deadEnd(world, scenario));
     if (wrong) return found(wrong);
-    const awaitsDaemon = world.keeper?.isDue === false && natural.length > 0 && natural.every(isComeback);
+    const awaitsDaemon =
+      world.keeper?.isDue === false && !world.core && natural.length === 1 && world.machine !== 'asleep';
     const neglect = awaitsDaemon && atRestWithoutDaemon(world, scenario);
     if (neglect) return found(neglect);
-    const acts = authentications(world, scenario, natural.length === 0 || awaitsDaemon);
-    if (world.budget > 0) acts.push(...disturbances(world, scenario).map(costly));
-    for (const act of acts) later.push([world, act, history]);
+    for (const act of authentications(world, scenario, natural.length === 0 || awaitsDaemon))
+      passwords.push([world, act, history]);
+    if (budgetLeft > 0) toDisturb.push([world, history]);
     for (const move of natural) {
       const violation = follow(world, move, history, depth + 1);
       if (violation) return violation;
@@ -107,7 +111,14 @@ export function explore(scenario: Scenario, budget: number): Result {
     return null;
   };
 
-  let violation = visit(firstWorld(scenario, budget), null, 0);
-  for (let next = later.pop(); next && !violation; next = later.pop()) violation = follow(...next, 0);
+  let violation = visit(firstWorld(scenario), null, 0);
+  while (!violation && toDisturb.length > 0) {
+    budgetLeft -= 1;
+    for (const [world, history] of toDisturb.splice(0)) {
+      for (const act of disturbances(world, scenario))
+        violation ??= follow(world, disturbing(act), history, 0);
+      for (let next = passwords.pop(); next; next = passwords.pop()) violation ??= follow(...next, 0);
+    }
+  }
   return { states: seen.size, violation };
 }

@@ -88,8 +88,6 @@ function greeting(world: World): FoundRun[] {
   return found;
 }
 
-export const isComeback = ([name]: Move) => name === 'daemon starts' || name === 'daemon thaws';
-
 export function startDaemon(world: World, scenario: Scenario): void {
   const absence = greet(world);
   world.core = initialState(factsOf(world, scenario));
@@ -127,7 +125,7 @@ const hasNewsUnderWay = (world: World) =>
 
 function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
   const { core } = world;
-  if (!core || world.isHung) return [];
+  if (!core) return [];
   const doesSomething = (event: Event) => {
     const { state, effects } = scenario.step(core, event);
     return effects.length > 0 || state.lock !== core.lock;
@@ -171,7 +169,7 @@ export function progress(world: World, scenario: Scenario): Move[] {
   const isDone = (p: Process) =>
     p.stage === 'exiting' || (p.stage === 'polling' && world.holder !== 'foreign');
   const moves: Move[] = [
-    ...QUEUES.filter((queue) => !world.isHung && world[queue].length > 0).map(
+    ...QUEUES.filter((queue) => world[queue].length > 0).map(
       (queue): Move => [
         `hear ${world[queue][0]?.type}`,
         (next) => tell(next, scenario, next[queue].shift() as Event),
@@ -199,10 +197,6 @@ export function progress(world: World, scenario: Scenario): Move[] {
       ...reflexMoves(world, scenario),
       ['daemon starts', (next) => startDaemon(next, scenario)],
     ];
-  // A daemon that thaws in time was only slow, as the order of the other moves has it anyway.
-  if (world.isHung && isAnswerOwed(world, world.core))
-    return [...moves, ['the keeper kills the daemon', killDaemon]];
-  if (world.isHung) return [...moves, ['daemon thaws', (next) => Object.assign(next, { isHung: false })]];
   return moves.length > 0 ? moves : nextDeadline(world, scenario);
 }
 
@@ -243,12 +237,13 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
     ...when(world.keeper, ['Lock', (next) => signal(next, { type: 'lock' })]),
     ...when(world.core, ['Unlock', (next) => signal(next, { type: 'unlock' })]),
     ...when(
-      world.core && !world.isHung,
+      world.core,
       ['restart-locker', (next) => tell(next, scenario, { type: 'restart-locker', backend: null })],
       ['reload', (next) => reload(next, scenario)],
-      ['daemon hangs', (next) => Object.assign(next, { isHung: true })],
       ['daemon dies', die],
     ),
+    // Until its deadline, a hung daemon is only slow, which the order of the other moves covers.
+    ...when(world.core && isAnswerOwed(world, world.core), ['daemon hangs and is killed', killDaemon]),
     ...when(world.machine === 'awake', [
       'suspend',
       (next) =>
@@ -260,7 +255,7 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
         Object.assign(next, { active: !next.active }) &&
         signal(next, { type: 'active', active: next.active }),
     ],
-    ...when(world.processes.length > 0 && world.keeper && !world.isHung, [
+    ...when(world.processes.length > 0 && world.keeper, [
       'keeper dies',
       (next) => runs.replaceKeeper(next, scenario),
     ]),
@@ -308,7 +303,7 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
 function die(world: World): void {
   note(world, { isDue: isAnswerOwed(world, world.core as State) });
   const queues = { fromKeeper: [], fromLogind: [], fromCompositor: [], answers: [] };
-  Object.assign(world, { ...queues, core: null, isHung: false, search: null, isWatched: false });
+  Object.assign(world, { ...queues, core: null, search: null, isWatched: false });
 }
 
 function killDaemon(world: World): void {

@@ -119,7 +119,6 @@ export type Order = [run: Run, order: 'spawn' | 'hold' | 'release' | 'check' | '
 export interface World {
   /** Null while the daemon is down. */
   core: State | null;
-  isHung: boolean;
   /** Null if it has died while there was no daemon to start another. */
   keeper: Keeper | null;
   memo: Pick<Memo, 'lock' | 'foreign'>;
@@ -146,8 +145,6 @@ export interface World {
   fromCompositor: Event[];
   /** From the takeover's socket and the watch on holders. */
   answers: Event[];
-  /** How many more disturbances may come. */
-  budget: number;
 
   // What really happened, for the invariants.
   /** The daemon has heard a request since the screen was last opened rightfully. */
@@ -198,41 +195,6 @@ export function copy(world: World): World {
     fromCompositor: [...world.fromCompositor],
     answers: [...world.answers],
   };
-}
-
-const WORDING = new Set(['label', 'cause', 'detail', 'how', 'output', 'reason']);
-
-/** Equal for worlds that differ only in wording, and in how high their run numbers and back-off have climbed. */
-export function keyOf(world: World): string {
-  const { core, memo } = world;
-  const base = core?.lastRun ?? world.keeper?.lastRun ?? 0;
-  const flat = (value: unknown, name = ''): unknown => {
-    if (typeof value === 'boolean') return Number(value);
-    if (typeof value === 'number') {
-      if (name === 'search') return Number(value === world.search);
-      if (name === 'run' || name.endsWith('Run') || name === 'check' || name === 'holder')
-        return base - value;
-      if (name === 'failuresInARow' || name === 'killed') return Math.min(value, 2);
-      return name === 'ms' ? Number(value >= 30_000) : value;
-    }
-    if (typeof value !== 'object' || value === null) return value;
-    let text = '(';
-    for (const key in value) {
-      if (!WORDING.has(key)) text += `${name === 'failures' ? key : ''}${flat(value[key], key)},`;
-    }
-    return `${text})`;
-  };
-  const known = core && [
-    core.lock,
-    core.sleep,
-    core.world.active,
-    core.world.reportedLocked,
-    core.world.sleeping,
-    core.world.traits.takeover,
-  ];
-  const orders = world.orders.map(([run, order]) => ({ run, order }));
-  const keeper = world.keeper && { ...world.keeper, request: world.keeper.request !== null };
-  return flat({ ...world, keeper, core: known, memo: core ? null : memo, orders }) as string;
 }
 
 /** The foreign holder's process has ended. */
