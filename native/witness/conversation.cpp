@@ -1,5 +1,7 @@
 #include "conversation.h"
 
+#include <algorithm>
+
 void Conversation::unlock(Micros now) {
   if (!hasCompositor_) return;
   for (auto& [id, object] : objects_) {
@@ -49,6 +51,11 @@ void Conversation::conclude() {
 }
 
 bool Conversation::isOver() const { return end_ && (!hasCompositor_ || unacknowledgedUnlocks_ == 0); }
+
+bool Conversation::hasLockAt(Stage stage) const {
+  return hasCompositor_ && std::any_of(objects_.begin(), objects_.end(),
+                                       [&](const auto& entry) { return entry.second.stage == stage; });
+}
 
 Conversation::Verdict Conversation::track(uint32_t id, const Object& object) {
   if (id == 0 || !objects_.emplace(id, object).second) return dropClient(Why::malformed);

@@ -33,12 +33,20 @@ class Conversation {
   bool hasAsked() const { return hasAsked_; }
   bool hasClient() const { return !end_; }
   // A compositor drops unread requests at a hang-up, so an unlock keeps us going without the client.
+  // Events that are passed once it is over are discarded, and the ledger hears nothing of them.
   bool isOver() const;
+  // The compositor has a request of this connection's that it has not answered.
+  bool awaitsAnswer() const { return hasLockAt(Stage::asked); }
+  // It has such a request, or a lock that it has granted.
+  bool hasLock() const { return awaitsAnswer() || hasLockAt(Stage::locked); }
+  // A `locked` event has come since the last call.
+  bool takeGrant() { return std::exchange(hasNewGrant_, false); }
   size_t objectCount() const { return objects_.size() + coverage_.size(); }
 
  private:
   enum class Kind { display, registry, manager, lock, lockSurface, seat, pointer, keyboard, touch };
-  enum class Stage { asked, locked, unlocking, over };
+  // `finishedLate`: finished after the conversation was over, so the ledger has yet to hear of an end.
+  enum class Stage { asked, locked, unlocking, finishedLate, over };
   enum class Verdict { forward, swallow, stop };
 
   struct Object {
@@ -63,7 +71,9 @@ class Conversation {
   Verdict onDeleteId(uint32_t id);
   void onRegistryEvent(wire::Message& event);
   void onLockEvent(const wire::Message& event, Object& lock);
+  void discardEvent(const wire::Message& event);
 
+  bool hasLockAt(Stage stage) const;
   Verdict track(uint32_t id, const Object& object);
   Verdict dropClient(Why why);
   void askForAcknowledgements();
@@ -83,6 +93,7 @@ class Conversation {
   // Any request that is still to be judged was sent after this.
   Micros drainedAt_ = 0;
   bool hasAsked_ = false;
+  bool hasNewGrant_ = false;
   std::optional<Why> end_;
   bool hasCompositor_ = true;
 };

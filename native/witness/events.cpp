@@ -3,7 +3,10 @@
 
 void Conversation::passEvents() {
   const bool isWellFormed = wire::consumeMessages(fromCompositor, [&](wire::Message event) {
-    if (isOver()) return false;
+    if (isOver()) {
+      discardEvent(event);
+      return true;
+    }
     const Verdict verdict = judgeEvent(event);
     if (event.isShort()) loseCompositor(Why::malformed);
     if (verdict == Verdict::forward) sendToClient(event.bytes(), event.size());
@@ -71,6 +74,7 @@ void Conversation::onRegistryEvent(wire::Message& event) {
 void Conversation::onLockEvent(const wire::Message& event, Object& lock) {
   if (event.opcode() == wire::kLocked && lock.stage == Stage::asked) {
     lock.stage = Stage::locked;
+    hasNewGrant_ = true;
     newestLocked_ = lock.lock;
     ledger_.locked(lock.lock, coverage_.drawingOf(lock.lock));
   }
@@ -78,5 +82,19 @@ void Conversation::onLockEvent(const wire::Message& event, Object& lock) {
   if (event.opcode() == wire::kFinished && (lock.stage == Stage::asked || lock.stage == Stage::locked)) {
     lock.stage = Stage::over;
     ledger_.finished(lock.lock);
+  }
+}
+
+// The answer to a lock request still decides for how long the connection lingers.
+void Conversation::discardEvent(const wire::Message& event) {
+  const auto found = objects_.find(event.object());
+  if (found == objects_.end()) return;
+  Stage& stage = found->second.stage;
+  if (stage != Stage::asked && stage != Stage::locked) return;
+  if (event.opcode() == wire::kFinished) {
+    stage = Stage::finishedLate;
+  } else if (event.opcode() == wire::kLocked && stage == Stage::asked) {
+    stage = Stage::locked;
+    hasNewGrant_ = true;
   }
 }

@@ -45,6 +45,11 @@
 //   unlock    Sends `unlock_and_destroy` for the holder, and `finished` to its client. The client's
 //             connection stays valid: it gets the `delete_id` when it destroys the lock, and that request is
 //             swallowed.
+//   linger MS Some compositors abort, or show the desktop, if they lose a lock's client too soon. So when a
+//             client ends or is dropped without unlocking, the compositor's side stays open until MS after
+//             `locked`. While the request is unanswered, MS counts from the client's end. `finished` ends
+//             the wait. Meanwhile events are discarded, the standing stays as it was, and `unlock` works.
+//             MS is 0 at first, and 60000 at most.
 //   await-input
 //             At the next key, touch or use of the pointer, sends the line `input` and the standing. Once.
 //   dismiss   Accepts the backlog, closes both listeners and the controller, and stops holding. Exits with 0

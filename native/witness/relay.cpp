@@ -26,10 +26,11 @@ pollfd Relay::compositorInterest() const {
           0};
 }
 
+Micros Relay::dueAt() const { return conversation_.isOver() ? fragileSince_ + linger_ : kNever; }
+
 void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   const bool isReleased = conversation_.isHeld() && !isHolding;
   if (isClosed()) return;
-  if (!clientEvents && !compositorEvents && !isReleased) return noteIfDrained();
   if (compositorEvents & kReadable) readCompositor();
   if (conversation_.isHeld()) {
     if (hasHungUp()) conversation_.loseClient(Why::hangup);
@@ -39,13 +40,15 @@ void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   }
   // Before the client gets any key, to which an unlock could be the answer.
   noteIfDrained();
-  flush();
+  if (clientEvents || compositorEvents || isReleased) flush();
+  closeIfOver();
 }
 
 void Relay::unlock() {
   if (isClosed()) return;
   conversation_.unlock(monotonicNow());
   flush();
+  closeIfOver();
 }
 
 void Relay::resumeUsAtEvents() {
@@ -84,6 +87,7 @@ void Relay::readCompositor() {
   if (reading == Peer::Reading::lostDescriptors) conversation_.loseClient(Why::malformed);
   if (reading == Peer::Reading::tooManyDescriptors) conversation_.loseClient(Why::overflow);
   conversation_.passEvents();
+  if (conversation_.takeGrant()) fragileSince_ = monotonicNow();
 }
 
 void Relay::noteIfDrained() {
@@ -96,11 +100,16 @@ void Relay::noteIfDrained() {
 void Relay::flush() {
   compositor_.write(conversation_.toCompositor);
   client_.write(conversation_.toClient);
+}
+
+void Relay::closeIfOver() {
   if (conversation_.hasClient()) return;
+  // A compositor that was stalled may only just have read the request.
+  if (client_.fd() >= 0 && conversation_.awaitsAnswer()) fragileSince_ = monotonicNow();
   client_.close();
   conversation_.fromClient.clear();
   conversation_.toClient.clear();
-  if (!conversation_.isOver()) return;
+  if (!conversation_.isOver() || (conversation_.hasLock() && monotonicNow() < dueAt())) return;
   // In this order, or the compositor could refuse the replacement of a locker that it still sees.
   compositor_.close();
   conversation_.conclude();

@@ -8,11 +8,16 @@
 
 class Relay {
  public:
-  Relay(Descriptor client, Descriptor compositor, Ledger& ledger)
-      : client_(std::move(client)), compositor_(std::move(compositor)), conversation_(ledger) {}
+  Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Micros& linger)
+      : client_(std::move(client)),
+        compositor_(std::move(compositor)),
+        conversation_(ledger),
+        linger_(linger) {}
 
   pollfd clientInterest() const;
   pollfd compositorInterest() const;
+  // When it must be served even if nothing happens.
+  Micros dueAt() const;
   // Takes what poll said of each side, and reads each once at most.
   void serve(short clientEvents, short compositorEvents, bool isHolding);
   void unlock();
@@ -27,9 +32,13 @@ class Relay {
   void readCompositor();
   void noteIfDrained();
   void flush();
+  void closeIfOver();
 
   Peer client_;
   Peer compositor_;
   Conversation conversation_;
+  // For how long after `fragileSince_` the compositor must not lose a connection that has a lock.
+  const Micros& linger_;
+  Micros fragileSince_ = 0;
   bool resumesUs_ = false;
 };

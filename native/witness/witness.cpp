@@ -1,5 +1,6 @@
 #include "witness.h"
 
+#include <algorithm>
 #include <charconv>
 #include <string_view>
 
@@ -9,16 +10,16 @@ namespace {
 
 constexpr size_t kMaxConnections = 128;
 constexpr size_t kMaxAcceptsPerPass = 16;
-constexpr int kAcceptRetryMs = 100;
+constexpr Micros kAcceptRetry = 100 * kMillisecond;
+constexpr uint64_t kMaxLingerMs = 60'000;
 
 enum Slot { kController, kControlListener, kDisplayListener, kGate, kFirstRelay };
 
-std::optional<uint64_t> numberOfCheck(std::string_view order) {
-  constexpr std::string_view kPrefix = "check ";
-  if (order.substr(0, kPrefix.size()) != kPrefix) return std::nullopt;
+std::optional<uint64_t> numberAfter(std::string_view prefix, std::string_view order) {
+  if (order.substr(0, prefix.size()) != prefix) return std::nullopt;
   uint64_t number;
   const char* end = order.data() + order.size();
-  const auto [stop, error] = std::from_chars(order.data() + kPrefix.size(), end, number);
+  const auto [stop, error] = std::from_chars(order.data() + prefix.size(), end, number);
   if (error != std::errc() || stop != end) return std::nullopt;
   return number;
 }
@@ -45,7 +46,7 @@ void Witness::run() {
       slots.push_back(relay.clientInterest());
       slots.push_back(relay.compositorInterest());
     }
-    if (poll(slots.data(), slots.size(), listenersRest ? kAcceptRetryMs : -1) < 0) continue;
+    if (poll(slots.data(), slots.size(), timeoutMs(listenersRest)) < 0) continue;
 
     if (slots[kController].revents) serveController();
     if (slots[kControlListener].revents) acceptControllers();
@@ -65,6 +66,14 @@ void Witness::run() {
       if (isOrphan_) each.resumeUsAtEvents();
     }
   }
+}
+
+int Witness::timeoutMs(bool listenersRest) const {
+  const Micros now = monotonicNow();
+  Micros dueAt = listenersRest ? now + kAcceptRetry : kNever;
+  for (const Relay& relay : relays_) dueAt = std::min(dueAt, relay.dueAt());
+  if (dueAt == kNever) return -1;
+  return static_cast<int>((std::max(dueAt, now) - now + kMillisecond - 1) / kMillisecond);
 }
 
 void Witness::serveController() {
@@ -90,7 +99,7 @@ void Witness::acceptClients(size_t atMost) {
     if (!client) return;
     if (relays_.size() >= kMaxConnections) continue;
     if (Descriptor compositor = connectTo(compositorPath_)) {
-      relays_.emplace_back(std::move(client), std::move(compositor), ledger_);
+      relays_.emplace_back(std::move(client), std::move(compositor), ledger_, linger_);
     }
   }
 }
@@ -107,7 +116,10 @@ void Witness::obey(const std::string& order) {
   if (order == "release") return gate_.release();
   if (order == "await-input") return ledger_.awaitInput();
   if (order == "dismiss") return dismiss();
-  if (const auto number = numberOfCheck(order)) return ledger_.check(*number);
+  if (const auto number = numberAfter("check ", order)) return ledger_.check(*number);
+  if (const auto ms = numberAfter("linger ", order)) {
+    linger_ = static_cast<Micros>(std::min(*ms, kMaxLingerMs)) * kMillisecond;
+  }
   if (order != "unlock") return;
   for (Relay& relay : relays_) relay.unlock();
 }

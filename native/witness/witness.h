@@ -17,6 +17,7 @@ class Witness {
   void run();
 
  private:
+  int timeoutMs(bool listenersRest) const;
   void serveController();
   void acceptControllers();
   void acceptClients(size_t atMost);
@@ -31,6 +32,7 @@ class Witness {
   Controller controller_;
   Gate gate_;
   Ledger ledger_;
+  Micros linger_ = 0;
   std::list<Relay> relays_;
   bool hasAcceptFailed_ = false;
   bool isOrphan_ = false;

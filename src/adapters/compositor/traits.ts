@@ -19,7 +19,8 @@ const UNKNOWN: Traits = {
 
 export const TRAITS = {
   sway: { ...UNKNOWN, locksWhileInactive: true },
-  labwc: { ...UNKNOWN, locksWhileInactive: true },
+  // For a lock's first 100 ms, only the locker's own surfaces hide the desktop.
+  labwc: { ...UNKNOWN, locksWhileInactive: true, fragileMs: 150 },
   wayfire: { ...UNKNOWN, locksWhileInactive: true },
   // It waits a second for surfaces, and river 200 ms. Each then needs a frame.
   niri: { ...UNKNOWN, refusesWhilePendingMs: 1500 },

@@ -52,6 +52,8 @@ struct Connection {
   Direction requests, events;
   // The witness has added messages of its own: an unlock, or a round trip after one.
   bool wasAddedTo = false;
+  // It was kept when it was over, so the ledger may lag behind the compositor.
+  bool hasLingered = false;
 };
 
 class Play {
@@ -80,7 +82,7 @@ class Play {
       if (headStart > 2) feedEvents(connection, Moves::locked());
       return;
     }
-    const uint32_t choice = moves_.below(16);
+    const uint32_t choice = moves_.below(17);
     if (choice < 5) feedRequests(connection, moves_.requests());
     if (choice >= 5 && choice < 10) feedEvents(connection, moves_.events());
     if (choice == 10) isHolding_ = true;
@@ -92,6 +94,7 @@ class Play {
     }
     if (choice == 14) connection->conversation.loseClient(Why::hangup);
     if (choice == 15) connection->conversation.loseCompositor(Why::error);
+    if (choice == 16) lingers_ = !lingers_;
     settle(connection);
     for (auto& other : connections_) {
       if (other && other->conversation.isHeld()) other->conversation.passRequests(isHolding_);
@@ -152,13 +155,15 @@ class Play {
       require(connection->requests.isEmpty() || conversation.isHeld(), "only a hold keeps requests back");
     }
     require(conversation.objectCount() <= Conversation::kMaxObjects + 2, "objects are bounded");
-    if (conversation.isOver()) {
+    const bool isLingering = lingers_ && conversation.hasLock();
+    if (conversation.isOver() && !isLingering) {
       conversation.conclude();
       connection.reset();
     }
+    if (connection) connection->hasLingered |= conversation.isOver();
     wasBusy_ = stands("asked") || stands("locked");
-    require(!stands("locked") || any(&Onlooker::hasLock), "locked needs a live lock");
-    require(!stands("asked") || any(&Onlooker::hasRequest), "asked needs a live request");
+    require(!stands("locked") || any(&Onlooker::hasLock) || anyHasLingered(), "locked needs a live lock");
+    require(!stands("asked") || any(&Onlooker::hasRequest) || anyHasLingered(), "asked needs a live request");
     require(wasBusy_ || !any(&Onlooker::hasRequest), "a pending request is not passed over");
   }
 
@@ -178,11 +183,17 @@ class Play {
                        [&](const auto& connection) { return connection && (connection->onlooker.*fact)(); });
   }
 
+  bool anyHasLingered() const {
+    return std::any_of(connections_.begin(), connections_.end(),
+                       [](const auto& connection) { return connection && connection->hasLingered; });
+  }
+
   Moves& moves_;
   Ledger ledger_;
   Tally tally_;
   std::array<std::optional<Connection>, 3> connections_;
   bool isHolding_ = false;
+  bool lingers_ = false;
   // The standing has been `asked` or `locked` since the last output was taken.
   bool wasBusy_ = false;
   bool wasUnlocked_ = false;
