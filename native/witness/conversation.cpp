@@ -32,6 +32,20 @@ void Conversation::askForAcknowledgements() {
   }
 }
 
+void Conversation::probeClient() {
+  if (const auto last = configures_.repeat(); last && coverage_.isLockSurface(last->lockSurface)) {
+    const auto event =
+        wire::compose(last->lockSurface, wire::kConfigure, last->serial, last->width, last->height);
+    return sendToClient(event.data(), sizeof event);
+  }
+  constexpr uint32_t kUnusedName = UINT32_MAX;
+  for (const auto& [id, object] : objects_) {
+    if (object.kind != Kind::registry) continue;
+    const auto event = wire::compose(id, wire::kGlobalRemove, kUnusedName);
+    return sendToClient(event.data(), sizeof event);
+  }
+}
+
 void Conversation::loseClient(Why why) {
   if (!end_) end_ = why;
 }

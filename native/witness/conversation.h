@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "buffer.h"
+#include "configures.h"
 #include "coverage.h"
 #include "ledger.h"
 #include "wire.h"
@@ -24,6 +25,8 @@ class Conversation {
   void unlock(Micros now);
   // The client's socket held nothing unread at this time or later.
   void noteDrained(Micros at);
+  // Gives the client a harmless event to read, and if possible one that it must answer.
+  void probeClient();
   void loseClient(Why why);
   void loseCompositor(Why why);
   // Reports what is left as gone. The caller closes the sockets first.
@@ -83,6 +86,7 @@ class Conversation {
 
   Ledger& ledger_;
   Coverage coverage_;
+  Configures configures_;
   std::map<uint32_t, Object> objects_{{wire::kDisplayId, {Kind::display}}};
   LockId heldLock_ = 0;
   // The last of our locks to get `locked`, and so the only one that can be the holder.

@@ -20,6 +20,7 @@ class Coverage {
   void follow(wire::Message& request);
   void forget(uint32_t id);
 
+  bool isLockSurface(uint32_t id) const { return surfacesByLockSurface_.count(id) > 0; }
   Drawing drawingOf(LockId lock) const;
   bool takeChange() { return std::exchange(hasChanged_, false); }
   size_t size() const;

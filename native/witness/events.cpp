@@ -18,6 +18,7 @@ void Conversation::passEvents() {
 }
 
 Conversation::Verdict Conversation::judgeEvent(wire::Message& event) {
+  if (event.opcode() == wire::kConfigure && coverage_.isLockSurface(event.object())) configures_.see(event);
   const auto found = objects_.find(event.object());
   if (found == objects_.end()) return Verdict::forward;
   Object& object = found->second;
@@ -42,6 +43,7 @@ Conversation::Verdict Conversation::judgeEvent(wire::Message& event) {
 
 Conversation::Verdict Conversation::onDeleteId(uint32_t id) {
   coverage_.forget(id);
+  configures_.forget(id);
   const auto found = objects_.find(id);
   if (found == objects_.end() || id == wire::kDisplayId) return Verdict::forward;
   Object& object = found->second;

@@ -26,7 +26,7 @@
 //                      CLOCK_MONOTONIC: the last at which its socket was seen to be empty, or 0. Every event,
 //                      request and order renews it. After the order `unlock`, it is when that was obeyed
 //   gone CHECK WHY     a connection that asked or was held ended in any other way, or destroyed its lock
-//                        hangup     the client closed or gave up
+//                        hangup     the client closed, gave up or died
 //                        error      the compositor sent an error or closed
 //                        malformed  a bad stream
 //                        overflow   a limit was passed, or the client stopped reading
@@ -61,6 +61,12 @@
 // its client is dropped, as is one that sends a bad stream or passes a limit. A compositor that does not read
 // holds the client back. An unlock that no `wl_display.sync` follows at once gets one of ours, unseen by the
 // client, since a compositor may keep its acknowledgement back until it has something else to say.
+//
+// A dead locker's child may keep its socket open. So while a connection has a lock or a request, we follow
+// the process that last wrote on it. When that ends, the client gets an event of ours: the newest `configure`
+// of its lock surfaces again, whose second `ack_configure` is swallowed, or else a `global_remove` of an
+// unused name. Whoever writes next is followed in turn. Until then, events that stay unread for 2 s count as
+// a hang-up. A client whose last writer lives may take any time to read.
 #include <sys/prctl.h>
 #include <sys/resource.h>
 

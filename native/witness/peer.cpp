@@ -47,11 +47,20 @@ void takeDescriptors(msghdr& message, std::vector<Descriptor>& taken) {
   }
 }
 
+pid_t writerOf(msghdr& message) {
+  ucred writer{};
+  for (cmsghdr* header = CMSG_FIRSTHDR(&message); header; header = CMSG_NXTHDR(&message, header)) {
+    if (header->cmsg_level != SOL_SOCKET || header->cmsg_type != SCM_CREDENTIALS) continue;
+    memcpy(&writer, CMSG_DATA(header), sizeof writer);
+  }
+  return writer.pid;
+}
+
 }  // namespace
 
 Peer::Reading Peer::read(Buffer& bytes, Peer& recipient) {
   iovec data{bytes.end(), wire::kMaxUnparsed - bytes.size()};
-  alignas(cmsghdr) char control[CMSG_SPACE(kMaxDescriptorsPerRead * sizeof(int))];
+  alignas(cmsghdr) char control[CMSG_SPACE(sizeof(ucred)) + CMSG_SPACE(kMaxDescriptorsPerRead * sizeof(int))];
   msghdr message{};
   message.msg_iov = &data;
   message.msg_iovlen = 1;
@@ -61,6 +70,7 @@ Peer::Reading Peer::read(Buffer& bytes, Peer& recipient) {
   if (count < 0 && (errno == EAGAIN || errno == EINTR)) return Reading::fine;
   if (count <= 0) return Reading::ended;
   bytes.grow(count);
+  lastWriter_ = writerOf(message);
   takeDescriptors(message, recipient.pending_);
   if (!recipient.socket_) recipient.pending_.clear();
   if (message.msg_flags & MSG_CTRUNC) return Reading::lostDescriptors;
@@ -81,7 +91,7 @@ void Peer::write(Buffer& bytes) {
     } else {
       // Its last words may be an unlock or an error, so they are still read.
       isDeaf_ = true;
-      shutdown(fd(), SHUT_RD);
+      endInput();
     }
   }
   if (socket_ && !isDeaf_) return;
@@ -93,6 +103,18 @@ bool Peer::isDrained() const {
   int count = 0;
   return ioctl(fd(), SIOCINQ, &count) == 0 && count == 0;
 }
+
+bool Peer::hasUnread() const {
+  int count = 0;
+  return ioctl(fd(), SIOCOUTQ, &count) == 0 && count > 0;
+}
+
+void Peer::askForWriters() {
+  const int on = 1;
+  setsockopt(fd(), SOL_SOCKET, SO_PASSCRED, &on, sizeof on);
+}
+
+void Peer::endInput() { shutdown(fd(), SHUT_RD); }
 
 void Peer::close() {
   socket_.reset();

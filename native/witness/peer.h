@@ -1,6 +1,8 @@
 // One end of a relay: a socket that carries bytes and descriptors, and never blocks.
 #pragma once
 
+#include <sys/types.h>
+
 #include <vector>
 
 #include "buffer.h"
@@ -22,10 +24,19 @@ class Peer {
   void write(Buffer& bytes);
   // Nothing that the peer has sent waits to be read.
   bool isDrained() const;
+  // The peer has not read all that we have sent.
+  bool hasUnread() const;
+  // Makes `lastWriter` work, also for what was sent before the connection was accepted.
+  void askForWriters();
+  // The process that sent what was read last. 0 if it is unknown, or outside our PID namespace.
+  pid_t lastWriter() const { return lastWriter_; }
+  // What the peer has sent so far is followed by an end.
+  void endInput();
   void close();
 
  private:
   Descriptor socket_;
   std::vector<Descriptor> pending_;
+  pid_t lastWriter_ = 0;
   bool isDeaf_ = false;
 };

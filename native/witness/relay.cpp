@@ -12,6 +12,11 @@ constexpr short kReadable = POLLIN | POLLHUP | POLLERR;
 
 }  // namespace
 
+Relay::Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Micros& linger)
+    : client_(std::move(client)), compositor_(std::move(compositor)), conversation_(ledger), linger_(linger) {
+  client_.askForWriters();
+}
+
 pollfd Relay::clientInterest() const {
   short events = 0;
   if (wantsRequests()) events |= POLLIN;
@@ -26,7 +31,9 @@ pollfd Relay::compositorInterest() const {
           0};
 }
 
-Micros Relay::dueAt() const { return conversation_.isOver() ? fragileSince_ + linger_ : kNever; }
+Micros Relay::dueAt() const {
+  return conversation_.isOver() ? fragileSince_ + linger_ : writer_.nextLookAt();
+}
 
 void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   const bool isReleased = conversation_.isHeld() && !isHolding;
@@ -40,7 +47,9 @@ void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   }
   // Before the client gets any key, to which an unlock could be the answer.
   noteIfDrained();
+  followWriter();
   if (clientEvents || compositorEvents || isReleased) flush();
+  awaitReader();
   closeIfOver();
 }
 
@@ -95,6 +104,22 @@ void Relay::noteIfDrained() {
   // The clock is read first, since we may be frozen between the two calls.
   const Micros now = monotonicNow();
   if (client_.isDrained()) conversation_.noteDrained(now);
+}
+
+void Relay::followWriter() {
+  if (!conversation_.hasAsked()) return;
+  const bool matters = conversation_.hasClient() && (conversation_.isHeld() || conversation_.hasLock());
+  if (writer_.follow(matters ? client_.lastWriter() : 0)) {
+    conversation_.probeClient();
+    client_.write(conversation_.toClient);
+  }
+  // Before more is written, or a steady flow of events would look like one that nobody reads.
+  if (writer_.hasEnded() && !client_.hasUnread()) writer_.noteAllRead();
+}
+
+// The client is not simply dropped, since an unlock may still wait in its socket.
+void Relay::awaitReader() {
+  if (writer_.hasEnded() && client_.hasUnread() && writer_.noteUnread(monotonicNow())) client_.endInput();
 }
 
 void Relay::flush() {

@@ -5,17 +5,15 @@
 
 #include "conversation.h"
 #include "peer.h"
+#include "writer.h"
 
 class Relay {
  public:
-  Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Micros& linger)
-      : client_(std::move(client)),
-        compositor_(std::move(compositor)),
-        conversation_(ledger),
-        linger_(linger) {}
+  Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Micros& linger);
 
   pollfd clientInterest() const;
   pollfd compositorInterest() const;
+  pollfd writerInterest() const { return writer_.interest(); }
   // When it must be served even if nothing happens.
   Micros dueAt() const;
   // Takes what poll said of each side, and reads each once at most.
@@ -31,12 +29,15 @@ class Relay {
   void readClient(bool isHolding);
   void readCompositor();
   void noteIfDrained();
+  void followWriter();
+  void awaitReader();
   void flush();
   void closeIfOver();
 
   Peer client_;
   Peer compositor_;
   Conversation conversation_;
+  Writer writer_;
   // For how long after `fragileSince_` the compositor must not lose a connection that has a lock.
   const Micros& linger_;
   Micros fragileSince_ = 0;

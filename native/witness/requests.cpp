@@ -20,6 +20,7 @@ void Conversation::passRequests(bool isHolding) {
 Conversation::Verdict Conversation::judgeRequest(wire::Message& request, bool isHolding) {
   const auto found = objects_.find(request.object());
   if (found == objects_.end()) {
+    if (configures_.isSecondAnswer(request)) return Verdict::swallow;
     coverage_.follow(request);
     return request.isShort() ? dropClient(Why::malformed) : Verdict::forward;
   }

@@ -21,12 +21,14 @@ constexpr uint16_t kSync = 0, kGetRegistry = 1;
 constexpr uint16_t kBind = 0;
 constexpr uint16_t kLock = 1;
 constexpr uint16_t kGetLockSurface = 1, kUnlockAndDestroy = 2;
+constexpr uint16_t kAckConfigure = 1;
 constexpr uint16_t kGetPointer = 0, kGetKeyboard = 1, kGetTouch = 2;
 constexpr uint16_t kAttach = 1, kCommit = 6;
 // Events.
 constexpr uint16_t kError = 0, kDeleteId = 1;
 constexpr uint16_t kGlobal = 0, kGlobalRemove = 1;
 constexpr uint16_t kLocked = 0, kFinished = 1;
+constexpr uint16_t kConfigure = 0;
 constexpr uint16_t kMotion = 2, kAxis = 4;  // of a pointer, with its button in between
 constexpr uint16_t kKey = 3;
 constexpr uint16_t kTouchDown = 0;

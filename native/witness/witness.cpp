@@ -46,13 +46,18 @@ void Witness::run() {
       slots.push_back(relay.clientInterest());
       slots.push_back(relay.compositorInterest());
     }
+    const size_t endOfSockets = slots.size();
+    // Only those that exist, since poll takes no more slots than a process may have descriptors.
+    for (const Relay& relay : relays_) {
+      if (relay.writerInterest().fd >= 0) slots.push_back(relay.writerInterest());
+    }
     if (poll(slots.data(), slots.size(), timeoutMs(listenersRest)) < 0) continue;
 
     if (slots[kController].revents) serveController();
     if (slots[kControlListener].revents) acceptControllers();
     const bool hasCompositor = !slots[kGate].revents || gate_.read();
     auto relay = relays_.begin();
-    for (size_t slot = kFirstRelay; slot < slots.size(); slot += 2) {
+    for (size_t slot = kFirstRelay; slot < endOfSockets; slot += 2) {
       relay->serve(slots[slot].revents, slots[slot + 1].revents, gate_.isHolding());
       relay = relay->isClosed() ? relays_.erase(relay) : std::next(relay);
     }

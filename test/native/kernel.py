@@ -2,6 +2,7 @@
 import array
 import contextlib
 import ctypes
+import fcntl
 import json
 import os
 import resource
@@ -9,6 +10,7 @@ import select
 import signal
 import socket
 import sys
+import termios
 import time
 
 PATIENCE = float(sys.argv[1])
@@ -56,6 +58,10 @@ def has(fd, event):
     return bool(poller.poll(0))
 
 
+def is_backlogged(fd):
+    return any(fcntl.ioctl(fd, termios.TIOCOUTQ, bytes(4)))
+
+
 def send(fd, data, labels):
     """Each label travels as a file that contains it. False if the other side has gone."""
     data = bytes.fromhex(data)
@@ -73,6 +79,23 @@ def send(fd, data, labels):
     finally:
         for file in files:
             os.close(file)
+
+
+def send_from_fork(fd, data):
+    """Gives the pid of a new process that has sent this, and then only sleeps."""
+    sent, sending = os.pipe()
+    pid = os.fork()
+    if pid == 0:
+        try:
+            sockets[fd].sendall(bytes.fromhex(data))
+            os.closerange(0, max(sending, *sockets) + 1)
+            signal.pause()
+        finally:
+            os._exit(1)
+    os.close(sending)
+    os.read(sent, 1)
+    os.close(sent)
+    return pid
 
 
 def offer(fd, data):

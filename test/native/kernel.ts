@@ -109,6 +109,11 @@ export class Socket {
     return this.kernel.call('send', this.fd, Buffer.from(data).toString('hex'), labels);
   }
 
+  /** Has a new process send this, and gives its pid. The socket stays open when that is killed. */
+  sendFromFork(data: Buffer): Promise<number> {
+    return this.kernel.call('send_from_fork', this.fd, data.toString('hex'));
+  }
+
   /** Sends what fits now, and says how much that was. */
   offer(data: Buffer): Promise<number> {
     return this.kernel.call('offer', this.fd, data.toString('hex'));
@@ -149,6 +154,11 @@ export class Socket {
 
   async hasInput(): Promise<boolean> {
     return this.unfinished !== '' || this.kernel.call('has', this.fd, 'POLLIN');
+  }
+
+  /** The other side has not read all that was sent. */
+  isBacklogged(): Promise<boolean> {
+    return this.kernel.call('is_backlogged', this.fd);
   }
 
   isHungUp(): Promise<boolean> {

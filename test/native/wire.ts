@@ -41,6 +41,7 @@ export const unlock = (id = LOCK) => all(unlockAndDestroy(id), sync(77));
 export const promptedUnlock = () => all(unlockAndDestroy(), sync(LOCK));
 export const promptedAnswer = () => all(deleteId(LOCK), done(LOCK), deleteId(LOCK));
 export const attach = (surface: number, buffer = 80) => message(surface, 1, buffer, 0, 0);
+export const ackConfigure = (lockSurface: number, serial: number) => message(lockSurface, 1, serial);
 export const commit = (surface: number) => message(surface, 6);
 
 export const protocolError = message(DISPLAY, 0, LOCK, 1, 'bad request');
@@ -49,6 +50,7 @@ export const done = (id: number) => message(id, 0, 0);
 export const announce = (name: number, type = 'wl_output') => message(REGISTRY, 0, name, type, 1);
 export const withdraw = (name: number) => message(REGISTRY, 1, name);
 export const locked = (id = LOCK) => message(id, 0);
+export const configure = (lockSurface: number, serial: number) => message(lockSurface, 0, serial, 640, 480);
 export const finished = (id = LOCK) => message(id, 1);
 
 /** Means nothing to the witness, in either direction. */

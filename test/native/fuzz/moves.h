@@ -21,7 +21,7 @@ class Moves {
   static std::string locked() { return global(2) + message(kUsualLock, 0, {}); }
 
   std::string requests() {
-    switch (below(8)) {
+    switch (below(9)) {
       case 0:
         return message(3, 1, {id()});
       case 1:
@@ -36,13 +36,15 @@ class Moves {
         return flood(4090, [](uint32_t number) { return message(1, 1, {number}); });
       case 5:
         return message(id(), below(3), {});
+      case 6:
+        return message(id(), 1, {below(2)});
       default:
         return anything();
     }
   }
 
   std::string events() {
-    switch (below(7)) {
+    switch (below(8)) {
       case 0:
         return message(id(), below(2), {});
       case 1:
@@ -53,6 +55,8 @@ class Moves {
         return message(2, 1, {below(4)});
       case 4:
         return flood(70, global);
+      case 5:
+        return message(id(), 0, {below(2), 640, 480});
       default:
         return anything();
     }

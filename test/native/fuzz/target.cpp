@@ -50,7 +50,7 @@ struct Connection {
   Conversation conversation;
   Onlooker onlooker;
   Direction requests, events;
-  // The witness has added messages of its own: an unlock, or a round trip after one.
+  // The witness has added messages of its own: an unlock, a round trip after one, or a probe.
   bool wasAddedTo = false;
   // It was kept when it was over, so the ledger may lag behind the compositor.
   bool hasLingered = false;
@@ -82,7 +82,7 @@ class Play {
       if (headStart > 2) feedEvents(connection, Moves::locked());
       return;
     }
-    const uint32_t choice = moves_.below(17);
+    const uint32_t choice = moves_.below(18);
     if (choice < 5) feedRequests(connection, moves_.requests());
     if (choice >= 5 && choice < 10) feedEvents(connection, moves_.events());
     if (choice == 10) isHolding_ = true;
@@ -95,6 +95,10 @@ class Play {
     if (choice == 14) connection->conversation.loseClient(Why::hangup);
     if (choice == 15) connection->conversation.loseCompositor(Why::error);
     if (choice == 16) lingers_ = !lingers_;
+    if (choice == 17) {
+      connection->conversation.probeClient();
+      connection->wasAddedTo |= !connection->conversation.toClient.empty();
+    }
     settle(connection);
     for (auto& other : connections_) {
       if (other && other->conversation.isHeld()) other->conversation.passRequests(isHolding_);
