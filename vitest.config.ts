@@ -11,11 +11,13 @@ const VM = {
 
 export default defineConfig({
   test: {
+    globalSetup: ['test/skips.ts'],
     projects: [
       {
         test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
       },
-      { test: { name: 'model', include: ['test/model/**/*.test.ts'], testTimeout: 1_800_000 } },
+      // In CI it gets only the time that the desktop tests leave.
+      { test: { name: 'model', include: ['test/model/**/*.test.ts'], testTimeout: 3_600_000 } },
       {
         test: {
           name: 'addon',

@@ -15,7 +15,7 @@ export const CLANG_TIDY = `clang-tidy-${CLANG}`;
 /** The system's Python, since another one on the PATH would not see the package. */
 export const PYFLAKES = ['/usr/bin/python3', '-m', 'pyflakes'];
 
-const isRoot = process.getuid?.() === 0;
+export const isRoot = process.getuid?.() === 0;
 const folders = [
   join(root, 'node_modules/.bin'),
   dirname(process.execPath),

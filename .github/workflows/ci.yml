@@ -10,8 +10,9 @@ permissions:
 
 jobs:
   test:
+    # Some tests need Linux 6.15 or later, and none may be skipped.
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
         with:

@@ -1,8 +1,10 @@
 // Does the slow, cached work before the first test's clock starts.
+import type { TestProject } from 'vitest/node';
 import { browserTree } from '../desktop/support/browser-tree.ts';
 import { nativeBuild } from './product.ts';
 
-export async function setup(): Promise<void> {
+export async function setup({ vitest }: TestProject): Promise<void> {
   if (process.getuid?.() !== 0) throw new Error('The desktop tests need root. Run: npm run test:desktop');
-  await Promise.all([nativeBuild(), browserTree()]);
+  const needsBrowsers = vitest.state.getPaths().some((file) => file.endsWith('/browsers.test.ts'));
+  await Promise.all([nativeBuild(), needsBrowsers && browserTree()]);
 }

@@ -1,10 +1,11 @@
 // The Debian root file system that every bed starts from. It is built once and never changed.
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { CACHE, cached, execute, nspawn, onHost, outputOf, withProgress } from './host.ts';
 
 const STABLE = 'trixie';
 const SUITE = process.env.BED_SUITE ?? STABLE;
+const isCi = process.env.CI === 'true';
 const PACKAGES = [
   'systemd systemd-sysv dbus dbus-user-session libpam-systemd login udev polkitd procps kbd',
   'sway swaybg labwc wayfire swaylock gtklock swayidle fonts-dejavu-core',
@@ -57,6 +58,7 @@ async function addBackports(tree: string): Promise<void> {
     systemctl --global disable hypridle.service
     apt-get clean`;
   await inTree(tree, script).catch((error) => {
+    if (isCi) throw error;
     rmSync(join(tree, 'etc/apt/sources.list.d/backports.list'), { force: true });
     console.error(
       `WARNING: the bed lacks ${BACKPORTS.join(' and ')}, so nothing tests them. Delete ${CACHE} to try again.\n${error.message}`,
@@ -64,8 +66,10 @@ async function addBackports(tree: string): Promise<void> {
   });
 }
 
-export function baseTree(): Promise<string> {
-  return cached('tree', [SUITE, PACKAGES, BACKPORTS], (tree) =>
+export const hasHyprlock = (tree: string): boolean => existsSync(join(tree, 'usr/bin/hyprlock'));
+
+export async function baseTree(): Promise<string> {
+  const base = await cached('tree', [SUITE, PACKAGES, BACKPORTS], (tree) =>
     withProgress(`Building the test desktop from Debian ${SUITE} (once, a few minutes)`, async () => {
       await onHost([
         'mmdebstrap',
@@ -80,6 +84,9 @@ export function baseTree(): Promise<string> {
       await addBackports(tree);
     }),
   );
+  if (isCi && !hasHyprlock(base))
+    throw new Error(`CI needs hyprlock, which this bed lacks. Delete ${CACHE} to try again.`);
+  return base;
 }
 
 /** A cached copy of the base tree with more packages, after `script` has run in it. */

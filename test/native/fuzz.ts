@@ -1,17 +1,18 @@
-// npm run fuzz -- [--seconds N] [INPUT]...
+// npm run fuzz -- [--seconds N] [--seed S] [INPUT]...
 // Fuzzes the witness's parser and ledger, or replays the inputs of earlier findings.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { cache, compile } from './build.ts';
 
 const { values, positionals } = parseArgs({
-  options: { seconds: { type: 'string', default: '60' } },
+  options: { seconds: { type: 'string', default: '60' }, seed: { type: 'string' } },
   allowPositionals: true,
 });
-if (!/^[1-9]\d*$/.test(values.seconds)) {
-  console.error('--seconds takes a whole number above 0');
+for (const [name, value] of Object.entries(values)) {
+  if (/^[1-9]\d*$/.test(value)) continue;
+  console.error(`--${name} takes a whole number above 0`);
   process.exit(2);
 }
 
@@ -19,14 +20,16 @@ const compiler = ['clang++', '-O1', '-fsanitize=fuzzer'];
 const target = await compile('fuzz', compiler, ['native/witness', 'test/native/fuzz'], {
   except: 'native/witness/main.cpp',
 });
-const corpus = join(cache, 'corpus');
+// For a seed to repeat its inputs, they must depend neither on earlier runs nor on the clock.
+const corpus = join(cache, values.seed ? 'seeded-corpus' : 'corpus');
+if (values.seed) rmSync(corpus, { recursive: true, force: true });
 mkdirSync(corpus, { recursive: true });
 
 const flags = [
   `-max_total_time=${values.seconds}`,
   '-max_len=256',
   '-len_control=0',
-  '-entropic_scale_per_exec_time=1',
+  ...(values.seed ? [`-seed=${values.seed}`, '-reload=0'] : ['-entropic_scale_per_exec_time=1']),
   '-timeout=60',
   '-print_funcs=0',
   '-print_final_stats=1',

@@ -1,7 +1,7 @@
 import type { TestContext } from 'vitest';
 import type { Desktop } from '../../bed/desktop.ts';
 
-/** hyprlock comes from Debian's backports, which not every mirror can serve. The bed warns when it is left out. */
+/** hyprlock comes from Debian's backports, which not every mirror can serve. Only outside CI may the bed lack it. */
 export async function requireHyprlock(desktop: Desktop, skip: TestContext['skip']): Promise<void> {
   const { code } = await desktop.run('test -e /usr/bin/hyprlock');
   skip(code !== 0, 'hyprlock could not be installed in the test desktop');
