@@ -10,7 +10,7 @@ import {
   removeOutput,
   repairLockers,
 } from '../desktop/support/locker-faults.ts';
-import { ABSENCES, type Compositor, type Scene } from './scene.ts';
+import { ABSENCES, ALL_LOCKERS, type Compositor, type Scene } from './scene.ts';
 
 export interface Fault {
   kind: string;
@@ -40,7 +40,7 @@ async function waitUntilGone(desktop: Desktop, pid: number): Promise<void> {
 
 function endLocker(scene: Scene, signal = 'KILL'): Promise<void> {
   const { desktop } = scene;
-  const find = async () => (await desktop.pids('swaylock', 'gtklock', 'screenlock-shield'))[0] ?? Number.NaN;
+  const find = async () => (await desktop.pids(...ALL_LOCKERS, 'screenlock-shield'))[0] ?? Number.NaN;
   return end(scene, find, signal);
 }
 

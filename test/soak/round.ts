@@ -9,8 +9,8 @@ import { ABSENCES, type Absence, type Compositor, type Locker, type Scene } from
 
 const MOST_FAULTS = 12;
 const PLAIN_LOCKERS: Locker[] = ['swaylock', 'swaylock', 'gtklock'];
-/** A slow start would only spend time, and not every bed has hyprlock. */
-const SCRIPTS = WORKING_SCRIPTS.filter(({ startSeconds, locker }) => !startSeconds && locker !== 'hyprlock');
+/** A slow start would only spend time. */
+const SCRIPTS = WORKING_SCRIPTS.filter(({ startSeconds }) => !startSeconds);
 
 /** Each returns once the daemon has the request. */
 const TRIGGERS = {

@@ -9,6 +9,8 @@ import { installScript, scriptProcesses, type WorkingScript } from '../desktop/s
 import { MISBEHAVE } from '../desktop/support/locker-faults.ts';
 
 export const LOCKERS = ['swaylock', 'gtklock'] as const;
+/** With the one that only a lock script starts. */
+export const ALL_LOCKERS = [...LOCKERS, 'hyprlock'];
 
 export type Locker = (typeof LOCKERS)[number];
 export type Compositor = 'sway' | 'labwc';
@@ -39,7 +41,7 @@ export class Scene {
       await desktop.addSession(),
     );
     await desktop.activate();
-    for (const locker of LOCKERS) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
+    for (const locker of ALL_LOCKERS) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
     await desktop.daemon.start({}, scene.relay.unit);
     return scene;
   }
@@ -74,7 +76,10 @@ export class Scene {
   async waitForKeepersPrompt(previous?: number): Promise<void> {
     const { desktop } = this;
     const look = async () => {
-      const [screen, running] = [await desktop.screen(), await desktop.pids(...LOCKERS, 'screenlock-shield')];
+      const [screen, running] = [
+        await desktop.screen(),
+        await desktop.pids(...ALL_LOCKERS, 'screenlock-shield'),
+      ];
       if (screen === 'shield') await desktop.press();
       return { screen, running };
     };
@@ -107,7 +112,7 @@ export class Scene {
   /** Waits until one confirmed locker shows its prompt and nothing else is going on. */
   async waitForPrompt(): Promise<void> {
     const { desktop } = this;
-    const running = () => desktop.pids(...LOCKERS, 'screenlock-shield');
+    const running = () => desktop.pids(...ALL_LOCKERS, 'screenlock-shield');
     const look = async () => {
       const before = await running();
       const { state } = await desktop.daemon.status();
