@@ -70,14 +70,6 @@ export class Daemon {
     await this.ready();
   }
 
-  /**
-   * Asks the daemon itself for a lock. The keeper serves logind's Lock whenever the daemon takes 400 ms to
-   * answer, with the arguments for sleep and without a record of what failed.
-   */
-  async requestLock(): Promise<void> {
-    await this.shell.user('screenlockctl lock');
-  }
-
   /** Runs it from a terminal instead. Call `ready` to wait for it. */
   async spawn(args = '', options?: RunOptions): Promise<Job> {
     const job = await this.shell.spawn(`${NAME} ${args}`, options);

@@ -189,15 +189,13 @@ export class Desktop extends Shell {
     await this.waitForScreen('prompt');
   }
 
-  /** `loginctl lock-session`, then `waitForLock`. */
-  async lock(): Promise<void> {
+  /** `loginctl lock-session`, which does not wait for the lock. */
+  async requestLock(): Promise<void> {
     await this.root(`loginctl lock-session ${this.sessionId}`);
-    await this.waitForLock();
   }
 
-  /** `daemon.requestLock`, then `waitForLock`. */
-  async lockThroughDaemon(): Promise<void> {
-    await this.daemon.requestLock();
+  async lock(): Promise<void> {
+    await this.requestLock();
     await this.waitForLock();
   }
 

@@ -68,7 +68,7 @@ test('status --watch prints each change, and survives a restart of the daemon', 
   await Promise.all([lastSays('stopped'), text.waitForOutput(/^stopped/)]);
   await desktop.daemon.start({ backend: 'swaylock' });
   await lastSays('unlocked');
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   await lastSays('locked');
   await desktop.daemon.stop();
   await lastSays('stopped');

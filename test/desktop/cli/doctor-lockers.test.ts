@@ -78,7 +78,7 @@ test('a backend that would not start', async ({ desktop }) => {
   await breakLockers(desktop);
   await desktop.daemon.configure({ backend: 'swaylock', fallback: 'none' });
   await desktop.daemon.restart();
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await lastShield(desktop);
   await repairLockers(desktop);
   const failed = /^warning problem: At the last lock: swaylock failed/;
@@ -213,7 +213,7 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   await desktop.root(
     'cd /etc/pam.d && cp two-factors three-factors && sed -i s/two/three/ /run/bed/site/hypr/*',
   );
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   const prompt = await nextPrompt(desktop, 'builtin');
   const [, , service, notice] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
   expect([service, notice]).toEqual([

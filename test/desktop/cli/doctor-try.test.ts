@@ -73,7 +73,7 @@ test('each locker is started and none locks; a refused flag shows there and afte
     on_unlock: 'exit 7',
   });
   await desktop.daemon.waitForLog(/fallback: builtin$/);
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   const prompt = await desktop.lockers.only('builtin');
   const vigil = await Vigil.whileLocked(desktop);
   expect((await trials(desktop)).findings.map(({ trial }) => trial?.outcome)).toEqual([

@@ -70,9 +70,7 @@ test('LockedHint waits for the compositor, not for the locker to start', async (
   await whileCompositorHangs(desktop, async () => {
     await ask(desktop, 'lock');
     await desktop.lockers.only('swaylock');
-    // The keeper may have started it before the daemon has heard of the request.
-    const { state } = await desktop.daemon.waitForStatus((status) => status.state !== 'unlocked');
-    expect(state).toMatch(/starting|retrying/);
+    expect((await desktop.daemon.status()).state).toBe('starting');
     expect(await desktop.lockedHint()).toBe(false);
   });
   await desktop.waitForLock();

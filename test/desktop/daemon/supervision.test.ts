@@ -46,7 +46,7 @@ test('a locker that exits without unlocking is restarted', async ({ desktop }) =
 test('exit 0 before the confirmation is a failure, not an unlock', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', '[ $START != 1 ] || exit 0');
   await desktop.daemon.start(SWAYLOCK);
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   expect(await desktop.lockers.starts('swaylock')).toHaveLength(2);
   expect((await desktop.daemon.status()).last_failure).toMatch(/swaylock .*before it had locked/);
   expect(await desktop.daemon.log()).not.toMatch(/^Unlocked/m);
@@ -61,7 +61,7 @@ test('a locker that keeps crashing is restarted with back-off', async ({ desktop
     if [ $START -le ${crashes} ]; then ${LOCK_AND_ABANDON}; kill -SEGV $$; fi`,
   );
   await desktop.daemon.start(SWAYLOCK);
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   const pauses = await waitFor(
     'the last restart',
     async () => (await desktop.read('/run/bed/pauses')).split('\n').map(Number),

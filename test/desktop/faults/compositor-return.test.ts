@@ -89,9 +89,9 @@ test("a locker's exit 0 just before its compositor's end is no unlock, whoever s
   const desktop = await start({ login: false });
   await loginWithRestarts(desktop, 'plain');
   await desktop.lockers.wrap('swaylock', `${MISBEHAVE.bypass}; $REAL "$@"; exit 0`);
-  // A cover that came first would get this locker refused. The keeper, which hears logind, raises it sooner.
+  // A cover that came first would get this locker refused.
   await desktop.daemon.start({ ...SWAYLOCK, cover_delay_ms: 3000 });
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   await desktop.daemon.waitForState('locked');
   await desktop.lockers.unwrap('swaylock');
 
@@ -105,7 +105,7 @@ test("a locker's exit 0 just before its compositor's end is no unlock, whoever s
   // Somebody else's locker ends with the compositor too.
   await desktop.spawn('swaylock');
   await desktop.waitForScreen('prompt');
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   await desktop.daemon.waitForState('foreign');
   await crashCompositor(desktop);
   await expectLockedUntilPassword(desktop);

@@ -1,24 +1,23 @@
-// While the daemon is hung, dead or stopped, the keeper locks in its place.
+// While the daemon is dead or stopped, the keeper's reflex has the built-in prompt lock.
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { waitForOpenMark } from '../daemon/support.ts';
+import { expectHooks } from '../scripts/support.ts';
 import { signalLogind } from '../support/bus-faults.ts';
 import {
-  freezeDaemon,
   killDaemonForGood,
   onlyKeeper,
+  STATE_FOLDER,
   unlockUnobserved,
   waitForKeepersInhibitor,
+  waitForProblem,
 } from '../support/daemon-faults.ts';
 import { Diary, entry } from '../support/diary.ts';
-import { breakLockers, MISBEHAVE, repairLockers } from '../support/locker-faults.ts';
-import { GATED, missedDeadlines, openGate } from '../support/sleep-faults.ts';
-import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
+import { GATED, missedDeadlines } from '../support/sleep-faults.ts';
+import { expectToStayOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 const LOGIND = 'org.freedesktop.login1 /org/freedesktop/login1 org.freedesktop.login1.Manager';
 const SWAYLOCK = { backend: 'swaylock' };
-
-const askForLock = (desktop: Desktop) => desktop.root(`loginctl lock-session ${desktop.sessionId}`);
 
 async function promptOf(desktop: Desktop, locker: string, previous?: number): Promise<number> {
   const pid = await desktop.lockers.only(locker, previous);
@@ -26,85 +25,65 @@ async function promptOf(desktop: Desktop, locker: string, previous?: number): Pr
   return pid;
 }
 
-/** The daemon comes back to an open desktop, and leaves it open. */
-async function expectNoSecondPrompt(desktop: Desktop, comeBack: () => Promise<unknown>): Promise<void> {
-  const watcher = await desktop.watch();
-  await comeBack();
-  await desktop.daemon.ready();
-  await desktop.power.waitForInhibitor();
-  await expectOpen(desktop);
-  expect(await watcher.seen()).toEqual(['desktop']);
-  await watcher.stop();
-}
-
-test('a hung daemon: Lock, a switch of session and sleep all lock, and its thaw costs no password', async ({
+test('a dead daemon: Lock, a switch of session and sleep all lock, and the next one asks for no password', async ({
   desktop,
 }) => {
   const other = await desktop.addSession();
   await desktop.activate();
-  // A frozen daemon cannot let go of its own inhibitor.
-  await desktop.power.setDeadline(3);
+  await desktop.power.setDeadline();
   const diary = await Diary.start(desktop, { on_sleep: entry('sleep') });
-  const daemon = await desktop.daemon.pid();
-
-  let thaw = await freezeDaemon(desktop);
-  await askForLock(desktop);
+  await killDaemonForGood(desktop);
+  await desktop.requestLock();
   await unlockUnobserved(desktop);
   await desktop.activate(other);
   await desktop.activate();
   await unlockUnobserved(desktop);
-  expect((await desktop.power.suspend()).screen).not.toBe('desktop');
+  expect((await desktop.power.suspend()).screen).toBe('prompt');
   // The wake is a request too, so the password must come after the keeper has heard of it.
   await waitForKeepersInhibitor(desktop);
   await unlockUnobserved(desktop);
   await waitForOpenMark(desktop);
-  await expectNoSecondPrompt(desktop, thaw);
+  await expectToStayOpen(desktop, () => desktop.daemon.start());
   expect(await diary.names()).toEqual([]);
-
-  // The Unlock is older than the second Lock, and must not undo it.
-  thaw = await freezeDaemon(desktop);
-  const vigil = await Vigil.overLock(desktop);
-  const crashed = await promptOf(desktop, 'swaylock');
-  await desktop.root(`loginctl unlock-session ${desktop.sessionId}`);
-  await askForLock(desktop);
-  await desktop.kill(crashed, 'SEGV');
-  const locker = await promptOf(desktop, 'swaylock', crashed);
-  await thaw();
-  await desktop.user('screenlockctl lock --wait');
-  expect(await nextPrompt(desktop, 'swaylock')).toBe(locker);
-  await vigil.endWithPassword();
-  await diary.waitFor('unlock');
-  expect(await diary.names()).toEqual(['lock', 'unlock']);
-  expect(await desktop.daemon.pid()).toBe(daemon);
 });
 
-test('a dead daemon: sleep waits for the lock, and the next daemon takes over its prompt', async ({
+test('a dead daemon: sleep waits for the prompt, a dead one is replaced, and the next daemon adopts it', async ({
   desktop,
 }) => {
-  const { daemon, lockers, power } = desktop;
+  const { daemon, power } = desktop;
   await power.setDeadline();
-  await lockers.wrap('swaylock', GATED);
-  await daemon.start(SWAYLOCK);
+  const diary = await Diary.start(desktop, {});
   const missed = await missedDeadlines(desktop);
   await killDaemonForGood(desktop);
   const vigil = await Vigil.beforeLock(desktop);
-  await power.request();
-  expect((await power.asleep()).screen).toBe('shield');
-  await power.wake();
-  await openGate(desktop);
-  const locker = await promptOf(desktop, 'swaylock');
+  expect((await power.suspend()).screen).toBe('prompt');
+  const crashed = await promptOf(desktop, 'builtin');
+  await desktop.kill(crashed, 'SEGV');
+  const prompt = await promptOf(desktop, 'builtin', crashed);
   await waitForKeepersInhibitor(desktop);
   expect((await power.suspend()).screen).toBe('prompt');
   expect(await missedDeadlines(desktop)).toBe(missed);
 
   await daemon.start();
-  expect(await nextPrompt(desktop, 'swaylock')).toBe(locker);
-  expect((await daemon.status()).reason).toBe('sleep');
+  expect(await nextPrompt(desktop, 'builtin')).toBe(prompt);
   await vigil.endWithPassword();
-  expect(await lockers.starts('swaylock')).toHaveLength(1);
+  await expectHooks(diary, 'sleep');
 });
 
-test('a daemon dies behind the cover: the hand-over is finished, and one password is enough', async ({
+test('where the fallback leaves the built-in prompt out, the reflex starts the chosen locker', async ({
+  desktop,
+}) => {
+  await desktop.daemon.start({ ...SWAYLOCK, fallback: 'none' });
+  await killDaemonForGood(desktop);
+  expect(await desktop.pids('screenlock-park')).toEqual([]);
+  const vigil = await Vigil.overLock(desktop);
+  const locker = await promptOf(desktop, 'swaylock');
+  await desktop.daemon.start();
+  expect(await nextPrompt(desktop, 'swaylock')).toBe(locker);
+  await vigil.endWithPassword();
+});
+
+test('a daemon dies behind the cover: the prompt takes its place, and one password is enough', async ({
   desktop,
 }) => {
   await desktop.lockers.wrap('swaylock', GATED);
@@ -112,44 +91,48 @@ test('a daemon dies behind the cover: the hand-over is finished, and one passwor
   const vigil = await Vigil.overLock(desktop);
   await desktop.waitForScreen('shield');
   await killDaemonForGood(desktop);
-  await openGate(desktop);
-  await desktop.waitForScreen('prompt');
+  await promptOf(desktop, 'builtin');
   await vigil.end();
   await unlockUnobserved(desktop);
-  await expectNoSecondPrompt(desktop, () => desktop.daemon.start());
+  await expectToStayOpen(desktop, () => desktop.daemon.start());
+});
+
+test('a daemon that keeps crashing does not put the idle lock off, and is listed as a problem', async ({
+  desktop,
+}) => {
+  await desktop.daemon.start({ ...SWAYLOCK, idle_lock_timeout: 4 });
+  const killer = await desktop.spawn(
+    "sh -c 'while sleep 2.5; do systemctl --user kill --kill-whom=main -s KILL wayland-screenlock-proxy; done'",
+  );
+  await desktop.press();
+  await desktop.waitForScreen('prompt');
+  await waitForProblem(desktop, /keeps crashing/);
+  await killer.kill();
 });
 
 test('after a stop, requests count for 10 s, and crashed lockers are replaced for good', async ({
   desktop,
 }) => {
-  const { daemon, lockers } = desktop;
-  for (const locker of ['swaylock', 'gtklock']) await lockers.wrap(locker, MISBEHAVE.whileBroken);
-  await daemon.start({ ...SWAYLOCK, fallback: 'gtklock' });
+  const { daemon } = desktop;
+  await daemon.start(SWAYLOCK);
   await waitForKeepersInhibitor(desktop);
   const vigil = await Vigil.beforeLock(desktop);
   const stoppedAt = Date.now();
   await daemon.stop();
-  await askForLock(desktop);
-  const first = await promptOf(desktop, 'swaylock');
+  await desktop.requestLock();
+  const first = await promptOf(desktop, 'builtin');
   await waitForKeepersInhibitor(desktop, 0);
   expect(Date.now() - stoppedAt).toBeGreaterThanOrEqual(10_000);
 
   await desktop.kill(first);
-  const second = await promptOf(desktop, 'swaylock', first);
-  await breakLockers(desktop);
-  await desktop.kill(second);
-  await waitFor('the fallback to fail', async () => (await lockers.starts('gtklock')).length === 2);
-  await desktop.waitForScreen('shield');
-  await repairLockers(desktop);
-  const pressAndLook = () => desktop.press().then(() => desktop.screen());
-  await waitFor('a prompt after a key', pressAndLook, (screen) => screen === 'prompt');
+  await promptOf(desktop, 'builtin', first);
   await vigil.end();
   await unlockUnobserved(desktop);
 
   // The sleep comes after the Lock, and shows what has become of both.
-  await askForLock(desktop);
+  await desktop.requestLock();
   expect((await desktop.power.suspend()).screen).toBe('desktop');
-  await expectNoSecondPrompt(desktop, () => daemon.start());
+  await expectToStayOpen(desktop, () => daemon.start());
 });
 
 test("somebody else's lock answers a request to the keeper, and its unlock is final", async ({ desktop }) => {
@@ -160,12 +143,12 @@ test("somebody else's lock answers a request to the keeper, and its unlock is fi
   const other = await promptOf(desktop, 'swaylock');
   expect((await desktop.power.suspend()).screen).toBe('prompt');
   await waitForKeepersInhibitor(desktop);
-  // The wake has started a locker too, which would lock if it asked only after the password.
-  const children = `pgrep -P ${await onlyKeeper(desktop)}`;
-  await waitFor("the keeper's locker to be refused", async () => (await desktop.run(children)).code === 1);
+  // The wake is a request too, whose prompt would lock if it asked only after the password.
+  await waitFor('the reflex to try', () => desktop.root(`ls ${STATE_FOLDER}/*.locked`));
+  await waitForOpenMark(desktop);
   expect(await desktop.lockers.only()).toBe(other);
   await unlockUnobserved(desktop);
-  await expectNoSecondPrompt(desktop, () => desktop.daemon.start());
+  await expectToStayOpen(desktop, () => desktop.daemon.start());
 });
 
 test('after uninstall the keeper takes no request', async ({ desktop }) => {
@@ -173,7 +156,7 @@ test('after uninstall the keeper takes no request', async ({ desktop }) => {
   await waitForKeepersInhibitor(desktop);
   const keeper = await onlyKeeper(desktop);
   await desktop.user('screenlockctl uninstall');
-  await askForLock(desktop);
+  await desktop.requestLock();
   expect((await desktop.power.suspend()).screen).toBe('desktop');
   expect(await desktop.power.inhibitors()).toEqual([]);
   expect(await desktop.lockers.pids()).toEqual([]);
@@ -197,38 +180,18 @@ test('the keeper hears only logind, also a restarted one, and acts while a new d
   await watcher.stop();
 
   const vigil = await Vigil.overLock(desktop);
-  const crashed = await promptOf(desktop, 'swaylock');
+  const crashed = await promptOf(desktop, 'builtin');
   await signalLogind(desktop, 'STOP');
   let locker: number;
   try {
     await desktop.daemon.systemctl('start --no-block');
     await desktop.daemon.waitForLog(/did not answer|timed out/);
     await desktop.kill(crashed);
-    locker = await promptOf(desktop, 'swaylock', crashed);
+    locker = await promptOf(desktop, 'builtin', crashed);
   } finally {
     await signalLogind(desktop, 'CONT');
   }
-  expect(await nextPrompt(desktop, 'swaylock')).toBe(locker);
-  await vigil.endWithPassword();
-});
-
-test('with no daemon and no processes to be had, the keeper keeps trying the chosen locker', async ({
-  desktop,
-}) => {
-  await desktop.daemon.start(SWAYLOCK);
-  await killDaemonForGood(desktop);
-  const keeper = await onlyKeeper(desktop);
-  const limitProcesses = (limit: string) => desktop.user(`prlimit --pid ${keeper} --nproc=${limit}:`);
-  await limitProcesses('1');
-  // Each try writes down why it failed, and the keeper writes nothing else meanwhile.
-  const tries = async () => Number(await desktop.root(`sed -n 's/^syscw: //p' /proc/${keeper}/io`));
-  const before = await tries();
-  const vigil = await Vigil.overLock(desktop);
-  await waitFor('more tries than any locker gets', tries, (count) => count >= before + 10);
-  expect(await desktop.screen()).toBe('desktop');
-  await limitProcesses(await desktop.user('prlimit --nproc --noheadings --raw -o SOFT'));
-  await promptOf(desktop, 'swaylock');
-  await desktop.daemon.start();
+  expect(await nextPrompt(desktop, 'builtin')).toBe(locker);
   await vigil.endWithPassword();
 });
 
@@ -242,7 +205,7 @@ test('a home folder that cannot be entered stops neither a new keeper nor the lo
   const mode = await desktop.root(`stat -c %a ${home} && chmod 0 ${home}`);
   try {
     await desktop.kill(keeper);
-    await askForLock(desktop);
+    await desktop.requestLock();
     await onlyKeeper(desktop, keeper);
     await promptOf(desktop, 'swaylock');
   } finally {

@@ -100,7 +100,7 @@ test('a lock that is confirmed while neither daemon nor keeper runs still gets i
   await desktop.lockers.wrap('swaylock', GATED);
   const diary = await Diary.start(desktop, { cover_delay_ms: 10_000 });
   await keeperScope(desktop);
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   await waitFor('the locker to start', async () => (await desktop.lockers.starts('swaylock')).length > 0);
   await killDaemonForGood(desktop);
   await desktop.kill(await onlyKeeper(desktop));
@@ -114,14 +114,14 @@ test('a lock that is confirmed while neither daemon nor keeper runs still gets i
 });
 
 test("a keeper's lock that has died with it comes back, with its hooks", async ({ desktop }) => {
-  // The built-in prompt has no witness, so only the mark will tell of its lock.
   const diary = await Diary.start(desktop, { backend: 'builtin' });
   await killDaemonForGood(desktop);
   const vigil = await Vigil.overLock(desktop);
   await desktop.waitForScreen('prompt');
   const prompt = await desktop.lockers.only('builtin');
   await desktop.kill(await onlyKeeper(desktop));
-  await desktop.kill(prompt);
+  // Without its witness, only the lock marker tells of it.
+  await desktop.root(`kill -KILL ${prompt} ${await onlyWitness(desktop)}; rm -r ${STATE_FOLDER}/*.sock-*`);
   await waitForNoLocker(desktop);
 
   await desktop.daemon.start();

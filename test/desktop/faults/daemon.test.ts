@@ -56,7 +56,7 @@ test.for(PAIRINGS)(
   },
 );
 
-test('a daemon whose stop waits for a command leaves a crashed locker to the keeper', async ({ desktop }) => {
+test('a daemon whose stop waits for a command still replaces a crashed locker', async ({ desktop }) => {
   const { daemon, lockers } = desktop;
   await lockers.wrap('swaylock');
   await daemon.start({
@@ -65,12 +65,11 @@ test('a daemon whose stop waits for a command leaves a crashed locker to the kee
     idle_1_command: 'touch idled',
     idle_1_resume: 'touch stopping; sleep 600',
   });
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   const locker = await nextPrompt(desktop, 'swaylock');
   await waitFor('the timed action', () => desktop.user('ls idled'));
   const pid = await daemon.pid();
 
-  // Each request is an occasion to take the charge back.
   await desktop.user(`systemctl --user stop --no-block ${UNIT}
     timeout 60 sh -c 'until [ -e stopping ]; do sleep 0.02; done' && kill -KILL ${locker} || exit
     while kill -0 ${pid} 2>/dev/null; do loginctl lock-session ${desktop.sessionId}; sleep 0.1; done`);
@@ -91,10 +90,10 @@ test('the watchdog spares a healthy daemon and replaces one that hangs', async (
   await overdue;
   expect(await signalDaemon(desktop, 'STOP')).toBe(healthy);
 
-  await desktop.kill(locker);
+  // It owes nothing at rest, so only the watchdog finds it.
   await desktop.daemon.waitForLog(/Watchdog timeout/);
   await nextDaemon(desktop, healthy);
-  await nextPrompt(desktop, 'gtklock', locker);
+  expect(await nextPrompt(desktop, 'gtklock')).toBe(locker);
   await vigil.endWithPassword();
   await desktop.power.waitForInhibitor();
 });

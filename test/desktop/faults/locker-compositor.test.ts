@@ -22,7 +22,7 @@ test.for([
     await desktop.waitForScreen('prompt');
     const vigil = await Vigil.whileLocked(desktop);
 
-    await desktop.daemon.requestLock();
+    await desktop.requestLock();
     await desktop.daemon.waitForState('foreign');
     await delay(QUIET_MS);
     expect(await desktop.lockers.starts(backend)).toHaveLength(1);
@@ -54,7 +54,7 @@ test('restart-locker puts a prompt back after a foreign locker has crashed unnot
   const foreign = await desktop.spawn('swaylock');
   await desktop.waitForScreen('prompt');
   const vigil = await Vigil.whileLocked(desktop);
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await desktop.daemon.waitForState('foreign');
   await foreign.kill('KILL');
   await desktop.waitForScreen('red');

@@ -61,7 +61,7 @@ test.for([
     if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
     await failure.cause?.(desktop, backend);
     await desktop.daemon.start({ backend, fallback, ...failure.settings });
-    const vigil = await Vigil.overDaemonsLock(desktop);
+    const vigil = await Vigil.overLock(desktop);
     await nextPrompt(desktop, fallback);
     expect((await desktop.daemon.status()).locker).toBe(fallback);
     await desktop.daemon.waitForLog(failure.error(backend));
@@ -87,7 +87,7 @@ test('a locker that fails just after confirming is given up too', async ({ deskt
     exit 1`;
   await desktop.lockers.wrap('swaylock', confirmThenFail);
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock' });
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'gtklock');
   await desktop.daemon.waitForLog(/lost my marbles/);
   await vigil.endWithPassword();

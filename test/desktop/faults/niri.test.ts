@@ -93,7 +93,7 @@ test('on niri a lock refused while the session is inactive is taken when it retu
   await desktop.daemon.start({ backend: 'swaylock' });
   await desktop.activate(await desktop.addSession());
   await desktop.daemon.waitForLog(/refuses to lock while the session is inactive/);
-  for (let request = 0; request < 5; request++) await desktop.daemon.requestLock();
+  for (let request = 0; request < 5; request++) await desktop.requestLock();
   await delay(QUIET_MS);
   expect(await niri.count('refused')).toBeLessThanOrEqual(MOST_REFUSALS);
   expect(await desktop.lockedHint()).toBe(false);

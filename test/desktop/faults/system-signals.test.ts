@@ -79,7 +79,9 @@ test('exceptions in the adapters are logged and survived', async ({ desktop }) =
 test('an exception in the core ends the daemon, and the next one does what it could not', async ({
   desktop,
 }) => {
-  await desktop.daemon.start(SWAYLOCK, preloading(await copyScript(desktop, 'throwing-core.cjs')));
+  // If the next daemon is late, the reflex starts the same locker.
+  const unit = preloading(await copyScript(desktop, 'throwing-core.cjs'));
+  await desktop.daemon.start({ ...SWAYLOCK, fallback: 'none' }, unit);
   const throwOn = async (cause: () => Promise<unknown>) => {
     const daemon = await desktop.daemon.pid();
     await desktop.root(`touch /run/bed/throw-in-${daemon}`);
@@ -87,8 +89,7 @@ test('an exception in the core ends the daemon, and the next one does what it co
     await nextDaemon(desktop, daemon);
   };
   const vigil = await Vigil.beforeLock(desktop);
-  // The keeper would serve logind's Lock for a slow daemon, whose core then would start no locker.
-  await throwOn(() => signalDaemon(desktop, 'USR1'));
+  await throwOn(() => desktop.requestLock());
   const locker = await nextPrompt(desktop, 'swaylock');
   await throwOn(() => desktop.kill(locker));
   await nextPrompt(desktop, 'swaylock', locker);

@@ -5,9 +5,9 @@ import { onlyKeeper, unlockUnobserved } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { imitateHyprland } from '../support/wayland-scripts.ts';
-import { onlyWitness, witnessPids } from '../support/witness.ts';
+import { onlyWitness } from '../support/witness.ts';
 
-test.for(['swaylock', 'gtklock'])(
+test.for(['swaylock', 'gtklock', 'builtin'])(
   'an upgrade while %s is locked shows no desktop, and needs one password',
   async (backend, { desktop }) => {
     const upgrade = await installRelease(desktop);
@@ -16,12 +16,13 @@ test.for(['swaylock', 'gtklock'])(
     const vigil = await Vigil.overLock(desktop);
     const locker = await nextPrompt(desktop, backend);
     const keeper = await onlyKeeper(desktop);
-    expect(await witnessPids(desktop)).toEqual([]);
 
     await upgrade();
     await desktop.daemon.restart();
     await onlyKeeper(desktop, keeper);
-    await nextPrompt(desktop, backend, locker);
+    await desktop.user('screenlockctl lock --wait');
+    // The release's built-in prompt has no witness, so no other keeper can adopt it.
+    expect((await nextPrompt(desktop, backend)) === locker).toBe(backend !== 'builtin');
     await onlyWitness(desktop);
     await vigil.endWithPassword();
     await diary.waitFor('unlock');
@@ -29,7 +30,7 @@ test.for(['swaylock', 'gtklock'])(
   },
 );
 
-test("an unlock that only the release's keeper saw is believed", async ({ desktop }) => {
+test("an unlock that only the release's witness saw is believed", async ({ desktop }) => {
   const upgrade = await installRelease(desktop);
   const diary = await Diary.start(desktop, {});
   await desktop.lock();

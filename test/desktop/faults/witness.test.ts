@@ -127,7 +127,7 @@ test('a lock client that abuses its connection leaves the screen locked, and a p
   for (const [name, failure, successor] of MISCHIEF) {
     const logged = (await desktop.daemon.log()).split('\n').filter((line) => failure.test(line)).length;
     await desktop.write('/run/bed/mischief', name);
-    const vigil = await Vigil.overDaemonsLock(desktop);
+    const vigil = await Vigil.overLock(desktop);
     await desktop.daemon.waitForLog(failure, logged + 1);
     await nextPrompt(desktop, successor);
     // One of them has the lowest priority, and needs the processor to die.

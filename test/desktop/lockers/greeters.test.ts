@@ -37,11 +37,11 @@ test.for([
   const desktop = await start({ pamService: PAM_SERVICES[backend] });
   const manager = await startDisplayManager(desktop, backend);
   await desktop.daemon.start({ backend, allow_unlock: false });
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   const greeter = await waitForGreeter(desktop);
   expect(await desktop.lockedHint()).toBe(true);
   const watcher = await desktop.watch();
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
 
   await desktop.activate();
   expect(await desktop.screen()).toBe('shield');
@@ -49,7 +49,7 @@ test.for([
   expect(await watcher.stop()).toBe(0);
   await letBackIn(desktop);
 
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitForGreeter(desktop);
   expect(await sessionsOfClass(desktop, 'greeter')).toEqual([greeter]);
   expect(await manager.requests()).toEqual([method]);
@@ -62,7 +62,7 @@ test('the switch waits for the compositor to confirm the lock', async ({ start }
   await desktop.daemon.start({ backend: 'gdm' });
   const [sway = 0] = await desktop.pids('sway');
   await desktop.kill(sway, 'STOP');
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitFor('the shield to start', async () => (await desktop.pids('screenlock-shield')).length);
   await desktop.daemon.status();
   expect(await manager.requests()).toEqual([]);
@@ -99,7 +99,7 @@ test.for(['a switch of terminal', 'an Unlock'] as const)(
     const monitor = await desktop.spawn('busctl monitor org.gnome.DisplayManager', { as: 'root' });
     await monitor.waitForOutput(/Monitoring/);
     await manager.kill('STOP');
-    await desktop.daemon.requestLock();
+    await desktop.requestLock();
     await monitor.waitForOutput(/Member=GetAll/);
     if (meanwhile === 'an Unlock') await desktop.root(`loginctl unlock-session ${desktop.sessionId}`);
     else await desktop.activate(rescue);
@@ -115,7 +115,7 @@ test('no locker follows a greeter that opens while logind does not answer', asyn
   const manager = await startDisplayManager(desktop, 'gdm', 'is-slow');
   const relay = await SystemBusRelay.start(desktop);
   await desktop.daemon.start({ backend: 'gdm' }, { ...relay.unit, args: '--verbose' });
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitFor('the request', manager.requests, (requests) => requests.length);
   await relay.setRule('swallow ListSessions');
   await desktop.root('touch /run/bed/answer');
@@ -144,7 +144,7 @@ test('a suspend waits for a greeter that is being opened', async ({ start }) => 
   await desktop.power.setDeadline();
   await desktop.daemon.start({ backend: 'gdm', on_sleep: 'touch /run/bed/heard' });
   await desktop.power.waitForInhibitor();
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitFor('the request', manager.requests, (requests) => requests.length);
   await desktop.power.request();
   await waitFor('the daemon to hear of the sleep', () => desktop.root('ls /run/bed/heard'));
@@ -162,7 +162,7 @@ test('a display manager is used once it runs, and no longer once it has stopped'
   const desktop = await start({ pamService: PAM_SERVICES.lightdm });
   await desktop.daemon.start({ backend: 'lightdm', fallback: 'swaylock' });
   const manager = await startDisplayManager(desktop, 'lightdm');
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitForGreeter(desktop);
   await letBackIn(desktop);
 
@@ -180,7 +180,7 @@ test('a locker steps in when no greeter appears within a minute', async ({ start
   const desktop = await start({ pamService: PAM_SERVICES.gdm });
   const manager = await startDisplayManager(desktop, 'gdm', 'opens-nothing');
   await desktop.daemon.start({ backend: 'gdm', fallback: 'swaylock' });
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   const hasGivenUp = (log: string) => log.includes('none appeared within 60 s');
   await waitFor('the daemon to give up', () => desktop.daemon.log(), hasGivenUp, 60_000 + patience.ms);
   await desktop.lockers.only('swaylock');
@@ -194,7 +194,7 @@ test('the greeter stays the way back in after backend is edited and the daemon r
   const desktop = await start({ pamService: PAM_SERVICES.gdm });
   const manager = await startDisplayManager(desktop, 'gdm');
   await desktop.daemon.start({ backend: 'gdm' });
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitForGreeter(desktop);
   await desktop.daemon.configure({ backend: 'swaylock', idle_lock_timeout: 999 });
   await desktop.daemon.waitForStatus((status) => status.idle_timeout === 999);
@@ -223,7 +223,7 @@ test.for([
     const manager = behaviour && (await startDisplayManager(desktop, backend, behaviour));
     if (trouble === 'does not answer') await manager?.kill('STOP');
     await desktop.daemon.start({ backend, fallback: 'swaylock' });
-    await desktop.daemon.requestLock();
+    await desktop.requestLock();
     await desktop.waitForLock();
     await desktop.daemon.waitForLog(reason);
 

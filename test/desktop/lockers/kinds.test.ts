@@ -72,7 +72,7 @@ test('a locker that works but bypasses its witness is not killed', async ({ desk
   // Nothing holds its request back, so a cover that came first would get it refused.
   await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 5000 });
   await desktop.power.waitForInhibitor();
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   const locker = await desktop.lockers.only('swaylock');
   await delay(PAST_DEADLINE_MS);
   await desktop.daemon.waitForState('locked');

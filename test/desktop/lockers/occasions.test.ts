@@ -52,7 +52,7 @@ test('only the first locker has a grace period, and none has before sleep', asyn
   for (const [where, settings, configLine = ''] of GRACE_SOURCES) {
     await desktop.write('.config/swaylock/config', `color=${COLOUR}\n${configLine}\n`);
     await diary.change(settings);
-    await desktop.lockThroughDaemon();
+    await desktop.lock();
     await replaceLocker(desktop);
     expect(shareOf((await desktop.capture()).rgb, `#${COLOUR}`), 'the rest of its config').toBeGreaterThan(
       0.9,
@@ -114,7 +114,7 @@ test('hyprlock does not fade in as a replacement or before sleep, whatever a scr
   await desktop.write('drops.sh', '#!/bin/sh\nhyprlock\n', '755');
   await desktop.write('passes.sh', '#!/bin/sh\nhyprlock "$@"\n', '755');
   const diary = await Diary.start(desktop, { backend: 'hyprlock', fallback: 'none' });
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   expect(await takeNotes(desktop)).toEqual(['request --immediate-render']);
   const crashed = await nextPrompt(desktop, 'hyprlock');
   await desktop.kill(crashed);

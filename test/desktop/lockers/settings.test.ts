@@ -33,7 +33,7 @@ test('fallbacks come in the order given, without backend_command or backend_args
     backend_args: '--mine',
     fallback: 'waylock, swaylock, gtklock',
   });
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   expect(await desktop.lockers.starts('script')).toContain('--immediate-render --mine');
   expect(await desktop.lockers.starts('waylock')).toContain('');

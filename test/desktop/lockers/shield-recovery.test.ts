@@ -44,7 +44,7 @@ test('with no locker installed the shield says so, and one installed meanwhile t
 }) => {
   await desktop.lockers.remove('swaylock', 'gtklock', 'hyprlock', 'builtin');
   await desktop.daemon.start();
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);
   expect((await readShield(desktop)).text).toContain('Install swaylock');
   await desktop.root('chmod +x /usr/bin/swaylock');

@@ -2,13 +2,7 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
-import {
-  hideExitStatus,
-  lockByHand,
-  QUIET_MS,
-  requestLock,
-  requireExitStatus,
-} from '../support/other-locks.ts';
+import { hideExitStatus, lockByHand, QUIET_MS, requireExitStatus } from '../support/other-locks.ts';
 import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -31,7 +25,7 @@ test.for([
     await requireExitStatus(desktop, { skip });
     const diary = await Diary.start(desktop, {});
     const takeNotice = async (nth: number) => {
-      await desktop.daemon.requestLock();
+      await desktop.requestLock();
       await expectCounted(desktop);
       await diary.waitFor('lock', nth);
       if (restarts) await desktop.daemon.restart();
@@ -62,7 +56,7 @@ test('the screen goes off over a hand-started locker, whose unlock lights it', a
   await requireExitStatus(desktop, { skip });
   const diary = await Diary.start(desktop, { screen_off_timeout: 1 });
   const holder = await lockByHand(desktop);
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await waitForPower(desktop, [false]);
   await desktop.kill(holder, 'USR1');
   await waitForPower(desktop, [true]);
@@ -78,7 +72,7 @@ test('a locker whose descriptors are closed to the daemon is watched too', async
   const holder = await lockByHand(desktop, '/run/bed/closed/swaylock -f');
   expect((await desktop.run(`ls /proc/${holder}/fd`)).code).not.toBe(0);
   const vigil = await Vigil.whileLocked(desktop);
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await expectCounted(desktop);
   await desktop.kill(holder);
   await nextPrompt(desktop, 'swaylock', holder);
@@ -100,7 +94,7 @@ test('without exit statuses nothing is claimed, and the next request repairs the
   };
 
   await lockByHand(desktop);
-  await desktop.daemon.requestLock();
+  await desktop.requestLock();
   await desktop.daemon.waitForState('foreign');
   await expectNothingClaimed('prompt');
   await desktop.unlock();
@@ -112,7 +106,7 @@ test('without exit statuses nothing is claimed, and the next request repairs the
   await desktop.kill(holder);
   await expectNothingClaimed('red');
   await diary.change({ screen_off_timeout: 0 });
-  await requestLock(desktop);
+  await desktop.requestLock();
   await nextPrompt(desktop, 'swaylock', holder);
   await vigil.endWithPassword();
   await expectHooksOfLocks(diary, 1);

@@ -1,7 +1,7 @@
 // Desktop shells that lock by themselves, on a compositor that does not report locks. test/vm has the real Quickshell.
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
-import { QUIET_MS, requestLock, startShell } from '../support/other-locks.ts';
+import { QUIET_MS, startShell } from '../support/other-locks.ts';
 import { QUICKSHELL_AS_LOCKER } from '../support/quickshell.ts';
 import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
@@ -35,7 +35,7 @@ test('a silent shell as the locker is claimed nothing of, and replaced at the re
     false,
     [],
   ]);
-  await requestLock(desktop);
+  await desktop.requestLock();
   await nextPrompt(desktop, 'swaylock');
   await second.endWithPassword();
 });
@@ -57,7 +57,7 @@ test('a shell that tells its state counts as a lock, and is replaced only if it 
 }) => {
   const calm = await startShell(desktop, 'tells');
   const diary = await Diary.start(desktop, { ...QUICKSHELL_AS_LOCKER, ...LATE_COVER, allow_unlock: false });
-  await requestLock(desktop);
+  await desktop.requestLock();
   await desktop.daemon.waitForState('foreign');
   await diary.waitFor('lock');
   await desktop.daemon.waitForLog(HOLDS);
@@ -117,4 +117,18 @@ test("a shell that answers logind's Lock costs one password, whether it wins or 
   await lost.endWithPassword();
   await diary.waitFor('unlock', 2);
   expect(await diary.names()).toEqual(['lock', 'unlock', 'lock', 'unlock']);
+});
+
+test('a shell that has locked while no daemon ran keeps its hint, and so its lock', async ({ desktop }) => {
+  const shell = await startShell(desktop, 'tells');
+  await shell.lock();
+  await shell.said('locked');
+  await desktop.waitForLock();
+  const vigil = await Vigil.whileLocked(desktop);
+  const diary = await Diary.start(desktop, {});
+  await desktop.daemon.waitForState('foreign');
+  await diary.waitFor('lock');
+  await vigil.end();
+  await desktop.unlock();
+  await expectOpen(desktop);
 });

@@ -50,7 +50,7 @@ async function expectBreakagesToBeTold(desktop: Desktop): Promise<void> {
     const history = historySince(desktop);
     await desktop.write(CONFIG_FILE, starter.replace('[General]', `[General]\n${setting}`));
     await desktop.daemon.waitForLog(new RegExp(`(changed: .*|config.ini:.*)${setting.split(' ')[0]}`));
-    await desktop.lockThroughDaemon();
+    await desktop.lock();
     await desktop.unlock();
     await expectOneNotification(desktop, told);
     const problems = (await desktop.user('screenlockctl status')).match(/^Problem:.*/gm);

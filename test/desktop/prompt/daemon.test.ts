@@ -54,7 +54,7 @@ test('after all others it says which failed, and keeps their second factor', asy
   expect(messagesOf(await doctor(desktop), 'locker').match(/^If .*/gm)).toEqual([
     'If swaylock fails, gtklock unlocks without scripted-pam',
   ]);
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'builtin');
   await waitForPromptText(desktop, new RegExp(`(swaylock|gtklock).*${BROKEN_MESSAGE}`));
 

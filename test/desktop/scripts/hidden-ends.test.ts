@@ -20,9 +20,6 @@ test.for(['swaylock', 'gtklock'] as const)(
     expect(await desktop.lockers.pids()).toEqual([orphan]);
     await vigil.endWithPassword();
     await expectHooks(diary, 'request');
-    // A daemon for which the keeper has stood in confirms the running locker once more.
-    const log = await desktop.daemon.log();
-    const takeovers = log.match(/Taking over the running /g)?.length ?? 0;
-    expect(log.match(/Locked by /g)).toHaveLength(1 + takeovers);
+    expect((await desktop.daemon.log()).match(/Locked by /g)).toHaveLength(1);
   },
 );

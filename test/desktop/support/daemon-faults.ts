@@ -4,6 +4,8 @@ import type { UnitOptions } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { RUNTIME_DIR } from '../../bed/machine.ts';
 import { waitFor } from '../../bed/wait.ts';
+import { copyScript } from './locker-faults.ts';
+import { stall } from './stall.ts';
 
 /** Where a daemon leaves its state and the keeper listens. */
 export const STATE_FOLDER = `${RUNTIME_DIR}/${NAME}`;
@@ -53,6 +55,26 @@ export async function freezeDaemon(desktop: Desktop): Promise<() => Promise<unkn
   await waitForKeepersInhibitor(desktop);
   const pid = await signalDaemon(desktop, 'STOP');
   return () => desktop.kill(pid, 'CONT');
+}
+
+/** Stalls a daemon whose keeper is ready for that. */
+export async function stallDaemon(desktop: Desktop): Promise<{ pid: number; thaw(): Promise<void> }> {
+  await waitForKeepersInhibitor(desktop);
+  const pid = await desktop.daemon.pid();
+  return { pid, thaw: await stall(desktop, pid) };
+}
+
+/** Gives the daemon the keeper's longest deadline, for a test that a busy machine must not decide. */
+export async function onSlowMachine(desktop: Desktop): Promise<UnitOptions> {
+  return { service: `Environment=NODE_OPTIONS=--require=${await copyScript(desktop, 'slow-machine.cjs')}` };
+}
+
+export function parkedPrompt(desktop: Desktop, previous?: number): Promise<number> {
+  return onlyProcess(desktop, 'screenlock-park', previous);
+}
+
+export async function waitForProblem(desktop: Desktop, pattern: RegExp): Promise<void> {
+  await desktop.daemon.waitForStatus(({ problems }) => problems.some(({ message }) => pattern.test(message)));
 }
 
 /** A crash after which systemd starts no other daemon, until `daemon.start`. */

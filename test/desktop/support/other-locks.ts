@@ -33,10 +33,6 @@ export async function hideExitStatus(desktop: Desktop): Promise<void> {
   await desktop.user(`systemctl --user set-environment LD_PRELOAD=${shim}`);
 }
 
-export async function requestLock(desktop: Desktop): Promise<void> {
-  await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
-}
-
 /** Starts a locker from a terminal, and gives the pid of the process that holds the screen. */
 export async function lockByHand(desktop: Desktop, command = 'swaylock'): Promise<number> {
   const job = await desktop.spawn(command);

@@ -10,7 +10,7 @@ export async function lockWithBrokenLockers(desktop: Desktop, settings: Config =
   for (const locker of ['swaylock', 'gtklock']) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
   await breakLockers(desktop);
   await desktop.daemon.start({ backend: 'swaylock', ...settings });
-  const vigil = await Vigil.overDaemonsLock(desktop);
+  const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);
   return vigil;
 }

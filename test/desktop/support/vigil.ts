@@ -27,14 +27,7 @@ export class Vigil {
   /** Begins, and sends logind's Lock without waiting for what comes of it. */
   static async overLock(desktop: Desktop): Promise<Vigil> {
     const vigil = await Vigil.beforeLock(desktop);
-    await desktop.root(`loginctl lock-session ${desktop.sessionId}`);
-    return vigil;
-  }
-
-  /** The same with `daemon.requestLock`. */
-  static async overDaemonsLock(desktop: Desktop): Promise<Vigil> {
-    const vigil = await Vigil.beforeLock(desktop);
-    await desktop.daemon.requestLock();
+    await desktop.requestLock();
     return vigil;
   }
 
@@ -79,6 +72,17 @@ export async function expectOpen(desktop: Desktop): Promise<void> {
   const leftovers = async () => [...(await desktop.lockers.pids()), ...(await shieldPids(desktop))];
   await waitFor('no locker and no shield', leftovers, (pids) => pids.length === 0);
   await desktop.waitForScreen('desktop');
+}
+
+/** The daemon comes back, or goes on, with the desktop open, and leaves it open. */
+export async function expectToStayOpen(desktop: Desktop, comeBack: () => Promise<unknown>): Promise<void> {
+  const watcher = await desktop.watch();
+  await comeBack();
+  await desktop.daemon.ready();
+  await desktop.power.waitForInhibitor();
+  await expectOpen(desktop);
+  expect(await watcher.seen()).toEqual(['desktop']);
+  await watcher.stop();
 }
 
 /** Waits until the daemon has a confirmed prompt from one locker other than `previous`, and gives its pid. */

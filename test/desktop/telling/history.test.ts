@@ -114,7 +114,7 @@ test('a daemon in a terminal logs there, and keeps the history too', async ({ de
   await desktop.daemon.configure({ cover_delay_ms: NO_COVER_MS });
   const job = await desktop.daemon.spawn('--backend swaylock');
   await desktop.daemon.ready();
-  await desktop.lockThroughDaemon();
+  await desktop.lock();
   await job.waitForOutput(/info: Locked by swaylock/);
   expect(await history.waitFor('locked')).toMatchObject([
     { event: 'started' },
