@@ -35,7 +35,8 @@ const flags = [
   '-print_final_stats=1',
 ];
 const inputs = positionals.length > 0 ? positionals : ['-verbosity=0', corpus];
-const { status } = spawnSync(target, [...flags, `-artifact_prefix=${cache}/`, ...inputs], {
-  stdio: 'inherit',
-});
+const command = [target, ...flags, `-artifact_prefix=${cache}/`, ...inputs];
+// libFuzzer also makes inputs of the values that it sees compared, and some of those are addresses.
+const [program = '', ...args] = values.seed ? ['setarch', '--addr-no-randomize', ...command] : command;
+const { status } = spawnSync(program, args, { stdio: 'inherit' });
 process.exit(status ?? 1);
