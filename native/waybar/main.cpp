@@ -1,11 +1,8 @@
-// screenlock-waybar NAME PATH INTERFACE STOPPED_LINE OUTDATED_LINE
+// screenlock-waybar NAME PATH INTERFACE STOPPED_LINE
 //
 // Prints the daemon's GetWaybarLine now and whenever it changes, until nobody reads. It stands in for a Node
 // process that would stay for the whole session. It wakes only for the daemon's signals, and to ask again
-// for a bus that is missing.
-//
-//   STOPPED_LINE   is printed while no daemon answers
-//   OUTDATED_LINE  is printed while the one that answers lacks the method
+// for a bus that is missing. STOPPED_LINE is printed while no daemon answers.
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
@@ -32,7 +29,6 @@ struct Orders {
   const char* path;
   const char* interface;
   const char* stoppedLine;
-  const char* outdatedLine;
 };
 
 using Bus = std::unique_ptr<sd_bus, decltype(&sd_bus_close_unref)>;
@@ -62,8 +58,6 @@ std::optional<std::string> ask(sd_bus* bus, const Orders& orders) {
   const int result = sd_bus_call(bus, call.get(), 0, nullptr, &answer);
   const Message reply(answer, sd_bus_message_unref);
   if (result == -ETIMEDOUT) return std::nullopt;
-  // This is how sd-bus spells UnknownMethod.
-  if (result == -EBADR) return orders.outdatedLine;
   const char* line = nullptr;
   return result >= 0 && sd_bus_message_read(reply.get(), "s", &line) > 0 ? line : orders.stoppedLine;
 }
@@ -106,11 +100,11 @@ bool follow(const Orders& orders) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 6) {
+  if (argc != 5) {
     fputs("screenlock-waybar is started by screenlockctl waybar\n", stderr);
     return 2;
   }
-  const Orders orders{argv[1], argv[2], argv[3], argv[4], argv[5]};
+  const Orders orders{argv[1], argv[2], argv[3], argv[4]};
   // SIGUSR1 is what people send to lock daemons by name.
   for (const int ignored : {SIGPIPE, SIGUSR1}) signal(ignored, SIG_IGN);
   // Node leaves a pipe non-blocking.

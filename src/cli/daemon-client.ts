@@ -1,7 +1,8 @@
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../adapters/bus/connection.ts';
-import { CONTROL, type Reported } from '../adapters/control/interface.ts';
+import { CONTROL } from '../adapters/control/interface.ts';
 import { NAME } from '../common/product.ts';
+import type { Status } from '../core/status.ts';
 
 export const RESTART_COMMAND = `systemctl --user restart ${NAME}`;
 
@@ -27,7 +28,7 @@ function explain(error: BusError): string {
   return error.message;
 }
 
-export async function readStatus(bus: Bus): Promise<Reported> {
+export async function readStatus(bus: Bus): Promise<Status> {
   const [json] = await bus.call(CONTROL, 'GetStatus', '', [], { autoStart: false });
   return JSON.parse(String(json));
 }

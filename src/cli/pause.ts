@@ -22,11 +22,7 @@ export async function resume(): Promise<void> {
 
 export async function togglePause(seconds: number = 0): Promise<void> {
   const isPaused = await withDaemon(async (bus: Bus): Promise<boolean> => {
-    const { steps, paused } = await readStatus(bus);
-    // A daemon from before steps has no TogglePause either.
-    if (steps) await bus.call(CONTROL, 'TogglePause', 'u', [seconds]);
-    else if (paused) await bus.call(CONTROL, 'Resume');
-    else await bus.call(CONTROL, 'Pause', 'u', [seconds]);
+    await bus.call(CONTROL, 'TogglePause', 'u', [seconds]);
     return (await readStatus(bus)).paused;
   });
   console.log(isPaused ? pausedText(seconds) : RESUMED);

@@ -45,10 +45,10 @@ export function buildProgram(): Command {
     .description('show whether the screen is locked, and the current settings')
     .option('--json', 'print one line of JSON')
     .option('--watch', 'print a line now and on each change')
-    .addOption(
-      new Option('--waybar', 'watch, as the waybar command does, but with one class').conflicts('json'),
-    )
-    .action(async (options) => (await import('./status.ts')).status(options));
+    .addOption(new Option('--waybar', 'the same as the waybar command').conflicts('json'))
+    .action(async (options) =>
+      options.waybar ? (await import('./waybar.ts')).waybar() : (await import('./status.ts')).status(options),
+    );
 
   program
     .command('waybar')

@@ -2,7 +2,7 @@ import { Bus } from '../adapters/bus/client.ts';
 import { CONTROL } from '../adapters/control/interface.ts';
 import type { Status } from '../core/status.ts';
 import { readStatus, withDaemon } from './daemon-client.ts';
-import { jsonLine, oneClassWaybarLine, statusLine, statusTable } from './status-text.ts';
+import { jsonLine, statusLine, statusTable } from './status-text.ts';
 
 /** Never ends: it follows the daemon through restarts, and the bus too. */
 function watch(format: (status: Status | null) => string): void {
@@ -24,8 +24,7 @@ function watch(format: (status: Status | null) => string): void {
   });
 }
 
-export async function status(options: { json?: boolean; watch?: boolean; waybar?: boolean }): Promise<void> {
-  if (options.waybar) return watch(oneClassWaybarLine);
+export async function status(options: { json?: boolean; watch?: boolean }): Promise<void> {
   if (options.watch) return watch(options.json ? jsonLine : statusLine);
   const now = await withDaemon(readStatus);
   process.stdout.write(`${options.json ? jsonLine(now) : statusTable(now)}\n`);

@@ -1,15 +1,13 @@
 import { addon } from '../adapters/addon.ts';
 import { CONTROL } from '../adapters/control/interface.ts';
-import { unknownWaybarLine, waybarLine } from '../adapters/control/waybar-line.ts';
+import { waybarLine } from '../adapters/control/waybar-line.ts';
 import { buildAdvice, partProblem } from '../adapters/native-build.ts';
 import { nativeFile } from '../common/paths.ts';
-import { RESTART_COMMAND } from './daemon-client.ts';
 
 /** A bar keeps this process for the whole session, so a small native program takes Node's place in it. */
 export function waybar(): void {
   const problem = partProblem('screenlock-waybar');
   if (problem) throw new Error(`${problem}. ${buildAdvice()}`);
   const program = nativeFile('screenlock-waybar');
-  const outdated = unknownWaybarLine(`An older daemon is still running. Run: ${RESTART_COMMAND}`);
-  addon().exec(program, CONTROL.name, CONTROL.path, CONTROL.interface, waybarLine(null), outdated);
+  addon().exec(program, CONTROL.name, CONTROL.path, CONTROL.interface, waybarLine(null));
 }

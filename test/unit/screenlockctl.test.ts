@@ -8,7 +8,7 @@ import { version } from '../../package.json';
 import { waybarLine } from '../../src/adapters/control/waybar-line.ts';
 import { AUTOSTARTS, hyprlandSetUp } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
-import { oneClassWaybarLine, statusTable } from '../../src/cli/status-text.ts';
+import { statusTable } from '../../src/cli/status-text.ts';
 import { WAITING } from '../../src/daemon/status.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));
@@ -96,7 +96,7 @@ test("an application's text is no markup in Waybar's tooltip", () => {
   });
 });
 
-test('problems are rows of status and a class in Waybar, while status --waybar keeps its one class', () => {
+test('problems are rows of status and a class in Waybar', () => {
   const since = new Date(2026, 2, 2, 14, 10, 31).toISOString();
   const problem = {
     kind: 'command',
@@ -116,13 +116,10 @@ test('problems are rows of status and a class in Waybar, while status --waybar k
     alt: 'unlocked',
     class: ['unlocked', 'warning', 'idle-off'],
   });
-  expect(JSON.parse(oneClassWaybarLine(status))).toEqual({ ...fields, class: 'unlocked' });
-  expect(JSON.parse(waybarLine({ ...WAITING, idle_timeout: 60, problems: undefined })).class).toEqual([
-    'unlocked',
-  ]);
+  expect(JSON.parse(waybarLine({ ...WAITING, idle_timeout: 60 })).class).toEqual(['unlocked']);
 });
 
-test('status lists each step with what holds it off, and does without for an older daemon', () => {
+test('status lists each step with what holds it off', () => {
   const table = statusTable({
     ...WAITING,
     steps: [
@@ -137,7 +134,6 @@ test('status lists each step with what holds it off, and does without for an old
     'dark: screen-off, no timeout at present',
   ]);
   expect(table).not.toContain('\x1b');
-  expect(statusTable({ ...WAITING, steps: undefined })).toBe(statusTable(WAITING));
 });
 
 test('the argument parser is not in the daemon, nor the logger in screenlockctl', () => {

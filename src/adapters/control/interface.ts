@@ -1,4 +1,3 @@
-import type { Status } from '../../core/status.ts';
 import type { Target } from '../bus/client.ts';
 
 /**
@@ -18,11 +17,6 @@ export const CONTROL: Target = {
   path: '/org/example/wayland_screenlock_proxy',
   interface: 'org.example.wayland_screenlock_proxy.Control1',
 };
-
-/** The fields that a daemon lacks if it has run since before an upgrade. */
-type Newer = 'steps' | 'problems' | 'last_failure_at';
-
-export type Reported = Omit<Status, Newer> & Partial<Pick<Status, Newer>>;
 
 /** After this long without a locked screen `LockAndWait` fails. The lock is still pursued. */
 export const LOCK_WAIT_MS = 24_000;

@@ -1,7 +1,6 @@
 // A status in words, for `screenlockctl status` and for Waybar's tooltip.
 import { printable } from '../../common/text.ts';
-import type { Phase, Reason, StepStatus, Trouble } from '../../core/status.ts';
-import type { Reported } from './interface.ts';
+import type { Phase, Reason, Status, StepStatus, Trouble } from '../../core/status.ts';
 
 export const STOPPED = 'stopped';
 export const STOPPED_TEXT = `${STOPPED} (the daemon is not running)`;
@@ -34,7 +33,7 @@ export function localTime(iso: string): string {
   return shifted.toISOString().slice(0, 19).replace('T', ' ');
 }
 
-function idleLock({ idle_timeout, on_battery }: Reported): string {
+function idleLock({ idle_timeout, on_battery }: Status): string {
   return `${idle_timeout ? `after ${duration(idle_timeout)}` : 'off'}${on_battery ? ' (on battery)' : ''}`;
 }
 
@@ -47,7 +46,7 @@ function stepText({ name, action, timeout, state, held_by }: StepStatus): string
   return `${name}: ${notes.join(', ')}`;
 }
 
-function lastFailure({ last_failure, last_failure_at }: Reported): string | null {
+function lastFailure({ last_failure, last_failure_at }: Status): string | null {
   return last_failure && last_failure_at
     ? `${last_failure} (at ${localTime(last_failure_at)})`
     : last_failure;
@@ -57,7 +56,7 @@ function problemText({ message, fix }: Trouble): string {
   return `${message.trimEnd().replace(/(?<![.!?])$/, '.')} ${fix}`;
 }
 
-export function statusRows(status: Reported): [label: string, text: string][] {
+export function statusRows(status: Status): [label: string, text: string][] {
   const note = PHASE_NOTES[status.state];
   const all: [string, string | null | false][] = [
     ['State', note ? `${status.state} (${note})` : status.state],
@@ -70,14 +69,14 @@ export function statusRows(status: Reported): [label: string, text: string][] {
       'Inhibited by',
       why ? `${who}: ${why}` : who,
     ]),
-    ...(status.steps ?? []).map((step): [string, string] => ['Step', stepText(step)]),
+    ...status.steps.map((step): [string, string] => ['Step', stepText(step)]),
     ['Config', status.config_file ?? 'none, so the defaults apply'],
     [
       'Session',
       status.session ? `${status.session} on ${status.wayland_display}` : 'waiting for a compositor',
     ],
     ['Last failure', lastFailure(status)],
-    ...(status.problems ?? []).map((problem): [string, string] => ['Problem', problemText(problem)]),
+    ...status.problems.map((problem): [string, string] => ['Problem', problemText(problem)]),
   ];
   return all.flatMap(([label, text]) => (text ? [[label, printable(text)]] : []));
 }

@@ -1,42 +1,26 @@
 // A status in the format of a custom Waybar module. A null status means that no daemon is running.
-import type { Reported } from './interface.ts';
+import type { Status } from '../../core/status.ts';
 import { STOPPED, STOPPED_TEXT, statusRows } from './status-rows.ts';
 
-interface WaybarFields {
-  text: string;
-  /** It picks the icon. */
-  alt: string;
-  class: string[];
-  tooltip: string;
-}
-
-function fieldsOf(word: string, moreClasses: string[], text: string): WaybarFields {
+function lineOf(word: string, moreClasses: string[], text: string): string {
   // Waybar reads the tooltip as Pango markup, and applications choose their own reasons.
   const tooltip = text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
-  return { text: word, alt: word, class: [word, ...moreClasses], tooltip };
+  // `alt` picks the icon.
+  return JSON.stringify({ text: word, alt: word, class: [word, ...moreClasses], tooltip });
 }
 
-function wordFor({ state, paused, inhibitors }: Reported): string {
+function wordFor({ state, paused, inhibitors }: Status): string {
   if (state !== 'unlocked') return state;
   if (paused) return 'paused';
   return inhibitors.length > 0 ? 'inhibited' : state;
 }
 
-export function waybarFields(status: Reported | null): WaybarFields {
-  if (!status) return fieldsOf(STOPPED, [], STOPPED_TEXT);
+export function waybarLine(status: Status | null): string {
+  if (!status) return lineOf(STOPPED, [], STOPPED_TEXT);
   const classes = [
-    ...(status.problems?.length ? ['warning'] : []),
+    ...(status.problems.length > 0 ? ['warning'] : []),
     ...(status.idle_timeout ? [] : ['idle-off']),
   ];
   const lines = statusRows(status).map((row) => row.join(': '));
-  return fieldsOf(wordFor(status), classes, lines.join('\n'));
-}
-
-export function waybarLine(status: Reported | null): string {
-  return JSON.stringify(waybarFields(status));
-}
-
-/** For a daemon that makes no line of its own. */
-export function unknownWaybarLine(advice: string): string {
-  return JSON.stringify(fieldsOf('unknown', ['warning'], advice));
+  return lineOf(wordFor(status), classes, lines.join('\n'));
 }

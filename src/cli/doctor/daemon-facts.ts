@@ -1,11 +1,12 @@
 // Who holds the daemon's bus name, and with which environment and flags the daemon runs or would run.
 import { basename } from 'node:path';
 import { type Bus, DBUS } from '../../adapters/bus/client.ts';
-import { CONTROL, type Reported } from '../../adapters/control/interface.ts';
+import { CONTROL } from '../../adapters/control/interface.ts';
 import { readProc } from '../../adapters/processes.ts';
 import { NAME } from '../../common/product.ts';
 import { messageOf } from '../../common/text.ts';
 import { type Flags, parseFlags } from '../../config/flags.ts';
+import type { Status } from '../../core/status.ts';
 import { isAbsent, isOriginal, readStatus } from '../daemon-client.ts';
 import { type Manager, parseEnvironment } from '../user-manager.ts';
 
@@ -13,7 +14,7 @@ export type Daemon =
   | { state: 'absent' }
   | { state: 'original'; pid: number }
   | { state: 'silent'; pid: number }
-  | { state: 'running'; pid: number; status: Reported };
+  | { state: 'running'; pid: number; status: Status };
 
 export interface Launch {
   env: NodeJS.ProcessEnv;

@@ -236,7 +236,8 @@ test("Waybar's feed follows restarts of the daemon and the bus, sleeps meanwhile
   const wakeUps = () => desktop.root(`grep ^voluntary /proc/${feed.pid}/status`);
   await waitFor('it to wait', () => desktop.root(`grep 'S (sleeping)' /proc/${feed.pid}/status`));
   const before = await wakeUps();
-  await desktop.user('screenlockctl waybar | head -n 1');
+  const firstLine = (command: string) => desktop.user(`screenlockctl ${command} | head -n 1`);
+  expect(await firstLine('status --waybar')).toBe(await firstLine('waybar'));
   await desktop.user('screenlockctl status');
   expect(await wakeUps()).toBe(before);
 

@@ -1,7 +1,6 @@
 // The doctor on the lockers and the configs.
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test } from '../../bed/fixture.ts';
-import { installRelease } from '../../bed/release.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
 import { doctor, expectClean, expectFix, expectProblems, install, messagesOf } from '../support/doctor.ts';
 import { breakLockers, MISBEHAVE, repairLockers } from '../support/locker-faults.ts';
@@ -93,24 +92,6 @@ test('a backend that would not start', async ({ desktop }) => {
   await desktop.lock();
   await desktop.unlock();
   await expectClean(desktop);
-});
-
-test("the last release's daemon, still running after an upgrade, tells of its last failure", async ({
-  desktop,
-}) => {
-  const upgrade = await installRelease(desktop);
-  try {
-    await desktop.daemon.start({ backend: 'swaylock', backend_args: '--bogus' });
-    await desktop.lock();
-  } finally {
-    await upgrade();
-  }
-  expect(messagesOf(await doctor(desktop), 'problem')).toMatch(/^A locker has failed since .*swaylock/);
-  const line = JSON.parse(await desktop.user('screenlockctl waybar | head -n 1'));
-  expect(line).toMatchObject({
-    alt: 'unknown',
-    tooltip: expect.stringContaining('systemctl --user restart'),
-  });
 });
 
 test("lines of the compositor's config that lock without the daemon", async ({ start }) => {

@@ -1,5 +1,4 @@
 // screenlockctl and named steps.
-import { CONTROL } from '../../../src/adapters/control/interface.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { doctor, expectProblems, install } from '../support/doctor.ts';
@@ -29,39 +28,6 @@ test('run-step runs a step by name, and status shows what pause --toggle holds o
   );
   expect(await desktop.user('screenlockctl pause --toggle 2h')).toContain('no longer paused');
   expect(await desktop.user('screenlockctl status')).toMatch(/^Step: +lock: lock after 1 h$/m);
-});
-
-/** The control interface as it was before steps. */
-const OLDER_DAEMON = `
-import json
-from gi.repository import Gio, GLib
-status = dict(state='unlocked', since='2026-01-01T00:00:00Z', inhibitors=[], paused=False)
-def answer(bus, sender, path, interface, method, arguments, call):
-    if method == 'GetStatus':
-        return call.return_value(GLib.Variant('(s)', [json.dumps(status)]))
-    status['paused'] = method == 'Pause'
-    call.return_value(None)
-node = Gio.DBusNodeInfo.new_for_xml('''<node><interface name="${CONTROL.interface}">
-  <method name="GetStatus"><arg type="s" direction="out"/></method>
-  <method name="Pause"><arg type="u"/></method><method name="Resume"/></interface></node>''')
-bus = Gio.bus_get_sync(Gio.BusType.SESSION)
-bus.register_object('${CONTROL.path}', node.interfaces[0], answer)
-Gio.bus_own_name_on_connection(bus, '${CONTROL.name}', 0, lambda *_: print('ready', flush=True))
-GLib.MainLoop().run()
-`;
-
-test('with a daemon from before steps, the toggle works and run-step asks for a restart', async ({
-  desktop,
-}) => {
-  await desktop.write('older.py', OLDER_DAEMON);
-  await (await desktop.spawn('python3 older.py')).waitForOutput(/ready/);
-  await desktop.user('screenlockctl pause --toggle');
-  expect(await desktop.user('screenlockctl status')).toMatch(/^Paused:/m);
-  expect(await desktop.user('screenlockctl pause --toggle')).toContain('no longer paused');
-  expect(await desktop.run('screenlockctl run-step dim')).toMatchObject({
-    code: 1,
-    stderr: expect.stringMatching(/too old .*systemctl --user restart/),
-  });
 });
 
 test('the doctor says what this compositor cannot do for the steps', async ({ start }) => {
