@@ -1,4 +1,4 @@
-// The user manager: readiness, the watchdog, our own unit, and a scope for the keeper.
+// The user manager: readiness, the watchdog, our own unit, and scopes for what must outlive it.
 import { Variant } from '@jellybrick/dbus-next';
 import { NAME } from '../common/product.ts';
 import { messageOf } from '../common/text.ts';
@@ -69,25 +69,48 @@ async function startScope(bus: Bus, unit: string, needed: Property[], extras: Pr
   }
 }
 
-/** Gives a process a scope of its own, so that it and its later children outlive our unit. */
-export async function moveToScope(bus: Bus, pid: number): Promise<void> {
-  const unit = `${NAME}-keeper-${pid}.scope`;
-  const properties = Object.entries({
-    Description: new Variant('s', 'Screen lockers'),
-    PIDs: new Variant('au', [pid]),
+async function enclose(
+  bus: Bus,
+  unit: string,
+  pids: number[],
+  own: Property[],
+  extras: Property[],
+): Promise<void> {
+  const common = Object.entries({
+    PIDs: new Variant('au', pids),
     Slice: new Variant('s', 'session.slice'),
     // gtklock unlocks on SIGTERM.
     KillSignal: new Variant('i', SIGKILL),
     CollectMode: new Variant('s', 'inactive-or-failed'),
   });
+  await startScope(bus, unit, [...own, ...common], extras);
+  const hasMoved = (pid: number): boolean => {
+    const groups = readProc(pid, 'cgroup');
+    return groups === '' || groups.includes(unit);
+  };
+  // The reply comes before the move.
+  await soon(() => pids.every(hasMoved) || null);
+}
+
+/** Gives the keeper a scope of its own, so that it and its later children outlive our unit. */
+export async function moveToScope(bus: Bus, pid: number): Promise<void> {
+  const own = Object.entries({ Description: new Variant('s', 'Screen lockers') });
   try {
-    await startScope(bus, unit, properties, [SPARED_BY_OOMD, SURVIVES_OOM_KILL]);
+    await enclose(bus, `${NAME}-keeper-${pid}.scope`, [pid], own, [SPARED_BY_OOMD, SURVIVES_OOM_KILL]);
   } catch (error) {
     throw new Error(`The lockers get no systemd scope of their own: ${messageOf(error)}`);
   }
-  // The reply comes before the move.
-  await soon(() => {
-    const groups = readProc(pid, 'cgroup');
-    return groups === '' || groups.includes(unit) ? true : null;
+}
+
+/** The same for the processes of a hook or a step. `name` is its config key. */
+export async function moveCommandToScope(bus: Bus, name: string, pids: number[]): Promise<void> {
+  // Only a service takes its other processes with it. Elsewhere they stay in the login's session.
+  if (!/\.service$/m.test(readProc(process.pid, 'cgroup'))) return;
+  const own = Object.entries({
+    Description: new Variant('s', `Screen lock: ${name}`),
+    // It must not be ordered against our unit, or a command that runs at a stop would wait for that stop.
+    PartOf: new Variant('as', ['graphical-session.target']),
   });
+  // A scope with a background program in it can last until its first pid is given out again.
+  await enclose(bus, `${NAME}-command-${pids[0]}-${Date.now()}.scope`, pids, own, [SURVIVES_OOM_KILL]);
 }

@@ -18,7 +18,7 @@ import { SleepInhibitor } from '../adapters/logind/sleep-inhibitor.ts';
 import { MemoStore } from '../adapters/memo-store.ts';
 import { createNotifications, type Notifications } from '../adapters/notifications.ts';
 import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver/service.ts';
-import { moveToScope } from '../adapters/systemd.ts';
+import { moveCommandToScope, moveToScope } from '../adapters/systemd.ts';
 import { Timers } from '../adapters/timers.ts';
 import { log } from '../common/log.ts';
 import type { Flags } from '../config/flags.ts';
@@ -215,6 +215,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     commands: createCommandRunner(
       () => commandEnvironment(compositor),
       (name, failure) => recorder.recordCommand(name, failure),
+      (name, pids) => moveCommandToScope(sessionBus, name, pids),
     ),
     notifications,
     problems,

@@ -4,11 +4,11 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createCommandRunner } from '../../src/adapters/commands/runner.ts';
+import { createCommandRunner, type Shelter } from '../../src/adapters/commands/runner.ts';
 import { commandEnvironment } from '../../src/adapters/compositor/environment.ts';
 import { log } from '../../src/common/log.ts';
 
-const PATIENT = { runMs: 20_000, handOverMs: 20_000, copies: 8 };
+const PATIENT = { runMs: 20_000, questionMs: 20_000, handOverMs: 20_000, shelterMs: 20_000, copies: 8 };
 const SOON = { timeout: 10_000 };
 let home: string;
 let warnings: string[];
@@ -32,17 +32,18 @@ function isRunning(pid: string) {
   }
 }
 
-function runner(limits = {}, env = {}) {
+function runner(limits = {}, env = {}, shelter: Shelter = async () => {}) {
   const commands = createCommandRunner(
     () => ({ PATH: process.env.PATH, HOME: home, ...env }),
     (_name, failure) => failure && warnings.push(failure),
+    shelter,
     {
       ...PATIENT,
       ...limits,
     },
   );
-  const run = (name: string, command: string) =>
-    new Promise<void>((done) => commands.run({ name, command, reason: 'idle' }, done));
+  const run = (name: string, command: string, isQuestion = false) =>
+    new Promise<boolean>((done) => commands.run({ name, command, reason: 'idle', isQuestion }, done));
   return { run, idle: commands.idle };
 }
 
@@ -109,6 +110,29 @@ describe('running a command', { timeout: 30_000 }, () => {
     expect(read('out')).toBe('');
     touch('go');
     await done;
+  });
+});
+
+describe('the shelter', { timeout: 30_000 }, () => {
+  test('gets the shell and its reader before the command begins, and no question', async () => {
+    const asked: { pids: number[]; done(): void }[] = [];
+    const { run } = runner({}, {}, (_name, pids) => new Promise((done) => asked.push({ pids, done })));
+    const hook = run('on_lock', 'echo $$ $0 $# $(readlink /proc/$$/fd/0) > out');
+    expect(await run('unless', 'true', true)).toBe(true);
+    expect([asked.length, read('out')]).toEqual([1, '']);
+    const [shell, reader] = asked[0].pids;
+    expect(readFileSync(`/proc/${reader}/comm`, 'utf8')).toBe('tail\n');
+    asked[0].done();
+    await hook;
+    expect(read('out')).toBe(`${shell} /bin/sh 0 /dev/null\n`);
+  });
+
+  test.for<[string, Shelter]>([
+    ['fails', () => Promise.reject(new Error('no bus'))],
+    ['hangs', () => new Promise(() => {})],
+  ])('is done without if it %s', async ([, shelter]) => {
+    expect(await runner({ shelterMs: 50 }, {}, shelter).run('on_lock', 'echo ran > out')).toBe(true);
+    expect([read('out'), warnings]).toEqual(['ran\n', []]);
   });
 });
 

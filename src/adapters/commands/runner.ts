@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
+import { atMost } from '../../common/at-most.ts';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
-import { startShell } from './shell.ts';
+import { prepareShell, type ShellProcess } from './shell.ts';
 
 export interface Job {
   /** The config key. */
@@ -25,6 +26,8 @@ export interface CommandLimits {
   questionMs: number;
   /** How long a timed action and its undoing wait for each other before the earlier one is stopped. */
   handOverMs: number;
+  /** How long a command waits for its shelter before it runs without. */
+  shelterMs: number;
   /** Counted per key, so that one hook that hangs cannot crowd out the others. */
   copies: number;
 }
@@ -32,10 +35,19 @@ export interface CommandLimits {
 /** Hears how each command went: null for well, else a sentence. */
 export type Report = (name: string, failure: string | null) => void;
 
+/** Moves a command's processes to where they outlive the daemon. */
+export type Shelter = (name: string, pids: number[]) => Promise<void>;
+
 /** Any other exit status is an answer to a question. */
 const CANNOT_RUN = /^(could not start|was ended by|exited with status 12[67]$)/;
 
-const LIMITS: CommandLimits = { runMs: 30_000, questionMs: 5000, handOverMs: 1000, copies: 8 };
+const LIMITS: CommandLimits = {
+  runMs: 30_000,
+  questionMs: 5000,
+  handOverMs: 1000,
+  shelterMs: 500,
+  copies: 8,
+};
 
 interface Run {
   name: string;
@@ -47,16 +59,32 @@ interface Run {
 /** What a step's command and its resume share, as `idle_1_` or `step dim: `; undefined for a hook. */
 const actionOf = (name: string): string | undefined => /^(.+)(?:command|resume)$/.exec(name)?.[1];
 
-async function execute(
+async function start(
   { name, command, reason, isQuestion }: Job,
   env: NodeJS.ProcessEnv,
+  shelter: Shelter,
+  limits: CommandLimits,
+): Promise<ShellProcess> {
+  log.debug(`Running ${name}`);
+  const cwd = env.HOME && existsSync(env.HOME) ? env.HOME : '/';
+  const shell = prepareShell(command, { ...env, SCREENLOCK_REASON: reason }, cwd);
+  // Only this daemon could use the answer to a question.
+  if (!isQuestion) {
+    await atMost(limits.shelterMs, shelter(name, shell.pids)).catch((error: unknown) =>
+      log.debug(`${name} gets no systemd scope, and will end with the service: ${messageOf(error)}`),
+    );
+  }
+  shell.begin();
+  return shell;
+}
+
+async function supervise(
+  { name, isQuestion }: Job,
+  shell: ShellProcess,
   limits: CommandLimits,
   hurried: Promise<string>,
   report: Report,
 ): Promise<boolean> {
-  log.debug(`Running ${name}`);
-  const cwd = env.HOME && existsSync(env.HOME) ? env.HOME : '/';
-  const shell = startShell(command, { ...env, SCREENLOCK_REASON: reason }, cwd);
   const timers: NodeJS.Timeout[] = [];
   let running = true;
   let wasStopped = false;
@@ -91,6 +119,7 @@ async function execute(
 export function createCommandRunner(
   environment: () => NodeJS.ProcessEnv,
   report: Report,
+  shelter: Shelter,
   limits: CommandLimits = LIMITS,
 ): CommandRunner {
   const runs = new Set<Run>();
@@ -106,7 +135,8 @@ export function createCommandRunner(
     // Starting a process takes milliseconds, so a lock that is due at the same moment goes first.
     const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
     const finished = turn
-      .then(() => execute(job, environment(), limits, hurried, report))
+      .then(() => start(job, environment(), shelter, limits))
+      .then((shell) => supervise(job, shell, limits, hurried, report))
       .catch((error: unknown) => {
         report(job.name, `${job.name} could not start: ${messageOf(error)}`);
         return false;

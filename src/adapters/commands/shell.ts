@@ -4,6 +4,8 @@ const TAIL_BYTES = 600;
 /** Programs left in the background keep the output open, so its end may never come. */
 const OUTPUT_WAIT_MS = 1000;
 const KILL_AFTER_MS = 500;
+/** Waits until its input is closed, and then becomes the shell of the command in `$1`. */
+const GATE = 'read -r _; exec /bin/sh -c "$1" </dev/null';
 
 export interface Outcome {
   /** Such as "exited with status 1"; null for success. */
@@ -13,6 +15,9 @@ export interface Outcome {
 }
 
 export interface ShellProcess {
+  /** The shell and the reader of its output. Before `begin` they have no children. */
+  pids: number[];
+  begin(): void;
   /** Never rejects. */
   ended: Promise<Outcome>;
   /** Ends the whole process group, by force if need be. */
@@ -66,14 +71,19 @@ function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   }
 }
 
-/** Runs `sh -c command` in a process group of its own. Throws if the command cannot be passed at all. */
-export function startShell(command: string, env: NodeJS.ProcessEnv, cwd: string): ShellProcess {
+/** Readies `sh -c command` in a process group of its own. Throws if the command cannot be passed at all. */
+export function prepareShell(command: string, env: NodeJS.ProcessEnv, cwd: string): ShellProcess {
   const reader = startReader(env);
   const readOutput = collectOutput(reader);
   const sink = reader.pid ? reader.stdin : 'ignore';
   let shell: ChildProcess;
   try {
-    shell = spawn('/bin/sh', ['-c', command], { env, cwd, detached: true, stdio: ['ignore', sink, sink] });
+    shell = spawn('/bin/sh', ['-c', GATE, 'sh', command], {
+      env,
+      cwd,
+      detached: true,
+      stdio: ['pipe', sink, sink],
+    });
   } finally {
     reader.stdin?.destroy();
   }
@@ -87,6 +97,8 @@ export function startShell(command: string, env: NodeJS.ProcessEnv, cwd: string)
   });
 
   return {
+    pids: [shell.pid, reader.pid].filter((pid) => pid !== undefined),
+    begin: () => shell.stdin?.destroy(),
     ended,
     stop(): void {
       if (stopping || shell.exitCode !== null || shell.signalCode !== null) return;
