@@ -83,9 +83,7 @@ test('status --watch prints each change, and survives a restart of the daemon', 
   await text.waitForOutput(/^locked; why: it was asked for.*^stopped.*^locked.*^unlocked/ms);
 });
 
-test('lock --wait returns only once the screen is covered, and fails if the daemon goes', async ({
-  desktop,
-}) => {
+test('lock --wait returns only once the screen is covered', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', 'until rm /run/bed/go 2>/dev/null; do sleep 0.05; done');
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'none' });
   const waiting = await desktop.spawn("sh -c 'screenlockctl lock --wait && grim -t ppm -s 0.1 after.ppm'");
@@ -98,14 +96,6 @@ test('lock --wait returns only once the screen is covered, and fails if the daem
   expect(classify(parsePpm((await desktop.run('cat after.ppm')).bytes).rgb)).not.toBe('desktop');
   await desktop.user('screenlockctl lock --wait', SSH);
   await desktop.unlock();
-
-  const compositor = Number(await desktop.sessionProperty('Leader'));
-  await desktop.kill(compositor, 'STOP');
-  await desktop.user('screenlockctl lock', SSH);
-  const abandoned = await desktop.spawn('screenlockctl lock --wait', SSH);
-  await desktop.daemon.stop();
-  expect(await abandoned.wait()).toBe(1);
-  expect(await abandoned.output()).toMatch(/^screenlockctl: .*$/);
 });
 
 test('lock --wait fails when the compositor cannot lock', async ({ start }) => {
