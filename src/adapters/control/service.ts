@@ -3,7 +3,8 @@ import { MAX_SECONDS } from '../../config/duration.ts';
 import { type Backend, isBackend } from '../../core/settings.ts';
 import type { Status } from '../../core/status.ts';
 import { type Bus, BusError, DBUS } from '../bus/client.ts';
-import { FAILED, INVALID_ARGS, serve } from '../bus/service.ts';
+import { FAILED, INVALID_ARGS, type Method, serve } from '../bus/service.ts';
+import { CallQueue } from './call-queue.ts';
 import { CONTROL } from './interface.ts';
 import { waybarLine } from './waybar-line.ts';
 
@@ -44,6 +45,19 @@ function checkedBackend(name: string): Backend | null {
   throw new BusError(INVALID_ARGS, `there is no backend "${name}"`);
 }
 
+function queued(methods: Record<string, Method>): Record<string, Method> {
+  const queue = new CallQueue();
+  const inTurn = ([name, method]: [string, Method]): [string, Method] => {
+    // Any other call does nothing more for being repeated at once.
+    const keyOf = (args: unknown[]): string | null => (name === 'TogglePause' ? null : `${name} ${args}`);
+    return [
+      name,
+      { ...method, run: (args, sender) => queue.add(keyOf(args), () => method.run(args, sender)) },
+    ];
+  };
+  return Object.fromEntries(Object.entries(methods).map(inTurn));
+}
+
 /** `controls` gives null while there is no compositor. Returns how to say that the status may have changed. */
 export function serveControl(
   bus: Bus,
@@ -58,7 +72,7 @@ export function serveControl(
   const emit = serve(bus, {
     paths: [CONTROL.path],
     interface: CONTROL.interface,
-    methods: {
+    methods: queued({
       GetStatus: {
         out: { status: 's' },
         run: async () => {
@@ -80,7 +94,7 @@ export function serveControl(
         in: { backend: 's' },
         run: ([name]) => use((it) => it.restartLocker(checkedBackend(String(name)))),
       },
-    },
+    }),
     signals: { StatusChanged: { status: 's' } },
   });
 

@@ -60,6 +60,7 @@ export class CookieJar {
   private readonly watches = new Map<string, () => void>();
   /** How to stop awaiting the silence of each sender whose grant lingers. */
   private readonly silences = new Map<string, () => void>();
+  private publishing: NodeJS.Immediate | undefined;
   // Clients may hold cookies that an earlier daemon did not pass on, which must not match the new ones.
   private lastCookie = Math.floor(Math.random() * LAST_COOKIE);
 
@@ -122,6 +123,12 @@ export class CookieJar {
 
   private hold(held: Held[]): void {
     this.held = held;
+    // The bus delivers thousands of calls in one turn of the event loop, and only their outcome counts.
+    this.publishing ??= setImmediate(() => this.publish());
+  }
+
+  private publish(): void {
+    this.publishing = undefined;
     keepWatches(this.watches, this.grants, (sender) =>
       this.bus.watchOwner(sender, (owner) => {
         if (!owner) this.drop((grant) => grant.sender === sender);

@@ -1,8 +1,13 @@
+import { throttled } from '../../common/throttled.ts';
 import type { SortedInhibitor } from '../../core/status.ts';
 import type { Bus } from '../bus/client.ts';
 import { serve } from '../bus/service.ts';
+import { CallQueue } from '../control/call-queue.ts';
 import { Inhibitions } from './inhibitions.ts';
 import { type InhibitName, NameClaim, POWER_MANAGEMENT, SCREEN_SAVER } from './names.ts';
+
+/** Each report of activity renews the idle watches, at two requests to the compositor for each. */
+const ACTIVITY_INTERVAL_MS = 100;
 
 export interface ScreenSaverHandlers {
   inhibitors(list: SortedInhibitor[]): void;
@@ -27,6 +32,8 @@ export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): Scree
   const screenSaver = claim(SCREEN_SAVER);
   const powerManagement = claim(POWER_MANAGEMENT);
   let activeSince: number | null = null;
+  const locks = new CallQueue();
+  const lock = (): Promise<unknown> => locks.add('lock', () => handlers.lock());
 
   serve(bus, {
     paths: ['/org/freedesktop/PowerManagement/Inhibit'],
@@ -39,8 +46,8 @@ export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): Scree
     interface: SCREEN_SAVER,
     methods: {
       ...inhibitions.methodsAt(SCREEN_SAVER),
-      Lock: { run: () => handlers.lock() },
-      SimulateUserActivity: { run: () => handlers.activity() },
+      Lock: { run: lock },
+      SimulateUserActivity: { run: throttled(ACTIVITY_INTERVAL_MS, () => handlers.activity()) },
       GetActive: { out: { active: 'b' }, run: () => activeSince !== null },
       GetActiveTime: {
         out: { seconds: 'u' },
@@ -49,8 +56,8 @@ export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): Scree
       SetActive: {
         in: { active: 'b' },
         out: { accepted: 'b' },
-        run: ([active]) => {
-          if (active) handlers.lock();
+        run: async ([active]) => {
+          if (active) await lock();
           return active;
         },
       },
