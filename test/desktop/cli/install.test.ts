@@ -11,6 +11,7 @@ import { PRODUCT } from '../../bed/product.ts';
 import { expectClean, hideWayfire, install } from '../support/doctor.ts';
 import { expectToLock } from '../support/packages.ts';
 import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
+import { writeReleasedUnit } from '../support/released-unit.ts';
 import { Vigil } from '../support/vigil.ts';
 
 const UNIT_FILE = `.config/systemd/user/${UNIT}`;
@@ -128,3 +129,20 @@ test("install sets somebody else's unit aside, and uninstall puts it back", asyn
   const sudo = await desktop.run('screenlockctl install', { as: 'root', env: { SUDO_USER: 'tester' } });
   expect([sudo.code, sudo.stderr]).toEqual([1, expect.stringContaining('as tester, without sudo')]);
 });
+
+test.for(['bdad250', '3bd2b08'])(
+  'install replaces the units of %s, and uninstall removes them',
+  async (release, { desktop }) => {
+    const units = () => desktop.user("find .config/systemd ! -type d -name 'wayland-screenlock-proxy*'");
+    await writeReleasedUnit(desktop, release);
+    await desktop.daemon.systemctl('enable --now');
+    await desktop.user('screenlockctl uninstall');
+    expect(await units()).toBe('');
+
+    await writeReleasedUnit(desktop, release);
+    await desktop.daemon.systemctl('enable --now');
+    await install(desktop);
+    expect(await units()).not.toContain('.bak');
+    await expectClean(desktop);
+  },
+);

@@ -1,13 +1,12 @@
-import { NAME, UNIT } from '../../../src/common/product.ts';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Desktop } from '../../bed/desktop.ts';
-import { CHECKOUT, onHost } from '../../bed/host.ts';
-import { PRODUCT } from '../../bed/product.ts';
-import { RELEASE_COMMIT } from '../../bed/release.ts';
+import { CHECKOUT } from '../../bed/host.ts';
 
-/** Writes the unit that the release installed, for today's daemon. */
-export async function writeReleasedUnit(desktop: Desktop): Promise<void> {
-  const template = await onHost(['git', '-C', CHECKOUT, 'show', `${RELEASE_COMMIT}:systemd/${UNIT}.in`]);
-  const unit = template.replace('@NODE@', '/usr/bin/node').replace('@DAEMON@', `${PRODUCT}/dist/${NAME}.cjs`);
-  await desktop.write(`.config/systemd/user/${UNIT}`, `${unit}\n`);
+/** Writes the units that a release installed, for today's daemon. The first release had only the service. */
+export async function writeReleasedUnit(desktop: Desktop, release = 'bdad250'): Promise<void> {
+  const folder = join(CHECKOUT, 'test/fixtures/released', release, 'units');
+  for (const name of readdirSync(folder))
+    await desktop.write(`.config/systemd/user/${name}`, readFileSync(join(folder, name)));
   await desktop.user('systemctl --user daemon-reload', { as: 'ssh' });
 }
