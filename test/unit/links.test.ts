@@ -38,7 +38,7 @@ function isBroken(link: string): boolean {
   return !existsSync(join(ROOT, file)) || (anchor !== undefined && !anchorsOf(file).includes(anchor));
 }
 
-test.for(['README.md', ...MANUAL])('%s has no broken link', (page) => {
+test.for(['README.md', 'CHANGELOG.md', ...MANUAL])('%s has no broken link', (page) => {
   expect(linksOf(page).filter(isBroken)).toEqual([]);
 });
 
