@@ -1,4 +1,4 @@
-// What the daemon owes, and what becomes of a daemon that does not pay in time.
+// Which answers the daemon owes, and what becomes of a daemon that is late with one.
 #include <signal.h>
 
 #include "launch.h"
@@ -37,18 +37,18 @@ void Reflex::obey(const Words& message) {
   } else if (!isGreeted_) {
     return;
   } else if (verb == "order") {
-    order_ = Order(Pairs(message));
+    order_ = Order{Pairs(message)};
     retiresAt_ = never;
     logind_.watch(order_.session);
     runs_.keepParked(order_.start);
   } else if (verb == "want") {
-    want_ = Want(Pairs(message));
+    want_ = Want{Pairs(message)};
     for (Run* run : runs_.followed()) run->setUnseen(run->id() == want_.unseenRun);
     if (std::exchange(owesWant_, false)) {
-      // The greeting has passed these on.
+      // The daemon has now acted on the greeting, which told it of these.
       if (request_ && request_->at <= greetedAt_) request_.reset();
       absence_ = {false, false, absence_.crashes};
-      refusedSince_.reset();
+      firstTryAt_ = never;
     }
   } else if (verb == "served" && message.size() == 3) {
     served_ = {message[1], strtoull(message[2].c_str(), nullptr, 10)};
@@ -103,7 +103,7 @@ void Reflex::hear(const Logind::News& news) {
       if (order_.locksOnInactive) onRequest("inactive", news.id);
       return;
     case News::comeBack:
-      refusedSince_.reset();
+      firstTryAt_ = never;
       return ping();
     case News::sleep:
       sleepingSince_ = takesRequests() ? nowMs() : -never;
@@ -120,11 +120,11 @@ void Reflex::hear(const Logind::News& news) {
   }
 }
 
-// News without a sender was read from a property, which a daemon does for itself.
+// A request without a sender is no signal of logind's, so a daemon finds it by itself and sends no `served`.
 void Reflex::onRequest(const std::string& reason, const SignalId& id) {
   if (!takesRequests() || (id.sender.empty() ? isGreeted_ : served_.covers(id))) return;
   request_ = {reason, id, nowUs()};
-  refusedSince_.reset();
+  firstTryAt_ = never;
 }
 
 bool Reflex::takesRequests() { return isGreeted_ || !clock_.hasPassed(retiresAt_); }
@@ -141,7 +141,7 @@ bool Reflex::isAnswerOwed() {
           (want_.dueAt != never && clock_.hasPassed(want_.dueAt - order_.answerMs)));
 }
 
-// Once it is cut off, none of its stale state or queued events can act.
+// A daemon that has said farewell is only disconnected. Either way, none of its queued events can act.
 void Reflex::endDaemon() {
   if (daemonProcess_) {
     signalProcess(daemonProcess_, SIGKILL);

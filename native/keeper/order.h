@@ -29,49 +29,41 @@ class Pairs {
 };
 
 struct Order {
-  explicit Order(const Pairs& pairs = {})
-      : session(pairs.text("session")),
-        locksOnSleep(pairs.flag("locksOnSleep")),
-        locksOnInactive(pairs.flag("locksOnInactive")),
-        locksWhileInactive(pairs.flag("locksWhileInactive")),
-        answerMs(pairs.number("answerMs")),
-        settleMs(pairs.number("settleMs")),
-        refusalMs(pairs.number("refusalMs")),
-        overdueMs(pairs.number("overdueMs")),
-        start(pairs.words("start")),
-        restart(pairs.words("restart")),
-        allowTakeover(pairs.words("allowTakeover")),
-        endTakeover(pairs.words("endTakeover")) {}
-
-  std::string session;
-  bool locksOnSleep, locksOnInactive, locksWhileInactive;
-  Ms answerMs, settleMs, refusalMs, overdueMs;
+  Pairs pairs;
+  std::string session = pairs.text("session");
+  bool locksOnSleep = pairs.flag("locksOnSleep");
+  bool locksOnInactive = pairs.flag("locksOnInactive");
+  bool locksWhileInactive = pairs.flag("locksWhileInactive");
+  Ms answerMs = pairs.number("answerMs");
+  // How long `start` may take to ask for the lock.
+  Ms startMs = pairs.number("startMs");
+  Ms settleMs = pairs.number("settleMs");
+  Ms refusalMs = pairs.number("refusalMs");
+  Ms overdueMs = pairs.number("overdueMs");
   // What locks the screen, as it would follow `spawn RUN`.
-  Words start;
+  Words start = pairs.words("start");
   // The command for a new daemon, where systemd would start none.
-  Words restart;
+  Words restart = pairs.words("restart");
   // Each is the compositor's control socket, and then the requests for it.
-  Words allowTakeover, endTakeover;
+  Words allowTakeover = pairs.words("allowTakeover");
+  Words endTakeover = pairs.words("endTakeover");
 };
 
+// Where the lock stands. The reflex keeps it up to date until the next one comes.
 struct Want {
-  explicit Want(const Pairs& pairs = {})
-      : isLock(!pairs.text("reason").empty()),
-        isClaimed(pairs.flag("isClaimed")),
-        isSleepReleased(pairs.flag("isSleepReleased")),
-        isDark(pairs.flag("isDark")),
-        unseenRun(pairs.text("unseenRun")),
-        lastRun(pairs.number("lastRun")),
-        idleMs(pairs.number("idleMs")),
-        askedAt(pairs.number("askedAtUs")),
-        dueAt(pairs.text("dueAtMs").empty() ? never : pairs.number("dueAtMs")) {}
-
-  bool isLock, isClaimed, isSleepReleased, isDark;
-  std::string unseenRun;
-  long long lastRun;
-  Ms idleMs;
+  Pairs pairs;
+  bool isLock = !pairs.text("reason").empty();
+  bool isClaimed = pairs.flag("isClaimed");
+  bool isSleepReleased = pairs.flag("isSleepReleased");
+  bool isDark = pairs.flag("isDark");
+  std::string unseenRun = pairs.text("unseenRun");
+  long long lastRun = pairs.number("lastRun");
+  Ms idleMs = pairs.number("idleMs");
   // When the last request came that the present run has yet to answer, or 0.
-  Us askedAt;
+  Us askedAt = pairs.number("askedAtUs");
   // The daemon's next deadline of its own.
-  Ms dueAt;
+  Ms dueAt = pairs.text("dueAtMs").empty() ? never : pairs.number("dueAtMs");
+  // The end of the wanted lock. The daemon may dismiss the run that tells of it, and hang before it says
+  // more.
+  Us unlockedAt = 0;
 };

@@ -47,15 +47,17 @@ Run* Reflex::lockOwner() {
 }
 
 Us Reflex::unlockedAt() {
-  Us latest = 0;
+  Us latest = want_.unlockedAt;
   for (const Run* run : runs_.followed()) {
     if (run->phase() == Phase::unlocked) latest = std::max(latest, run->unlockedAt());
   }
   return latest;
 }
 
+// Only an unlock after a request answers it, and none does while the machine is about to sleep.
 bool Reflex::isUnanswered(Us askedAt) { return askedAt > 0 && (askedAt > unlockedAt() || guardsSleep()); }
 
+// Each run counts as a request. A wanted lock counts as the oldest possible one, which any unlock answers.
 bool Reflex::isLockOwed() {
   Us askedAt = std::max<Us>({want_.isLock, want_.askedAt, request_ ? request_->at : 0});
   for (const Run* run : runs_.followed()) {
@@ -64,7 +66,18 @@ bool Reflex::isLockOwed() {
   return isUnanswered(askedAt);
 }
 
+// A cover that left before it had settled would bare the desktop. And if the reflex replaced its own start at
+// every deadline, a slow one would never lock.
+bool Reflex::needsTime(const Run& run) const {
+  if (run.phase() == Phase::locked) return nowMs() - run.drawnAt() < order_.settleMs;
+  const bool isOwn = atoll(run.id().c_str()) >= want_.lastRun + runGap;
+  return isOwn && run.phase() == Phase::starting && run.isIntact() &&
+         nowMs() - run.askedAt() / 1000 < order_.startMs;
+}
+
 void Reflex::lock() {
+  // What it changes here takes effect in the next pass.
+  clock_.wakeAt(0);
   pings_ = 0;
   want_.dueAt = never;
   if (request_) request_->isOverdue = true;
@@ -74,17 +87,19 @@ void Reflex::lock() {
     return;
   }
   if (lockOwner() || order_.start.size() < 4) return;
-  // A cover that left before it had settled would bare the desktop.
-  if (const Run* cover = findRun(Phase::locked); cover && nowMs() < cover->drawnAt() + order_.settleMs)
-    return ping();
+  for (const Run* run : runs_.followed()) {
+    if (needsTime(*run)) return ping();
+  }
 
+  // Only a lock that a run of ours has left behind is ours to take over.
+  if (findRun(Phase::unlocked)) want_.isClaimed = false;
   want_.isClaimed |= findRun(Phase::dead) || findRun(Phase::locked);
   const bool takesOver = want_.isClaimed && !findRun(Phase::unseen);
-  if (const Run* refused = findRun(Phase::refused); refused && (!takesOver || order_.allowTakeover.empty())) {
+  const Run* const refused = findRun(Phase::refused);
+  if (refused && (!takesOver || order_.allowTakeover.empty())) {
     // The return to the session brings the next try.
     if (mayRefuseAll()) return;
-    if (!refusedSince_) refusedSince_ = std::max(refused->askedAt(), request_ ? request_->at : 0);
-    if (refused->askedAt() > *refusedSince_ + order_.refusalMs * 1000) return leaveToAnother();
+    if ((refused->askedAt() - firstTryAt_) / 1000 > order_.refusalMs) return leaveToAnother();
   }
   for (Run* run : runs_.followed()) {
     if (run->phase() == Phase::unlocked) {
@@ -98,26 +113,26 @@ void Reflex::lock() {
     tellCompositor(order_.allowTakeover, order_.answerMs);
     if (endTakeover_.empty()) endTakeover_ = order_.endTakeover;
   } else if (awaitsOrder(start)) {
+    // The lock may be another program's, and some compositors would let the prompt displace that.
     start[3].replace(0, start[3].find(' '), "yield");
   }
   mark(".open", ".locked");
   runs_.spawn(std::to_string(std::max(runs_.highestId(), want_.lastRun) + runGap), start);
-  clock_.wakeAt(0);
+  if (!refused || firstTryAt_ == never) firstTryAt_ = nowUs();
 }
 
+// The refusals have lasted, so another program holds the screen and nothing is owed any more.
 void Reflex::leaveToAnother() {
   for (Run* run : runs_.followed()) {
     if (run->phase() != Phase::unseen) run->kill();
   }
   if (!want_.isLock) mark(".locked", ".open");
   request_.reset();
-  refusedSince_.reset();
   want_.isLock = want_.isClaimed = false;
   want_.askedAt = 0;
-  clock_.wakeAt(0);
 }
 
-// Nothing need be drawn in the background.
+// An inactive session shows nothing, so there the lock need not be drawn.
 bool Reflex::isReadyForSleep() {
   if (request_ && !request_->isOverdue) return false;
   const Run* owner = lockOwner();
@@ -127,10 +142,11 @@ bool Reflex::isReadyForSleep() {
          clock_.hasPassed(owner->drawnAt() + order_.settleMs);
 }
 
+// Runs in every pass: ends the takeover once the lock is answered, and holds or releases sleep.
 void Reflex::followLock() {
+  if (want_.isLock) want_.unlockedAt = unlockedAt();
   if (!endTakeover_.empty() && !findRun(Phase::starting) && !findRun(Phase::asked))
     tellCompositor(std::exchange(endTakeover_, {}), order_.answerMs);
-  if (!isGreeted_ && findRun(Phase::unlocked) && !lockOwner()) want_.isClaimed = false;
   if (!isGreeted_ && guardsSleep() && isReadyForSleep()) want_.isSleepReleased = true;
   const bool isOnDuty = guardsSleep() || (order_.locksOnSleep && takesRequests());
   logind_.keepInhibitor(isOnDuty && !want_.isSleepReleased, clock_);

@@ -28,7 +28,7 @@ class Reflex {
   void addDescriptors(std::vector<pollfd>& descriptors) const;
   // Reads logind and the compositor.
   void listen();
-  // The daemon has to show that it lives.
+  // The daemon owes a `pong`. If there is no daemon, the reflex acts one deadline from now.
   void ping();
   void update();
 
@@ -61,6 +61,7 @@ class Reflex {
   Run* lockOwner();
   Us unlockedAt();
   bool isUnanswered(Us askedAt);
+  bool needsTime(const Run& run) const;
   bool isLockOwed();
   bool mayRefuseAll() const { return !logind_.isActive() && !order_.locksWhileInactive; }
   bool isReadyForSleep();
@@ -96,9 +97,10 @@ class Reflex {
   std::optional<Request> request_;
   SignalId served_;
   SignalId heard_;
-  // Long ago for a sleep that came too late to count.
+  // Long ago for a sleep that began after the keeper had stopped taking requests.
   Ms sleepingSince_ = 0;
-  std::optional<Us> refusedSince_;
+  // The first of the starts that have been refused in a row. A request or a return begins a new row.
+  Us firstTryAt_ = never;
   // What puts the compositor's options back, while a takeover is allowed.
   Words endTakeover_;
 };

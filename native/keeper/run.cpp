@@ -72,7 +72,9 @@ Run::Phase Run::phase() const {
 }
 
 // Without a witness, nothing tells how long before its exit it had unlocked.
-Us Run::unlockedAt() const { return standing_.size() > 2 ? atoll(standing_[2].c_str()) : askedAt_ + 1; }
+Us Run::unlockedAt() const {
+  return standing_.size() > 2 && standing_[0] == "unlocked" ? atoll(standing_[2].c_str()) : askedAt_ + 1;
+}
 
 void Run::start(const Words& variables, const Words& command) {
   Words environment = variables;

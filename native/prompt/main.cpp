@@ -4,9 +4,8 @@
 //
 //   PAM_SERVICES   names with / between them; each try uses the first that has a file, or else the last
 //   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only
-//   connects
-//                  and waits for one packet on READY_FD: `ask NOTICE`, or `yield NOTICE`, with which it
-//                  counts a lock that the compositor reports as a refusal
+//                  connects and waits for one packet on READY_FD: `ask NOTICE`, or `yield NOTICE`, with which
+//                  it counts a lock that the compositor reports as a refusal
 //   RECOVERY_LINE  shown after three failures; an indented one is a command to type
 //   READY_FD       gets one byte when the lock is confirmed and drawn, and no more
 //   SIGUSR1        unlocks, as soon as the lock is confirmed; any other end leaves the session locked
