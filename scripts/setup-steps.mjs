@@ -79,6 +79,7 @@ const SYSTEM_PACKAGES = {
   sanitizers: [
     linking('c++', 'address,undefined', 'int main() {}', 'g++', 'gcc-c++ libasan libubsan', 'gcc'),
     program('readelf', 'binutils'),
+    program('dbus-daemon', 'dbus-daemon', 'dbus-daemon', 'dbus'),
   ],
   fuzzer: [
     linking(

@@ -1,19 +1,11 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import type { Words } from '../../src/lockers/keeper-link.ts';
 import { waitFor } from '../bed/wait.ts';
 import { identity, Keeper } from './keeper.ts';
 import { isAlive, statusOf, stop, untilAsleep } from './kernel.ts';
 
 const FOREVER = 'exec sleep 600';
 const SIGTERM_BLOCKED = '0000000000004000';
-
-async function until(keeper: Keeper, verb: string): Promise<Words> {
-  for (;;) {
-    const words = await keeper.next();
-    if (words[0] === verb) return words;
-  }
-}
 
 describe('a run', () => {
   test('ends with its code and its output', async () => {
@@ -31,7 +23,7 @@ describe('a run', () => {
   test('that cannot be run says so, and exits 127', async () => {
     const keeper = await Keeper.start();
     await keeper.send(['spawn', '1', 'name', 'label', '-', '--', keeper.kernel.path('missing')]);
-    expect(await until(keeper, 'exited')).toEqual([
+    expect(await keeper.until('exited')).toEqual([
       'exited',
       '1',
       '127',
@@ -46,6 +38,26 @@ describe('a run', () => {
     const output = (await keeper.next())[4];
     expect(output).toMatch(/^first\n1\n.*300000\nlast\n$/s);
     expect(output?.length).toBeLessThan(4096);
+  });
+
+  test('that floods its output is read at a bounded rate', async () => {
+    const keeper = await Keeper.start();
+    const reads = () => Number(/^syscr: (\d+)/m.exec(readFileSync(`/proc/${keeper.pid}/io`, 'utf8'))?.[1]);
+    const [readsBefore, startedAt] = [reads(), performance.now()];
+    await keeper.spawn('1', 'while :; do echo flood >&2; done');
+    await waitFor('many reads', () => reads() > readsBefore + 500);
+    // Unbounded, it makes a hundred times as many. A slow machine only lowers the rate.
+    expect((reads() - readsBefore) / (performance.now() - startedAt)).toBeLessThan(3);
+    await keeper.hasNoNews();
+  });
+
+  test('starts in the home folder, and elsewhere if that cannot be entered', async () => {
+    const keeper = await Keeper.start();
+    for (const [run, home] of [keeper.kernel.folder, keeper.kernel.path('missing')].entries()) {
+      await keeper.send(['env', 'PATH', process.env.PATH ?? '', 'HOME', home]);
+      await keeper.spawn(String(run), `note folder${run} "$OLDPWD"; ${FOREVER}`);
+      expect(await keeper.noted(`folder${run}`)).toBe(run === 0 ? home : process.cwd());
+    }
   });
 
   test('is vacated only when a daemonized member has ended too', async () => {
@@ -67,7 +79,7 @@ describe('a run', () => {
       ['env', 'A', 'a b', 'B', 'shared'],
       ['spawn', '1', 'name', 'label', '-', 'B=own=1', '--', '/bin/sh', '-c', script, 'sh', '', '-- %41\n'],
     );
-    expect((await until(keeper, 'vacated'))[3]).toBe('a b|own=1|||-- %41\n|');
+    expect((await keeper.until('vacated'))[3]).toBe('a b|own=1|||-- %41\n|');
     await keeper.spawn('2', 'echo $B');
     await keeper.says(['exited', '2', '0', '0', 'shared\n']);
   });
@@ -140,7 +152,7 @@ describe('kill', () => {
     const keeper = await Keeper.start();
     await keeper.send(keeper.order('1', 'note started yes'), ['kill', '1']);
     await keeper.spawn('2', 'exit 0');
-    await until(keeper, 'vacated');
+    await keeper.until('vacated');
     expect(existsSync(keeper.kernel.path('started'))).toBe(false);
   });
 
@@ -184,20 +196,12 @@ describe('daemons', () => {
     ]);
   });
 
-  test('the last farewell runs when one leaves', async () => {
+  test('one that has not asked for the greeting starts nothing', async () => {
     const keeper = await Keeper.start();
-    const farewell = (word: string) => [
-      'farewell',
-      'sh',
-      '-c',
-      `echo ${word} >> "$0"`,
-      keeper.kernel.path('said'),
-    ];
-    await keeper.send(farewell('withdrawn'), ['farewell']);
-    await keeper.reconnect();
-    await keeper.send(farewell('replaced'), farewell('goodbye'));
-    await keeper.daemon.close();
-    expect(await keeper.noted('said')).toBe('goodbye');
+    await keeper.dial();
+    await keeper.send(keeper.order('1', FOREVER));
+    expect(await keeper.greeting()).toEqual([]);
+    await keeper.hasNoNews();
   });
 
   test('bad lines are ignored', async () => {
@@ -216,6 +220,12 @@ describe('daemons', () => {
       'tell',
       'tell 1',
       'spawn',
+      'sync',
+      'program x',
+      'served x',
+      'farewell',
+      'order start',
+      'want lastRun 99999999999999999999 dueAtMs -1',
     ];
     const spawns = [
       'spawn 2 a b',

@@ -20,7 +20,7 @@ export interface WitnessedRun extends Run {
 }
 
 /** `note NAME VALUE` hands a value to `noted`, and `await NAME` waits for `allow`. */
-const PRELUDE = `cd "$FOLDER"
+export const PRELUDE = `cd "$FOLDER"
 note() { echo "$2" > "$1"; }
 await() { until [ -e "$1" ]; do sleep 0.02; done; }
 `;
@@ -29,6 +29,10 @@ export class Keeper {
   readonly kernel = new Kernel();
   pid = 0;
   daemon!: Socket;
+  /** A process that only stands for the daemon, so that the keeper has one to kill. */
+  daemonPid = 0;
+  /** From the last greeting. */
+  absence: Words = [];
   /** The compositor's listener, and its end of the keeper's own connection. */
   compositor!: Socket;
   own!: Socket;
@@ -36,14 +40,17 @@ export class Keeper {
   witnessesOwn!: Socket;
   private readonly putBack: Words[] = [];
 
-  static async start(): Promise<Keeper> {
-    const keeper = new Keeper();
-    const { kernel } = keeper;
+  static start(): Promise<Keeper> {
+    return new Keeper().open();
+  }
+
+  async open(): Promise<this> {
+    const { kernel } = this;
     for (const name of ['screenlock-keeper', 'screenlock-witness'])
       symlinkSync(join(cache, name), kernel.path(name));
-    keeper.compositor = await kernel.listen('wayland-7');
-    expect(await keeper.launch()).toEqual([]);
-    return keeper;
+    this.compositor = await kernel.listen('wayland-7');
+    expect(await this.launch()).toEqual([]);
+    return this;
   }
 
   /** Starts a keeper's process for the compositor with this pid. */
@@ -76,11 +83,16 @@ export class Keeper {
     await this.daemon.expectEnd();
   }
 
-  /** A new daemon takes the place of the last, and gives what it is told of runs. */
-  async reconnect(): Promise<Words[]> {
+  /** A new daemon takes the place of the last, and does not ask for the greeting yet. */
+  async dial(): Promise<void> {
     await this.daemon.close();
     this.daemon = await this.kernel.connect(this.kernel.path('keeper'));
-    return this.greeting();
+  }
+
+  /** A new daemon asks for the greeting, with `more` in the same write, and gives what it is told of runs. */
+  async reconnect(...more: Words[]): Promise<Words[]> {
+    await this.dial();
+    return this.greeting(...more);
   }
 
   async send(...messages: Words[]): Promise<void> {
@@ -93,6 +105,14 @@ export class Keeper {
     const line = await this.daemon.line();
     if (line === undefined) throw new Error('The keeper has hung up');
     return decodeLine(Buffer.from(line, 'latin1').toString());
+  }
+
+  /** Skips to the next message that begins with these words. */
+  async until(...start: string[]): Promise<Words> {
+    for (;;) {
+      const words = await this.next();
+      if (start.every((word, at) => word === words[at])) return words;
+    }
   }
 
   async says(...messages: unknown[][]): Promise<void> {
@@ -174,8 +194,12 @@ export class Keeper {
     return readFileSync(`/proc/${this.pid}/task/${this.pid}/children`, 'utf8').trim().split(' ').map(Number);
   }
 
-  private async greeting(): Promise<Words[]> {
+  async greeting(...more: Words[]): Promise<Words[]> {
     await this.says(['hello', PROTOCOL, String(this.pid)]);
+    this.daemonPid = await this.kernel.spawn(['/bin/sh', '-c', 'exec sleep 600'], []);
+    await this.send(['sync', String(this.daemonPid)], ...more);
+    // Any news before this is repeated in the greeting.
+    this.absence = await this.until('absence');
     const known: Words[] = [];
     for (let words = await this.next(); words[0] !== 'synced'; words = await this.next()) known.push(words);
     return known;
