@@ -10,13 +10,30 @@ import {
   removeOutput,
   repairLockers,
 } from '../desktop/support/locker-faults.ts';
-import { ABSENCES, ALL_LOCKERS, type Compositor, type Scene } from './scene.ts';
+import {
+  type Ambush,
+  AT_REST,
+  nameOf,
+  OF_THE_LOCK,
+  OF_THE_NEXT_LOCK,
+  PARKED_PROMPT,
+  planEarlyDeath,
+  planStall,
+  type Victim,
+  withAmbush,
+} from './ambush.ts';
+import type { Random } from './random.ts';
+import { ABSENCES, type Choice, type Compositor, type Scene } from './scene.ts';
+
+const PERCENT = { earlyDeaths: 3, stalls: 40 };
 
 export interface Fault {
   kind: string;
   /** What must be there first. Without it the fault may land in the middle of the last one's recovery. */
   needs?: 'daemon' | 'prompt';
   only?: Compositor;
+  /** For a fault that needs the shield to come. */
+  needsNoBuiltin?: true;
   /** False if there was nothing to aim at. */
   inject(scene: Scene): Promise<unknown>;
 }
@@ -39,8 +56,7 @@ async function waitUntilGone(desktop: Desktop, pid: number): Promise<void> {
 }
 
 function endLocker(scene: Scene, signal = 'KILL'): Promise<void> {
-  const { desktop } = scene;
-  const find = async () => (await desktop.pids(...ALL_LOCKERS, 'screenlock-shield'))[0] ?? Number.NaN;
+  const find = async () => (await scene.lockClients())[0] ?? Number.NaN;
   return end(scene, find, signal);
 }
 
@@ -91,6 +107,23 @@ async function signalWitness(scene: Scene, signal: 'KILL' | 'STOP'): Promise<boo
 
 const askForLock = ({ desktop }: Scene) => desktop.root(`loginctl lock-session ${desktop.sessionId}`);
 
+async function replaceLocker(scene: Scene): Promise<void> {
+  await endLocker(scene);
+  await scene.waitForPrompt();
+}
+
+async function failForAWhile(scene: Scene): Promise<void> {
+  await breakLockers(scene.desktop);
+  await endLocker(scene);
+  await scene.desktop.waitForScreen('shield');
+  await repairLockers(scene.desktop);
+}
+
+async function signalParkedPrompt({ desktop }: Scene, signal: string): Promise<boolean> {
+  const [pid] = await desktop.pids(PARKED_PROMPT);
+  return pid !== undefined && (await desktop.run(`kill -s ${signal} ${pid}`)).code === 0;
+}
+
 /** Each has to end at a prompt with no help from the daemon. */
 const WITHOUT_DAEMON: Record<string, (scene: Scene) => Promise<unknown>> = {
   'locker crashes': async (scene) => {
@@ -109,7 +142,7 @@ const WITHOUT_DAEMON: Record<string, (scene: Scene) => Promise<unknown>> = {
   },
 };
 
-export const FAULTS: Fault[] = [
+const FAULTS: Fault[] = [
   ...ABSENCES.flatMap((absence) =>
     Object.entries(WITHOUT_DAEMON).map(
       ([what, act]): Fault => ({
@@ -147,15 +180,12 @@ export const FAULTS: Fault[] = [
       await desktop.user('screenlockctl restart-locker', { as: 'ssh' });
     },
   },
+  { kind: 'every locker fails for a while', needs: 'prompt', needsNoBuiltin: true, inject: failForAWhile },
+  { kind: 'parked prompt killed', inject: (scene) => signalParkedPrompt(scene, 'KILL') },
   {
-    kind: 'every locker fails for a while',
+    kind: 'parked prompt told to unlock',
     needs: 'prompt',
-    async inject(scene) {
-      await breakLockers(scene.desktop);
-      await endLocker(scene);
-      await scene.desktop.waitForScreen('shield');
-      await repairLockers(scene.desktop);
-    },
+    inject: (scene) => signalParkedPrompt(scene, 'USR1'),
   },
   { kind: 'witness killed', needs: 'prompt', inject: (scene) => signalWitness(scene, 'KILL') },
   { kind: 'witness stopped', needs: 'prompt', inject: (scene) => signalWitness(scene, 'STOP') },
@@ -168,7 +198,8 @@ export const FAULTS: Fault[] = [
     async inject(scene) {
       const daemon = await signalDaemon(scene.desktop, 'STOP');
       await endLocker(scene);
-      await scene.desktop.kill(daemon, 'CONT');
+      // The keeper may have killed it by now.
+      await scene.desktop.run(`kill -s CONT ${daemon}`);
     },
   },
   whileDaemonIsDown('locker killed', endLocker),
@@ -236,3 +267,47 @@ export const FAULTS: Fault[] = [
     inject: async ({ desktop }) => removeOutput(desktop, await addOutput(desktop)),
   },
 ];
+
+interface Occasion {
+  what: string;
+  victims: Victim[];
+  act(scene: Scene): Promise<unknown>;
+  needsNoBuiltin?: true;
+}
+
+const PRESENT = [...AT_REST, ...OF_THE_LOCK];
+
+const LOCKERS_DEATH: Occasion = {
+  what: "a locker's death",
+  victims: [...PRESENT, ...OF_THE_NEXT_LOCK],
+  act: replaceLocker,
+};
+
+/** What a stall may lie across. */
+const OCCASIONS: Occasion[] = [
+  { what: 'a key', victims: PRESENT, act: ({ desktop }) => desktop.press() },
+  { what: 'another request', victims: PRESENT, act: askForLock },
+  { what: 'a sleep', victims: PRESENT, act: ({ desktop }) => desktop.power.suspend() },
+  LOCKERS_DEATH,
+  LOCKERS_DEATH,
+  { what: 'the failure of every locker', victims: ['new shield'], act: failForAWhile, needsNoBuiltin: true },
+];
+
+function across({ what, act }: Occasion, ambush: Ambush): Fault {
+  return {
+    kind: `${nameOf(ambush)} across ${what}`,
+    needs: 'prompt',
+    inject: (scene) => withAmbush(scene.desktop, ambush, () => act(scene)),
+  };
+}
+
+export function planFault(random: Random, compositor: Compositor, { hasBuiltin }: Choice): Fault {
+  const fits = ({ needsNoBuiltin }: Fault | Occasion) => !(needsNoBuiltin && hasBuiltin);
+  const roll = random.below(100);
+  if (roll < PERCENT.earlyDeaths) return across(LOCKERS_DEATH, planEarlyDeath(random));
+  if (roll < PERCENT.earlyDeaths + PERCENT.stalls) {
+    const occasion = random.pick(OCCASIONS.filter(fits));
+    return across(occasion, planStall(random, occasion.victims));
+  }
+  return random.pick(FAULTS.filter(fits).filter(({ only = compositor }) => only === compositor));
+}

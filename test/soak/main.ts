@@ -4,15 +4,23 @@ import { Command, InvalidArgumentError } from 'commander';
 import { bootContainer } from '../bed/container.ts';
 import type { Machine } from '../bed/machine.ts';
 import { Random } from './random.ts';
-import { Exposure, LostRequest, planRound, playRound, type Round } from './round.ts';
+import { Exposure, LostRequest, planRound, playRound, type Round, SecondPassword } from './round.ts';
 import { type Compositor, Scene } from './scene.ts';
 
 const COMPOSITORS: Compositor[] = ['sway', 'labwc', 'sway'];
 const ROUNDS_PER_LOGIN = 4;
+const MOST_BARREN_LOGINS = 3;
 const LOG_LINES = 60;
 
 const injected: string[] = [];
-const tally = { locks: 0, lostRequests: 0, exposures: 0, lockOuts: 0 };
+let locks = 0;
+/** The first that fits counts a failure. */
+const FAILURES = [
+  { title: 'Lost requests', type: LostRequest, count: 0 },
+  { title: 'Exposures', type: Exposure, count: 0 },
+  { title: 'Second passwords', type: SecondPassword, count: 0 },
+  { title: 'Lock-outs', type: Error, count: 0 },
+];
 
 function wholeNumberFrom(least: number): (text: string) => number {
   return (text) => {
@@ -22,15 +30,18 @@ function wholeNumberFrom(least: number): (text: string) => number {
 }
 
 async function reportFailure(scene: Scene, round: Round, error: unknown): Promise<void> {
-  const kind =
-    error instanceof LostRequest ? 'lostRequests' : error instanceof Exposure ? 'exposures' : 'lockOuts';
-  tally[kind] += 1;
-  const title = { lostRequests: 'LOST REQUEST', exposures: 'EXPOSURE', lockOuts: 'LOCK-OUT' }[kind];
-  console.log(`${title}: ${(error as Error).message}`);
-  console.log(`The daemon's absences: ${JSON.stringify(round.absence)}`);
+  const failure = FAILURES.find(({ type }) => error instanceof type);
+  if (!failure) throw error;
+  failure.count += 1;
+  console.log(`FAILED (${failure.title}): ${(error as Error).message}`);
+  const { hasBuiltin, coversAtOnce, atRequest, atPassword } = round;
+  console.log(JSON.stringify({ hasBuiltin, coversAtOnce, atRequest, atPassword }));
+  console.log(`The last fault injected: ${injected.at(-1)}`);
   console.log('The faults planned for this lock:');
   for (const { fault, hasty } of round.steps) console.log(`  ${fault.kind}${hasty ? ' (hasty)' : ''}`);
   const log = await scene.desktop.daemon.log('short-precise').catch(String);
+  const processes = 'ps -u 1000 -o pid,ppid,state,etimes,comm';
+  console.log(`The user's processes:\n${await scene.desktop.root(processes).catch(String)}`);
   console.log(`The daemon's log:\n${log.split('\n').slice(-LOG_LINES).join('\n')}`);
 }
 
@@ -39,7 +50,7 @@ async function playLogin(machine: Machine, compositor: Compositor, random: Rando
   const scene = await Scene.start(machine, compositor);
   for (let rounds = 0; rounds < ROUNDS_PER_LOGIN && injected.length < faults; rounds++) {
     const round = planRound(random, compositor, faults - injected.length);
-    tally.locks += 1;
+    locks += 1;
     const locker = typeof round.locker === 'string' ? round.locker : `a script that ${round.locker.does}`;
     console.log(`${injected.length}/${faults}: on ${compositor}, by ${round.trigger}, with ${locker}`);
     try {
@@ -54,13 +65,15 @@ async function playLogin(machine: Machine, compositor: Compositor, random: Rando
 
 async function soak(random: Random, faults: number): Promise<void> {
   let machine = await bootContainer();
+  let barrenLogins = 0;
   try {
     for (let logins = 0; injected.length < faults; logins++) {
       const before = injected.length;
       if (await playLogin(machine, COMPOSITORS[logins % COMPOSITORS.length] ?? 'sway', random, faults))
         continue;
-      // A set-up that fails before any fault would never reach the count.
-      if (injected.length === before) return;
+      // A set-up that keeps failing before any fault would never reach the count.
+      barrenLogins = injected.length === before ? barrenLogins + 1 : 0;
+      if (barrenLogins === MOST_BARREN_LOGINS) return;
       await machine.stop();
       machine = await bootContainer();
     }
@@ -71,7 +84,7 @@ async function soak(random: Random, faults: number): Promise<void> {
 
 const { faults, seed } = new Command('npm run soak --')
   .description(
-    'Injects random faults into locked desktops. Exits 1 on any lost request, exposure or lock-out.',
+    'Injects random faults into locked desktops. Exits 1 on any lost request, exposure, second password or lock-out.',
   )
   .option('--faults <N>', 'how many to inject', wholeNumberFrom(1), 500)
   .option('--seed <S>', 'repeats the choices of an earlier run', wholeNumberFrom(0), randomInt(2 ** 31))
@@ -87,8 +100,7 @@ console.log('\nFaults by kind:');
 for (const kind of [...new Set(injected)].sort()) {
   console.log(`${String(injected.filter((other) => other === kind).length).padStart(5)}  ${kind}`);
 }
-console.log(`\nSeed ${seed}, ${tally.locks} locks, ${Math.round((Date.now() - began) / 1000)} s`);
-console.log(
-  `Faults injected: ${injected.length}\nLost requests: ${tally.lostRequests}\nExposures: ${tally.exposures}\nLock-outs: ${tally.lockOuts}`,
-);
-process.exitCode = tally.lostRequests + tally.exposures + tally.lockOuts > 0 ? 1 : 0;
+console.log(`\nSeed ${seed}, ${locks} locks, ${Math.round((Date.now() - began) / 1000)} s`);
+console.log(`Faults injected: ${injected.length}`);
+for (const { title, count } of FAILURES) console.log(`${title}: ${count}`);
+process.exitCode = FAILURES.some(({ count }) => count > 0) ? 1 : 0;
