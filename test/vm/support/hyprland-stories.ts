@@ -21,8 +21,8 @@ export const RESTORE = 'misc:allow_session_lock_restore';
 export const DELAY = 'misc:lockdead_screen_delay';
 export const DEFAULTS = { [RESTORE]: 0, [DELAY]: 1000 };
 
-const HAND_STARTED_COLOUR = '#806020';
-const HAND_STARTED = `/usr/bin/swaylock --color ${HAND_STARTED_COLOUR.slice(1)}`;
+export const HAND_STARTED_COLOUR = '#806020';
+export const HAND_STARTED = `/usr/bin/swaylock --color ${HAND_STARTED_COLOUR.slice(1)}`;
 const GATE = '/run/bed/gate';
 
 export async function expectOptions(desktop: Desktop, wanted: Record<string, number>): Promise<void> {
