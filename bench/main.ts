@@ -6,6 +6,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { CHECKOUT, withProgress } from '../test/bed/host.ts';
 import { chart } from './chart.ts';
 import type { Bench, Effort, Line, Row } from './row.ts';
+import { busy } from './rows/busy.ts';
 import { beginCold } from './rows/cold.ts';
 import { fallback, frozen, hung, recover } from './rows/faults.ts';
 import { growth, memory, wakeups } from './rows/footprint.ts';
@@ -36,7 +37,7 @@ const ON_ALL: Record<string, Row> = { lock, suspend, recover, laden };
 /** In the order of the table. */
 const ROWS = [
   'lock builtin cover cold laden outputs suspend keys',
-  'recover fallback hung frozen start status wakeups memory growth',
+  'recover fallback hung frozen busy start status wakeups memory growth',
 ].flatMap((line) => line.split(' '));
 const CHART = 'docs/images/performance.svg';
 
@@ -82,6 +83,8 @@ async function measure(bench: Bench, rows: string[]): Promise<Line[]> {
   await takeEach(ON_ALL);
   await Promise.all([take('wakeups', wakeups), takeEach(ON_SPARES)]);
   if (endCold) await take('cold', endCold);
+  // Last, since it would disturb every other row.
+  await take('busy', busy);
   return ROWS.flatMap((name) => results[name] ?? []);
 }
 
@@ -100,7 +103,7 @@ function program(file: string): string {
 }
 
 const options = new Command('npm run bench --')
-  .description('Measures the daemon against swayidle and hypridle. A full run takes about 13 minutes.')
+  .description('Measures the daemon against swayidle and hypridle. A full run takes about 15 minutes.')
   .addOption(new Option('--rows <ROW...>', 'measure only these').choices(ROWS).default(ROWS, 'all'))
   .option('--peer <COMMAND...>', 'add a daemon that runs swaylock on Lock and before sleep')
   .option(

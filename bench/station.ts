@@ -6,7 +6,7 @@ import { Desktop } from '../test/bed/desktop.ts';
 import { CHECKOUT, onHost, quote } from '../test/bed/host.ts';
 import { copyIn } from '../test/bed/machine.ts';
 import { nativeBuild, PRODUCT } from '../test/bed/product.ts';
-import type { RunOptions } from '../test/bed/shell.ts';
+import { PARKED, type RunOptions } from '../test/bed/shell.ts';
 import { FLOOR, OUR_CONFIG, type Subject } from './subjects.ts';
 
 export const GUEST = '/opt/bench';
@@ -102,13 +102,23 @@ export class Station {
     return this.subject === FLOOR ? this.probeAsUser(['lock_directly']) : this.probe(['lock']);
   }
 
-  /** The sum over the processes of these units, lockers aside. */
-  async footprint(units: string = this.subject.units): Promise<Footprint> {
-    const text = await this.desktop.root(`set -e
-      cd /sys/fs/cgroup/user.slice/user-1000.slice/user@1000.service/session.slice
-      for pid in $(cat ${units}/cgroup.procs); do
+  /** The sum over the processes of these units, swaylock aside. The parked prompt is in the keeper's unit. */
+  footprint(units: string = this.subject.units): Promise<Footprint> {
+    const slice = '/sys/fs/cgroup/user.slice/user-1000.slice/user@1000.service/session.slice';
+    return this.footprintOf(`$(cat ${slice}/${units}/cgroup.procs)`);
+  }
+
+  /** That of the parked prompt, its ancestor and its witness. */
+  parkedFootprint(): Promise<Footprint> {
+    return this.footprintOf(`$(pgrep -x screenlock-park) $(${PARKED} | grep -Eo '[0-9]+ [0-9]+$')`);
+  }
+
+  /** `pids` are words for the shell. Each unlock parks a fresh prompt, so a process may end meanwhile. */
+  private async footprintOf(pids: string): Promise<Footprint> {
+    const text = await this.desktop.root(`
+      for pid in ${pids}; do
         [ "$(cat /proc/$pid/comm)" != swaylock ] || continue
-        cat /proc/$pid/smaps_rollup /proc/$pid/task/*/status
+        cat /proc/$pid/smaps_rollup /proc/$pid/task/*/status || continue
         sed 's/^/Busy: /' /proc/$pid/task/*/schedstat
         echo "Descriptors: $(ls /proc/$pid/fd | wc -l)"
       done`);
@@ -116,7 +126,8 @@ export class Station {
     const sum = (field: string): number =>
       [...text.matchAll(new RegExp(`^${field}:\\s+(\\d+)`, 'gm'))].reduce((all, [, n]) => all + Number(n), 0);
     return {
-      dirty: sum('Private_Dirty') / 1024,
+      // What a fork shares with its parent is private to neither. Pss_Dirty, new in Linux 6.0, counts it once.
+      dirty: Math.max(sum('Private_Dirty'), sum('Pss_Dirty')) / 1024,
       resident: sum('Rss') / 1024,
       pss: sum('Pss') / 1024,
       descriptors: sum('Descriptors'),

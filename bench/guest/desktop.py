@@ -20,6 +20,7 @@ LOCKERS = {
     "swaylock": ("swaylock", signal.SIGUSR1, "SigCgt:"),
     "gtklock": ("gtklock", signal.SIGTERM, "SigCgt:"),
     "builtin": ("screenlock-prom", signal.SIGUSR1, "SigBlk:"),
+    "parked": ("screenlock-park", signal.SIGUSR1, "SigBlk:"),
 }
 
 now = time.monotonic_ns
@@ -121,7 +122,7 @@ class Logind:
     def sleeping(self):
         return self._get(MANAGER[1], "Manager", "PreparingForSleep")
 
-    def inhibitor(self):
-        """A descriptor that becomes readable when the only inhibitor's holder lets go of it."""
+    def inhibitors(self):
+        """For each inhibitor, a descriptor that becomes readable when its holder lets go of it."""
         pipes = until("a sleep inhibitor", lambda: glob.glob("/run/systemd/inhibit/*.ref"))
-        return os.open(pipes[0], os.O_RDONLY | os.O_NONBLOCK)
+        return [os.open(pipe, os.O_RDONLY | os.O_NONBLOCK) for pipe in pipes]

@@ -2,6 +2,7 @@
 import os
 import signal
 import socket
+import subprocess
 import sys
 import time
 
@@ -59,16 +60,51 @@ def cover(locker, hangs="false"):
     return [covered - asked] + release(locker)
 
 
+def parked():
+    """The parked prompt. Each unlock parks a fresh one, so this waits for one that stays."""
+    def steady():
+        before = list(running("parked"))
+        rest()
+        return len(before) == 1 and list(running("parked")) == before and before[0]
+    return until("a parked prompt", steady)
+
+
+def lock_parked():
+    pid = parked()
+    taken = hold("builtin")
+    if prompt("builtin") != pid:
+        raise SystemExit("The parked prompt was passed over")
+    return taken + release("builtin")
+
+
 def frozen(daemon):
-    """A lock while the daemon is stopped. Afterwards it has caught up."""
-    logind = Logind()
+    """Until the parked prompt has locked for a stopped daemon, and until the next daemon has set LockedHint."""
+    logind, confirmations = Logind(), Confirmations()
+    parked()
     os.kill(int(daemon), signal.SIGSTOP)
-    taken = hold()
-    os.kill(int(daemon), signal.SIGCONT)
+    asked = logind.lock()
+    confirmed = confirmations.next("builtin")
     until("LockedHint", logind.locked_hint)
-    release()
+    hinted = now()
+    release("builtin")
     until("LockedHint to clear", lambda: not logind.locked_hint())
-    return taken
+    return [confirmed - asked, hinted - asked]
+
+
+def by_loginctl(count):
+    """Whole locks, each ended by whichever locker has come: ours, or the keeper's prompt."""
+    logind, times = Logind(), []
+    for _ in range(int(count)):
+        confirmations = Confirmations()
+        rest()
+        asked = now()
+        subprocess.run(["loginctl", "lock-session", logind.session], check=True)
+        times.append(confirmations.next() - asked)
+        os.close(confirmations.fd)
+        until("LockedHint", logind.locked_hint)
+        release(until("a locker", lambda: next(filter(running, ["swaylock", "builtin"]), None)))
+        until("LockedHint to clear", lambda: not logind.locked_hint())
+    return times
 
 
 def typed(start):
@@ -96,10 +132,11 @@ def lock_directly():
 def suspend():
     """Until the inhibitor is released, and until the lock is confirmed."""
     logind, confirmations = Logind(), Confirmations()
-    inhibitor = logind.inhibitor()
+    inhibitors = logind.inhibitors()
     rest()
     asked = logind.suspend()
-    await_readable("the inhibitor's release", inhibitor)
+    for inhibitor in inhibitors:
+        await_readable("the inhibitor's release", inhibitor)
     released = now()
     until("the machine to wake", lambda: not logind.sleeping(), pause=0.05)
     return [released - asked, confirmations.next() - asked] + release()
@@ -168,7 +205,7 @@ def start(*argv):
 
 
 MEASURES = [
-    hold, release, lock, lock_directly, cover, frozen, keys, keys_directly,
+    hold, release, lock, lock_directly, lock_parked, cover, frozen, by_loginctl, keys, keys_directly,
     suspend, recover, recover_directly, cycles, run, start,
 ]
 measure = next(each for each in MEASURES if each.__name__ == sys.argv[1])

@@ -4,7 +4,7 @@ import { median, ratioOf, ratioText } from '../statistics.ts';
 
 const FALLBACK_MS = 100;
 const COVER_MS = { delay: 1000, more: 50 };
-const FROZEN_MS = 1000;
+const FROZEN_MS = { locked: 1000, back: 2000 };
 
 export async function recover({ effort, ours, floor }: Bench): Promise<Line[]> {
   const { least, ...samples } = await interleave(effort.turns / 2.5, {
@@ -67,8 +67,24 @@ export async function hung({ effort, spare }: Bench): Promise<Line[]> {
 }
 
 export async function frozen({ effort, spare }: Bench): Promise<Line[]> {
-  const daemon = String(await spare.desktop.daemon.pid());
-  const samples = await interleave(effort.turns / 8, { ours: () => spare.probe(['frozen', daemon]) });
-  const target = { text: `${FROZEN_MS} ms`, holds: median(samples.ours) <= FROZEN_MS };
-  return [{ measure: '`Lock` → confirmed, with the daemon frozen', unit: 'ms', samples, target }];
+  const back: number[] = [];
+  const take = async (): Promise<number[]> => {
+    const { pid } = await spare.desktop.daemon.ready();
+    const [locked = Number.NaN, ...hinted] = await spare.probe(['frozen', String(pid)]);
+    back.push(...hinted);
+    return [locked];
+  };
+  const line = (measure: string, ours: number[], most: number): Line => {
+    return {
+      measure,
+      unit: 'ms',
+      samples: { ours },
+      target: { text: `${most} ms`, holds: median(ours) <= most },
+    };
+  };
+  const { ours } = await interleave(effort.turns / 8, { ours: take });
+  return [
+    line('`Lock` → confirmed, with the daemon frozen', ours, FROZEN_MS.locked),
+    line('The same `Lock` → `LockedHint` from the next daemon', back, FROZEN_MS.back),
+  ];
 }

@@ -55,6 +55,7 @@ export async function memory({ ours, daemons, floor }: Bench): Promise<Line[]> {
   const [alike, plain] = [await endAlike(), await endPlain()];
   const now = await footprints(daemons);
   const dirty = now.get(ours.name)?.dirty ?? Number.NaN;
+  const parked = await ours.parkedFootprint();
   return [
     {
       measure: 'Private memory at rest',
@@ -63,6 +64,7 @@ export async function memory({ ours, daemons, floor }: Bench): Promise<Line[]> {
       result: `floor ${signed(dirty - alike)} MiB`,
       target: { text: `+ ${MIB.aboveEmpty} MiB`, holds: dirty - alike <= MIB.aboveEmpty },
       note:
+        `the parked prompt, its witness and its ancestor held ${parked.dirty.toFixed(2)} MiB of ours; ` +
         `without the unit's flags the empty script held ${plain.toFixed(2)} MiB, ` +
         `and ours is that ${signed(dirty - plain)} MiB`,
     },

@@ -26,7 +26,7 @@ export async function lock({ effort, daemons, floor, twin }: Bench): Promise<Lin
 export async function builtin({ effort, spare, twin }: Bench): Promise<Line[]> {
   const samples = await spare.configured({ backend: 'builtin' }, () =>
     interleave(effort.turns / 2, {
-      ours: () => spare.probe(['lock', 'builtin']),
+      ours: () => spare.probe(['lock_parked']),
       swayidle: () => twin.lock(),
     }),
   );
