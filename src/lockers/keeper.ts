@@ -57,6 +57,8 @@ export class Keeper {
   private readonly standing = new Map<string, Words>();
   /** The daemon is ready to owe answers, so every keeper is asked for its greeting. */
   private isReady = false;
+  /** The pid of a new keeper, while it is still in the daemon's unit. */
+  private unsheltered: number | null = null;
   private earlyDeaths = 0;
   private closed = false;
   private opening: { stage: Link['stage']; resolve(): void; reject(error: Error): void } | null = null;
@@ -91,7 +93,8 @@ export class Keeper {
   }
 
   private askForGreeting(): void {
-    for (const words of [['sync', String(process.pid)], ...this.standing.values()]) this.sendNow(words);
+    this.sendNow(['sync', String(process.pid)]);
+    for (const verb of this.standing.keys()) this.sendStanding(verb);
     this.expectAnswer();
   }
 
@@ -109,7 +112,23 @@ export class Keeper {
     const [verb = ''] = words;
     if (String(this.standing.get(verb)) === String(words)) return;
     this.standing.set(verb, words);
-    this.sendNow(words);
+    this.sendStanding(verb);
+  }
+
+  /** The order parks a prompt, which would stay behind in the daemon's unit and die with it. */
+  private sendStanding(verb: string): void {
+    const words = this.standing.get(verb);
+    if (words && (verb !== 'order' || this.unsheltered === null)) this.sendNow(words);
+  }
+
+  private async shelter(pid: number): Promise<void> {
+    this.unsheltered = pid;
+    try {
+      await this.options.shelter(pid);
+    } finally {
+      if (this.unsheltered === pid) this.unsheltered = null;
+      this.sendStanding('order');
+    }
   }
 
   send(words: Words): void {
@@ -152,7 +171,7 @@ export class Keeper {
   }
 
   private start(): void {
-    const { socket, compositor, onCompositorGone, shelter } = this.options;
+    const { socket, compositor, onCompositorGone } = this.options;
     try {
       const child = spawn(
         heldProgram('screenlock-keeper'),
@@ -169,7 +188,7 @@ export class Keeper {
       child.on('exit', (code) => {
         if (code === EXIT_OTHER_COMPOSITOR) onCompositorGone('another one has taken its socket');
       });
-      if (child.pid !== undefined) this.after(shelter(child.pid));
+      if (child.pid !== undefined) this.after(this.shelter(child.pid));
       this.attach(child.stdio[3] as Duplex, child.pid ?? null);
     } catch (error) {
       log.error(`Cannot start the keeper: ${messageOf(error)}`);
