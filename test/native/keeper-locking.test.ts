@@ -179,7 +179,8 @@ describe('refusals', () => {
 
   test('in an inactive session the lock stays owed, even through a refusal just after the return', async () => {
     const reflex = await alone(LEAVE, { refusalMs: ANSWER_MS });
-    await reflex.isRefused(await reflex.prompt());
+    const first = await reflex.asks(await reflex.prompt());
+    for (const event of [wire.finished(), wire.chatter()]) await first.event(event);
     await reflex.untilAtRest();
     expect(reflex.lines('ordered')).toHaveLength(1);
     await reflex.signal(RETURN);

@@ -194,10 +194,9 @@ export class Reflex extends Keeper {
     return connection;
   }
 
+  /** The keeper may end the run before its client hears of that. */
   async isRefused(run: { display: string }): Promise<void> {
-    const connection = await this.asks(run);
-    await connection.event(wire.finished());
-    await connection.event(wire.chatter());
+    await (await this.asks(run)).compositor.send(wire.finished());
   }
 
   /** The last event makes sure that the witness has told the keeper. */

@@ -46,7 +46,7 @@ describe('a run', () => {
     const [readsBefore, startedAt] = [reads(), performance.now()];
     await keeper.spawn('1', 'while :; do echo flood >&2; done');
     await waitFor('many reads', () => reads() > readsBefore + 500);
-    // Unbounded, it makes a hundred times as many. A slow machine only lowers the rate.
+    // The limit comes to about one read a millisecond. A slow machine only lowers the rate.
     expect((reads() - readsBefore) / (performance.now() - startedAt)).toBeLessThan(3);
     await keeper.hasNoNews();
   });
