@@ -1,7 +1,6 @@
 // logind's Lock, and LockedHint.
 
 import { expect, test, waitFor } from '../../bed/fixture.ts';
-import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 import { ask, expectNothingLocked, imitateLogind, SWAYLOCK, whileCompositorHangs } from './support.ts';
 
@@ -18,7 +17,6 @@ test.for([
 
   const vigil = await Vigil.overLock(desktop);
   const first = await nextPrompt(desktop, backend);
-  await outlastLabwcGap(desktop);
   await desktop.kill(first, 'SEGV');
   await nextPrompt(desktop, backend, first);
   await vigil.endWithPassword();

@@ -3,7 +3,6 @@
 import { UNIT } from '../../../src/common/product.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
-import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { PRODUCT } from '../../bed/product.ts';
 import { nextDaemon, signalDaemon, unitOf } from '../support/daemon-faults.ts';
 import { PAIRINGS } from '../support/pairings.ts';
@@ -37,7 +36,6 @@ test.for(PAIRINGS)(
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
     expect(await unitOf(desktop, locker)).not.toBe(UNIT);
-    await outlastLabwcGap(desktop);
 
     for (const [ending, end] of Object.entries(ENDINGS)) {
       const daemon = await desktop.daemon.pid();

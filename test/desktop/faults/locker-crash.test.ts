@@ -1,7 +1,6 @@
 // A locker that has locked, and then ends or stays in a way that could be mistaken for something else.
 
 import { expect, test } from '../../bed/fixture.ts';
-import { outlastLabwcGap } from '../../bed/labwc.ts';
 import { msUntilLocked } from '../support/lock-timing.ts';
 import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
 import { PAIRINGS } from '../support/pairings.ts';
@@ -19,7 +18,6 @@ test.for(PAIRINGS)(
     await desktop.daemon.start({ backend, cover_delay_ms: 10_000 });
     const vigil = await Vigil.overLock(desktop);
     let locker = await nextPrompt(desktop, backend);
-    await outlastLabwcGap(desktop);
     for (let kill = 0; kill < KILLS; kill++) {
       await desktop.kill(locker, SIGNALS[backend][kill % SIGNALS[backend].length]);
       await desktop.daemon.waitForLog(new RegExp(`Locked by ${backend}`), kill + 2);
@@ -40,7 +38,6 @@ test.for(['swaylock', 'gtklock'])(
     await desktop.daemon.start({ backend, on_unlock: 'touch /run/bed/unlocked' });
     const vigil = await Vigil.overLock(desktop);
     const dropped = await nextPrompt(desktop, backend);
-    await outlastLabwcGap(desktop);
     await causeProtocolError(desktop, dropped);
     await nextPrompt(desktop, backend, dropped);
     expect((await desktop.run('test -e /run/bed/unlocked')).code).toBe(1);
