@@ -34,6 +34,11 @@ export function setLogin(compositor: ProcessId, login: string): void {
   writeFileSync(stateFile(compositor, LOGIN + login), '');
 }
 
+/** Exists while the login's LockedHint is ours. That may outlast the compositor for which it was set. */
+export function hintMarker(login: string): string {
+  return join(stateFolder(), `hint-${login}`);
+}
+
 type StateFile = ProcessId & { ending: string };
 
 function stateFiles(): StateFile[] {

@@ -1,6 +1,6 @@
 // What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
 // process, so that a new login starts clean. Only a lock passes from one compositor of a login to the next.
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { log } from '../common/log.ts';
 import { stateFolder } from '../common/paths.ts';
 import { messageOf } from '../common/text.ts';
@@ -11,6 +11,7 @@ import { isBackend } from '../core/settings.ts';
 import { inheritedMemo, isLockedIn, isStillNeeded, lockedPredecessor } from '../core/succession.ts';
 import {
   endedCompositors,
+  hintMarker,
   loginOf,
   type Mark,
   markOf,
@@ -135,6 +136,15 @@ export class MemoStore {
   withMark(memo: Memo | null): Memo | null {
     const isOutdated = memo && !isLockedIn(memo) && markOf(this.compositor) === 'locked';
     return isOutdated ? { ...memo, lock: ASSUME_LOCKED.lock } : memo;
+  }
+
+  isHintOurs(): boolean {
+    return existsSync(hintMarker(this.login ?? ''));
+  }
+
+  markHint(isOurs: boolean): void {
+    const marker = hintMarker(this.login ?? '');
+    this.attempt(() => (isOurs ? writeFileSync(marker, '') : rmSync(marker, { force: true })));
   }
 
   isMarkedOpen(): boolean {

@@ -144,7 +144,7 @@ export async function startGuard(
       memo: runs.length > 0 ? memo : store.withMark(memo),
       runs,
       ...(greeting && { absence: greeting.absence }),
-      hinted: hinted === true,
+      hinted: hinted === true && !store.isHintOurs(),
       hasNewConfig: isConfigNew,
     };
     loop.start(

@@ -1,5 +1,6 @@
 // Carries a pause and applications' inhibitors from one daemon to the next.
 import type { Holds } from '../adapters/stored-holds.ts';
+import { throttled } from '../common/throttled.ts';
 import { MAX_SECONDS } from '../config/duration.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
@@ -18,23 +19,6 @@ function restore({ pause, inhibitors, stopped }: Holds, { screenSaver }: Parts, 
   loop.dispatch({ type: 'pause', seconds });
 }
 
-/** Runs `work` at once, or if it has just run, once more when the interval is over. */
-function throttled(work: () => void): () => void {
-  let last = Number.NEGATIVE_INFINITY;
-  let timer: NodeJS.Timeout | undefined;
-  const run = (): void => {
-    timer = undefined;
-    last = performance.now();
-    work();
-  };
-  return () => {
-    const wait = last + WRITE_INTERVAL_MS - performance.now();
-    if (timer) return;
-    if (wait > 0) timer = setTimeout(run, wait);
-    else run();
-  };
-}
-
 /** Call it before the loop starts, and after the timers follow it. Returns what to call last at a stop. */
 export function keepHolds(inherited: Holds, parts: Parts, loop: Loop): () => void {
   const { store, screenSaver, timers } = parts;
@@ -44,7 +28,7 @@ export function keepHolds(inherited: Holds, parts: Parts, loop: Loop): () => voi
     const { granted } = screenSaver.inhibitions;
     store.writeHolds({ pause, ...(granted.grants.length > 0 && { inhibitors: granted, stopped }) });
   };
-  const writeSoon = throttled(write);
+  const writeSoon = throttled(WRITE_INTERVAL_MS, write);
 
   restore(inherited, parts, loop);
   write();

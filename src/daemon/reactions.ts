@@ -77,6 +77,10 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
       notifications.show('warning', { summary, body, timeoutMs: seconds * 1000 });
     }
   });
+  const setHint = onChange<boolean | null>(null, (isLocked) => {
+    parts.lockedHint.set(isLocked === true);
+    parts.store.markHint(isLocked === true);
+  });
   // What an earlier daemon left allowed is ended too.
   const setTakeover = onChange<boolean | null>(null, (isWanted) => {
     void (isWanted ? parts.takeover.check() : parts.takeover.end(() => !loop.last.wants.takeover));
@@ -85,7 +89,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
     ({ wants }) => parts.supervisor.dismissAllBut(wants.runs),
     ({ wants }) => setTakeover(wants.takeover),
     ({ wants }) => parts.holders.follow(wants.holderSearch),
-    ({ wants }) => parts.lockedHint.set(wants.lockedHint),
+    ({ wants }) => setHint(wants.lockedHint),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.idleHint.set(wants.idleHint),
     (step) => parts.holderHistory.follow(step),

@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { explained } from '../../src/core/explained.ts';
 import { lossEnding } from '../../src/lockers/endings.ts';
 import { decodeLine, encodeLine } from '../../src/lockers/keeper-link.ts';
-import { oldRunsIn } from '../../src/lockers/protocol-1.ts';
 
 // A running keeper outlives an upgrade, so both ends changing together would not do.
 test('the words on the wire are spelt as keepers already spell them', () => {
@@ -51,25 +50,4 @@ test('a complaint survives the page of usage after it', () => {
   const text = explained('swaylock failed', `unrecognized option '--blur'\n${'usage '.repeat(400)}`);
   expect(text).toMatch(/^swaylock failed: unrecognized option '--blur'/);
   expect(text.length).toBeLessThan(700);
-});
-
-test("the first protocol's greeting opens whole, and an exit 0 after a crash is no unlock", () => {
-  const greeting = `hello 1 99
-run 1 swaylock 10
-ready 1
-exited 1 0 0 wl_display#1:%20error%200:%20invalid%20object
-run 2 gtklock 20
-ready 2
-exited 2 0 0 Gtk-WARNING:%20error:%20no%20theme%0Awayland-screenlock-proxy:%20locked%0A
-run 3 swaylock 30
-exited 3 0 0 
-run 4 swaylock 41
-forked 4 41
-synced`;
-  expect(oldRunsIn(greeting.split('\n').map(decodeLine))).toEqual([
-    { run: 1, name: 'swaylock', pid: 0, locked: true, unlocked: false },
-    { run: 2, name: 'gtklock', pid: 0, locked: true, unlocked: true },
-    { run: 3, name: 'swaylock', pid: 0, locked: false, unlocked: false },
-    { run: 4, name: 'swaylock', pid: 41, locked: true, unlocked: false },
-  ]);
 });

@@ -4,6 +4,7 @@ import { expect, test } from '../../bed/fixture.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
 import { doctor, expectClean, expectFix, expectProblems, install, messagesOf } from '../support/doctor.ts';
 import { breakLockers, MISBEHAVE, repairLockers } from '../support/locker-faults.ts';
+import { waitForPromptText } from '../support/prompt-reader.ts';
 import { lastShield } from '../support/shielded.ts';
 import { nextPrompt } from '../support/vigil.ts';
 
@@ -196,10 +197,8 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   );
   await desktop.requestLock();
   const prompt = await nextPrompt(desktop, 'builtin');
-  const [, , service, notice] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
-  expect([service, notice]).toEqual([
-    'three-factors/login',
-    expect.stringContaining('hyprlock exited with code 1'),
-  ]);
+  const [, , service] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
+  expect(service).toBe('three-factors/login');
+  await waitForPromptText(desktop, /hyprlock exited with code 1/);
   await desktop.unlock();
 });

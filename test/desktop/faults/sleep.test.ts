@@ -50,6 +50,7 @@ test('sleep waits for a lock that is still starting', async ({ desktop }) => {
   await vigil.endWithPassword();
 });
 
+// The keeper always stands still, or it would kill a daemon that leaves its news unanswered.
 test.for([
   ['together with the announcement', (desktop: Desktop) => desktop.daemon.pid()],
   ['only after the announcement', onlyKeeper],
@@ -57,11 +58,11 @@ test.for([
   await desktop.power.setDeadline();
   await desktop.daemon.start(SWAYLOCK);
   await desktop.lock();
-  const late = await messenger(desktop);
-  await desktop.kill(late, 'STOP');
+  const late = `${await onlyKeeper(desktop)} ${await messenger(desktop)}`;
+  await desktop.root(`kill -STOP ${late}`);
   await unlockUnobserved(desktop);
   const watcher = await desktop.watch();
-  await sleepCovered(desktop, () => desktop.kill(late, 'CONT'));
+  await sleepCovered(desktop, () => desktop.root(`kill -CONT ${late}`));
   await nextPrompt(desktop, 'swaylock');
   expect((await watcher.seen()).lastIndexOf('desktop')).toBe(0);
   await desktop.unlock();

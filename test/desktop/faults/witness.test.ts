@@ -13,9 +13,11 @@ import { onlyWitness } from '../support/witness.ts';
 
 const WITNESS = `${PRODUCT}/build/Release/screenlock-witness`;
 
-/** The witnesses, the ancestors of runs, and the folders of their sockets. */
+/** The witnesses, the ancestors of runs, and the folders of their sockets. The parked prompt is no run. */
 async function tracesOfRuns(desktop: Desktop): Promise<(number | string)[]> {
-  const folders = await desktop.root(`find ${STATE_FOLDER} -type d -name '*.sock-*'`);
+  const folders = await desktop.root(
+    `find ${STATE_FOLDER} -type d -name '*.sock-*' ! -exec grep -qs ^parked {}/.run ';' -print`,
+  );
   return [...(await desktop.pids('screenlock-witness', 'screenlock-run')), ...(folders.match(/.+/g) ?? [])];
 }
 
@@ -78,13 +80,14 @@ test('with a witness that exits, hangs or is missing, the plain locker runs in p
   const desktop = await start({ disposable: true });
   await desktop.write('lock.sh', '#!/bin/sh\nswaylock\ntrue\n', '755');
   const diary = await Diary.start(desktop, { backend_command: '~/lock.sh', fallback: 'none' });
-  const spoilers = [
-    () => desktop.write(WITNESS, '#!/bin/sh\nexit 1\n', '755'),
-    () => desktop.write(WITNESS, '#!/bin/sh\nexec sleep infinity\n', '755'),
-    () => desktop.root(`rm ${WITNESS}`),
-  ];
-  for (const spoil of spoilers) {
-    await spoil();
+  const spoilers = ['exit 1', 'exec sleep infinity', null];
+  for (const script of spoilers) {
+    await desktop.root(`rm ${WITNESS}`);
+    if (script) await desktop.write(WITNESS, `#!/bin/sh\n${script}\n`, '755');
+    // Both hold on to the witness that they know.
+    await desktop.daemon.stop();
+    await desktop.kill(await onlyKeeper(desktop));
+    await desktop.daemon.start();
     const vigil = await Vigil.overLock(desktop);
     await desktop.waitForLock();
     const killed = await nextPrompt(desktop, 'swaylock');
