@@ -27,7 +27,9 @@ function outdatesOrder({ before, state, event }: Step): boolean {
     world.canLock,
   ];
   const earlier = basis(before);
-  // Lockers' configs, PAM's files and the compositor's options are read again after every lock.
+  // The compositor's options may have been read while the keeper had changed them, or have been reloaded.
+  if (event.type === 'locked' && state.world.traits.takeover !== 'always') return true;
+  // Lockers' configs and PAM's files are read again after every lock.
   const hasUnlocked = countsAsLocked(before.lock) && !countsAsLocked(state.lock);
   return event.type === 'started' || hasUnlocked || basis(state).some((each, at) => each !== earlier[at]);
 }
