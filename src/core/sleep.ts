@@ -1,7 +1,7 @@
 import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
 import { countsAsLocked, everLocked, isIn, type Lock } from './lock/state.ts';
-import { coversSleep, isOffScreen, isSecure, isShown } from './lock/verdicts.ts';
+import { coversSleep, isOffScreen, isSecure, isShown } from './lock/status.ts';
 import type { Settings } from './settings.ts';
 import type { Turn, World } from './turn.ts';
 
@@ -40,7 +40,7 @@ function describe(lock: Lock, isCovered: boolean, world: World): string {
 
 function release(lock: Lock, turn: Turn): Extract<Sleep, { kind: 'released' }> {
   const { world } = turn;
-  const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.cover.state !== 'raising');
+  const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.shield.state !== 'raising');
   // A foreign lock whose end cannot be seen is known to stand only if this sleep has just run into it.
   const covered = hasProof && (world.settings.lock_on_sleep || countsAsLocked(lock));
   turn.record({ event: 'sleep', covered }, `Sleeping ${describe(lock, covered, world)}`);
@@ -99,7 +99,7 @@ export function wantsInhibitor(sleep: Sleep, world: World): boolean {
 
 function isReadyForSleep(lock: Lock, world: World): boolean {
   // The display manager would switch terminals in the middle of the suspend.
-  if (isIn(lock, 'greeter') && lock.stage.call === 'made') return false;
+  if (isIn(lock, 'shielded') && lock.stage.call === 'made') return false;
   if (!world.settings.lock_on_sleep || !world.canLock) return true;
   return isShown(lock, world) || coversSleep(lock) || isOffScreen(lock, world);
 }

@@ -4,14 +4,14 @@ import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
 import { endPause, pause } from './idle/pausing.ts';
 import * as running from './idle/running.ts';
 import * as undoing from './idle/undoing.ts';
-import { catchUp } from './lock/catch-up.ts';
-import { onTakeoverAnswered } from './lock/covering.ts';
 import * as foreign from './lock/foreign.ts';
-import { onRunEvent } from './lock/news.ts';
+import { advance, onLockTimer, onRunEvent } from './lock/machine.ts';
 import { recover } from './lock/recovery.ts';
+import { onReported, onTakeoverAnswered } from './lock/reports.ts';
 import * as requests from './lock/requests.ts';
+import { onGreeterAnswer, retryIfStuck } from './lock/shielded.ts';
+import { probeEarly } from './lock/starting.ts';
 import type { Lock } from './lock/state.ts';
-import { onLockTimer } from './lock/timers.ts';
 import { requestUnlock } from './lock/unlocking.ts';
 import * as sleeping from './sleep.ts';
 import { idleView, type Machines, type State } from './state.ts';
@@ -28,12 +28,12 @@ export function step(state: State, event: Event): { state: State; effects: Effec
   const turn = new Turn(world, state.lastRun, state.lastFailure);
   const answered = { ...state, ...answer(state, event, turn) };
 
-  const caughtUp = catchUp(answered.lock, turn);
-  const unlocked = state.lock.kind !== 'unlocked' && caughtUp.kind === 'unlocked';
+  const advanced = advance(answered.lock, turn);
+  const unlocked = state.lock.kind !== 'unlocked' && advanced.kind === 'unlocked';
   const counting = unlocked ? undoing.restartCountdown(answered.idle, turn) : answered.idle;
-  const idle = followInhibitors(counting, idleView(caughtUp, world), turn);
+  const idle = followInhibitors(counting, idleView(advanced, world), turn);
   const { lockReason } = turn;
-  const lock = lockReason ? catchUp(requests.requestLock(caughtUp, lockReason, turn), turn) : caughtUp;
+  const lock = lockReason ? advance(requests.requestLock(advanced, lockReason, turn), turn) : advanced;
   const hooks =
     state.hooks + turn.effects.filter(sleeping.delaysSleep).length - Number(event.type === 'hook-done');
   const sleep = sleeping.followLock(answered.sleep, lock, hooks, turn);
@@ -72,7 +72,7 @@ function observe(world: World, event: Event): World {
 function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
   const { lock, sleep, idle } = state;
   if ('id' in event && event.id === foreign.INPUT_WATCH.id) {
-    foreign.lookAtHolder(lock, turn);
+    foreign.lookAtOwner(lock, turn);
     return {};
   }
   switch (event.type) {
@@ -89,7 +89,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { idle: undoing.endCountdown(idle, turn) };
     case 'settings':
       return {
-        lock: requests.retryIfStuck(lock, turn),
+        lock: retryIfStuck(lock, turn),
         idle: undoing.onReload(idle, idleView(lock, turn.world), turn),
       };
     case 'backends':
@@ -114,17 +114,17 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'ended':
       return { lock: onRunEvent(lock, event, turn) };
     case 'greeter-answered':
-      return { lock: requests.onGreeterAnswer(lock, event.run, event.failure, turn) };
+      return { lock: onGreeterAnswer(lock, event.run, event.failure, turn) };
     case 'reported':
-      return { lock: requests.onReported(lock, turn) };
+      return { lock: onReported(lock, turn) };
     case 'takeover-answered':
       return { lock: onTakeoverAnswered(lock, turn) };
     case 'hinted':
-      return { lock: requests.onHint(lock, event.locked, turn) };
+      return { lock: probeEarly(foreign.onHinted(lock, event.locked, turn), turn) };
     case 'holder-found':
-      return { lock: foreign.onHolderFound(lock, event.search, event.holder, turn) };
+      return { lock: foreign.onOwnerFound(lock, event.search, event.holder, turn) };
     case 'holder-lost':
-      return { lock: foreign.onHolderLost(lock, event.search, event.how, turn) };
+      return { lock: foreign.onOwnerLost(lock, event.search, event.how, turn) };
     case 'active':
       if (event.active === state.world.active) return {};
       return { lock: requests.onActiveChanged(lock, turn) };
@@ -133,7 +133,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { lock: lockForSleep(lock, turn), sleep: sleeping.prepare(sleep, event.delayMs, turn) };
     case 'wake': {
       if (sleep.kind === 'awake') return {};
-      const retried = requests.retryIfStuck(lock, turn);
+      const retried = retryIfStuck(lock, turn);
       return {
         lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
         sleep: sleeping.wake(sleep, lock, turn),
@@ -187,9 +187,7 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
   }
   if (isTimerOf('step', name)) return { idle: running.onStepTimer(idle, name.slice('step '.length), turn) };
   if (isTimerOf('inhibited', name)) return { idle: onInhibitorLasted(idle, name.slice('inhibited '.length)) };
-  return {
-    lock: lock.kind === 'wanted' ? onLockTimer(lock, name, turn) : foreign.onForeignTimer(lock, turn),
-  };
+  return { lock: onLockTimer(lock, name, turn) };
 }
 
 function reportAbsence({ wasKilled, crashes, overslept }: Absence, turn: Turn): void {

@@ -6,11 +6,11 @@ import { stepTimer } from './idle/running.ts';
 import { stepsOf, usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
 import { darkeners, isIdleHinted, warningShown } from './idle/verdicts.ts';
-import { foreignMemo, holderSearch, INPUT_WATCH } from './lock/foreign.ts';
+import { foreignMemo, INPUT_WATCH, ownerSearch } from './lock/foreign.ts';
+import { lockDeadlines } from './lock/machine.ts';
 import { lockMemo } from './lock/recovery.ts';
 import { countsAsLocked, foreignOf, isIn, runsOf } from './lock/state.ts';
-import { lockTimers } from './lock/timers.ts';
-import { needsTakeover } from './lock/verdicts.ts';
+import { needsTakeover } from './lock/takeover.ts';
 import { sleepTimers, wantsInhibitor } from './sleep.ts';
 import { idleView, type State } from './state.ts';
 import { guardsSleep } from './turn.ts';
@@ -48,7 +48,7 @@ export function timersOf({ lock, sleep, idle, world }: State): Timer[] {
   const urgent = sleep.kind === 'preparing' && sleep.urgent && guardsSleep(world);
   const { pause } = idle;
   const timers = [
-    ...lockTimers(lock, world, urgent),
+    ...lockDeadlines(lock, world, urgent).map(({ name, key, ms }) => ({ name, key, ms })),
     ...sleepTimers(sleep, world),
     ...idle.due.flatMap(stepTimer),
     ...inhibitorTimers(idle, world.settings),
@@ -70,14 +70,14 @@ export function wantsOf(state: State): Wants {
     },
     runs: runsOf(lock),
     takeover: needsTakeover(lock),
-    holderSearch: holderSearch(lock),
+    holderSearch: ownerSearch(lock),
     sleepInhibitor: wantsInhibitor(sleep, world),
     timers: timersOf(state),
     lockedHint: countsAsLocked(lock),
     idleHint: isIdleHinted(idle),
     idleWatches: [
       ...idleWatches(idle, idleView(lock, world)),
-      ...(foreignOf(lock)?.holder === 'shell' ? [INPUT_WATCH] : []),
+      ...(foreignOf(lock)?.lockOwner === 'shell' ? [INPUT_WATCH] : []),
     ],
     witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,
     questions: idle.due.flatMap(({ progress }) => (progress.kind === 'asking' ? progress.serial : [])),
@@ -88,6 +88,6 @@ export function wantsOf(state: State): Wants {
     powerManagementName:
       usesInhibitors(world.settings) &&
       stepsOf(world.settings).some(({ inhibitors }) => inhibitors === 'all'),
-    greeterInFront: isIn(lock, 'greeter') && world.active && !world.sleeping,
+    greeterInFront: isIn(lock, 'shielded') && lock.stage.greeter !== null && world.active && !world.sleeping,
   };
 }

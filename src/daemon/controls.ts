@@ -8,7 +8,7 @@ import { quoted } from '../config/suggest.ts';
 import { dueOf } from '../core/idle/state.ts';
 import { stepsOf } from '../core/idle/steps.ts';
 import { restartRefusal } from '../core/lock/requests.ts';
-import { isShown } from '../core/lock/verdicts.ts';
+import { isShown } from '../core/lock/status.ts';
 import type { Backend } from '../core/settings.ts';
 import type { State } from '../core/state.ts';
 import type { Loop } from './loop.ts';

@@ -3,7 +3,7 @@ import { inhibitorsIn } from '../core/idle/countdowns.ts';
 import { lockTimeout, stepStatuses } from '../core/idle/verdicts.ts';
 import { nextBackend } from '../core/lock/attempts.ts';
 import { lockerOf } from '../core/lock/state.ts';
-import { phaseOf } from '../core/lock/verdicts.ts';
+import { phaseOf } from '../core/lock/status.ts';
 import { isOngoing, type Problem } from '../core/problems/book.ts';
 import type { Backend } from '../core/settings.ts';
 import { idleView, type State } from '../core/state.ts';

@@ -36,7 +36,7 @@ export function ofEffect(
     isShield(target) &&
     !target.isOrphan
   ) {
-    const isKnownUp = isIn(before.lock, 'covering') && before.lock.stage.cover.state !== 'raising';
+    const isKnownUp = isIn(before.lock, 'covering') && before.lock.stage.shield.state !== 'raising';
     if (isKnownUp && !target.isSettled && event.type !== 'ended')
       return 'took the cover away before it had settled';
   }
@@ -83,7 +83,7 @@ export function atRest(world: World, scenario: Scenario): string | null {
   if (world.locked && world.holder === null) return 'left the screen locked with no way in';
   const holder = holderOf(world);
   if (holder?.program === 'cover') return 'left the cover up';
-  if (holder?.program === 'shield' && !isIn(lock, 'shielded', 'greeter')) return 'lost track of the shield';
+  if (holder?.program === 'shield' && !isIn(lock, 'shielded')) return 'lost track of the shield';
   if (holder?.stage === 'hung' && world.active && !scenario.lacksSocket)
     return 'left the screen locked with no prompt';
   // Whether the shield's advice still works is tried for real.

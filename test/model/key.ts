@@ -1,26 +1,30 @@
 // Tells whether the model has been in a world before.
 import type { Event } from '../../src/core/events.ts';
+import { type Lock, runsOf } from '../../src/core/lock/state.ts';
 import type { World } from './world.ts';
 
-const WORDING = new Set(['label', 'cause', 'detail', 'how', 'output', 'reason']);
-const RUN_NUMBERS = new Set(['run', 'check']);
+const LEFT_OUT = new Set(['label', 'cause', 'detail', 'how', 'output', 'reason', 'doubtedRun']);
 
 /** Run numbers count down from `newest`. */
 function flatten(value: unknown, name: string, newest: number, search: number | null): unknown {
   if (typeof value === 'boolean') return Number(value);
   if (typeof value === 'number') {
     if (name === 'search') return Number(value === search);
-    if (RUN_NUMBERS.has(name)) return newest - value;
+    if (name === 'run') return newest - value;
     if (name === 'failuresInARow' || name === 'killed') return Math.min(value, 2);
     return name === 'ms' ? Number(value >= 30_000) : value;
   }
   if (typeof value !== 'object' || value === null) return value;
   let text = '(';
   for (const key in value) {
-    if (!WORDING.has(key))
+    if (!LEFT_OUT.has(key))
       text += `${name === 'failures' ? key : ''}${flatten(value[key], key, newest, search)},`;
   }
   return `${text})`;
+}
+
+function doubtedRuns(lock: Lock): number {
+  return lock.kind === 'wanted' ? runsOf(lock).filter((run) => run <= lock.doubtedRun).length : 0;
 }
 
 const bits = (...facts: boolean[]) => facts.reduce((sum, fact) => 2 * sum + Number(fact), 0);
@@ -38,6 +42,7 @@ export function keyOf(world: World): string {
 
   const parts: unknown[] = [
     core ? `${flat(core.lock)}${flat(core.sleep)}${core.world.traits.takeover}` : flat(memo),
+    core && doubtedRuns(core.lock),
     core && bits(core.world.active, core.world.reportedLocked, core.world.sleeping),
     typeof world.holder === 'number' ? newest - world.holder : world.holder,
     world.takeover,

@@ -1,6 +1,6 @@
 // Everything that can happen next in the model.
 import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
-import { coverOf, foreignOf, isIn } from '../../src/core/lock/state.ts';
+import { foreignOf, isIn, shieldOf } from '../../src/core/lock/state.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
@@ -43,7 +43,7 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   if (event.type === 'started') world.owed ||= world.isUnheard;
   if (event.type === 'unlock') world.unlockHeard = true;
   if (event.type === 'timer' && event.name === 'settle' && before.lock.kind === 'wanted') {
-    const shield = coverOf(before.lock.stage);
+    const shield = shieldOf(before.lock.stage);
     for (const process of world.processes) process.isSettled ||= process.run === shield?.run;
   }
   const { state: next, effects } = scenario.step(before, event);

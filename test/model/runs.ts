@@ -1,10 +1,10 @@
 // The model's keeper, witnesses and lockers.
 import type { Effect } from '../../src/core/effects.ts';
 import type { Ending, Exit, RunEvent } from '../../src/core/events.ts';
-import { foreignMemo, holderSearch } from '../../src/core/lock/foreign.ts';
+import { foreignMemo, ownerSearch } from '../../src/core/lock/foreign.ts';
 import { lockMemo } from '../../src/core/lock/recovery.ts';
 import { runsOf, UNLOCKED } from '../../src/core/lock/state.ts';
-import { needsTakeover } from '../../src/core/lock/verdicts.ts';
+import { needsTakeover } from '../../src/core/lock/takeover.ts';
 import type { State } from '../../src/core/state.ts';
 import { endTakeover, hearDaemon, hearRun } from './keeper.ts';
 import {
@@ -255,7 +255,7 @@ export function settleAccounts(world: World, scenario: Scenario, core: State): v
   world.core = core;
   world.memo = { lock: lockMemo(core.lock, core.lastRun), foreign: foreignMemo(core.lock) };
   if (!needsTakeover(core.lock)) world.takeover = 'closed';
-  followSearch(world, scenario, holderSearch(core.lock));
+  followSearch(world, scenario, ownerSearch(core.lock));
 }
 
 /** A new keeper finds the witnesses that are running, and is told again what the last one had not done. */

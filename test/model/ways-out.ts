@@ -27,12 +27,13 @@ export function deadEnd(world: World, scenario: Scenario): string | null {
   const lock = world.core?.lock;
   if (world.diedUnseen && world.active && after(world, scenario, { type: 'lock' }).holder === null)
     return 'left a dead lock as it was at the next request';
-  if (!lock || !isIn(lock, 'shielded', 'greeter') || !world.active) return null;
-  const { run, mayLeave } = lock.stage;
+  if (!lock || !isIn(lock, 'shielded') || !world.active) return null;
+  const { shield, mayLeave, greeter } = lock.stage;
+  const { run } = shield;
   if (world.holder !== run) return null;
   if (after(world, scenario, { type: 'unlock' }).locked) return "ignored the shield's Unlock";
   const hasLocker = scenario.backends.some((name) => scenario.habits?.[name] !== 'broken');
-  if (isIn(lock, 'greeter') || !hasLocker) return null;
+  if (greeter || !hasLocker) return null;
   const restart: Event = { type: 'restart-locker', backend: null };
   if (!mayLeave)
     return after(world, scenario, restart).holder === null ? 'gave up the shield for nothing' : null;

@@ -1,83 +1,108 @@
-// What follows when a locker, its witness or the shield fails, or the compositor refuses.
-import type { Death } from '../events.ts';
+// What follows, in any stage, when a locker, its witness or the shield fails, or the compositor refuses.
+import type { Death, Ending } from '../events.ts';
 import { allowsHandOver, mayRefuseAll, type Turn } from '../turn.ts';
-import {
-  backoffMs,
-  doubtRefusal,
-  type Failure,
-  forgive,
-  giveUpOn,
-  nextBackend,
-  REFUSAL_MS,
-  recordFailure,
-  recordMishap,
-  restartDelayMs,
-} from './attempts.ts';
+import * as budget from './attempts.ts';
 import { leaveToOthers } from './foreign.ts';
-import { attempt, barsShield, coverFirst, killRuns, replace, wait } from './moves.ts';
-import { isIn, type Lock, type LockerRun, type Prompt, type Wanted } from './state.ts';
-import { isInQuestion } from './verdicts.ts';
+import {
+  isIn,
+  isInQuestion,
+  type Lock,
+  type LockerRun,
+  needsCheck,
+  promptOf,
+  shieldOf,
+  type Wanted,
+  withShield,
+} from './state.ts';
+import { isReportedOpen, mayAsk, mayHaveAsked } from './takeover.ts';
+import { attempt, coverFirst, finish, killRuns, replace, wait } from './transitions.ts';
 
-export function failureAtPrompt({ young }: Prompt, death: Death): Failure {
+/** Counts the end of a run that was not the backend's fault. */
+export function withMishap<W extends Wanted>(wanted: W, turn: Turn): W {
+  return { ...wanted, attempts: budget.recordMishap(wanted.attempts, turn.world) };
+}
+
+export function onLockerEnded(
+  wanted: Wanted,
+  locker: LockerRun,
+  ending: Ending,
+  detail: string,
+  turn: Turn,
+): Lock {
+  if (ending === 'unlocked') return finish(wanted, turn);
+  if (ending === 'refused') return onLockerRefused(wanted, locker, turn);
+  const culprit = ending === 'keeper-lost' || ending === 'witness-lost' ? 'service' : locker.locker;
+  turn.fail(culprit, detail, ending === 'killed' ? 'killed' : 'failure');
+  if (ending === 'keeper-lost') return backOff(wanted, turn);
+  if (ending !== 'witness-lost') return lockerFailed(wanted, locker, failureOf(wanted, ending), turn);
+  const ended = mayHaveAsked(wanted.stage) ? budget.afterRun(wanted.attempts, turn.world) : wanted.attempts;
+  const lost = { ...wanted, attempts: budget.recordLostWitness(ended, turn) };
+  return retry(wanted.everLocked ? withMishap(lost, turn) : lost, turn);
+}
+
+function failureOf({ stage }: Wanted, death: Death): budget.Failure {
+  const prompt = promptOf(stage);
+  if (prompt === null) return 'died-asking';
   if (death === 'killed') return 'killed';
-  return death === 'crashed' && young ? 'died-early' : 'died-at-prompt';
+  return death === 'crashed' && prompt.young ? 'died-early' : 'died-at-prompt';
 }
 
-export function lockerFailed(wanted: Wanted, { locker }: LockerRun, failure: Failure, turn: Turn): Wanted {
-  const failed = { ...wanted, attempts: recordFailure(wanted.attempts, locker, failure, turn) };
-  return isIn(wanted, 'prompt')
-    ? replace(failed, turn, restartDelayMs(failed.attempts))
-    : retry(failed, turn);
-}
-
-/** The time for which the desktop may show has not been counted since the last locker asked. */
-export function retry(wanted: Wanted, turn: Turn): Wanted {
-  const isExposed = isIn(wanted, 'asking') && !wanted.everLocked && allowsHandOver(turn.world);
-  return isExposed ? coverFirst(killRuns(wanted, turn), turn) : replace(wanted, turn);
+export function lockerFailed(
+  wanted: Wanted,
+  { locker }: LockerRun,
+  failure: budget.Failure,
+  turn: Turn,
+): Wanted {
+  const failed = { ...wanted, attempts: budget.recordFailure(wanted.attempts, locker, failure, turn) };
+  if (!isIn(wanted, 'prompt')) return retry(failed, turn);
+  return replace(failed, turn, budget.restartDelayMs(failed.attempts));
 }
 
 export function lockerHung(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   turn.fail(locker.locker, `${locker.label} did not ${isIn(wanted, 'prompt') ? 'draw' : 'lock'} in time`);
-  const isLast = nextBackend(giveUpOn(wanted.attempts, locker.locker), turn.world) === null;
-  if (!isIn(wanted, 'covering') || !wanted.stage.cover.forSleep || !isLast) {
-    return lockerFailed(wanted, locker, 'hung', turn);
-  }
-  // Sleep may have upset it, and nothing else is left to try.
-  const stage = { ...wanted.stage, cover: { ...wanted.stage.cover, forSleep: false } };
-  return replace({ ...wanted, stage, attempts: recordMishap(wanted.attempts, turn.world) }, turn);
+  const isLast = budget.nextBackend(budget.giveUpOn(wanted.attempts, locker.locker), turn.world) === null;
+  // A sleep may have upset it, so it gets another try if nothing else is left.
+  if (isLast && shieldOf(wanted.stage)?.forSleep)
+    return replace(withMishap(withShield(wanted, { forSleep: false }), turn), turn);
+  return lockerFailed(wanted, locker, 'hung', turn);
+}
+
+/** The cover's timer stops when a locker asks. If the desktop still shows after that, the cover comes at once. */
+function retry(wanted: Wanted, turn: Turn): Wanted {
+  const isExposed = isIn(wanted, 'asking') && !wanted.everLocked && allowsHandOver(turn.world);
+  return isExposed ? coverFirst(killRuns(wanted, turn), turn) : replace(wanted, turn);
 }
 
 /** For a failure that is no backend's fault, and that may last. */
 export function backOff(wanted: Wanted, turn: Turn): Wanted {
-  const attempts = recordMishap(wanted.attempts, turn.world);
-  return wait({ ...killRuns(wanted, turn), attempts }, backoffMs(attempts, wanted.everLocked));
+  const failed = withMishap(killRuns(wanted, turn), turn);
+  return wait(failed, budget.backoffMs(failed.attempts, wanted.everLocked));
 }
 
-export function shieldFailed(wanted: Wanted, turn: Turn): Wanted {
-  if (isIn(wanted, 'shielded', 'greeter') && wanted.stage.settled) {
-    return attempt({ ...killRuns(wanted, turn), attempts: recordMishap(wanted.attempts, turn.world) }, turn);
-  }
-  // With no shield either, the lockers that were given up are the only hope.
-  const isLastHope = isIn(wanted, 'raising') && nextBackend(wanted.attempts, turn.world) === null;
-  return backOff(isLastHope ? { ...wanted, attempts: { ...wanted.attempts, givenUp: [] } } : wanted, turn);
+function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
+  if (!isReportedOpen(turn.world) || wanted.claim === 'none') return onRefused(wanted, turn);
+  // Nobody holds the screen. Hyprland up to 0.52 refuses a locker that has not drawn in time.
+  turn.fail(locker.locker, `The compositor gave up waiting for ${locker.label}`);
+  return lockerFailed(wanted, locker, 'never-asked', turn);
 }
 
+/** Concludes that somebody else holds the screen, once the refusal can have no other cause. */
 export function onRefused(refused: Wanted, turn: Turn): Lock {
   const { world } = turn;
-  // A locker without a witness may have failed for this same refusal, so failures do not count.
-  const forgiven = { ...forgive(refused.attempts), patient: false };
+  // A locker without a witness may have failed because of this same refusal, so failures do not count.
+  const forgiven = { ...budget.forgive(refused.attempts), patient: false };
   const wanted = { ...killRuns(refused, turn), attempts: forgiven, claim: refused.claim };
-  if (mayRefuseAll(world) && !barsShield(wanted, world)) {
+  if (mayRefuseAll(world) && mayAsk('shield', wanted, world)) {
     turn.log('info', 'The compositor refuses to lock while the session is inactive; waiting for its return');
-    return wait(wanted, REFUSAL_MS.inactive, true);
+    return wait(wanted, budget.REFUSAL_MS.inactive, true);
   }
   // The refusal may be older than the last request.
-  const isStale = isIn(refused, 'prompt') ? isInQuestion(refused) : refused.checkDue;
+  const isStale = isIn(refused, 'prompt') ? isInQuestion(refused) : needsCheck(refused);
   if (isStale) return allowsHandOver(world) ? coverFirst(wanted, turn) : attempt(wanted, turn);
-  const attempts = doubtRefusal(wanted.attempts);
-  if (attempts) return wait({ ...wanted, attempts }, REFUSAL_MS.pause, true);
+  const attempts = budget.doubtRefusal(wanted.attempts);
+  if (attempts) return wait({ ...wanted, attempts }, budget.REFUSAL_MS.pause, true);
   turn.log('info', 'Another locker holds the screen');
-  if (wanted.claim === 'sure' && world.traits.takeoverAdvice)
-    turn.fail('service', world.traits.takeoverAdvice);
+  const { takeoverAdvice } = world.traits;
+  if (wanted.claim === 'sure' && takeoverAdvice) turn.fail('service', takeoverAdvice);
   return leaveToOthers(wanted, turn);
 }

@@ -1,23 +1,33 @@
-// Somebody else's lock: when it counts as one, what shows its end, and when its holder is taken for dead.
-import type { IdleWatch, Timer } from '../effects.ts';
+// Somebody else's lock: when it counts as one, what shows its end, and when its owner is taken for dead.
+import type { IdleWatch } from '../effects.ts';
 import type { Event, Holder, Memo } from '../events.ts';
 import type { Reason } from '../status.ts';
 import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
-import type { Attempts } from './attempts.ts';
-import { attempt, begin } from './moves.ts';
-import { everLocked, type Foreign, foreignOf, type Lock, newWanted, UNLOCKED, type Wanted } from './state.ts';
+import { giveUpOn } from './attempts.ts';
+import {
+  type Deadline,
+  everLocked,
+  type Foreign,
+  foreignOf,
+  type Lock,
+  newWanted,
+  UNLOCKED,
+  type Wanted,
+} from './state.ts';
+import { isReportedOpen } from './takeover.ts';
+import { attempt, begin } from './transitions.ts';
 
 type Departure = Extract<Event, { type: 'holder-lost' }>['how'];
 
-/** A locker that has unlocked may be gone before the news of that is here. */
-const LAST_NEWS_MS = 300;
+/** A locker that has unlocked may be gone this long before we hear of the unlock. */
+const LAG_MS = 300;
 /** Hyprland confirms every living locker within 5 s. */
 const CONFIRMED_MS = 6000;
-/** A shell's crash handler may start it again under the same pid, and only a fresh look shows that. */
+/** A shell's crash handler may start it again under the same pid, so input makes us look at it again. */
 export const INPUT_WATCH: IdleWatch = { id: 'holder', ms: 500, ignoreInhibitors: true };
 
-function unexamined(reason: Reason): Foreign {
-  return { kind: 'foreign', reason, counts: false, hinted: false, holder: 'unknown', search: 0 };
+function unexamined(reason: Reason = 'request'): Foreign {
+  return { kind: 'foreign', reason, counts: false, hinted: false, lockOwner: 'unknown', search: 0 };
 }
 
 function counted(foreign: Foreign, counts: boolean, turn: Turn): Foreign {
@@ -25,56 +35,60 @@ function counted(foreign: Foreign, counts: boolean, turn: Turn): Foreign {
   return { ...foreign, counts };
 }
 
-/** Looks for the holder, unless that is known. */
+/** Looks for the lock's owner, unless that is known. */
 function watched(foreign: Foreign, turn: Turn): Foreign {
   const sought: Foreign =
-    foreign.holder === 'unknown' ? { ...foreign, holder: 'sought', search: turn.newRun() } : foreign;
+    foreign.lockOwner === 'unknown' ? { ...foreign, lockOwner: 'sought', search: turn.newRun() } : foreign;
   return counted(sought, foreign.counts || foreign.hinted || turn.world.reportedLocked, turn);
-}
-
-/** Nothing of ours may be running. */
-export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
-  const known = foreign ?? unexamined(reason);
-  // A lock whose end cannot be seen may have passed to another holder since.
-  const isStale = !known.counts && (known.holder === 'locker' || known.holder === 'shell');
-  return watched(
-    { ...known, counts: known.counts || everLocked, ...(isStale && { holder: 'unknown' }) },
-    turn,
-  );
-}
-
-export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
-  const foreign = foreignOf(lock);
-  if (!foreign?.counts) return null;
-  const { reason, hinted, holder } = foreign;
-  return { reason, hinted, hadHolder: !['sought', 'unknown'].includes(holder) };
-}
-
-/** For a new daemon, after it has recovered what it can of its own lock. */
-export function resumeForeign(own: Lock, memo: Memo['foreign'], turn: Turn): Lock {
-  const { traits, reportedLocked } = turn.world;
-  if (!memo) return own.kind === 'unlocked' && reportedLocked ? onForeignReported(own, turn) : own;
-  if (everLocked(own)) return own;
-  const foreign = watched({ ...unexamined(memo.reason), counts: true, hinted: memo.hinted }, turn);
-  const lock = withForeign(own, memo.hadHolder ? { ...foreign, holder: 'missed' } : foreign);
-  return traits.reportsLock && !reportedLocked ? endForeign(lock, turn) : lock;
-}
-
-/** The search whose answers still matter. */
-export function holderSearch(lock: Lock): number | null {
-  const foreign = foreignOf(lock);
-  return foreign && !['unknown', 'dead'].includes(foreign.holder) ? foreign.search : null;
-}
-
-export function lookAtHolder(lock: Lock, turn: Turn): void {
-  if (foreignOf(lock)?.holder === 'shell') turn.emit({ type: 'look-at-holder' });
 }
 
 function withForeign(lock: Lock, foreign: Foreign): Lock {
   return lock.kind === 'wanted' ? { ...lock, foreign } : foreign;
 }
 
-/** A request of ours that is under way goes on. */
+/** Gives up our own lock, since somebody else holds the screen. Nothing of ours may be running. */
+export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
+  const known = foreign ?? unexamined(reason);
+  // A lock whose end cannot be seen may have passed to another owner since.
+  const isStale = !known.counts && (known.lockOwner === 'locker' || known.lockOwner === 'shell');
+  const lockOwner = isStale ? 'unknown' : known.lockOwner;
+  return watched({ ...known, counts: known.counts || everLocked, lockOwner }, turn);
+}
+
+export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
+  const foreign = foreignOf(lock);
+  if (!foreign?.counts) return null;
+  const { reason, hinted, lockOwner } = foreign;
+  return { reason, hinted, hadHolder: !['sought', 'unknown'].includes(lockOwner) };
+}
+
+/** For a new daemon, after it has recovered its own lock. `isHinted`: LockedHint is true, and we did not set it. */
+export function resumeForeign(own: Lock, stored: Memo['foreign'], isHinted: boolean, turn: Turn): Lock {
+  const { world } = turn;
+  if (everLocked(own)) return own;
+  // Some shells unlock when the hint is cleared, so it has to count at once.
+  const isHeeded = isHinted && !world.traits.reportsLock;
+  if (!stored && !isHeeded)
+    return own.kind === 'unlocked' && world.reportedLocked ? onForeignReported(own, turn) : own;
+  const foreign = watched(
+    { ...unexamined(stored?.reason), counts: true, hinted: stored?.hinted ?? true },
+    turn,
+  );
+  const lock = withForeign(own, stored?.hadHolder ? { ...foreign, lockOwner: 'missed' } : foreign);
+  return isReportedOpen(world) ? endForeign(lock, turn) : lock;
+}
+
+/** The search for the lock's owner whose answers still matter. */
+export function ownerSearch(lock: Lock): number | null {
+  const foreign = foreignOf(lock);
+  return foreign && !['unknown', 'dead'].includes(foreign.lockOwner) ? foreign.search : null;
+}
+
+export function lookAtOwner(lock: Lock, turn: Turn): void {
+  if (foreignOf(lock)?.lockOwner === 'shell') turn.emit({ type: 'look-at-holder' });
+}
+
+/** The foreign lock has been unlocked. A lock of ours that is under way goes on. */
 export function endForeign(lock: Lock, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (foreign === null) return lock;
@@ -88,87 +102,73 @@ export function endForeign(lock: Lock, turn: Turn): Lock {
 
 /** The compositor reports a lock that is not ours. */
 export function onForeignReported(lock: Foreign | typeof UNLOCKED, turn: Turn): Foreign {
-  return watched(foreignOf(lock) ?? unexamined('request'), turn);
+  return watched(foreignOf(lock) ?? unexamined(), turn);
 }
 
 /** niri and some desktop shells set LockedHint. Anybody can, so it never answers a request. */
 export function onHinted(lock: Lock, locked: boolean, turn: Turn): Lock {
   if (turn.world.traits.reportsLock) return lock;
   if (!locked) return endForeign(lock, turn);
-  const hinted = { ...(foreignOf(lock) ?? unexamined('request')), hinted: true };
+  const hinted = { ...(foreignOf(lock) ?? unexamined()), hinted: true };
   if (lock.kind !== 'wanted') return watched(hinted, turn);
   return lock.everLocked ? lock : { ...lock, foreign: { ...hinted, reason: lock.reason } };
 }
 
 /** Some shells have logind send Unlock when they have unlocked. A plain locker does not heed it. */
 export function onForeignUnlock(lock: Foreign, turn: Turn): Lock {
-  return turn.world.traits.reportsLock || lock.holder === 'locker' ? lock : endForeign(lock, turn);
+  return turn.world.traits.reportsLock || lock.lockOwner === 'locker' ? lock : endForeign(lock, turn);
 }
 
-function hasOtherNews({ hinted }: Foreign, { traits }: World): boolean {
-  return traits.reportsLock || hinted;
-}
-
-export function onHolderFound(lock: Lock, search: number, holder: Holder | null, turn: Turn): Lock {
+export function onOwnerFound(lock: Lock, search: number, owner: Holder | null, turn: Turn): Lock {
   const foreign = foreignOf(lock);
-  if (!foreign || holderSearch(lock) !== search) return lock;
-  const { reportedLocked } = turn.world;
-  const isDead = holder === null && foreign.holder === 'missed' && (reportedLocked || foreign.hinted);
-  const showsEnd = reportedLocked || foreign.hinted || (holder?.kind === 'locker' && holder.tellsExit);
-  const who = holder?.name ?? 'An unknown program';
+  if (!foreign || ownerSearch(lock) !== search) return lock;
+  const isAnnounced = turn.world.reportedLocked || foreign.hinted;
+  const isDead = owner === null && foreign.lockOwner === 'missed' && isAnnounced;
+  const showsEnd = isAnnounced || (owner?.kind === 'locker' && owner.tellsExit);
+  const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
-    turn.record(
-      { event: 'foreign' },
-      `${who} holds the screen${showsEnd ? '' : '; the daemon cannot detect when it unlocks'}`,
-    );
-  const found = { ...foreign, holder: holder?.kind ?? (isDead ? 'dead' : 'unknown') } as const;
-  // Where reports come, only they take a lock back.
+    turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
+  const found = { ...foreign, lockOwner: owner?.kind ?? (isDead ? 'dead' : 'unknown') } as const;
+  // Where the compositor reports locks, only its report ends one that counts.
   const counts = showsEnd || (foreign.counts && turn.world.traits.reportsLock);
   return withForeign(lock, counted(found, counts, turn));
 }
 
-export function onHolderLost(lock: Lock, search: number, how: Departure, turn: Turn): Lock {
+export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Turn): Lock {
   const foreign = foreignOf(lock);
-  if (!foreign || holderSearch(lock) !== search) return lock;
-  if (how === 'doubt') return withForeign(lock, { ...foreign, holder: 'unknown' });
-  const verdict = foreign.holder === 'locker' && !turn.world.traits.reportsLock ? how : 'unknown';
-  if (verdict === 'success') return endForeign(lock, turn);
-  // A silent shell may have unlocked long before it died.
-  const isDead = verdict === 'failure' || hasOtherNews(foreign, turn.world);
-  return withForeign(
-    lock,
-    isDead ? { ...foreign, holder: 'dead' } : { ...foreign, holder: 'unknown', counts: false },
-  );
+  if (!foreign || ownerSearch(lock) !== search) return lock;
+  if (how === 'doubt') return withForeign(lock, { ...foreign, lockOwner: 'unknown' });
+  const { reportsLock } = turn.world.traits;
+  const exit = foreign.lockOwner === 'locker' && !reportsLock ? how : 'unknown';
+  if (exit === 'success') return endForeign(lock, turn);
+  if (exit === 'failure' || reportsLock || foreign.hinted)
+    return withForeign(lock, { ...foreign, lockOwner: 'dead' });
+  // Nothing would have told us of an unlock, so it may have unlocked long before it died.
+  return withForeign(lock, { ...foreign, lockOwner: 'unknown', counts: false });
 }
 
 /** For when no lock of ours is wanted. */
-export function foreignTimers(lock: Foreign | typeof UNLOCKED, { traits, reportedLocked }: World): Timer[] {
-  const timer = (key: string, ms: number): Timer[] => [{ name: 'report', key, ms }];
-  // Somebody may have locked before the news of our own unlock was here.
-  if (lock.kind === 'unlocked') return reportedLocked ? timer('stale', LAST_NEWS_MS) : [];
-  if (lock.holder === 'dead') return timer('dead', LAST_NEWS_MS);
+export function foreignDeadlines(lock: Foreign | typeof UNLOCKED, world: World): Deadline[] {
+  const pass = (turn: Turn) => (lock.kind === 'foreign' ? repair(lock, turn) : onForeignReported(lock, turn));
+  const deadline = (key: string, ms: number): Deadline[] => [{ name: 'report', key, ms, pass }];
+  // Somebody may have locked before we heard of our own unlock.
+  if (lock.kind === 'unlocked') return world.reportedLocked ? deadline('stale', LAG_MS) : [];
+  if (lock.lockOwner === 'dead') return deadline('dead', LAG_MS);
   // A locker that dies unconfirmed leaves a lock that is never reported.
-  return traits.reportsLock && !reportedLocked ? timer('awaited', CONFIRMED_MS) : [];
+  return isReportedOpen(world) ? deadline('awaited', CONFIRMED_MS) : [];
 }
 
-export function onForeignTimer(lock: Foreign | typeof UNLOCKED, turn: Turn): Lock {
-  return lock.kind === 'foreign' ? repair(lock, turn) : onForeignReported(lock, turn);
-}
-
-/** Its holder is dead, and no news of an unlock has come. */
-function repair({ reason, counts, hinted, holder }: Foreign, turn: Turn): Lock {
+/** The lock's owner is dead and no unlock was heard of, so a locker of ours takes its place. */
+function repair({ reason, counts, hinted, lockOwner }: Foreign, turn: Turn): Lock {
   turn.fail('holder', 'The program that held the screen exited without unlocking');
-  // A shell that locks again finds its hint set already, so that will not be heard a second time.
+  // A shell that locks again finds its hint set already, so we would not hear of it a second time.
   const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
-  // A shell asks past the witness. Where the report outlasts the dead, nothing would show whether it had locked.
+  // No witness sees a shell lock, and a report that outlasts the dead owner would not show it either.
   const skipsShell = gatesTakeover(turn.world) && turn.world.backends.length > 1;
-  const attempts: Attempts = {
-    ...fresh.attempts,
+  const attempts = {
+    ...(skipsShell ? giveUpOn(fresh.attempts, 'custom') : fresh.attempts),
     isReplacement: true,
-    givenUp: skipsShell ? ['custom'] : [],
   };
-  return attempt(
-    { ...fresh, attempts, everLocked: counts, claim: holder === 'dead' ? 'sure' : 'unsure' },
-    turn,
-  );
+  const claim = lockOwner === 'dead' ? 'sure' : 'unsure';
+  return attempt({ ...fresh, attempts, everLocked: counts, claim }, turn);
 }

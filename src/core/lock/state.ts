@@ -1,8 +1,9 @@
-// The lock machine's states. docs/architecture.md draws them.
+// The lock machine's states. Each stage of a wanted lock has a file of its own, and machine.ts lists them.
+import type { Timer } from '../effects.ts';
 import type { Exit, Holder, Run } from '../events.ts';
 import type { Greeter, Locker } from '../settings.ts';
 import type { Reason } from '../status.ts';
-import type { World } from '../turn.ts';
+import type { Turn, World } from '../turn.ts';
 import { type Attempts, firstAttempts } from './attempts.ts';
 
 export interface LockerRun {
@@ -10,19 +11,15 @@ export interface LockerRun {
   locker: Locker;
   label: string;
   witnessed: boolean;
-}
-
-/** A locker run that has not asked for the lock. Its first process may have left that to another. */
-export interface Candidate extends LockerRun {
+  /** How its first process ended before it had asked for the lock. Another of its processes may still ask. */
   exit: Exit | null;
 }
 
-/** The shield, while it stands in for a locker. */
-export interface Cover {
+export interface ShieldRun {
   run: Run;
-  /** Only a settled one may leave without baring the desktop. `leaving` awaits word that it can be followed. */
+  /** Killing it before it has `settled` could show the desktop. `leaving`: it waits for a takeover to be allowed. */
   state: 'raising' | 'up' | 'settled' | 'leaving';
-  /** Sleep could wait no longer, so it stays until the wake. */
+  /** Sleep could wait no longer for a locker, so it stays until the wake. */
   forSleep: boolean;
 }
 
@@ -33,8 +30,10 @@ export interface Prompt {
   source: 'witness' | 'exit' | 'report';
   /** `shown` follows `drawn` after the settle time. */
   picture: 'blank' | 'partial' | 'drawn' | 'shown';
-  /** Who is being asked whether it still holds the screen: its witness, or a run of the shield as a probe. */
-  check: 'witness' | Run | null;
+  /** Its witness has yet to answer a check. */
+  awaitsWitness: boolean;
+  /** The probe that checks a prompt without a witness. */
+  shield: ShieldRun | null;
   young: boolean;
 }
 
@@ -43,24 +42,21 @@ export type Stage =
   | { kind: 'deferring' }
   /** Nothing runs until the next attempt. `refused`: the compositor would not lock just now. */
   | { kind: 'waiting'; ms: number; refused: boolean }
-  /** A locker is on its way. */
-  | { kind: 'starting'; locker: Candidate }
-  /** The shield covers the screen until a locker asks. A request that `passed` was quicker than the cover. */
-  | { kind: 'covering'; cover: Cover; locker: (Candidate & { request: 'none' | 'held' | 'passed' }) | null }
+  /** A locker runs, and has not asked for the lock. */
+  | { kind: 'starting'; locker: LockerRun }
   /** The locker's request is with the compositor. */
   | { kind: 'asking'; locker: LockerRun }
+  /** The shield covers the screen until a locker asks. A `request` that has `passed` was quicker than the cover. */
+  | { kind: 'covering'; shield: ShieldRun; locker: LockerRun | null; request: 'none' | 'held' | 'passed' }
   | Prompt
   /** The shield is on its way, to stay. `mayLeave`: the compositor will let a locker take over from it. */
-  | { kind: 'raising'; run: Run; mayLeave: boolean }
-  /** The shield holds the screen until help comes. */
-  | { kind: 'shielded'; run: Run; mayLeave: boolean; settled: boolean }
-  /** The shield holds the screen while a display manager asks for the password. */
+  | { kind: 'raising'; shield: ShieldRun; mayLeave: boolean }
+  /** The shield holds the screen until help comes, or while a display manager's `greeter` asks for the password. */
   | {
-      kind: 'greeter';
-      run: Run;
+      kind: 'shielded';
+      shield: ShieldRun;
       mayLeave: boolean;
-      settled: boolean;
-      greeter: Greeter;
+      greeter: Greeter | null;
       call: 'due' | 'made' | 'none';
     }
   /** The run was told to unlock. It is the shield unless there is a `prompt`. `forced`: its witness was told. */
@@ -73,16 +69,13 @@ export interface Wanted<S extends Stage = Stage> {
   attempts: Attempts;
   /** The compositor has confirmed this lock at some point. */
   everLocked: boolean;
-  /**
-   * Our right to a lock that the compositor has already, where it would let us take a living one. `sure`: a run of
-   * ours left it, or its holder is known to be dead. `unsure`: a locker may take it over, but never the shield.
-   */
+  /** Our right to take over a lock that the compositor has already. takeover.ts explains it. */
   claim: 'none' | 'unsure' | 'sure';
   /** Somebody else's lock, until it is known whether that still stands in this one's way. */
   foreign: Foreign | null;
-  /** A request came that what we know of the present run cannot answer: it may have unlocked already. */
-  checkDue: boolean;
-  /** An obeyed Unlock waits for something that can carry it out. */
+  /** The newest run at the last request or other cause of doubt, or 0. See `needsCheck`. */
+  doubtedRun: Run;
+  /** An obeyed Unlock waits for a run that can carry it out. */
   unlockDue: boolean;
 }
 
@@ -95,14 +88,19 @@ export interface Foreign {
   counts: boolean;
   /** Somebody else has set LockedHint for it. */
   hinted: boolean;
-  /** `missed` is sought too, but an earlier daemon knew one. */
-  holder: 'sought' | 'missed' | 'unknown' | 'dead' | Holder['kind'];
+  /** The program that holds it. `missed` is being sought too, but an earlier daemon knew one. */
+  lockOwner: 'sought' | 'missed' | 'unknown' | 'dead' | Holder['kind'];
   search: number;
 }
 
 export const UNLOCKED = { kind: 'unlocked' } as const;
 
 export type Lock = typeof UNLOCKED | Foreign | Wanted;
+
+/** A timer, and what happens when it passes. */
+export interface Deadline extends Timer {
+  pass: (turn: Turn) => Lock;
+}
 
 export function newWanted(reason: Reason, world: World, foreign: Foreign | null = null): Wanted {
   return {
@@ -113,7 +111,7 @@ export function newWanted(reason: Reason, world: World, foreign: Foreign | null 
     everLocked: false,
     claim: 'none',
     foreign,
-    checkDue: false,
+    doubtedRun: 0,
     unlockDue: false,
   };
 }
@@ -124,6 +122,10 @@ export function isIn<K extends Stage['kind']>(lock: Lock, ...kinds: K[]): lock i
 
 export function withStage<S extends Stage>(wanted: Wanted<S>, change: Partial<S>): Wanted<S> {
   return { ...wanted, stage: { ...wanted.stage, ...change } };
+}
+
+export function withShield<S extends Stage>(wanted: Wanted<S>, change: Partial<ShieldRun>): Wanted<S> {
+  return { ...wanted, stage: { ...wanted.stage, shield: { ...shieldOf(wanted.stage), ...change } } };
 }
 
 export function everLocked(lock: Lock): boolean {
@@ -140,49 +142,17 @@ export function countsAsLocked(lock: Lock): boolean {
   return everLocked(lock) || foreignOf(lock)?.counts === true;
 }
 
-/** A request of the stage's runs may have reached the compositor. */
-export function mayHaveAsked(stage: Stage): boolean {
-  // One that gave up by itself was refused, if it asked at all.
-  if (stage.kind === 'starting') return !stage.locker.witnessed && stage.locker.exit?.status !== 'failed';
-  return stage.kind !== 'deferring' && stage.kind !== 'waiting';
-}
-
 export function promptOf(stage: Stage): Prompt | null {
   if (stage.kind === 'unlocking') return stage.prompt;
   return stage.kind === 'prompt' ? stage : null;
 }
 
-/** Neither a witness nor our own code tells what it does. */
-export function isUnseen({ witnessed, locker }: LockerRun): boolean {
-  return !witnessed && locker !== 'builtin';
-}
-
-/** Without what only a candidate has. */
-export function asLockerRun({ run, locker, label, witnessed }: LockerRun): LockerRun {
-  return { run, locker, label, witnessed };
-}
-
 export function lockerOf(stage: Stage): LockerRun | null {
-  if (stage.kind === 'unlocking') return stage.prompt?.locker ?? null;
-  return 'locker' in stage ? stage.locker : null;
+  return 'locker' in stage ? stage.locker : (promptOf(stage)?.locker ?? null);
 }
 
-/** The stage's run of the shield, in whatever role, as the cover that it could be for the next locker. */
-export function coverOf(stage: Stage): Cover | null {
-  const cover = (run: Run, state: Cover['state']): Cover => ({ run, state, forSleep: false });
-  switch (stage.kind) {
-    case 'covering':
-      return stage.cover;
-    case 'prompt':
-      return typeof stage.check === 'number' ? cover(stage.check, 'raising') : null;
-    case 'raising':
-      return cover(stage.run, 'raising');
-    case 'shielded':
-    case 'greeter':
-      return cover(stage.run, stage.settled ? 'settled' : 'up');
-    default:
-      return null;
-  }
+export function shieldOf(stage: Stage): ShieldRun | null {
+  return 'shield' in stage ? stage.shield : null;
 }
 
 /** The locker first. */
@@ -190,5 +160,29 @@ export function runsOf(lock: Lock): Run[] {
   if (lock.kind !== 'wanted') return [];
   const { stage } = lock;
   if (stage.kind === 'unlocking') return [stage.run];
-  return [lockerOf(stage), coverOf(stage)].flatMap((each) => each?.run ?? []);
+  return [lockerOf(stage)?.run, shieldOf(stage)?.run].filter((run) => run !== undefined);
+}
+
+/**
+ * What we have heard of the present runs may be out of date: one may have unlocked, or been refused, just before
+ * the last request. A run that started later cannot have, and a shield that is up never unlocks by itself.
+ */
+export function needsCheck(wanted: Wanted): boolean {
+  const runs = runsOf(wanted);
+  return wanted.stage.kind !== 'shielded' && runs.length > 0 && runs.every((run) => run <= wanted.doubtedRun);
+}
+
+export function doubted<W extends Wanted>(wanted: W): W {
+  return { ...wanted, doubtedRun: Math.max(0, ...runsOf(wanted)) };
+}
+
+export function checked<W extends Wanted>(wanted: W): W {
+  return { ...wanted, doubtedRun: 0 };
+}
+
+/** An unlock that is heard of now may be older than the last request, or than a shield that has locked since. */
+export function isInQuestion(wanted: Wanted): boolean {
+  const { stage } = wanted;
+  const isBeingChecked = stage.kind === 'prompt' && (stage.awaitsWitness || stage.shield !== null);
+  return needsCheck(wanted) || isBeingChecked || stage.kind === 'covering';
 }

@@ -1,23 +1,48 @@
-// logind's Unlock: whether it is obeyed, and how it is carried out.
-import type { Run } from '../events.ts';
+// `unlocking`: whether logind's Unlock is obeyed, and how it is carried out.
+import type { Run, RunEvent } from '../events.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
 import { allowsHandOver, guardsSleep, type Turn } from '../turn.ts';
-import { nextBackend, recordMishap } from './attempts.ts';
+import { nextBackend } from './attempts.ts';
+import { backOff, onLockerEnded, withMishap } from './failures.ts';
 import { onForeignUnlock } from './foreign.ts';
-import { killRuns, raiseShield, replace } from './moves.ts';
-import { isIn, type Lock, type Prompt, type Wanted, type WantedIn, withStage } from './state.ts';
+import { onUnseenExit } from './prompt.ts';
+import {
+  checked,
+  type Deadline,
+  isIn,
+  isInQuestion,
+  type Lock,
+  needsCheck,
+  type Prompt,
+  type Wanted,
+  type WantedIn,
+  withStage,
+} from './state.ts';
+import { finish, killRuns, raiseShield, replace } from './transitions.ts';
+
+/** Some lockers fade out first. */
+const UNLOCKING_MS = 1500;
+const UNLOCK_DUE_MS = 5000;
 
 export function requestUnlock(lock: Lock, turn: Turn): Lock {
   if (lock.kind === 'foreign') return onForeignUnlock(lock, turn);
   if (lock.kind !== 'wanted' || isIn(lock, 'unlocking')) return lock;
-  const refusal = unlockRefusal(lock, turn);
-  if (refusal !== null) {
-    turn.log('warn', `Ignoring Unlock: ${refusal}`);
-    return lock;
-  }
-  // Pinned, so that an edit of `backend` cannot hand a greeter's Unlock to a locker.
-  const pinned = comingGreeter(lock, turn) ?? lock.attempts.pinned;
-  return { ...lock, unlockDue: true, attempts: { ...lock.attempts, pinned } };
+  const greeter = comingGreeter(lock, turn);
+  // The shield takes no password, so Unlock is the only way past it. A cover has a locker coming.
+  const isAllowed = turn.world.settings.allow_unlock || isIn(lock, 'shielded') || greeter !== null;
+  if (guardsSleep(turn.world)) return ignored(lock, 'the machine is about to sleep', turn);
+  if (!isAllowed) return ignored(lock, 'allow_unlock is off', turn);
+  // The greeter is pinned, so that an edit of `backend` cannot hand its Unlock to a locker.
+  return {
+    ...lock,
+    unlockDue: true,
+    attempts: { ...lock.attempts, pinned: greeter ?? lock.attempts.pinned },
+  };
+}
+
+function ignored(wanted: Wanted, why: string, turn: Turn): Wanted {
+  turn.log('warn', `Ignoring Unlock: ${why}`);
+  return wanted;
 }
 
 /** The greeter whose shield is not up yet. */
@@ -27,39 +52,55 @@ function comingGreeter(wanted: Wanted, turn: Turn): Greeter | null {
   return hasNoLocker && next !== null && isGreeter(next) ? next : null;
 }
 
-function unlockRefusal(wanted: Wanted, turn: Turn): string | null {
-  if (guardsSleep(turn.world)) return 'the machine is about to sleep';
-  // The shield takes no password, so Unlock is the only way past it. A cover has a locker coming.
-  if (isIn(wanted, 'shielded', 'greeter') || comingGreeter(wanted, turn)) return null;
-  return turn.world.settings.allow_unlock ? null : 'allow_unlock is off';
-}
-
-/** Carries out an Unlock that is due, if the stage has something that can. */
+/** Carries out an Unlock that is due. Null if the stage has no run that can. */
 export function tryUnlock(wanted: Wanted, turn: Turn): Wanted | null {
   const { stage } = wanted;
   const unlock = (run: Run, prompt: Prompt | null): Wanted => {
     turn.emit({ type: 'unlock', run });
-    const unlocking = { kind: 'unlocking', run, prompt, forced: false } as const;
-    return { ...wanted, unlockDue: false, checkDue: false, stage: unlocking };
+    return { ...checked(wanted), unlockDue: false, stage: { kind: 'unlocking', run, prompt, forced: false } };
   };
-  if (stage.kind === 'shielded' || stage.kind === 'greeter') return unlock(stage.run, null);
+  if (stage.kind === 'shielded') return unlock(stage.shield.run, null);
   if (stage.kind === 'prompt') {
     // The witness's answer also shows that no cover has locked behind the locker.
-    const awaitsCheck = stage.check !== null || (stage.source === 'witness' && wanted.checkDue);
+    const awaitsCheck = stage.source === 'witness' ? isInQuestion(wanted) : stage.shield !== null;
     return awaitsCheck ? null : unlock(stage.locker.run, stage);
   }
   // An Unlock that was obeyed for a greeter's sake waits for that greeter's shield.
-  if (stage.kind !== 'covering' || stage.cover.state === 'raising' || !turn.world.settings.allow_unlock)
+  if (stage.kind !== 'covering' || stage.shield.state === 'raising' || !turn.world.settings.allow_unlock)
     return null;
   if (stage.locker) turn.kill(stage.locker.run);
-  return unlock(stage.cover.run, null);
+  return unlock(stage.shield.run, null);
 }
 
-export function onUnlockOverdue(wanted: WantedIn<'unlocking'>, turn: Turn): Wanted {
+export function unlockDueDeadline(wanted: Wanted): Deadline {
+  const pass = (turn: Turn) =>
+    ignored({ ...wanted, unlockDue: false }, 'no locker came up in time to carry it out', turn);
+  return { name: 'unlock-due', key: '', ms: UNLOCK_DUE_MS, pass };
+}
+
+export function onRunEvent(wanted: WantedIn<'unlocking'>, event: RunEvent, turn: Turn): Lock {
+  const { prompt } = wanted.stage;
+  if (event.type === 'exited' && prompt?.source === 'exit')
+    return onUnseenExit(wanted, prompt.locker, event.exit, turn);
+  if (event.type !== 'ended') return wanted;
+  if (prompt) return onLockerEnded(wanted, prompt.locker, event.ending, event.detail, turn);
+  if (event.ending === 'unlocked') return finish(wanted, turn);
+  turn.fail('shield', event.detail);
+  return backOff(wanted, turn);
+}
+
+export function deadlines(wanted: WantedIn<'unlocking'>): Deadline[] {
   const { run, prompt, forced } = wanted.stage;
-  if (wanted.checkDue || prompt === null) {
-    return replace({ ...wanted, attempts: recordMishap(wanted.attempts, turn.world) }, turn);
-  }
+  if (!prompt && !needsCheck(wanted)) return [];
+  return [
+    { name: 'unlocking', key: `${run} ${forced}`, ms: UNLOCKING_MS, pass: (turn) => onOverdue(wanted, turn) },
+  ];
+}
+
+function onOverdue(wanted: WantedIn<'unlocking'>, turn: Turn): Wanted {
+  const { run, prompt, forced } = wanted.stage;
+  // A request has overtaken the Unlock, and the run must not be left to obey that later.
+  if (needsCheck(wanted) || prompt === null) return replace(withMishap(wanted, turn), turn);
   if (prompt.source === 'witness' && !forced) {
     turn.emit({ type: 'tell-witness', run, order: 'unlock' });
     return withStage(wanted, { forced: true });
@@ -68,6 +109,9 @@ export function onUnlockOverdue(wanted: WantedIn<'unlocking'>, turn: Turn): Want
   const isOurs = prompt.source === 'witness' || !prompt.locker.witnessed;
   if (isOurs && allowsHandOver(turn.world))
     return raiseShield(killRuns({ ...wanted, unlockDue: true }, turn), turn);
-  turn.log('warn', `Ignoring Unlock: ${prompt.locker.label} cannot be unlocked from outside`);
-  return { ...wanted, stage: prompt };
+  return ignored(
+    { ...wanted, stage: prompt },
+    `${prompt.locker.label} cannot be unlocked from outside`,
+    turn,
+  );
 }

@@ -2,7 +2,7 @@ import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
 import type { Effect } from '../../../src/core/effects.ts';
 import type { Ending, Event, Exit, Run } from '../../../src/core/events.ts';
-import { phaseOf } from '../../../src/core/lock/verdicts.ts';
+import { phaseOf } from '../../../src/core/lock/status.ts';
 import type { Settings } from '../../../src/core/settings.ts';
 import { initialState, type State } from '../../../src/core/state.ts';
 import { step } from '../../../src/core/step.ts';

@@ -1,0 +1,68 @@
+// What a compositor that reports the lock, as Hyprland does, tells us that our own runs cannot.
+import { allowsHandOver, type Turn, type World } from '../turn.ts';
+import * as covering from './covering.ts';
+import { endForeign, onForeignReported } from './foreign.ts';
+import { goByReport, probeEarly } from './starting.ts';
+import {
+  type Deadline,
+  isIn,
+  type Lock,
+  lockerOf,
+  promptOf,
+  shieldOf,
+  type Wanted,
+  withStage,
+} from './state.ts';
+import { isReportedOpen, mayAsk } from './takeover.ts';
+import { finish, killRuns, postponed } from './transitions.ts';
+
+/** For how long the report and the events of our runs may disagree. */
+const DISAGREEMENT_MS = 1000;
+
+export function onReported(lock: Lock, turn: Turn): Lock {
+  if (turn.world.reportedLocked) {
+    if (lock.kind !== 'wanted') return onForeignReported(lock, turn);
+    if (isIn(lock, 'waiting')) return postponed('locker', lock, turn.world) ?? lock;
+    // A witnessed run that lives may yet ask.
+    const isUnwitnessed = isIn(lock, 'starting') && !lock.stage.locker.witnessed;
+    return (isUnwitnessed && goByReport(lock, false, turn)) || probeEarly(lock, turn);
+  }
+  if (lock.kind !== 'wanted' || lock.foreign) return endForeign(lock, turn);
+  // Nothing else tells the end of a run that has lost its keeper.
+  const isShieldLeaving = isIn(lock, 'unlocking') && lock.stage.prompt === null;
+  return isShieldLeaving || promptOf(lock.stage)?.source === 'report' ? finish(lock, turn) : lock;
+}
+
+export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
+  if (isIn(lock, 'covering')) return covering.onTakeoverAnswered(lock, turn);
+  return isIn(lock, 'shielded') && allowsHandOver(turn.world) ? withStage(lock, { mayLeave: true }) : lock;
+}
+
+/** When two lockers compete, the compositor tells the loser nothing. Only a report that contradicts it shows that. */
+export function reportDeadlines(wanted: Wanted, world: World): Deadline[] {
+  const shield = shieldOf(wanted.stage)?.state;
+  const isAsking = isIn(wanted, 'asking') || shield === 'raising';
+  const isUp = isIn(wanted, 'prompt') || (shield !== undefined && shield !== 'raising');
+  const deadline = (key: string, onPassed: typeof onOutrun): Deadline[] => [
+    { name: 'report', key, ms: DISAGREEMENT_MS, pass: (turn) => onPassed(wanted, turn) },
+  ];
+  if (isAsking && !mayAsk('locker', wanted, world)) return deadline('outrun', onOutrun);
+  return isUp && isReportedOpen(world) ? deadline('ousted', onOusted) : [];
+}
+
+/** Our request came while somebody else's was unconfirmed, and will never be answered. */
+function onOutrun(wanted: Wanted, turn: Turn): Lock {
+  if (!isIn(wanted, 'covering') || !wanted.stage.locker)
+    return { ...killRuns(wanted, turn), claim: 'none', stage: { kind: 'deferring' } };
+  turn.kill(wanted.stage.shield.run);
+  return covering.onCoverRefused(wanted, turn);
+}
+
+/** Another locker has taken over from ours, and the owner has unlocked that one. */
+function onOusted(wanted: Wanted, turn: Turn): Lock {
+  const locker = lockerOf(wanted.stage);
+  // A script that has had another program lock ends by itself.
+  const isBystander = isIn(wanted, 'prompt') && wanted.stage.source === 'exit' && locker?.witnessed;
+  if (locker && !isBystander) turn.kill(locker.run);
+  return finish(wanted, turn);
+}

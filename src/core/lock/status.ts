@@ -1,0 +1,41 @@
+// What a state of the lock machine means for sleep and for the status.
+import type { Phase } from '../status.ts';
+import { mayRefuseAll, type World } from '../turn.ts';
+import { isIn, isInQuestion, type Lock, needsCheck } from './state.ts';
+import { isReportedOpen } from './takeover.ts';
+
+/** The screen is known to be locked, by an answer that is newer than the last request. */
+export function isSecure(lock: Lock): boolean {
+  if (isIn(lock, 'prompt')) return !isInQuestion(lock);
+  return lock.kind === 'foreign' || isIn(lock, 'shielded');
+}
+
+/** The lock is secure and drawn, and the compositor has had time to show it. An inactive session need not draw. */
+export function isShown(lock: Lock, world: World): boolean {
+  if (isReportedOpen(world) || !isSecure(lock)) return false;
+  if (isIn(lock, 'shielded')) return lock.stage.shield.state === 'settled';
+  if (!isIn(lock, 'prompt')) return true;
+  return lock.stage.picture === 'shown' || (!world.active && lock.stage.picture !== 'drawn');
+}
+
+/** A cover has settled that will stay until the wake. */
+export function coversSleep(lock: Lock): boolean {
+  const cover = isIn(lock, 'covering') ? lock.stage.shield : null;
+  return cover?.forSleep === true && cover.state !== 'raising' && cover.state !== 'up';
+}
+
+/** The session is not being shown, and waiting would not get it locked or checked. */
+export function isOffScreen(lock: Lock, world: World): boolean {
+  if (!mayRefuseAll(world)) return false;
+  if (isIn(lock, 'prompt')) return needsCheck(lock) && lock.stage.source !== 'witness';
+  return isIn(lock, 'waiting') && lock.stage.refused;
+}
+
+export function phaseOf(lock: Lock): Phase {
+  if (lock.kind !== 'wanted') return lock.kind;
+  const { stage, attempts } = lock;
+  if (stage.kind === 'prompt') return 'locked';
+  if (stage.kind === 'shielded') return stage.greeter ? 'locked' : 'shielded';
+  if (stage.kind === 'unlocking') return 'unlocking';
+  return attempts.isReplacement && stage.kind !== 'covering' ? 'retrying' : 'starting';
+}

@@ -1,0 +1,76 @@
+// May this run ask for the lock now? Most compositors let a new locker follow a dead one and refuse it while the
+// old one lives, so anybody may ask. Hyprland refuses in both cases, or, once told to allow a takeover, in neither.
+// It does report whether the session is locked, and our `claim` says whether we may take that lock:
+//   none    Another program may hold it. Nobody may ask.
+//   unsure  Its owner may be dead. A locker may ask, but not the shield, which takes no password.
+//   sure    A run of ours left it, or its owner is known to be dead. Anybody may ask.
+import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
+import { isIn, type Lock, type LockerRun, type Stage, type Wanted } from './state.ts';
+
+export function mayAsk(asker: 'locker' | 'shield', { claim }: Wanted, world: World): boolean {
+  return !world.reportedLocked || claim === 'sure' || (claim === 'unsure' && asker === 'locker');
+}
+
+/** Comes before any request of ours reaches the compositor. */
+export function allowTakeover({ claim }: Wanted, turn: Turn): void {
+  if (claim !== 'none' && gatesTakeover(turn.world)) turn.emit({ type: 'allow-takeover' });
+}
+
+/** A takeover that was allowed must stay so, because a request of ours is on its way. */
+export function needsTakeover(lock: Lock): boolean {
+  if (isIn(lock, 'covering')) return ['raising', 'leaving'].includes(lock.stage.shield.state);
+  // Nothing tells when a locker without a witness has asked, so it is given until its first seconds are over.
+  if (isIn(lock, 'prompt')) return lock.stage.young && isUnseen(lock.stage.locker);
+  return isIn(lock, 'starting', 'asking', 'raising');
+}
+
+/** Neither a witness nor the program itself tells us when it asks and locks. */
+function isUnseen({ witnessed, locker }: LockerRun): boolean {
+  return !witnessed && locker !== 'builtin';
+}
+
+/** A request of the stage's runs may have reached the compositor. */
+export function mayHaveAsked(stage: Stage): boolean {
+  // A locker that gave up by itself was refused, if it asked at all.
+  if (stage.kind === 'starting') return !stage.locker.witnessed && stage.locker.exit?.status !== 'failed';
+  return stage.kind !== 'deferring' && stage.kind !== 'waiting';
+}
+
+/** For when the stage's runs end, and may leave a lock behind. */
+export function claimed<W extends Wanted>(wanted: W): W {
+  return mayHaveAsked(wanted.stage) ? { ...wanted, claim: 'sure' } : wanted;
+}
+
+/** For a request that must bring a prompt even if the reported lock has lost its owner. */
+export function suspectDeadOwner(wanted: Wanted, world: World): Wanted {
+  return mayAsk('locker', wanted, world) ? wanted : { ...wanted, claim: 'unsure' };
+}
+
+/** The shield may cover the screen while this locker starts, and the locker can follow it. */
+export function mayCover(wanted: Wanted, locker: LockerRun, world: World): boolean {
+  // With no witness to hold the locker's request back, the cover could take over from it just as it locks.
+  const mayOust = gatesTakeover(world) && !locker.witnessed;
+  return allowsHandOver(world) && mayAsk('shield', wanted, world) && !mayOust;
+}
+
+/** The compositor reports a lock that this starting locker may have taken unseen, or had another program take. */
+export function mayHoldReportedLock(
+  wanted: Wanted,
+  locker: LockerRun,
+  saysReady: boolean,
+  world: World,
+): boolean {
+  if (!world.reportedLocked || locker.locker === 'builtin') return false;
+  // The report outlasts a dead locker of ours. Where no cover can probe, the run's own word is all there is.
+  return !locker.witnessed || wanted.claim === 'none' || (saysReady && !mayCover(wanted, locker, world));
+}
+
+/** No new run could take over the present lock, so whatever holds it has to stay. */
+export function isIrreplaceable(world: World): boolean {
+  return world.reportedLocked && !allowsHandOver(world);
+}
+
+/** The compositor would report a lock, and reports none. */
+export function isReportedOpen({ traits, reportedLocked }: World): boolean {
+  return traits.reportsLock && !reportedLocked;
+}
