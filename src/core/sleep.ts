@@ -1,9 +1,10 @@
 import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
+import { needsCheck } from './lock/checks.ts';
 import { countsAsLocked, everLocked, isIn, type Lock } from './lock/state.ts';
-import { coversSleep, isOffScreen, isSecure, isShown } from './lock/status.ts';
+import { isSecure, isShown } from './lock/status.ts';
 import type { Settings } from './settings.ts';
-import type { Turn, World } from './turn.ts';
+import { mayRefuseAll, type Turn, type World } from './turn.ts';
 
 export type Sleep =
   | { kind: 'awake' }
@@ -106,4 +107,17 @@ function isReadyForSleep(lock: Lock, world: World): boolean {
 
 function isExposed(lock: Lock, world: World): boolean {
   return world.settings.lock_on_sleep && !isSecure(lock) && !everLocked(lock) && !isOffScreen(lock, world);
+}
+
+/** A cover has settled that will stay until the wake. */
+function coversSleep(lock: Lock): boolean {
+  const cover = isIn(lock, 'covering') ? lock.stage.shield : null;
+  return cover?.forSleep === true && cover.state !== 'raising' && cover.state !== 'up';
+}
+
+/** The session is not being shown, and waiting would not get it locked or checked. */
+function isOffScreen(lock: Lock, world: World): boolean {
+  if (!mayRefuseAll(world)) return false;
+  if (isIn(lock, 'prompt')) return needsCheck(lock) && lock.stage.source !== 'witness';
+  return isIn(lock, 'waiting') && lock.stage.refused;
 }

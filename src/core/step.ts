@@ -1,5 +1,6 @@
 import type { Effect } from './effects.ts';
 import type { Absence, Event } from './events.ts';
+import { runLockHooks } from './hooks.ts';
 import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
 import { endPause, pause } from './idle/pausing.ts';
 import * as running from './idle/running.ts';
@@ -34,6 +35,7 @@ export function step(state: State, event: Event): { state: State; effects: Effec
   const idle = followInhibitors(counting, idleView(advanced, world), turn);
   const { lockReason } = turn;
   const lock = lockReason ? advance(requests.requestLock(advanced, lockReason, turn), turn) : advanced;
+  runLockHooks(state.lock, event, lock, turn);
   const hooks =
     state.hooks + turn.effects.filter(sleeping.delaysSleep).length - Number(event.type === 'hook-done');
   const sleep = sleeping.followLock(answered.sleep, lock, hooks, turn);

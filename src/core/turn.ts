@@ -54,14 +54,6 @@ export class Turn {
     if (command) this.emit({ type: 'command', name, command, reason });
   }
 
-  /** For going over the past, which is too late for its hooks. */
-  withoutHooks<T>(work: () => T): T {
-    const earlier = this.effects.length;
-    const result = work();
-    this.effects.push(...this.effects.splice(earlier).filter(({ type }) => type !== 'command'));
-    return result;
-  }
-
   kill(run: Run): void {
     this.emit({ type: 'kill', run, afterMs: this.world.traits.fragileMs });
   }

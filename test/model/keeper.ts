@@ -1,10 +1,10 @@
 // What the model's keeper knows, for its reflex and for the next daemon. It keeps order, and no time.
 import type { Absence, Event, Run, RunEvent } from '../../src/core/events.ts';
-import { keeperWant, slackMs } from '../../src/core/reflex.ts';
+import { slackMs } from '../../src/core/reflex.ts';
 import type { State } from '../../src/core/state.ts';
 import type { Reason } from '../../src/core/status.ts';
 import { timersOf } from '../../src/core/wants.ts';
-import { FIRST_KEEPER, type Keeper, type Process, type World } from './world.ts';
+import { FIRST_KEEPER, type Keeper, type Process, type Scenario, type World } from './world.ts';
 
 export function note(world: World, facts: Partial<Keeper>): void {
   world.keeper &&= { ...world.keeper, ...facts };
@@ -72,7 +72,7 @@ export function endTakeover(world: World, run: Run): void {
 }
 
 /** What the daemon tells the keeper after a step. */
-export function hearDaemon(world: World, before: State, state: State): void {
+export function hearDaemon(world: World, { keeperWant }: Scenario, before: State, state: State): void {
   const { reason, isInQuestion, unseenRun, isClaimed, isSleepReleased, lastRun } = keeperWant(state);
   note(world, { isInQuestion, unseenRun, isClaimed, isSleepReleased, lastRun });
   if (!world.fromLogind.some(requestIn)) note(world, { request: null });

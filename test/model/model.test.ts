@@ -3,6 +3,7 @@ import { TRAITS } from '../../src/adapters/compositor/traits.ts';
 import type { Effect } from '../../src/core/effects.ts';
 import type { Event } from '../../src/core/events.ts';
 import { isIn } from '../../src/core/lock/state.ts';
+import { keeperWant, reflexOrder } from '../../src/core/reflex.ts';
 import { step } from '../../src/core/step.ts';
 import { explore } from './explore.ts';
 import { SCENARIOS } from './scenarios.ts';
@@ -131,4 +132,34 @@ const MISJUDGED: [flaw: string, scenario: string, change: Partial<Scenario>, cau
 
 test.for(MISJUDGED)('a core that %s is caught', ([, name, change, caught]) => {
   expect(explore({ ...SCENARIOS[name], ...change } as Scenario, 2).violation?.what).toMatch(caught);
+});
+
+const misinformed = (change: Partial<ReturnType<typeof keeperWant>>): Partial<Scenario> => ({
+  keeperWant: (state) => ({ ...keeperWant(state), ...change }),
+});
+
+const BROKEN_REFLEXES: [flaw: string, scenario: string, change: Partial<Scenario>, caught: RegExp][] = [
+  [
+    'starts nothing',
+    'working lockers',
+    { reflexOrder: (world) => ({ ...reflexOrder(world, 0), start: null }) },
+    /lost a request/,
+  ],
+  [
+    'is not told of an open request',
+    'working lockers',
+    misinformed({ isInQuestion: false }),
+    /lost a request|forgot a lock/,
+  ],
+  [
+    'is not told of a prompt without a witness',
+    'no witness',
+    misinformed({ unseenRun: null }),
+    /second password/,
+  ],
+  ['takes over nothing', 'Hyprland', misinformed({ isClaimed: false }), /no way in|showed the windows/],
+];
+
+test.for(BROKEN_REFLEXES)('a reflex that %s is caught', ([, name, change, caught]) => {
+  expect(explore({ ...SCENARIOS[name], ...change } as Scenario, 3).violation?.what).toMatch(caught);
 });

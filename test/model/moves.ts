@@ -61,7 +61,7 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
   runs.settleAccounts(world, scenario, state);
   world.isUnheard &&= world.fromLogind.some(requestIn);
-  hearDaemon(world, before, state);
+  hearDaemon(world, scenario, before, state);
 }
 
 /** What the keeper tells of its runs. */

@@ -1,5 +1,4 @@
 // What the keeper does once the daemon has missed a deadline. This is its specification: it has no lock machine.
-import { reflexOrder } from '../../src/core/reflex.ts';
 import { isOffScreen } from './invariants.ts';
 import { forgetWhatIsOwed, has, holderFor, isLockOwed, isUnlock, note, runsOfKeeper } from './keeper.ts';
 import { dismiss, perform } from './runs.ts';
@@ -36,7 +35,7 @@ function lockIfOwed(world: World, scenario: Scenario, keeper: Keeper): void {
     return;
   }
 
-  const { start } = reflexOrder(factsOf(world, scenario), 0);
+  const { start } = scenario.reflexOrder(factsOf(world, scenario), 0);
   if (start === null) return;
   if (world.letIn) world.violation ??= 'the keeper asked for a second password';
   const run = keeper.lastRun + 1;

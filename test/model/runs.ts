@@ -263,7 +263,7 @@ export function replaceKeeper(world: World, scenario: Scenario): void {
   // What only the last keeper had heard is lost if the daemon dies too.
   world.isUnheard = false;
   world.keeper = world.core && { ...FIRST_KEEPER, guardsSleep: world.machine !== 'awake' };
-  if (world.core) hearDaemon(world, { ...world.core, lock: UNLOCKED }, world.core);
+  if (world.core) hearDaemon(world, scenario, { ...world.core, lock: UNLOCKED }, world.core);
   const isAdopted = ({ witnessed, stage }: Process) => witnessed && stage !== 'queued';
   for (const process of world.processes) {
     if (process.stage === 'dying' || process.isOrphan || isAdopted(process)) continue;

@@ -1,10 +1,18 @@
 import { TRAITS } from '../../src/adapters/compositor/traits.ts';
 import { DEFAULTS } from '../../src/config/schema.ts';
+import { keeperWant, reflexOrder } from '../../src/core/reflex.ts';
 import { step } from '../../src/core/step.ts';
 import type { Scenario } from './world.ts';
 
 const SETTINGS = { ...DEFAULTS, on_lock: 'true', on_unlock: 'true' };
-const PLAIN: Scenario = { settings: SETTINGS, backends: ['swaylock', 'builtin'], traits: TRAITS.sway, step };
+const PLAIN: Scenario = {
+  settings: SETTINGS,
+  backends: ['swaylock', 'builtin'],
+  traits: TRAITS.sway,
+  step,
+  keeperWant,
+  reflexOrder,
+};
 const SCRIPTED: Scenario = { ...PLAIN, settings: { ...SETTINGS, backend_command: 'lock.sh' } };
 const REFUSES_INACTIVE = { traits: TRAITS.unknown, refusesInactive: true };
 const HYPRLAND: Scenario = { ...PLAIN, traits: TRAITS.hyprland, knowsHolders: true, lessBudget: 1 };

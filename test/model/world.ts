@@ -1,5 +1,6 @@
 // A small model of everything around the core: logind, the compositor, the keeper, witnesses and the owner.
 import type { Event, FoundRun, Memo, Obstacles, Program, Run } from '../../src/core/events.ts';
+import type { keeperWant, reflexOrder } from '../../src/core/reflex.ts';
 import type { Backend, Settings } from '../../src/core/settings.ts';
 import type { State } from '../../src/core/state.ts';
 import type { Reason } from '../../src/core/status.ts';
@@ -40,6 +41,9 @@ export interface Scenario {
   /** This many fewer requests and faults than usual, where the states would be too many. */
   lessBudget?: number;
   step: typeof step;
+  /** What the keeper is told, which the tests of the model falsify. */
+  keeperWant: typeof keeperWant;
+  reflexOrder: typeof reflexOrder;
 }
 
 export interface Process extends FoundRun {

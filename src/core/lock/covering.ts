@@ -2,23 +2,13 @@
 import type { RunEvent } from '../events.ts';
 import { allowsHandOver, gatesTakeover, guardsSleep, mayRefuseAll, type Turn, type World } from '../turn.ts';
 import { afterRun, doubtRefusal, nextPlan } from './attempts.ts';
+import { checked, doubted, needsCheck } from './checks.ts';
 import { backOff, onRefused, withMishap } from './failures.ts';
 import * as starting from './starting.ts';
-import {
-  checked,
-  type Deadline,
-  doubted,
-  isIn,
-  type Lock,
-  type LockerRun,
-  needsCheck,
-  type Wanted,
-  type WantedIn,
-  withShield,
-  withStage,
-} from './state.ts';
+import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
+import { isIn, withShield, withStage } from './state.ts';
 import { claimed, mayCover, mayHaveAsked } from './takeover.ts';
-import * as go from './transitions.ts';
+import * as transition from './transitions.ts';
 
 type Covering = WantedIn<'covering'>;
 
@@ -31,24 +21,20 @@ export function onRunEvent(wanted: Covering, event: RunEvent, turn: Turn): Lock 
   if (event.type === 'held') return withStage(wanted, { request: 'held' });
   if (event.type === 'asked') return withStage(wanted, { request: 'passed' });
   // The refusal may be because our own cover was quicker.
-  if (event.type === 'ended' && event.ending === 'refused') return go.replace(wanted, turn);
-  if (event.type !== 'exited' || request !== 'none')
-    return starting.followLocker(wanted, locker, event, turn);
-  const exited = { ...locker, exit: event.exit };
-  if (event.exit.alone && starting.hasFailed(exited)) return starting.neverAsked(wanted, exited, turn);
-  return withStage(wanted, { locker: exited });
+  if (event.type === 'ended' && event.ending === 'refused') return transition.replace(wanted, turn);
+  if (event.type === 'exited' && request === 'none')
+    return starting.onEarlyExit(wanted, { ...locker, exit: event.exit }, turn);
+  return starting.followLocker(wanted, locker, event, turn);
 }
 
 function onCoverEvent(wanted: Covering, event: RunEvent, turn: Turn): Lock {
   const { locker } = wanted.stage;
-  if (event.type === 'ended')
-    return event.ending === 'refused'
-      ? onCoverRefused(wanted, turn)
-      : onCoverFailed(wanted, event.detail, turn);
+  if (event.type === 'ended' && event.ending === 'refused') return onCoverRefused(wanted, turn);
+  if (event.type === 'ended') return onCoverFailed(wanted, event.detail, turn);
   if (event.type !== 'locked') return wanted;
   const message = `${locker?.label} has not locked yet; the screen is covered meanwhile`;
   if (locker) turn.record({ event: 'covered', reason: wanted.reason }, message);
-  return go.confirm(withShield(wanted, { state: 'up' }), turn);
+  return transition.confirm(withShield(wanted, { state: 'up' }));
 }
 
 export function onCoverRefused(wanted: Covering, turn: Turn): Lock {
@@ -60,7 +46,7 @@ export function onCoverRefused(wanted: Covering, turn: Turn): Lock {
   if (!needsCheck(wanted)) return starting.lockedUnseen(checked(wanted), locker, turn);
   // The refusal may be older than the last request. A prompt will be checked, but a foreign lock would not be.
   if (locker.exit === null) return starting.lockedUnseen(wanted, locker, turn);
-  return go.postponed('shield', wanted, turn.world) ?? starting.cover(wanted, locker, turn);
+  return transition.postponed('shield', wanted, turn.world) ?? starting.cover(wanted, locker, turn);
 }
 
 function onCoverFailed(wanted: Covering, detail: string, turn: Turn): Wanted {
@@ -71,10 +57,10 @@ function onCoverFailed(wanted: Covering, detail: string, turn: Turn): Wanted {
     // The cover may have locked after the locker's unlock, which would leave a lock with no prompt.
     return uncover(doubted(withMishap(claimed(wanted), turn)), locker, turn);
   }
-  // A cover that cannot start must not keep the lockers from starting.
+  // A cover that cannot start must not keep the lockers from
   const plan = shield.state === 'raising' && nextPlan(wanted.attempts, turn.world);
   if (!plan) return backOff(wanted, turn);
-  return withMishap(go.startUncovered(go.killRuns(wanted, turn), plan, turn), turn);
+  return withMishap(transition.startUncovered(transition.killRuns(wanted, turn), plan, turn), turn);
 }
 
 /** The locker goes on without the cover. */
@@ -90,11 +76,8 @@ export function deadlines(wanted: Covering, world: World): Deadline[] {
   if (shield.state === 'leaving')
     return [{ name: 'takeover', key: shield.run, ms: TAKEOVER_MS, pass: askAgain }];
   if (!locker || request === 'held' || awaitsWake(wanted, world)) return [];
-  return [
-    request === 'none'
-      ? starting.askDeadline(wanted, locker)
-      : starting.hangDeadline(wanted, locker, 'asked'),
-  ];
+  if (request === 'passed') return [starting.hangDeadline(wanted, locker, 'lock')];
+  return [starting.askDeadline(wanted, locker)];
 }
 
 /** Sleep was released on the strength of the cover, so a hand-over now could suspend with no lock surface. */
@@ -109,9 +92,13 @@ export function advance(wanted: Covering, turn: Turn): Wanted {
     return wanted;
   // The script has exited. Any program that it asked to lock would be refused while the shield is up.
   if (request === 'none' && locker?.exit?.alone) return starting.neverAsked(wanted, locker, turn);
-  const plan = locker === null && go.planUnderCover(wanted, turn.world);
+  const plan = locker === null && transition.planUnderCover(wanted, turn.world);
   if (plan)
-    return go.covering(wanted, { ...shield, forSleep: false }, go.startLocker(wanted, plan, 'holding', turn));
+    return transition.covering(
+      wanted,
+      { ...shield, forSleep: false },
+      transition.startLocker(wanted, plan, 'holding', turn),
+    );
   if (shield.state !== 'settled' || !isInTheWay(wanted)) return wanted;
   if (!gatesTakeover(turn.world)) return handOver(wanted, turn);
   turn.emit({ type: 'allow-takeover' });
@@ -128,7 +115,7 @@ function handOver(wanted: Covering, turn: Turn): Wanted {
   const { shield, locker } = wanted.stage;
   turn.kill(shield.run);
   const left = { ...claimed(wanted), attempts: afterRun(wanted.attempts, turn.world) };
-  return locker === null ? go.attempt(left, turn) : uncover(left, locker, turn);
+  return locker === null ? transition.attempt(left, turn) : uncover(left, locker, turn);
 }
 
 /** If no locker could follow the cover, it stays as the shield, and then obeys Unlock. */
@@ -165,8 +152,7 @@ function coverAtOnce(wanted: Wanted, turn: Turn): Lock {
     const { locker } = wanted.stage;
     if (mayCover(wanted, locker, turn.world)) return starting.cover(wanted, locker, turn);
   }
-  const ended = go.killRuns(wanted, turn);
-  return allowsHandOver(turn.world)
-    ? go.coverFirst(withMishap(ended, turn), turn)
-    : go.raiseShield(ended, turn);
+  const ended = transition.killRuns(wanted, turn);
+  if (!allowsHandOver(turn.world)) return transition.raiseShield(ended, turn);
+  return transition.coverFirst(withMishap(ended, turn), turn);
 }

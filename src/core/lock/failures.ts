@@ -1,34 +1,22 @@
 // What follows, in any stage, when a locker, its witness or the shield fails, or the compositor refuses.
 import type { Death, Ending } from '../events.ts';
 import { allowsHandOver, mayRefuseAll, type Turn } from '../turn.ts';
+import type { Failure } from './attempts.ts';
 import * as budget from './attempts.ts';
+import { isInQuestion, needsCheck } from './checks.ts';
 import { leaveToOthers } from './foreign.ts';
-import {
-  isIn,
-  isInQuestion,
-  type Lock,
-  type LockerRun,
-  needsCheck,
-  promptOf,
-  shieldOf,
-  type Wanted,
-  withShield,
-} from './state.ts';
+import { isIn, type Lock, type LockerRun, promptOf, shieldOf, type Wanted, withShield } from './state.ts';
 import { isReportedOpen, mayAsk, mayHaveAsked } from './takeover.ts';
 import { attempt, coverFirst, finish, killRuns, replace, wait } from './transitions.ts';
+
+type End = { ending: Ending; detail: string };
 
 /** Counts the end of a run that was not the backend's fault. */
 export function withMishap<W extends Wanted>(wanted: W, turn: Turn): W {
   return { ...wanted, attempts: budget.recordMishap(wanted.attempts, turn.world) };
 }
 
-export function onLockerEnded(
-  wanted: Wanted,
-  locker: LockerRun,
-  ending: Ending,
-  detail: string,
-  turn: Turn,
-): Lock {
+export function onLockerEnded(wanted: Wanted, locker: LockerRun, { ending, detail }: End, turn: Turn): Lock {
   if (ending === 'unlocked') return finish(wanted, turn);
   if (ending === 'refused') return onLockerRefused(wanted, locker, turn);
   const culprit = ending === 'keeper-lost' || ending === 'witness-lost' ? 'service' : locker.locker;
@@ -40,19 +28,14 @@ export function onLockerEnded(
   return retry(wanted.everLocked ? withMishap(lost, turn) : lost, turn);
 }
 
-function failureOf({ stage }: Wanted, death: Death): budget.Failure {
+function failureOf({ stage }: Wanted, death: Death): Failure {
   const prompt = promptOf(stage);
   if (prompt === null) return 'died-asking';
   if (death === 'killed') return 'killed';
   return death === 'crashed' && prompt.young ? 'died-early' : 'died-at-prompt';
 }
 
-export function lockerFailed(
-  wanted: Wanted,
-  { locker }: LockerRun,
-  failure: budget.Failure,
-  turn: Turn,
-): Wanted {
+export function lockerFailed(wanted: Wanted, { locker }: LockerRun, failure: Failure, turn: Turn): Wanted {
   const failed = { ...wanted, attempts: budget.recordFailure(wanted.attempts, locker, failure, turn) };
   if (!isIn(wanted, 'prompt')) return retry(failed, turn);
   return replace(failed, turn, budget.restartDelayMs(failed.attempts));
@@ -77,6 +60,11 @@ function retry(wanted: Wanted, turn: Turn): Wanted {
 export function backOff(wanted: Wanted, turn: Turn): Wanted {
   const failed = withMishap(killRuns(wanted, turn), turn);
   return wait(failed, budget.backoffMs(failed.attempts, wanted.everLocked));
+}
+
+export function shieldFailed(wanted: Wanted, detail: string, turn: Turn): Wanted {
+  turn.fail('shield', detail);
+  return backOff(wanted, turn);
 }
 
 function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {

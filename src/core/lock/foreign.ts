@@ -4,16 +4,8 @@ import type { Event, Holder, Memo } from '../events.ts';
 import type { Reason } from '../status.ts';
 import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
 import { giveUpOn } from './attempts.ts';
-import {
-  type Deadline,
-  everLocked,
-  type Foreign,
-  foreignOf,
-  type Lock,
-  newWanted,
-  UNLOCKED,
-  type Wanted,
-} from './state.ts';
+import type { Deadline, Foreign, Lock, Wanted } from './state.ts';
+import { everLocked, foreignOf, newWanted, UNLOCKED } from './state.ts';
 import { isReportedOpen } from './takeover.ts';
 import { attempt, begin } from './transitions.ts';
 
@@ -30,16 +22,11 @@ function unexamined(reason: Reason = 'request'): Foreign {
   return { kind: 'foreign', reason, counts: false, hinted: false, lockOwner: 'unknown', search: 0 };
 }
 
-function counted(foreign: Foreign, counts: boolean, turn: Turn): Foreign {
-  if (counts && !foreign.counts) turn.hook('on_lock', foreign.reason);
-  return { ...foreign, counts };
-}
-
 /** Looks for the lock's owner, unless that is known. */
 function watched(foreign: Foreign, turn: Turn): Foreign {
   const sought: Foreign =
     foreign.lockOwner === 'unknown' ? { ...foreign, lockOwner: 'sought', search: turn.newRun() } : foreign;
-  return counted(sought, foreign.counts || foreign.hinted || turn.world.reportedLocked, turn);
+  return { ...sought, counts: foreign.counts || foreign.hinted || turn.world.reportedLocked };
 }
 
 function withForeign(lock: Lock, foreign: Foreign): Lock {
@@ -92,10 +79,7 @@ export function lookAtOwner(lock: Lock, turn: Turn): void {
 export function endForeign(lock: Lock, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (foreign === null) return lock;
-  if (foreign.counts) {
-    turn.record({ event: 'unlocked' }, 'Unlocked');
-    turn.hook('on_unlock', foreign.reason);
-  }
+  if (foreign.counts) turn.record({ event: 'unlocked' }, 'Unlocked');
   if (lock.kind === 'wanted') return { ...lock, foreign: null };
   return guardsSleep(turn.world) ? begin('sleep', turn) : UNLOCKED;
 }
@@ -128,10 +112,10 @@ export function onOwnerFound(lock: Lock, search: number, owner: Holder | null, t
   const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
     turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
-  const found = { ...foreign, lockOwner: owner?.kind ?? (isDead ? 'dead' : 'unknown') } as const;
+  const lockOwner = owner?.kind ?? (isDead ? 'dead' : 'unknown');
   // Where the compositor reports locks, only its report ends one that counts.
   const counts = showsEnd || (foreign.counts && turn.world.traits.reportsLock);
-  return withForeign(lock, counted(found, counts, turn));
+  return withForeign(lock, { ...foreign, lockOwner, counts });
 }
 
 export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Turn): Lock {

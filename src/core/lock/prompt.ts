@@ -3,22 +3,12 @@ import type { Exit, RunEvent } from '../events.ts';
 import { explained } from '../explained.ts';
 import { allowsHandOver, mayRefuseAll, type Turn, type World } from '../turn.ts';
 import { doubtRefusal, recordLastingPrompt } from './attempts.ts';
-import { backOff, onLockerEnded, withMishap } from './failures.ts';
+import { checked, doubted, isInQuestion, needsCheck } from './checks.ts';
+import { onLockerEnded, shieldFailed, withMishap } from './failures.ts';
 import { leaveToOthers } from './foreign.ts';
 import { followLocker, hangDeadline } from './starting.ts';
-import {
-  checked,
-  type Deadline,
-  doubted,
-  isInQuestion,
-  type Lock,
-  type LockerRun,
-  needsCheck,
-  type Wanted,
-  type WantedIn,
-  withShield,
-  withStage,
-} from './state.ts';
+import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
+import { withShield, withStage } from './state.ts';
 import { isIrreplaceable, isReportedOpen } from './takeover.ts';
 import { attempt, finish, killRuns, replace, startCover } from './transitions.ts';
 
@@ -42,13 +32,9 @@ export function onRunEvent(wanted: AtPrompt, event: RunEvent, turn: Turn): Lock 
 }
 
 /** The exit code is all that tells how a prompt ended that no witness saw. */
-export function onUnseenExit(
-  wanted: Wanted,
-  locker: LockerRun,
-  { status, how, output }: Exit,
-  turn: Turn,
-): Lock {
-  if (status !== 'success') return onLockerEnded(wanted, locker, status, explained(how, output), turn);
+export function onUnseenExit(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lock {
+  const detail = explained(exit.how, exit.output);
+  if (exit.status !== 'success') return onLockerEnded(wanted, locker, { ending: exit.status, detail }, turn);
   // If the lock is still reported, the run may only have asked a shell to lock.
   return turn.world.reportedLocked && !isInQuestion(wanted)
     ? leaveToOthers(wanted, turn)
@@ -59,7 +45,7 @@ export function deadlines(wanted: AtPrompt, world: World): Deadline[] {
   const { locker, picture, young } = wanted.stage;
   const list: Deadline[] = [];
   const becomes = (next: typeof picture) => () => withStage(wanted, { picture: next });
-  const toDraw = hangDeadline(wanted, locker, 'locked');
+  const toDraw = hangDeadline(wanted, locker, 'draw');
   if (picture === 'blank' && world.active && allowsHandOver(world)) list.push(toDraw);
   // A locker may leave an output blank on purpose.
   if (picture === 'partial' && world.active) list.push({ ...toDraw, pass: becomes('drawn') });
@@ -104,10 +90,7 @@ function onProbeEvent(wanted: AtPrompt, event: RunEvent, turn: Turn): Lock {
   // The screen was open, and the probe now serves as the cover for a new locker.
   if (event.type === 'locked') return replace(withShield(lostLock(wanted, turn), { state: 'up' }), turn);
   if (event.type !== 'ended') return wanted;
-  if (event.ending !== 'refused') {
-    turn.fail('shield', event.detail);
-    return backOff(wanted, turn);
-  }
+  if (event.ending !== 'refused') return shieldFailed(wanted, event.detail, turn);
   const refused = withStage(wanted, { shield: null });
   if (mayRefuseAll(turn.world)) return checkLater(refused);
   const attempts = doubtRefusal(wanted.attempts);

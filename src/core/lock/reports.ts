@@ -3,16 +3,8 @@ import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import * as covering from './covering.ts';
 import { endForeign, onForeignReported } from './foreign.ts';
 import { goByReport, probeEarly } from './starting.ts';
-import {
-  type Deadline,
-  isIn,
-  type Lock,
-  lockerOf,
-  promptOf,
-  shieldOf,
-  type Wanted,
-  withStage,
-} from './state.ts';
+import type { Deadline, Lock, Wanted } from './state.ts';
+import { isIn, lockerOf, promptOf, shieldOf, withStage } from './state.ts';
 import { isReportedOpen, mayAsk } from './takeover.ts';
 import { finish, killRuns, postponed } from './transitions.ts';
 

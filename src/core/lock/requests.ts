@@ -3,9 +3,10 @@ import type { Backend } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
 import { afterInactivity } from './attempts.ts';
+import { doubted } from './checks.ts';
 import { lookAtOwner } from './foreign.ts';
 import { checkLater } from './prompt.ts';
-import { doubted, foreignOf, isIn, type Lock, lockerOf, newWanted } from './state.ts';
+import { foreignOf, isIn, type Lock, lockerOf, newWanted } from './state.ts';
 import { mayHaveAsked, suspectDeadOwner } from './takeover.ts';
 import { attempt, begin, coverFirst, killRuns, startOver } from './transitions.ts';
 

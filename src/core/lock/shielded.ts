@@ -28,7 +28,7 @@ export function onRunEvent(wanted: WithShield, event: RunEvent, turn: Turn): Loc
 }
 
 function shieldUp(wanted: WithShield, turn: Turn): Wanted {
-  const locked = confirm(withShield(wanted, { state: 'up' }), turn);
+  const locked = confirm(withShield(wanted, { state: 'up' }));
   const stage = { ...locked.stage, kind: 'shielded', greeter: null, call: 'none' } as const;
   const next = nextBackend(wanted.attempts, turn.world);
   if (next !== null && isGreeter(next)) {

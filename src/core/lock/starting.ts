@@ -3,21 +3,11 @@ import type { RunEvent } from '../events.ts';
 import { explained } from '../explained.ts';
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import { backoffMs, hungMs, nextPlan } from './attempts.ts';
+import { checked, doubted, needsCheck } from './checks.ts';
 import { lockerFailed, lockerHung, onLockerEnded } from './failures.ts';
 import { leaveToOthers } from './foreign.ts';
-import {
-  checked,
-  type Deadline,
-  doubted,
-  isIn,
-  type Lock,
-  type LockerRun,
-  needsCheck,
-  shieldOf,
-  type Wanted,
-  type WantedIn,
-  withStage,
-} from './state.ts';
+import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
+import { isIn, shieldOf, withStage } from './state.ts';
 import { allowTakeover, mayCover, mayHoldReportedLock } from './takeover.ts';
 import { covering, postponed, promptUp, startCover } from './transitions.ts';
 
@@ -29,12 +19,19 @@ const REPORT_MS = 250;
 const LEFTOVER_MS = 1000;
 
 export function onRunEvent(wanted: WantedIn<'starting' | 'asking'>, event: RunEvent, turn: Turn): Lock {
-  if (!isIn(wanted, 'starting')) return followLocker(wanted, wanted.stage.locker, event, turn);
-  if (event.type === 'ready') return probe(wanted, true, turn);
-  if (event.type !== 'exited') return followLocker(wanted, wanted.stage.locker, event, turn);
-  const locker = { ...wanted.stage.locker, exit: event.exit };
+  const { locker } = wanted.stage;
+  if (event.type === 'ready' && isIn(wanted, 'starting')) return probe(wanted, true, turn);
+  if (event.type === 'exited' && isIn(wanted, 'starting'))
+    return onEarlyExit(wanted, { ...locker, exit: event.exit }, turn);
+  return followLocker(wanted, locker, event, turn);
+}
+
+/** The run's first process has ended before any request. */
+export function onEarlyExit(wanted: WantedIn<'starting' | 'covering'>, locker: LockerRun, turn: Turn): Lock {
   const exited = withStage(wanted, { locker });
-  return event.exit.alone && hasFailed(locker) ? neverAsked(exited, locker, turn) : probeEarly(exited, turn);
+  return locker.exit?.alone && hasFailed(locker)
+    ? neverAsked(exited, locker, turn)
+    : probeEarly(exited, turn);
 }
 
 /** What a locker's request, lock and end mean, unless its stage has a rule of its own. */
@@ -45,9 +42,9 @@ export function followLocker(wanted: Wanted, locker: LockerRun, event: RunEvent,
     case 'asked':
       return { ...dropShield(wanted, turn), stage: { kind: 'asking', locker } };
     case 'locked':
-      return promptUp(dropShield(wanted, turn), locker, locker.witnessed ? 'witness' : 'exit', turn);
+      return promptUp(dropShield(wanted, turn), locker, locker.witnessed, turn);
     case 'ended':
-      return onLockerEnded(wanted, locker, event.ending, event.detail, turn);
+      return onLockerEnded(wanted, locker, event, turn);
     default:
       return wanted;
   }
@@ -76,7 +73,7 @@ export function deadlines(wanted: WantedIn<'starting' | 'asking'>, world: World)
   const { locker } = wanted.stage;
   if (!isIn(wanted, 'starting')) {
     // A locker that has asked is waited for where no other could follow it.
-    return world.active && allowsHandOver(world) ? [hangDeadline(wanted, locker, 'asked')] : [];
+    return world.active && allowsHandOver(world) ? [hangDeadline(wanted, locker, 'lock')] : [];
   }
   const ms = coverDelayMs(wanted, world);
   const toAsk = askDeadline(wanted, locker);
@@ -95,24 +92,20 @@ function coverDelayMs({ attempts, everLocked }: Wanted, world: World): number {
   return delayMs || backoffMs(attempts, everLocked);
 }
 
-export function hasFailed({ exit }: LockerRun): boolean {
+function hasFailed({ exit }: LockerRun): boolean {
   return exit !== null && exit.status !== 'success';
 }
 
 export function askDeadline(wanted: Wanted, locker: LockerRun): Deadline {
-  if (!hasFailed(locker)) return hangDeadline(wanted, locker, 'started');
+  if (!hasFailed(locker)) return hangDeadline(wanted, locker, 'ask');
   const pass = (turn: Turn) => neverAsked(wanted, locker, turn);
   return { name: 'locker', key: `${locker.run} failed`, ms: LEFTOVER_MS, pass };
 }
 
 /** A locker gets the same time for each of asking, locking and drawing. */
-export function hangDeadline(
-  wanted: Wanted,
-  locker: LockerRun,
-  since: 'started' | 'asked' | 'locked',
-): Deadline {
+export function hangDeadline(wanted: Wanted, locker: LockerRun, toDo: 'ask' | 'lock' | 'draw'): Deadline {
   const pass = (turn: Turn) => lockerHung(wanted, locker, turn);
-  return { name: 'locker', key: `${locker.run} ${since}`, ms: hungMs(wanted.attempts), pass };
+  return { name: 'locker', key: `${locker.run} ${toDo}`, ms: hungMs(wanted.attempts), pass };
 }
 
 export function neverAsked(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
@@ -151,7 +144,7 @@ export function goByReport(wanted: WantedIn<'starting'>, saysReady: boolean, tur
 
 /** Somebody holds the screen. A run that still lives is taken to be behind that, and its exit code will decide. */
 export function lockedUnseen(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
-  if (locker.exit === null) return promptUp(wanted, locker, 'exit', turn);
+  if (locker.exit === null) return promptUp(wanted, locker, false, turn);
   turn.log('info', `Another locker locked the screen before ${locker.label}`);
   return leaveToOthers(wanted, turn);
 }

@@ -73,7 +73,7 @@ export interface Wanted<S extends Stage = Stage> {
   claim: 'none' | 'unsure' | 'sure';
   /** Somebody else's lock, until it is known whether that still stands in this one's way. */
   foreign: Foreign | null;
-  /** The newest run at the last request or other cause of doubt, or 0. See `needsCheck`. */
+  /** The newest run at the last request or other cause of doubt, or 0. checks.ts explains it. */
   doubtedRun: Run;
   /** An obeyed Unlock waits for a run that can carry it out. */
   unlockDue: boolean;
@@ -114,6 +114,10 @@ export function newWanted(reason: Reason, world: World, foreign: Foreign | null 
     doubtedRun: 0,
     unlockDue: false,
   };
+}
+
+export function raising(run: Run): ShieldRun {
+  return { run, state: 'raising', forSleep: false };
 }
 
 export function isIn<K extends Stage['kind']>(lock: Lock, ...kinds: K[]): lock is WantedIn<K> {
@@ -161,28 +165,4 @@ export function runsOf(lock: Lock): Run[] {
   const { stage } = lock;
   if (stage.kind === 'unlocking') return [stage.run];
   return [lockerOf(stage)?.run, shieldOf(stage)?.run].filter((run) => run !== undefined);
-}
-
-/**
- * What we have heard of the present runs may be out of date: one may have unlocked, or been refused, just before
- * the last request. A run that started later cannot have, and a shield that is up never unlocks by itself.
- */
-export function needsCheck(wanted: Wanted): boolean {
-  const runs = runsOf(wanted);
-  return wanted.stage.kind !== 'shielded' && runs.length > 0 && runs.every((run) => run <= wanted.doubtedRun);
-}
-
-export function doubted<W extends Wanted>(wanted: W): W {
-  return { ...wanted, doubtedRun: Math.max(0, ...runsOf(wanted)) };
-}
-
-export function checked<W extends Wanted>(wanted: W): W {
-  return { ...wanted, doubtedRun: 0 };
-}
-
-/** An unlock that is heard of now may be older than the last request, or than a shield that has locked since. */
-export function isInQuestion(wanted: Wanted): boolean {
-  const { stage } = wanted;
-  const isBeingChecked = stage.kind === 'prompt' && (stage.awaitsWitness || stage.shield !== null);
-  return needsCheck(wanted) || isBeingChecked || stage.kind === 'covering';
 }

@@ -1,7 +1,8 @@
-// What a state of the lock machine means for sleep and for the status.
+// What a state of the lock machine means for everybody else.
 import type { Phase } from '../status.ts';
-import { mayRefuseAll, type World } from '../turn.ts';
-import { isIn, isInQuestion, type Lock, needsCheck } from './state.ts';
+import type { World } from '../turn.ts';
+import { isInQuestion } from './checks.ts';
+import { isIn, type Lock } from './state.ts';
 import { isReportedOpen } from './takeover.ts';
 
 /** The screen is known to be locked, by an answer that is newer than the last request. */
@@ -16,19 +17,6 @@ export function isShown(lock: Lock, world: World): boolean {
   if (isIn(lock, 'shielded')) return lock.stage.shield.state === 'settled';
   if (!isIn(lock, 'prompt')) return true;
   return lock.stage.picture === 'shown' || (!world.active && lock.stage.picture !== 'drawn');
-}
-
-/** A cover has settled that will stay until the wake. */
-export function coversSleep(lock: Lock): boolean {
-  const cover = isIn(lock, 'covering') ? lock.stage.shield : null;
-  return cover?.forSleep === true && cover.state !== 'raising' && cover.state !== 'up';
-}
-
-/** The session is not being shown, and waiting would not get it locked or checked. */
-export function isOffScreen(lock: Lock, world: World): boolean {
-  if (!mayRefuseAll(world)) return false;
-  if (isIn(lock, 'prompt')) return needsCheck(lock) && lock.stage.source !== 'witness';
-  return isIn(lock, 'waiting') && lock.stage.refused;
 }
 
 export function phaseOf(lock: Lock): Phase {

@@ -41,6 +41,11 @@ export function claimed<W extends Wanted>(wanted: W): W {
   return mayHaveAsked(wanted.stage) ? { ...wanted, claim: 'sure' } : wanted;
 }
 
+/** For a new daemon whose lock was claimed. If no lock is reported now, a later one may be somebody else's. */
+export function inheritedClaim(world: World): Wanted['claim'] {
+  return world.reportedLocked ? 'sure' : 'unsure';
+}
+
 /** For a request that must bring a prompt even if the reported lock has lost its owner. */
 export function suspectDeadOwner(wanted: Wanted, world: World): Wanted {
   return mayAsk('locker', wanted, world) ? wanted : { ...wanted, claim: 'unsure' };

@@ -5,23 +5,9 @@ import { type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { allowsHandOver, gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
 import { afterRun, forgive, giveUpOn, nextBackend, nextPlan, type Plan, planFor } from './attempts.ts';
-import {
-  countsAsLocked,
-  doubted,
-  type Foreign,
-  isIn,
-  isInQuestion,
-  type Lock,
-  type LockerRun,
-  lockerOf,
-  newWanted,
-  type Prompt,
-  runsOf,
-  type ShieldRun,
-  shieldOf,
-  UNLOCKED,
-  type Wanted,
-} from './state.ts';
+import { doubted, isInQuestion } from './checks.ts';
+import type { Foreign, Lock, LockerRun, ShieldRun, Wanted, WantedIn } from './state.ts';
+import { isIn, lockerOf, newWanted, raising, runsOf, shieldOf, UNLOCKED } from './state.ts';
 import { allowTakeover, claimed, mayAsk, suspectDeadOwner } from './takeover.ts';
 
 export function begin(reason: Reason, turn: Turn, foreign: Foreign | null = null): Wanted {
@@ -112,18 +98,15 @@ export function raiseShield(wanted: Wanted, turn: Turn): Wanted {
   if (world.backends.length === 0 && attempts.pinned === null) turn.lastFailure = NO_LOCKER;
   const hasFailed = attempts.failuresInARow > 0 || world.backends.length === 0;
   const failure = hasFailed ? (attempts.cause ?? turn.lastFailure) : null;
-  const shield = newShield(wanted, turn);
+  allowTakeover(wanted, turn);
+  const shield = raising(turn.newRun());
   turn.emit({ type: 'start-shield', run: shield.run, key, mayLeave, failure });
   return { ...wanted, stage: { kind: 'raising', shield, mayLeave } };
 }
 
-function newShield(wanted: Wanted, turn: Turn): ShieldRun {
-  allowTakeover(wanted, turn);
-  return { run: turn.newRun(), state: 'raising', forSleep: false };
-}
-
 export function startCover(wanted: Wanted, turn: Turn): ShieldRun {
-  const shield = newShield(wanted, turn);
+  allowTakeover(wanted, turn);
+  const shield = raising(turn.newRun());
   turn.emit({ type: 'start-cover', run: shield.run });
   return shield;
 }
@@ -163,25 +146,19 @@ export function startOver(wanted: Wanted, turn: Turn): Wanted {
 }
 
 /** The compositor has given a run of ours the lock. */
-export function confirm<W extends Wanted>(wanted: W, turn: Turn): W {
-  if (!countsAsLocked(wanted)) turn.hook('on_lock', wanted.reason);
+export function confirm<W extends Wanted>(wanted: W): W {
   return { ...wanted, everLocked: true, foreign: null };
 }
 
-export function promptUp(
-  wanted: Wanted,
-  locker: LockerRun,
-  source: Prompt['source'],
-  turn: Turn,
-): Wanted<Prompt> {
-  const isCertain = source === 'witness' || locker.locker === 'builtin';
+export function promptUp(wanted: Wanted, locker: LockerRun, isSeen: boolean, turn: Turn): WantedIn<'prompt'> {
+  const isCertain = isSeen || locker.locker === 'builtin';
   turn.record(
     { event: 'locked', reason: wanted.reason, locker: locker.locker },
     `Locked by ${locker.locker}${isCertain ? '' : ' (not confirmed by a witness)'}`,
   );
-  const picture = source === 'witness' ? 'blank' : 'drawn';
+  const [source, picture] = isSeen ? (['witness', 'blank'] as const) : (['exit', 'drawn'] as const);
   return {
-    ...confirm(wanted, turn),
+    ...confirm(wanted),
     stage: { kind: 'prompt', locker, source, picture, awaitsWitness: false, shield: null, young: true },
   };
 }
@@ -191,7 +168,6 @@ export function finish(wanted: Wanted, turn: Turn): Lock {
   const shield = shieldOf(wanted.stage);
   if (shield) turn.kill(shield.run);
   turn.record({ event: 'unlocked' }, 'Unlocked');
-  turn.hook('on_unlock', wanted.reason);
   if (guardsSleep(turn.world)) return begin('sleep', turn);
   return isInQuestion(wanted) ? begin('request', turn) : UNLOCKED;
 }

@@ -3,21 +3,12 @@ import type { Run, RunEvent } from '../events.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
 import { allowsHandOver, guardsSleep, type Turn } from '../turn.ts';
 import { nextBackend } from './attempts.ts';
-import { backOff, onLockerEnded, withMishap } from './failures.ts';
+import { checked, isInQuestion, needsCheck } from './checks.ts';
+import { onLockerEnded, shieldFailed, withMishap } from './failures.ts';
 import { onForeignUnlock } from './foreign.ts';
 import { onUnseenExit } from './prompt.ts';
-import {
-  checked,
-  type Deadline,
-  isIn,
-  isInQuestion,
-  type Lock,
-  needsCheck,
-  type Prompt,
-  type Wanted,
-  type WantedIn,
-  withStage,
-} from './state.ts';
+import type { Deadline, Lock, Prompt, Wanted, WantedIn } from './state.ts';
+import { isIn, withStage } from './state.ts';
 import { finish, killRuns, raiseShield, replace } from './transitions.ts';
 
 /** Some lockers fade out first. */
@@ -83,10 +74,8 @@ export function onRunEvent(wanted: WantedIn<'unlocking'>, event: RunEvent, turn:
   if (event.type === 'exited' && prompt?.source === 'exit')
     return onUnseenExit(wanted, prompt.locker, event.exit, turn);
   if (event.type !== 'ended') return wanted;
-  if (prompt) return onLockerEnded(wanted, prompt.locker, event.ending, event.detail, turn);
-  if (event.ending === 'unlocked') return finish(wanted, turn);
-  turn.fail('shield', event.detail);
-  return backOff(wanted, turn);
+  if (prompt) return onLockerEnded(wanted, prompt.locker, event, turn);
+  return event.ending === 'unlocked' ? finish(wanted, turn) : shieldFailed(wanted, event.detail, turn);
 }
 
 export function deadlines(wanted: WantedIn<'unlocking'>): Deadline[] {
