@@ -118,6 +118,8 @@ export interface Absence {
   request: Reason | null;
   /** The owner unlocked after every request that the keeper or the last daemon knew of, and no run holds the screen. */
   unlocked: boolean;
+  /** A run of ours that had asked has died since the last unlock, so any lock that the compositor has is ours. */
+  isClaimed: boolean;
   /** The keeper killed the last daemon for missing a deadline. */
   wasKilled: boolean;
   /** How many daemons have ended without a farewell since the last clean stop. */

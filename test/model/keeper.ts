@@ -95,6 +95,7 @@ export function greet(world: World): Absence {
   return {
     request: request ?? (mayHaveLostRequest ? 'recovered' : null),
     unlocked,
+    isClaimed: keeper.isClaimed,
     wasKilled: false,
     crashes: 0,
     overslept: false,

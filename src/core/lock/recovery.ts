@@ -1,9 +1,8 @@
 // Carrying a lock from one daemon to the next. The memo says what was wanted, and the keeper's runs say what
 // happened. Unless the two prove an unlock, the new daemon locks.
-import type { Ending, Event, FoundRun, Memo, Run, RunEvent } from '../events.ts';
+import type { Absence, Ending, Event, FoundRun, Memo, Run, RunEvent } from '../events.ts';
 import type { Locker } from '../settings.ts';
-import type { Reason } from '../status.ts';
-import { allowsHandOver, type Turn, type World } from '../turn.ts';
+import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
 import { afterRun } from './attempts.ts';
 import { doubted, isInQuestion } from './checks.ts';
 import { resumeForeign } from './foreign.ts';
@@ -69,7 +68,7 @@ export function recover(started: Started, turn: Turn): Lock {
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
     for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
   } else if (stored !== null || runs.length > 0) {
-    own = resume(storedLock(stored, runs, request, turn.world), stored, runs, turn);
+    own = resume(storedLock(stored, runs, started.absence, turn.world), stored, runs, turn);
   }
   const isOthersHint = started.hinted === true && !stored?.covered && !foreign;
   const lock = resumeForeign(own, unlocked ? null : foreign, isOthersHint, turn);
@@ -86,11 +85,12 @@ function relock(wanted: Wanted, turn: Turn): Wanted {
 }
 
 /** The lock as far as it is known before any run is adopted. */
-function storedLock(stored: Stored, runs: Found[], request: Reason | null, world: World): Wanted {
-  const mayHaveLeftLock = (found: Found): boolean =>
-    found.ending !== 'refused' && (!found.witnessed || has(found, 'asked', 'locked', 'ended'));
-  const wasClaimed = stored !== null && (stored.covered || stored.claimed !== false);
-  const fresh = newWanted(stored?.reason ?? request ?? 'recovered', world);
+function storedLock(stored: Stored, runs: Found[], absence: Absence | undefined, world: World): Wanted {
+  // A run that still lives may be about to be refused, so it gives no claim yet.
+  const mayHaveLeftLock = ({ ending }: Found): boolean =>
+    ending !== null && ending !== 'refused' && ending !== 'unlocked';
+  const wasClaimed = absence?.isClaimed || (stored !== null && (stored.covered || stored.claimed !== false));
+  const fresh = newWanted(stored?.reason ?? absence?.request ?? 'recovered', world);
   return {
     ...fresh,
     attempts: { ...afterRun(fresh.attempts, world), pinned: stored?.pinned ?? null, isReplacement: true },
@@ -130,6 +130,9 @@ function adoptLocker(wanted: Wanted, found: FoundLocker, cover: Found | undefine
   const locker = { run, locker: program, label, witnessed, exit: null };
   const shield = cover ? raising(cover.run) : null;
   if (found.wasUnseenPrompt) return withStage(promptUp(wanted, locker, false, turn), { shield });
+  // The keeper's own run would ask unhindered, and might meet a cover of ours that is allowed to take over.
+  if (witnessed && gatesTakeover(turn.world) && !has(found, 'held', 'asked', 'locked'))
+    turn.emit({ type: 'tell-witness', run, order: 'hold' });
   return shield ? covering(wanted, shield, locker) : { ...wanted, stage: { kind: 'starting', locker } };
 }
 

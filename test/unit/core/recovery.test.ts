@@ -7,7 +7,14 @@ import type { World } from '../../../src/core/turn.ts';
 import { Core, type Started } from './drive.ts';
 
 const HOOKS = { on_lock: 'x', on_unlock: 'y' };
-const QUIET: Absence = { request: null, unlocked: false, wasKilled: false, crashes: 0, overslept: false };
+const QUIET: Absence = {
+  request: null,
+  unlocked: false,
+  isClaimed: false,
+  wasKilled: false,
+  crashes: 0,
+  overslept: false,
+};
 const OPEN = new Core().wants.memo;
 const LOCKED: RunEvent = { type: 'locked', run: 7 };
 
@@ -46,6 +53,27 @@ describe('a request that no daemon has answered', () => {
     const world = { traits: TRAITS.hyprland, reportedLocked: true };
     const core = after({ request: 'request' }, { runs: prompt(ended('refused')) }, world).pass('settle');
     expect([core.phase, core.starts, core.of('allow-takeover')]).toEqual(['foreign', [], []]);
+  });
+});
+
+describe("the keeper's prompt on Hyprland", () => {
+  const world = { traits: TRAITS.hyprland };
+
+  test('is held back if it has not asked yet', () => {
+    expect(after({ request: 'request' }, { runs: prompt() }, world).orders).toEqual(['hold 7']);
+  });
+
+  test('may take over from an earlier one that has died', () => {
+    const core = after({ isClaimed: true }, { runs: prompt() }, { ...world, reportedLocked: true }).hear(
+      'held',
+    );
+    expect([core.orders, core.of('allow-takeover').length]).toEqual([['hold 7', 'release 7'], 1]);
+  });
+
+  test("gives no claim on somebody else's lock by merely asking", () => {
+    const start = { runs: prompt({ type: 'asked', run: 7 }) };
+    const core = after({ request: 'request' }, start, { ...world, reportedLocked: true }).end('refused');
+    expect([core.pass('settle').phase, core.starts]).toEqual(['foreign', []]);
   });
 });
 

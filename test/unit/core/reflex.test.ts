@@ -45,6 +45,11 @@ test('the want follows the lock', () => {
   expect(keeperWant(core.pass('cover').end('refused').pass('cover').end('refused').state).unseenRun).toBe(2);
 });
 
+test('a lock that has no run yet is in question, so that no earlier unlock can cancel it', () => {
+  const core = new Core({}, { traits: TRAITS.hyprland, reportedLocked: true });
+  expect(keeperWant(core.request().state)).toMatchObject({ reason: 'request', isInQuestion: true });
+});
+
 test('the idle timeout is the shorter of mains and battery, unless something holds the lock off', () => {
   const idleMs = (...events: Event[]) =>
     keeperWant(new Core({ idle_lock_timeout: 300, idle_lock_timeout_on_battery: 60 }).send(...events).state)

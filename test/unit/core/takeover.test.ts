@@ -67,3 +67,7 @@ test('without a witness, a locker that lost the race takes nothing over', () => 
   const core = new Core({}, { traits: { ...TRAITS.hyprland, allowsWitness: false } });
   expect(core.request().exit('failed').of('allow-takeover')).toEqual([]);
 });
+
+test('a cover that hears nothing about the takeover asks again', () => {
+  expect(inTheWay().pass('takeover').of('allow-takeover')).toHaveLength(2);
+});
