@@ -116,7 +116,7 @@ export interface Absence {
    * have died in the queue of a daemon that the keeper killed.
    */
   request: Reason | null;
-  /** The owner unlocked after every request that the keeper or the last daemon knew of, and no run holds the screen. */
+  /** The owner unlocked after every request that anybody knew of, and no run holds the screen. */
   unlocked: boolean;
   /** A run of ours that had asked has died since the last unlock, so any lock that the compositor has is ours. */
   isClaimed: boolean;

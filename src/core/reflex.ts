@@ -122,7 +122,7 @@ export function keeperWant(state: State): KeeperWant {
   };
 }
 
-/** How late the daemon may be for one of its timers before the keeper acts. Null if it may be as late as it likes. */
+/** How late the daemon may be for one of its timers before the keeper acts. Null is no deadline. */
 export function slackMs(name: Timer['name'], { lock }: State, answerMs: number): number | null {
   switch (name) {
     case 'cover':

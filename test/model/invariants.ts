@@ -101,8 +101,8 @@ export function atRestWithoutDaemon(world: World, scenario: Scenario): string | 
   // Only a daemon gives up on a run that hangs.
   if (isOffScreen(world, scenario) || world.processes.some(({ stage }) => stage === 'hung')) return null;
   if ((world.owed || world.isUnheard) && !world.locked) return 'lost a request while the daemon was away';
-  // Somebody else's lock is not the keeper's to watch.
-  if (world.diedUnseen || world.memo.foreign) return null;
+  // The keeper watches neither somebody else's lock nor a run that an earlier keeper has lost.
+  if (world.diedUnseen || world.memo.foreign || holderOf(world)?.isOrphan) return null;
   const hasNoPrompt = world.holder === null || holderOf(world)?.program === 'cover';
   return world.locked && hasNoPrompt ? 'left no way in while the daemon was away' : null;
 }

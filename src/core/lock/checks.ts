@@ -1,4 +1,4 @@
-// A run may have unlocked, or been refused, just before a request to lock, with that event still on its way to us.
+// A run may have unlocked, or been refused, just before a request, with that event still on its way.
 // So each request puts the runs of that moment in doubt, until a later run or a check has answered it.
 import { runsOf, type Wanted } from './state.ts';
 

@@ -49,7 +49,7 @@ export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
   return { reason, hinted, hadHolder: !['sought', 'unknown'].includes(lockOwner) };
 }
 
-/** For a new daemon, after it has recovered its own lock. `isHinted`: LockedHint is true, and we did not set it. */
+/** For a new daemon that has recovered its own lock. `isHinted`: somebody else has set LockedHint. */
 export function resumeForeign(own: Lock, stored: Memo['foreign'], isHinted: boolean, turn: Turn): Lock {
   const { world } = turn;
   if (everLocked(own)) return own;

@@ -30,7 +30,7 @@ export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
   return isIn(lock, 'shielded') && allowsHandOver(turn.world) ? withStage(lock, { mayLeave: true }) : lock;
 }
 
-/** When two lockers compete, the compositor tells the loser nothing. Only a report that contradicts it shows that. */
+/** The compositor tells the loser of two lockers nothing, so only its report can show that ours has lost. */
 export function reportDeadlines(wanted: Wanted, world: World): Deadline[] {
   const shield = shieldOf(wanted.stage)?.state;
   const isAsking = isIn(wanted, 'asking') || shield === 'raising';

@@ -23,7 +23,7 @@ export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
 /** The owner may have unlocked after the sleep inhibitor was released. */
 export function relockOnWaking(lock: Lock, turn: Turn): Lock {
   if (lock.kind !== 'foreign' || gatesTakeover(turn.world)) return requestLock(lock, 'sleep', turn);
-  // The foreign lock most likely stands. A probe is over before anybody can type, where a slow script might not be.
+  // The foreign lock most likely stands. Unlike a slow script, a probe is over before anybody can type.
   return coverFirst(newWanted('sleep', turn.world, lock), turn);
 }
 

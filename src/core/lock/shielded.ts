@@ -1,4 +1,4 @@
-// `raising` and `shielded`: the shield holds the screen, since no locker works or a greeter asks for the password.
+// `raising` and `shielded`: the shield holds the screen, since no locker works or the backend is a greeter.
 import type { Run, RunEvent } from '../events.ts';
 import { isGreeter } from '../settings.ts';
 import { guardsSleep, type Turn } from '../turn.ts';

@@ -50,7 +50,7 @@ export function followLocker(wanted: Wanted, locker: LockerRun, event: RunEvent,
   }
 }
 
-/** The shield is about to be refused. But it would lock if the locker unlocked first, so the locker is checked. */
+/** The shield should be refused, but could lock if the locker unlocks first. So the locker is checked. */
 function dropShield(wanted: Wanted, turn: Turn): Wanted {
   const shield = shieldOf(wanted.stage);
   if (shield) turn.kill(shield.run);
@@ -142,7 +142,7 @@ export function goByReport(wanted: WantedIn<'starting'>, saysReady: boolean, tur
     : null;
 }
 
-/** Somebody holds the screen. A run that still lives is taken to be behind that, and its exit code will decide. */
+/** Somebody holds the screen. A run that lives is taken to be behind that, and its exit code decides. */
 export function lockedUnseen(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
   if (locker.exit === null) return promptUp(wanted, locker, false, turn);
   turn.log('info', `Another locker locked the screen before ${locker.label}`);

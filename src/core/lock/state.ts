@@ -17,7 +17,7 @@ export interface LockerRun {
 
 export interface ShieldRun {
   run: Run;
-  /** Killing it before it has `settled` could show the desktop. `leaving`: it waits for a takeover to be allowed. */
+  /** Killing it before it has `settled` could show the desktop. `leaving`: a takeover was asked for. */
   state: 'raising' | 'up' | 'settled' | 'leaving';
   /** Sleep could wait no longer for a locker, so it stays until the wake. */
   forSleep: boolean;
@@ -46,12 +46,12 @@ export type Stage =
   | { kind: 'starting'; locker: LockerRun }
   /** The locker's request is with the compositor. */
   | { kind: 'asking'; locker: LockerRun }
-  /** The shield covers the screen until a locker asks. A `request` that has `passed` was quicker than the cover. */
+  /** The shield covers the screen until a locker asks. A `passed` request was quicker than the cover. */
   | { kind: 'covering'; shield: ShieldRun; locker: LockerRun | null; request: 'none' | 'held' | 'passed' }
   | Prompt
   /** The shield is on its way, to stay. `mayLeave`: the compositor will let a locker take over from it. */
   | { kind: 'raising'; shield: ShieldRun; mayLeave: boolean }
-  /** The shield holds the screen until help comes, or while a display manager's `greeter` asks for the password. */
+  /** The shield holds the screen until help comes, or while a `greeter` asks for the password. */
   | {
       kind: 'shielded';
       shield: ShieldRun;

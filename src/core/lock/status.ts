@@ -11,7 +11,7 @@ export function isSecure(lock: Lock): boolean {
   return lock.kind === 'foreign' || isIn(lock, 'shielded');
 }
 
-/** The lock is secure and drawn, and the compositor has had time to show it. An inactive session need not draw. */
+/** The lock is secure, drawn and settled. Nothing need be drawn in an inactive session. */
 export function isShown(lock: Lock, world: World): boolean {
   if (isReportedOpen(world) || !isSecure(lock)) return false;
   if (isIn(lock, 'shielded')) return lock.stage.shield.state === 'settled';

@@ -1,6 +1,6 @@
-// May this run ask for the lock now? Most compositors let a new locker follow a dead one and refuse it while the
-// old one lives, so anybody may ask. Hyprland refuses in both cases, or, once told to allow a takeover, in neither.
-// It does report whether the session is locked, and our `claim` says whether we may take that lock:
+// May this run ask for the lock now? Most compositors let a new locker follow a dead one and refuse it while
+// the old one lives, so anybody may ask. Hyprland refuses in both cases, or, once told to allow a takeover,
+// in neither. It does report whether the session is locked, and our `claim` says who may take that lock:
 //   none    Another program may hold it. Nobody may ask.
 //   unsure  Its owner may be dead. A locker may ask, but not the shield, which takes no password.
 //   sure    A run of ours left it, or its owner is known to be dead. Anybody may ask.

@@ -70,7 +70,7 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   return { run, locker, label, witnessed, exit: null };
 }
 
-/** A greeter that is bound to fail gives way before its shield is up, since no locker may be able to follow that. */
+/** A greeter that is bound to fail is passed over now, since no locker may be able to follow its shield. */
 function attemptGreeter(wanted: Wanted, greeter: Greeter, turn: Turn): Wanted {
   const barred = !mayAsk('shield', wanted, turn.world) && `${greeter} cannot take over from another locker`;
   const obstacle = barred || turn.world.obstacles[greeter];
