@@ -211,6 +211,9 @@ export function authentications(world: World, scenario: Scenario, isAtRest: bool
     else setLocked(next, scenario, false);
     // A run of ours that hangs behind somebody else's lock may still lock when it wakes up.
     next.letIn = isAtRest && !next.processes.some(inStage('hung'));
+    // Without a daemon, the world may rest while sleep is near, or with a run that no keeper has followed.
+    if (!world.core && (world.machine !== 'awake' || world.processes.some(({ isOrphan }) => isOrphan)))
+      next.letIn = false;
     // Without a witness, nothing tells the next daemon whether this unlock came after the last request.
     const { core, keeper, memo } = world;
     const isOpen = keeper?.request || keeper?.mayHaveLostRequest || keeper?.isInQuestion;

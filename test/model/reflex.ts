@@ -55,7 +55,9 @@ function lockIfOwed(world: World, scenario: Scenario, keeper: Keeper): void {
 
 function mayReleaseSleep(world: World, keeper: Keeper): boolean {
   if (!isLockOwed(world, keeper)) return true;
-  return holderFor(world, keeper)?.isDrawn === true;
+  const holder = holderFor(world, keeper);
+  // A prompt that no witness sees may have unlocked without having exited yet. Only a daemon can check it.
+  return holder?.isDrawn === true && holder.run !== keeper.unseenRun;
 }
 
 function releaseSleep(world: World): void {

@@ -64,8 +64,11 @@ export function recover(started: Started, turn: Turn): Lock {
   turn.lastRun = Math.max(turn.lastRun, stored?.run ?? 0, ...runs.map(({ run }) => run));
 
   let own: Lock = UNLOCKED;
-  if (unlocked || provesUnlock(stored, runs)) {
+  // Nobody has watched a run that lost its keeper, so it may have locked since any unlock.
+  const isAnyLost = runs.some(({ ending }) => ending === 'keeper-lost');
+  if (!isAnyLost && (unlocked || provesUnlock(stored, runs))) {
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
+    // A run that is still on its way would lock the screen again.
     for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
   } else if (stored !== null || runs.length > 0) {
     own = resume(storedLock(stored, runs, started.absence, turn.world), stored, runs, turn);

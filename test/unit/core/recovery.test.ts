@@ -96,6 +96,10 @@ describe('an unlock that the keeper has seen', () => {
     expect(outside(core)).toEqual(['unlocked', false, []]);
   });
 
+  test('proves nothing about a run that an earlier keeper has lost', () => {
+    expect(after({ unlocked: true }, { runs: prompt(ended('keeper-lost')) }).starts).toEqual(['cover']);
+  });
+
   test('leaves no run that could still lock', () => {
     expect(after({ unlocked: true }, { runs: prompt() }).orders).toEqual(['kill 7']);
   });
