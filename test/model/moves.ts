@@ -312,6 +312,8 @@ function die(world: World): void {
 function killDaemon(world: World): void {
   die(world);
   note(world, { mayHaveLostRequest: !world.keeper?.sawUnlock });
+  // The keeper learns of an unlock without a witness only at the run's exit.
+  if (world.keeper?.unseenRun && !world.keeper.sawUnlock) world.letIn = false;
 }
 
 function reload(world: World, scenario: Scenario): void {

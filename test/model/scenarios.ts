@@ -23,7 +23,7 @@ export const SCENARIOS: Record<string, Scenario> = {
   'the cover first': { ...PLAIN, settings: { ...SETTINGS, cover_delay_ms: 0 } },
   'a broken first locker': { ...PLAIN, habits: { swaylock: 'broken' } },
   'a script that leaves its locker in the background': { ...SCRIPTED, habits: { swaylock: 'backgrounds' } },
-  'a script that drives a shell': { ...SCRIPTED, habits: { swaylock: 'drives a shell' } },
+  'a script that drives a shell': { ...SCRIPTED, habits: { swaylock: 'drives a shell' }, lessBudget: 1 },
   'a script that has the compositor start the locker': { ...SCRIPTED, habits: { swaylock: 'delegates' } },
   'a script that drives a shell, and a fallback without the built-in prompt': {
     ...SCRIPTED,
