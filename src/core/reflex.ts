@@ -6,8 +6,8 @@ import { inhibitorsIn, isPaused } from './idle/countdowns.ts';
 import { stepsOf } from './idle/steps.ts';
 import { darkeners } from './idle/verdicts.ts';
 import { firstAttempts, planFor, REFUSAL_MS } from './lock/attempts.ts';
+import { isInQuestion } from './lock/checks.ts';
 import { countsAsLocked, isIn, runsOf } from './lock/state.ts';
-import { isInQuestion } from './lock/verdicts.ts';
 import { isGreeter } from './settings.ts';
 import { OVERDUE_MS } from './sleep.ts';
 import type { State } from './state.ts';
@@ -122,7 +122,7 @@ export function keeperWant(state: State): KeeperWant {
   };
 }
 
-/** How late the daemon may be for one of its timers before the keeper acts. Null if it may be as late as it likes. */
+/** How late the daemon may be for one of its timers before the keeper acts. Null is no deadline. */
 export function slackMs(name: Timer['name'], { lock }: State, answerMs: number): number | null {
   switch (name) {
     case 'cover':

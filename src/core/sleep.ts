@@ -1,9 +1,10 @@
 import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
+import { needsCheck } from './lock/checks.ts';
 import { countsAsLocked, everLocked, isIn, type Lock } from './lock/state.ts';
-import { coversSleep, isOffScreen, isSecure, isShown } from './lock/verdicts.ts';
+import { isSecure, isShown } from './lock/status.ts';
 import type { Settings } from './settings.ts';
-import type { Turn, World } from './turn.ts';
+import { mayRefuseAll, type Turn, type World } from './turn.ts';
 
 export type Sleep =
   | { kind: 'awake' }
@@ -40,7 +41,7 @@ function describe(lock: Lock, isCovered: boolean, world: World): string {
 
 function release(lock: Lock, turn: Turn): Extract<Sleep, { kind: 'released' }> {
   const { world } = turn;
-  const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.cover.state !== 'raising');
+  const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.shield.state !== 'raising');
   // A foreign lock whose end cannot be seen is known to stand only if this sleep has just run into it.
   const covered = hasProof && (world.settings.lock_on_sleep || countsAsLocked(lock));
   turn.record({ event: 'sleep', covered }, `Sleeping ${describe(lock, covered, world)}`);
@@ -99,11 +100,24 @@ export function wantsInhibitor(sleep: Sleep, world: World): boolean {
 
 function isReadyForSleep(lock: Lock, world: World): boolean {
   // The display manager would switch terminals in the middle of the suspend.
-  if (isIn(lock, 'greeter') && lock.stage.call === 'made') return false;
+  if (isIn(lock, 'shielded') && lock.stage.call === 'made') return false;
   if (!world.settings.lock_on_sleep || !world.canLock) return true;
   return isShown(lock, world) || coversSleep(lock) || isOffScreen(lock, world);
 }
 
 function isExposed(lock: Lock, world: World): boolean {
   return world.settings.lock_on_sleep && !isSecure(lock) && !everLocked(lock) && !isOffScreen(lock, world);
+}
+
+/** A cover has settled that will stay until the wake. */
+function coversSleep(lock: Lock): boolean {
+  const cover = isIn(lock, 'covering') ? lock.stage.shield : null;
+  return cover?.forSleep === true && cover.state !== 'raising' && cover.state !== 'up';
+}
+
+/** The session is not being shown, and waiting would not get it locked or checked. */
+function isOffScreen(lock: Lock, world: World): boolean {
+  if (!mayRefuseAll(world)) return false;
+  if (isIn(lock, 'prompt')) return needsCheck(lock) && lock.stage.source !== 'witness';
+  return isIn(lock, 'waiting') && lock.stage.refused;
 }

@@ -1,6 +1,6 @@
 // Everything that can happen next in the model.
 import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
-import { coverOf, foreignOf, isIn } from '../../src/core/lock/state.ts';
+import { foreignOf, isIn, shieldOf } from '../../src/core/lock/state.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
 import { ofEffect, ofStep } from './invariants.ts';
@@ -43,7 +43,7 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   if (event.type === 'started') world.owed ||= world.isUnheard;
   if (event.type === 'unlock') world.unlockHeard = true;
   if (event.type === 'timer' && event.name === 'settle' && before.lock.kind === 'wanted') {
-    const shield = coverOf(before.lock.stage);
+    const shield = shieldOf(before.lock.stage);
     for (const process of world.processes) process.isSettled ||= process.run === shield?.run;
   }
   const { state: next, effects } = scenario.step(before, event);
@@ -61,7 +61,7 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
   runs.settleAccounts(world, scenario, state);
   world.isUnheard &&= world.fromLogind.some(requestIn);
-  hearDaemon(world, before, state);
+  hearDaemon(world, scenario, before, state);
 }
 
 /** What the keeper tells of its runs. */
@@ -211,6 +211,9 @@ export function authentications(world: World, scenario: Scenario, isAtRest: bool
     else setLocked(next, scenario, false);
     // A run of ours that hangs behind somebody else's lock may still lock when it wakes up.
     next.letIn = isAtRest && !next.processes.some(inStage('hung'));
+    // Without a daemon, the world may rest while sleep is near, or with a run that no keeper has followed.
+    if (!world.core && (world.machine !== 'awake' || world.processes.some(({ isOrphan }) => isOrphan)))
+      next.letIn = false;
     // Without a witness, nothing tells the next daemon whether this unlock came after the last request.
     const { core, keeper, memo } = world;
     const isOpen = keeper?.request || keeper?.mayHaveLostRequest || keeper?.isInQuestion;
@@ -309,6 +312,8 @@ function die(world: World): void {
 function killDaemon(world: World): void {
   die(world);
   note(world, { mayHaveLostRequest: !world.keeper?.sawUnlock });
+  // The keeper learns of an unlock without a witness only at the run's exit.
+  if (world.keeper?.unseenRun && !world.keeper.sawUnlock) world.letIn = false;
 }
 
 function reload(world: World, scenario: Scenario): void {
