@@ -25,6 +25,7 @@ Words Reflex::greet(pid_t daemon) {
           spelt(absence_.wasKilled),
           std::to_string(absence_.crashes),
           spelt(absence_.overslept),
+          spelt(isClaimed()),
           heard_.sender,
           std::to_string(heard_.serial)};
 }

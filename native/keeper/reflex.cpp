@@ -66,6 +66,9 @@ bool Reflex::isLockOwed() {
   return isUnanswered(askedAt);
 }
 
+// Only a lock that a run of ours has left behind is ours to take over.
+bool Reflex::isClaimed() { return findRun(Phase::dead) || (want_.isClaimed && !findRun(Phase::unlocked)); }
+
 // A cover that left before it had settled would bare the desktop. And if the reflex replaced its own start at
 // every deadline, a slow one would never lock.
 bool Reflex::needsTime(const Run& run) const {
@@ -91,9 +94,8 @@ void Reflex::lock() {
     if (needsTime(*run)) return ping();
   }
 
-  // Only a lock that a run of ours has left behind is ours to take over.
-  if (findRun(Phase::unlocked)) want_.isClaimed = false;
-  want_.isClaimed |= findRun(Phase::dead) || findRun(Phase::locked);
+  // A cover that is ended below leaves its lock behind too.
+  want_.isClaimed = isClaimed() || findRun(Phase::locked);
   const bool takesOver = want_.isClaimed && !findRun(Phase::unseen);
   const Run* const refused = findRun(Phase::refused);
   if (refused && (!takesOver || order_.allowTakeover.empty())) {

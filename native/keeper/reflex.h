@@ -63,6 +63,7 @@ class Reflex {
   bool isUnanswered(Us askedAt);
   bool needsTime(const Run& run) const;
   bool isLockOwed();
+  bool isClaimed();
   bool mayRefuseAll() const { return !logind_.isActive() && !order_.locksWhileInactive; }
   bool isReadyForSleep();
   void lock();

@@ -5,7 +5,7 @@ import type { Run } from './events.ts';
 import { inhibitorsIn, isPaused } from './idle/countdowns.ts';
 import { stepsOf } from './idle/steps.ts';
 import { darkeners } from './idle/verdicts.ts';
-import { firstAttempts, planFor, REFUSAL_MS } from './lock/attempts.ts';
+import { firstAttempts, HUNG_MS, planFor, REFUSAL_MS } from './lock/attempts.ts';
 import { isInQuestion } from './lock/checks.ts';
 import { countsAsLocked, isIn, runsOf } from './lock/state.ts';
 import { isGreeter } from './settings.ts';
@@ -28,6 +28,8 @@ interface ReflexOrder {
     locksWhileInactive: boolean;
     /** How long the daemon may take to answer a request, or an event of a run. */
     answerMs: number;
+    /** How long that start may take to ask for the lock. */
+    startMs: number;
     settleMs: number;
     fragileMs: number;
     /** Refusals that last longer than this mean that somebody else holds the screen. */
@@ -73,7 +75,7 @@ function reflexStart(world: World): ReflexOrder['start'] {
     witness: 'passing',
     reason: 'recovered',
     beforeSleep: true,
-    failure: locker === backends[0] ? null : 'The daemon did not answer in time',
+    failure: null,
   };
 }
 
@@ -81,13 +83,18 @@ function reflexStart(world: World): ReflexOrder['start'] {
 export function reflexOrder(world: World, startCpuMs: number): ReflexOrder {
   const { settings, traits } = world;
   const afterReturnMs = traits.locksWhileInactive ? 0 : REFUSAL_MS.afterReturn;
+  const start = reflexStart(world);
+  const answerMs = Math.min(Math.max(ANSWER_MS.usual, Math.round(startCpuMs)), ANSWER_MS.longest);
+  // Our own programs ask at once, so one that has stalled can still be replaced before sleep.
+  const isOwn = start?.type !== 'start-locker' || start.locker === 'builtin';
   return {
-    start: reflexStart(world),
+    start,
     terms: {
       locksOnSleep: settings.lock_on_sleep,
       locksOnInactive: settings.lock_on_inactive,
       locksWhileInactive: traits.locksWhileInactive,
-      answerMs: Math.min(Math.max(ANSWER_MS.usual, Math.round(startCpuMs)), ANSWER_MS.longest),
+      answerMs,
+      startMs: isOwn ? 2 * answerMs : HUNG_MS.usual,
       settleMs: traits.settleMs,
       fragileMs: traits.fragileMs,
       refusalMs: Math.max(traits.refusesWhilePendingMs, REFUSAL_MS.pause, afterReturnMs),

@@ -47,9 +47,8 @@ export class Reflex {
 
   /** Runs after every step, once the state is stored and the timers are set. */
   follow(step: Step): void {
-    const { before, state, event } = step;
-    if (!keeperWant(state).isInQuestion) this.askedAtUs = 0;
-    else if (state.lock !== before.lock) this.askedAtUs = monotonicUs();
+    const { state, event } = step;
+    this.askedAtUs = keeperWant(state).isInQuestion ? monotonicUs() : 0;
     this.tellWant();
     const signal = 'signal' in event ? event.signal : undefined;
     if (signal) this.parts.supervisor.keeper.sendNow(['served', signal.sender, String(signal.serial)]);

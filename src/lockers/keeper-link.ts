@@ -22,8 +22,9 @@
 //   pong                     answers `ping`
 // From the keeper:
 //   hello PROTOCOL PID       or busy, if it has a daemon
-//   absence REQUEST UNLOCKED WAS_KILLED CRASHES OVERSLEPT SENDER SERIAL, then what it knows of each run, then synced
-//                            answers `sync`. The last two name the latest signal of logind's that it has heard.
+//   absence REQUEST UNLOCKED WAS_KILLED CRASHES OVERSLEPT CLAIMED SENDER SERIAL
+//                            answers `sync`, and is followed by what it knows of each run, then by synced.
+//                            The last two name the latest signal of logind's that it has heard.
 //                            A new keeper knows the witnessed runs of the last one.
 //   ping                     follows whatever the daemon has to act on: news of a run, input on a dark screen,
 //                            the idle timeout, a wake

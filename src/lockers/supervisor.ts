@@ -28,21 +28,15 @@ interface Greeting {
   heard: SignalId;
 }
 
-function readGreeting([
-  request,
-  unlocked,
-  wasKilled,
-  crashes,
-  overslept,
-  sender = '',
-  serial,
-]: Words): Greeting {
+function readGreeting(words: Words): Greeting {
+  const [request, unlocked, wasKilled, crashes, overslept, isClaimed, sender = '', serial] = words;
   const absence = {
     request: (request || null) as Reason | null,
     unlocked: unlocked === 'true',
     wasKilled: wasKilled === 'true',
     crashes: Number(crashes),
     overslept: overslept === 'true',
+    isClaimed: isClaimed === 'true',
   };
   return { absence, heard: { sender, serial: Number(serial) } };
 }

@@ -57,7 +57,7 @@ function onCoverFailed(wanted: Covering, detail: string, turn: Turn): Wanted {
     // The cover may have locked after the locker's unlock, which would leave a lock with no prompt.
     return uncover(doubted(withMishap(claimed(wanted), turn)), locker, turn);
   }
-  // A cover that cannot start must not keep the lockers from
+  // A cover that cannot start must not keep the lockers from starting.
   const plan = shield.state === 'raising' && nextPlan(wanted.attempts, turn.world);
   if (!plan) return backOff(wanted, turn);
   return withMishap(transition.startUncovered(transition.killRuns(wanted, turn), plan, turn), turn);

@@ -23,9 +23,13 @@ function matching(...patterns: RegExp[]): unknown[] {
 
 /** The processes and folders of trials, and every locker. */
 async function leftovers(desktop: Desktop): Promise<string> {
-  const names = 'screenlock-(tria|run|witn|prom)|swaylock|gtklock';
-  const { stdout } = await desktop.run(`pgrep -l -r D,R,S,T '${names}'; ls ${RUNTIME_DIR} | grep trial`);
-  return stdout;
+  const ours = await desktop.pids(
+    ...['trial', 'run', 'witness', 'prompt'].map((name) => `screenlock-${name}`),
+  );
+  const { stdout } = await desktop.run(
+    `pgrep -l -r D,R,S,T 'swaylock|gtklock'; ls ${RUNTIME_DIR} | grep trial`,
+  );
+  return ours.join(' ') + stdout;
 }
 
 test('each locker is started and none locks; a refused flag shows there and after a real lock', async ({

@@ -114,7 +114,8 @@ test('while no process can be started, the tries do not slow down as long as the
   desktop,
 }) => {
   const { daemon } = desktop;
-  await daemon.start(SWAYLOCK, { args: '--verbose' });
+  // Otherwise the parked prompt would lock.
+  await daemon.start({ ...SWAYLOCK, fallback: 'none' }, { args: '--verbose' });
   await daemon.waitForLog(/Locker: swaylock/);
   const starters = [await daemon.pid(), await onlyKeeper(desktop)];
   const limitProcesses = (limit: string) =>
