@@ -197,6 +197,8 @@ export class Keeper {
   async greeting(...more: Words[]): Promise<Words[]> {
     await this.says(['hello', PROTOCOL, String(this.pid)]);
     this.daemonPid = await this.kernel.spawn(['/bin/sh', '-c', 'exec sleep 600'], []);
+    // Until it runs, it has a copy of our socket, which would hide a hang-up from the keeper.
+    await waitFor('the daemon', () => readFileSync(`/proc/${this.daemonPid}/comm`, 'utf8') === 'sleep\n');
     await this.send(['sync', String(this.daemonPid)], ...more);
     // Any news before this is repeated in the greeting.
     this.absence = await this.until('absence');
