@@ -15,7 +15,8 @@ Words Reflex::greet(pid_t daemon) {
   pings_ = 0;
   deadline_.restart();
 
-  const bool isUnlocked = unlockedAt() > 0 && !isLockOwed();
+  // A keeper that has had no order yet cannot know what was asked for since the unlock of an adopted run.
+  const bool isUnlocked = !order_.session.empty() && unlockedAt() > 0 && !isLockOwed();
   // An idle timeout or a Lock on the session bus may have died in a killed daemon's queue.
   const char* const inDoubt = absence_.wasKilled && !isUnlocked ? "recovered" : "";
   const auto spelt = [](bool value) { return value ? "true" : "false"; };
@@ -44,6 +45,7 @@ void Reflex::obey(const Words& message) {
     runs_.keepParked(order_.start);
   } else if (verb == "want") {
     want_ = Want{Pairs(message)};
+    if (want_.isLock) lastUnlockAt_ = 0;
     for (Run* run : runs_.followed()) run->setUnseen(run->id() == want_.unseenRun);
     if (std::exchange(owesWant_, false)) {
       // The daemon has now acted on the greeting, which told it of these.
@@ -60,6 +62,7 @@ void Reflex::obey(const Words& message) {
   } else if (verb == "pong") {
     pings_ = std::max(pings_ - 1, 0);
   }
+  if (pings_ == 0 && !want_.isLock) lastUnlockAt_ = 0;
   // A daemon that works through a flood is not hung.
   if (isGreeted_) deadline_.restart();
 }
@@ -88,7 +91,8 @@ void Reflex::addDescriptors(std::vector<pollfd>& descriptors) const {
 
 void Reflex::listen() {
   for (const Logind::News& news : logind_.update(clock_)) hear(news);
-  const Display::News news = display_.update(want_.isDark, want_.idleMs);
+  const bool isLockWanted = want_.isLock && unlockedAt() == 0;
+  const Display::News news = display_.update(want_.isDark, isLockWanted ? 0 : want_.idleMs);
   if (news.hadInput || news.becameIdle) ping();
   // Each new daemon counts idleness from its own start, so daemons that keep crashing would never get there.
   if (news.becameIdle && !isGreeted_ && absence_.crashes > 0) onRequest("idle");
@@ -96,7 +100,8 @@ void Reflex::listen() {
 
 void Reflex::hear(const Logind::News& news) {
   using News = Logind::News;
-  if (!news.id.sender.empty()) heard_ = news.id;
+  // The next daemon drops what we have heard from its own queue.
+  if (!news.id.sender.empty() && takesRequests()) heard_ = news.id;
   switch (news.kind) {
     case News::lock:
       return onRequest("request", news.id);
@@ -116,7 +121,7 @@ void Reflex::hear(const Logind::News& news) {
       // The owner may have unlocked after the inhibitor was gone, so the wake is a request too.
       if (order_.locksOnSleep) onRequest("sleep", news.id);
       return ping();
-    case News::restart:
+    case News::busLost:
       served_ = heard_ = {};
   }
 }

@@ -76,6 +76,7 @@ void Logind::disconnect() {
   bus_ = sd_bus_close_unref(bus_);
   isBroken_ = isAsking_ = false;
   setOwner("");
+  news_.push_back({News::busLost, {}});
   connecting_.postpone();
 }
 
@@ -132,7 +133,6 @@ void Logind::onOwner(sd_bus_message* reply) {
 void Logind::setOwner(const std::string& owner) {
   owner_ = owner;
   asking_ = {};
-  news_.push_back({News::restart, {}});
   if (owner_.empty()) return;
   call<&Logind::onActive>(logindName, session_.c_str(), properties, "Get", "ss", sessionInterface, "Active");
   call<&Logind::onSleeping>(logindName, managerPath, properties, "Get", "ss", managerInterface,

@@ -22,8 +22,8 @@ struct SignalId {
 class Logind {
  public:
   struct News {
-    // `restart`: the serials of earlier news mean nothing any more.
-    enum Kind { lock, sleep, wake, leave, comeBack, restart } kind;
+    // `busLost`: the next bus may give the senders' names to others.
+    enum Kind { lock, sleep, wake, leave, comeBack, busLost } kind;
     // Without a sender if it was read from a property.
     SignalId id;
   };

@@ -63,7 +63,4 @@ struct Want {
   Us askedAt = pairs.number("askedAtUs");
   // The daemon's next deadline of its own.
   Ms dueAt = pairs.text("dueAtMs").empty() ? never : pairs.number("dueAtMs");
-  // The end of the wanted lock. The daemon may dismiss the run that tells of it, and hang before it says
-  // more.
-  Us unlockedAt = 0;
 };

@@ -47,7 +47,7 @@ Run* Reflex::lockOwner() {
 }
 
 Us Reflex::unlockedAt() {
-  Us latest = want_.unlockedAt;
+  Us latest = lastUnlockAt_;
   for (const Run* run : runs_.followed()) {
     if (run->phase() == Phase::unlocked) latest = std::max(latest, run->unlockedAt());
   }
@@ -94,8 +94,9 @@ void Reflex::lock() {
     if (needsTime(*run)) return ping();
   }
 
-  // A cover that is ended below leaves its lock behind too.
-  want_.isClaimed = isClaimed() || findRun(Phase::locked);
+  // A cover that is ended below leaves its lock behind too, and so may a start that no witness sees.
+  const Run* const starting = findRun(Phase::starting);
+  want_.isClaimed = isClaimed() || findRun(Phase::locked) || (starting && !starting->isWitnessed());
   const bool takesOver = want_.isClaimed && !findRun(Phase::unseen);
   const Run* const refused = findRun(Phase::refused);
   if (refused && (!takesOver || order_.allowTakeover.empty())) {
@@ -128,7 +129,7 @@ void Reflex::leaveToAnother() {
   for (Run* run : runs_.followed()) {
     if (run->phase() != Phase::unseen) run->kill();
   }
-  if (!want_.isLock) mark(".locked", ".open");
+  if (!want_.isLock && !findRun(Phase::unseen)) mark(".locked", ".open");
   request_.reset();
   want_.isLock = want_.isClaimed = false;
   want_.askedAt = 0;
@@ -146,7 +147,7 @@ bool Reflex::isReadyForSleep() {
 
 // Runs in every pass: ends the takeover once the lock is answered, and holds or releases sleep.
 void Reflex::followLock() {
-  if (want_.isLock) want_.unlockedAt = unlockedAt();
+  if (want_.isLock) lastUnlockAt_ = unlockedAt();
   if (!endTakeover_.empty() && !findRun(Phase::starting) && !findRun(Phase::asked))
     tellCompositor(std::exchange(endTakeover_, {}), order_.answerMs);
   if (!isGreeted_ && guardsSleep() && isReadyForSleep()) want_.isSleepReleased = true;

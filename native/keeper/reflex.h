@@ -96,6 +96,9 @@ class Reflex {
   Deadline deadline_;
   int pings_ = 0;
   std::optional<Request> request_;
+  // The end of the wanted lock. The daemon may dismiss the run that tells of it and then hang, so it is kept
+  // until that news has been answered.
+  Us lastUnlockAt_ = 0;
   SignalId served_;
   SignalId heard_;
   // Long ago for a sleep that began after the keeper had stopped taking requests.

@@ -167,7 +167,11 @@ void Run::update(Clock& clock) {
   const std::vector<Words> lines = witness_ ? witness_->update() : std::vector<Words>();
   sendIdentity();
   for (const Words& line : lines) {
-    if (!standing_.empty() && standing_[0] != line[0]) formerStanding_ = standing_;
+    if (!standing_.empty() && standing_[0] != line[0]) {
+      formerStanding_ = standing_;
+      // A script has started another locker.
+      if (standing_[0] == "unlocked") askedAt_ = nowUs();
+    }
     standing_ = line;
     const bool lacksNoOutput = line[0] == "locked" && line.size() == 3;
     if (lacksNoOutput) drawnAt_ = std::min(drawnAt_, nowMs());

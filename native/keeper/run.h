@@ -35,11 +35,12 @@ class Run {
   // Neither its first process nor its witness has ended.
   bool isIntact() const;
   bool isCover() const { return hasFlag('c'); }
+  bool isWitnessed() const { return witness_.has_value(); }
   bool awaitsOrder() const { return hasFlag('k'); }
   std::optional<Family::Exit> exit() const { return family_ ? family_->firstExit() : std::nullopt; }
 
   Phase phase() const;
-  // When it was started. For the shield, once that has locked, when it did.
+  // When it was started, or asked again after an unlock. For the shield, once that has locked, when it did.
   Us askedAt() const { return askedAt_; }
   // For an unlocked run: it still held the screen at this moment.
   Us unlockedAt() const;

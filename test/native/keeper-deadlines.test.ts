@@ -39,6 +39,30 @@ describe("logind's signals", () => {
     expect(reflex.inhibits()).toBe(false);
   });
 
+  test('one that was served stays so when the keeper hears late of a new logind', async () => {
+    const reflex = await Reflex.begin();
+    await reflex.untilAtRest();
+    await stop(reflex.pid);
+    await reflex.ask('restart');
+    await reflex.hurry(['served', ...(await reflex.ask(LOCK)).split(' ')]);
+    process.kill(reflex.pid, 'SIGCONT');
+    await reflex.ask('flush');
+    await delay(3 * ANSWER_MS);
+    expect(isAlive(reflex.daemonPid)).toBe(true);
+    await reflex.restsAfter(0);
+  });
+
+  test('one that a retired keeper has ignored is left to the daemon that is starting', async () => {
+    const reflex = await Reflex.begin();
+    await reflex.untilInhibits(true);
+    await reflex.send(['farewell', '0']);
+    await reflex.dial();
+    await reflex.untilInhibits(false);
+    await reflex.signal(LOCK);
+    await reflex.greeting();
+    expect([reflex.absence[1], ...reflex.absence.slice(-2)]).toEqual(['', '', '0']);
+  });
+
   test('a request within its deadline goes to the next daemon, and locks if that dies at once', async () => {
     const reflex = await Reflex.begin();
     await reflex.daemon.close();
@@ -126,6 +150,16 @@ describe('other debts', () => {
       });
     },
   );
+
+  test('the idle timeout counts from the end of a lock that has outlasted its daemon', async () => {
+    const reflex = await Reflex.begin();
+    await reflex.send(want({ reason: 'request', lastRun: 1, idleMs: 5000 }));
+    const locker = await reflex.locks(await reflex.locker());
+    await reflex.abandon({ reason: 'request', lastRun: 1, idleMs: 5000 });
+    await reflex.unlocks(locker);
+    await (await untilWatching(reflex, 5000)).send(IDLED);
+    await reflex.prompt();
+  });
 });
 
 describe('the kill', () => {

@@ -59,6 +59,13 @@ describe('what holds the screen', () => {
     expect(isAlive(pid)).toBe(false);
   });
 
+  test('one that has no witness may have locked, so the prompt takes over from it', async () => {
+    const reflex = await Reflex.begin();
+    await reflex.locker('-');
+    await reflex.abandon(WANTED);
+    expect((await reflex.prompt()).order).toBe('ask a notice');
+  });
+
   test('a cover does until it has settled', async () => {
     const settleMs = 1200;
     const reflex = await Reflex.begin({ settleMs });
@@ -81,6 +88,20 @@ describe('what holds the screen', () => {
     const prompt = await reflex.prompt();
     expect(prompt.order).toBe('yield a notice');
     expect(isAlive(pid)).toBe(true);
+  });
+
+  test('an unseen run keeps the marker locked through any number of requests', async () => {
+    const reflex = await Reflex.begin({ refusalMs: 0, start: asWord(promptStart('exit 2')) });
+    writeFileSync(reflex.kernel.path('keeper.locked'), '');
+    await reflex.locker();
+    await reflex.abandon({ ...WANTED, unseenRun: 1 });
+    for (const count of [2, 4]) {
+      await reflex.signal(LOCK);
+      await untilEnded((await reflex.prompt(count)).pid);
+      await waitFor('the refused prompts to go', () => reflex.runFolders().length <= 2);
+      await reflex.untilAtRest();
+    }
+    expect(existsSync(reflex.kernel.path('keeper.locked'))).toBe(true);
   });
 
   test("the reflex's own start is replaced only once it has had its time", async () => {
@@ -138,16 +159,53 @@ describe('requests and unlocks', () => {
     expect((await reflex.prompt()).order).toBe('yield a notice');
   });
 
-  test('a daemon that hangs just after dismissing the unlocked run causes no second password', async () => {
+  test.each([
+    ['dismissing the unlocked run', []],
+    ['saying that no lock is wanted', [want()]],
+  ])('a daemon that hangs just after %s causes no second password', async (_, wants) => {
     const reflex = await Reflex.begin();
     const locker = await reflex.locks(await reflex.locker());
     await reflex.send(want(WANTED));
     await reflex.unlocks(locker);
     await reflex.until('witness', '1', 'unlocked');
-    await reflex.hurry(['dismiss', '1']);
+    await reflex.hurry(...wants, ['dismiss', '1']);
     await reflex.untilKilled();
     await reflex.restsAfter(0);
     expect(reflex.absence.slice(1, 4)).toEqual(['', 'true', 'true']);
+  });
+
+  test('an unlock that the daemon has answered does not excuse a later hang', async () => {
+    const reflex = await Reflex.begin();
+    const locker = await reflex.locks(await reflex.locker());
+    await reflex.send(want(WANTED));
+    await reflex.unlocks(locker);
+    await reflex.until('witness', '1', 'unlocked');
+    const pongs = Array.from({ length: 20 }, () => ['pong']);
+    await reflex.hurry(want(), ['dismiss', '1'], ...pongs, want({ dueAtMs: 1 }));
+    await reflex.untilKilled();
+    expect(await reflex.succeed()).toMatchObject({ request: 'recovered', unlocked: false });
+  });
+
+  test('a new keeper does not vouch for an unlock, since it has missed any request after that', async () => {
+    const reflex = await Reflex.begin({ start: '' });
+    await reflex.unlocks(await reflex.locks(await reflex.locker()));
+    await reflex.signal(LOCK);
+    process.kill(reflex.pid, 'SIGKILL');
+    await reflex.kernel.exitCode(reflex.pid);
+    while (await reflex.compositor.hasInput()) await reflex.compositor.accept();
+    expect(await reflex.launch()).toContainEqual(expect.arrayContaining(['witness', '1', 'unlocked']));
+    expect(reflex.absence[2]).toBe('false');
+  });
+
+  test("a script's second locker is not answered by the unlock of its first", async () => {
+    const reflex = await Reflex.begin();
+    const script = await reflex.locker();
+    const first = await reflex.locks(script);
+    await reflex.abandon(WANTED);
+    await reflex.unlocks(first);
+    await reflex.untilAtRest();
+    await (await reflex.locks(script)).hangUp();
+    await reflex.prompt();
   });
 });
 

@@ -1,6 +1,7 @@
 """A logind for one keeper, on the bus that its argument names. It answers each line on descriptor 3 with one.
 
   Lock PATH | PrepareForSleep 0|1 | Active 0|1   sends that signal, and gives its sender and serial
+  restart                                        gives up logind's name, and takes it again
   flush                                          returns once the keeper has subscribed and has read everything
 
 An inhibitor is the file `inhibitor` beside the bus, opened.
@@ -11,6 +12,7 @@ import select
 import sys
 from ctypes import byref, c_char_p, c_uint64, c_void_p
 
+NAME = b'org.freedesktop.login1'
 MANAGER = b'/org/freedesktop/login1', b'org.freedesktop.login1.Manager'
 SESSION = b'org.freedesktop.login1.Session'
 sd = ctypes.CDLL('libsystemd.so.0')
@@ -55,6 +57,10 @@ def obey(verb, value=None):
         properties[verb] = int(value)
         change = b'sa{sv}as', SESSION, 2, b'IdleHint', b'b', 0, verb, b'b', int(value), 0
         return emit(b'/session', b'org.freedesktop.DBus.Properties', b'PropertiesChanged', *change)
+    if verb == b'restart':
+        sd.sd_bus_release_name(bus, NAME)
+        sd.sd_bus_request_name(bus, NAME, c_uint64(0))
+        return b'restarted'
     while not keeper:
         sd.sd_bus_wait(bus, c_uint64(100_000))
         serve()
@@ -68,7 +74,7 @@ def obey(verb, value=None):
 sd.sd_bus_new(byref(bus))
 sd.sd_bus_set_address(bus, b'unix:path=' + sys.argv[1].encode())
 sd.sd_bus_set_bus_client(bus, 1)
-assert sd.sd_bus_start(bus) >= 0 and sd.sd_bus_request_name(bus, b'org.freedesktop.login1', c_uint64(0)) >= 0
+assert sd.sd_bus_start(bus) >= 0 and sd.sd_bus_request_name(bus, NAME, c_uint64(0)) >= 0
 sd.sd_bus_get_unique_name(bus, byref(name))
 os.write(3, b'ready\n')
 while True:
