@@ -7,7 +7,7 @@ import { stepsOf } from './idle/steps.ts';
 import { darkeners } from './idle/verdicts.ts';
 import { firstAttempts, HUNG_MS, planFor, REFUSAL_MS } from './lock/attempts.ts';
 import { isInQuestion } from './lock/checks.ts';
-import { countsAsLocked, isIn, runsOf } from './lock/state.ts';
+import { countsAsLocked, foreignOf, isIn } from './lock/state.ts';
 import { isGreeter } from './settings.ts';
 import { OVERDUE_MS } from './sleep.ts';
 import type { State } from './state.ts';
@@ -51,7 +51,7 @@ interface KeeperWant {
   isClaimed: boolean;
   isSleepReleased: boolean;
   isDark: boolean;
-  /** The idleness after which a lock is due; 0 is never. */
+  /** The idleness after which a lock is due, once any that is wanted has ended; 0 is never. */
   idleMs: number;
   lastRun: Run;
 }
@@ -105,7 +105,7 @@ export function reflexOrder(world: World, startCpuMs: number): ReflexOrder {
 
 /** It does not depend on the power source, which a new daemon learns late. */
 function idleLockMs({ lock, idle, world: { settings } }: State): number {
-  if (lock.kind === 'wanted' || countsAsLocked(lock)) return 0;
+  if (foreignOf(lock)?.counts) return 0;
   const timeouts = stepsOf(settings)
     .filter((step) => step.action === 'lock' && !isPaused(step, idle))
     .filter((step) => inhibitorsIn(step.inhibitors, idle, settings).length === 0)
@@ -117,9 +117,11 @@ function idleLockMs({ lock, idle, world: { settings } }: State): number {
 export function keeperWant(state: State): KeeperWant {
   const { lock, sleep, idle, lastRun } = state;
   const wanted = lock.kind === 'wanted' ? lock : null;
+  // A start may be held back in the daemon, and until it arrives the keeper knows of no run that is newer.
+  const hasYetToAsk = isIn(lock, 'deferring', 'waiting', 'starting', 'raising');
   return {
     reason: wanted?.reason ?? null,
-    isInQuestion: wanted !== null && (isInQuestion(wanted) || runsOf(lock).length === 0),
+    isInQuestion: wanted !== null && (hasYetToAsk || isInQuestion(wanted)),
     unseenRun: isIn(lock, 'prompt') && lock.stage.source === 'exit' ? lock.stage.locker.run : null,
     isClaimed: wanted?.claim === 'sure',
     isSleepReleased: sleep.kind === 'released',

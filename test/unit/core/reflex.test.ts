@@ -45,9 +45,10 @@ test('the want follows the lock', () => {
   expect(keeperWant(core.pass('cover').end('refused').pass('cover').end('refused').state).unseenRun).toBe(2);
 });
 
-test('a lock that has no run yet is in question, so that no earlier unlock can cancel it', () => {
+test('a lock that no run has asked for yet is in question, so that no earlier unlock can cancel it', () => {
   const core = new Core({}, { traits: TRAITS.hyprland, reportedLocked: true });
   expect(keeperWant(core.request().state)).toMatchObject({ reason: 'request', isInQuestion: true });
+  expect(keeperWant(new Core().request().state).isInQuestion).toBe(true);
 });
 
 test('the idle timeout is the shorter of mains and battery, unless something holds the lock off', () => {
@@ -62,8 +63,10 @@ test('the idle timeout is the shorter of mains and battery, unless something hol
   expect([idleMs(), idleMs({ type: 'battery', onBattery: true }), idleMs(inhibit('audio'))]).toEqual([
     60_000, 60_000, 60_000,
   ]);
+  // The lock may outlast the daemon.
+  expect(idleMs({ type: 'lock' })).toBe(60_000);
   expect([
-    idleMs({ type: 'lock' }),
+    idleMs({ type: 'hinted', locked: true }),
     idleMs({ type: 'pause', seconds: 0 }),
     idleMs(inhibit('screen')),
   ]).toEqual([0, 0, 0]);
