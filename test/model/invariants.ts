@@ -36,7 +36,7 @@ export function ofEffect(
     isShield(target) &&
     !target.isOrphan
   ) {
-    const isKnownUp = isIn(before.lock, 'covering') && before.lock.stage.cover.state !== 'raising';
+    const isKnownUp = isIn(before.lock, 'covering') && before.lock.stage.shield.state !== 'raising';
     if (isKnownUp && !target.isSettled && event.type !== 'ended')
       return 'took the cover away before it had settled';
   }
@@ -83,7 +83,7 @@ export function atRest(world: World, scenario: Scenario): string | null {
   if (world.locked && world.holder === null) return 'left the screen locked with no way in';
   const holder = holderOf(world);
   if (holder?.program === 'cover') return 'left the cover up';
-  if (holder?.program === 'shield' && !isIn(lock, 'shielded', 'greeter')) return 'lost track of the shield';
+  if (holder?.program === 'shield' && !isIn(lock, 'shielded')) return 'lost track of the shield';
   if (holder?.stage === 'hung' && world.active && !scenario.lacksSocket)
     return 'left the screen locked with no prompt';
   // Whether the shield's advice still works is tried for real.
@@ -101,8 +101,8 @@ export function atRestWithoutDaemon(world: World, scenario: Scenario): string | 
   // Only a daemon gives up on a run that hangs.
   if (isOffScreen(world, scenario) || world.processes.some(({ stage }) => stage === 'hung')) return null;
   if ((world.owed || world.isUnheard) && !world.locked) return 'lost a request while the daemon was away';
-  // Somebody else's lock is not the keeper's to watch.
-  if (world.diedUnseen || world.memo.foreign) return null;
+  // The keeper watches neither somebody else's lock nor a run that an earlier keeper has lost.
+  if (world.diedUnseen || world.memo.foreign || holderOf(world)?.isOrphan) return null;
   const hasNoPrompt = world.holder === null || holderOf(world)?.program === 'cover';
   return world.locked && hasNoPrompt ? 'left no way in while the daemon was away' : null;
 }

@@ -1,35 +1,36 @@
-// Carrying a lock from one daemon to the next.
-import type { Ending, Event, FoundRun, Memo, Run, RunEvent } from '../events.ts';
+// Carrying a lock from one daemon to the next. The memo says what was wanted, and the keeper's runs say what
+// happened. Unless the two prove an unlock, the new daemon locks.
+import type { Absence, Ending, Event, FoundRun, Memo, Run, RunEvent } from '../events.ts';
 import type { Locker } from '../settings.ts';
-import type { Reason } from '../status.ts';
-import { allowsHandOver, type Turn } from '../turn.ts';
+import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
 import { afterRun } from './attempts.ts';
+import { doubted, isInQuestion } from './checks.ts';
 import { resumeForeign } from './foreign.ts';
-import { attempt, coverFirst, planUnderCover, promptUp } from './moves.ts';
-import { onRunEvent } from './news.ts';
+import { onRunEvent } from './machine.ts';
 import { requestLock } from './requests.ts';
-import {
-  countsAsLocked,
-  isIn,
-  type Lock,
-  mayHaveAsked,
-  newWanted,
-  runsOf,
-  UNLOCKED,
-  type Wanted,
-  withStage,
-} from './state.ts';
-import { isInQuestion } from './verdicts.ts';
+import type { Lock, Wanted } from './state.ts';
+import { isIn, newWanted, promptOf, raising, runsOf, UNLOCKED, withStage } from './state.ts';
+import { inheritedClaim, isIrreplaceable, mayHaveAsked } from './takeover.ts';
+import { attempt, coverFirst, covering, planUnderCover, promptUp } from './transitions.ts';
 
-type FoundLocker = FoundRun & { program: Locker };
+type Stored = Memo['lock'];
+type Started = Extract<Event, { type: 'started' }>;
 
-export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
+interface Found extends FoundRun {
+  /** It showed the prompt, and no witness saw that. */
+  wasUnseenPrompt: boolean;
+  ending: Ending | null;
+}
+
+type FoundLocker = Found & { program: Locker };
+
+export function lockMemo(lock: Lock, lastRun: Run): Stored {
   if (lock.kind !== 'wanted') return null;
   return {
     reason: lock.reason,
     covered: lock.everLocked,
     run: runsOf(lock)[0] ?? lastRun + 1,
-    confirmed: isIn(lock, 'unlocking') ? lock.stage.prompt !== null : isIn(lock, 'prompt'),
+    confirmed: promptOf(lock.stage) !== null,
     recheck: isInQuestion(lock),
     pinned: lock.attempts.pinned,
     givenUp: lock.attempts.givenUp,
@@ -37,65 +38,43 @@ export function lockMemo(lock: Lock, lastRun: Run): Memo['lock'] {
   };
 }
 
-const isLocker = (found: FoundRun): found is FoundLocker => !['shield', 'cover'].includes(found.program);
+const isLocker = (found: Found): found is FoundLocker => !['shield', 'cover'].includes(found.program);
 const has = ({ news }: FoundRun, ...types: RunEvent['type'][]): boolean =>
   news.some(({ type }) => types.includes(type));
 
-/** It may have left a lock behind. */
-const hasAsked = (found: FoundRun): boolean =>
-  !found.news.some((event) => event.type === 'ended' && event.ending === 'refused') &&
-  (!found.witnessed || has(found, 'asked', 'locked', 'ended'));
-
-/** It showed the prompt, and no witness saw that. */
-function wasUnseenPrompt(found: FoundRun, memo: Memo['lock']): boolean {
-  return memo?.run === found.run && memo.confirmed && !has(found, 'held', 'asked', 'locked');
+function examine(found: FoundRun, stored: Stored): Found {
+  const wasUnseenPrompt =
+    stored?.run === found.run && stored.confirmed && !has(found, 'held', 'asked', 'locked');
+  const status = wasUnseenPrompt ? found.news.find((event) => event.type === 'exited')?.exit.status : null;
+  const ending = found.news.find((event) => event.type === 'ended')?.ending ?? status ?? null;
+  return { ...found, wasUnseenPrompt, ending: ending === 'success' ? 'unlocked' : ending };
 }
 
-function endingOf(found: FoundRun, memo: Memo['lock']): Ending | null {
-  const ended = found.news.find((event) => event.type === 'ended');
-  const exited = found.news.find((event) => event.type === 'exited');
-  if (ended || !exited || !wasUnseenPrompt(found, memo)) return ended?.ending ?? null;
-  return exited.exit.status === 'success' ? 'unlocked' : exited.exit.status;
-}
-
-function endedByOwner(memo: Memo['lock'], runs: FoundRun[]): boolean {
+function provesUnlock(stored: Stored, runs: Found[]): boolean {
   // A shield that was refused has changed nothing.
-  const last = runs.findLast((found) => isLocker(found) || endingOf(found, memo) !== 'refused');
-  if (!last || endingOf(last, memo) !== 'unlocked' || runs.some((found) => !endingOf(found, memo)))
-    return false;
-  return memo === null || (isLocker(last) && last.run >= memo.run && !memo.recheck);
+  const last = runs.findLast((found) => isLocker(found) || found.ending !== 'refused');
+  if (last?.ending !== 'unlocked' || runs.some(({ ending }) => ending === null)) return false;
+  return stored === null || (isLocker(last) && last.run >= stored.run && !stored.recheck);
 }
 
-/** The keeper's runs, oldest first, say what is true; the memo says what was wanted. In doubt, lock. */
-export function recover(
-  { memo, runs, absence, hinted }: Extract<Event, { type: 'started' }>,
-  turn: Turn,
-): Lock {
-  const { lock: stored = null, foreign = null } = memo ?? {};
-  const { request = null, unlocked = false } = absence ?? {};
+export function recover(started: Started, turn: Turn): Lock {
+  const { lock: stored = null, foreign = null } = started.memo ?? {};
+  const { request = null, unlocked = false } = started.absence ?? {};
+  const runs = started.runs.map((found) => examine(found, stored));
   turn.lastRun = Math.max(turn.lastRun, stored?.run ?? 0, ...runs.map(({ run }) => run));
-  const then = stored?.covered ? stored : foreign;
-  // Some shells unlock when the hint is cleared, so one that we did not set has to stay.
-  const isOthersHint = hinted && !then && !turn.world.traits.reportsLock;
-  const others = isOthersHint
-    ? ({ reason: 'request', hinted: true, hadHolder: false } as const)
-    : unlocked
-      ? null
-      : foreign;
 
-  const isOver = unlocked || endedByOwner(stored, runs);
-  if (isOver) turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
-  const isWanted = isOver ? false : stored !== null || runs.length > 0;
-  const lock = turn.withoutHooks(() => {
-    const own = isWanted ? recoverOwn(stored, runs, request, turn) : UNLOCKED;
-    return resumeForeign(own, others, turn);
-  });
-  // The hooks hear of the difference between then and now, and not of each lock in between.
-  const now = lock.kind !== 'unlocked' && countsAsLocked(lock) ? lock : null;
-  if (now && !then) turn.hook('on_lock', now.reason);
-  if (then && !now) turn.hook('on_unlock', then.reason);
-  if (isOver) for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
-
+  let own: Lock = UNLOCKED;
+  // Nobody has watched a run that lost its keeper, so it may have locked since any unlock.
+  const isAnyLost = runs.some(({ ending }) => ending === 'keeper-lost');
+  if (!isAnyLost && (unlocked || provesUnlock(stored, runs))) {
+    turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
+    // A run that is still on its way would lock the screen again.
+    for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
+  } else if (stored !== null || runs.length > 0) {
+    own = resume(storedLock(stored, runs, started.absence, turn.world), stored, runs, turn);
+  }
+  const isOthersHint = started.hinted === true && !stored?.covered && !foreign;
+  const lock = resumeForeign(own, unlocked ? null : foreign, isOthersHint, turn);
   if (request === 'recovered' && lock.kind === 'unlocked')
     return relock(newWanted(request, turn.world), turn);
   return request ? requestLock(lock, request, turn) : lock;
@@ -108,74 +87,62 @@ function relock(wanted: Wanted, turn: Turn): Wanted {
   return coversFirst ? coverFirst(wanted, turn) : attempt(wanted, turn);
 }
 
-function recoverOwn(memo: Memo['lock'], runs: FoundRun[], request: Reason | null, turn: Turn): Lock {
-  // Nothing may be able to follow a run that holds the screen and has lost its keeper.
-  const isSpared = (found: FoundRun): boolean =>
-    turn.world.reportedLocked &&
-    !allowsHandOver(turn.world) &&
-    endingOf(found, memo) === 'keeper-lost' &&
-    (has(found, 'locked') || (memo?.run === found.run && (isLocker(found) ? memo.confirmed : memo.covered)));
-  const isKept = (found: FoundRun): boolean => !endingOf(found, memo) || isSpared(found);
-  const locker = runs.filter(isLocker).findLast(isKept);
-  const shield = runs.findLast((found) => !isLocker(found) && isKept(found));
-  for (const found of runs) {
-    const staysAlive = found === locker || found === shield || endingOf(found, memo) === 'unlocked';
-    if (!staysAlive) turn.kill(found.run);
-  }
-
-  const isClaimed = (memo !== null && (memo.claimed !== false || memo.covered)) || runs.some(hasAsked);
-  const fresh = newWanted(memo?.reason ?? request ?? 'recovered', turn.world);
-  const attempts = afterRun(fresh.attempts, turn.world);
-  const wanted: Wanted = {
+/** The lock as far as it is known before any run is adopted. */
+function storedLock(stored: Stored, runs: Found[], absence: Absence | undefined, world: World): Wanted {
+  // A run that still lives may be about to be refused, so it gives no claim yet.
+  const mayHaveLeftLock = ({ ending }: Found): boolean =>
+    ending !== null && ending !== 'refused' && ending !== 'unlocked';
+  const wasClaimed = absence?.isClaimed || (stored !== null && (stored.covered || stored.claimed !== false));
+  const fresh = newWanted(stored?.reason ?? absence?.request ?? 'recovered', world);
+  return {
     ...fresh,
-    attempts: {
-      ...attempts,
-      pinned: memo?.pinned ?? null,
-      isReplacement: true,
-    },
-    everLocked:
-      memo?.covered || runs.some((found) => has(found, 'locked') && endingOf(found, memo) !== 'unlocked'),
-    // With no report, a lock that is reported later may be a living one.
-    claim: isClaimed ? (turn.world.reportedLocked ? 'sure' : 'unsure') : 'none',
-    checkDue: memo === null || memo.recheck || runs.length > 1,
+    attempts: { ...afterRun(fresh.attempts, world), pinned: stored?.pinned ?? null, isReplacement: true },
+    everLocked: stored?.covered || runs.some((found) => has(found, 'locked') && found.ending !== 'unlocked'),
+    claim: wasClaimed || runs.some(mayHaveLeftLock) ? inheritedClaim(world) : 'none',
   };
-  const adopted = locker
-    ? adoptLocker(wanted, locker, shield, memo, turn)
-    : shield && adoptShield(wanted, shield, memo, turn);
-  if (!adopted) return relock(wanted, turn);
-  // A spared shield's keeper may have died with the news of its lock.
+}
+
+/** Adopts the newest locker and shield that still run, kills the rest, and replays the events of those two. */
+function resume(wanted: Wanted, stored: Stored, runs: Found[], turn: Turn): Lock {
+  // A run that has lost its keeper may still hold the screen, and stays if nothing could take over from it.
+  const isSpared = ({ ending }: Found): boolean =>
+    ending === 'keeper-lost' && wanted.everLocked && isIrreplaceable(turn.world);
+  const kept = runs.filter((found) => found.ending === null || isSpared(found));
+  const locker = kept.findLast(isLocker);
+  const shield = kept.findLast((found) => !isLocker(found));
+  for (const found of runs)
+    if (found !== locker && found !== shield && found.ending !== 'unlocked') turn.kill(found.run);
+
+  let lock: Lock;
+  if (locker) lock = adoptLocker(wanted, locker, shield, turn);
+  else if (shield) lock = adoptShield(wanted, shield, stored, turn.world);
+  else return relock(wanted, turn);
+  // Only a single locker that the last daemon had no doubt about needs no check.
+  if (!locker || runs.length > 1 || stored?.recheck !== false) lock = doubted(lock);
+  // A spared shield's keeper may have died before it could tell of the lock.
   const implied: RunEvent[] = shield && isSpared(shield) ? [{ type: 'locked', run: shield.run }] : [];
-  const news = [...(locker?.news ?? []), ...implied, ...(shield?.news ?? [])];
-  const lock = news.reduce<Lock>((each, event) => onRunEvent(each, event, turn), adopted);
-  return isIn(lock, 'greeter') && memo?.covered ? withStage(lock, { call: 'none' }) : lock;
+  for (const event of [...(locker?.news ?? []), ...implied, ...(shield?.news ?? [])])
+    lock = onRunEvent(lock, event, turn);
+  // The last daemon has called the greeter, if it knew of the lock.
+  return isIn(lock, 'shielded') && stored?.covered ? withStage(lock, { call: 'none' }) : lock;
 }
 
-function adoptLocker(
-  wanted: Wanted,
-  found: FoundLocker,
-  shield: FoundRun | undefined,
-  memo: Memo['lock'],
-  turn: Turn,
-): Wanted {
-  turn.log('info', `Taking over the running ${found.program}`);
-  const { run, label, witnessed } = found;
-  const locker = { run, locker: found.program, label, witnessed, exit: null };
-  if (wasUnseenPrompt(found, memo)) {
-    return withStage(promptUp(wanted, locker, 'exit', turn), { check: shield?.run ?? null });
-  }
-  if (!shield) return { ...wanted, stage: { kind: 'starting', locker } };
-  const cover = { run: shield.run, state: 'raising', forSleep: false } as const;
-  return { ...wanted, stage: { kind: 'covering', cover, locker: { ...locker, request: 'none' } } };
+function adoptLocker(wanted: Wanted, found: FoundLocker, cover: Found | undefined, turn: Turn): Wanted {
+  const { run, program, label, witnessed } = found;
+  turn.log('info', `Taking over the running ${program}`);
+  const locker = { run, locker: program, label, witnessed, exit: null };
+  const shield = cover ? raising(cover.run) : null;
+  if (found.wasUnseenPrompt) return withStage(promptUp(wanted, locker, false, turn), { shield });
+  // The keeper's own run would ask unhindered, and might meet a cover of ours that is allowed to take over.
+  if (witnessed && gatesTakeover(turn.world) && !has(found, 'held', 'asked', 'locked'))
+    turn.emit({ type: 'tell-witness', run, order: 'hold' });
+  return shield ? covering(wanted, shield, locker) : { ...wanted, stage: { kind: 'starting', locker } };
 }
 
-function adoptShield(wanted: Wanted, { run, program }: FoundRun, memo: Memo['lock'], turn: Turn): Wanted {
-  if (program === 'cover') {
-    // A refusal that it has yet to tell of may be the doing of a locker that is gone by now.
-    const cover = { run, state: 'raising', forSleep: false } as const;
-    return { ...wanted, checkDue: true, stage: { kind: 'covering', cover, locker: null } };
-  }
-  // A shield that had the last word keeps it: the Unlock that it tells of must not fall into new tries.
-  const attempts = { ...wanted.attempts, givenUp: memo?.givenUp ?? [] };
-  const mayLeave = allowsHandOver(turn.world);
-  return { ...wanted, attempts, checkDue: true, stage: { kind: 'raising', run, mayLeave } };
+function adoptShield(wanted: Wanted, { run, program }: Found, stored: Stored, world: World): Wanted {
+  const shield = raising(run);
+  if (program === 'cover') return covering(wanted, shield, null);
+  // The lockers stay given up, or the Unlock that the shield advises could fall into a new attempt.
+  const attempts = { ...wanted.attempts, givenUp: stored?.givenUp ?? [] };
+  return { ...wanted, attempts, stage: { kind: 'raising', shield, mayLeave: allowsHandOver(world) } };
 }

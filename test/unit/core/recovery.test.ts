@@ -7,7 +7,14 @@ import type { World } from '../../../src/core/turn.ts';
 import { Core, type Started } from './drive.ts';
 
 const HOOKS = { on_lock: 'x', on_unlock: 'y' };
-const QUIET: Absence = { request: null, unlocked: false, wasKilled: false, crashes: 0, overslept: false };
+const QUIET: Absence = {
+  request: null,
+  unlocked: false,
+  isClaimed: false,
+  wasKilled: false,
+  crashes: 0,
+  overslept: false,
+};
 const OPEN = new Core().wants.memo;
 const LOCKED: RunEvent = { type: 'locked', run: 7 };
 
@@ -49,6 +56,27 @@ describe('a request that no daemon has answered', () => {
   });
 });
 
+describe("the keeper's prompt on Hyprland", () => {
+  const world = { traits: TRAITS.hyprland };
+
+  test('is held back if it has not asked yet', () => {
+    expect(after({ request: 'request' }, { runs: prompt() }, world).orders).toEqual(['hold 7']);
+  });
+
+  test('may take over from an earlier one that has died', () => {
+    const core = after({ isClaimed: true }, { runs: prompt() }, { ...world, reportedLocked: true }).hear(
+      'held',
+    );
+    expect([core.orders, core.of('allow-takeover').length]).toEqual([['hold 7', 'release 7'], 1]);
+  });
+
+  test("gives no claim on somebody else's lock by merely asking", () => {
+    const start = { runs: prompt({ type: 'asked', run: 7 }) };
+    const core = after({ request: 'request' }, start, { ...world, reportedLocked: true }).end('refused');
+    expect([core.pass('settle').phase, core.starts]).toEqual(['foreign', []]);
+  });
+});
+
 describe('an unlock that the keeper has seen', () => {
   test('ends a lock that was in question', () => {
     const { memo } = new Core().lock().request().wants;
@@ -66,6 +94,10 @@ describe('an unlock that the keeper has seen', () => {
   test('runs no hook for a lock that began and ended unheard', () => {
     const core = after({ unlocked: true }, { runs: prompt(ended('unlocked')) });
     expect(outside(core)).toEqual(['unlocked', false, []]);
+  });
+
+  test('proves nothing about a run that an earlier keeper has lost', () => {
+    expect(after({ unlocked: true }, { runs: prompt(ended('keeper-lost')) }).starts).toEqual(['cover']);
   });
 
   test('leaves no run that could still lock', () => {
