@@ -49,7 +49,8 @@ test('the next daemon locks after a crash that it missed, but not after an unloc
 });
 
 test('a damaged or missing state file neither opens a lock nor loses its locker', async ({ desktop }) => {
-  await desktop.daemon.start(SWAYLOCK);
+  // If the next daemon is late, the reflex starts the same locker.
+  await desktop.daemon.start({ ...SWAYLOCK, fallback: 'none' });
   const vigil = await Vigil.overLock(desktop);
   const damages = [
     () => overwriteState(desktop, ''),

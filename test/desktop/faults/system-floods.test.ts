@@ -63,7 +63,8 @@ test('1,000 lock requests start one locker', async ({ desktop }) => {
 });
 
 test('1,000 reloads leave the locker alone', async ({ desktop }) => {
-  await desktop.daemon.start({ backend: 'swaylock' });
+  // With an idle timeout, the keeper has its own Wayland connection from the start.
+  await desktop.daemon.start({ backend: 'swaylock', idle_lock_timeout: 10_000 });
   const expectNoLeak = await baseline(desktop);
   const vigil = await Vigil.overLock(desktop);
   const locker = await nextPrompt(desktop, 'swaylock');

@@ -3,7 +3,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { classifyShot } from '../../bed/screen.ts';
 import { patience } from '../../bed/wait.ts';
-import { nextDaemon, onlyKeeper, signalDaemon } from '../support/daemon-faults.ts';
+import { nextDaemon, onlyKeeper, onSlowMachine, signalDaemon } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { shieldPids } from '../support/locker-faults.ts';
 import { hidePointer, readShield } from '../support/shield-reader.ts';
@@ -36,7 +36,7 @@ test.for(['sway', 'labwc'] as const)(
     await hidePointer(desktop);
     await desktop.login({ compositor });
     await desktop.lockers.wrap('swaylock', GATED);
-    await desktop.daemon.start({ backend: 'swaylock' });
+    await desktop.daemon.start({ backend: 'swaylock' }, await onSlowMachine(desktop));
     const vigil = await Vigil.overLock(desktop);
     await waitForCover(desktop);
     expect((await readShield(desktop)).text).toBe('Locking...');
@@ -82,7 +82,7 @@ test('cover_delay_ms = 0 covers before the locker starts, more delays it, and a 
 
 test('a cover that is left without a daemon and a keeper says how to get the prompt', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', GATED);
-  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.daemon.start({ backend: 'swaylock' }, await onSlowMachine(desktop));
   const vigil = await Vigil.overLock(desktop);
   await waitForCover(desktop);
   await desktop.daemon.stop();
