@@ -50,13 +50,6 @@ export async function waitForKeepersInhibitor(desktop: Desktop, count = 1): Prom
   await waitFor(`${count} inhibitor(s) of the keeper`, held, (found) => found.length === count);
 }
 
-/** Gives the way to thaw it. */
-export async function freezeDaemon(desktop: Desktop): Promise<() => Promise<unknown>> {
-  await waitForKeepersInhibitor(desktop);
-  const pid = await signalDaemon(desktop, 'STOP');
-  return () => desktop.kill(pid, 'CONT');
-}
-
 /** Stalls a daemon whose keeper is ready for that. */
 export async function stallDaemon(desktop: Desktop): Promise<{ pid: number; thaw(): Promise<void> }> {
   await waitForKeepersInhibitor(desktop);
