@@ -12,11 +12,10 @@ import type { Parts } from './parts.ts';
 
 const asWord = (words: Words): string => encodeLine(words).slice(0, -1);
 
-/** Starts a daemon just as this one was started. */
+/** Starts a daemon with this one's flags. It gets the lockers' environment, which is made from this one's. */
 function restartCommand(): Words {
-  const variables = Object.entries(process.env).map((variable) => variable.join('='));
   const daemon = [process.execPath, ...process.execArgv, ...process.argv.slice(1)];
-  return ['/bin/sh', '-c', 'cd "$0"; exec env -i "$@"', process.cwd(), ...variables, ...daemon];
+  return ['/bin/sh', '-c', 'cd "$0"; exec "$@"', process.cwd(), ...daemon];
 }
 
 function outdatesOrder({ before, state, event }: Step): boolean {
