@@ -7,7 +7,7 @@ import { messageOf, printable } from '../common/text.ts';
 import { type Loaded, layerOf, loadConfig } from '../config/load.ts';
 import { STARTER_CONFIG } from '../config/starter.ts';
 import { DotfileError } from '../dotfiles/place.ts';
-import { discover, runningIdleDaemons } from '../import/discovery.ts';
+import { discover, runningIdleDaemons } from '../import/read/discovery.ts';
 import type { Facts } from './doctor/facts.ts';
 import { importSetUp } from './import.ts';
 

@@ -1,10 +1,15 @@
 // How to turn the old idle daemon off.
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { configHome } from '../common/paths.ts';
 import { shellWord } from '../common/shell-word.ts';
-import { knownLaunches, type Running } from '../import/discovery.ts';
-import type { Found } from '../import/formats.ts';
+import type { Place } from '../dotfiles/place.ts';
+import { knownLaunches, type Running } from '../import/read/discovery.ts';
+import type { Found } from '../import/read/formats.ts';
+
+function isFromNix(file: string): boolean {
+  return existsSync(file) && realpathSync(file).startsWith('/nix/store/');
+}
 
 export function turnOffAdvice(found: Found, running: readonly Running[], env: NodeJS.ProcessEnv): string[] {
   const { program } = found;
@@ -14,9 +19,19 @@ export function turnOffAdvice(found: Found, running: readonly Running[], env: No
   const places = [...named, ...known].map(({ place }) => place).filter(({ line }) => line > 0);
   const unitOf = (file: string): string | undefined => /([^/]+\.service)(\.d\/[^/]+)?$/.exec(file)?.[1];
   const units = [...places.map(({ file }) => unitOf(file)), ...running.map(({ unit }) => unit)];
+  const ownUnit = (unit: string): string => join(configHome(env), 'systemd/user', basename(unit));
+  const startsFromStore = ({ file }: Place): boolean =>
+    /^ExecStart=\W*nix\/store\//m.test(found.reading.texts.get(file) ?? '');
+  const files = [...places.map(({ file }) => file), ...units.flatMap((unit) => (unit ? ownUnit(unit) : []))];
+  // Nix would undo any change to the files that it makes.
+  if (files.some(isFromNix) || places.some(startsFromStore))
+    return [
+      `Now turn ${program} off:`,
+      `  Take it out of your Nix configuration, in home-manager with services.${program}.enable = false, and switch to that.`,
+    ];
   // A unit that the distribution enabled for everyone can only be masked, and one's own only disabled.
   const turnOff = (unit: string): string => {
-    const verb = existsSync(join(configHome(env), 'systemd/user', basename(unit))) ? 'disable' : 'mask';
+    const verb = existsSync(ownUnit(unit)) ? 'disable' : 'mask';
     return `Run: systemctl --user ${verb} --now ${shellWord(unit)}`;
   };
   const starts = [

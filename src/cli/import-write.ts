@@ -1,5 +1,6 @@
 // Replaces a config file in one step, after keeping a copy of it.
 import {
+  accessSync,
   chmodSync,
   constants,
   copyFileSync,
@@ -26,14 +27,16 @@ function backUp(file: string): string {
   }
 }
 
-/** Returns the backup's path, if there was a file worth keeping. A symlink stays one, as dotfile managers need. */
-export function writeWithBackup(file: string, text: string): string | undefined {
+/** A symlink stays one, as dotfile managers need. */
+function replace(file: string, text: string): string | undefined {
   if (!existsSync(file)) {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, text);
     return undefined;
   }
   const target = realpathSync(file);
+  // Renaming would get round a file that was made read-only.
+  accessSync(target, constants.W_OK);
   const draft = `${target}.${process.pid}.new`;
   try {
     writeFileSync(draft, text, { flag: 'wx', mode: 0o600 });
@@ -43,5 +46,21 @@ export function writeWithBackup(file: string, text: string): string | undefined 
     return backup;
   } finally {
     rmSync(draft, { force: true });
+  }
+}
+
+/** Returns the backup's path, if there was a file worth keeping. */
+export function writeWithBackup(file: string, text: string): string | undefined {
+  try {
+    return replace(file, text);
+  } catch (error) {
+    if (!/^(EACCES|EPERM|EROFS)$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    const target = existsSync(file) ? realpathSync(file) : file;
+    const why =
+      target === file ? 'it or its folder is read-only' : `it links to ${target}, which cannot be replaced`;
+    const owner = target.startsWith('/nix/store/') ? 'your Nix configuration' : 'whatever makes that file';
+    throw new Error(
+      `${file} is managed elsewhere: ${why}. Nothing was changed. Print the settings with "screenlockctl import", and add them to ${owner}`,
+    );
   }
 }

@@ -7,11 +7,13 @@ import { readConfigFile } from '../config/file.ts';
 import { describeProblem } from '../config/load.ts';
 import { chooseSource, type Source } from '../config/source.ts';
 import { Reading } from '../dotfiles/reading.ts';
-import { discover, type Running, runningIdleDaemons } from '../import/discovery.ts';
-import { type Found, readSetUpFile } from '../import/formats.ts';
-import { merged } from '../import/merge.ts';
-import { type Plan, planFor } from '../import/plan.ts';
-import { NEW_SLEEP_LOCK, render } from '../import/render.ts';
+import { discover, type Running, runningIdleDaemons } from '../import/read/discovery.ts';
+import { type Found, readSetUpFile } from '../import/read/formats.ts';
+import { planFor } from '../import/translate/plan.ts';
+import { changedKeys } from '../import/write/changes.ts';
+import { lockSummary, lockWarning, settingsIn } from '../import/write/lock-summary.ts';
+import { merged } from '../import/write/merge.ts';
+import { NEW_SLEEP_LOCK, render } from '../import/write/render.ts';
 import { turnOffAdvice } from './import-advice.ts';
 import { writeWithBackup } from './import-write.ts';
 
@@ -24,9 +26,11 @@ function find(file: string | undefined, running: readonly Running[], env: NodeJS
   const found = file === undefined ? discover(env, running) : readSetUpFile(resolve(file), new Reading(env));
   if (found) return found;
   if (file !== undefined)
-    throw new Error(`${file} neither starts swayidle or hypridle nor is the config of one`);
+    throw new Error(
+      `${file} neither starts swayidle or hypridle nor is the config of one; import while it runs, and name no file`,
+    );
   throw new Error(
-    'found no swayidle or hypridle set-up; name the file that has it: screenlockctl import FILE',
+    'found no swayidle or hypridle set-up; import while it runs, or name the file that has it: screenlockctl import FILE',
   );
 }
 
@@ -35,29 +39,46 @@ function configInUse(env: NodeJS.ProcessEnv): Source {
   return chooseSource({ env, compositor: compositor ?? undefined });
 }
 
-function save(plan: Plan, found: Found, { file, dialect }: Source): string {
+function textOf(file: string): string {
   const old = readConfigFile(file);
   if (old.state === 'refused') throw new Error(`${file} is left as it is, because ${old.reason}`);
-  const before = old.state === 'read' ? old.text : '';
-  if (before.includes('\ufffd')) throw new Error(`${file} is left as it is, because it is not UTF-8 text`);
-  const text = merged(before, plan, found, dialect);
-  if (text === before) return `${file} has these settings already.`;
+  const text = old.state === 'read' ? old.text : '';
+  if (text.includes('\ufffd')) throw new Error(`${file} is left as it is, because it is not UTF-8 text`);
+  return text;
+}
+
+function save(before: string, text: string, { file, dialect }: Source): string[] {
+  if (text === before) return [`${file} has these settings already.`];
   const backup = writeWithBackup(file, text);
-  return backup ? `Wrote ${file}. The earlier one is now ${backup}.` : `Wrote ${file}.`;
+  return [
+    backup ? `Wrote ${file}. The earlier one is now ${backup}.` : `Wrote ${file}.`,
+    ...changedKeys(before, text, dialect).map((change) => `  ${change}`),
+  ];
 }
 
 function run({ file, write }: ImportOptions, env: NodeJS.ProcessEnv): void {
   const running = runningIdleDaemons(homeDir(env));
   const found = find(file, running, env);
   const plan = planFor(found.setUp, found.reading);
-  for (const remark of found.reading.remarks) console.error(printable(describeProblem(remark)));
+  const source = configInUse(env);
+  const before = write ? textOf(source.file) : '';
+  const text = write ? merged(before, plan, found, source.dialect) : render(plan, found, source.dialect);
+  const settings = settingsIn(text, source.dialect);
+
+  const warning = lockWarning(settings, plan, found);
+  if (warning) console.error(printable(warning));
+  for (const note of found.reading.notes) console.error(printable(describeProblem(note)));
   if (plan.general.length + plan.steps.length === 0 && !plan.lockedBeforeSleep)
     throw new Error(`this ${found.program} set-up has nothing to import`);
-  if (!plan.lockedBeforeSleep) console.error(NEW_SLEEP_LOCK);
-  const source = configInUse(env);
-  if (!write) console.log(render(plan, found, source.dialect).trimEnd());
-  else
-    console.log([save(plan, found, source), ...turnOffAdvice(found, running, env)].map(printable).join('\n'));
+  if (!plan.lockedBeforeSleep && settings.lock_on_sleep) console.error(NEW_SLEEP_LOCK);
+  if (!write) {
+    console.log(text.trimEnd());
+    console.error(lockSummary(settings).map(printable).join('\n'));
+    return;
+  }
+  const saved = save(before, text, source);
+  const advice = warning ? [`Keep ${found.program} for now. ${warning}`] : turnOffAdvice(found, running, env);
+  console.log([...saved, ...advice, ...lockSummary(settings)].map(printable).join('\n'));
 }
 
 /** Prints or writes the config for a swayidle or hypridle set-up, and returns the exit code. */

@@ -1,4 +1,4 @@
-// Wildcards in included paths. Node 20 has no glob of its own.
+// Wildcards in included paths. Node 20 has no glob, and the daemon, which reads hyprlock's config, bundles none.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DotfileError, type Place } from './place.ts';

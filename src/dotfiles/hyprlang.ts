@@ -21,7 +21,7 @@ export interface HyprlangFile {
   readonly faults: { readonly place: Place; readonly message: string }[];
 }
 
-const OPERATIONS: Readonly<Record<string, (left: number, right: number) => number>> = {
+export const OPERATIONS: Readonly<Record<string, (left: number, right: number) => number>> = {
   '+': (left, right) => left + right,
   '-': (left, right) => left - right,
   '*': (left, right) => left * right,
@@ -54,7 +54,10 @@ export function readHyprlang(file: string, reading: Reading): HyprlangFile {
 
   const readDirective = (text: string): void => {
     const [, not, name] = /^#\s*hyprlang\s+if\s+(!?)(\S+)/.exec(text) ?? [];
-    if (name) conditions.push(Boolean(reading.env[name] ?? variables.get(name)) !== Boolean(not));
+    if (name)
+      conditions.push(
+        Boolean((reading.daemonEnv ?? reading.env)[name] ?? variables.get(name)) !== Boolean(not),
+      );
     else if (/^#\s*hyprlang\s+endif/.test(text)) conditions.pop();
   };
 

@@ -23,3 +23,13 @@ export function joinedLines(text: string, continued: (line: string) => string | 
 export function beforeBackslash(line: string): string | undefined {
   return line.endsWith('\\') && !line.startsWith('#') ? line.slice(0, -1) : undefined;
 }
+
+/** Gives the line of a position in `text`. It counts on from the last one, so it suits positions in order. */
+export function lineFinder(text: string): (position: number) => number {
+  let [at, line] = [0, 1];
+  return (position: number): number => {
+    for (; at < position; at++) if (text[at] === '\n') line++;
+    for (; at > position; at--) if (text[at - 1] === '\n') line--;
+    return line;
+  };
+}

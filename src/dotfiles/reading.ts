@@ -12,7 +12,8 @@ export const MAX_DEPTH = 16;
 const MAX_FILES = 500;
 const MAX_EXPANSION = 64 * 1024;
 const MAX_TOTAL_EXPANSION = 16 * 1024 * 1024;
-const MAX_REMARKS = 100;
+const MAX_NOTES = 100;
+const MAX_SHELL_WORDS = 100_000;
 
 export type Visitor = (file: string, text: string) => void;
 
@@ -22,28 +23,51 @@ function withUnixLineEnds(text: string): string {
 
 export class Reading {
   /** What is not carried over, or works differently now. */
-  readonly remarks: Problem[] = [];
+  readonly notes: Problem[] = [];
+  /** Some part could not be followed, so anything may be missing. */
+  hasGaps = false;
+  /** Timed commands that are kept and may have locked. */
+  readonly unsureLocks: Place[] = [];
+  /** Every file that was read as a config. */
+  readonly texts = new Map<string, string>();
   readonly env: NodeJS.ProcessEnv;
+  /** The environment of the idle daemon, if a running one is read. */
+  readonly daemonEnv: NodeJS.ProcessEnv | undefined;
   readonly home: string;
   private readonly seen = new Set<string>();
   private readonly scripts = new Map<string, string | undefined>();
   private readonly open: string[] = [];
   private expanded = 0;
+  private shellWords = 0;
 
-  constructor(env: NodeJS.ProcessEnv) {
+  constructor(env: NodeJS.ProcessEnv, daemonEnv?: NodeJS.ProcessEnv) {
+    this.daemonEnv = daemonEnv;
     this.home = homeDir(env);
-    this.env = { ...env, HOME: this.home, XDG_CONFIG_HOME: configHome(env) };
+    this.env = { ...env, HOME: this.home, XDG_CONFIG_HOME: configHome(daemonEnv ?? env) };
   }
 
-  remark(place: Place, message: string): void {
+  note(place: Place, message: string): void {
     const isSame = (other: Problem): boolean =>
       other.message === message && other.file === place.file && other.line === place.line;
-    if (this.remarks.some(isSame)) return;
-    if (this.remarks.push({ ...place, message }) > MAX_REMARKS)
+    if (this.notes.some(isSame)) return;
+    if (this.notes.push({ ...place, message }) > MAX_NOTES)
       throw new DotfileError(
         place,
-        `over ${MAX_REMARKS} lines cannot be carried over; is this the right file?`,
+        `over ${MAX_NOTES} lines cannot be carried over; is this the right file?`,
       );
+  }
+
+  gap(place: Place, message: string): void {
+    this.hasGaps = true;
+    this.note(place, message);
+  }
+
+  /** Counts shell text before it is parsed, which takes time for each word and each operator. */
+  chargeShell(text: string, place: Place): void {
+    this.charge(text.length, 0, place);
+    for (const [piece] of text.matchAll(/^[ \t]*#.*|[^\s;&|()$`"'{}[]+|\S/gm))
+      if (!piece.trimStart().startsWith('#') && ++this.shellWords > MAX_SHELL_WORDS)
+        throw new DotfileError(place, `there are over ${MAX_SHELL_WORDS} words of shell text to read`);
   }
 
   /** Replaces variables in `text`, and stops those that multiply before they fill the memory. */
@@ -92,7 +116,9 @@ export class Reading {
     if (contents.state === 'refused')
       throw new DotfileError(place, `cannot read the file: ${contents.reason}`);
     if (contents.text.includes('\0')) throw new DotfileError(place, 'cannot read the file: it is not text');
-    return withUnixLineEnds(contents.text);
+    const text = withUnixLineEnds(contents.text);
+    this.texts.set(file, text);
+    return text;
   }
 
   /** Shows a file to `visitor`, unless it has been read already. */

@@ -1,7 +1,8 @@
 // An idle daemon's set-up, in terms that swayidle and hypridle share.
 import type { Place } from '../dotfiles/place.ts';
 
-export type IdleProgram = 'swayidle' | 'hypridle';
+export const IDLE_PROGRAMS = ['swayidle', 'hypridle'] as const;
+export type IdleProgram = (typeof IDLE_PROGRAMS)[number];
 
 export interface Listener {
   readonly place: Place;
@@ -32,11 +33,13 @@ export interface SetUp {
   idleHint?: { readonly place: Place; readonly seconds: number };
 }
 
-/** The shell text that a key, a switch or a gesture is bound to. */
-export interface KeyCommand {
+export interface ShellCommand {
   readonly place: Place;
   readonly text: string;
 }
+
+/** What a compositor's config or a unit runs: as it starts, and for a key, a switch or a gesture. */
+export type ConfigCommands = Record<'starts' | 'keys', ShellCommand[]>;
 
 /** One start of an idle daemon, or of another program that is sought. */
 export interface Launch<Program extends string = IdleProgram> {

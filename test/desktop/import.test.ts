@@ -8,7 +8,7 @@ test('a running swayidle is found, and the imported config locks', async ({ desk
     (pids) => pids.length === 1,
   );
   const said = await desktop.user('screenlockctl import --write');
-  expect(said).toMatch(new RegExp(`kill ${pid}$`));
+  expect(said).toMatch(new RegExp(`kill ${pid}$`, 'm'));
   await desktop.user(`kill ${pid}`);
 
   await desktop.daemon.start();
@@ -17,4 +17,41 @@ test('a running swayidle is found, and the imported config locks', async ({ desk
   const locker = await desktop.lockers.only('swaylock');
   expect(await desktop.root(`tr '\\0' ' ' </proc/${locker}/cmdline`)).toMatch(/swaylock -c 102030 *$/);
   await desktop.unlock();
+});
+
+test('a running hypridle is found, with the config and the variables that it was given', async ({
+  desktop,
+}) => {
+  const config = (timeout: string): string =>
+    `general {\nlock_cmd = swaylock -c 102030\n}\nlistener {\ntimeout = ${timeout}\non-timeout = loginctl lock-session\n}\n`;
+  await desktop.write('.config/hypr/hypridle.conf', config('600'));
+  await desktop.write('own.conf', config('$AWAY'));
+  const fromFile = await desktop.user('screenlockctl import own.conf 2>&1');
+  expect(fromFile).toMatch(/^The screen will not lock when idle: import while hypridle runs/);
+
+  await desktop.spawn('env AWAY=900 hypridle -c own.conf');
+  const [pid] = await waitFor(
+    'hypridle',
+    () => desktop.pids('hypridle'),
+    (pids) => pids.length === 1,
+  );
+  const said = await desktop.user('screenlockctl import --write');
+  expect(said).toMatch(new RegExp(`kill ${pid}\nOn mains, the screen locks after 15m`));
+  await desktop.user(`kill ${pid}`);
+
+  await desktop.daemon.start();
+  expect((await desktop.daemon.status()).idle_timeout).toBe(900);
+});
+
+test('a config that links into a read-only folder is explained, and left alone', async ({ desktop }) => {
+  const folder = '.config/wayland-screenlock-proxy';
+  await desktop.write('store/config.ini', '[General]\n');
+  await desktop.write('rules', 'timeout 60 swaylock\n');
+  await desktop.user(
+    `chmod 555 store && mkdir -p ${folder} && ln -sf ~/store/config.ini ${folder}/config.ini`,
+  );
+  const said = await desktop.user('screenlockctl import --write rules 2>&1; echo "exit $?"');
+  expect(said).toMatch(/config\.ini is managed elsewhere: it links to .*store\/config\.ini.*\nexit 1$/);
+  expect(said).not.toMatch(/EACCES|Now turn/);
+  expect(await desktop.read('store/config.ini')).toBe('[General]');
 });

@@ -1,15 +1,19 @@
 // Does anything start the service at login? Before there was a watch, that took the target or a line in a config.
-import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import { readProc } from '../../adapters/processes.ts';
 import { configHome } from '../../common/paths.ts';
 import { NAME, WATCH_UNIT } from '../../common/product.ts';
-import { readConfigFile } from '../../config/file.ts';
+import { readIniValue } from '../../config/file.ts';
 import { wayfireConfigFile } from '../../config/source.ts';
+import { DotfileError } from '../../dotfiles/place.ts';
+import { Reading } from '../../dotfiles/reading.ts';
+import { type CompositorFile, compositorFiles } from '../../import/autostart/compositor-files.ts';
+import { startsOf } from '../../import/autostart/shell.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import { findWayfire } from '../wayfire/system.ts';
 import type { Facts } from './facts.ts';
-import { commandsIn, isLua } from './hyprland-facts.ts';
+import { isLua } from './hyprland-facts.ts';
 import { IMPORT_COMMAND, INSTALL } from './remedies.ts';
 
 interface Autostart {
@@ -37,21 +41,6 @@ export const AUTOSTARTS: Record<string, Autostart> = {
   wayfire: { file: 'wayfire.ini' },
 };
 
-/** The file, and those that it commonly includes. */
-function filesAround(file: string): string[] {
-  const isFolder = (path: string): boolean => existsSync(`${path}/.`);
-  const folders = [`${file}.d`, join(dirname(file), 'conf.d')].filter(isFolder);
-  return [file, ...folders.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)))];
-}
-
-function startsUs(file: string): boolean {
-  const contents = readConfigFile(file);
-  const lines = contents.state === 'read' ? contents.text.split('\n') : [];
-  const uncommented = lines.filter((line) => !/^\s*(#|\/\/)/.test(line));
-  // Our Wayfire plugin starts the service too. Its name in brackets is only the settings' section.
-  return uncommented.some((line) => line.includes(NAME) || /(?<!\[)screenlock_integration/.test(line));
-}
-
 /** The running compositor's, with the whole path of the file that it reads. */
 export function autostartOf({ compositor, hyprland, env }: Facts): Autostart | undefined {
   if (hyprland) return hyprlandSetUp(hyprland.inForce);
@@ -64,12 +53,33 @@ export function autostartOf({ compositor, hyprland, env }: Facts): Autostart | u
   return { ...autostart, file };
 }
 
-/** The file that starts the service when the compositor reads `config`. */
-function starterFrom(config: string, { hyprland, lockerEnv }: Facts): string | undefined {
-  if (!hyprland) return filesAround(config).find(startsUs);
-  const commands = commandsIn(config, lockerEnv);
-  if (typeof commands === 'string') return undefined;
-  return commands.find(({ when, text }) => when === 'start' && text.includes(NAME))?.file;
+/** The compositor's own environment may be unreadable, but a terminal in it has inherited it. */
+export function compositorEnv({ lockerEnv }: Facts): NodeJS.ProcessEnv {
+  return { ...process.env, ...lockerEnv };
+}
+
+export function compositorFilesOf(facts: Facts): CompositorFile[] {
+  const { compositor } = facts;
+  if (!compositor) return [];
+  return compositorFiles(compositor.name, compositorEnv(facts), {
+    args: readProc(compositor.pid, 'cmdline').split('\0'),
+    cwd: compositor.cwd,
+    inForce: autostartOf(facts)?.file,
+  });
+}
+
+/** The file that starts the service when the compositor reads this config. */
+function starterFrom({ file, read }: CompositorFile, env: NodeJS.ProcessEnv): string | undefined {
+  // Our Wayfire plugin starts the service too.
+  if (readIniValue(file, 'wayfire', 'core', 'plugins')?.includes('screenlock_integration')) return file;
+  try {
+    const starts = startsOf(['systemctl', NAME], read(file, new Reading(env)).starts, new Reading(env));
+    return starts.find(({ program, args }) => [program, ...args].some((word) => word.includes(NAME)))?.place
+      .file;
+  } catch (error) {
+    if (error instanceof DotfileError) return undefined;
+    throw error;
+  }
 }
 
 export function checkTarget(facts: Facts): Finding[] {
@@ -79,8 +89,9 @@ export function checkTarget(facts: Facts): Finding[] {
   if (unit.enabled && watchedSockets.includes(compositor.socket))
     return [ok('target', `${WATCH_UNIT} starts the service whenever a compositor appears`)];
   if (graphicalTarget) return [ok('target', 'graphical-session.target is active')];
-  const autostart = autostartOf(facts);
-  const starter = autostart && starterFrom(autostart.file, facts);
+  const starter = compositorFilesOf(facts)
+    .map((file) => starterFrom(file, compositorEnv(facts)))
+    .find(Boolean);
   if (starter) return [ok('target', `graphical-session.target is not used; ${starter} starts the service`)];
   // The check of the unit has said so.
   if (!unit.enabled) return [];

@@ -1,18 +1,16 @@
 // Lines of the compositor's config that lock the screen without the daemon.
 
-import { readProc } from '../../adapters/processes.ts';
 import { DotfileError, type Place } from '../../dotfiles/place.ts';
-import { compositorFiles } from '../../import/compositor-files.ts';
-import { type Leftovers, leftoversIn } from '../../import/leftovers.ts';
+import { type OtherLocks, otherLocksIn } from '../../import/autostart/lock-keys.ts';
 import { type Finding, ok, warning } from '../finding.ts';
-import { autostartOf } from './autostart.ts';
+import { compositorEnv, compositorFilesOf } from './autostart.ts';
 import type { Facts } from './facts.ts';
 
 const CHECK = 'compositor-config';
 
 const at = ({ file, line }: Place): string => `${file}:${line}`;
 
-function findingsOf({ launches, lockKeys }: Leftovers): Finding[] {
+function findingsOf({ launches, lockKeys }: OtherLocks): Finding[] {
   const launchFindings = launches.map(({ place, program }) =>
     warning(CHECK, `${at(place)} still starts ${program}, whose locker is not supervised`, {
       fix: 'Import its settings with `screenlockctl import`, then remove that command.',
@@ -33,18 +31,9 @@ function findingsOf({ launches, lockKeys }: Leftovers): Finding[] {
 }
 
 export function checkCompositorConfig(facts: Facts): Finding[] {
-  const { compositor, lockerEnv } = facts;
-  if (!compositor) return [];
-  // The compositor's own environment may be unreadable, but a terminal in it has inherited it.
-  const env = { ...process.env, ...lockerEnv };
-  const files = compositorFiles(compositor.name, env, {
-    args: readProc(compositor.pid, 'cmdline').split('\0'),
-    cwd: compositor.cwd,
-    inForce: autostartOf(facts)?.file,
-  });
-  return files.flatMap((source) => {
+  return compositorFilesOf(facts).flatMap((source) => {
     try {
-      const findings = findingsOf(leftoversIn(source, env));
+      const findings = findingsOf(otherLocksIn(source, compositorEnv(facts)));
       return findings.length > 0
         ? findings
         : ok(CHECK, `${source.file} starts no idle daemon and binds no locker`);

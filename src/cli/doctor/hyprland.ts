@@ -1,8 +1,12 @@
 import { existsSync } from 'node:fs';
+import { DotfileError } from '../../dotfiles/place.ts';
+import { Reading } from '../../dotfiles/reading.ts';
+import { commandsInHyprland } from '../../import/autostart/hyprland.ts';
+import type { ConfigCommands, ShellCommand } from '../../import/set-up.ts';
 import { type Finding, ok, warning } from '../finding.ts';
 import { hyprlandSetUp } from './autostart.ts';
 import type { Facts } from './facts.ts';
-import { commandsIn, type Hyprland, type HyprlandCommand } from './hyprland-facts.ts';
+import type { Hyprland } from './hyprland-facts.ts';
 
 const CHECK = 'hyprland';
 
@@ -15,9 +19,19 @@ function checkSocket({ socketProblem }: Hyprland): Finding {
   return warning(CHECK, message, { fix });
 }
 
-function lockKeyIn(commands: HyprlandCommand[] | string): HyprlandCommand | undefined {
+/** Those of a config and all that it takes in, or why it cannot be read. */
+function commandsIn(file: string, env: NodeJS.ProcessEnv): ConfigCommands | string {
+  try {
+    return commandsInHyprland(file, new Reading(env));
+  } catch (error) {
+    if (error instanceof DotfileError) return error.message;
+    throw error;
+  }
+}
+
+function lockKeyIn(commands: ConfigCommands | string): ShellCommand | undefined {
   if (typeof commands === 'string') return undefined;
-  return commands.find(({ text }) => /loginctl\s+lock-session|screenlockctl\s+lock/.test(text));
+  return commands.keys.find(({ text }) => /loginctl\s+lock-session|screenlockctl\s+lock/.test(text));
 }
 
 function checkConfig({ inForce, ignored }: Hyprland, env: NodeJS.ProcessEnv): Finding {
@@ -30,7 +44,7 @@ function checkConfig({ inForce, ignored }: Hyprland, env: NodeJS.ProcessEnv): Fi
     ? undefined
     : ignored.map((file) => lockKeyIn(commandsIn(file, env))).find(Boolean);
   if (!lost) return ok(CHECK, `Hyprland reads ${inForce}${ignored.map((file) => `, not ${file}`).join('')}`);
-  const message = `The lock key in ${lost.file}:${lost.line} is not bound, since Hyprland reads ${inForce}`;
+  const message = `The lock key in ${lost.place.file}:${lost.place.line} is not bound, since Hyprland reads ${inForce}`;
   return warning(CHECK, message, { fix: `Add this line to ${inForce}: ${hyprlandSetUp(inForce).key}` });
 }
 

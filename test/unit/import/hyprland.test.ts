@@ -4,9 +4,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hyprlandFiles } from '../../../src/dotfiles/hypr-files.ts';
 import { Reading } from '../../../src/dotfiles/reading.ts';
-import { readLua, stringsInLua } from '../../../src/import/lua.ts';
+import { readLua, readStrings } from '../../../src/import/autostart/lua.ts';
 import { homeWith } from './helpers.ts';
 
+const stringsInLua = (code: string) => [...readStrings(code, new Map())];
 const [LUA, CONF] = ['.config/hypr/hyprland.lua', '.config/hypr/hyprland.conf'];
 
 test.for([

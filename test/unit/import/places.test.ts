@@ -88,7 +88,7 @@ test.for([
 
 test("hyprlang's ## is a # and its # a comment", () => {
   expect(imported({ 'hypridle.conf': listener(9, 'paint "##fff" # white') }).settings.steps[0]?.command).toBe(
-    'paint "#fff"',
+    'paint "#fff" &',
   );
 });
 
@@ -127,6 +127,22 @@ test.for<[Files, string]>([
     { 'a.sh': 'if x; then\n swayidle timeout 9 a\nelse\n swayidle timeout 5 b\nfi' },
     'a.sh:4: not carried over',
   ],
+  [
+    { 'a.sh': 'T=5\nif x; then T=9; fi\nswayidle timeout $T a lock b' },
+    'a.sh:3: not carried over: the timeout "$T"',
+  ],
+  [
+    { 'a.sh': 'for T in 1 2; do\n swayidle timeout $T a lock b\ndone' },
+    'a.sh:2: not carried over: the timeout',
+  ],
+  [
+    { 'a.sh': 'x && swayidle timeout 9 a ||\n swayidle timeout 5 b' },
+    'a.sh:2: not carried over: this swayidle',
+  ],
+  [{ 'a.sh': 'swayidle timeout 9 a &\nswayidle timeout 5 b' }, 'a.sh:2: this further start'],
+  [{ 'a.sh': 'main() {\n swayidle timeout 9 a\n}' }, 'a.sh:2: cannot tell how this function is called'],
+  [{ 'a.sh': 'swayidle timeout 9 "a $(date)"' }, 'a.sh:1: a $(...) here ran once'],
+  [{ 'a.sh': 'swayidle timeout 9 "$LOCKER"' }, 'a.sh:1: cannot tell which program'],
   [{ rules: 'before-sleep "on_ac_power || swaylock"' }, 'rules:1: not carried over: the test'],
   [{ rules: 'timeout 9 gtklock\nlock swaylock\n' }, 'rules:1: not carried over: "gtklock"'],
 ])('what is left out is named on stderr and in a comment: %j', ([files, message]) => {
@@ -148,8 +164,12 @@ test.for<[string, Files, RegExp]>([
   ['a huge file', { 'hypridle.conf': 'source = b', b: '#'.repeat(2 ** 20 + 1) }, /~\/b: .*1 MiB/],
   ['deep includes', chain, /15.conf:1: .*16 deep/],
   ['deep blocks', { 'hypridle.conf': 'a {\n'.repeat(9999) }, /:17: .*16 deep/],
-  ['deep substitutions', { 'a.sh': '$('.repeat(99_999) }, /64 deep/],
-  ['deep brackets', { 'hypridle.conf': listener(9, `${'( '.repeat(99)}a${' )'.repeat(99)}`) }, /16 deep/],
+  ['deep substitutions', { 'a.sh': '$('.repeat(99_999) }, /over 100000 words/],
+  [
+    'deep brackets',
+    { 'hypridle.conf': listener(9, `${'( '.repeat(99)}a${' )'.repeat(99)}`) },
+    /nested too deep/,
+  ],
   ["hyprlang's variables", { 'hypridle.conf': `$a = xx\n${'$a = $a $a\n'.repeat(99)}` }, /too much text/],
   ['a variable in itself', { 'hypridle.conf': `$a = x $a\n${listener(9, '$a')}` }, /in terms of itself/],
   ["sway's variables", { 'sway/config': `set $a xx\n${'set $a $a $a\n'.repeat(99)}` }, /too much text/],

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { shellWord } from '../../../src/common/shell-word.ts';
 import type { Dialect } from '../../../src/config/ini.ts';
 import { splitWords } from '../../../src/config/words.ts';
-import { writtenValue } from '../../../src/import/values.ts';
+import { writtenValue } from '../../../src/import/write/values.ts';
 import { put, readBody } from '../config/helpers.ts';
 import { homeWith } from './helpers.ts';
 

@@ -8,16 +8,19 @@ const LINE = "swayidle timeout 60 swaylock timeout 90 'systemctl suspend'";
 const SWAY = { '.config/sway/config': `\nexec ${LINE}\n` };
 const read = (file: string): string => readFileSync(file, 'utf8');
 
-test('--write writes what is printed, and ends by saying what to remove', () => {
+test('--write writes what is printed, and says what to remove and when it locks', () => {
   const { run, config } = homeWith(SWAY);
   const { stdout } = run({ write: true });
   expect(read(config).trimEnd()).toBe(run().stdout);
-  expect(stdout).toMatch(/Now turn swayidle off:\n {2}Remove the command at ~\/.config\/sway\/config:2$/);
+  expect(stdout).toMatch(/Now turn swayidle off:\n {2}Remove the command at ~\/.config\/sway\/config:2\n/);
+  expect(stdout).toMatch(
+    /On mains, the screen locks after 1m.\nOn battery, .* 1m.\n.*The locker is swaylock.$/,
+  );
 });
 
 test('a unit is to be disabled', () => {
   const { run } = homeWith({ '.config/systemd/user/idle.service': `[Service]\nExecStart=${LINE}\n` });
-  expect(run({ write: true }).stdout).toMatch(/systemctl --user disable --now idle.service$/);
+  expect(run({ write: true }).stdout).toMatch(/systemctl --user disable --now idle.service\n/);
 });
 
 test('each backup is new, other settings stay, and a second import changes nothing', () => {
@@ -63,7 +66,15 @@ test('the rest of wayfire.ini stays, and so does its symlink', () => {
     problems: [],
     settings: { lock: '<alt> KEY_X', idle_lock_timeout: 60 },
   });
-  expect(stdout).toMatch(/off:\n {2}Remove the command at ~\/.config\/wayfire.ini:8$/);
+  expect(stdout).toMatch(/off:\n {2}Remove the command at ~\/.config\/wayfire.ini:8\n/);
+});
+
+test('a setting that stays and undoes the lock before sleep is the first thing said', () => {
+  const { run, config } = homeWith({ '.config/swayidle/config': 'before-sleep swaylock' });
+  put(config, '[General]\nlock_on_sleep = false\n');
+  const { stdout, stderr } = run({ write: true });
+  expect(stderr).toMatch(/^The screen will not lock before sleep/);
+  expect(stdout).not.toContain('Now turn');
 });
 
 test('a config that cannot be read is left alone', () => {

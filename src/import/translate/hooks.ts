@@ -1,0 +1,67 @@
+// Turns the commands for logind's events into a locker and hooks.
+import { quoted } from '../../config/suggest.ts';
+import type { Reading } from '../../dotfiles/reading.ts';
+import type { Hook, HookEvent } from '../set-up.ts';
+import { translate, translateLockHook } from './commands.ts';
+import type { Form } from './forms.ts';
+import { asSetting, isAllBrief, noteLocks, withoutLockers } from './kept.ts';
+import type { LockerUse } from './lockers.ts';
+import { ASK_TO_LOCK } from './patterns.ts';
+import type { Setting } from './settings.ts';
+
+export interface TranslatedHook extends Hook {
+  /** Set if the whole command needs no hook here. */
+  readonly form?: Form;
+  readonly lockers: readonly LockerUse[];
+  readonly locks: boolean;
+  /** What is left to run. */
+  readonly kept: string;
+}
+
+export function translateHook(hook: Hook, hasAnyLocker: boolean, reading: Reading): TranslatedHook {
+  const { event, command, place } = hook;
+  const form =
+    event === 'lock' ? translateLockHook(hook, !hasAnyLocker, reading) : translate(command, place, reading);
+  if (form?.kind === 'lock' && (event === 'lock' || event === 'sleep')) {
+    if (form.condition)
+      reading.note(
+        place,
+        event === 'lock'
+          ? `the test ${quoted(form.condition.unless)} can hold off only an idle step, as its "unless"; every request now locks`
+          : `not carried over: the test ${quoted(form.condition.unless)}; every sleep now locks`,
+      );
+    return { ...hook, form, lockers: form.locker ? [form.locker] : [], locks: true, kept: '' };
+  }
+  if (form?.kind === 'end-locker' && event === 'unlock' && !form.condition)
+    return { ...hook, form, lockers: [], locks: false, kept: '' };
+
+  const kept = withoutLockers(command, place, reading);
+  noteLocks(kept, place, reading, false);
+  if (event === 'lock' || event === 'unlock')
+    reading.note(place, `this now runs after every ${event}, not only when logind asks for one`);
+  if (event === 'sleep' && !isAllBrief(kept.text, place, reading))
+    reading.note(place, 'on_sleep runs while the screen is being locked, and sleep waits at most 2 s for it');
+  const locks = kept.text.includes(ASK_TO_LOCK);
+  return {
+    ...hook,
+    lockers: kept.lockers,
+    locks,
+    kept: asSetting(kept.text, place, reading, event === 'sleep'),
+  };
+}
+
+export function hookSettings(hooks: readonly TranslatedHook[]): Setting[] {
+  const commandAt = (...events: HookEvent[]): string =>
+    hooks
+      .filter(({ event, kept }) => kept && events.includes(event))
+      .map(({ kept }) => (kept.endsWith('&') ? kept : `${kept};`))
+      .join(' ')
+      .replace(/;$/, '');
+  return [
+    ['allow_unlock', hooks.some(({ form }) => form?.kind === 'end-locker') ? 'true' : ''],
+    ['on_lock', commandAt('lock', 'locked')],
+    ['on_unlock', commandAt('unlock', 'unlocked')],
+    ['on_sleep', commandAt('sleep')],
+    ['on_wake', commandAt('wake')],
+  ];
+}

@@ -1,0 +1,92 @@
+// The commands that are known. Each pattern takes a command without its quotes and its program's folder.
+import { SLEEP_ACTIONS, type SleepAction } from '../../core/settings.ts';
+
+export const KNOWN_LOCKERS = ['swaylock', 'gtklock', 'waylock', 'hyprlock'] as const;
+export type KnownLocker = (typeof KNOWN_LOCKERS)[number];
+
+const LOCKER = `(${KNOWN_LOCKERS.join('|')})`;
+const SEEKS_LOCKER = new RegExp(`^(?:pidof|pgrep)(?: -[qsx]+)* ${LOCKER}$`);
+const ENDS_LOCKER = new RegExp(`^(pkill|killall)( -\\w+| -s \\w+| --signal[ =]\\w+)* ${LOCKER}$`);
+const NAMES_LOCK = new RegExp(`${LOCKER}|lock-session|screenlockctl lock`);
+
+export const ASK_TO_LOCK = 'loginctl lock-session';
+
+/** Only those for every output: one for a single output stays a command. */
+const POWER = [
+  /^swaymsg (?:-q )?(?:-- )?output "?\*"? (?:dpms|power) (on|off)$/,
+  /^hyprctl (?:-q )?dispatch dpms (on|off)$/,
+  /^hyprctl (?:-q )?dispatch hl\.dsp\.dpms\( ?\{ ?action ?= ?["'](on|off|enable|disable)["'] ?\} ?\)$/,
+  /^niri msg action power-(on|off)-monitors$/,
+  /^wlopm --(on|off) \*$/,
+];
+
+/** They change nothing and answer at once, so they may be repeated as `unless`. */
+const TESTS = [
+  /^(test|\[|true|false|pidof|pgrep|ps|e?grep|cat|cut|head|tail|tr|wc|jq|echo|printf|date|hostname)( |$)/,
+  /^(on_ac_power|systemd-ac-power|acpi|pw-dump|upower -[eid]|pactl list|busctl get-property)( |$)/,
+  /^(playerctl( -a| --all-players)? status$|swaymsg -t get_|systemctl( --user)? is-active )/,
+];
+
+/** They end by themselves within moments, and start no locker. */
+const BRIEF = [
+  /^(brightnessctl|light|brillo|ddcutil|notify-send|dunstify|makoctl|dunstctl|logger|wlopm|wlr-randr)( |$)/,
+  /^(playerctl|mpc|pactl|wpctl|amixer|pkill|killall|loginctl)( |$)/,
+  /^(sleep [01](\.\d+)?s?$|swaymsg (-q )?(output|input) |hyprctl (dispatch dpms|keyword|switchxkblayout) )/,
+];
+
+export function screenPower(line: string): 'screen-on' | 'screen-off' | undefined {
+  const state = POWER.map((pattern) => pattern.exec(line)?.[1]).find(Boolean);
+  if (state === undefined) return undefined;
+  return /on|enable/.test(state) ? 'screen-on' : 'screen-off';
+}
+
+export function sleepAction(line: string): SleepAction | undefined {
+  const verb = /^(?:systemctl|loginctl) (\S+)$/.exec(line)?.[1];
+  return SLEEP_ACTIONS.find((action) => action === verb);
+}
+
+export function asksLogindToLock(line: string): boolean {
+  return /^(loginctl lock-session( self| auto| \$\{?XDG_SESSION_ID\}?)?|screenlockctl lock( --wait)?)$/.test(
+    line,
+  );
+}
+
+/** The locker whose process this test looks for. */
+export function soughtLocker(line: string): string | undefined {
+  return SEEKS_LOCKER.exec(line)?.[1];
+}
+
+export function endsLocker(line: string): boolean {
+  return ENDS_LOCKER.test(line);
+}
+
+export function isTest(line: string): boolean {
+  return TESTS.some((pattern) => pattern.test(line));
+}
+
+export function isBrief(line: string): boolean {
+  return (
+    isTest(line) ||
+    BRIEF.some((pattern) => pattern.test(line)) ||
+    Boolean(screenPower(line) ?? sleepAction(line))
+  );
+}
+
+// The rest are hints. What rests on one of them gets a note.
+
+export function mentionedLock(text: string): string | undefined {
+  return NAMES_LOCK.exec(text)?.[0];
+}
+
+export function soundsLikeLock(name: string): boolean {
+  return (
+    /(?<!un|[bc]|\bf|caps[-_]?|num[-_]?)lock(?!ed|file)/i.test(name) && !/(warn|notif|countdown)/i.test(name)
+  );
+}
+
+/** It has a desktop shell or a unit lock the screen. */
+export function asksOthersToLock(line: string): boolean {
+  const asker =
+    /^(qs|quickshell|dms|noctalia\S*|caelestia\S*|omarchy-shell|hyprctl dispatch|systemctl --user start) /;
+  return asker.test(line) && soundsLikeLock(line) && !/lockFocus/i.test(line);
+}

@@ -1,0 +1,137 @@
+// Turns listeners into steps.
+import { quoted } from '../../config/suggest.ts';
+import type { Action, NamedStep } from '../../core/settings.ts';
+import type { Place } from '../../dotfiles/place.ts';
+import type { Reading } from '../../dotfiles/reading.ts';
+import type { Listener } from '../set-up.ts';
+import { translate } from './commands.ts';
+import { type Condition, formOf, grouped, negated } from './forms.ts';
+import type { TranslatedHook } from './hooks.ts';
+import { asSetting, type Kept, noteLocks, withoutLockers } from './kept.ts';
+import type { LockerUse } from './lockers.ts';
+import { ASK_TO_LOCK } from './patterns.ts';
+
+export interface Draft extends Omit<NamedStep, 'name' | 'inhibitors'> {
+  readonly places: readonly Place[];
+  readonly ignoresInhibitors: boolean;
+}
+
+export interface TranslatedListener extends Listener {
+  readonly action: Action | null;
+  /** Only for an action. */
+  readonly locker: LockerUse | undefined;
+  readonly conditions: readonly Condition[];
+  readonly kept: Kept;
+  readonly keptResume: Kept;
+}
+
+const NOTHING: Kept = { text: '', lockers: [] };
+
+export function translateListener(
+  listener: Listener,
+  lockHook: TranslatedHook | undefined,
+  reading: Reading,
+): TranslatedListener {
+  const { command, resume, place, condition } = listener;
+  const isLockHook = lockHook?.form && lockHook.command.trim() === command.trim();
+  const form = isLockHook ? lockHook.form : translate(command, place, reading);
+  const action = !form || form.kind === 'screen-on' || form.kind === 'end-locker' ? null : form.kind;
+  const kept = action ? NOTHING : withoutLockers(command, place, reading);
+  const keptResume = withoutLockers(resume, place, reading);
+  noteLocks(kept, place, reading, true);
+  noteLocks(keptResume, place, reading, false);
+  const conditions = [
+    condition ? { unless: negated(condition, place, reading) } : undefined,
+    action ? form?.condition : undefined,
+    // A request to logind went through the lock hook, and so through its test.
+    action === 'lock' && !form?.locker ? lockHook?.form?.condition : undefined,
+  ].filter((each) => each !== undefined);
+  return { ...listener, action, locker: action ? form?.locker : undefined, conditions, kept, keptResume };
+}
+
+/** A step that does nothing, at this time on mains and on battery. */
+export function emptyDraft(place: Place, seconds: number): Draft {
+  return {
+    places: [place],
+    timeout: seconds,
+    timeout_on_battery: seconds,
+    timeout_when_locked: null,
+    action: null,
+    command: 'true',
+    resume: '',
+    unless: '',
+    retry: 0,
+    ignoresInhibitors: false,
+  };
+}
+
+function timing(listener: TranslatedListener, idleLock: number, reading: Reading): Partial<Draft> {
+  const { action, conditions, seconds, place } = listener;
+  const has = (wanted: Condition['when']): boolean => conditions.some(({ when }) => when === wanted);
+  // From the idle lock on, the time was meant to count from the last input, and the test stays.
+  if (has('locked') && conditions.length === 1 && action !== 'lock' && seconds < idleLock) {
+    if (Number.isFinite(idleLock)) reading.note(place, `this now also runs ${seconds} s after the idle lock`);
+    return { timeout: 0, timeout_on_battery: 0, timeout_when_locked: seconds };
+  }
+  const tests = conditions.filter(({ when }) => when !== 'mains' && when !== 'battery');
+  for (const { unless, when } of tests)
+    if (when) reading.note(place, `the test ${quoted(unless)} is kept, though a fallback may be the locker`);
+  return {
+    timeout: has('battery') ? 0 : seconds,
+    timeout_on_battery: has('mains') ? 0 : seconds,
+    unless: tests.map(({ unless }, at) => (at > 0 ? grouped(unless, place, reading) : unless)).join(' || '),
+  };
+}
+
+function sooner(one: number, other: number): number {
+  return Math.min(one || other, other || one);
+}
+
+/** An action twice is the earlier one, which makes one step of a listener for the battery and one for mains. */
+function merged(drafts: readonly Draft[]): Draft[] {
+  const steps = new Map<string | Draft, Draft>();
+  for (const draft of drafts) {
+    const { places, timeout, timeout_on_battery: onBattery, ...rest } = draft;
+    const key = draft.action ? JSON.stringify(rest) : draft;
+    const twin = steps.get(key);
+    steps.set(key, {
+      ...draft,
+      places: [...(twin?.places ?? []), ...places],
+      timeout: sooner(timeout, twin?.timeout ?? 0),
+      timeout_on_battery: sooner(onBattery, twin?.timeout_on_battery ?? 0),
+    });
+  }
+  return [...steps.values()];
+}
+
+function firstTime(draft: Draft): number {
+  return draft.timeout || draft.timeout_on_battery || (draft.timeout_when_locked ?? 0);
+}
+
+export function draftSteps(listeners: readonly TranslatedListener[], reading: Reading): Draft[] {
+  const locks = listeners.filter(({ action, kept }) => action === 'lock' || kept.text.includes(ASK_TO_LOCK));
+  const idleLock = Math.min(...locks.map(({ seconds }) => seconds));
+  // The daemon lights only the outputs that it turned off, and a command may count on another's resume.
+  const othersDarken = listeners.some(
+    ({ kept, resume }) => !resume && /dpms|wlopm|power|randr/.test(kept.text),
+  );
+
+  const draftsOf = (listener: TranslatedListener): Draft[] => {
+    const { place, seconds, action, kept, keptResume, ignoresInhibitors = false, retry = 0 } = listener;
+    const empty = { ...emptyDraft(place, seconds), ignoresInhibitors };
+    const step = { ...empty, ...timing(listener, idleLock, reading), retry };
+    const command = asSetting(kept.text, place, reading);
+    const resume = asSetting(keptResume.text, place, reading);
+    if (!action && !command && !resume) {
+      reading.note(place, 'not carried over: this timeout does nothing');
+      return [];
+    }
+    if (!action) return [{ ...step, command: command || 'true', resume }];
+    const onlyLights = formOf(keptResume.text, place, reading)?.kind === 'screen-on';
+    const needsResume = resume && !(action === 'screen-off' && onlyLights && !othersDarken);
+    return [{ ...step, action, command: '' }, ...(needsResume ? [{ ...empty, resume }] : [])];
+  };
+  return merged(listeners.flatMap(draftsOf).filter(firstTime)).sort(
+    (one, other) => firstTime(one) - firstTime(other),
+  );
+}
