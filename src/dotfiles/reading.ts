@@ -14,6 +14,7 @@ const MAX_EXPANSION = 64 * 1024;
 const MAX_TOTAL_EXPANSION = 16 * 1024 * 1024;
 const MAX_NOTES = 100;
 const MAX_SHELL_WORDS = 100_000;
+const MAX_PATHS = 20_000;
 
 export type Visitor = (file: string, text: string) => void;
 
@@ -39,6 +40,7 @@ export class Reading {
   private readonly open: string[] = [];
   private expanded = 0;
   private shellWords = 0;
+  private paths = 0;
 
   constructor(env: NodeJS.ProcessEnv, daemonEnv?: NodeJS.ProcessEnv) {
     this.daemonEnv = daemonEnv;
@@ -65,7 +67,7 @@ export class Reading {
   /** Counts shell text before it is parsed, which takes time for each word and each operator. */
   chargeShell(text: string, place: Place): void {
     this.charge(text.length, 0, place);
-    for (const [piece] of text.matchAll(/^[ \t]*#.*|[^\s;&|()$`"'{}[]+|\S/gm))
+    for (const [piece] of text.matchAll(/^[ \t]*#.*|[^\s;&|<>()$`"'{}[]+|\S/gm))
       if (!piece.trimStart().startsWith('#') && ++this.shellWords > MAX_SHELL_WORDS)
         throw new DotfileError(place, `there are over ${MAX_SHELL_WORDS} words of shell text to read`);
   }
@@ -92,6 +94,8 @@ export class Reading {
 
   /** A path as a shell would take it, with `~` and environment variables. */
   path(text: string, folder: string = this.home): string {
+    if (++this.paths > MAX_PATHS)
+      throw new DotfileError({ file: text, line: 0 }, `over ${MAX_PATHS} paths would have to be looked up`);
     const expanded = text.replace(
       /\$(?:(\w+)|\{(\w+)(?::?-([^{}]*))?\})/g,
       (whole: string, bare?: string, braced?: string, otherwise?: string): string =>

@@ -55,3 +55,16 @@ test('a config that links into a read-only folder is explained, and left alone',
   expect(said).not.toMatch(/EACCES|Now turn/);
   expect(await desktop.read('store/config.ini')).toBe('[General]');
 });
+
+test('a kept command locks with the colour of the locker that it had', async ({ desktop }) => {
+  await desktop.write('rules', "timeout 1 'touch faded && swaylock -f -c 445566'\n");
+  await desktop.user('screenlockctl import --write rules');
+  await desktop.daemon.start();
+  const [locker] = await waitFor(
+    'swaylock',
+    () => desktop.pids('swaylock'),
+    (pids) => pids.length > 0,
+  );
+  expect(await desktop.root(`tr '\\0' ' ' </proc/${locker}/cmdline`)).toMatch(/swaylock -c 445566 *$/);
+  expect(await desktop.user('ls faded')).toBe('faded');
+});

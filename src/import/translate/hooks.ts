@@ -36,7 +36,9 @@ export function translateHook(hook: Hook, hasAnyLocker: boolean, reading: Readin
     return { ...hook, form, lockers: [], locks: false, kept: '' };
 
   const kept = withoutLockers(command, place, reading);
-  noteLocks(kept, place, reading, false);
+  const mayLock = noteLocks(kept, place, reading);
+  // In the foreground, a locker would be stopped after 30 s.
+  const isAwaited = event === 'sleep' && !mayLock;
   if (event === 'lock' || event === 'unlock')
     reading.note(place, `this now runs after every ${event}, not only when logind asks for one`);
   if (event === 'sleep' && !isAllBrief(kept.text, place, reading))
@@ -46,7 +48,7 @@ export function translateHook(hook: Hook, hasAnyLocker: boolean, reading: Readin
     ...hook,
     lockers: kept.lockers,
     locks,
-    kept: asSetting(kept.text, place, reading, event === 'sleep'),
+    kept: asSetting(kept.text, place, reading, isAwaited),
   };
 }
 

@@ -41,14 +41,14 @@ export function hasLocker(command: string, place: Place, reading: Reading): bool
   return withoutLockers(command, place, reading).lockers.length > 0;
 }
 
-/** Notes what a kept command still has to do with locking. `isTimed` if it may have been the idle lock. */
-export function noteLocks({ text, lockers }: Kept, place: Place, reading: Reading, isTimed: boolean): void {
+/** Notes what a kept command still has to do with locking, and returns whether it may start a locker. */
+export function noteLocks({ text, lockers }: Kept, place: Place, reading: Reading): boolean {
   for (const locker of lockers) reading.note(place, `${quoted(locker.text)} ${REPLACED}`);
   const hints = innermostCalls(text, place, reading).map((call) => lockHint(call, place, reading));
   const hint = hints.find(Boolean);
   const mentioned = hint ?? mentionedLock(text.replaceAll(ASK_TO_LOCK, ''));
   if (mentioned) reading.note(place, `${quoted(text)} is kept and mentions ${mentioned}; ${UNSUPERVISED}`);
-  if (hint && isTimed) reading.unsureLocks.push(place);
+  return hint !== undefined;
 }
 
 export function isAllBrief(text: string, place: Place, reading: Reading): boolean {

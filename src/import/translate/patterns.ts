@@ -5,8 +5,9 @@ export const KNOWN_LOCKERS = ['swaylock', 'gtklock', 'waylock', 'hyprlock'] as c
 export type KnownLocker = (typeof KNOWN_LOCKERS)[number];
 
 const LOCKER = `(${KNOWN_LOCKERS.join('|')})`;
-const SEEKS_LOCKER = new RegExp(`^(?:pidof|pgrep)(?: -[qsx]+)* ${LOCKER}$`);
-const ENDS_LOCKER = new RegExp(`^(pkill|killall)( -\\w+| -s \\w+| --signal[ =]\\w+)* ${LOCKER}$`);
+const OWN_USER = String.raw` -x?u \$\{?(?:USER|UID)\}?`;
+const SEEKS_LOCKER = new RegExp(`^(?:pidof|pgrep)(?: -[qsx]+|${OWN_USER})* ${LOCKER}$`);
+const ENDS_LOCKER = new RegExp(`^(pkill|killall)(${OWN_USER}| -\\w+| -s \\w+| --signal[ =]\\w+)* ${LOCKER}$`);
 const NAMES_LOCK = new RegExp(`${LOCKER}|lock-session|screenlockctl lock`);
 
 export const ASK_TO_LOCK = 'loginctl lock-session';

@@ -38,8 +38,8 @@ export function translateListener(
   const action = !form || form.kind === 'screen-on' || form.kind === 'end-locker' ? null : form.kind;
   const kept = action ? NOTHING : withoutLockers(command, place, reading);
   const keptResume = withoutLockers(resume, place, reading);
-  noteLocks(kept, place, reading, true);
-  noteLocks(keptResume, place, reading, false);
+  if (noteLocks(kept, place, reading)) reading.unsureLocks.push(place);
+  noteLocks(keptResume, place, reading);
   const conditions = [
     condition ? { unless: negated(condition, place, reading) } : undefined,
     action ? form?.condition : undefined,
@@ -74,8 +74,8 @@ function timing(listener: TranslatedListener, idleLock: number, reading: Reading
     return { timeout: 0, timeout_on_battery: 0, timeout_when_locked: seconds };
   }
   const tests = conditions.filter(({ when }) => when !== 'mains' && when !== 'battery');
-  for (const { unless, when } of tests)
-    if (when) reading.note(place, `the test ${quoted(unless)} is kept, though a fallback may be the locker`);
+  for (const { unless } of tests)
+    reading.note(place, `the test ${quoted(unless)} is now "unless", and is repeated while you stay idle`);
   return {
     timeout: has('battery') ? 0 : seconds,
     timeout_on_battery: has('mains') ? 0 : seconds,

@@ -34,7 +34,6 @@ function entry(key: string, kind: Kind, value: string, dialect: Dialect, place: 
 }
 
 function stepComment(key: StepKey, value: string): string[] {
-  if (key === 'unless') return ['The test is repeated for as long as you stay idle.'];
   return key === 'action' && /suspend|hibernate/.test(value) ? ["A browser's audio delays this too."] : [];
 }
 

@@ -84,6 +84,12 @@ test.for<[string, string, string]>([
     'screen_off_timeout = 20s | idle_lock_timeout = 5m',
   ],
   [
+    'if locked by this user',
+    at(20, `pgrep -xu "$USER" swaylock >/dev/null && ${OFF}`, ON) +
+      hook('unlock_cmd', 'pkill -xu "$USER" -SIGUSR1 swaylock'),
+    'screen_off_timeout = 20s | allow_unlock = true',
+  ],
+  [
     'if locked, past the idle lock',
     LOCK + at(360, `pidof hyprlock && ${OFF}`),
     'idle_lock_timeout = 5m | [Step screen-off] | timeout = 6m | action = screen-off | unless = ! pidof hyprlock',

@@ -14,6 +14,7 @@ test.for([
   expect(settings.steps).toMatchObject([
     { action: 'lock', timeout: 120, timeout_on_battery: 120, unless: `${negation}${condition}` },
   ]);
+  expect(stderr).toContain('is now "unless", and is repeated');
   expect(stderr).toMatch(/On mains, the screen locks after 2m unless .*\nOn battery, .* after 2m unless /);
 });
 
@@ -30,6 +31,12 @@ test.for([
   expect(stdout).toContain('Keep swayidle for now');
   expect(stdout).not.toContain('Now turn');
   expect(imported(files).settings.steps[0]?.command).toBe(`${command} &`);
+});
+
+test('a hidden locker before sleep is not left where it would be stopped', () => {
+  const { settings, stderr } = imported({ rules: "before-sleep 'flock -n /tmp/l swaylock'" });
+  expect(settings.on_sleep).toBe('flock -n /tmp/l swaylock &');
+  expect(stderr).toContain('mentions swaylock');
 });
 
 test('a fade before the locker may take its time, and the colour applies', () => {

@@ -164,6 +164,7 @@ test.for<[string, Files, RegExp]>([
   ['a huge file', { 'hypridle.conf': 'source = b', b: '#'.repeat(2 ** 20 + 1) }, /~\/b: .*1 MiB/],
   ['deep includes', chain, /15.conf:1: .*16 deep/],
   ['deep blocks', { 'hypridle.conf': 'a {\n'.repeat(9999) }, /:17: .*16 deep/],
+  ['many scripts', { 'a.sh': './a\n'.repeat(30_000) }, /over 20000 paths/],
   ['deep substitutions', { 'a.sh': '$('.repeat(99_999) }, /over 100000 words/],
   [
     'deep brackets',

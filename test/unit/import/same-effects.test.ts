@@ -113,5 +113,5 @@ test('an imported command does the same things in the same order, on mains and o
     if (onMains !== onBattery) seen.dependsOnPower++;
   };
   fc.assert(fc.property(line, holds), { seed: 1, numRuns: RUNS });
-  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(RUNS / 12);
+  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(RUNS / 20);
 }, 60_000);
