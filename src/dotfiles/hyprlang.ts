@@ -2,8 +2,8 @@
 import { dirname } from 'node:path';
 import { quoted } from '../config/suggest.ts';
 import { joinedLines } from './lines.ts';
-import { DotfileError, type Place } from './place.ts';
-import { MAX_DEPTH, type Reading } from './reading.ts';
+import type { Place } from './place.ts';
+import { checkDepth, type Reading } from './reading.ts';
 import { VariableTable } from './variable-table.ts';
 
 export interface Entry {
@@ -76,8 +76,7 @@ export function readHyprlang(file: string, reading: Reading): HyprlangFile {
     if (equals > 0) assign(text.slice(0, equals).trim(), text.slice(equals + 1).trim(), place);
     else if (text.endsWith('{')) blocks.push({ name: text.slice(0, -1).trim(), place });
     else if (text !== '}' || !blocks.pop()) faults.push({ place, message: `cannot read ${quoted(text)}` });
-    if (blocks.length > MAX_DEPTH)
-      throw new DotfileError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
+    checkDepth('blocks are nested', blocks.length, place);
   };
 
   function readFile(name: string, contents: string): void {

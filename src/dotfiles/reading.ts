@@ -8,7 +8,7 @@ import { expandHome } from '../config/words.ts';
 import { hasWildcard, isFile, matchingFiles } from './glob.ts';
 import { DotfileError, type Place } from './place.ts';
 
-export const MAX_DEPTH = 16;
+const MAX_DEPTH = 16;
 const MAX_FILES = 500;
 const MAX_EXPANSION = 64 * 1024;
 const MAX_TOTAL_EXPANSION = 16 * 1024 * 1024;
@@ -17,6 +17,10 @@ const MAX_SHELL_WORDS = 100_000;
 const MAX_PATHS = 20_000;
 
 export type Visitor = (file: string, text: string) => void;
+
+export function checkDepth(what: string, depth: number, place: Place): void {
+  if (depth > MAX_DEPTH) throw new DotfileError(place, `${what} more than ${MAX_DEPTH} deep`);
+}
 
 function withUnixLineEnds(text: string): string {
   return text.replace(text.includes('\n') ? /\r+\n/g : /\r/g, '\n');
@@ -130,8 +134,7 @@ export class Reading {
     const real = isFile(file) ? realpathSync(file) : file;
     if (this.seen.has(real)) return;
     const text = this.text(file);
-    if (this.open.length >= MAX_DEPTH)
-      throw new DotfileError(from, `files include each other more than ${MAX_DEPTH} deep`);
+    checkDepth('files include each other', this.open.length + 1, from);
     if (this.seen.add(real).size > MAX_FILES)
       throw new DotfileError(from, `over ${MAX_FILES} files are included`);
     this.open.push(real);

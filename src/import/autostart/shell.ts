@@ -3,9 +3,8 @@ import { basename } from 'node:path';
 import type { AndOr, Assignment, Command, SyntaxNode } from 'unbash';
 import { lineFinder } from '../../dotfiles/lines.ts';
 import { DotfileError, type Place } from '../../dotfiles/place.ts';
-import type { Reading } from '../../dotfiles/reading.ts';
+import { checkDepth, type Reading } from '../../dotfiles/reading.ts';
 import { IDLE_PROGRAMS, type Launch, type ShellCommand } from '../set-up.ts';
-import { checkDepth } from '../shell/calls.ts';
 import { parseShell, wordsOf } from '../shell/parse.ts';
 import { innerCommand, programIndex, scriptOf } from '../shell/programs.ts';
 import { expandWord, hasSubstitution, type Scope, type Variables } from '../shell/words.ts';
@@ -32,7 +31,7 @@ function startsInWords(
   { sought, reading, depth }: Search,
   lines?: readonly number[],
 ): Start[] {
-  checkDepth(depth, place);
+  checkDepth('commands are nested', depth, place);
   const deeper = { sought, reading, depth: depth + 1 };
   const at = programIndex(words);
   const command = words.slice(at);

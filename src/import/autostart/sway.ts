@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { beforeBackslash, joinedLines } from '../../dotfiles/lines.ts';
-import { DotfileError, type Place } from '../../dotfiles/place.ts';
-import { MAX_DEPTH, type Reading } from '../../dotfiles/reading.ts';
+import type { Place } from '../../dotfiles/place.ts';
+import { checkDepth, type Reading } from '../../dotfiles/reading.ts';
 import { VariableTable } from '../../dotfiles/variable-table.ts';
 import type { ConfigCommands, ShellCommand } from '../set-up.ts';
 import { plainWords } from '../shell/parse.ts';
@@ -58,8 +58,7 @@ export function commandsInSway(file: string, reading: Reading): ConfigCommands {
       if (/\s\{$/.test(text) || lines[index + 1]?.text === '{') blocks.push(text.replace(/\{$/, ''));
       else if (text === '}') blocks.pop();
       else readCommand([...blocks, text].join(' '), place);
-      if (blocks.length > MAX_DEPTH)
-        throw new DotfileError(place, `blocks are nested more than ${MAX_DEPTH} deep`);
+      checkDepth('blocks are nested', blocks.length, place);
     }
   }
 

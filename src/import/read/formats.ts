@@ -1,5 +1,4 @@
 // Tells what kind of file holds a set-up, and reads it accordingly.
-
 import type { Reading } from '../../dotfiles/reading.ts';
 import type { Reader } from '../autostart/compositor-files.ts';
 import { commandsInHyprland } from '../autostart/hyprland.ts';

@@ -1,8 +1,8 @@
 // The simple commands in shell text.
 import { basename } from 'node:path';
 import type { Command, Redirection, SyntaxNode } from 'unbash';
-import { DotfileError, type Place } from '../../dotfiles/place.ts';
-import { MAX_DEPTH, type Reading } from '../../dotfiles/reading.ts';
+import type { Place } from '../../dotfiles/place.ts';
+import { checkDepth, type Reading } from '../../dotfiles/reading.ts';
 import { parseShell, visitNodes, wordsOf } from './parse.ts';
 import { innerCommand, programIndex } from './programs.ts';
 
@@ -56,13 +56,9 @@ export function callsIn(text: string, place: Place, reading: Reading): Call[] {
   return calls;
 }
 
-export function checkDepth(depth: number, place: Place): void {
-  if (depth > MAX_DEPTH) throw new DotfileError(place, `commands are nested more than ${MAX_DEPTH} deep`);
-}
-
 /** With the commands that `sh -c` and its like run, in their place. */
 export function innermostCalls(text: string, place: Place, reading: Reading, depth = 0): Call[] {
-  checkDepth(depth, place);
+  checkDepth('commands are nested', depth, place);
   return callsIn(text, place, reading).flatMap((call) =>
     call.inner === undefined ? call : innermostCalls(call.inner, place, reading, depth + 1),
   );

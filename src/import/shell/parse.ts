@@ -4,16 +4,13 @@ import { DotfileError, type Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 
 const MAX_NESTING = 200;
+const TOO_DEEP = 'brackets, conditions or substitutions are nested too deep';
 
 export function parseShell(text: string, place: Place, reading: Reading): ParsedScript {
   reading.chargeShell(text, place);
   const script = parse(text);
-  if (script.errors?.some(({ message }) => /nesting/i.test(message))) throw tooDeep(place);
+  if (script.errors?.some(({ message }) => /nesting/i.test(message))) throw new DotfileError(place, TOO_DEEP);
   return script;
-}
-
-function tooDeep(place: Place): DotfileError {
-  return new DotfileError(place, 'brackets, conditions or substitutions are nested too deep');
 }
 
 /** Shows `visitor` the node and all below it, with the nodes around each, the outermost first. */
@@ -25,7 +22,7 @@ export function visitNodes(
   const parents: SyntaxNode[] = [];
   const visit = (node: SyntaxNode): void => {
     visitor(node, parents);
-    if (parents.push(node) > MAX_NESTING) throw tooDeep(place);
+    if (parents.push(node) > MAX_NESTING) throw new DotfileError(place, TOO_DEEP);
     forEachChild(node, visit);
     parents.pop();
   };

@@ -1,5 +1,4 @@
 // Makes one backend out of the lockers that a set-up starts.
-
 import { shellWord } from '../../common/shell-word.ts';
 import { quoted } from '../../config/suggest.ts';
 import type { Reading } from '../../dotfiles/reading.ts';

@@ -3,8 +3,8 @@ import type { AndOr, CompoundList, If, Statement, SyntaxNode } from 'unbash';
 import { shellWord } from '../../common/shell-word.ts';
 import type { Action } from '../../core/settings.ts';
 import type { Place } from '../../dotfiles/place.ts';
-import type { Reading } from '../../dotfiles/reading.ts';
-import { asCall, type Call, callsIn, checkDepth } from '../shell/calls.ts';
+import { checkDepth, type Reading } from '../../dotfiles/reading.ts';
+import { asCall, type Call, callsIn } from '../shell/calls.ts';
 import { parseShell } from '../shell/parse.ts';
 import { isShell } from '../shell/programs.ts';
 import { type LockerUse, lockerUse } from './lockers.ts';
@@ -130,7 +130,7 @@ function formOfNode(node: SyntaxNode | undefined, source: Source): Form | undefi
 
 /** Undefined for any other command, which must then be kept. */
 export function formOf(text: string, place: Place, reading: Reading, depth = 0): Form | undefined {
-  checkDepth(depth, place);
+  checkDepth('commands are nested', depth, place);
   const script = parseShell(text, place, reading);
   return script.errors?.length ? undefined : formOfNode(script, { text, place, reading, depth });
 }

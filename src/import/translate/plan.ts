@@ -16,10 +16,12 @@ import { type Draft, draftSteps, emptyDraft, translateListener } from './steps.t
 const MAX_COMMANDS = 4 * MAX_STEPS;
 const INEXACT_INHIBITORS =
   "not carried over exactly: ignore_inhibitors covers D-Bus and systemd-inhibit alike, and only a step with inhibitors = none ignores Wayland's";
+const IN_NIX_STORE =
+  "is in the Nix store, and goes away with an update; use the program's plain name, or have Nix write this config";
 
 export interface PlannedStep {
   readonly name: string;
-  readonly places: readonly Place[];
+  readonly places: Draft['places'];
   readonly settings: readonly Setting<StepKey>[];
 }
 
@@ -82,17 +84,9 @@ function checkCommands({ listeners, hooks }: SetUp, reading: Reading): void {
     for (const text of [command, resume, condition]) checkCommand(text, place, reading);
 }
 
-function noteStorePaths(
-  settings: readonly Setting<string>[],
-  place: Place | undefined,
-  reading: Reading,
-): void {
+function noteStorePaths(settings: readonly Setting<string>[], place: Place, reading: Reading): void {
   const keys = settings.filter(([, value]) => value.includes('/nix/store/')).map(([key]) => key);
-  if (place && keys.length > 0)
-    reading.note(
-      place,
-      `the path in ${keys.join(' and ')} is in the Nix store, and goes away with an update; use the program's plain name, or have Nix write this config`,
-    );
+  if (keys.length > 0) reading.note(place, `the path in ${keys.join(' and ')} ${IN_NIX_STORE}`);
 }
 
 export function planFor(setUp: SetUp, reading: Reading): Plan {
@@ -125,10 +119,11 @@ export function planFor(setUp: SetUp, reading: Reading): Plan {
     if (keys && !flat.some(([key]) => key === keys[0]?.[0])) flat.push(...keys);
     else if (steps.length < MAX_STEPS)
       steps.push({ name: stepName(draft, steps), places, settings: stepSettings(draft) });
-    else if (places[0]) throw new DotfileError(places[0], `this would make more than ${MAX_STEPS} steps`);
+    else throw new DotfileError(places[0], `this would make more than ${MAX_STEPS} steps`);
   }
   const general = filled([...backend, ...flat, ...inhibitorSettings(setUp, reading), ...hookSettings(hooks)]);
-  noteStorePaths(general, [...hooks, ...listeners][0]?.place, reading);
+  const [first] = [...hooks, ...listeners];
+  if (first) noteStorePaths(general, first.place, reading);
   for (const { settings, places } of steps) noteStorePaths(settings, places[0], reading);
   return { general, steps, lockedBeforeSleep: hooks.some(({ event, locks }) => event === 'sleep' && locks) };
 }

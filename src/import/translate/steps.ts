@@ -12,7 +12,7 @@ import type { LockerUse } from './lockers.ts';
 import { ASK_TO_LOCK } from './patterns.ts';
 
 export interface Draft extends Omit<NamedStep, 'name' | 'inhibitors'> {
-  readonly places: readonly Place[];
+  readonly places: readonly [Place, ...Place[]];
   readonly ignoresInhibitors: boolean;
 }
 
@@ -96,7 +96,7 @@ function merged(drafts: readonly Draft[]): Draft[] {
     const twin = steps.get(key);
     steps.set(key, {
       ...draft,
-      places: [...(twin?.places ?? []), ...places],
+      places: twin ? [...twin.places, ...places] : places,
       timeout: sooner(timeout, twin?.timeout ?? 0),
       timeout_on_battery: sooner(onBattery, twin?.timeout_on_battery ?? 0),
     });

@@ -1,5 +1,4 @@
 // The text of the config for a plan.
-
 import { printable } from '../../common/text.ts';
 import { type Dialect, lookUp } from '../../config/ini.ts';
 import { SECTION } from '../../config/layer.ts';
@@ -37,7 +36,7 @@ function stepComment(key: StepKey, value: string): string[] {
   return key === 'action' && /suspend|hibernate/.test(value) ? ["A browser's audio delays this too."] : [];
 }
 
-function stepLines({ name, places, settings }: PlannedStep, dialect: Dialect, origin: Place): string[] {
+function stepLines({ name, places, settings }: PlannedStep, dialect: Dialect): string[] {
   const sources = places
     .filter(({ line }) => line > 0)
     .map(({ file, line }) => `${file.split('/').slice(-2).join('/')}:${line}`);
@@ -47,7 +46,7 @@ function stepLines({ name, places, settings }: PlannedStep, dialect: Dialect, or
     ...(sources.length > 0 ? [comment(`From ${[...new Set(sources)].join(' and ')}`)] : []),
     ...settings.flatMap(([key, value]) => [
       ...stepComment(key, value).map(comment),
-      entry(key, STEP_SCHEMA[key], value, dialect, places[0] ?? origin),
+      entry(key, STEP_SCHEMA[key], value, dialect, places[0]),
     ]),
   ];
 }
@@ -74,7 +73,7 @@ export function render(plan: Plan, found: Found, dialect: Dialect, kept: readonl
     ...(kept.length > 0 ? ['', comment('Kept from the earlier config:'), ...kept] : []),
     ...(reading.notes.length > 0 ? ['', comment('To check:')] : []),
     ...reading.notes.map((note) => comment(describeProblem({ ...note, file: short(note.file) }))),
-    ...plan.steps.flatMap((step) => stepLines(step, dialect, origin)),
+    ...plan.steps.flatMap((step) => stepLines(step, dialect)),
   ];
   return `${lines.join('\n')}\n`;
 }
