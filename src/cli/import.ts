@@ -23,11 +23,13 @@ export interface ImportOptions {
 }
 
 function find(file: string | undefined, running: readonly Running[], env: NodeJS.ProcessEnv): Found {
-  const found = file === undefined ? discover(env, running) : readSetUpFile(resolve(file), new Reading(env));
+  const reading = new Reading(env);
+  const found = file === undefined ? discover(env, running) : readSetUpFile(resolve(file), reading);
   if (found) return found;
+  for (const note of reading.notes) console.error(printable(describeProblem(note)));
   if (file !== undefined)
     throw new Error(
-      `${file} neither starts swayidle or hypridle nor is the config of one; import while it runs, and name no file`,
+      `found no set-up of swayidle or hypridle in ${file}; import while the daemon runs, and name no file`,
     );
   throw new Error(
     'found no swayidle or hypridle set-up; import while it runs, or name the file that has it: screenlockctl import FILE',

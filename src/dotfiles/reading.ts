@@ -32,7 +32,9 @@ export class Reading {
   /** Some part could not be followed, so anything may be missing. */
   hasGaps = false;
   /** Timed commands that are kept and may have locked. */
-  readonly unsureLocks: Place[] = [];
+  readonly unsureLocks: { readonly place: Place; readonly seconds: number }[] = [];
+  /** False if the set-up names a known locker, so that a program which only sounds like one is none. */
+  goesByNames = true;
   /** Every file that was read as a config. */
   readonly texts = new Map<string, string>();
   readonly env: NodeJS.ProcessEnv;
@@ -129,9 +131,10 @@ export class Reading {
     return text;
   }
 
-  /** Shows a file to `visitor`, unless it has been read already. */
+  /** Shows a file to `visitor`, unless the config that is being read has taken it in already. */
   visit(file: string, from: Place, visitor: Visitor): void {
     const real = isFile(file) ? realpathSync(file) : file;
+    if (this.open.length === 0) this.seen.clear();
     if (this.seen.has(real)) return;
     const text = this.text(file);
     checkDepth('files include each other', this.open.length + 1, from);

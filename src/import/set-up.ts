@@ -30,6 +30,8 @@ export interface SetUp {
   readonly listeners: Listener[];
   readonly hooks: Hook[];
   readonly ignored: Map<InhibitorSource, Place>;
+  /** swayidle's `-w`: nothing else happens until a command ends. */
+  waits?: boolean;
   idleHint?: { readonly place: Place; readonly seconds: number };
 }
 

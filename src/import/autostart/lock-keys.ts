@@ -29,12 +29,7 @@ function lockKeyOf(call: Call, { text, place }: ShellCommand, reading: Reading):
   // Any other script may be a menu, or have a locker only as its last resort.
   const script = isShell(program) ? firstArg : program;
   const use = soundsLikeLock(basename(script)) ? lockerUse(call, text, place, reading) : undefined;
-  if (
-    !use?.starts ||
-    innermostCalls(use.script ?? '', place, reading).some(({ line }) => asksLogindToLock(line))
-  )
-    return [];
-  return [{ place, locker: use.starts, script }];
+  return use?.starts ? [{ place, locker: use.starts, script }] : [];
 }
 
 function lockKeysOf(key: ShellCommand, reading: Reading): LockKey[] {
@@ -46,7 +41,7 @@ function lockKeysOf(key: ShellCommand, reading: Reading): LockKey[] {
 /** Throws a `DotfileError` for a file that cannot be read. */
 export function otherLocksIn({ file, read }: CompositorFile, env: NodeJS.ProcessEnv): OtherLocks {
   const { starts, keys } = read(file, new Reading(env));
-  // A reading visits each file once, so the search needs its own.
+  // The search gets limits of its own, since it may parse the same script again.
   const reading = new Reading(env);
   return { launches: launchesIn(starts, reading), lockKeys: keys.flatMap((key) => lockKeysOf(key, reading)) };
 }

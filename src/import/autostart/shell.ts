@@ -11,6 +11,8 @@ import { expandWord, hasSubstitution, type Scope, type Variables } from '../shel
 
 type Start = Launch<string>;
 
+const ALTERNATIVE = 'is an alternative to an earlier one; if one is for the battery, add its times by hand';
+
 interface Search {
   readonly sought: readonly string[];
   readonly reading: Reading;
@@ -76,7 +78,8 @@ function startsInCommand(node: Command, source: Source): Start[] {
   const [program = '', ...args] = argv;
   reading.charge(0, argv.join('').length, place);
 
-  if (/^(read|unset)$/.test(program)) for (const name of args) variables.delete(name);
+  const changed = /^(read|unset)$/.test(program) ? args : variables.get(`${program}()`);
+  for (const name of changed ?? []) variables.delete(name);
   if (program === 'shift') variables.delete('@');
   if (program === 'set' && args[0] === '--') {
     variables.set('@', args.slice(1));
@@ -84,7 +87,9 @@ function startsInCommand(node: Command, source: Source): Start[] {
   }
   if (program === '.' || program === 'source') {
     const included: Start[][] = [];
-    reading.include(reading.path(args[0] ?? ''), place, (file, text) => {
+    const path = reading.path(args[0] ?? '');
+    if (/[$`]/.test(path)) variables.clear();
+    reading.include(path, place, (file, text) => {
       included.push(startsInShell(text, { file, line: 1 }, source, variables, assigned));
     });
     return included.flat();
@@ -111,7 +116,7 @@ function startsInChoice(branches: readonly (SyntaxNode | undefined)[], source: S
     .map((branch) => (branch ? startsInBranch(branch, source) : []))
     .filter((launches) => launches.length > 0);
   for (const { place, program } of others.flat())
-    source.reading.gap(place, `not carried over: this ${program} is an alternative to an earlier one`);
+    source.reading.gap(place, `not carried over: this ${program} ${ALTERNATIVE}`);
   return first;
 }
 
@@ -156,10 +161,15 @@ function startsInNode(node: SyntaxNode, source: Source): Start[] {
       return startsInBranch(node.body, source);
     case 'Function': {
       // Its arguments are unknown, and so is every variable, since it may be called at any time.
-      const launches = startsInNode(node.body, { ...source, variables: new Map() });
+      const assigned: string[] = [];
+      const launches = startsInNode(node.body, { ...source, variables: new Map(), assigned });
+      source.variables.set(`${node.name.value}()`, assigned);
       for (const { place } of launches) source.reading.gap(place, 'cannot tell how this function is called');
       return launches;
     }
+    case 'ArithmeticCommand':
+      if (/=|\+\+|--/.test(node.body)) source.variables.clear();
+      return [];
     default:
       return [];
   }

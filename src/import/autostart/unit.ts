@@ -8,14 +8,7 @@ import type { Reading } from '../../dotfiles/reading.ts';
 import type { ConfigCommands } from '../set-up.ts';
 
 const WORD = /(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\\.|[^\s"'\\])+/gs;
-const ESCAPES: Readonly<Record<string, string>> = {
-  n: '\n',
-  t: '\t',
-  s: ' ',
-  '"': '"',
-  "'": "'",
-  '\\': '\\',
-};
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t', s: ' ' };
 
 /** systemd passes over comments even in the middle of a continued line. */
 function continued(line: string): string | undefined {
@@ -31,7 +24,7 @@ function unitWords(text: string): string[] {
         /\\.|"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'/gs,
         (whole, double, single) => double ?? single ?? whole,
       )
-      .replace(/\\(.)/gs, (whole, letter) => ESCAPES[letter] ?? whole),
+      .replace(/\\([nts"'\\])/g, (_, letter) => ESCAPES[letter] ?? letter),
   );
 }
 

@@ -69,6 +69,8 @@ export function readLaunches(all: readonly Launch[], reading: Reading): Found | 
   for (const launch of launches) {
     const { program, place } = launch;
     if (launch !== launches[0]) reading.note(place, `this further start of ${program} is imported too`);
+    if (/^[^#\n]*\bPATH=/m.test(reading.texts.get(place.file) ?? ''))
+      reading.note(place, 'not carried over: the PATH that this file sets; use full paths where it matters');
     const config =
       program === 'swayidle' ? readSwayidleArgs(launch, setUp, reading) : hypridleConfig(reading, launch);
     if (config === undefined && program === 'hypridle') reading.gap(place, 'there is no hypridle.conf');

@@ -81,6 +81,7 @@ export function readSwayidleArgs(launch: Launch, setUp: SetUp, reading: Reading)
       ? 1 + Number(attached === '')
       : readEvent(args.slice(at, at + 5), here, setUp, reading);
     const value = attached || (args[at + 1] ?? '');
+    if (/^-d*w/.test(word)) setUp.waits = true;
     if (letter === 'C') config = reading.path(value, launch.cwd);
     if (letter === 'S') reading.note(here, `not carried over: the choice of the seat ${quoted(value)}`);
     if (used === 0) reading.gap(here, `not carried over: swayidle does not know ${quoted(word)} here`);

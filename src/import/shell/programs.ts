@@ -35,8 +35,8 @@ export function innerCommand([program = '', ...args]: readonly string[]): string
   )?.[1];
 }
 
-function programFile(name: string, reading: Reading): string | undefined {
-  const folders = [...(reading.env.PATH ?? '').split(':'), '~/.local/bin', '~/bin'];
+export function programFile(name: string, reading: Reading, env = reading.daemonEnv): string | undefined {
+  const folders = [...((env ?? reading.env).PATH ?? '').split(':'), '~/.local/bin', '~/bin'];
   const paths = name.includes('/') ? [name] : folders.map((folder) => join(folder, name));
   return paths.map((path) => reading.path(path)).find(isFile);
 }

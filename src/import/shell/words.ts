@@ -5,7 +5,7 @@ import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import { evaluate } from './arithmetic.ts';
 
-/** A plain variable has one element. One that is missing may come from the environment, so it is unknown. */
+/** A plain variable has one element, and one that is missing is unknown. `f()` lists those that `f` sets. */
 export type Variables = Map<string, readonly string[]>;
 
 export interface Scope {

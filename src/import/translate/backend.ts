@@ -39,8 +39,8 @@ function argument(raw: string, word: string): string | undefined {
   return `${head && shellWord(head)}${mark}~${tail && `/${shellWord(tail.slice(1))}`}`;
 }
 
-function withoutNeedless(args: readonly string[], locker: KnownLocker | undefined): string[] {
-  const kept = args.filter((arg) => !locker || !NEEDLESS[locker].includes(arg));
+function withoutNeedless(args: readonly string[], locker: KnownLocker): string[] {
+  const kept = args.filter((arg) => !NEEDLESS[locker].includes(arg));
   return locker === 'swaylock'
     ? kept.map((arg) => arg.replace(/^(-[eFkKlLnrtu]*)f(?=[a-zA-Z]*$)/, '$1'))
     : kept;
@@ -61,12 +61,8 @@ function backendOf({ call, text, starts, script }: LockerUse): Backend {
   if (!call?.isPlain || /[$`\p{Cc}]/u.test(program) || !args.every((arg) => arg !== undefined))
     return { name: wrapped, program: 'sh', options: [`-c ${shellWord(plainCommand(text))}`] };
   if (starts && script === undefined) {
-    const isUsual = program === starts || /^(\/usr)?\/bin\//.test(program);
-    return {
-      name: starts,
-      program: isUsual ? '' : program,
-      options: asOptions(withoutNeedless(args, starts)),
-    };
+    const unusual = program === starts || /^(\/usr)?\/bin\//.test(program) ? '' : program;
+    return { name: starts, program: unusual, options: asOptions(withoutNeedless(args, starts)) };
   }
   const readsArguments = args.length > 0 || isShell(program) || READS_ARGUMENTS.test(script ?? '');
   return { name: readsArguments ? wrapped : (starts ?? 'custom'), program, options: asOptions(args) };
@@ -76,7 +72,7 @@ function backendOf({ call, text, starts, script }: LockerUse): Backend {
 function noteScript({ place, text, call, starts, script, isIndirect }: LockerUse, reading: Reading): void {
   if (isIndirect)
     reading.note(place, `${quoted(text)} has another program lock, which cannot be restarted after a crash`);
-  else if (!starts || !call || script !== undefined)
+  else if (!starts || !call?.isPlain || script !== undefined)
     reading.note(
       place,
       `${quoted(text)} is taken for the locker: all of it runs at every lock, and a fallback locks if it does not`,
@@ -104,10 +100,11 @@ export function backendSettings(
     const given = idle.includes(use) ? [...options, ...idleOptions] : options;
     const lost = own.options.filter((option) => !given.includes(option) && !STRICT.test(option));
     const gained = given.filter((option) => !own.options.includes(option) && !STRICT.test(option));
+    const dropped = isSame(own) && program !== 'sh' ? lost.join(' ') : use.text;
     if (!isSame(own) || lost.length > 0)
       reading.note(
         use.place,
-        `not carried over: ${quoted(use.text)}; every lock now uses ${quoted(main.text)}`,
+        `not carried over: ${quoted(dropped)}; every lock now uses ${quoted(main.text)}`,
       );
     else if (gained.length > 0)
       reading.note(use.place, `this lock now also gets ${quoted(gained.join(' '))}`);

@@ -8,7 +8,7 @@ import { asCall, type Call, callsIn } from '../shell/calls.ts';
 import { parseShell } from '../shell/parse.ts';
 import { isShell } from '../shell/programs.ts';
 import { type LockerUse, lockerUse } from './lockers.ts';
-import { asksLogindToLock, endsLocker, isTest, screenPower, sleepAction, soughtLocker } from './patterns.ts';
+import { asksLogindToLock, endsLocker, isTest, screenPower, seeksLocker, sleepAction } from './patterns.ts';
 
 export interface Condition {
   /** The user's test, negated if need be, so that it succeeds when the action must not run. */
@@ -56,7 +56,7 @@ function conditionOf(test: string, mustSucceed: boolean, { place, reading }: Sou
   if (!only || second || !/^(!\s+)?$/.test(test.slice(0, only.start)) || only.end < test.length)
     return { unless };
   const runsOnSuccess = mustSucceed === (only.start === 0);
-  if (soughtLocker(only.line)) return { unless, when: runsOnSuccess ? 'locked' : 'unlocked' };
+  if (seeksLocker(only.line)) return { unless, when: runsOnSuccess ? 'locked' : 'unlocked' };
   if (/^(on_ac_power|systemd-ac-power)$/.test(only.line))
     return { unless, when: runsOnSuccess ? 'mains' : 'battery' };
   return { unless };
@@ -72,7 +72,9 @@ function guarded(form: Form | undefined, condition: Condition | undefined): Form
 export function isPassedAsWritten({ isPlain, raws, words: [program = '', ...args] }: Call): boolean {
   const isLiteral = (raw: string): boolean =>
     /^'[^']*'$/.test(raw) || !/[$`]/.test(raw.replaceAll('$HOME', ''));
-  return isPlain && raws.every(isLiteral) && (!isShell(program) || args.length === 2);
+  // sway takes a comma or a semicolon for the start of its own next command.
+  const isWhole = isShell(program) ? args.length === 2 : !/swaymsg.*[,;]/s.test(raws.join(' '));
+  return isPlain && raws.every(isLiteral) && isWhole;
 }
 
 function formOfCall(call: Call, { text, place, reading, depth }: Source): Form | undefined {

@@ -2,7 +2,7 @@
 import { quoted } from '../../config/suggest.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import type { Hook, HookEvent } from '../set-up.ts';
-import { translate, translateLockHook } from './commands.ts';
+import { type LockHook, translate } from './commands.ts';
 import type { Form } from './forms.ts';
 import { asSetting, isAllBrief, noteLocks, withoutLockers } from './kept.ts';
 import type { LockerUse } from './lockers.ts';
@@ -18,10 +18,9 @@ export interface TranslatedHook extends Hook {
   readonly kept: string;
 }
 
-export function translateHook(hook: Hook, hasAnyLocker: boolean, reading: Reading): TranslatedHook {
+export function translateHook(hook: Hook, lockHook: LockHook | undefined, reading: Reading): TranslatedHook {
   const { event, command, place } = hook;
-  const form =
-    event === 'lock' ? translateLockHook(hook, !hasAnyLocker, reading) : translate(command, place, reading);
+  const form = translate(command, place, reading, lockHook);
   if (form?.kind === 'lock' && (event === 'lock' || event === 'sleep')) {
     if (form.condition)
       reading.note(
@@ -35,21 +34,16 @@ export function translateHook(hook: Hook, hasAnyLocker: boolean, reading: Readin
   if (form?.kind === 'end-locker' && event === 'unlock' && !form.condition)
     return { ...hook, form, lockers: [], locks: false, kept: '' };
 
-  const kept = withoutLockers(command, place, reading);
-  const mayLock = noteLocks(kept, place, reading);
+  const { text, lockers } = withoutLockers(command, place, reading);
+  const mayLock = noteLocks({ text, lockers }, place, reading);
   // In the foreground, a locker would be stopped after 30 s.
   const isAwaited = event === 'sleep' && !mayLock;
   if (event === 'lock' || event === 'unlock')
     reading.note(place, `this now runs after every ${event}, not only when logind asks for one`);
-  if (event === 'sleep' && !isAllBrief(kept.text, place, reading))
+  if (event === 'sleep' && !isAllBrief(text, place, reading))
     reading.note(place, 'on_sleep runs while the screen is being locked, and sleep waits at most 2 s for it');
-  const locks = kept.text.includes(ASK_TO_LOCK);
-  return {
-    ...hook,
-    lockers: kept.lockers,
-    locks,
-    kept: asSetting(kept.text, place, reading, isAwaited),
-  };
+  const kept = asSetting(text, place, reading, isAwaited);
+  return { ...hook, lockers, locks: text.includes(ASK_TO_LOCK), kept };
 }
 
 export function hookSettings(hooks: readonly TranslatedHook[]): Setting[] {

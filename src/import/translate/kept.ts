@@ -12,6 +12,7 @@ import { ASK_TO_LOCK, isBrief, mentionedLock } from './patterns.ts';
 
 const REPLACED = `is now "${ASK_TO_LOCK}", which waits neither for the lock nor for the unlock`;
 const UNSUPERVISED = `a locker that it starts is not supervised, so have it lock with "${ASK_TO_LOCK}"`;
+const LOOPS = /\b(while|until)\s/;
 
 export interface Kept {
   readonly text: string;
@@ -32,13 +33,10 @@ export function withoutLockers(command: string, place: Place, reading: Reading):
     lockers.unshift(...found);
     const shell = isShell(call.words[0] ?? '') ? call.raws.slice(0, 2).join(' ') : 'sh -c';
     const request = inner && inner.text !== ASK_TO_LOCK ? `${shell} ${shellWord(inner.text)}` : ASK_TO_LOCK;
-    text = text.slice(0, call.start) + request + text.slice(call.end);
+    const endsShell = !call.isInBackground && command.startsWith('exec ', call.start);
+    text = text.slice(0, call.start) + (endsShell ? 'exec ' : '') + request + text.slice(call.end);
   }
   return { text, lockers };
-}
-
-export function hasLocker(command: string, place: Place, reading: Reading): boolean {
-  return withoutLockers(command, place, reading).lockers.length > 0;
 }
 
 /** Notes what a kept command still has to do with locking, and returns whether it may start a locker. */
@@ -46,13 +44,13 @@ export function noteLocks({ text, lockers }: Kept, place: Place, reading: Readin
   for (const locker of lockers) reading.note(place, `${quoted(locker.text)} ${REPLACED}`);
   const hints = innermostCalls(text, place, reading).map((call) => lockHint(call, place, reading));
   const hint = hints.find(Boolean);
-  const mentioned = hint ?? mentionedLock(text.replaceAll(ASK_TO_LOCK, ''));
+  const mentioned = hint ?? mentionedLock(text.replace(/loginctl lock-session|\b(pidof|pgrep) [^;&|]*/g, ''));
   if (mentioned) reading.note(place, `${quoted(text)} is kept and mentions ${mentioned}; ${UNSUPERVISED}`);
   return hint !== undefined;
 }
 
 export function isAllBrief(text: string, place: Place, reading: Reading): boolean {
-  return innermostCalls(text, place, reading).every(({ line }) => isBrief(line));
+  return !LOOPS.test(text) && innermostCalls(text, place, reading).every(({ line }) => isBrief(line));
 }
 
 /**
@@ -63,13 +61,13 @@ export function asSetting(command: string, place: Place, reading: Reading, isAwa
   const { commands, errors } = parseShell(command, place, reading);
   const [first, last] = [commands[0], commands.at(-1)];
   if (!first || !last) return '';
-  // Nothing can be appended to a here-document or to broken text.
-  const isOpen = Boolean(errors?.length) || command.includes('<<');
+  // Nothing can be appended to a here-document, a final backslash or broken text.
+  const isOpen = Boolean(errors?.length) || /<<|\\$/.test(command);
   const ending = last.background ? ' &' : '';
   const text = isOpen ? `sh -c ${shellWord(command)}` : command.slice(first.pos, last.command.end) + ending;
   const isBriefToo = isAllBrief(command, place, reading);
   if (ending && !isOpen && (isBriefToo || first === last)) return text;
-  if (isBriefToo) return `${text} || true`;
-  if (isAwaited) return /\b(exit|exec)\b|&$/.test(text) ? `( ${text} ) || true` : `${text} || true`;
+  if (isBriefToo || isAwaited)
+    return /\b(exit|exec)\b|&$/.test(text) ? `( ${text} ) || true` : `${text} || true`;
   return first === last || isOpen ? `${text} &` : `( ${text} ) &`;
 }

@@ -5,6 +5,7 @@ import type { Reading } from '../../dotfiles/reading.ts';
 import { type Call, innermostCalls } from '../shell/calls.ts';
 import { isShell, scriptOf } from '../shell/programs.ts';
 import {
+  asksLogindToLock,
   asksOthersToLock,
   isBrief,
   KNOWN_LOCKERS,
@@ -38,10 +39,11 @@ export function lockerUse(call: Call, text: string, place: Place, reading: Readi
   if (call.inner !== undefined || isBrief(call.line) || program === 'screenlockctl') return undefined;
   if (asksOthersToLock(call.line)) return { ...use, isIndirect: true };
   const script = scriptOf(call.words, reading);
-  if (!script)
-    return soundsLikeLock(basename((isShell(program) ? args[0] : program) ?? '')) ? use : undefined;
+  const name = basename((isShell(program) ? args[0] : program) ?? '');
+  if (!script) return reading.goesByNames && soundsLikeLock(name) ? use : undefined;
 
   const calls = mentionedLock(script.text) ? innermostCalls(script.text, place, reading) : [];
+  if (calls.some(({ line }) => asksLogindToLock(line))) return undefined;
   const starts = calls.map(lockerOf).find(Boolean);
   // A script that takes a verb, or that suspends, does more than lock.
   const verbs = script.args.filter((arg) => /^[a-z]+$/i.test(arg));

@@ -9,14 +9,15 @@ const OWN_USER = String.raw` -x?u \$\{?(?:USER|UID)\}?`;
 const SEEKS_LOCKER = new RegExp(`^(?:pidof|pgrep)(?: -[qsx]+|${OWN_USER})* ${LOCKER}$`);
 const ENDS_LOCKER = new RegExp(`^(pkill|killall)(${OWN_USER}| -\\w+| -s \\w+| --signal[ =]\\w+)* ${LOCKER}$`);
 const NAMES_LOCK = new RegExp(`${LOCKER}|lock-session|screenlockctl lock`);
+const NEAR_LOCK = /warn|notif|countdown|lockFocus/i;
 
 export const ASK_TO_LOCK = 'loginctl lock-session';
 
 /** Only those for every output: one for a single output stays a command. */
 const POWER = [
   /^swaymsg (?:-q )?(?:-- )?output "?\*"? (?:dpms|power) (on|off)$/,
-  /^hyprctl (?:-q )?dispatch dpms (on|off)$/,
-  /^hyprctl (?:-q )?dispatch hl\.dsp\.dpms\( ?\{ ?action ?= ?["'](on|off|enable|disable)["'] ?\} ?\)$/,
+  /^hyprctl (?:-q |--quiet )?dispatch dpms (on|off)$/,
+  /^hyprctl (?:-q |--quiet )?dispatch hl\.dsp\.dpms\( ?\{ ?action ?= ?["'](on|off|enable|disable)["'] ?\} ?\)$/,
   /^niri msg action power-(on|off)-monitors$/,
   /^wlopm --(on|off) \*$/,
 ];
@@ -32,7 +33,8 @@ const TESTS = [
 const BRIEF = [
   /^(brightnessctl|light|brillo|ddcutil|notify-send|dunstify|makoctl|dunstctl|logger|wlopm|wlr-randr)( |$)/,
   /^(playerctl|mpc|pactl|wpctl|amixer|pkill|killall|loginctl)( |$)/,
-  /^(sleep [01](\.\d+)?s?$|swaymsg (-q )?(output|input) |hyprctl (dispatch dpms|keyword|switchxkblayout) )/,
+  /^(sleep [01](\.\d+)?s?$|(swaymsg( -q)?|niri msg) (output|input) (?!.*\bexec\b))/,
+  /^hyprctl (dispatch (hl\.dsp\.)?dpms|keyword|switchxkblayout)\b/,
 ];
 
 export function screenPower(line: string): 'screen-on' | 'screen-off' | undefined {
@@ -52,13 +54,13 @@ export function asksLogindToLock(line: string): boolean {
   );
 }
 
-/** The locker whose process this test looks for. */
-export function soughtLocker(line: string): string | undefined {
-  return SEEKS_LOCKER.exec(line)?.[1];
+export function seeksLocker(line: string): boolean {
+  return SEEKS_LOCKER.test(line);
 }
 
+/** Only this signal unlocks. After any other, the compositor keeps the screen locked. */
 export function endsLocker(line: string): boolean {
-  return ENDS_LOCKER.test(line);
+  return ENDS_LOCKER.test(line) && /USR1|[- =]10 /.test(line);
 }
 
 export function isTest(line: string): boolean {
@@ -66,11 +68,7 @@ export function isTest(line: string): boolean {
 }
 
 export function isBrief(line: string): boolean {
-  return (
-    isTest(line) ||
-    BRIEF.some((pattern) => pattern.test(line)) ||
-    Boolean(screenPower(line) ?? sleepAction(line))
-  );
+  return [...TESTS, ...BRIEF, ...POWER].some((pattern) => pattern.test(line)) || Boolean(sleepAction(line));
 }
 
 // The rest are hints. What rests on one of them gets a note.
@@ -80,14 +78,12 @@ export function mentionedLock(text: string): string | undefined {
 }
 
 export function soundsLikeLock(name: string): boolean {
-  return (
-    /(?<!un|[bc]|\bf|caps[-_]?|num[-_]?)lock(?!ed|file)/i.test(name) && !/(warn|notif|countdown)/i.test(name)
-  );
+  return /(?<!un|[bc]|\bf|caps[-_]?|num[-_]?)lock(?!ed|file)/i.test(name) && !NEAR_LOCK.test(name);
 }
 
 /** It has a desktop shell or a unit lock the screen. */
 export function asksOthersToLock(line: string): boolean {
   const asker =
     /^(qs|quickshell|dms|noctalia\S*|caelestia\S*|omarchy-shell|hyprctl dispatch|systemctl --user start) /;
-  return asker.test(line) && soundsLikeLock(line) && !/lockFocus/i.test(line);
+  return asker.test(line) && soundsLikeLock(line);
 }

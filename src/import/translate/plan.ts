@@ -5,10 +5,10 @@ import type { Reading } from '../../dotfiles/reading.ts';
 import type { HookEvent, SetUp } from '../set-up.ts';
 import { writtenTime } from '../write/values.ts';
 import { backendSettings } from './backend.ts';
-import { checkCommand } from './commands.ts';
+import { blocks, checkCommand, lockHookForm } from './commands.ts';
 import { hookSettings, translateHook } from './hooks.ts';
-import { hasLocker } from './kept.ts';
-import type { LockerUse } from './lockers.ts';
+import { withoutLockers } from './kept.ts';
+import { type LockerUse, lockerOf } from './lockers.ts';
 import { filled, type Setting } from './settings.ts';
 import { stepName } from './step-name.ts';
 import { type Draft, draftSteps, emptyDraft, translateListener } from './steps.ts';
@@ -16,6 +16,7 @@ import { type Draft, draftSteps, emptyDraft, translateListener } from './steps.t
 const MAX_COMMANDS = 4 * MAX_STEPS;
 const INEXACT_INHIBITORS =
   "not carried over exactly: ignore_inhibitors covers D-Bus and systemd-inhibit alike, and only a step with inhibitors = none ignores Wayland's";
+const NO_WAIT = 'unless this locker forks, swayidle -w held later timeouts back; they now run while locked';
 const IN_NIX_STORE =
   "is in the Nix store, and goes away with an update; use the program's plain name, or have Nix write this config";
 
@@ -91,25 +92,30 @@ function noteStorePaths(settings: readonly Setting<string>[], place: Place, read
 
 export function planFor(setUp: SetUp, reading: Reading): Plan {
   checkCommands(setUp, reading);
-  const hasAnyLocker = [...setUp.listeners, ...setUp.hooks].some(({ command, place }) =>
-    hasLocker(command, place, reading),
-  );
-  const hooks = setUp.hooks.map((hook) => translateHook(hook, hasAnyLocker, reading));
-  const lockHook = hooks.findLast(({ event }) => event === 'lock');
+  const all = [...setUp.hooks, ...setUp.listeners];
+  const lockers = all.flatMap(({ command, place }) => withoutLockers(command, place, reading).lockers);
+  reading.goesByNames = !lockers.some(({ starts }) => starts);
+  const answer = setUp.hooks.findLast(({ event }) => event === 'lock');
+  const lockHook = answer && { ...answer, form: lockHookForm(answer, lockers.length === 0, reading) };
+  const hooks = setUp.hooks.map((hook) => translateHook(hook, lockHook, reading));
   const ignoresAll = setUp.ignored.size === 3 ? { ignoresInhibitors: true } : {};
   const listeners = setUp.listeners.map((each) =>
     translateListener({ ...each, ...ignoresAll }, lockHook, reading),
   );
+  for (const { locker, seconds, place } of setUp.waits ? listeners : []) {
+    const isAwaited = locker?.call && lockerOf(locker.call) && blocks(locker.call);
+    if (isAwaited && listeners.some((later) => later.seconds > seconds)) reading.note(place, NO_WAIT);
+  }
 
   const lockersAt = (wanted: HookEvent): readonly LockerUse[] =>
     hooks.findLast(({ event }) => event === wanted)?.lockers ?? [];
   // A command's request is no idle lock to the daemon, so its locker cannot have options of its own.
   const requested = [...listeners.flatMap(({ kept, keptResume }) => [kept, keptResume]), ...hooks];
-  const backend = backendSettings(
-    [...lockersAt('lock'), ...lockersAt('sleep'), ...requested.flatMap(({ lockers }) => lockers)],
-    listeners.flatMap(({ locker }) => locker ?? []),
-    reading,
-  );
+  const others = [...lockersAt('lock'), ...lockersAt('sleep'), ...requested.flatMap((each) => each.lockers)];
+  const idle = listeners.flatMap(({ locker }) => locker ?? []);
+  // Away from the rest of its command, a locker may miss a variable.
+  for (const { text, place } of others) checkCommand(text, place, reading);
+  const backend = backendSettings(others, idle, reading);
 
   const flat: Setting[] = [];
   const steps: PlannedStep[] = [];
@@ -122,8 +128,7 @@ export function planFor(setUp: SetUp, reading: Reading): Plan {
     else throw new DotfileError(places[0], `this would make more than ${MAX_STEPS} steps`);
   }
   const general = filled([...backend, ...flat, ...inhibitorSettings(setUp, reading), ...hookSettings(hooks)]);
-  const [first] = [...hooks, ...listeners];
-  if (first) noteStorePaths(general, first.place, reading);
+  if (all[0]) noteStorePaths(general, all[0].place, reading);
   for (const { settings, places } of steps) noteStorePaths(settings, places[0], reading);
   return { general, steps, lockedBeforeSleep: hooks.some(({ event, locks }) => event === 'sleep' && locks) };
 }

@@ -4,9 +4,8 @@ import type { Action, NamedStep } from '../../core/settings.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import type { Listener } from '../set-up.ts';
-import { translate } from './commands.ts';
+import { type LockHook, translate } from './commands.ts';
 import { type Condition, formOf, grouped, negated } from './forms.ts';
-import type { TranslatedHook } from './hooks.ts';
 import { asSetting, type Kept, noteLocks, withoutLockers } from './kept.ts';
 import type { LockerUse } from './lockers.ts';
 import { ASK_TO_LOCK } from './patterns.ts';
@@ -29,16 +28,15 @@ const NOTHING: Kept = { text: '', lockers: [] };
 
 export function translateListener(
   listener: Listener,
-  lockHook: TranslatedHook | undefined,
+  lockHook: LockHook | undefined,
   reading: Reading,
 ): TranslatedListener {
   const { command, resume, place, condition } = listener;
-  const isLockHook = lockHook?.form && lockHook.command.trim() === command.trim();
-  const form = isLockHook ? lockHook.form : translate(command, place, reading);
+  const form = translate(command, place, reading, lockHook);
   const action = !form || form.kind === 'screen-on' || form.kind === 'end-locker' ? null : form.kind;
   const kept = action ? NOTHING : withoutLockers(command, place, reading);
   const keptResume = withoutLockers(resume, place, reading);
-  if (noteLocks(kept, place, reading)) reading.unsureLocks.push(place);
+  if (noteLocks(kept, place, reading)) reading.unsureLocks.push(listener);
   noteLocks(keptResume, place, reading);
   const conditions = [
     condition ? { unless: negated(condition, place, reading) } : undefined,

@@ -54,16 +54,22 @@ export function lockSummary(settings: Settings): string[] {
 
 /** Undefined if `settings` lock whenever the old set-up did. */
 export function lockWarning(settings: Settings, plan: Plan, { program, reading }: Found): string | undefined {
-  const [unsure] = reading.unsureLocks;
+  const steps = lockSteps(settings);
+  const certain = steps.filter(({ unless, command }) => !unless && !command);
+  const locksBy = (seconds: number): boolean =>
+    certain.some((step) => [step.timeout, step.timeout_on_battery].every((at) => at > 0 && at <= seconds));
+  const unsure = reading.unsureLocks.find(({ seconds }) => !locksBy(seconds))?.place;
   if (reading.hasGaps) {
     const remedy = reading.daemonEnv ? 'see the notes' : `import while ${program} runs`;
-    return lockSteps(settings).length === 0 && !unsure
+    return steps.length === 0 && !unsure
       ? `The screen will not lock when idle: ${remedy}.`
       : `The screen might not lock as it did: ${remedy}.`;
   }
   if (unsure)
     return `The screen might not lock when idle: see the note on ${unsure.file}${unsure.line ? `:${unsure.line}` : ''}.`;
-  if (plan.lockedBeforeSleep && !settings.lock_on_sleep)
+  // A request does not wait for the lock, so only lock_on_sleep holds back a suspend that follows it.
+  const locksThenSleeps = steps.some(({ command }) => /suspend|hibernate/.test(command));
+  if ((plan.lockedBeforeSleep || locksThenSleeps) && !settings.lock_on_sleep)
     return 'The screen will not lock before sleep: remove lock_on_sleep = false from the config.';
   return undefined;
 }

@@ -178,7 +178,7 @@ test.for<[string, Files, RegExp]>([
   ['an open quote', { 'a.sh': "\nswayidle timeout 9 'a" }, /a.sh:2: a quote/],
   ['65 steps', { rules: numbered(65, (n) => `timeout ${n + 1} c${n}`).join('\n') }, /rules:65: .*64 steps/],
   ['a program', { program: '\x7fELF\0' }, /not text/],
-  ['another file', { notes: 'hello' }, /neither starts/],
+  ['another file', { notes: 'hello' }, /found no set-up/],
 ])('%s is an error', ([, files, message]) => {
   const { code, stdout, stderr } = homeWith(files).run({ file: Object.keys(files)[0] });
   expect(stderr).toMatch(message);
