@@ -1,4 +1,5 @@
-// An idle daemon's set-up, in terms that swayidle and hypridle share.
+// An idle daemon's set-up, in terms that swayidle and hypridle share, and the settings that it becomes.
+import type { Key } from '../config/schema.ts';
 import type { Place } from '../dotfiles/place.ts';
 
 export const IDLE_PROGRAMS = ['swayidle', 'hypridle'] as const;
@@ -56,4 +57,10 @@ export interface Launch<Program extends string = IdleProgram> {
 
 export function emptySetUp(): SetUp {
   return { listeners: [], hooks: [], ignored: new Map() };
+}
+
+export type Setting<Name = Key> = readonly [key: Name, value: string];
+
+export function filled<Name>(settings: readonly Setting<Name>[]): Setting<Name>[] {
+  return settings.filter(([, value]) => value !== '');
 }

@@ -80,6 +80,7 @@ function startsInCommand(node: Command, source: Source): Start[] {
 
   const changed = /^(read|unset)$/.test(program) ? args : variables.get(`${program}()`);
   for (const name of changed ?? []) variables.delete(name);
+  if (program === 'let' || program === 'eval') variables.clear();
   if (program === 'shift') variables.delete('@');
   if (program === 'set' && args[0] === '--') {
     variables.set('@', args.slice(1));

@@ -13,6 +13,12 @@ import { hypridleConfig, readHypridle } from './hypridle.ts';
 import { readSwayidleArgs, readSwayidleConfig } from './swayidle.ts';
 import { unfollowedStart } from './unfollowed.ts';
 
+const INHERITED = [
+  [/^[^#\n]*\bPATH=/m, 'the PATH that this file sets; use full paths where it matters'],
+  [/^[^#\n]*\b(cd\s|WorkingDirectory=)/m, 'the folder that this file changes to; use full paths'],
+  [/^[^#\n]*\b(export|declare)\s+-\w*f/m, 'the functions that this file exports; make scripts of them'],
+] as const;
+
 export interface Found {
   readonly program: IdleProgram;
   readonly setUp: SetUp;
@@ -69,8 +75,8 @@ export function readLaunches(all: readonly Launch[], reading: Reading): Found | 
   for (const launch of launches) {
     const { program, place } = launch;
     if (launch !== launches[0]) reading.note(place, `this further start of ${program} is imported too`);
-    if (/^[^#\n]*\bPATH=/m.test(reading.texts.get(place.file) ?? ''))
-      reading.note(place, 'not carried over: the PATH that this file sets; use full paths where it matters');
+    for (const [pattern, what] of INHERITED)
+      if (pattern.test(reading.texts.get(place.file) ?? '')) reading.note(place, `not carried over: ${what}`);
     const config =
       program === 'swayidle' ? readSwayidleArgs(launch, setUp, reading) : hypridleConfig(reading, launch);
     if (config === undefined && program === 'hypridle') reading.gap(place, 'there is no hypridle.conf');

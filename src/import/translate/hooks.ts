@@ -1,13 +1,12 @@
 // Turns the commands for logind's events into a locker and hooks.
 import { quoted } from '../../config/suggest.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
-import type { Hook, HookEvent } from '../set-up.ts';
+import type { Hook, HookEvent, Setting } from '../set-up.ts';
 import { type LockHook, translate } from './commands.ts';
 import type { Form } from './forms.ts';
 import { asSetting, isAllBrief, noteLocks, withoutLockers } from './kept.ts';
 import type { LockerUse } from './lockers.ts';
 import { ASK_TO_LOCK } from './patterns.ts';
-import type { Setting } from './settings.ts';
 
 export interface TranslatedHook extends Hook {
   /** Set if the whole command needs no hook here. */

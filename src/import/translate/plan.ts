@@ -2,14 +2,13 @@
 import { MAX_STEPS, type StepKey } from '../../config/step-schema.ts';
 import { DotfileError, type Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
-import type { HookEvent, SetUp } from '../set-up.ts';
+import { filled, type HookEvent, type Setting, type SetUp } from '../set-up.ts';
 import { writtenTime } from '../write/values.ts';
 import { backendSettings } from './backend.ts';
 import { blocks, checkCommand, lockHookForm } from './commands.ts';
 import { hookSettings, translateHook } from './hooks.ts';
 import { withoutLockers } from './kept.ts';
 import { type LockerUse, lockerOf } from './lockers.ts';
-import { filled, type Setting } from './settings.ts';
 import { stepName } from './step-name.ts';
 import { type Draft, draftSteps, emptyDraft, translateListener } from './steps.ts';
 

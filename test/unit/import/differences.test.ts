@@ -28,6 +28,14 @@ test.for([
   expect(imported({ [file]: text }).stderr).toContain('not carried over: the PATH');
 });
 
+test.for([
+  ['start.sh', 'cd ~/pictures\nswayidle timeout 9 "swaylock -i sea.png"', 'the folder'],
+  ['idle.service', '[Service]\nWorkingDirectory=/opt\nExecStart=swayidle timeout 9 ./lock', 'the folder'],
+  ['start.sh', 'hide() { swaylock; }\nexport -f hide\nswayidle timeout 9 "bash -c hide"', 'the functions'],
+])('what commands inherit from %s gets a note: %j', ([file = '', text = '', what]) => {
+  expect(imported({ [file]: text }).stderr).toContain(`not carried over: ${what}`);
+});
+
 test("a program that only the running daemon's PATH finds gets a note", () => {
   const { home, env } = homeWith({ 'wrappers/swaylock': 'true' });
   const notesWith = (PATH: string | undefined): string[] => {
@@ -128,7 +136,7 @@ test('a suspend right after a request needs lock_on_sleep', () => {
   expect(stdout).not.toContain('Now turn');
 });
 
-test.for(['longer() { T=90; }; longer', '(( T += 60 ))', '. "$(settings)/times"'])(
+test.for(['longer() { T=90; }; longer', '(( T += 60 ))', 'let T+=60', 'eval T=90', '. "$(settings)/times"'])(
   'after %s, the timeout is not known',
   (change) => {
     const { stderr } = imported({
