@@ -40,7 +40,7 @@ interface ReflexOrder {
 }
 
 /** Where the lock stands, as the daemon knew it at its last step. */
-interface KeeperWant {
+export interface KeeperWant {
   /** Null while no lock of ours is wanted. */
   reason: Reason | null;
   /** The last request may be newer than an unlock that the keeper has seen, and no run has answered it. */
@@ -80,11 +80,15 @@ function reflexStart(world: World): ReflexOrder['start'] {
 }
 
 /** `startCpuMs` is the processor time that the daemon's own start took, which shows a slow machine. */
+export function answerMsFor(startCpuMs: number): number {
+  return Math.min(Math.max(ANSWER_MS.usual, Math.round(startCpuMs)), ANSWER_MS.longest);
+}
+
 export function reflexOrder(world: World, startCpuMs: number): ReflexOrder {
   const { settings, traits } = world;
   const afterReturnMs = traits.locksWhileInactive ? 0 : REFUSAL_MS.afterReturn;
   const start = reflexStart(world);
-  const answerMs = Math.min(Math.max(ANSWER_MS.usual, Math.round(startCpuMs)), ANSWER_MS.longest);
+  const answerMs = answerMsFor(startCpuMs);
   // Our own programs ask at once, so one that has stalled can still be replaced before sleep.
   const isOwn = start?.type !== 'start-locker' || start.locker === 'builtin';
   return {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isService } from '../adapters/systemd.ts';
 import { monotonicUs } from '../common/deadline.ts';
 import { countsAsLocked } from '../core/lock/state.ts';
-import { keeperWant, reflexOrder, slackMs } from '../core/reflex.ts';
+import { answerMsFor, type KeeperWant, keeperWant, reflexOrder, slackMs } from '../core/reflex.ts';
 import { REFLEX_NOTICE, shieldText } from '../core/shield-text.ts';
 import { encodeLine, pairsOf, type Words } from '../lockers/keeper-link.ts';
 import { lockerStart, shieldStart } from '../lockers/starts.ts';
@@ -47,23 +47,23 @@ export class Reflex {
   /** Runs after every step, once the state is stored and the timers are set. */
   follow(step: Step): void {
     const { state, event } = step;
-    this.askedAtUs = keeperWant(state).isInQuestion ? monotonicUs() : 0;
-    this.tellWant();
+    const want = keeperWant(state);
+    this.askedAtUs = want.isInQuestion ? monotonicUs() : 0;
+    this.tellWant(want);
     const signal = 'signal' in event ? event.signal : undefined;
     if (signal) this.parts.supervisor.keeper.sendNow(['served', signal.sender, String(signal.serial)]);
     if (outdatesOrder(step)) this.renewOrder();
   }
 
-  tellWant(): void {
+  tellWant(want: KeeperWant = keeperWant(this.loop.last.state)): void {
     const { state, wants } = this.loop.last;
-    const { answerMs } = reflexOrder(state.world, this.startCpuMs).terms;
+    const answerMs = answerMsFor(this.startCpuMs);
     const deadlines = wants.timers.flatMap(({ name }) => {
       const [wakesAt, slack] = [this.parts.timers.wakesAt(name), slackMs(name, state, answerMs)];
       return wakesAt === null || slack === null ? [] : Math.round(wakesAt + slack);
     });
     const dueAtMs = deadlines.length > 0 ? Math.min(...deadlines) : null;
-    const want = { ...keeperWant(state), askedAtUs: this.askedAtUs, dueAtMs };
-    this.parts.supervisor.keeper.keep(['want', ...pairsOf(want)]);
+    this.parts.supervisor.keeper.keep(['want', ...pairsOf({ ...want, askedAtUs: this.askedAtUs, dueAtMs })]);
   }
 
   /** It reads and writes files, so a lock that is due goes first. */
