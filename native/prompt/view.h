@@ -13,6 +13,8 @@ struct Remark {
 
 struct KeyboardLights {
   std::string layout;
+  // The keys that switch to the next layout, as in "Super+Space". Empty if there is only one.
+  std::string switchKeys;
   bool capsLock = false;
 };
 
@@ -22,15 +24,21 @@ struct View {
 
   Field field = Field::empty;
   std::string visibleEntry;
+  // Changes at random with each key that edits a hidden entry, so it tells nothing of the length.
+  unsigned keyMark = 0;
   // Empty until PAM asks something that the entry has not answered already.
   std::string question;
   Remark status;
   std::vector<Remark> messages;
   bool showsRecovery = false;
   KeyboardLights lights;
+  // The last attempt was refused, so the layout and Caps Lock are worth pointing out.
+  bool wasRefused = false;
+  // The outputs are off.
+  bool isDark = false;
 
   auto parts() const {
-    return std::tie(field, visibleEntry, question, status, messages, showsRecovery, lights.layout,
-                    lights.capsLock);
+    return std::tie(field, visibleEntry, keyMark, question, status, messages, showsRecovery, lights.layout,
+                    lights.switchKeys, lights.capsLock, wasRefused, isDark);
   }
 };

@@ -13,7 +13,8 @@ const PACKAGES = [
   'mako-notifier libnotify-bin libglib2.0-bin python3-dbusmock python3-gi python3-dbus mpv',
   'nodejs npm libnode-dev g++ make pkgconf git dpkg-dev ca-certificates',
   'libwayland-dev wayland-protocols libsystemd-dev wayfire-dev libwf-config-dev libglib2.0-dev',
-  'libpam0g-dev libxkbcommon-dev',
+  'libpam0g-dev libxkbcommon-dev libfcft-dev libpixman-1-dev libpng-dev libjpeg-dev libexif-dev',
+  'libpam-google-authenticator locales fonts-droid-fallback',
 ].flatMap((line) => line.split(' '));
 const BACKPORTS = ['hyprlock', 'hypridle'];
 
