@@ -125,13 +125,15 @@ const STEP: Record<StepKey, Explanation> = {
     details:
       '`timeout_when_locked` counts from the lock or from the last input, whichever is later. If it is unset, the other two timeouts apply.',
   },
-  action: { summary: 'One of `lock`, `screen-off`, `suspend`, `hibernate` and `suspend-then-hibernate`.' },
+  action: {
+    summary: 'One of `dim`, `lock`, `screen-off`, `suspend`, `hibernate` and `suspend-then-hibernate`.',
+  },
   command: { summary: 'A shell command to run instead of an action.' },
   resume: { summary: 'A shell command that undoes `command` at the next input.' },
   inhibitors: {
     summary: 'The idle inhibitors that postpone the step: `all`, `screen` or `none`.',
     details:
-      '`inhibitors = screen` means all inhibitors except those that are only for audio. It is the default for the actions `lock` and `screen-off`. Every other step defaults to `all`.',
+      '`inhibitors = screen` means all inhibitors except those that are only for audio. It is the default for the actions `dim`, `lock` and `screen-off`. Every other step defaults to `all`.',
   },
   unless: { summary: 'A shell command that postpones the step for as long as it exits with 0.' },
   retry: {

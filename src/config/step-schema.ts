@@ -7,6 +7,8 @@ export type StepValues = { readonly [K in StepKey]?: NonNullable<NamedStep[K]> }
 
 export const MAX_STEPS = 64;
 const RETRY_SECONDS = 30;
+/** Music is no reason to put these off. */
+const SCREEN_ACTIONS: readonly NamedStep['action'][] = ['dim', 'lock', 'screen-off'];
 
 /** Every key of a step. Tests hold the example file and the reference table equal to this. */
 export const STEP_SCHEMA: Readonly<Record<StepKey, Kind>> = {
@@ -39,7 +41,7 @@ export function stepWithDefaults(name: string, chosen: StepValues): NamedStep {
     action,
     command: chosen.command ?? '',
     resume: chosen.resume ?? '',
-    inhibitors: chosen.inhibitors ?? (action === 'lock' || action === 'screen-off' ? 'screen' : 'all'),
+    inhibitors: chosen.inhibitors ?? (SCREEN_ACTIONS.includes(action) ? 'screen' : 'all'),
     unless: chosen.unless ?? '',
     retry: chosen.retry ?? RETRY_SECONDS,
   };

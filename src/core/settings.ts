@@ -2,7 +2,7 @@ export const LOCKERS = ['gtklock', 'swaylock', 'waylock', 'hyprlock', 'builtin',
 export const GREETERS = ['gdm', 'lightdm', 'sddm'] as const;
 export const ACTION_SLOTS = [1, 2, 3, 4] as const;
 export const SLEEP_ACTIONS = ['suspend', 'hibernate', 'suspend-then-hibernate'] as const;
-export const ACTIONS = ['lock', 'screen-off', ...SLEEP_ACTIONS] as const;
+export const ACTIONS = ['dim', 'lock', 'screen-off', ...SLEEP_ACTIONS] as const;
 /** `screen` is all but those for audio alone. */
 export const INHIBITOR_VIEWS = ['all', 'screen', 'none'] as const;
 export const DEFAULT_LOCK_KEY = '<super> KEY_L';

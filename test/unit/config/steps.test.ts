@@ -73,7 +73,7 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
     ['timeout = 1', /^1: .*does nothing; add a command, or an action/],
     ['timeout = 1|action = lock|command = x', /^4: .*both action and command/],
     ['timeout = 1|action = suspend|resume = x', /^4: .*remove resume/],
-    ['timeout = 1|action = sleep', /^3: .*"sleep" is not valid; allowed: lock, screen-off/],
+    ['timeout = 1|action = sleep', /^3: .*"sleep" is not valid; allowed: dim, lock, screen-off/],
     ['timeout = soon|action = lock', /^2: .*timeout: "soon" is not valid/],
     ['timeout = 1|action = suspend|unles = x', /^4: .*unknown key "unles"; did you mean unless\?/],
     ['timeout = 1|action = suspend|unless busy', /^4: .*cannot read "unless busy"/],
