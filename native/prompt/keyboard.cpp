@@ -138,7 +138,7 @@ KeyboardLights Keyboards::lights() {
     if (!state) continue;
     const char* const name = xkb_keymap_layout_get_name(
         xkb_state_get_keymap(state), xkb_state_serialize_layout(state, XKB_STATE_LAYOUT_EFFECTIVE));
-    return {name ? name : "", isActive(state, XKB_MOD_NAME_CAPS)};
+    return {name ? name : "", "", isActive(state, XKB_MOD_NAME_CAPS)};
   }
   return {};
 }
