@@ -34,6 +34,7 @@ export interface Trouble {
   kind: 'config' | 'locker' | 'command' | 'sleep' | 'compositor' | 'service';
   /** What it is about: the name of a locker, a hook or a step, or a file. */
   subject: string;
+  /** The consequence, a colon and the cause, in about 110 characters. The consequence is a notification's title. */
   message: string;
   /** The next step, as a sentence. */
   fix: string;

@@ -1,4 +1,5 @@
 // Which entries of the history are trouble, and what the owner can do about each.
+import { because } from '../explained.ts';
 import type { Entry } from '../history.ts';
 import { stepsOf } from '../idle/steps.ts';
 import type { Settings } from '../settings.ts';
@@ -11,6 +12,7 @@ export interface Incident extends Trouble {
 
 const HISTORY_FIX = 'Run screenlockctl history to see what happened.';
 const TRY_FIX = 'Run screenlockctl doctor --try to test the lockers.';
+const REPLACED = 'The locker had to be replaced';
 const HOOKS = ['on_lock', 'on_unlock', 'on_sleep', 'on_wake'] as const;
 
 function lockerFix(
@@ -23,45 +25,55 @@ function lockerFix(
   return keys.length > 0 ? `Check ${keys.join(' and ')} in the config. ${TRY_FIX}` : TRY_FIX;
 }
 
-function replacementName(locker: string, next: string): string {
-  if (next === locker) return `plain ${locker}`;
-  return { shield: 'the shield', builtin: 'the built-in prompt' }[next] ?? next;
+function fallbackConsequence(locker: string, next: string): string {
+  if (next === 'shield') return 'The lock had no password prompt';
+  if (next === locker) return `Locked with plain ${locker}`;
+  return `Locked with ${next === 'builtin' ? 'the built-in prompt' : next} instead`;
 }
 
-function troubleIn(entry: Entry, message: string, settings: Settings): Trouble | null {
+/** `logged` is the entry's line in the log, which tells the cause. */
+function troubleIn(entry: Entry, logged: string, settings: Settings): Trouble | null {
   switch (entry.event) {
-    case 'failure':
-      if (entry.locker === 'service' || entry.locker === 'shield')
-        return { kind: 'service', subject: entry.locker, message, fix: HISTORY_FIX };
-      if (entry.locker === 'holder') {
+    case 'failure': {
+      const { locker } = entry;
+      if (locker === 'service' || locker === 'shield') {
+        const message = because('A lock may have been delayed', logged);
+        return { kind: 'service', subject: locker, message, fix: HISTORY_FIX };
+      }
+      if (locker === 'holder') {
+        const message = because('The screen had to be locked again', logged);
         const fix = 'Lock with loginctl lock-session, so that the locker is supervised.';
         return { kind: 'locker', subject: 'another locker', message, fix };
       }
-      return { kind: 'locker', subject: entry.locker, message, fix: lockerFix(entry.locker, settings) };
+      const message = because(REPLACED, logged);
+      return { kind: 'locker', subject: locker, message, fix: lockerFix(locker, settings) };
+    }
     case 'killed': {
       const fix = 'If that was not you or a script of yours, the machine may have run out of memory.';
-      return { kind: 'locker', subject: entry.locker, message, fix };
+      return { kind: 'locker', subject: entry.locker, message: because(REPLACED, logged), fix };
     }
     case 'fallback': {
       const { locker, next, cause } = entry;
-      const what = `${locker} failed, so ${replacementName(locker, next)} was used instead: ${cause}`;
-      return { kind: 'locker', subject: locker, message: what, fix: lockerFix(locker, settings) };
+      const message = because(fallbackConsequence(locker, next), cause);
+      return { kind: 'locker', subject: locker, message, fix: lockerFix(locker, settings) };
     }
     case 'overslept': {
-      const fix = 'The desktop may have been visible on waking. Run screenlockctl doctor to find out why.';
-      return { kind: 'sleep', subject: 'sleep', message, fix };
+      const message = because('The desktop may have shown on waking', logged);
+      return { kind: 'sleep', subject: 'sleep', message, fix: 'Run screenlockctl doctor to find out why.' };
     }
     case 'command-failed': {
+      const message = because('A command did not do its job', logged);
       const fix = 'Correct the command in the config. If it may fail, end it with || true.';
       return { kind: 'command', subject: entry.command, message, fix };
     }
     case 'step-failed': {
       const fix = 'Try the same action with systemctl, or change the step in the config.';
-      return { kind: 'command', subject: `step ${entry.step}`, message, fix };
+      // The log says "Step NAME is postponed", and then why.
+      return { kind: 'command', subject: `step ${entry.step}`, message: logged, fix };
     }
     case 'compositor-crash': {
-      const fix =
-        "The desktop may have been visible for a moment. Look for the cause in the compositor's log.";
+      const message = 'The desktop may have shown for a moment: the compositor crashed while it was locked';
+      const fix = "Look for the cause in the compositor's log.";
       return { kind: 'compositor', subject: 'compositor', message, fix };
     }
     default:

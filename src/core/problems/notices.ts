@@ -1,4 +1,5 @@
-// The notifications that the problems call for. Those that come together under one title share one.
+// The notifications that the problems call for. Those that come together with one consequence share one.
+import { partsOf } from '../explained.ts';
 import { countsAsLocked } from '../lock/state.ts';
 import type { State } from '../state.ts';
 import type { Book, Problem } from './book.ts';
@@ -12,37 +13,27 @@ export interface Notice {
   ids: string[];
 }
 
-const MOST_QUOTED = 2;
 const QUOTE_LENGTH = 300;
 
-function titleOf({ kind, origin, subject, message }: Problem): string {
-  switch (kind) {
-    case 'config':
-      return 'The screen lock has a problem in its config';
-    case 'locker':
-      if (origin === 'killed') return 'The screen locker was killed and has been replaced';
-      return origin === 'lockers' ? 'The screen locker may not work' : 'The screen locker failed';
-    case 'command':
-      return `Screen lock: ${subject} failed`;
-    case 'sleep':
-      return origin === 'overslept' ? message : 'Sleep does not wait for the screen lock';
-    case 'compositor':
-      return origin === 'compositor'
-        ? 'The compositor lacks something that the screen lock needs'
-        : 'The compositor crashed while the screen was locked';
-    case 'service':
-      return 'A part of the screen lock failed';
-  }
+const shortened = (text: string): string =>
+  text.length > QUOTE_LENGTH ? `${text.slice(0, QUOTE_LENGTH)}...` : text;
+
+/** One save of the config may bring many mistakes. */
+function groupOf({ origin, message }: Problem): string {
+  return origin === 'config' ? origin : partsOf(message).consequence;
 }
 
-function bodyOf(summary: string, problems: Problem[]): string {
-  const quotes = problems
-    .slice(0, MOST_QUOTED)
-    .filter(({ message }) => message !== summary)
-    .map(({ message }) => (message.length > QUOTE_LENGTH ? `${message.slice(0, QUOTE_LENGTH)}...` : message));
-  const others = problems.length - MOST_QUOTED;
-  const more = others > 0 ? [`screenlockctl status lists ${others} more.`] : [];
-  return [...quotes, ...more, problems[0]?.fix].join('\n');
+function noticeOf(first: Problem, others: Problem[]): Notice {
+  const { consequence, cause } = partsOf(first.message);
+  const [second, ...rest] = others;
+  const lines = [
+    shortened(cause),
+    shortened(second?.message ?? ''),
+    rest.length > 0 ? `screenlockctl status lists ${rest.length} more.` : '',
+    first.fix,
+  ];
+  const ids = [first, ...others].map(({ id }) => id);
+  return { key: first.id, summary: shortened(consequence), body: lines.filter(Boolean).join('\n'), ids };
 }
 
 export function isDesktopOpen({ lock }: State): boolean {
@@ -53,9 +44,8 @@ export function isDesktopOpen({ lock }: State): boolean {
 export function noticesDue({ present }: Book, state: State): Notice[] {
   if (!state.world.settings.notify || !isDesktopOpen(state)) return [];
   const untold = present.filter(({ isTold }) => !isTold);
-  return [...new Set(untold.map(titleOf))].map((summary) => {
-    const problems = untold.filter((each) => titleOf(each) === summary);
-    const ids = problems.map(({ id }) => id);
-    return { key: ids[0] ?? summary, summary, body: bodyOf(summary, problems), ids };
+  return [...new Set(untold.map(groupOf))].flatMap((group) => {
+    const [first, ...others] = untold.filter((each) => groupOf(each) === group);
+    return first ? noticeOf(first, others) : [];
   });
 }

@@ -61,7 +61,7 @@ describe('a locker that fails', () => {
     expect([owner.look(), owner.subjects]).toEqual([[], ['swaylock']]);
     owner.core.end('unlocked');
     expect(owner.look()).toEqual([
-      expect.stringMatching(/gtklock was used instead.*oops\nCheck backend_args/),
+      expect.stringMatching(/^Locked with gtklock instead\n.*oops\nCheck backend_args/),
     ]);
 
     fallBack(owner.core).end('unlocked');
@@ -90,18 +90,24 @@ describe('a locker that fails', () => {
   test('is still told after a kill has been, and after a lock that follows the unlock at once', () => {
     const owner = new Owner();
     owner.core.lock().end('killed').confirm().end('unlocked');
-    expect(owner.look()).toEqual([expect.stringMatching(/^The screen locker was killed/)]);
+    expect(owner.look()).toEqual([
+      expect.stringMatching(/^The locker had to be replaced\n.*\nIf that was not you/),
+    ]);
     owner.core.lock().end('crashed').confirm().request().end('unlocked');
     expect(owner.look()).toEqual([]);
     owner.core.confirm().end('unlocked');
-    expect(owner.look()).toEqual([expect.stringMatching(/^The screen locker failed/)]);
+    expect(owner.look()).toEqual([
+      expect.stringMatching(/^The locker had to be replaced\n.*\n.*doctor --try/),
+    ]);
   });
 
   test('is not blamed for the crash of its compositor', () => {
     const owner = new Owner()
       .note({ event: 'failure', locker: 'swaylock' })
       .note({ event: 'compositor-crash' });
-    expect(owner.look()).toEqual([expect.stringMatching(/^The compositor crashed/)]);
+    expect(owner.look()).toEqual([
+      expect.stringMatching(/^The desktop may have shown.*\nthe compositor crashed/),
+    ]);
   });
 
   test('is listed, but not told, with notify = false', () => {
@@ -136,7 +142,7 @@ test('mistakes in the config share a notification, and are told again only if th
     );
     return owner.look();
   };
-  expect(save('f:1: a', 'f:2: b', 'f:3: c')).toEqual([expect.stringMatching(/f:1: a\nf:2: b\n.* 1 more/)]);
+  expect(save('f:1: a', 'f:2: b', 'f:3: c')).toEqual([expect.stringMatching(/a\nf:2: b\n.* 1 more/)]);
   expect(save('f:7: a')).toEqual([]);
   expect(owner.book.present).toMatchObject([{ message: 'f:7: a' }]);
   expect([save(), save('f:7: a').length]).toEqual([[], 1]);
@@ -156,7 +162,7 @@ test('every sleep with the desktop showing is on record, and is told once the de
     owner.core.send(SLEEP).pass('deadline').send({ type: 'wake' }).confirm().hear('checked');
     expect(owner.look()).toEqual([]);
     owner.core.end('unlocked');
-    expect(owner.look()).toEqual([expect.stringMatching(/^The machine went to sleep before/)]);
+    expect(owner.look()).toEqual([expect.stringMatching(/^The desktop may have shown on waking\n/)]);
   }
   owner.core.send(SLEEP).confirm().pass('settle');
   expect([owner.look(), owner.subjects]).toEqual([[], []]);
@@ -168,7 +174,7 @@ test('a second sleep behind the same lock does not erase the news of the first',
   const owner = new Owner();
   owner.core.send(SLEEP).pass('deadline').send({ type: 'wake' }).confirm().hear('checked').pass('settle');
   owner.core.send(SLEEP).hear('checked').send({ type: 'wake' }).hear('checked').end('unlocked');
-  expect(owner.look()).toEqual([expect.stringMatching(/^The machine went to sleep before/)]);
+  expect(owner.look()).toEqual([expect.stringMatching(/^The desktop may have shown on waking\n/)]);
 });
 
 test('a sleep in the background, where the compositor will not lock, is not on record as covered', () => {
