@@ -1,6 +1,6 @@
 // Tells how this machine's PAM was built. No call answers that, but the texts in its library do.
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { stampOf } from '../common/file-stamp.ts';
 
 export const PAM_FOLDER = '/etc/pam.d';
@@ -9,8 +9,11 @@ const USUAL_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d'];
 export interface PamBuild {
   /** Where it seeks a service's file, in order. */
   serviceFolders: string[];
+  /** Debian's PAM seeks an include here even under `pam_start_confdir`, unless its path is absolute. */
   includeFolders: string[];
   knowsAtInclude: boolean;
+  /** Absent if they are unknown. Every module then counts as installed. */
+  moduleFolders?: string[];
 }
 
 /** Doubt counts for a service, since passing one over may shed a second factor. */
@@ -37,6 +40,12 @@ function findLibrary(): string | undefined {
     .find(existsSync);
 }
 
+function moduleFoldersOf(library: string): Pick<PamBuild, 'moduleFolders'> {
+  const beside = join(dirname(library), 'security');
+  // Debian's PAM tries /lib/security too.
+  return existsSync(join(beside, 'pam_permit.so')) ? { moduleFolders: [beside, '/lib/security'] } : {};
+}
+
 /** It holds until the library changes, because a lock with the built-in prompt waits for the answer. */
 let known: { library: string; stamp: string; build: PamBuild } | undefined;
 
@@ -46,7 +55,8 @@ export function pamBuild(): PamBuild {
       return known.build;
     const library = findLibrary();
     if (!library) return UNKNOWN;
-    known = { library, stamp: stampOf(statSync(library)), build: buildOf(readFileSync(library, 'latin1')) };
+    const build = { ...buildOf(readFileSync(library, 'latin1')), ...moduleFoldersOf(library) };
+    known = { library, stamp: stampOf(statSync(library)), build };
     return known.build;
   } catch {
     return UNKNOWN;

@@ -1,110 +1,174 @@
-// Reads PAM's service files far enough to tell whether a password could get through.
-import { isAbsolute, join } from 'node:path';
+// Finds and reads the files that libpam would read for a service. Nothing else searches for them.
+import { existsSync } from 'node:fs';
+import { basename, isAbsolute, join } from 'node:path';
 import { readConfigFile } from '../config/file.ts';
 import type { Pam } from '../core/backend-choice.ts';
+import { type Control, type Rule, rulesOf, type Stack } from '../core/pam-stack.ts';
 import { type PamBuild, pamBuild } from './pam-build.ts';
+import { controlOf, includeIndex, type Line, linesIn, typeOf } from './pam-syntax.ts';
 
 /** Linux-PAM's own limit. */
 const MAX_FILES_DEEP = 16;
+/** Includes can multiply a few lines without bound. */
+const MAX_LINES = 2000;
+const OTHER_TYPES = ['account', 'password', 'session'];
+const ALL_BAD: Control = { default: 'bad' };
 
-function rulesIn(text: string): string[] {
-  return text
-    .replace(/#.*/g, '#')
-    .replace(/\\[ \t]*\n(?:[ \t#]*\n)*/g, ' ')
-    .split('\n');
-}
-
-/** The files that authentication goes through. `@include` is Debian's form, and takes in every type. */
-export function includesIn(text: string): string[] {
-  return rulesIn(text).flatMap((line) => {
-    const match = /^[ \t]*(?:@include|-?auth[ \t]+(?:include|substack))(?![^ \t#])[ \t]*([^ \t#]*)/i.exec(
-      line,
-    );
-    return match?.[1] ?? [];
-  });
-}
-
-interface PamFile {
-  file: string;
+export interface PamFile {
+  path: string;
   text: string;
+  lines: Line[];
+  isCutShort: boolean;
 }
 
-/** Like PAM, which runs as the user, it passes over a file that it cannot read, and decodes nothing. */
-function open(name: string, folders: string[]): PamFile | null {
-  for (const file of isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name))) {
-    const contents = readConfigFile(file, (bytes) => bytes.toString());
-    if (contents.state === 'read') return { file, text: contents.text };
+export interface PamService {
+  /** Null if it has none. */
+  file: string | null;
+  /** What `pam_authenticate` runs: the rules of `other` if the service has none, and nothing after a fault. */
+  auth: Stack;
+  /** Why PAM would not even start with it. */
+  fault: string | null;
+}
+
+class Unreadable extends Error {}
+
+/** One look at PAM's files. It reads each once, since services mostly include the same ones. */
+export class PamReader {
+  private readonly opened = new Map<string, PamFile | null>();
+  private linesLeft = 0;
+
+  constructor(private readonly build: PamBuild = pamBuild()) {}
+
+  service(name: string): PamService {
+    const [own, other] = [this.serviceFile(name), this.serviceFile('other')];
+    const file = own?.path ?? null;
+    this.linesLeft = MAX_LINES;
+    try {
+      const [auth = [], byDefault = []] = [own, other].map((top) => (top ? this.stackOf(top, [], true) : []));
+      return { file, auth: auth.length > 0 ? auth : byDefault, fault: null };
+    } catch (error) {
+      if (error instanceof Unreadable) return { file, auth: [], fault: error.message };
+      throw error;
+    }
   }
-  return null;
-}
 
-type IncludeOpener = (name: string) => PamFile | null;
-
-/** It reads each file once, since services mostly include the same ones. */
-function includeOpener({ includeFolders }: PamBuild): IncludeOpener {
-  const opened = new Map<string, PamFile | null>();
-  return (name) => {
-    if (!opened.has(name)) opened.set(name, open(name, includeFolders));
-    return opened.get(name) ?? null;
-  };
-}
-
-/** The rules of a file and of all that it includes. */
-function stackOf(text: string, openInclude: IncludeOpener): string[] {
-  const names = new Set(includesIn(text));
-  const texts = [text];
-  for (const name of names) {
-    const included = openInclude(name)?.text ?? '';
-    for (const next of includesIn(included)) names.add(next);
-    texts.push(included);
+  /**
+   * Every file that `pam_start` reads, for all four types: the service's, `other`, and what those include.
+   * The key is the service's name in lower case, or the include's name as it is written.
+   */
+  files(service: string): Map<string, PamFile> {
+    const files = new Map<string, PamFile>();
+    const add = (name: string, file: PamFile | null): void => void (file && files.set(name, file));
+    for (const name of [basename(service).toLowerCase(), 'other']) add(name, this.serviceFile(name));
+    for (const { lines } of files.values()) {
+      for (const line of lines) {
+        const name = line.words[includeIndex(line) ?? -1];
+        if (name) add(name, this.find(name, this.build.includeFolders));
+      }
+    }
+    return files;
   }
-  return texts.flatMap(rulesIn);
+
+  private serviceFile(name: string): PamFile | null {
+    return this.find(basename(name).toLowerCase(), this.build.serviceFolders);
+  }
+
+  /** Like PAM, which runs as the user, it passes over a file that it cannot read, and decodes nothing. */
+  private find(name: string, folders: string[]): PamFile | null {
+    for (const path of isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name))) {
+      if (!this.opened.has(path)) {
+        const contents = readConfigFile(path, (bytes) => bytes.toString());
+        const text = contents.state === 'read' ? contents.text : null;
+        this.opened.set(path, text === null ? null : { path, text, ...linesIn(text) });
+      }
+      const file = this.opened.get(path);
+      if (file) return file;
+    }
+    return null;
+  }
+
+  /** `isForAllTypes`: a service's own file, or one that only `@include` leads to. Its failure is fatal. */
+  private stackOf(file: PamFile, above: PamFile[], isForAllTypes: boolean): Stack {
+    const chain = [...above, file];
+    this.linesLeft -= file.lines.length;
+    if (this.linesLeft < 0) throw new Unreadable(`${chain[0]?.path} takes in over ${MAX_LINES} lines`);
+    if (file.isCutShort && isForAllTypes) throw new Unreadable(`${file.path} ends with a backslash`);
+    return file.lines.flatMap((line): Stack => {
+      const type = typeOf(line);
+      if (OTHER_TYPES.includes(type)) return [];
+      const isAtInclude = type === '@include' && this.build.knowsAtInclude;
+      if (!isAtInclude && (type === '@include' || includeIndex(line) === null))
+        return [this.ruleOf(file, line)];
+      const name = line.words[isAtInclude ? 1 : 2] ?? '';
+      const { rules, fault } = this.include(name, chain, isForAllTypes && isAtInclude);
+      const failure = fault ? [malformed(file, line, ALL_BAD, fault)] : [];
+      const isSubstack = !isAtInclude && line.words[1]?.toLowerCase() === 'substack';
+      return [...(isSubstack ? [{ substack: rules }] : rules), ...failure];
+    });
+  }
+
+  private include(name: string, chain: PamFile[], isForAllTypes: boolean): { rules: Stack; fault?: string } {
+    const includer = chain.at(-1)?.path;
+    const file = name === '' ? null : this.find(name, this.build.includeFolders);
+    // Before 1.6 a loop overflows libpam's stack.
+    if (file && chain.includes(file)) throw new Unreadable(`${includer} includes ${name} in a loop`);
+    if (file && chain.length < MAX_FILES_DEEP) {
+      const rules = this.stackOf(file, chain, isForAllTypes);
+      return file.isCutShort ? { rules, fault: `${file.path} ends with a backslash` } : { rules };
+    }
+    const fault = file
+      ? `${includer} includes ${name}, over ${MAX_FILES_DEEP} files deep`
+      : `${includer} ${this.whyNotFound(name)}`;
+    if (isForAllTypes) throw new Unreadable(fault);
+    return { rules: [], fault };
+  }
+
+  private whyNotFound(name: string): string {
+    if (name.endsWith('\r')) return 'has Windows line ends, which break its includes';
+    const elsewhere = name === '' ? null : this.find(name, this.build.serviceFolders);
+    if (elsewhere) return `includes ${name}, which this PAM may not seek at ${elsewhere.path}`;
+    return `includes ${name || 'a file without a name'}, which does not exist`;
+  }
+
+  private ruleOf(file: PamFile, line: Line): Rule {
+    const [, word = '', path, ...args] = line.words;
+    const control = controlOf(word) ?? ALL_BAD;
+    if (typeOf(line) !== 'auth' || path === undefined)
+      return malformed(file, line, control, whyMalformed(file, line));
+    const module = basename(path).replace(/\.[^.]*$/, '');
+    const rule = { file: file.path, line: line.number, module, args, control };
+    if (this.mayHaveModule(path)) return rule;
+    const why = path.endsWith('\r') ? 'has Windows line ends' : `names ${path}, which is not installed`;
+    return { ...rule, broken: { result: 'module_unknown', why: `${file.path} ${why}` } };
+  }
+
+  private mayHaveModule(path: string): boolean {
+    const { moduleFolders } = this.build;
+    if (!moduleFolders || path.includes('$ISA')) return true;
+    return (isAbsolute(path) ? [path] : moduleFolders.map((folder) => join(folder, path))).some(existsSync);
+  }
 }
 
-/** Without one, PAM takes the rules of the service `other`. */
-function hasAuthRule(stack: string[]): boolean {
-  return stack.some((rule) => /^\s*-?auth\s/i.test(rule) && includesIn(rule).length === 0);
+function malformed({ path }: PamFile, { number }: Line, control: Control, why: string): Rule {
+  return { file: path, line: number, module: '', args: [], control, broken: { result: 'perm_denied', why } };
 }
 
-function whyNotIncluded(file: string, name: string, build: PamBuild): string {
-  if (name.endsWith('\r')) return `${file} has Windows line ends, which break its includes`;
-  const elsewhere = open(name, build.serviceFolders);
-  if (elsewhere) return `${file} includes ${name}, which this PAM may not seek at ${elsewhere.file}`;
-  return `${file} includes ${name || 'a file without a name'}, which does not exist`;
+function whyMalformed({ path }: PamFile, line: Line): string {
+  const type = typeOf(line);
+  // The mark of UTF-16 is not valid UTF-8.
+  if (/^[\ufeff\ufffd]/.test(type)) return `${path} starts with a byte order mark, which PAM cannot read`;
+  if (type === '@include') return `${path} uses @include, which only Debian's PAM knows`;
+  return type === '\r' ? `${path} has Windows line ends` : `line ${line.number} of ${path} is no PAM rule`;
 }
 
 /** For one look at several services. */
 export function pamInspector(build: PamBuild = pamBuild()): (service: string) => Pam {
-  const openInclude = includeOpener(build);
-  /** How deep each file was found sound, lest one that is included many times be checked as often. */
-  const soundAt = new Map<string, number>();
-  const faultIn = (file: string, text: string, above: string[]): string | null => {
-    const chain = [...above, file];
-    // The mark of UTF-16 is not valid UTF-8.
-    if (/^[\ufeff\ufffd]/.test(text)) return `${file} starts with a byte order mark, which PAM cannot read`;
-    if (!build.knowsAtInclude && rulesIn(text).some((rule) => /^\s*@include\s/i.test(rule)))
-      return `${file} uses @include, which only Debian's PAM knows`;
-    for (const name of includesIn(text)) {
-      if ((soundAt.get(name) ?? 0) >= chain.length) continue;
-      const included = openInclude(name);
-      if (!included) return whyNotIncluded(file, name, build);
-      if (chain.includes(included.file)) return `${file} includes ${name} in a loop`;
-      if (chain.length >= MAX_FILES_DEEP)
-        return `${file} includes ${name}, over ${MAX_FILES_DEEP} files deep`;
-      const fault = faultIn(included.file, included.text, chain);
-      if (fault) return fault;
-      soundAt.set(name, chain.length);
-    }
-    return null;
-  };
+  const reader = new PamReader(build);
   return (service) => {
-    const top = open(service.toLowerCase(), build.serviceFolders);
-    if (!top) return { service, file: null, fault: null };
-    const { file, text } = top;
-    const fault =
-      faultIn(file, text, []) ??
-      (hasAuthRule(stackOf(text, openInclude)) ? null : `${file} has no auth rule`);
-    return { service, file, fault };
+    const { file, auth, fault } = reader.service(service);
+    if (file === null) return { service, file, fault: null };
+    const broken = rulesOf(auth).find((rule) => rule.broken?.result === 'perm_denied')?.broken?.why;
+    return { service, file, fault: fault ?? broken ?? (auth.length > 0 ? null : `${file} has no auth rule`) };
   };
 }
 
@@ -112,21 +176,13 @@ export function pamInspector(build: PamBuild = pamBuild()): (service: string) =>
 const NO_FACTOR =
   /^pam_(cap|debug|deny|echo|env|faildelay|faillock|group|localuser|nologin|permit|securetty|selinux_permit|sepermit|shells|succeed_if|systemd_home|usertype|warn)$/;
 
-function authRules(service: string): { control: string; module: string }[] {
-  const build = pamBuild();
-  const text = open(service.toLowerCase(), build.serviceFolders)?.text ?? '';
-  return stackOf(text, includeOpener(build)).flatMap((rule) => {
-    const [, control, module] = /^\s*-?auth\s+(\[[^\]]*\]|\w+)\s+(?:\S*\/)?([^\s/]+)\.so\b/i.exec(rule) ?? [];
-    return control && module ? { control: control.toLowerCase(), module } : [];
-  });
-}
-
 /** The modules that one service demands, and another does not ask at all. */
 export function factorsLost(from: string, to: string): string[] {
-  const kept = authRules(to).map(({ module }) => module);
-  const demanded = authRules(from).filter(
-    ({ control }) => control !== 'optional' && control !== 'sufficient',
+  const [demanded = [], kept = []] = [from, to].map((name) => rulesOf(new PamReader().service(name).auth));
+  const modules = new Set(
+    demanded.filter(({ control }) => control.default !== 'ignore').map(({ module }) => module),
   );
-  const modules = new Set(demanded.map(({ module }) => module));
-  return [...modules].filter((module) => !NO_FACTOR.test(module) && !kept.includes(module));
+  return [...modules].filter(
+    (module) => !NO_FACTOR.test(module) && !kept.some((rule) => rule.module === module),
+  );
 }

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
-import { includesIn, pamInspector } from '../../src/lockers/pam.ts';
+import { pamInspector } from '../../src/lockers/pam.ts';
 import { buildOf } from '../../src/lockers/pam-build.ts';
+import { includeIndex, linesIn, typeOf } from '../../src/lockers/pam-syntax.ts';
 import { newHome, put } from './config/helpers.ts';
 
 function homeWith(files: Record<string, string>) {
@@ -13,6 +14,13 @@ function homeWith(files: Record<string, string>) {
   for (const [name, text] of Object.entries(files))
     put(join(place.home, name), text.replaceAll('@HOME', place.home));
   return place;
+}
+
+function includesIn(text: string): string[] {
+  return linesIn(text).lines.flatMap((line) => {
+    const at = includeIndex(line);
+    return at && ['auth', '@include'].includes(typeOf(line)) ? (line.words[at] ?? '') : [];
+  });
 }
 
 const RULE = 'auth required pam_unix.so';
@@ -84,7 +92,8 @@ test.for([
     { 'etc/locker': 'auth include a', 'etc/a': 'auth include locker' },
     'etc/a includes locker in a loop',
   ],
-  ['as deep as PAM allows, and wide', chain(16, 50), null],
+  ['as deep as PAM allows', chain(16), null],
+  ['without bound', chain(16, 50), 'etc/locker takes in over 2000 lines'],
   ['deeper', chain(17), 'etc/15 includes 16, over 16 files deep'],
 ] as const)('includes: %s', ([, files, fault]) => expect(faultWith(files)).toBe(fault));
 
