@@ -172,4 +172,6 @@ void Reflex::update() {
     spawnProgram({order_.restart}, unwatched);
   }
   followLock();
+  for (Run* run : runs_.followed())
+    run->tellScreen(logind_.isSleeping() ? "asleep" : want_.isDark ? "dark" : "lit");
 }

@@ -113,6 +113,11 @@ void Run::giveOrder(const std::string& order) {
   leaveNote();
 }
 
+void Run::tellScreen(const std::string& state) {
+  if (awaitsOrder() && ready_ && std::exchange(screen_, state) != state)
+    send(readyFd_.get(), state.data(), state.size(), MSG_NOSIGNAL);
+}
+
 void Run::adopt(const std::string& folder, pid_t ancestor, pid_t witness) {
   family_.emplace().adopt(ancestor);
   if (witness_) witness_->adopt(folder, witness);
@@ -216,7 +221,7 @@ void Run::readReady() {
     askedAt_ = nowUs();
     drawnAt_ = nowMs();
   }
-  if (length == 0 || (length > 0 && !hasFlag('p'))) readyFd_.reset();
+  if (length == 0 || (length > 0 && !hasFlag('p') && !awaitsOrder())) readyFd_.reset();
 }
 
 void Run::report(const Words& news) {

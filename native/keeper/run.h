@@ -52,6 +52,8 @@ class Run {
   void unpark(Words identity);
   // Has a prompt that awaits its order lock.
   void giveOrder(const std::string& order);
+  // Tells such a prompt, once it has locked, whether the screen is `lit`, `dark` or `asleep`.
+  void tellScreen(const std::string& state);
   void adopt(const std::string& folder, pid_t ancestor, pid_t witness);
   void tell(const Words& line);
   void kill();
@@ -105,6 +107,7 @@ class Run {
   Descriptor outputFd_;
   Descriptor readyFd_;
   std::string output_;
+  std::string screen_ = "lit";
   int readsLeft_ = 1;
   Ms burstEndsAt_ = 0;
   bool ready_ = false;

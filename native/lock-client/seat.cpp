@@ -17,8 +17,8 @@ const wl_keyboard_listener keyboardListener = [] {
   on.modifiers = [](void* input, wl_keyboard*, uint32_t, auto... masks) {
     inputOf(input).modifiersChanged({masks...});
   };
-  on.key = [](void* input, wl_keyboard*, uint32_t, uint32_t, uint32_t code, uint32_t state) {
-    inputOf(input).keyChanged(code, state == WL_KEYBOARD_KEY_STATE_PRESSED);
+  on.key = [](void* input, wl_keyboard*, uint32_t, uint32_t timeMs, uint32_t code, uint32_t state) {
+    inputOf(input).keyChanged(code, state == WL_KEYBOARD_KEY_STATE_PRESSED, timeMs);
   };
   on.repeat_info = [](void* input, wl_keyboard*, int32_t perSecond, int32_t delayMs) {
     inputOf(input).repeatChanged(perSecond, delayMs);

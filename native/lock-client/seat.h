@@ -13,8 +13,8 @@ class Input {
   };
 
   virtual ~Input() = default;
-  // `code` is the kernel's.
-  virtual void keyChanged(uint32_t code, bool isDown) = 0;
+  // `code` is the kernel's, and `timeMs` has no fixed base.
+  virtual void keyChanged(uint32_t code, bool isDown, uint32_t timeMs) = 0;
   virtual void keymapChanged(Descriptor /* xkbText */, size_t /* size */) {}
   virtual void modifiersChanged(Modifiers) {}
   virtual void repeatChanged(int /* perSecond */, int /* delayMs */) {}

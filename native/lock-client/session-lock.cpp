@@ -33,16 +33,17 @@ int alarmAt(Clock::time_point until) {
 }
 
 // Sleeps until the compositor speaks, and handles that. Returns whether `awaitedFd` is readable.
-bool awaitEvents(wl_display* display, Clock::time_point until, int awaitedFd, int otherFd) {
+bool awaitEvents(wl_display* display, Clock::time_point until, int awaitedFd,
+                 const std::vector<int>& otherFds = {}) {
   const bool hasUnsent = wl_display_flush(display) < 0 && errno == EAGAIN;
   if (const int error = wl_display_get_error(display)) fail("lost the compositor", std::strerror(error));
-  pollfd watched[] = {
+  std::vector<pollfd> watched = {
       {wl_display_get_fd(display), static_cast<short>(hasUnsent ? POLLIN | POLLOUT : POLLIN), 0},
       {awaitedFd, POLLIN, 0},
-      {otherFd, POLLIN, 0},
       {alarmAt(until), POLLIN, 0},
   };
-  if (poll(watched, std::size(watched), timeoutMs(until)) < 0 && errno != EINTR)
+  for (const int fd : otherFds) watched.push_back({fd, POLLIN, 0});
+  if (poll(watched.data(), watched.size(), timeoutMs(until)) < 0 && errno != EINTR)
     fail("cannot wait for events", std::strerror(errno));
   if (watched[0].revents != 0) {
     if (wl_display_prepare_read(display) == 0) checkConnection(wl_display_read_events(display));
@@ -74,7 +75,7 @@ SessionLock::SessionLock(const Picture& picture, InputMaker makeInput)
 }
 
 void SessionLock::park(int orderFd) {
-  while (!awaitEvents(display_, never, orderFd, -1)) continue;
+  while (!awaitEvents(display_, never, orderFd)) continue;
   const sigset_t signals = unlockSignal();
   const timespec atOnce{};
   while (sigtimedwait(&signals, nullptr, &atOnce) > 0) continue;
@@ -102,7 +103,7 @@ void SessionLock::lock() {
   askForLock();
   roundTrips(1);
   // Unlocking before the confirmation is a protocol error, so until then the signal stays pending.
-  for (draw(); state_ == State::asking; draw()) awaitEvents(display_, never, -1, -1);
+  for (draw(); state_ == State::asking; draw()) awaitEvents(display_, never, -1);
   // Some compositors confirm before there is a surface, whose size then takes a round trip.
   roundTrips(1);
   draw();
@@ -163,9 +164,9 @@ void SessionLock::pictureChanged() {
   for (auto& [name, screen] : screens_) screen.invalidate();
 }
 
-void SessionLock::wait(Clock::time_point until, int otherFd) {
+void SessionLock::wait(Clock::time_point until, const std::vector<int>& otherFds) {
   draw();
-  if (awaitEvents(display_, until, unlockSignal_.get(), otherFd)) unlock();
+  if (awaitEvents(display_, until, unlockSignal_.get(), otherFds)) unlock();
 }
 
 void SessionLock::roundTrips(int count) {

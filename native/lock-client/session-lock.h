@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <vector>
 
 #include "common/descriptor.h"
 #include "common/proxy.h"
@@ -33,9 +34,9 @@ class SessionLock {
   void lock();
 
   void pictureChanged();
-  // Draws what is due, sleeps until there is news, `otherFd` is readable or the time has come, and passes on
-  // any input. SIGUSR1 unlocks.
-  void wait(Clock::time_point until, int otherFd = -1);
+  // Draws what is due, sleeps until there is news, one of `otherFds` is readable or the time has come, and
+  // passes on any input. SIGUSR1 unlocks.
+  void wait(Clock::time_point until, const std::vector<int>& otherFds = {});
   // Has the compositor answer `count` empty requests, and passes on any input that comes meanwhile.
   void roundTrips(int count);
   [[noreturn]] void unlock();

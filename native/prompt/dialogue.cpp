@@ -1,5 +1,7 @@
 #include "dialogue.h"
 
+#include <sys/random.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -11,7 +13,12 @@ using namespace std::chrono_literals;
 constexpr auto timeUntilForgotten = 60s;
 constexpr auto timeUntilOverdue = 10s;
 constexpr auto timeForCredentials = 2s;
-constexpr int failuresUntilRecovery = 3;
+// The news that the screen is lit may overtake the key that lit it.
+constexpr auto timeToWake = 1s;
+// The two clocks that tell of a sleep are read one after the other, so they may differ a little without one.
+constexpr auto shortestSleep = 500ms;
+// A few typos are no reason to offer a way round the password.
+constexpr int failuresUntilRecovery = 10;
 constexpr size_t mostMessages = 4;
 constexpr size_t mostAbandoned = 64;
 // Keys and signals get their turn beside a module that never stops talking.
@@ -19,8 +26,15 @@ constexpr int mostNewsAtOnce = 256;
 
 }  // namespace
 
-void Dialogue::type(std::string_view text) {
+void Dialogue::type(std::string_view text, uint32_t timeMs) {
   noteKey();
+  if (text.empty()) return;
+  markKey();
+  const WakingKeys::Gap gap(timeMs - std::exchange(lastKeyAtMs_, timeMs));
+  if (entry_.empty())
+    wakingKeys_.begin(isWaking(), text == " ");
+  else
+    wakingKeys_.add(entry_.text().substr(0, text.size()) == text, gap, entry_.text().size());
   if (spoiled_ != Spoiled::no || entry_.append(text)) return;
   dropEntry();
   spoiled_ = Spoiled::tooLong;
@@ -28,6 +42,10 @@ void Dialogue::type(std::string_view text) {
 
 void Dialogue::erase() {
   noteKey();
+  markKey();
+  // Backspace means the last character that the owner knows of.
+  entry_.eraseFirst(strayBytes());
+  wakingKeys_ = {};
   entry_.eraseLastCharacter();
   if (entry_.empty() && spoiled_ != Spoiled::byVisibleQuestion) dropEntry();
 }
@@ -50,12 +68,13 @@ void Dialogue::escape() {
 
 void Dialogue::submit() {
   noteKey();
+  entry_.eraseFirst(strayBytes());
   if (spoiled_ == Spoiled::tooLong) {
     outcome_ = {"That was too long, and was not tried", true};
   } else if (isAsking()) {
     // Return, pressed again and again to wake the screen, must not use up faillock's tries.
     const bool isBarePassword = stage_ == Stage::askingHidden && !attempt_->hasGuessed() && messages_.empty();
-    if (isBarePassword && entry_.empty())
+    if ((isBarePassword || isWaking()) && entry_.empty())
       outcome_ = {"Type the password first", true};
     else if (spoiled_ == Spoiled::no)
       answerWith(entry_);
@@ -73,22 +92,46 @@ void Dialogue::noteKey() {
   forgetAt_ = Clock::now() + timeUntilForgotten;
 }
 
-void Dialogue::forgetIfDue() {
-  const auto asleep = timeAsleep();
-  const bool hasSleptLong = asleep - std::exchange(lastTimeAsleep_, asleep) >= timeUntilForgotten;
-  if (!hasSleptLong && Clock::now() < forgetAt_) return;
+size_t Dialogue::strayBytes() const { return wakingKeys_.strayBytes(entry_.text().size()); }
+
+void Dialogue::markKey() {
+  const unsigned last = keyMark_;
+  if (getrandom(&keyMark_, sizeof keyMark_, GRND_NONBLOCK) < 0) keyMark_ = ~last;
+}
+
+void Dialogue::setDark(bool isDark) {
+  if (isDark) wakingUntil_ = never;
+  if (!isDark && wakingUntil_ == never) wakingUntil_ = Clock::now() + timeToWake;
+}
+
+bool Dialogue::hasForgotten() {
+  forgetIfDue();
+  return forgetAt_ == never;
+}
+
+void Dialogue::forget() {
   forgetAt_ = never;
   dropEntry();
   queued_.wipe();
   opening_.wipe();
-  // A check may be slow, but its yes is not for whoever wakes the machine.
-  if (isAsking() || (attempt_ && hasSleptLong)) cancel();
+  if (isAsking()) cancel();
   // Such as the minutes that faillock has left, which are no longer true.
   if (stage_ == Stage::resting) messages_.clear();
 }
 
+void Dialogue::forgetIfDue() {
+  const auto asleep = timeAsleep();
+  const bool hasSlept = asleep - std::exchange(lastTimeAsleep_, asleep) >= shortestSleep;
+  if (hasSlept || Clock::now() >= forgetAt_) forget();
+  if (!hasSlept) return;
+  wakingUntil_ = std::max(wakingUntil_, Clock::now() + timeToWake);
+  // A check may be slow, but its yes is not for whoever wakes the machine.
+  if (attempt_ && !attempt_->isCancelled()) cancel();
+}
+
 void Dialogue::dropEntry() {
   entry_.wipe();
+  wakingKeys_ = {};
   spoiled_ = Spoiled::no;
   entryEnded_ = true;
 }
@@ -110,6 +153,7 @@ void Dialogue::begin() {
   opening_.takeFrom(queued_);
   messages_.clear();
   outcome_ = {};
+  wasRefused_ = false;
   attempt_.emplace(services_);
   enter(Stage::checking);
 }
@@ -185,7 +229,13 @@ void Dialogue::hear(const Attempt::News& news) {
       if (isAsking()) dropEntry();
       return enter(Stage::accepted);
     default:
-      if (news.kind != Kind::denied) return end({"Cannot check: " + news.text, true});
+      if (news.kind != Kind::denied) {
+        failures_ = failuresUntilRecovery;
+        return end({"Cannot check: " + news.text, true});
+      }
+      // A stack that refuses before it asks anything will refuse the right password too.
+      if (attempt_->answers() == 0 && messages_.empty()) failures_ += failuresUntilRecovery / 3;
+      wasRefused_ = true;
       return end(
           {attempt_->answers() == 1 && attempt_->hasGuessed() ? "Wrong password" : "Not accepted", true});
   }
@@ -211,8 +261,9 @@ View Dialogue::view() const {
   if (stage_ == Stage::askingVisible && !entry_.empty()) {
     view.field = View::Field::visible;
     view.visibleEntry = entry_.text();
-  } else if (!entry_.empty() || spoiled_ == Spoiled::tooLong) {
+  } else if (entry_.text().size() > strayBytes() || spoiled_ == Spoiled::tooLong) {
     view.field = View::Field::hidden;
+    view.keyMark = keyMark_;
   } else if (attempt_ && !isAsking()) {
     view.field = View::Field::checking;
   }
@@ -232,6 +283,8 @@ View Dialogue::view() const {
     view.status = {"Return answers, Escape cancels"};
   }
   view.messages = messages_;
+  view.wasRefused = wasRefused_;
+  view.isDark = wakingUntil_ == never;
   view.showsRecovery = failures_ == failuresUntilRecovery;
   return view;
 }

@@ -7,21 +7,24 @@
 #include "lock-client/program.h"
 #include "secret.h"
 #include "view.h"
+#include "waking-keys.h"
 
 // What is typed, and what becomes of it. PAM hears nothing before Return is pressed.
 class Dialogue {
  public:
   explicit Dialogue(const char* services) : services_(services) {}
 
-  void type(std::string_view text);
+  // `text` is empty for a key that edits nothing yet, such as a dead key. `timeMs` has no fixed base.
+  void type(std::string_view text, uint32_t timeMs);
   void erase();
   void clear();
   void escape();
   void submit();
-  // For a key that edits nothing yet, such as a dead key.
-  void noteKey();
+  void setDark(bool isDark);
+  // Drops what was typed and any open question, as before sleep.
+  void forget();
   // Whether every key so far is too old to count.
-  bool hasForgotten() const { return forgetAt_ == never || Clock::now() >= forgetAt_; }
+  bool hasForgotten();
 
   // Call `advance` when this descriptor is readable or this time has come. Calling it more often is harmless.
   int fd() const { return attempt_ ? attempt_->fd() : -1; }
@@ -59,6 +62,10 @@ class Dialogue {
 
   bool isAsking() const { return stage_ == Stage::askingHidden || stage_ == Stage::askingVisible; }
   void enter(Stage stage);
+  bool isWaking() const { return Clock::now() < wakingUntil_; }
+  size_t strayBytes() const;
+  void noteKey();
+  void markKey();
   void forgetIfDue();
   void dropEntry();
   void begin();
@@ -76,6 +83,11 @@ class Dialogue {
   std::optional<AwakeClock::time_point> stageEndsAt_;
 
   Secret entry_;
+  WakingKeys wakingKeys_;
+  uint32_t lastKeyAtMs_ = 0;
+  // Until then a key may be meant only to light the screen. `never` while that is dark.
+  Clock::time_point wakingUntil_;
+  unsigned keyMark_ = 0;
   // Submitted while PAM was busy. It answers the next hidden question, or begins the next attempt.
   Secret queued_;
   // What this attempt began with, until its first hidden question.
@@ -89,4 +101,5 @@ class Dialogue {
   std::vector<Remark> messages_;
   Remark outcome_;
   int failures_ = 0;
+  bool wasRefused_ = false;
 };

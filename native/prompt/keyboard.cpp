@@ -1,9 +1,6 @@
 #include "keyboard.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <cstdlib>
 #include <cstring>
 #include <utility>
 
@@ -11,40 +8,15 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr xkb_keycode_t firstKeycode = 8;
 constexpr uint32_t controlU = 'U' & 0x1f;
+constexpr const char* switchKeys = "Super+Space";
 
-bool isActive(xkb_state* state, const char* modifier) {
-  return xkb_state_mod_name_is_active(state, modifier, XKB_STATE_MODS_EFFECTIVE) > 0;
-}
+bool isControlCharacter(unsigned char byte) { return byte != '\t' && (byte < ' ' || byte == 0x7f); }
 
-const char* userLocale() {
-  for (const char* variable : {"LC_ALL", "LC_CTYPE", "LANG"}) {
-    const char* const value = std::getenv(variable);
-    if (value && *value) return value;
-  }
-  return "C";
-}
-
-Owned<xkb_compose_state> loadComposer(xkb_context* context) {
-  for (const char* locale : {userLocale(), "en_US.UTF-8"}) {
-    const auto table = own(xkb_compose_table_new_from_locale(context, locale, XKB_COMPOSE_COMPILE_NO_FLAGS),
-                           xkb_compose_table_unref);
-    if (table)
-      return own(xkb_compose_state_new(table.get(), XKB_COMPOSE_STATE_NO_FLAGS), xkb_compose_state_unref);
-  }
-  return nullptr;
-}
-
-Owned<xkb_state> loadKeymap(xkb_context* context, const Descriptor& file, size_t size) {
-  void* const mapped = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
-  if (mapped == MAP_FAILED) return nullptr;
-  const char* const text = static_cast<const char*>(mapped);
-  const auto keymap = own(xkb_keymap_new_from_buffer(context, text, strnlen(text, size),
-                                                     XKB_KEYMAP_FORMAT_TEXT_V1, XKB_KEYMAP_COMPILE_NO_FLAGS),
-                          xkb_keymap_unref);
-  munmap(mapped, size);
-  return own(keymap ? xkb_state_new(keymap.get()) : nullptr, xkb_state_unref);
+// Keys arrive in a bunch after a compositor has been busy switching an output on, so their own time tells
+// the rhythm. Virtual keyboards give none.
+uint32_t timeOfKey(uint32_t timeMs) {
+  return timeMs != 0 ? timeMs : static_cast<uint32_t>(Clock::now().time_since_epoch() / 1ms);
 }
 
 }  // namespace
@@ -58,30 +30,19 @@ class Keyboard final : public Input {
     shared_.all_.erase(place());
   }
 
-  // Null while there is no keymap.
-  xkb_state* state() {
-    if (const Descriptor file = std::move(unreadKeymap_)) {
-      state_ = loadKeymap(shared_.context(), file, keymapSize_);
-      // The screen stays locked, and the next locker may do better than one that takes no keys.
-      if (!state_) fail("cannot read the keymap", "libxkbcommon does not accept the compositor's");
-    }
-    if (state_)
-      xkb_state_update_mask(state_.get(), modifiers_.depressed, modifiers_.latched, modifiers_.locked, 0, 0,
-                            modifiers_.layout);
-    return state_.get();
-  }
+  Layouts& layouts() { return layouts_; }
 
-  void keyChanged(uint32_t code, bool isDown) override {
+  void keyChanged(uint32_t code, bool isDown, uint32_t timeMs) override {
     if (!isDown) {
       if (code == repeating_) focusLost();
       return;
     }
     moveToBack();
     shared_.repeatAt_ = never;
-    xkb_state* const now = state();
-    if (!now) return;
-    shared_.press(now, code + firstKeycode);
-    if (perSecond_ > 0 && xkb_state_key_get_one_sym(now, code + firstKeycode) == XKB_KEY_BackSpace) {
+    xkb_state* const state = layouts_.state();
+    if (!state) return;
+    shared_.press(layouts_, code + firstKeycode, timeOfKey(timeMs));
+    if (perSecond_ > 0 && xkb_state_key_get_one_sym(state, code + firstKeycode) == XKB_KEY_BackSpace) {
       repeating_ = code;
       shared_.repeatAt_ = Clock::now() + delay_;
       shared_.repeatInterval_ = Clock::duration(1s) / perSecond_;
@@ -90,13 +51,12 @@ class Keyboard final : public Input {
 
   void keymapChanged(Descriptor xkbText, size_t size) override {
     focusLost();
-    unreadKeymap_ = std::move(xkbText);
-    keymapSize_ = size;
+    layouts_.setKeymap(std::move(xkbText), size);
   }
 
   void modifiersChanged(Modifiers modifiers) override {
     moveToBack();
-    modifiers_ = modifiers;
+    layouts_.setModifiers(modifiers);
   }
 
   void repeatChanged(int perSecond, int delayMs) override {
@@ -108,11 +68,7 @@ class Keyboard final : public Input {
     if (std::exchange(repeating_, std::nullopt)) shared_.repeatAt_ = never;
   }
 
-  void keyboardRemoved() override {
-    keymapChanged({}, 0);
-    state_.reset();
-    modifiers_ = {};
-  }
+  void keyboardRemoved() override { keymapChanged({}, 0); }
 
  private:
   std::vector<Keyboard*>::iterator place() {
@@ -121,10 +77,7 @@ class Keyboard final : public Input {
   void moveToBack() { std::rotate(place(), place() + 1, shared_.all_.end()); }
 
   Keyboards& shared_;
-  Descriptor unreadKeymap_;
-  size_t keymapSize_ = 0;
-  Owned<xkb_state> state_;
-  Modifiers modifiers_{};
+  Layouts layouts_;
   int perSecond_ = 25;
   std::chrono::milliseconds delay_ = 600ms;
   std::optional<uint32_t> repeating_;
@@ -134,11 +87,9 @@ std::unique_ptr<Input> Keyboards::add() { return std::make_unique<Keyboard>(*thi
 
 KeyboardLights Keyboards::lights() {
   for (auto each = all_.rbegin(); each != all_.rend(); ++each) {
-    xkb_state* const state = (*each)->state();
-    if (!state) continue;
-    const char* const name = xkb_keymap_layout_get_name(
-        xkb_state_get_keymap(state), xkb_state_serialize_layout(state, XKB_STATE_LAYOUT_EFFECTIVE));
-    return {name ? name : "", "", isActive(state, XKB_MOD_NAME_CAPS)};
+    Layouts& layouts = (*each)->layouts();
+    if (xkb_state* const state = layouts.state())
+      return {layouts.name(), layouts.canSwitch() ? switchKeys : "", isActive(state, XKB_MOD_NAME_CAPS)};
   }
   return {};
 }
@@ -149,64 +100,43 @@ void Keyboards::advance() {
   dialogue_.erase();
 }
 
-xkb_context* Keyboards::context() {
-  if (!context_) {
-    // A compositor's keymap is complete, so no file is needed.
-    context_ = own(xkb_context_new(XKB_CONTEXT_NO_DEFAULT_INCLUDES), xkb_context_unref);
-    if (!context_) fail("cannot read the keymap", "libxkbcommon does not start");
-    xkb_context_set_log_level(context_.get(), XKB_LOG_LEVEL_CRITICAL);
-  }
-  return context_.get();
-}
-
-xkb_compose_state* Keyboards::composer() {
-  if (!composer_) composer_ = loadComposer(context());
-  return composer_->get();
-}
-
-bool Keyboards::stopComposing() {
-  if (!composer()) return false;
-  const bool wasComposing = xkb_compose_state_get_status(composer()) == XKB_COMPOSE_COMPOSING;
-  xkb_compose_state_reset(composer());
-  return wasComposing;
-}
-
-void Keyboards::press(xkb_state* state, xkb_keycode_t key) {
+void Keyboards::press(Layouts& layouts, xkb_keycode_t key, uint32_t timeMs) {
   // The screen does not show a dead key, which would spoil the next password however much later.
-  if (dialogue_.hasForgotten()) stopComposing();
+  if (dialogue_.hasForgotten()) composer_.cancel();
+  xkb_state* const state = layouts.state();
   const xkb_keysym_t symbol = xkb_state_key_get_one_sym(state, key);
   const bool withControl = isActive(state, XKB_MOD_NAME_CTRL);
+  const bool isShortcut = withControl || isActive(state, XKB_MOD_NAME_LOGO);
   if (symbol == XKB_KEY_Return || symbol == XKB_KEY_KP_Enter) {
-    stopComposing();
+    dialogue_.type(composer_.flush(), timeMs);
     dialogue_.submit();
   } else if (symbol == XKB_KEY_Escape) {
-    stopComposing();
+    composer_.cancel();
     dialogue_.escape();
-  } else if (withControl &&
-             (symbol == XKB_KEY_BackSpace || xkb_state_key_get_utf32(state, key) == controlU)) {
+  } else if (withControl && (symbol == XKB_KEY_BackSpace || xkb_state_key_get_utf32(state, key) == controlU ||
+                             layouts.addedCharacter(key) == 'u')) {
     // The control character, unlike the symbol, is also found under a layout with no Latin letters.
-    stopComposing();
+    composer_.cancel();
     dialogue_.clear();
   } else if (symbol == XKB_KEY_BackSpace) {
-    if (!stopComposing()) dialogue_.erase();
-  } else if (!withControl && !isActive(state, XKB_MOD_NAME_LOGO)) {
-    type(state, key);
+    if (!composer_.cancel()) dialogue_.erase();
+  } else if (isShortcut && symbol == XKB_KEY_space) {
+    // Ctrl does as well, for a keyboard without Super and a compositor that keeps Super+Space to itself.
+    layouts.switchToNext();
+  } else if (!isShortcut) {
+    type(layouts, key, timeMs);
   }
 }
 
-void Keyboards::type(xkb_state* state, xkb_keycode_t key) {
-  xkb_compose_status status = XKB_COMPOSE_NOTHING;
-  if (composer()) {
-    xkb_compose_state_feed(composer(), xkb_state_key_get_one_sym(state, key));
-    status = xkb_compose_state_get_status(composer());
+void Keyboards::type(Layouts& layouts, xkb_keycode_t key, uint32_t timeMs) {
+  char keyText[64] = {layouts.addedCharacter(key)};
+  xkb_keysym_t symbol = static_cast<unsigned char>(keyText[0]);
+  if (symbol == 0) {
+    symbol = xkb_state_key_get_one_sym(layouts.state(), key);
+    xkb_state_key_get_utf8(layouts.state(), key, keyText, sizeof keyText);
   }
-  if (status == XKB_COMPOSE_COMPOSING) return dialogue_.noteKey();
-
-  char text[256] = "";
-  if (status == XKB_COMPOSE_COMPOSED) xkb_compose_state_get_utf8(composer(), text, sizeof text);
-  if (status == XKB_COMPOSE_NOTHING) xkb_state_key_get_utf8(state, key, text, sizeof text);
-  stopComposing();
-  const unsigned char first = text[0];
-  if (first == '\t' || (first >= ' ' && first != 0x7f)) dialogue_.type(text);
-  explicit_bzero(text, sizeof text);
+  std::string text = composer_.feed(symbol, isControlCharacter(keyText[0]) ? "" : keyText);
+  dialogue_.type(text, timeMs);
+  explicit_bzero(text.data(), text.size());
+  explicit_bzero(keyText, sizeof keyText);
 }

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <xkbcommon/xkbcommon-compose.h>
-#include <xkbcommon/xkbcommon.h>
-
 #include <vector>
 
+#include "composer.h"
 #include "dialogue.h"
+#include "layouts.h"
 #include "lock-client/seat.h"
 
 class Keyboard;
 
 // Turns the keys of every seat into edits of one dialogue.
-// Keymaps and the compose table are slow to read, so each waits until it is needed, which is after the lock.
 class Keyboards {
  public:
   explicit Keyboards(Dialogue& dialogue) : dialogue_(dialogue) {}
@@ -27,17 +25,11 @@ class Keyboards {
  private:
   friend class Keyboard;
 
-  xkb_context* context();
-  // Null if the system has no compose table.
-  xkb_compose_state* composer();
-  // Whether a sequence was under way.
-  bool stopComposing();
-  void press(xkb_state* state, xkb_keycode_t key);
-  void type(xkb_state* state, xkb_keycode_t key);
+  void press(Layouts& layouts, xkb_keycode_t key, uint32_t timeMs);
+  void type(Layouts& layouts, xkb_keycode_t key, uint32_t timeMs);
 
   Dialogue& dialogue_;
-  Owned<xkb_context> context_;
-  std::optional<Owned<xkb_compose_state>> composer_;
+  Composer composer_;
   // The one that was used last is at the back.
   std::vector<Keyboard*> all_;
   Clock::time_point repeatAt_ = never;

@@ -6,8 +6,9 @@
 //   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only
 //                  connects and waits for one packet on READY_FD: `ask NOTICE`, or `yield NOTICE`, with which
 //                  it counts a lock that the compositor reports as a refusal
-//   RECOVERY_LINE  shown after three failures; an indented one is a command to type
-//   READY_FD       gets one byte when the lock is confirmed and drawn, and no more
+//   RECOVERY_LINE  shown when PAM seems broken, or after many failures; an indented one is a command to type
+//   READY_FD       gets one byte when the lock is confirmed and drawn, and no more. A parked prompt then
+//                  reads the state of the screen there: `lit`, `dark` or `asleep`
 //   SIGUSR1        unlocks, as soon as the lock is confirmed; any other end leaves the session locked
 //   exit 0         unlocked, and the compositor has acknowledged it
 //   exit 2         the compositor refused the lock, and nothing else
@@ -49,6 +50,17 @@ std::string awaitOrder(SessionLock& lock, int orderFd) {
   return space == std::string_view::npos ? "" : std::string(order.substr(space + 1));
 }
 
+// Closes the descriptor at its end. Without news the screen counts as lit, so that nothing waits for it.
+void followScreen(Descriptor& news, Dialogue& dialogue) {
+  char packet[16];
+  for (ssize_t length; news && (length = read(news.get(), packet, sizeof packet)) >= 0;) {
+    const std::string_view state(packet, length);
+    if (state.empty()) news.reset();
+    if (state == "asleep") dialogue.forget();
+    dialogue.setDark(state == "dark" || state == "asleep");
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -77,7 +89,9 @@ int main(int argc, char** argv) {
   lock.lock();
   report(readyFd);
 
+  Descriptor screenNews(isParked ? readyFd : -1);
   for (;;) {
+    followScreen(screenNews, dialogue);
     keyboards.advance();
     dialogue.advance();
     if (dialogue.isAuthenticated()) lock.unlock();
@@ -91,6 +105,6 @@ int main(int argc, char** argv) {
     if (page.show(std::move(view))) lock.pictureChanged();
     // A keymap or the compose table may have made it grow.
     lockHeap();
-    lock.wait(std::min(dialogue.deadline(), keyboards.deadline()), dialogue.fd());
+    lock.wait(std::min(dialogue.deadline(), keyboards.deadline()), {dialogue.fd(), screenNews.get()});
   }
 }

@@ -35,6 +35,12 @@ void Secret::eraseLastCharacter() {
   }
 }
 
+void Secret::eraseFirst(size_t bytes) {
+  size_ -= bytes;
+  std::memmove(bytes_, bytes_ + bytes, size_);
+  explicit_bzero(bytes_ + size_, bytes);
+}
+
 void Secret::takeFrom(Secret& other) {
   wipe();
   std::swap(bytes_, other.bytes_);

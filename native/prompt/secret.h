@@ -20,6 +20,7 @@ class Secret {
   // Adds all of it, or nothing if there is no room.
   [[nodiscard]] bool append(std::string_view more);
   void eraseLastCharacter();
+  void eraseFirst(size_t bytes);
   // Takes the other's text in place of its own, and leaves the other empty.
   void takeFrom(Secret& other);
   void wipe();

@@ -31,7 +31,9 @@ bool startsTerminalSwitch(uint32_t key) {
 class Presses final : public Input {
  public:
   explicit Presses(bool& pressed) : pressed_(pressed) {}
-  void keyChanged(uint32_t code, bool isDown) override { pressed_ |= isDown && !startsTerminalSwitch(code); }
+  void keyChanged(uint32_t code, bool isDown, uint32_t) override {
+    pressed_ |= isDown && !startsTerminalSwitch(code);
+  }
   void clicked() override { pressed_ = true; }
 
  private:

@@ -12,6 +12,7 @@
 //                            its pokes, c marks a cover. r marks a program of ours, whose byte on descriptor 3
 //                            is a lock and whose exit 2 a refusal. k marks one that awaits an order there,
 //                            which stands in place of the variables; the keeper may have parked it already.
+//                            Once it has locked, it is told there whether the screen is lit, dark or asleep.
 //                            NAME and LABEL are only handed back.
 //   tell RUN WORD...         a line for its witness; native/witness/main.cpp lists them
 //   kill RUN                 SIGKILL for its witness and all its processes, and no more news of it
