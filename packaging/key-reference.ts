@@ -88,6 +88,10 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: IDLENESS,
     summary: 'While locked, turn the outputs off this long after the lock or the last input.',
   },
+  lock_during_calls: {
+    topic: IDLENESS,
+    summary: 'With `false`, a call holds off the idle lock, dimming and screen off, as well as sleep.',
+  },
   inhibit_limit: {
     topic: IDLENESS,
     summary: 'Lock after this much idle time even if an application inhibits idle.',

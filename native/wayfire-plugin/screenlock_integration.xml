@@ -102,6 +102,11 @@
         <_long>While locked, turn the outputs off this long after the lock or the last input; 0 is never. Seconds, or a time such as 5m or 1h.</_long>
         <default>0</default>
       </option>
+      <option name="lock_during_calls" type="bool">
+        <_short>Lock during calls</_short>
+        <_long>When this is off, a call keeps the screen on and unlocked. Sleep waits for a call either way.</_long>
+        <default>true</default>
+      </option>
       <option name="inhibit_limit" type="string">
         <_short>Limit for idle inhibitors</_short>
         <_long>Lock after this much idleness even when an application, such as a video player, inhibits; 0 is no limit. Seconds, or a time such as 5m or 1h.</_long>

@@ -5,7 +5,7 @@ import { isAudioReason } from './audio-reasons.ts';
 const MAX_LENGTH = 200;
 const FIREFOX_FAMILY = /firefox|librewolf|waterfox|floorp|icecat|^zen\b/i;
 
-function shorten(text: string): string {
+export function shorten(text: string): string {
   // The copy lets go of the original, which a slice would keep in memory.
   return printable(Buffer.from(text.slice(0, MAX_LENGTH)).toString());
 }

@@ -65,6 +65,7 @@ export const SCHEMA: Declarations<Key> = {
   idle_lock_timeout_on_battery: { ...TIME, follows: 'idle_lock_timeout' },
   idle_warning: TIME,
   screen_off_timeout: TIME,
+  lock_during_calls: { kind: 'boolean', default: true },
   inhibit_limit: TIME,
   ignore_inhibitors: { kind: 'patterns', default: '' },
   notify: { kind: 'boolean', default: true },

@@ -1,7 +1,7 @@
 import type { Event, Run } from './events.ts';
 import type { Entry } from './history.ts';
 import type { Greeter, Locker, SleepAction } from './settings.ts';
-import type { Reason } from './status.ts';
+import type { ActivitySource, Reason } from './status.ts';
 
 /** What a key press on the shield does, which decides what the shield says. */
 export type ShieldKey = 'retries' | 'greeter' | 'nothing';
@@ -44,7 +44,8 @@ export type Effect =
   | { type: 'tell-witness'; run: Run; order: 'hold' | 'release' | 'check' | 'unlock' }
   | { type: 'show-greeter'; run: Run; greeter: Greeter }
   | { type: 'command'; name: string; command: string; reason: Reason }
-  /** Both are answered by an event with the same `serial`. */
+  /** These three are answered by an event with the same `serial`. */
+  | { type: 'find-activity'; serial: number; sources: ActivitySource[] }
   | { type: 'ask-unless'; serial: number; name: string; command: string }
   | { type: 'ask-sleep'; serial: number; action: SleepAction }
   /** With an `entry`, it is part of the history. */

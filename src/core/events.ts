@@ -1,5 +1,5 @@
 import type { Backend, Greeter, Locker, Settings } from './settings.ts';
-import type { Inhibitor, Reason, SortedInhibitor } from './status.ts';
+import type { Activity, Inhibitor, Reason, SortedInhibitor } from './status.ts';
 
 /** Every start of a locker or the shield has a number. Events from a run that was given up are ignored. */
 export type Run = number;
@@ -184,6 +184,9 @@ export type Event =
   | { type: 'idled' | 'resumed'; id: string }
   | { type: 'activity' }
   | { type: 'run-step'; name: string }
+  | { type: 'activity-found'; serial: number; found: Activity[] }
+  /** The watches that the compositor reports as idle, but that input on this gamepad has restarted. */
+  | { type: 'gamepad'; name: string; watches: string[] }
   | { type: 'unless-answered'; serial: number; holds: boolean }
   /** `isError`: logind cannot or may not do it, as opposed to a program that blocks sleep for now. */
   | { type: 'sleep-answered'; serial: number; refusal: string | null; isError?: boolean }

@@ -43,6 +43,7 @@ export type FlatSettings = Readonly<
     idle_lock_timeout_on_battery: number;
     idle_warning: number;
     screen_off_timeout: number;
+    lock_during_calls: boolean;
     inhibit_limit: number;
     /** `APP` or `APP:REASON`, joined by commas. */
     ignore_inhibitors: string;

@@ -5,10 +5,17 @@ export type Phase = 'unlocked' | 'starting' | 'locked' | 'retrying' | 'shielded'
 /** Why a lock was asked for. `request` covers logind's Lock, screenlockctl, SIGUSR1 and key bindings. */
 export type Reason = 'request' | 'sleep' | 'idle' | 'inactive' | 'start' | 'recovered';
 
+export type ActivitySource = 'sound' | 'call' | 'remote-login' | 'gamepad';
+
 export interface Inhibitor {
-  source: 'application' | 'logind';
+  source: 'application' | 'logind' | ActivitySource;
   who: string;
   why: string;
+}
+
+/** An inhibitor that no program has asked for. It is inferred from what the owner is doing. */
+export interface Activity extends Inhibitor {
+  source: ActivitySource;
 }
 
 /** An inhibitor, and whether it is there to keep the screen on or only to keep audio playing. */

@@ -147,6 +147,10 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { idle: running.onIdled(idle, event.id, idleView(lock, turn.world), turn) };
     case 'run-step':
       return { idle: running.runByHand(idle, event.name, idleView(lock, turn.world), turn) };
+    case 'activity-found':
+      return { idle: running.onActivityFound(idle, event, turn) };
+    case 'gamepad':
+      return { idle: { ...idle, gamepad: { name: event.name, watches: event.watches } } };
     case 'unless-answered':
       return { idle: running.onUnlessAnswered(idle, event.serial, event.holds, turn) };
     case 'sleep-answered':

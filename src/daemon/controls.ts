@@ -5,6 +5,7 @@ import type { Controls } from '../adapters/control/service.ts';
 import { atMost } from '../common/at-most.ts';
 import { printable } from '../common/text.ts';
 import { quoted } from '../config/suggest.ts';
+import { heededBy } from '../core/idle/activity.ts';
 import { dueOf } from '../core/idle/state.ts';
 import { stepsOf } from '../core/idle/steps.ts';
 import { restartRefusal } from '../core/lock/requests.ts';
@@ -14,7 +15,7 @@ import type { State } from '../core/state.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
 
-/** A locker that hangs when asked for its version must not hold up the status. */
+/** A locker that hangs when asked for its version, or a sound server that hangs, must not hold up the status. */
 const RECHECK_MS = 500;
 
 /** Resolves once `judge` gives true, and rejects with the text that it gives instead. */
@@ -60,9 +61,14 @@ function runStep(loop: Loop, wanted: string): Promise<void> {
   return until(loop, judge, () => `step ${name} has not run yet`);
 }
 
-export function controlsOf(loop: Loop, { roster, takeover, problems }: Parts): Controls {
+export function controlsOf(loop: Loop, { roster, takeover, problems, findActivity }: Parts): Controls {
   const { dispatch } = loop;
   return {
+    findActivity: () => {
+      const { settings } = loop.last.state.world;
+      const sources = stepsOf(settings).flatMap((step) => heededBy(step, settings));
+      return findActivity(sources, RECHECK_MS);
+    },
     async recheckProblems(): Promise<void> {
       if (problems.book.present.some(({ origin }) => origin === 'lockers'))
         await atMost(RECHECK_MS, roster.refresh());

@@ -11,7 +11,7 @@ import { atMost } from '../common/at-most.ts';
 import type { Event, FoundRun, Memo, SignalId } from '../core/events.ts';
 import { hasNewConfig, type Remembered, remember } from '../core/first-lock.ts';
 import { initialState } from '../core/state.ts';
-import type { Status } from '../core/status.ts';
+import type { Activity, Status } from '../core/status.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';
@@ -28,10 +28,19 @@ const PATIENCE_MS = { inhibitor: 1000, hint: 1000, stop: 3000 };
 
 const COMPOSITOR_CRASH = 'The last compositor of this session ended while it was locked; locking this one';
 
-const MAY_LOCK: Event['type'][] = ['lock', 'sleep', 'wake', 'active', 'idled', 'run-step', 'unless-answered'];
+const MAY_LOCK: Event['type'][] = [
+  'lock',
+  'sleep',
+  'wake',
+  'active',
+  'idled',
+  'run-step',
+  'activity-found',
+  'unless-answered',
+];
 
 export interface Guard extends Controls {
-  status(): Status;
+  status(activity?: Activity[]): Status;
   /** The part of the start that readiness need not wait for. */
   finishStart(): void;
   reload(): void;
@@ -159,7 +168,7 @@ export async function startGuard(
 
   return {
     ...controlsOf(loop, parts),
-    status: () => statusOf(loop.last.state, since, parts),
+    status: (activity) => statusOf(loop.last.state, since, parts, activity),
     finishStart(): void {
       watchIdleConditions(parts, dispatch);
       void roster.refresh().then(() => {

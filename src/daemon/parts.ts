@@ -1,4 +1,5 @@
 // Connects every adapter to its outside system and to the event queue.
+import { activityFinder, type FindActivity } from '../adapters/activity/finder.ts';
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
@@ -29,7 +30,7 @@ import type { Session } from '../core/session-choice.ts';
 import type { Traits } from '../core/traits.ts';
 import { Roster } from '../lockers/roster.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
-import { HolderHistory } from './holder-history.ts';
+import { InhibitorHistory } from './inhibitor-history.ts';
 import { Problems } from './problems.ts';
 import { Recorder } from './recorder.ts';
 import { type TakeoverGate, takeoverGate } from './takeover.ts';
@@ -56,7 +57,8 @@ export interface Parts {
   notifications: Notifications;
   problems: Problems;
   recorder: Recorder;
-  holderHistory: HolderHistory;
+  inhibitorHistory: InhibitorHistory;
+  findActivity: FindActivity;
   screenSaver: ScreenSaver;
   lockedHint: Hint;
   idleHint: Hint;
@@ -220,7 +222,8 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     notifications,
     problems,
     recorder,
-    holderHistory: new HolderHistory(recorder, () => wayland.version('ext_idle_notifier_v1') >= 2),
+    inhibitorHistory: new InhibitorHistory(recorder, () => wayland.version('ext_idle_notifier_v1') >= 2),
+    findActivity: activityFinder(sessionBus, systemBus, session.id, () => commandEnvironment(compositor)),
     screenSaver: serveScreenSaver(sessionBus, {
       inhibitors: (inhibitors) => dispatch({ type: 'inhibitors', source: 'application', inhibitors }),
       lock: () => dispatch({ type: 'lock' }),

@@ -42,6 +42,10 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
       return parts.commands.run(effect, () => {
         if (delaysSleep(effect)) dispatch({ type: 'hook-done' });
       });
+    case 'find-activity':
+      return parts
+        .findActivity(effect.sources)
+        .then((found) => dispatch({ type: 'activity-found', serial: effect.serial, found }));
     case 'ask-unless':
       return parts.commands.run({ ...effect, reason: 'idle', isQuestion: true }, (holds) =>
         dispatch({ type: 'unless-answered', serial: effect.serial, holds }),
@@ -92,13 +96,13 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
     ({ wants }) => setHint(wants.lockedHint),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.idleHint.set(wants.idleHint),
-    (step) => parts.holderHistory.follow(step),
+    (step) => parts.inhibitorHistory.follow(step),
     ({ state }) => parts.problems.follow(state),
     ({ wants }) => {
       const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
       const prompt = lacksInputWatch ? wants.witnessedPrompt : null;
       const watches = parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches);
-      wayland.setIdleWatches([...watches, ...parts.holderHistory.watches]);
+      wayland.setIdleWatches([...watches, ...parts.inhibitorHistory.watches]);
     },
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),

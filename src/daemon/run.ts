@@ -59,7 +59,7 @@ class Daemon {
   private readonly announce = serveControl(
     this.sessionBus,
     () => this.present(),
-    () => this.guard?.status() ?? WAITING,
+    (activity) => this.guard?.status(activity) ?? WAITING,
   );
 
   constructor(private readonly flags: Flags) {

@@ -1,5 +1,7 @@
 import { version } from '../../package.json';
+import { activityOf, distinct } from '../core/idle/activity.ts';
 import { inhibitorsIn } from '../core/idle/countdowns.ts';
+import { stepsOf } from '../core/idle/steps.ts';
 import { lockTimeout, stepStatuses } from '../core/idle/verdicts.ts';
 import { nextBackend } from '../core/lock/attempts.ts';
 import { lockerOf } from '../core/lock/state.ts';
@@ -7,7 +9,7 @@ import { phaseOf } from '../core/lock/status.ts';
 import { isOngoing, type Problem } from '../core/problems/book.ts';
 import type { Backend } from '../core/settings.ts';
 import { idleView, type State } from '../core/state.ts';
-import type { Status } from '../core/status.ts';
+import type { Activity, Status } from '../core/status.ts';
 import type { Parts } from './parts.ts';
 
 const iso = (time: number): string => new Date(time).toISOString();
@@ -44,9 +46,10 @@ function problemStatus(problem: Problem): Status['problems'][number] {
   return { kind, subject, message, fix, since: iso(since), ongoing: isOngoing(problem) };
 }
 
-export function statusOf(state: State, since: number, parts: Parts): Status {
+export function statusOf(state: State, since: number, parts: Parts, activity: Activity[] = []): Status {
   const { lock, idle, world } = state;
-  const view = idleView(lock, world);
+  const view = { ...idleView(lock, world), activity };
+  const inferred = distinct(stepsOf(world.settings).flatMap((step) => activityOf(step, idle, view)));
   const pausedUntil = parts.timers.dueAt('pause');
   const { lastFailureAt } = parts.recorder;
   return {
@@ -58,7 +61,7 @@ export function statusOf(state: State, since: number, parts: Parts): Status {
     config_file: parts.config.current.file,
     idle_timeout: lockTimeout(idle, view),
     on_battery: idle.onBattery,
-    inhibitors: inhibitorsIn('all', idle, world.settings).map(({ source, who, why }) => ({
+    inhibitors: [...inhibitorsIn('all', idle, world.settings), ...inferred].map(({ source, who, why }) => ({
       source,
       who,
       why,

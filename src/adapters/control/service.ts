@@ -1,7 +1,7 @@
 // The daemon's own interface on the session bus. Nothing on it unlocks.
 import { MAX_SECONDS } from '../../config/duration.ts';
 import { type Backend, isBackend } from '../../core/settings.ts';
-import type { Status } from '../../core/status.ts';
+import type { Activity, Status } from '../../core/status.ts';
 import { type Bus, BusError, DBUS } from '../bus/client.ts';
 import { FAILED, INVALID_ARGS, type Method, serve } from '../bus/service.ts';
 import { CallQueue } from './call-queue.ts';
@@ -12,6 +12,8 @@ import { waybarLine } from './waybar-line.ts';
 export interface Controls {
   /** Looks again at the problems whose repair nothing would announce. */
   recheckProblems(): Promise<void>;
+  /** What would hold the steps off if they were due now. */
+  findActivity(): Promise<Activity[]>;
   lock(): void;
   lockAndWait(): Promise<void>;
   pause(seconds: number): void;
@@ -62,7 +64,7 @@ function queued(methods: Record<string, Method>): Record<string, Method> {
 export function serveControl(
   bus: Bus,
   controls: () => Promise<Controls | null>,
-  status: () => Status,
+  status: (activity?: Activity[]) => Status,
 ): () => void {
   const use = async (work: (controls: Controls) => unknown): Promise<void> => {
     const present = await controls();
@@ -76,8 +78,9 @@ export function serveControl(
       GetStatus: {
         out: { status: 's' },
         run: async () => {
-          await (await controls())?.recheckProblems();
-          return JSON.stringify(status());
+          const present = await controls();
+          const [activity] = await Promise.all([present?.findActivity(), present?.recheckProblems()]);
+          return JSON.stringify(status(activity));
         },
       },
       GetWaybarLine: { out: { line: 's' }, run: () => controls().then(() => waybarLine(status())) },

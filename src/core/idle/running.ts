@@ -1,17 +1,20 @@
-// Takes a step from its time to its running: past inhibitors, its `unless` and the warning.
+// Takes a step from its time to its running: past inhibitors, activity, its `unless` and the warning.
 import type { Timer } from '../effects.ts';
 import type { Event } from '../events.ts';
+import type { Activity } from '../status.ts';
 import type { Turn } from '../turn.ts';
+import { afterLook, heededBy } from './activity.ts';
 import { awaitsForeground, HINT, inhibitorsIn, plannedWatches } from './countdowns.ts';
 import { type Due, dueOf, type Gate, type Idle, type IdleView, type Watch, withDue } from './state.ts';
 import { sleepActionOf, stepsOf } from './steps.ts';
 import { undo } from './undoing.ts';
+import { namesOf } from './verdicts.ts';
 
 /** Long enough for the keys of a binding to be let go. */
 const BY_HAND_MS = 500;
 const ARMING_MS = 5000;
-/** The command is stopped before that, but one that is stuck in the kernel never ends. */
-const UNLESS_MS = 6000;
+/** An `unless` or a look for activity is stopped before that, but what is stuck in the kernel never ends. */
+const ANSWER_MS = 6000;
 const UNLESS_HOLDS = 'its unless command';
 const NO_QUIET =
   'there is still input, or a window inhibits idleness, so a key could not turn the screen on again';
@@ -21,6 +24,7 @@ export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle 
   if (overrides === 'nothing' && inhibitorsIn(step.inhibitors, idle, turn.world.settings).length > 0) {
     return withDue(idle, watch, { kind: 'blocked', next: gate });
   }
+  if (gate === 'activity') return look(idle, watch, [], watch.ms, turn);
   const serial = idle.serial + 1;
   const asking = (whom: 'unless' | 'logind'): Idle =>
     withDue({ ...idle, serial }, watch, { kind: 'asking', whom, serial });
@@ -41,6 +45,32 @@ export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle 
   return done(idle, watch, turn);
 }
 
+function look(idle: Idle, watch: Watch, by: Activity[], idleMs: number, turn: Turn): Idle {
+  const sources = watch.overrides === 'nothing' ? heededBy(watch.step, turn.world.settings) : [];
+  if (sources.length === 0) return proceed(idle, watch, 'unless', turn);
+  const serial = idle.serial + 1;
+  turn.emit({ type: 'find-activity', serial, sources });
+  return withDue({ ...idle, serial }, watch, { kind: 'looking', serial, by, idleMs });
+}
+
+export function onActivityFound(
+  idle: Idle,
+  { serial, found }: { serial: number; found: Activity[] },
+  turn: Turn,
+): Idle {
+  const due = idle.due.find(({ progress }) => progress.kind === 'looking' && progress.serial === serial);
+  if (due?.progress.kind !== 'looking') return idle;
+  const { watch, progress } = due;
+  const postponed = afterLook(watch, progress, found, turn.world.settings);
+  if (!postponed) return proceed(idle, watch, 'unless', turn);
+  const { name: step, action } = watch.step;
+  const [before, now] = [progress, postponed].map(({ by }) => namesOf(by).join(', '));
+  // The lock's inhibitors have entries of their own.
+  if (now && now !== before && step !== HINT && action !== 'lock')
+    turn.record({ event: 'step-postponed', step }, `Step ${step} is held off by ${now}`);
+  return withDue(idle, watch, postponed);
+}
+
 function done(idle: Idle, watch: Watch, turn: Turn): Idle {
   const { name, action } = watch.step;
   // A lock has entries of its own.
@@ -57,11 +87,12 @@ export function onIdled(idle: Idle, id: string, view: IdleView, turn: Turn): Idl
   const watch = plannedWatches(idle, view).find((each) => each.id === id);
   if (!watch) return idle;
   const due = dueOf(idle, watch.step.name);
-  if (!due || due.progress.kind === 'failed') return proceed(idle, watch, 'unless', turn);
+  if (!due || due.progress.kind === 'failed') return proceed(idle, watch, 'activity', turn);
   if (watch.overrides === 'nothing' || due.watch.overrides === 'everything') return idle;
   const { kind } = due.progress;
   const isFreed =
-    kind === 'blocked' || (watch.overrides === 'conditions' && (kind === 'asking' || kind === 'waiting'));
+    ['blocked', 'looking', 'postponed'].includes(kind) ||
+    (watch.overrides === 'conditions' && (kind === 'asking' || kind === 'waiting'));
   // From here on only input ends it, and not an inhibitor that begins.
   return isFreed
     ? proceed(idle, watch, 'unless', turn)
@@ -131,7 +162,11 @@ function patienceMs({ watch, progress }: Due): number | null {
     case 'arming':
       return ARMING_MS;
     case 'asking':
-      return progress.whom === 'unless' ? UNLESS_MS : null;
+      return progress.whom === 'unless' ? ANSWER_MS : null;
+    case 'looking':
+      return ANSWER_MS;
+    case 'postponed':
+      return progress.ms;
     default:
       return null;
   }
@@ -148,5 +183,7 @@ export function onStepTimer(idle: Idle, name: string, turn: Turn): Idle {
   const { watch, progress } = due;
   if (progress.kind === 'arming') return withDue(idle, watch, { kind: 'failed', why: NO_QUIET });
   if (progress.kind === 'asking') return proceed(idle, watch, 'warning', turn);
-  return proceed(idle, watch, progress.kind === 'warning' ? 'run' : 'unless', turn);
+  if (progress.kind === 'looking') return onActivityFound(idle, { serial: progress.serial, found: [] }, turn);
+  if (progress.kind === 'postponed') return look(idle, watch, progress.by, progress.idleMs, turn);
+  return proceed(idle, watch, progress.kind === 'warning' ? 'run' : 'activity', turn);
 }

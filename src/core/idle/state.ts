@@ -1,7 +1,7 @@
 // The idle machine's states.
 import type { IdleWatch } from '../effects.ts';
 import type { InhibitorView, Settings } from '../settings.ts';
-import type { SortedInhibitor } from '../status.ts';
+import type { Activity, SortedInhibitor } from '../status.ts';
 import type { Step } from './steps.ts';
 
 export interface Watch extends IdleWatch {
@@ -13,11 +13,15 @@ export interface Watch extends IdleWatch {
 }
 
 /** What lies between a step's time and its running, in order. */
-export type Gate = 'unless' | 'warning' | 'run';
+export type Gate = 'activity' | 'unless' | 'warning' | 'run';
 
 export type Progress =
   /** An inhibitor has only just begun, and may be over in a moment. */
   | { kind: 'blocked'; next: Gate }
+  /** Activity is being looked for. `by` is what the last look found, and `idleMs` the idleness so far. */
+  | { kind: 'looking'; serial: number; by: Activity[]; idleMs: number }
+  /** Until the next look, in `ms`. `by` is empty once the activity has ended. */
+  | { kind: 'postponed'; ms: number; by: Activity[]; idleMs: number }
   /** Its `unless` runs, or logind is being asked for sleep. */
   | { kind: 'asking'; whom: 'unless' | 'logind'; serial: number }
   /** Until the next try. */
@@ -42,6 +46,8 @@ export interface Idle {
   inhibitors: SortedInhibitor[];
   /** The views in which something has inhibited for long enough to stop the countdown. */
   stopped: Obeyed[];
+  /** The watches that have not reported only because this gamepad is in use. */
+  gamepad: { name: string; watches: string[] } | null;
   onBattery: boolean;
   /** `seconds` is 0 for a pause without end. */
   pause: { seconds: number; serial: number } | null;
@@ -63,12 +69,15 @@ export interface IdleView {
   locked: boolean;
   active: boolean;
   sleeping: boolean;
+  /** What was found for a status, which also names it for the steps that are not due yet. */
+  activity?: readonly Activity[];
 }
 
 export const NOT_IDLE: Idle = {
   due: [],
   inhibitors: [],
   stopped: [],
+  gamepad: null,
   onBattery: false,
   pause: null,
   epoch: 0,

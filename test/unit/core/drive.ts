@@ -5,6 +5,7 @@ import type { Ending, Event, Exit, Run } from '../../../src/core/events.ts';
 import { phaseOf } from '../../../src/core/lock/status.ts';
 import type { Settings } from '../../../src/core/settings.ts';
 import { initialState, type State } from '../../../src/core/state.ts';
+import type { Activity } from '../../../src/core/status.ts';
 import { step } from '../../../src/core/step.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { wantsOf } from '../../../src/core/wants.ts';
@@ -17,6 +18,8 @@ export const SLEEP: Event = { type: 'sleep', delayMs: 5000 };
 export class Core {
   state: State;
   effects: Effect[] = [];
+  /** What each look for activity finds at once. With null, no answer comes. */
+  activity: Activity[] | null = [];
 
   constructor(settings: Partial<Settings> = {}, world: Partial<World> = {}, start: Partial<Started> = {}) {
     this.state = initialState({
@@ -74,6 +77,10 @@ export class Core {
       const { state, effects } = step(this.state, event);
       this.state = state;
       this.effects.push(...effects);
+      for (const effect of effects) {
+        if (effect.type === 'find-activity' && this.activity)
+          this.send({ type: 'activity-found', serial: effect.serial, found: this.activity });
+      }
     }
     return this;
   }

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import { parseBook } from '../../../src/adapters/problem-store.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
-import { holdersOfLock, windowWatch } from '../../../src/core/idle/holders.ts';
+import { inhibitorsOfLock, windowWatch } from '../../../src/core/idle/lock-inhibitors.ts';
 import {
   afterSuccess,
   aged,
@@ -204,9 +204,9 @@ describe('what holds the idle lock off', () => {
       source: 'application',
       inhibitors,
     });
-    expect(holdersOfLock(...view(core))).toEqual([]);
-    expect(holdersOfLock(...view(core.pass('inhibited screen')))).toEqual(['mpv (x)']);
-    expect(holdersOfLock(...view(core.lock()))).toEqual([]);
+    expect(inhibitorsOfLock(...view(core))).toEqual([]);
+    expect(inhibitorsOfLock(...view(core.pass('inhibited screen')))).toEqual(['mpv (x)']);
+    expect(inhibitorsOfLock(...view(core.lock()))).toEqual([]);
   });
 
   test("may be a window, whose watch is later than the lock's and starts again with it", () => {

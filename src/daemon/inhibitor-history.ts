@@ -1,14 +1,14 @@
 // Records what holds the idle lock off, from when to when.
 import type { IdleWatch } from '../core/effects.ts';
-import { holdersOfLock, WINDOW, windowWatch } from '../core/idle/holders.ts';
+import { inhibitorsOfLock, WINDOW, windowWatch } from '../core/idle/lock-inhibitors.ts';
 import { idleView } from '../core/state.ts';
 import type { Step } from './loop.ts';
 import type { Recorder } from './recorder.ts';
 
-export class HolderHistory {
+export class InhibitorHistory {
   /** For the compositor to keep, beside the core's. */
   watches: IdleWatch[] = [];
-  private holders: string[] = [];
+  private inhibitors: string[] = [];
   private reportedWatch: string | null = null;
 
   constructor(
@@ -24,14 +24,14 @@ export class HolderHistory {
     if ('id' in event && event.id === watch?.id)
       this.reportedWatch = event.type === 'idled' ? event.id : null;
     if (this.reportedWatch !== watch?.id) this.reportedWatch = null;
-    this.change([...holdersOfLock(idle, view, this.holders), ...(this.reportedWatch ? [WINDOW] : [])]);
+    this.change([...inhibitorsOfLock(idle, view, this.inhibitors), ...(this.reportedWatch ? [WINDOW] : [])]);
   }
 
-  private change(holders: string[]): void {
-    for (const by of this.holders.filter((each) => !holders.includes(each)))
+  private change(inhibitors: string[]): void {
+    for (const by of this.inhibitors.filter((each) => !inhibitors.includes(each)))
       this.recorder.record('info', { event: 'released', by }, `The idle lock was held off by ${by}`);
-    for (const by of holders.filter((each) => !this.holders.includes(each)))
+    for (const by of inhibitors.filter((each) => !this.inhibitors.includes(each)))
       this.recorder.record('info', { event: 'held', by }, `The idle lock is held off by ${by}`);
-    this.holders = holders;
+    this.inhibitors = inhibitors;
   }
 }

@@ -1,5 +1,6 @@
 // What keeps an idle session from being locked, for the history.
 import type { IdleWatch } from '../effects.ts';
+import { activityOf, distinct } from './activity.ts';
 import { inhibitorsIn, timeoutOf, watchesOf } from './countdowns.ts';
 import { dueOf, type Idle, type IdleView } from './state.ts';
 import { stepsOf } from './steps.ts';
@@ -12,7 +13,7 @@ export const WINDOW = "a window's Wayland inhibitor";
 const MARGIN_MS = 1000;
 
 /** `earlier` are the last result. A condition goes on holding while it is asked again. */
-export function holdersOfLock(idle: Idle, view: IdleView, earlier: string[] = []): string[] {
+export function inhibitorsOfLock(idle: Idle, view: IdleView, earlier: string[] = []): string[] {
   if (view.locked) return [];
   const locks = stepsOf(view.settings).filter(
     (step) => step.action === 'lock' && timeoutOf(step, idle, view) > 0,
@@ -20,11 +21,13 @@ export function holdersOfLock(idle: Idle, view: IdleView, earlier: string[] = []
   // `all` comes first, and has every inhibitor of `screen`.
   const obeyed = idle.stopped.find((each) => locks.some(({ inhibitors }) => inhibitors === each)) ?? 'none';
   const conditions = locks.flatMap(({ name }) => {
-    const holder = `the unless command of step ${name}`;
+    const condition = `the unless command of step ${name}`;
     const kind = dueOf(idle, name)?.progress.kind;
-    return kind === 'waiting' || (kind === 'asking' && earlier.includes(holder)) ? holder : [];
+    const isAsking = kind === 'looking' || kind === 'asking';
+    return kind === 'waiting' || (isAsking && earlier.includes(condition)) ? condition : [];
   });
-  return [...namesOf(inhibitorsIn(obeyed, idle, view.settings)), ...conditions];
+  const activity = distinct(locks.flatMap((step) => activityOf(step, idle, view)));
+  return [...namesOf(inhibitorsIn(obeyed, idle, view.settings)), ...namesOf(activity), ...conditions];
 }
 
 /**

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { stepWithDefaults } from '../../src/config/step-schema.ts';
 import type { Event } from '../../src/core/events.ts';
-import { HolderHistory } from '../../src/daemon/holder-history.ts';
+import { InhibitorHistory } from '../../src/daemon/inhibitor-history.ts';
 import { Core } from './core/drive.ts';
 
 function watching(seesPastWindows: boolean, core = new Core({ idle_lock_timeout: 60 })) {
   const events = [];
-  const history = new HolderHistory(
+  const history = new InhibitorHistory(
     { record: (_level, { event }) => events.push(event) },
     () => seesPastWindows,
   );
