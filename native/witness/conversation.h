@@ -44,6 +44,8 @@ class Conversation {
   bool hasLock() const { return awaitsAnswer() || hasLockAt(Stage::locked); }
   // A `locked` event has come since the last call.
   bool takeGrant() { return std::exchange(hasNewGrant_, false); }
+  // Input has come since the last call, and this client holds the screen.
+  bool takeInput() { return std::exchange(hasNewInput_, false) && hasLockAt(Stage::locked); }
   size_t objectCount() const { return objects_.size() + coverage_.size(); }
 
  private:
@@ -98,6 +100,7 @@ class Conversation {
   Micros drainedAt_ = 0;
   bool hasAsked_ = false;
   bool hasNewGrant_ = false;
+  bool hasNewInput_ = false;
   std::optional<Why> end_;
   bool hasCompositor_ = true;
 };

@@ -37,7 +37,10 @@ Conversation::Verdict Conversation::judgeEvent(wire::Message& event) {
       (object.kind == Kind::pointer && opcode >= wire::kMotion && opcode <= wire::kAxis) ||
       (object.kind == Kind::touch && opcode == wire::kTouchDown)) {
     ledger_.input();
+    hasNewInput_ = true;
   }
+  // A client gets no keys from a new keyboard until it has read of that.
+  if (object.kind == Kind::seat && opcode == wire::kCapabilities) hasNewInput_ = true;
   return Verdict::forward;
 }
 

@@ -15,6 +15,8 @@ const char* nameOf(Why why) {
       return "error";
     case Why::malformed:
       return "malformed";
+    case Why::unread:
+      return "unread";
     case Why::overflow:
       break;
   }

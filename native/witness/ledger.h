@@ -14,7 +14,7 @@
 // Names one `lock` request among those of all connections. Never 0.
 using LockId = uint64_t;
 
-enum class Why { hangup, error, malformed, overflow };
+enum class Why { hangup, error, malformed, overflow, unread };
 
 // Which of the present outputs a lock has drawn on.
 struct Drawing {

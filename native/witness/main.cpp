@@ -30,6 +30,7 @@
 //                        error      the compositor sent an error or closed
 //                        malformed  a bad stream
 //                        overflow   a limit was passed, or the client stopped reading
+//                        unread     the holder left its input unread
 // No standing is final, since a script may start another locker. The latest to get `locked` is the holder.
 // While there is one, others that ask, are refused or leave change nothing. Without one, a refusal or an end
 // is reported once no other request is pending; if a holder was lost meanwhile, its end is the one reported.
@@ -52,6 +53,8 @@
 //             MS is 0 at first, and 60000 at most.
 //   await-input
 //             At the next key, touch or use of the pointer, sends the line `input` and the standing. Once.
+//   never-blocks
+//             The locker checks passwords in another thread or process, so it has no reason to stop reading.
 //   dismiss   Accepts the backlog, closes both listeners and the controller, and stops holding. Exits with 0
 //             when the last connection has left.
 //
@@ -66,7 +69,11 @@
 // the process that last wrote on it. When that ends, the client gets an event of ours: the newest `configure`
 // of its lock surfaces again, whose second `ack_configure` is swallowed, or else a `global_remove` of an
 // unused name. Whoever writes next is followed in turn. Until then, events that stay unread for 2 s count as
-// a hang-up. A client whose last writer lives may take any time to read.
+// a hang-up.
+//
+// A client whose last writer lives may take any time to read, until it holds the screen and gets input. If it
+// then reads nothing for 4.5 s, and is stopped, or asleep after `never-blocks`, it is dropped at the next
+// pause in the input. Any other may be waiting for PAM, and gets 100 s.
 #include <sys/prctl.h>
 #include <sys/resource.h>
 

@@ -104,9 +104,9 @@ bool Peer::isDrained() const {
   return ioctl(fd(), SIOCINQ, &count) == 0 && count == 0;
 }
 
-bool Peer::hasUnread() const {
+size_t Peer::unread() const {
   int count = 0;
-  return ioctl(fd(), SIOCOUTQ, &count) == 0 && count > 0;
+  return ioctl(fd(), SIOCOUTQ, &count) == 0 ? count : 0;
 }
 
 void Peer::askForWriters() {

@@ -24,8 +24,8 @@ class Peer {
   void write(Buffer& bytes);
   // Nothing that the peer has sent waits to be read.
   bool isDrained() const;
-  // The peer has not read all that we have sent.
-  bool hasUnread() const;
+  // How much of what we have sent the peer has not read, in the kernel's own measure.
+  size_t unread() const;
   // Makes `lastWriter` work, also for what was sent before the connection was accepted.
   void askForWriters();
   // The process that sent what was read last. 0 if it is unknown, or outside our PID namespace.

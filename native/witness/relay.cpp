@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace {
@@ -12,8 +13,11 @@ constexpr short kReadable = POLLIN | POLLHUP | POLLERR;
 
 }  // namespace
 
-Relay::Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Micros& linger)
-    : client_(std::move(client)), compositor_(std::move(compositor)), conversation_(ledger), linger_(linger) {
+Relay::Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Patience& patience)
+    : client_(std::move(client)),
+      compositor_(std::move(compositor)),
+      conversation_(ledger),
+      patience_(patience) {
   client_.askForWriters();
 }
 
@@ -32,7 +36,9 @@ pollfd Relay::compositorInterest() const {
 }
 
 Micros Relay::dueAt() const {
-  return conversation_.isOver() ? fragileSince_ + linger_ : writer_.nextLookAt();
+  return conversation_.isOver()
+             ? fragileSince_ + patience_.linger
+             : std::min(writer_.nextLookAt(), conversation_.hasClient() ? input_.nextLookAt() : kNever);
 }
 
 void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
@@ -48,7 +54,9 @@ void Relay::serve(short clientEvents, short compositorEvents, bool isHolding) {
   // Before the client gets any key, to which an unlock could be the answer.
   noteIfDrained();
   followWriter();
+  followInput();
   if (clientEvents || compositorEvents || isReleased) flush();
+  if (input_.isPending()) input_.afterWrite(client_.unread());
   awaitReader();
   closeIfOver();
 }
@@ -114,12 +122,21 @@ void Relay::followWriter() {
     client_.write(conversation_.toClient);
   }
   // Before more is written, or a steady flow of events would look like one that nobody reads.
-  if (writer_.hasEnded() && !client_.hasUnread()) writer_.noteAllRead();
+  if (writer_.hasEnded() && client_.unread() == 0) writer_.noteAllRead();
 }
 
 // The client is not simply dropped, since an unlock may still wait in its socket.
 void Relay::awaitReader() {
-  if (writer_.hasEnded() && client_.hasUnread() && writer_.noteUnread(monotonicNow())) client_.endInput();
+  if (writer_.hasEnded() && client_.unread() > 0 && writer_.noteUnread(monotonicNow())) client_.endInput();
+}
+
+void Relay::followInput() {
+  const Micros now = monotonicNow();
+  if (input_.isPending()) input_.beforeWrite(conversation_.hasLock() ? client_.unread() : 0);
+  if (conversation_.takeInput() && patience_.isFollowed) input_.noteInput(now);
+  // An unlock may still wait in its socket.
+  if (input_.isOverdue(now, client_.lastWriter(), patience_.mayBlock) && client_.isDrained())
+    conversation_.loseClient(Why::unread);
 }
 
 void Relay::flush() {

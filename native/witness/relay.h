@@ -5,11 +5,22 @@
 
 #include "conversation.h"
 #include "peer.h"
+#include "unread-input.h"
 #include "writer.h"
+
+// What the orders have set.
+struct Patience {
+  // For how long the compositor must not lose a connection that has just got, or asked for, a lock.
+  Micros linger = 0;
+  // The locker may wait for PAM instead of reading its events.
+  bool mayBlock = true;
+  // False after `dismiss`, when nobody would replace a locker that is dropped.
+  bool isFollowed = true;
+};
 
 class Relay {
  public:
-  Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Micros& linger);
+  Relay(Descriptor client, Descriptor compositor, Ledger& ledger, const Patience& patience);
 
   pollfd clientInterest() const;
   pollfd compositorInterest() const;
@@ -31,6 +42,7 @@ class Relay {
   void noteIfDrained();
   void followWriter();
   void awaitReader();
+  void followInput();
   void flush();
   void closeIfOver();
 
@@ -38,8 +50,8 @@ class Relay {
   Peer compositor_;
   Conversation conversation_;
   Writer writer_;
-  // For how long after `fragileSince_` the compositor must not lose a connection that has a lock.
-  const Micros& linger_;
+  UnreadInput input_;
+  const Patience& patience_;
   Micros fragileSince_ = 0;
   bool resumesUs_ = false;
 };

@@ -31,6 +31,7 @@ constexpr uint16_t kLocked = 0, kFinished = 1;
 constexpr uint16_t kConfigure = 0;
 constexpr uint16_t kMotion = 2, kAxis = 4;  // of a pointer, with its button in between
 constexpr uint16_t kKey = 3;
+constexpr uint16_t kCapabilities = 0;  // of a seat
 constexpr uint16_t kTouchDown = 0;
 
 inline uint32_t wordAt(const uint8_t* bytes) {

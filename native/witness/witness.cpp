@@ -104,7 +104,7 @@ void Witness::acceptClients(size_t atMost) {
     if (!client) return;
     if (relays_.size() >= kMaxConnections) continue;
     if (Descriptor compositor = connectTo(compositorPath_)) {
-      relays_.emplace_back(std::move(client), std::move(compositor), ledger_, linger_);
+      relays_.emplace_back(std::move(client), std::move(compositor), ledger_, patience_);
     }
   }
 }
@@ -120,10 +120,11 @@ void Witness::obey(const std::string& order) {
   if (order == "hold") return gate_.hold();
   if (order == "release") return gate_.release();
   if (order == "await-input") return ledger_.awaitInput();
+  if (order == "never-blocks") patience_.mayBlock = false;
   if (order == "dismiss") return dismiss();
   if (const auto number = numberAfter("check ", order)) return ledger_.check(*number);
   if (const auto ms = numberAfter("linger ", order)) {
-    linger_ = static_cast<Micros>(std::min(*ms, kMaxLingerMs)) * kMillisecond;
+    patience_.linger = static_cast<Micros>(std::min(*ms, kMaxLingerMs)) * kMillisecond;
   }
   if (order != "unlock") return;
   for (Relay& relay : relays_) relay.unlock();
@@ -136,4 +137,5 @@ void Witness::dismiss() {
   controlListener_.reset();
   controller_ = Controller();
   gate_.openAtOnce();
+  patience_.isFollowed = false;
 }

@@ -32,7 +32,7 @@ class Witness {
   Controller controller_;
   Gate gate_;
   Ledger ledger_;
-  Micros linger_ = 0;
+  Patience patience_;
   std::list<Relay> relays_;
   bool hasAcceptFailed_ = false;
   bool isOrphan_ = false;

@@ -13,6 +13,7 @@ const LOSSES: Record<string, string> = {
   error: 'was dropped by the compositor',
   malformed: 'sent a malformed request',
   overflow: 'flooded its connection, or stopped reading it',
+  unread: 'stopped reading its keys',
   revoked: 'had its lock taken back by the compositor',
 };
 
