@@ -1,5 +1,7 @@
 // How trouble is put into words: what it means for the owner, a colon, and the cause.
 const EXCERPT = 300;
+/** A line that libwayland prints under WAYLAND_DEBUG: a time, and then an object and its message. */
+const WAYLAND_TRACE = /^\S*\[[\d :.]+\].*[@#]\d+/m;
 /** Any other capital may be a name's. */
 const PLAIN_OPENING = /^(?:The|An?|No|Nothing|Another|Its?|Lost|Cannot|Skipping)\b/;
 
@@ -15,6 +17,9 @@ export function partsOf(message: string): { consequence: string; cause: string }
 
 /** One sentence on what happened to a run, with what it said itself. */
 export function explained(what: string, output: string): string {
+  // A trace holds the code of every key, and the output's cut lines cannot be told from others.
+  if (WAYLAND_TRACE.test(output))
+    return `${what} (its output is left out, since WAYLAND_DEBUG puts keys there)`;
   const said = output.replace(/\nUsage:.*/s, '').trim();
   const excerpt = said.length > 2 * EXCERPT ? `${said.slice(0, EXCERPT)} ... ${said.slice(-EXCERPT)}` : said;
   return excerpt ? `${what}: ${excerpt}` : what;

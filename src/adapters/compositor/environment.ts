@@ -9,9 +9,12 @@ export interface CompositorProcess {
   display: string;
 }
 
-/** Meant for the daemon or the compositor alone, and misleading to anything they start. */
+/**
+ * Meant for the daemon or the compositor alone, and misleading to anything they start. Under WAYLAND_DEBUG a
+ * locker would log every key.
+ */
 const PRIVATE =
-  /^(NOTIFY_SOCKET|WATCHDOG_.*|JOURNAL_STREAM|LISTEN_(PID|FDS|FDNAMES)|UV_THREADPOOL_SIZE|WAYLAND_SOCKET)$/;
+  /^(NOTIFY_SOCKET|WATCHDOG_.*|JOURNAL_STREAM|LISTEN_(PID|FDS|FDNAMES)|UV_THREADPOOL_SIZE|WAYLAND_(SOCKET|DEBUG))$/;
 /** The user manager keeps these from the last login, so the compositor's values are better. */
 const OF_THE_SESSION = /^XDG_(SESSION_.*|SEAT.*|VTNR)$/;
 /** What compositors export to the user manager along with WAYLAND_DISPLAY. */
