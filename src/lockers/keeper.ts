@@ -11,14 +11,14 @@ import { nativeFile } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
 import { messageOf } from '../common/text.ts';
 import { RETIRE_MS } from '../core/reflex.ts';
+import { doublingMs } from '../core/restart-pace.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
 import { heldProgram, KEEPERS_PROGRAMS } from './programs.ts';
 
 const ANSWER_MS = 2500;
 /** A keeper that dies younger than this is replaced after a growing pause, or when it is needed. */
 const VIABLE_MS = 1000;
-const REPLACE_MS = 100;
-const MOST_DOUBLINGS = 12;
+const REPLACE_MS = { first: 100, longest: 400_000 };
 const EXIT_OTHER_COMPOSITOR = 3;
 
 export interface KeeperOptions {
@@ -137,7 +137,7 @@ export class Keeper {
   }
 
   /** After a pause, so that keepers which keep dying do not spin. */
-  replaceSoon(ms: number = REPLACE_MS): void {
+  replaceSoon(ms: number = REPLACE_MS.first): void {
     setTimeout(() => this.ensure(), ms);
   }
 
@@ -280,7 +280,6 @@ export class Keeper {
   private replace({ since, stage }: Link): void {
     this.earlyDeaths = Date.now() - since > VIABLE_MS ? 0 : this.earlyDeaths + 1;
     if (this.earlyDeaths === 0) this.ensure();
-    else if (stage === 'synced')
-      this.replaceSoon(REPLACE_MS * 2 ** Math.min(this.earlyDeaths, MOST_DOUBLINGS));
+    else if (stage === 'synced') this.replaceSoon(doublingMs(REPLACE_MS, this.earlyDeaths));
   }
 }

@@ -1,5 +1,6 @@
 import { Message, MessageFlag, MessageType, type Variant } from '@jellybrick/dbus-next';
 import type { SignalId } from '../../core/events.ts';
+import { doublingMs } from '../../core/restart-pace.ts';
 import { BusConnection, type BusKind, NO_REPLY, type ReplyHandler } from './connection.ts';
 
 export { BusError } from './connection.ts';
@@ -55,7 +56,7 @@ export class Bus {
   private readonly owners = new Map<string, string | null>([[DBUS.name, DBUS.name]]);
   private readonly connectHandlers = new Set<() => void>();
   private callHandler: ((call: Message) => void) | undefined;
-  private reconnectMs = RECONNECT_MS.first;
+  private reconnects = 0;
 
   constructor(
     private readonly kind: BusKind,
@@ -226,15 +227,17 @@ export class Bus {
 
   private scheduleReconnect(why: string): void {
     if (!this.onTrouble) return;
-    if (this.reconnectMs === RECONNECT_MS.first) {
+    if (this.reconnects === 0) {
       this.onTrouble(`No connection to the ${this.kind} bus (${why}); trying again`);
     }
-    setTimeout(() => {
-      if (!this.onTrouble) return;
-      this.connection = this.connect();
-      for (const handler of [...this.connectHandlers]) handler();
-    }, this.reconnectMs);
-    this.reconnectMs = Math.min(this.reconnectMs * 2, RECONNECT_MS.longest);
+    setTimeout(
+      () => {
+        if (!this.onTrouble) return;
+        this.connection = this.connect();
+        for (const handler of [...this.connectHandlers]) handler();
+      },
+      doublingMs(RECONNECT_MS, this.reconnects++),
+    );
   }
 
   private changeMatch(change: 'AddMatch' | 'RemoveMatch', rule: string): void {
@@ -245,7 +248,7 @@ export class Bus {
   }
 
   private receive(message: Message): void {
-    this.reconnectMs = RECONNECT_MS.first;
+    this.reconnects = 0;
     if (message.type === MessageType.SIGNAL) {
       for (const { target, member, firstArgument, handler } of [...this.subscriptions]) {
         const matches =

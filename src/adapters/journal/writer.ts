@@ -3,6 +3,7 @@ import { fstatSync } from 'node:fs';
 import { type LogRecord, SYSLOG_PRIORITY, toStderr } from '../../common/log.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 import { printable } from '../../common/text.ts';
+import { doublingMs } from '../../core/restart-pace.ts';
 import { type Addon, addon } from '../addon.ts';
 import { isService } from '../systemd.ts';
 import { HISTORY_MARK, PREFIX } from './fields.ts';
@@ -58,11 +59,11 @@ export function journalSink(): (record: LogRecord) => void {
   const backlog: { record: LogRecord; datagram: string }[] = [];
   let dropped = 0;
 
-  const flush = (retryMs: number): void => {
+  const flush = (retries: number): void => {
     for (let next = backlog[0]; next; next = backlog[0]) {
       const outcome = send(next.datagram);
       if (outcome === 'busy') {
-        setTimeout(flush, retryMs, Math.min(2 * retryMs, RETRY_MS.longest)).unref();
+        setTimeout(flush, doublingMs(RETRY_MS, retries), retries + 1).unref();
         return;
       }
       if (outcome === 'absent' && replacesStderr) toStderr(next.record);
@@ -79,7 +80,7 @@ export function journalSink(): (record: LogRecord) => void {
     const history = historyFields(record);
     if (!replacesStderr && history.length === 0) return;
     if (backlog.length >= MAX_BACKLOG) dropped += 1;
-    else if (backlog.push({ record, datagram: datagramOf(record, history) }) === 1) flush(RETRY_MS.first);
+    else if (backlog.push({ record, datagram: datagramOf(record, history) }) === 1) flush(0);
   };
   return write;
 }

@@ -2,6 +2,7 @@ import { closeSync } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { NAME } from '../../common/product.ts';
 import { messageOf } from '../../common/text.ts';
+import { doublingMs } from '../../core/restart-pace.ts';
 import { addon } from '../addon.ts';
 
 const CALL_TIMEOUT_MS = 5000;
@@ -69,7 +70,7 @@ export class SleepInhibitor {
     const refusal = `Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`;
     if (this.failures === 0 && !isMidSleep) log.warn(refusal);
     if (this.failures >= LASTING_FAILURES && !isMidSleep) this.report(refusal);
-    const ms = Math.min(RETRY_MS.first * 2 ** this.failures++, RETRY_MS.longest);
+    const ms = doublingMs(RETRY_MS, this.failures++);
     this.retry = setTimeout(() => this.reconcile(), ms);
   }
 }

@@ -1,4 +1,5 @@
 // Which backend is tried next, how often, and after what pause. Nothing else knows the budgets.
+import { doublingMs } from '../restart-pace.ts';
 import { type Backend, isGreeter, type Locker } from '../settings.ts';
 import type { Turn, World } from '../turn.ts';
 
@@ -9,6 +10,8 @@ export type Failure =
   | 'died-asking'
   /** It lived, and did not lock or draw in time. */
   | 'hung'
+  /** It has a grace period or a fade, though it was started without. */
+  | 'lenient'
   /** It crashed in the first seconds of its prompt. */
   | 'died-early'
   /** It ended where a password may have been typed, so it may do that at every password. */
@@ -21,6 +24,7 @@ const BUDGET: Record<Failure, number> = {
   'never-asked': 2,
   'died-asking': 2,
   hung: 1,
+  lenient: 1,
   'died-early': 24,
   'died-at-prompt': 4,
   killed: Number.POSITIVE_INFINITY,
@@ -202,7 +206,7 @@ export function restartDelayMs({ failuresInARow }: Attempts): number {
 /** Before anything follows a failure of the shield or the keeper, which no budget limits. */
 export function backoffMs({ failuresInARow }: Attempts, isCovered: boolean): number {
   const longest = isCovered ? BACKOFF_MS.longest : BACKOFF_MS.whileExposed;
-  return Math.min(BACKOFF_MS.first * 2 ** Math.max(failuresInARow - 1, 0), longest);
+  return doublingMs({ ...BACKOFF_MS, longest }, failuresInARow - 1);
 }
 
 export function hungMs({ patient }: Attempts): number {
