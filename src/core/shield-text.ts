@@ -49,7 +49,7 @@ export function shieldText(
   ];
 }
 
-/** What the built-in prompt adds after three failures. The kernel cuts its process name to 15 letters. */
+/** What the built-in prompt adds when PAM seems broken. The kernel cuts its process name to 15 letters. */
 export function promptRecoveryText({ vt }: Pick<Session, 'vt'>): string[] {
   return [
     `If your password is not accepted, press Ctrl+Alt+F${rescueTerminal(vt)}, log in there and run:`,

@@ -113,3 +113,62 @@ test('keyboards of several seats come and go, each with its own layout', async (
   await english.type(`${PASSWORD.slice(3)}\n`);
   await waitForOpening(desktop, prompt);
 });
+
+test('it starts in the first Latin layout, and switches without changing the desktop', async ({
+  desktop,
+}) => {
+  const keyboard = await Keyboard.plugIn(desktop, 'ru+us:2+de:3');
+  const submit = await eavesdrop(desktop, keyboard);
+  await keyboard.set({ layout: 2 });
+  const layoutOfDesktop = async () =>
+    JSON.parse(await desktop.user('swaymsg -t get_inputs')).map((each) => each.xkb_active_layout_name);
+  await startPrompt(desktop);
+  await waitForPromptText(desktop, /English \(US\).*Super\+Space/);
+  await keyboard.type('y');
+  await keyboard.type(' ', MODIFIER.logo);
+  await keyboard.type('y');
+  await keyboard.type(' ', MODIFIER.control);
+  await keyboard.type('y');
+  await waitForPromptText(desktop, 'Russian');
+  expect(await submit()).toBe('yzн');
+  expect(await layoutOfDesktop()).toEqual(['German']);
+});
+
+test.for([
+  { symbols: 'us+ru:2', layout: 1, switches: 0 },
+  { symbols: 'ru', layout: 0, switches: 1 },
+])('with $symbols, the password works though Russian was active', async (row, { desktop }) => {
+  const keyboard = await Keyboard.plugIn(desktop, row.symbols);
+  await keyboard.set({ layout: row.layout });
+  await desktop.daemon.start({ backend: 'builtin' });
+  await desktop.requestLock();
+  await waitForPromptText(desktop, 'Super+Space');
+  await keyboard.type(' '.repeat(row.switches), MODIFIER.logo);
+  await keyboard.type(`${PASSWORD}\n`);
+  await desktop.waitForScreen('desktop');
+});
+
+test('a dead key that does not combine types its accent, as on the console', async ({ desktop }) => {
+  const keyboard = await Keyboard.plugIn(desktop, 'de');
+  const submit = await eavesdrop(desktop, keyboard);
+  await startPrompt(desktop);
+  await waitForPromptText(desktop, 'German');
+  // Before a letter, a space, itself, another dead key and Return.
+  await keyboard.type('a`xb` ``=x=`x`');
+  expect(await submit()).toBe("a^xb^^'x'^x^");
+});
+
+test.for([
+  { file: 'of its own', make: `echo '<dead_circumflex> <x> : "own"' >.XCompose`, typed: 'ownx' },
+  { file: 'that never answers', make: 'mkfifo .XCompose', typed: '^xx' },
+  { file: 'that is huge', make: 'truncate -s 64G .XCompose', typed: '^xx' },
+  { file: 'that includes itself', make: `echo 'include "%H/.XCompose"' >.XCompose`, typed: '^xx' },
+])('it takes keys with a compose file $file', async ({ make, typed }, { desktop }) => {
+  await desktop.user(`cd && ${make}`);
+  const keyboard = await Keyboard.plugIn(desktop, 'de');
+  const submit = await eavesdrop(desktop, keyboard);
+  await startPrompt(desktop);
+  await waitForPromptText(desktop, 'German');
+  await keyboard.type('`xx');
+  expect(await submit()).toBe(typed);
+});

@@ -2,9 +2,9 @@
 """A keyboard with real layouts that stays plugged in, where wtype makes up a keymap and leaves.
 
 Usage: keyboard.py FIFO SEAT SYMBOLS. Each word written to the FIFO is +CODE or -CODE for a key,
-or =DEPRESSED,LOCKED,LAYOUT for the modifiers.
+=DEPRESSED,LOCKED,LAYOUT for the modifiers, or ~MS for a pause.
 """
-import os, socket, struct, sys
+import os, socket, struct, sys, time
 from wayland_wire import BIND, DISPLAY_ID, GET_REGISTRY, GLOBAL, SYNC, connect, first_word, message, word
 
 fifo, seat_name, symbols = sys.argv[1:]
@@ -59,6 +59,11 @@ print('plugged in', flush=True)
 for line in orders:
     batch = b''
     for order in line.split():
+        if order[0] == '~':
+            display.sendall(batch)
+            batch = b''
+            time.sleep(int(order[1:]) / 1000)
+            continue
         if order[0] == '=':
             depressed, locked, layout = map(int, order[1:].split(','))
             opcode, words = MODIFIERS, (depressed, 0, locked, layout)

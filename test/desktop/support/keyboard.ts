@@ -47,6 +47,11 @@ export class Keyboard {
     return this.send([`=${modifiers},${this.locks}`, ...strokes, `=0,${this.locks}`]);
   }
 
+  /** With this time between two keys. */
+  typeSlowly(keys: string, gapMs: number): Promise<void> {
+    return this.send([...keys].map(codeOf).flatMap((code) => [`+${code}`, `-${code}`, `~${gapMs}`]));
+  }
+
   hold(key: string): Promise<void> {
     return this.send([`+${codeOf(key)}`]);
   }

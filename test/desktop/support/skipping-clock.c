@@ -1,5 +1,5 @@
 // Preloaded, it puts a program's clock forward by a minute at each SIGUSR2, and by half of one at each
-// SIGURG. SIGWINCH is two minutes of sleep, which only the boot clock counts.
+// SIGURG. SIGWINCH is a second of sleep, which only the boot clock counts.
 #include <signal.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -8,7 +8,7 @@
 static volatile sig_atomic_t seconds, secondsAsleep;
 
 static void skip(int number) { seconds += number == SIGUSR2 ? 60 : 30; }
-static void doze(int number) { secondsAsleep += 120; }
+static void doze(int number) { secondsAsleep += 1; }
 
 __attribute__((constructor)) static void listen(void) {
   signal(SIGUSR2, skip);
