@@ -104,9 +104,11 @@ export function chooseBackends(found: Installed[], settings: Preferences): Choic
   const ranked = withPamLent(sorted, chosen);
   const usable = ranked.filter((each) => whyUnusable(each) === null).map(({ locker }) => locker);
 
-  const listed = fallback.split(',').flatMap((name) => ranked.filter(({ locker }) => locker === name));
-  const fallbacks = (fallback === 'auto' ? ranked : listed).filter(({ locker }) => usable.includes(locker));
-  const present = backend === 'auto' || fallback === 'auto' ? ranked.filter(({ path }) => path !== null) : [];
+  // Another program has another PAM service, which may ask for less.
+  const names = fallback === 'auto' ? ['builtin'] : fallback.split(',');
+  const listed = names.flatMap((name) => ranked.filter(({ locker }) => locker === name));
+  const fallbacks = listed.filter(({ locker }) => usable.includes(locker));
+  const present = backend === 'auto' ? ranked.filter(({ path }) => path !== null) : [];
   const passedOver = [...present, ...listed].filter(({ locker }) => locker !== chosen).map(whyUnusable);
   const doubt = doubtAboutNamed(ranked, settings);
   const warnings = [

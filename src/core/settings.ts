@@ -1,4 +1,4 @@
-export const LOCKERS = ['gtklock', 'swaylock', 'waylock', 'hyprlock', 'builtin', 'custom'] as const;
+export const LOCKERS = ['swaylock', 'gtklock', 'waylock', 'hyprlock', 'builtin', 'custom'] as const;
 export const GREETERS = ['gdm', 'lightdm', 'sddm'] as const;
 export const ACTION_SLOTS = [1, 2, 3, 4] as const;
 export const SLEEP_ACTIONS = ['suspend', 'hibernate', 'suspend-then-hibernate'] as const;

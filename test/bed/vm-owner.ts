@@ -4,7 +4,7 @@ import type { Screen } from './screen.ts';
 import type { Vm } from './vm.ts';
 import { waitFor } from './wait.ts';
 
-/** The settings of most tests. The fallback would be gtklock, which an emulator is slow to start. */
+/** The settings of most tests. With no fallback, every prompt is swaylock's. */
 export const LOCKER = { backend: 'swaylock', fallback: 'none' };
 
 export function vmOf(desktop: Desktop): Vm {

@@ -52,7 +52,7 @@ test.for([
   ['pause --toggle soon', 'such as 90, 90s, 5m or 1h'],
   ['run-step', "missing required argument 'NAME'"],
   ['status --json --waybar', 'cannot be used with'],
-  ['restart-locker --backend xlock', 'gtklock, swaylock'],
+  ['restart-locker --backend xlock', 'swaylock, gtklock'],
 ])('"%s" is wrong usage', ([line = '', hint = '']) => {
   const args = line.split(' ').filter(Boolean);
   expect(screenlockctl(...args)).toMatchObject({

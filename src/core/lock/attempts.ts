@@ -45,7 +45,7 @@ export interface Attempts {
   failures: Partial<Record<Failure, number>>;
   /** Those of any run, for the back-off. */
   failuresInARow: number;
-  /** The chosen locker is having its last try, without `backend_command` and `backend_args`. */
+  /** The chosen locker is having its try without `backend_command` and `backend_args`. */
   plain: boolean;
   /** Why the first backend was given up, which is the failure that the owner wants to repair. */
   cause: string | null;
@@ -119,21 +119,24 @@ export function recordFailure(attempts: Attempts, locker: Locker, failure: Failu
   if (count < BUDGET[failure]) return failed;
   const cause = attempts.cause ?? turn.lastFailure;
   const givenUp = { ...failed, failures: {}, givenUp: [...attempts.givenUp, locker], cause };
-  const next = nextBackend(givenUp, turn.world);
-  const left = next === null ? withPlainTry(givenUp, turn.world) : givenUp;
+  const { backends, settings } = turn.world;
+  const following = nextBackend(givenUp, turn.world);
+  const isPlainDue = following === null || (settings.fallback === 'auto' && locker === backends[0]);
+  const left = isPlainDue ? withPlainTry(givenUp, turn.world) : givenUp;
   const replacement = nextBackend(left, turn.world);
+  const next = replacement === following ? following : null;
   turn.log('warn', `Giving up on ${locker} for this lock${next ? `; trying ${next}` : ''}`, {
     event: 'fallback',
     locker,
     next: replacement ?? 'shield',
     cause: turn.lastFailure ?? failure,
   });
-  if (replacement !== next)
+  if (replacement !== following)
     turn.log('warn', `Trying ${replacement} without backend_command and backend_args`);
   return left;
 }
 
-/** The last fallback is the plain chosen locker, since the fault may lie in its script or arguments. */
+/** The fault may lie in the chosen locker's script or arguments. This try is first under `auto`, and last in a list. */
 function withPlainTry(attempts: Attempts, { settings, backends: [chosen] }: World): Attempts {
   const { backend_command, backend_args, fallback } = settings;
   const wasPlain = attempts.plain || (backend_command === '' && backend_args === '');

@@ -11,7 +11,7 @@ import { nextPrompt } from '../support/vigil.ts';
 test('a locker that is missing, too old or without its PAM file', async ({ desktop }) => {
   await install(desktop);
   await desktop.daemon.configure({ backend: 'waylock' });
-  await expectProblems(desktop, /^warning locker: waylock is not installed, so gtklock would lock/);
+  await expectProblems(desktop, /^warning locker: waylock is not installed, so builtin would lock/);
   await desktop.daemon.configure({ backend: 'waylock', fallback: 'none' });
   await expectProblems(desktop, /^failure locker: waylock is not installed/);
   await desktop.daemon.configure({ fallback: 'waylock' });
@@ -184,14 +184,12 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/login$/m);
   await desktop.root(command.replace('sudo ', ''));
   expect(messagesOf(await doctor(desktop), 'locker').split('\n')).toEqual([
-    expect.stringMatching(/^gtklock .* with \/run\/bed\/site\/gtklock\/config\.ini and /),
     expect.stringMatching(/^swaylock \(/),
+    expect.stringMatching(/^gtklock .* with \/run\/bed\/site\/gtklock\/config\.ini and /),
     expect.stringMatching(/^hyprlock .* with \/run\/bed\/site\/hypr\/hyprlock\.conf and .*two-factors$/),
     expect.stringMatching(/^builtin .*two-factors$/),
   ]);
 
-  await desktop.daemon.configure({ backend: 'hyprlock', fallback: 'builtin' });
-  await desktop.daemon.waitForLog(/fallback: builtin/);
   await desktop.root(
     'cd /etc/pam.d && cp two-factors three-factors && sed -i s/two/three/ /run/bed/site/hypr/*',
   );

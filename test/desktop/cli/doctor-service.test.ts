@@ -27,7 +27,7 @@ test('a sound set-up passes every check, from a terminal and over SSH, and nothi
         .split(' ')
         .map((check) => `ok ${check}`),
     );
-    expect(findings.map(({ message }) => message).join('\n')).toMatch(/gtklock 4\.\d.*swaylock 1\.\d/s);
+    expect(findings.map(({ message }) => message).join('\n')).toMatch(/swaylock 1\.\d.*gtklock 4\.\d/s);
   }
   expect(await watcher.seen()).toEqual(['desktop']);
 

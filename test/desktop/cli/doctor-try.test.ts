@@ -43,7 +43,6 @@ test('each locker is started and none locks; a refused flag shows there and afte
     matching(
       /^ok gtklock asked for the lock after \d+ ms$/,
       /^ok gtklock without backend_args asked/,
-      /^ok swaylock asked/,
       /^ok builtin asked/,
     ),
   );

@@ -24,7 +24,7 @@ function blocksUnder(heading: string): string[] {
 
 test('install says what is in force and what is missing', async ({ desktop }) => {
   const printed = await desktop.user('screenlockctl install --no-wayfire');
-  expect(printed).toMatch(/^ +Locker: gtklock, falling back to swaylock/m);
+  expect(printed).toMatch(/^ +Locker: swaylock, falling back to builtin /m);
   expect(printed).toMatch(/^ +Idle locking: off \(idle_lock_timeout/m);
   expect(printed).toMatch(/^ +A switch of terminal or user locks/m);
   expect(printed).toContain(`[General] in ${HOME}/${CONFIG_FILE}`);

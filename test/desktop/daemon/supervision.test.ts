@@ -85,13 +85,13 @@ test.for(['swaylock', 'gtklock'])('stopping the daemon leaves %s locked', async 
   await desktop.waitForScreen('desktop');
 });
 
-test('auto takes gtklock first, unless the user has configured another locker', async ({ desktop }) => {
+test('auto takes swaylock first, unless the user has configured another locker', async ({ desktop }) => {
   await desktop.daemon.start();
-  expect((await desktop.daemon.waitForStatus((status) => status.locker)).locker).toBe('gtklock');
-  await desktop.write('.config/swaylock/config', 'color=334455\n');
+  expect((await desktop.daemon.waitForStatus((status) => status.locker)).locker).toBe('swaylock');
+  await desktop.write('.config/gtklock/config.ini', '[main]\n');
   await desktop.daemon.restart();
   await desktop.lock();
-  await nextPrompt(desktop, 'swaylock');
+  await nextPrompt(desktop, 'gtklock');
 });
 
 test.for([
@@ -100,7 +100,8 @@ test.for([
     'before 4.0',
     `cd /usr/local/sbin && printf '#!/bin/sh\\n[ "$1" = -v ] && echo gtklock v3.0.0 || exec /usr/bin/gtklock "$@"\\n' >gtklock && chmod +x gtklock`,
   ],
-])('auto passes over a gtklock %s', async ([, spoil], { desktop }) => {
+])('auto passes over a configured gtklock %s', async ([, spoil], { desktop }) => {
+  await desktop.write('.config/gtklock/config.ini', '[main]\n');
   await desktop.root(spoil);
   await desktop.daemon.start();
   await desktop.daemon.waitForLog(/^Passing over a locker: gtklock/);

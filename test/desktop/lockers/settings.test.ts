@@ -42,31 +42,29 @@ test('fallbacks come in the order given, without backend_command or backend_args
   await vigil.endWithPassword();
 });
 
-test('fallback = none goes straight to the shield, and auto finds another locker', async ({ desktop }) => {
+test('fallback = none goes straight to the shield, and auto to the built-in prompt', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', 'exit 1');
   await desktop.lockers.wrap('gtklock');
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'none' });
   const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);
-  expect(await desktop.lockers.starts('gtklock')).toEqual([]);
   await desktop.daemon.configure({ backend: 'swaylock', fallback: 'auto' });
-  await nextPrompt(desktop, 'gtklock');
+  await nextPrompt(desktop, 'builtin');
+  expect(await desktop.lockers.starts('gtklock')).toEqual([]);
   await vigil.endWithPassword();
 });
 
-test('a failing custom locker falls back to an installed one', async ({ desktop }) => {
-  await desktop.lockers.remove('gtklock', 'hyprlock');
+test('a failing custom locker falls back to the built-in prompt', async ({ desktop }) => {
   await desktop.daemon.start({ backend: 'custom', backend_command: 'false' });
   const vigil = await Vigil.overLock(desktop);
-  await nextPrompt(desktop, 'swaylock');
+  await nextPrompt(desktop, 'builtin');
   await vigil.endWithPassword();
 });
 
-test('the only locker, broken by backend_args, is tried without them unless fallback is none', async ({
+test('a locker that backend_args break is first tried without them, unless fallback is none', async ({
   desktop,
 }) => {
   const settings = { backend: 'swaylock', backend_args: '--sparkle' };
-  await desktop.lockers.remove('gtklock', 'hyprlock', 'builtin');
   await desktop.daemon.start({ ...settings, fallback: 'none' });
   const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);

@@ -7,7 +7,8 @@ test('an old gtklock is tried while its version is unknown, and passed over afte
   desktop,
 }) => {
   await desktop.lockers.wrap('gtklock', 'exit 1', `${GATED}; echo gtklock v3.0.0`);
-  await desktop.daemon.start();
+  await desktop.write('.config/gtklock/config.ini', '[main]\n');
+  await desktop.daemon.start({ fallback: 'swaylock' });
   await desktop.lock();
   await nextPrompt(desktop, 'swaylock');
   const tries = await desktop.lockers.starts('gtklock');

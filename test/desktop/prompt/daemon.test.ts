@@ -50,7 +50,7 @@ test('after all others it says which failed, and keeps their second factor', asy
   for (const locker of ['swaylock', 'gtklock']) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
   await breakLockers(desktop);
   const keyboard = await Keyboard.plugIn(desktop);
-  await desktop.daemon.start({ backend: 'swaylock' });
+  await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock, builtin' });
   expect(messagesOf(await doctor(desktop), 'locker').match(/^If .*/gm)).toEqual([
     'If swaylock fails, gtklock unlocks without scripted-pam',
   ]);

@@ -202,9 +202,6 @@ export const ELABORATE: WorkingScript[] = [
 
 export const WORKING_SCRIPTS = [...HIDDEN_STARTS, ...HIDDEN_ENDS, ...ELABORATE];
 
-/** With no other locker left, the fallback is the chosen one without the script. */
-const leaveOnlySwaylock = (desktop: Desktop) => desktop.lockers.remove('gtklock', 'hyprlock', 'builtin');
-
 /** No locker of theirs ever asks for the lock. */
 export const FAILING_SCRIPTS: FailingScript[] = [
   {
@@ -219,7 +216,6 @@ export const FAILING_SCRIPTS: FailingScript[] = [
   {
     does: 'stalls before the locker',
     text: sh('sleep 30', 'exec swaylock "$@"'),
-    prepare: leaveOnlySwaylock,
     replacement: 'swaylock',
     failure: /lock\.sh did not lock in time/,
     hangs: true,
@@ -245,7 +241,6 @@ export const FAILING_SCRIPTS: FailingScript[] = [
 export const NEEDS_SCREENSHOT: FailingScript = {
   does: 'gives up without a screenshot',
   text: sh('set -e', 'grim ~/picture.png', 'exec swaylock "$@"'),
-  prepare: leaveOnlySwaylock,
   replacement: 'swaylock',
   failure: /lock\.sh exited with code 1 before it had locked: failed to copy output/,
 };

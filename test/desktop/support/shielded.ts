@@ -9,7 +9,7 @@ export async function lockWithBrokenLockers(desktop: Desktop, settings: Config =
   await desktop.lockers.remove('hyprlock', 'builtin');
   for (const locker of ['swaylock', 'gtklock']) await desktop.lockers.wrap(locker, MISBEHAVE.whileBroken);
   await breakLockers(desktop);
-  await desktop.daemon.start({ backend: 'swaylock', ...settings });
+  await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock', ...settings });
   const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);
   return vigil;

@@ -42,10 +42,10 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
 
   test.each([
     ['allow_unlock = maybe', 'allow_unlock: "maybe" is not valid; allowed: true or false'],
-    ['backend = i3lock', 'allowed: auto, gtklock, swaylock'],
+    ['backend = i3lock', 'allowed: auto, swaylock, gtklock'],
     ['idle_lock_timeout = soon', 'a time such as 90s, 5m or 1h'],
     ['idle_lock_timeout = 99999999999', 'up to 2147483'],
-    ['fallback = swaylock,none', 'a comma list of gtklock'],
+    ['fallback = swaylock,none', 'a comma list of swaylock'],
     ['lock = Super+L', 'a key such as KEY_L'],
     ['backend_args = --image "a b', 'the quote " is never closed'],
     ['on_lock = playerctl\u00a0pause', 'no-break space'],

@@ -6,7 +6,7 @@ import type { Locker, Settings } from '../../../src/core/settings.ts';
 
 describe('the backends', () => {
   const choose = (settings: Partial<Settings>, flaws: Partial<Record<Locker, Partial<Installed>>> = {}) => {
-    const installed = (['gtklock', 'swaylock', 'waylock'] as const).map((locker) => ({
+    const installed = (['swaylock', 'gtklock', 'waylock'] as const).map((locker) => ({
       ...{
         locker,
         path: locker,
@@ -20,12 +20,8 @@ describe('the backends', () => {
   };
 
   test('auto prefers a locker that the user has configured', () => {
-    expect(choose({}).backends).toEqual(['gtklock', 'swaylock', 'waylock']);
-    expect(choose({}, { swaylock: { hasUserConfig: true } }).backends).toEqual([
-      'swaylock',
-      'gtklock',
-      'waylock',
-    ]);
+    expect(choose({}).backends).toEqual(['swaylock']);
+    expect(choose({}, { gtklock: { hasUserConfig: true } }).backends).toEqual(['gtklock']);
   });
 
   test('auto passes over what could lock the owner out, and says why', () => {
@@ -35,8 +31,8 @@ describe('the backends', () => {
     );
     expect(backends).toEqual(['waylock']);
     expect(warnings).toEqual([
-      expect.stringMatching(/gtklock 3.0/),
       expect.stringMatching(/pam.d\/swaylock/),
+      expect.stringMatching(/gtklock 3.0/),
     ]);
   });
 
@@ -49,13 +45,17 @@ describe('the backends', () => {
     });
   });
 
-  test('a greeter falls back to lockers unless that is switched off', () => {
-    expect(choose({ backend: 'gdm' }).backends).toEqual(['gdm', 'gtklock', 'swaylock', 'waylock']);
+  test('a greeter falls back to the lockers that are named', () => {
+    expect(choose({ backend: 'gdm', fallback: 'gtklock' }).backends).toEqual(['gdm', 'gtklock']);
     expect(choose({ backend: 'gdm', fallback: 'none' }).backends).toEqual(['gdm']);
   });
 
   test('custom without a command leaves its arguments to nobody', () => {
-    const { chosen, backends, warnings } = choose({ backend: 'custom', backend_args: '{ready_fd}' });
+    const { chosen, backends, warnings } = choose({
+      backend: 'custom',
+      backend_args: '{ready_fd}',
+      fallback: 'gtklock',
+    });
     expect([chosen, backends[0], warnings]).toEqual([
       null,
       'gtklock',
@@ -81,7 +81,7 @@ describe('the built-in prompt', () => {
     expect(choose({}).backends).toEqual(['swaylock', 'builtin']);
     expect(choose({}, machine({ path: null })).backends).toEqual(['builtin']);
     expect(choose({}, machine({}, { path: null })).backends).toEqual(['swaylock']);
-    expect(choose({ backend: 'builtin' }).backends).toEqual(['builtin', 'swaylock']);
+    expect(choose({ backend: 'builtin' }).backends).toEqual(['builtin']);
     expect(choose({ backend: 'gdm', fallback: 'builtin,swaylock' }).backends).toEqual([
       'gdm',
       'builtin',
@@ -123,7 +123,7 @@ describe('the built-in prompt', () => {
     const installed = machine({}, { pam: [pam('own', MISSING), pam('login', MISSING)] });
     expect(choose({}, installed).backends).toEqual(['swaylock', 'builtin']);
     expect(choose({ backend: 'gdm' }, installed)).toMatchObject({
-      backends: ['gdm', 'swaylock'],
+      backends: ['gdm'],
       warnings: [expect.stringContaining('builtin has no /etc/pam.d/login')],
     });
   });

@@ -54,7 +54,19 @@ test('a failure names the script, and its own words', () => {
   const core = new Core({ backend_command: '~/bin/lock.sh' }).request().exit('failed');
   expect(core.state.lastFailure).toBe('it failed before it had locked: oops');
   expect(core.pass('locker').state.lastFailure).toBe('lock.sh did not lock in time');
-  expect(core.of('start-locker').map(({ label }) => label)).toEqual(['lock.sh', 'lock.sh', 'gtklock']);
+  expect(core.of('start-locker').map(({ label }) => label)).toEqual(['lock.sh', 'lock.sh', 'swaylock']);
+});
+
+test.for([
+  ['auto', ['swaylock', 'builtin']],
+  ['builtin', ['builtin', 'swaylock']],
+] as const)('with fallback = %s, a failing script is followed by %j', ([fallback, labels]) => {
+  const core = new Core(
+    { backend_command: 'lock.sh', fallback },
+    { backends: ['swaylock', 'builtin'] },
+  ).request();
+  for (let failures = 0; failures < 6; failures++) core.exit('failed');
+  expect([...new Set(core.of('start-locker').map(({ label }) => label))]).toEqual(['lock.sh', ...labels]);
 });
 
 test('only the first locker of a lock gets its reason, also behind the cover', () => {
