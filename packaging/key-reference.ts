@@ -32,7 +32,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKER,
     summary: 'The locker to use.',
     details:
-      "`backend` is `auto`, `gtklock`, `swaylock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for [a display manager's greeter](display-managers.md). `auto` takes the first usable one of gtklock, swaylock, waylock and hyprlock, and prefers those for which you have a config file. If none is usable, it takes `builtin`.",
+      "`backend` is `auto`, `swaylock`, `gtklock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for [a display manager's greeter](display-managers.md). `auto` takes the first usable one of swaylock, gtklock, waylock and hyprlock, and prefers those for which you have a config file. It passes over one whose PAM service lacks a factor that another's has. If none is usable, it takes `builtin`. A locker that cannot work with your PAM rules is passed over even if you name it.",
   },
   backend_args: {
     topic: LOCKER,
@@ -54,7 +54,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKER,
     summary: 'The lockers to try when the chosen one keeps failing.',
     details:
-      "`fallback` is `auto`, `none`, or a comma-separated list of `gtklock`, `swaylock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the other usable lockers and then `builtin`. Unless it is `none`, the last attempt is the chosen locker without `backend_command` and `backend_args`. As a fallback, the built-in prompt uses [the chosen locker's PAM service](prompt.md#pam), which matters if you use a second factor.",
+      "`fallback` is `auto`, `none`, or a comma-separated list of `swaylock`, `gtklock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the chosen locker without `backend_command` and `backend_args`, and then `builtin`. After a list, the chosen locker without those two is the last attempt. As a fallback, the built-in prompt uses [the chosen locker's PAM service](prompt.md#pam), which matters if you use a second factor.",
   },
   cover_delay_ms: {
     topic: LOCKER,

@@ -10,11 +10,11 @@
       <_short>Locking</_short>
       <option name="backend" type="string">
         <_short>Screen locker</_short>
-        <_long>The program that covers the screen and asks for the password. Automatic takes the first usable one of gtklock, swaylock, waylock and hyprlock, or else the built-in prompt.</_long>
+        <_long>The program that covers the screen and asks for the password. Automatic takes the first usable one of swaylock, gtklock, waylock and hyprlock, or else the built-in prompt.</_long>
         <default>auto</default>
         <desc><value>auto</value><_name>Automatic</_name></desc>
-        <desc><value>gtklock</value><_name>gtklock</_name></desc>
         <desc><value>swaylock</value><_name>swaylock</_name></desc>
+        <desc><value>gtklock</value><_name>gtklock</_name></desc>
         <desc><value>waylock</value><_name>waylock</_name></desc>
         <desc><value>hyprlock</value><_name>hyprlock</_name></desc>
         <desc><value>builtin</value><_name>Built-in prompt</_name></desc>

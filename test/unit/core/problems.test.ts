@@ -61,7 +61,7 @@ describe('a locker that fails', () => {
     expect([owner.look(), owner.subjects]).toEqual([[], ['swaylock']]);
     owner.core.end('unlocked');
     expect(owner.look()).toEqual([
-      expect.stringMatching(/^Locked with gtklock instead\n.*oops\nCheck backend_args/),
+      expect.stringMatching(/^Locked with plain swaylock\n.*oops\nCheck backend_args/),
     ]);
 
     fallBack(owner.core).end('unlocked');
