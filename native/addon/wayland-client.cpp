@@ -56,7 +56,8 @@ void WaylandClient::globalAdded(const Global& global) {
   offers_[global.name] = {std::string(global.interface), global.version};
   events_.push_back({"offersChanged"});
   idleWatches_.globalAdded(global);
-  outputPower_.globalAdded(global);
+  outputs_.globalAdded(global);
+  dimmer_.globalAdded(global);
   if (global.is(hyprland_lock_notifier_v1_interface)) watchLockState(global);
 }
 
@@ -64,7 +65,8 @@ void WaylandClient::globalRemoved(uint32_t name) {
   offers_.erase(name);
   events_.push_back({"offersChanged"});
   idleWatches_.globalRemoved(name);
-  outputPower_.globalRemoved(name);
+  dimmer_.globalRemoved(name);
+  outputs_.globalRemoved(name);
 }
 
 void WaylandClient::watchLockState(const Global& global) {

@@ -5,10 +5,11 @@
 #include <string>
 
 #include "common/proxy.h"
+#include "dimmer.h"
 #include "events.h"
 #include "hyprland-lock-notify-v1.h"
 #include "idle-watches.h"
-#include "output-power.h"
+#include "outputs.h"
 
 // The daemon's objects on one compositor. Knows nothing of Node, and never waits.
 class WaylandClient {
@@ -28,7 +29,8 @@ class WaylandClient {
   void requestSync();
 
   IdleWatches& idleWatches() { return idleWatches_; }
-  OutputPower& outputPower() { return outputPower_; }
+  Outputs& outputs() { return outputs_; }
+  Dimmer& dimmer() { return dimmer_; }
 
  private:
   struct Offer {
@@ -47,7 +49,8 @@ class WaylandClient {
   std::map<uint32_t, Offer> offers_;
   std::list<Owned<wl_callback>> syncs_;
   IdleWatches idleWatches_{events_};
-  OutputPower outputPower_{events_};
+  Outputs outputs_{events_};
+  Dimmer dimmer_{outputs_};
   Owned<hyprland_lock_notifier_v1> lockNotifier_;
   Owned<hyprland_lock_notification_v1> lockNotification_;
   bool hasUnsent_ = false;

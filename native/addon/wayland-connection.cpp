@@ -12,9 +12,12 @@ Napi::Function WaylandConnection::define(Napi::Env env) {
                          InstanceMethod<&WaylandConnection::version>("version"),
                          InstanceMethod<&WaylandConnection::addIdleWatch>("addIdleWatch"),
                          InstanceMethod<&WaylandConnection::removeIdleWatch>("removeIdleWatch"),
-                         InstanceMethod<&WaylandConnection::setOutputsDark>("setOutputsDark"),
-                         InstanceMethod<&WaylandConnection::lightAllOutputs>("lightAllOutputs"),
-                         InstanceMethod<&WaylandConnection::surveyOutputs>("surveyOutputs"),
+                         InstanceMethod<&WaylandConnection::outputLabel>("outputLabel"),
+                         InstanceMethod<&WaylandConnection::takePowerControl>("takePowerControl"),
+                         InstanceMethod<&WaylandConnection::releasePowerControl>("releasePowerControl"),
+                         InstanceMethod<&WaylandConnection::setPower>("setPower"),
+                         InstanceMethod<&WaylandConnection::dim>("dim"),
+                         InstanceMethod<&WaylandConnection::undim>("undim"),
                          InstanceMethod<&WaylandConnection::requestSync>("requestSync"),
                          InstanceMethod<&WaylandConnection::close>("close"),
                      });
@@ -62,21 +65,40 @@ void WaylandConnection::removeIdleWatch(const Napi::CallbackInfo& call) {
   flush();
 }
 
-void WaylandConnection::setOutputsDark(const Napi::CallbackInfo& call) {
+Napi::Value WaylandConnection::outputLabel(const Napi::CallbackInfo& call) {
+  const uint32_t name = call[0].As<Napi::Number>();
+  const bool exists = client_ && client_->outputs().all().count(name) > 0;
+  return Napi::String::New(call.Env(), exists ? client_->outputs().all().at(name).label : "");
+}
+
+void WaylandConnection::takePowerControl(const Napi::CallbackInfo& call) {
   if (!client_) return;
-  client_->outputPower().setDark(call[0].As<Napi::Boolean>());
+  client_->outputs().takePowerControl(call[0].As<Napi::Number>());
   flush();
 }
 
-void WaylandConnection::lightAllOutputs(const Napi::CallbackInfo&) {
+void WaylandConnection::releasePowerControl(const Napi::CallbackInfo& call) {
   if (!client_) return;
-  client_->outputPower().lightAll();
+  client_->outputs().releasePowerControl(call[0].As<Napi::Number>());
   flush();
 }
 
-void WaylandConnection::surveyOutputs(const Napi::CallbackInfo&) {
+void WaylandConnection::setPower(const Napi::CallbackInfo& call) {
   if (!client_) return;
-  client_->outputPower().survey();
+  client_->outputs().setPower(call[0].As<Napi::Number>(), call[1].As<Napi::Boolean>());
+  flush();
+}
+
+void WaylandConnection::dim(const Napi::CallbackInfo& call) {
+  if (!client_) return;
+  client_->dimmer().dim(call[0].As<Napi::Number>(),
+                        std::chrono::milliseconds(call[1].As<Napi::Number>().Uint32Value()));
+  flush();
+}
+
+void WaylandConnection::undim(const Napi::CallbackInfo&) {
+  if (!client_) return;
+  client_->dimmer().undim();
   flush();
 }
 

@@ -19,9 +19,12 @@ class WaylandConnection : public Napi::ObjectWrap<WaylandConnection> {
   Napi::Value version(const Napi::CallbackInfo& call);
   void addIdleWatch(const Napi::CallbackInfo& call);
   void removeIdleWatch(const Napi::CallbackInfo& call);
-  void setOutputsDark(const Napi::CallbackInfo& call);
-  void lightAllOutputs(const Napi::CallbackInfo& call);
-  void surveyOutputs(const Napi::CallbackInfo& call);
+  Napi::Value outputLabel(const Napi::CallbackInfo& call);
+  void takePowerControl(const Napi::CallbackInfo& call);
+  void releasePowerControl(const Napi::CallbackInfo& call);
+  void setPower(const Napi::CallbackInfo& call);
+  void dim(const Napi::CallbackInfo& call);
+  void undim(const Napi::CallbackInfo& call);
   void requestSync(const Napi::CallbackInfo& call);
   void close(const Napi::CallbackInfo& call);
 

@@ -80,6 +80,8 @@ void Reflex::onDisconnected() {
   const bool hasHadItsTime = std::exchange(owesWant_, false);
   farewellMs_.reset();
   daemonProcess_.reset();
+  // The dimming has ended with the daemon's connection to the compositor.
+  want_.isDimmed = false;
   light();
   if (hasHadItsTime) lock();
 }
@@ -92,7 +94,8 @@ void Reflex::addDescriptors(std::vector<pollfd>& descriptors) const {
 void Reflex::listen() {
   for (const Logind::News& news : logind_.update(clock_)) hear(news);
   const bool isLockWanted = want_.isLock && unlockedAt() == 0;
-  const Display::News news = display_.update(want_.isDark, isLockWanted ? 0 : want_.idleMs);
+  const Display::News news =
+      display_.update(want_.isDark || want_.isDimmed, isLockWanted ? 0 : want_.idleMs, clock_);
   if (news.hadInput || news.becameIdle) ping();
   // Each new daemon counts idleness from its own start, so daemons that keep crashing would never get there.
   if (news.becameIdle && !isGreeted_ && absence_.crashes > 0) onRequest("idle");

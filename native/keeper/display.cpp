@@ -2,6 +2,10 @@
 
 #include "common/unix-socket.h"
 
+// A daemon that keeps the outputs off has their power controls, until the compositor notices its death.
+constexpr Ms relightPauseMs = 100;
+constexpr Ms relightLimitMs = 3000;
+
 void Display::connect() {
   static const wl_registry_listener listener = {
       [](void* client, wl_registry* registry, uint32_t name, const char* interface, uint32_t version) {
@@ -50,7 +54,7 @@ void Display::Client::set(Watch& watch, Ms ms, bool ignoresInhibitors) {
   ext_idle_notification_v1_add_listener(watch.notification.get(), &listener, &watch);
 }
 
-Display::News Display::update(bool watchesInput, Ms idleMs) {
+Display::News Display::update(bool watchesInput, Ms idleMs, Clock& clock) {
   if (!client_ && (watchesInput || idleMs > 0)) connect();
   if (!client_) return {};
   wl_display* const display = client_->display.get();
@@ -59,6 +63,10 @@ Display::News Display::update(bool watchesInput, Ms idleMs) {
     client_.reset();
     return {};
   }
+  for (const auto& [name, lighting] : client_->lightings) {
+    if (!watchesInput && lighting.retryAt < lightsUntil_ && clock.hasPassed(lighting.retryAt))
+      client_->light(name);
+  }
   // Input shows as the end of the shortest idleness.
   client_->set(client_->input, watchesInput ? 1 : 0, true);
   client_->set(client_->idleness, idleMs, false);
@@ -66,16 +74,27 @@ Display::News Display::update(bool watchesInput, Ms idleMs) {
   return {std::exchange(client_->input.hasResumed, false), std::exchange(client_->idleness.hasIdled, false)};
 }
 
-// An output has only one power control at a time, so ours is given up at once.
 void Display::lightOutputs() {
   if (!client_ || !client_->power) return;
-  for (const uint32_t name : client_->outputs) {
-    const Global global{client_->registry.get(), name, wl_output_interface.name, 1};
-    const Owned<wl_output> output = global.bind(wl_output_interface, 1, releaseOutput);
-    const auto control =
-        own(zwlr_output_power_manager_v1_get_output_power(client_->power.get(), output.get()),
-            zwlr_output_power_v1_destroy);
-    zwlr_output_power_v1_set_mode(control.get(), ZWLR_OUTPUT_POWER_V1_MODE_ON);
-  }
+  lightsUntil_ = nowMs() + relightLimitMs;
+  client_->lightings.clear();
+  for (const uint32_t name : client_->outputs) client_->light(name);
   wl_display_flush(client_->display.get());
+}
+
+void Display::Client::light(uint32_t name) {
+  static const zwlr_output_power_v1_listener listener = {
+      [](void* data, zwlr_output_power_v1*, uint32_t) { *static_cast<Lighting*>(data) = {}; },
+      [](void* data, zwlr_output_power_v1*) {
+        *static_cast<Lighting*>(data) = {nullptr, nullptr, nowMs() + relightPauseMs};
+      },
+  };
+  Lighting& lighting = lightings[name] = {};
+  if (outputs.count(name) == 0) return;
+  const Global global{registry.get(), name, wl_output_interface.name, 1};
+  lighting.output = global.bind(wl_output_interface, 1, releaseOutput);
+  lighting.control = own(zwlr_output_power_manager_v1_get_output_power(power.get(), lighting.output.get()),
+                         zwlr_output_power_v1_destroy);
+  zwlr_output_power_v1_add_listener(lighting.control.get(), &listener, &lighting);
+  zwlr_output_power_v1_set_mode(lighting.control.get(), ZWLR_OUTPUT_POWER_V1_MODE_ON);
 }

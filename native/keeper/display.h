@@ -2,6 +2,7 @@
 
 #include <poll.h>
 
+#include <map>
 #include <set>
 #include <string>
 
@@ -22,7 +23,7 @@ class Display {
   explicit Display(std::string socket) : socket_(std::move(socket)) {}
 
   // Call it in every pass, with what is to be watched. An `idleMs` of 0 watches nothing.
-  News update(bool watchesInput, Ms idleMs);
+  News update(bool watchesInput, Ms idleMs, Clock& clock);
   bool isIdle() const { return client_ && client_->idleness.isIdle; }
   void lightOutputs();
   pollfd interest() const { return {client_ ? wl_display_get_fd(client_->display.get()) : -1, POLLIN, 0}; }
@@ -36,6 +37,13 @@ class Display {
     bool hasResumed = false;
   };
 
+  // One try at switching an output on. The control is kept only until the compositor has answered.
+  struct Lighting {
+    Owned<wl_output> output;
+    Owned<zwlr_output_power_v1> control;
+    Ms retryAt = never;
+  };
+
   struct Client {
     Owned<wl_display> display;
     Owned<wl_registry> registry;
@@ -43,10 +51,12 @@ class Display {
     Owned<ext_idle_notifier_v1> notifier;
     Owned<zwlr_output_power_manager_v1> power;
     std::set<uint32_t> outputs;
+    std::map<uint32_t, Lighting> lightings;
     Watch input;
     Watch idleness;
 
     void globalAdded(const Global& global);
+    void light(uint32_t output);
     void set(Watch& watch, Ms ms, bool ignoresInhibitors);
   };
 
@@ -54,4 +64,5 @@ class Display {
 
   const std::string socket_;
   std::unique_ptr<Client> client_;
+  Ms lightsUntil_ = 0;
 };

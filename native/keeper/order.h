@@ -56,6 +56,7 @@ struct Want {
   bool isClaimed = pairs.flag("isClaimed");
   bool isSleepReleased = pairs.flag("isSleepReleased");
   bool isDark = pairs.flag("isDark");
+  bool isDimmed = pairs.flag("isDimmed");
   std::string unseenRun = pairs.text("unseenRun");
   long long lastRun = pairs.number("lastRun");
   Ms idleMs = pairs.number("idleMs");

@@ -16,7 +16,8 @@ system=$(pkg-config --variable=pkgdatadir wayland-protocols)
 out=${1:-build/protocols}
 
 mkdir -p "$out"
-for xml in native/protocols/*.xml "$system/staging/ext-session-lock/ext-session-lock-v1.xml"; do
+for xml in native/protocols/*.xml "$system/staging/ext-session-lock/ext-session-lock-v1.xml" \
+  "$system/stable/viewporter/viewporter.xml"; do
   name=$(basename "$xml" .xml)
   "$scanner" client-header "$xml" "$out/$name.h"
   "$scanner" private-code "$xml" "$out/$name.c"

@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { nativeFile } from '../common/paths.ts';
 
+/** An output is known by its name in the registry. */
+export type OutputEvent = 'outputAdded' | 'outputRemoved' | 'powerOn' | 'powerOff' | 'powerRefused';
+
 export type WaylandEvent =
   | [name: 'idled' | 'resumed', handle: number]
   | [name: 'synced' | 'offersChanged' | 'locked' | 'unlocked', unused: number]
-  /** An output could not be switched on. `setOutputsDark(false)` tries again. */
-  | [name: 'leftDark', unused: number]
-  | [name: 'foundDark', globalName: number]
+  | [name: OutputEvent, output: number]
   | [name: 'closed', why: string];
 
 /** The raw connection behind `connectWayland`. Events come from Node's loop, never from inside a call. */
@@ -14,10 +15,16 @@ export interface WaylandConnection {
   version(interfaceName: string): number;
   addIdleWatch(handle: number, ms: number, ignoreInhibitors: boolean): void;
   removeIdleWatch(handle: number): void;
-  setOutputsDark(dark: boolean): void;
-  lightAllOutputs(): void;
-  /** Answered by a `foundDark` for each output that is off. */
-  surveyOutputs(): void;
+  /** The connector, or failing that the model. It is known by the first answer about the output's power. */
+  outputLabel(output: number): string;
+  /** Answered by `powerOn` or `powerOff`, then and at every change, or by `powerRefused`, which releases it. */
+  takePowerControl(output: number): void;
+  releasePowerControl(output: number): void;
+  /** Does nothing without the output's power control. */
+  setPower(output: number, on: boolean): void;
+  /** Fades black in over every output, and over any that appear. Does nothing without layer-shell. */
+  dim(opacity: number, fadeMs: number): void;
+  undim(): void;
   /** Each call is answered by one `synced`, in order. */
   requestSync(): void;
   close(): void;

@@ -53,6 +53,11 @@ function mistakeIn(values: StepValues): Mistake | undefined {
     return { key: 'resume', message: 'resume undoes a command, and this step has an action; remove resume' };
   if (TIMEOUT_KEYS.every((key: StepKey): boolean => values[key] === undefined))
     return { message: `it has no timeout; add one of ${TIMEOUT_KEYS.join(', ')}, such as timeout = 5m` };
+  if (action === 'dim' && values.timeout_when_locked)
+    return {
+      key: 'timeout_when_locked',
+      message: 'a locked screen cannot be dimmed; use action = screen-off',
+    };
   if (action === 'lock' && values.timeout === undefined && values.timeout_on_battery === undefined)
     return { message: 'it would lock only a locked screen; add a timeout, such as timeout = 5m' };
   return undefined;

@@ -190,6 +190,8 @@ export type Event =
   | { type: 'unless-answered'; serial: number; holds: boolean }
   /** `isError`: logind cannot or may not do it, as opposed to a program that blocks sleep for now. */
   | { type: 'sleep-answered'; serial: number; refusal: string | null; isError?: boolean }
+  /** Why the outputs stay on although they should be off; null once they are off. */
+  | { type: 'screen-off-answered'; obstacle: string | null }
   | { type: 'inhibitors'; source: Inhibitor['source']; inhibitors: SortedInhibitor[] }
   | { type: 'battery'; onBattery: boolean }
   | { type: 'pause'; seconds: number }

@@ -3,8 +3,8 @@ import { NO_LOCKER } from './backend-choice.ts';
 import type { Effect, StartLocker, Timer } from './effects.ts';
 import type { Run } from './events.ts';
 import { inhibitorsIn, isPaused } from './idle/countdowns.ts';
+import { darkeners, isDimmed } from './idle/screen.ts';
 import { stepsOf } from './idle/steps.ts';
-import { darkeners } from './idle/verdicts.ts';
 import { firstAttempts, HUNG_MS, planFor, REFUSAL_MS } from './lock/attempts.ts';
 import { isInQuestion } from './lock/checks.ts';
 import { countsAsLocked, foreignOf, isIn } from './lock/state.ts';
@@ -51,6 +51,8 @@ export interface KeeperWant {
   isClaimed: boolean;
   isSleepReleased: boolean;
   isDark: boolean;
+  /** Input is owed an answer then too, or a hung daemon would keep the screen dimmed. */
+  isDimmed: boolean;
   /** The idleness after which a lock is due, once any that is wanted has ended; 0 is never. */
   idleMs: number;
   lastRun: Run;
@@ -130,6 +132,7 @@ export function keeperWant(state: State): KeeperWant {
     isClaimed: wanted?.claim === 'sure',
     isSleepReleased: sleep.kind === 'released',
     isDark: darkeners(idle).length > 0,
+    isDimmed: isDimmed(state),
     idleMs: idleLockMs(state),
     lastRun,
   };

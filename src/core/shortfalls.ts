@@ -9,6 +9,8 @@ export interface Abilities {
   idleVersion: number;
   /** By the protocol, or by its own IPC. */
   switchesOutputs: boolean;
+  /** A protocol that dimming needs and it does not offer. */
+  lacksForDim: string | null;
   /** It is known to refuse every locker while its session is in the background. */
   refusesWhileInactive: boolean;
   /** It answers org.freedesktop.ScreenSaver itself. */
@@ -18,7 +20,7 @@ export interface Abilities {
 }
 
 export type Shortfall = {
-  topic: 'compositor' | 'screen-off' | 'inhibitors' | 'inactive' | 'key';
+  topic: 'compositor' | 'dim' | 'screen-off' | 'inhibitors' | 'inactive' | 'key';
   message: string;
 } & (
   | { weight: 'failure' | 'warning'; fix: string }
@@ -65,6 +67,23 @@ const screenOff: Rule = ({ name, switchesOutputs }, settings) => {
   );
 };
 
+const dimming: Rule = ({ name, lacksForDim }, settings) => {
+  if (lacksForDim === null) return false;
+  const cause = `${name} does not offer ${lacksForDim}`;
+  const steps = stepsOf(settings).filter(({ action }) => action === 'dim');
+  if (steps.length > 0) {
+    const fix = 'Use a step whose command and resume set the backlight, or remove the step.';
+    return {
+      topic: 'dim',
+      weight: 'warning',
+      message: `The screen will not dim (${namesOf(steps)}): ${cause}`,
+      fix,
+    };
+  }
+  const message = `idle_warning only notifies, and does not dim: ${cause}`;
+  return settings.idle_warning > 0 && { topic: 'dim', weight: 'note', message };
+};
+
 const windowInhibitors: Rule = ({ name, idleVersion }, settings) => {
   const unheld = stepsOf(settings).filter(
     (step) => step.inhibitors === 'none' && (step.timeout > 0 || step.timeout_on_battery > 0),
@@ -108,7 +127,16 @@ const lockKey: Rule = ({ name, isWayfire }, { lock }) =>
     fix: "Remove that setting, and bind `loginctl lock-session` in the compositor's config.",
   };
 
-const RULES = [sessionLock, idleness, screenOff, windowInhibitors, busInhibitors, inactiveSession, lockKey];
+const RULES = [
+  sessionLock,
+  idleness,
+  dimming,
+  screenOff,
+  windowInhibitors,
+  busInhibitors,
+  inactiveSession,
+  lockKey,
+];
 
 export function shortfallsOf(abilities: Abilities, settings: Settings): Shortfall[] {
   return RULES.flatMap((rule) => rule(abilities, settings) || []);

@@ -2,8 +2,9 @@ import type { Effect } from './effects.ts';
 import type { Absence, Event } from './events.ts';
 import { runLockHooks } from './hooks.ts';
 import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
-import { endPause, pause } from './idle/pausing.ts';
+import { endPause, pause, pauseAfterWake } from './idle/pausing.ts';
 import * as running from './idle/running.ts';
+import { onScreenOffAnswered } from './idle/screen.ts';
 import * as undoing from './idle/undoing.ts';
 import * as foreign from './lock/foreign.ts';
 import { advance, onLockTimer, onRunEvent } from './lock/machine.ts';
@@ -139,7 +140,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return {
         lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
         sleep: sleeping.wake(sleep, lock, turn),
-        idle: undoing.restartCountdown(idle, turn),
+        idle: undoing.restartCountdown(pauseAfterWake(idle, turn), turn),
       };
     }
 
@@ -155,6 +156,8 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { idle: running.onUnlessAnswered(idle, event.serial, event.holds, turn) };
     case 'sleep-answered':
       return { idle: running.onSleepAnswered(idle, event, turn) };
+    case 'screen-off-answered':
+      return { idle: onScreenOffAnswered(idle, event.obstacle, turn) };
     case 'resumed':
       return { idle: undoing.onResumed(idle, event.id, turn) };
     case 'activity':

@@ -3,14 +3,16 @@ import type { Memo, Run } from './events.ts';
 import { idleWatches } from './idle/countdowns.ts';
 import { inhibitorTimers } from './idle/inhibiting.ts';
 import { stepTimer } from './idle/running.ts';
+import { darkeners, isDimmed } from './idle/screen.ts';
 import { stepsOf, usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
-import { darkeners, isIdleHinted, warningShown } from './idle/verdicts.ts';
+import { isIdleHinted, warningShown } from './idle/verdicts.ts';
 import { foreignMemo, INPUT_WATCH, ownerSearch } from './lock/foreign.ts';
 import { lockDeadlines } from './lock/machine.ts';
 import { lockMemo } from './lock/recovery.ts';
 import { countsAsLocked, foreignOf, isIn, runsOf } from './lock/state.ts';
 import { needsTakeover } from './lock/takeover.ts';
+import { isDesktopOpen } from './problems/notices.ts';
 import { sleepTimers, wantsInhibitor } from './sleep.ts';
 import { idleView, type State } from './state.ts';
 import { guardsSleep } from './turn.ts';
@@ -33,6 +35,7 @@ export interface Wants {
   witnessedPrompt: Run | null;
   /** The serials of the questions whose answers are awaited. */
   questions: number[];
+  dimmed: boolean;
   outputsDark: boolean;
   darkWatches: string[];
   /** Seconds until the idle lock while the warning is to be shown, else null. */
@@ -81,9 +84,10 @@ export function wantsOf(state: State): Wants {
     ],
     witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,
     questions: idle.due.flatMap(({ progress }) => (progress.kind === 'asking' ? progress.serial : [])),
+    dimmed: isDimmed(state),
     outputsDark,
     darkWatches,
-    warning: lock.kind === 'wanted' || countsAsLocked(lock) ? null : warningShown(idle),
+    warning: isDesktopOpen(state) ? warningShown(idle) : null,
     screenSaverName: usesInhibitors(world.settings),
     powerManagementName:
       usesInhibitors(world.settings) &&

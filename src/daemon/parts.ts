@@ -5,7 +5,7 @@ import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
 import type { Compositor } from '../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../adapters/compositor/environment.ts';
-import { type OutputPower, outputPowerOf } from '../adapters/compositor/output-power.ts';
+import { OutputPower } from '../adapters/compositor/output-power.ts';
 import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
@@ -196,7 +196,11 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   return {
     compositor,
     wayland,
-    outputPower: outputPowerOf(wayland, () => commandEnvironment(compositor).NIRI_SOCKET),
+    outputPower: new OutputPower(
+      wayland,
+      () => commandEnvironment(compositor).NIRI_SOCKET,
+      (obstacle) => dispatch({ type: 'screen-off-answered', obstacle }),
+    ),
     idlenessAtPrompt,
     traits,
     takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),

@@ -17,6 +17,8 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
   const { dispatch } = loop;
   switch (effect.type) {
     case 'start-locker':
+      // Wants are applied after effects, which would be too late for a locker that takes a screenshot.
+      parts.wayland.setDimmed(false);
       return supervisor.startLocker(effect, roster.command(effect, session));
     case 'start-cover':
       return supervisor.startShield(effect.run, 'cover', ...coverText(session, parts.takeover.isNeeded));
@@ -104,6 +106,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
       const watches = parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches);
       wayland.setIdleWatches([...watches, ...parts.inhibitorHistory.watches]);
     },
+    ({ wants }) => wayland.setDimmed(wants.dimmed),
     ({ wants }) => setDark(wants.outputsDark),
     ({ wants }) => setWarning(wants.warning),
     ({ wants }) => screenSaver.setWanted(wants.screenSaverName),

@@ -121,7 +121,8 @@ test('a compositor that exits is reported once, and leaves no call hanging', asy
   compositor.close();
   await wayland.sync();
   wayland.setIdleWatches([watch('lock')]);
-  wayland.setOutputsDark(true);
+  wayland.powerControls.set(true);
+  wayland.setDimmed(true);
   await wayland.sync();
   expect(heard).toEqual(['the compositor closed the connection']);
 });

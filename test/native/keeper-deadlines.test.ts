@@ -122,9 +122,29 @@ describe('other debts', () => {
     const display = await untilWatching(reflex, 1);
     await display.send(IDLED);
     await reflex.untilKilledAfter(() => display.send(RESUMED));
-    const [OUTPUT, CONTROL, ON] = [7, 8, 1];
-    const switchOn = [wire.message(POWER, 0, CONTROL, OUTPUT), wire.message(CONTROL, 0, ON)];
-    await display.expect(wire.all(wire.bind(9, 'wl_output', OUTPUT), ...switchOn, wire.message(CONTROL, 1)));
+    const [ON, MODE, FAILED] = [1, 0, 1];
+    const switchOn = (output: number, control: number) =>
+      wire.all(
+        wire.bind(9, 'wl_output', output),
+        wire.message(POWER, 0, control, output),
+        wire.message(control, 0, ON),
+      );
+    await display.expect(switchOn(7, 8));
+    // The compositor has yet to notice that the daemon's power control is gone.
+    await display.send(wire.message(8, FAILED));
+    await display.expect(wire.all(wire.message(WATCH, 0), wire.message(8, 1), switchOn(9, 10)));
+    await display.send(wire.message(10, MODE, ON));
+    await display.expect(wire.message(10, 1));
+    await reflex.restsAfter(0);
+  });
+
+  test('input on a dimmed screen ends a silent daemon, and switches no output on', async () => {
+    const reflex = await Reflex.begin();
+    await reflex.hurry(want({ isDimmed: true }));
+    const display = await untilWatching(reflex, 1);
+    await display.send(IDLED);
+    await reflex.untilKilledAfter(() => display.send(RESUMED));
+    await display.expect(wire.message(WATCH, 0));
     await reflex.restsAfter(0);
   });
 

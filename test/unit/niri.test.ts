@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { outputPowerOf } from '../../src/adapters/compositor/output-power.ts';
+import { OutputPower } from '../../src/adapters/compositor/output-power.ts';
 
 test("without the power protocol, niri's socket is asked, in order", async ({ onTestFinished }) => {
   const folder = mkdtempSync(join(tmpdir(), 'niri-'));
@@ -21,7 +21,11 @@ test("without the power protocol, niri's socket is asked, in order", async ({ on
   });
   await once(server.listen(join(folder, 'socket')), 'listening');
 
-  const power = outputPowerOf({ version: () => 0, sync: async () => {} }, () => join(folder, 'socket'));
+  const power = new OutputPower(
+    { version: () => 0, sync: async () => {}, powerControls: {} },
+    () => join(folder, 'socket'),
+    () => {},
+  );
   power.setDark(true);
   power.setDark(false);
   await power.settled();

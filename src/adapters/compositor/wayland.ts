@@ -1,5 +1,6 @@
 import type { IdleWatch } from '../../core/effects.ts';
 import { addon, type WaylandConnection, type WaylandEvent } from '../addon.ts';
+import { PowerControls } from './power-controls.ts';
 
 export interface WaylandHandlers {
   /** For each watch, `idled` and `resumed` alternate. Neither comes for a watch that was dropped. */
@@ -21,10 +22,9 @@ export interface Wayland {
    * `ignoreInhibitors` takes effect only where the compositor offers version 2 of ext-idle-notify.
    */
   setIdleWatches(watches: readonly IdleWatch[]): void;
-  /** Switches off the outputs that are on, and any that appear; or switches those same ones on again. */
-  setOutputsDark(dark: boolean): void;
-  /** Switches on every output, also those that a crashed daemon left dark. */
-  lightAllOutputs(): void;
+  readonly powerControls: PowerControls;
+  /** A change is on the compositor's socket when this returns, ahead of any client that is started next. */
+  setDimmed(dimmed: boolean): void;
   /** The global names of the outputs that are off, whoever switched them off. */
   darkOutputs(): Promise<number[]>;
   /** Resolves once the compositor has handled everything asked so far, or the connection has ended. */
@@ -34,8 +34,8 @@ export interface Wayland {
 
 /** wlroots keeps the timeout in a signed 32-bit number. */
 const LONGEST_WATCH_MS = 2 ** 31 - 1;
-/** Another client may hold an output's power control. An output without one fails alike, so the tries end. */
-const RELIGHT_MS = { first: 100, longest: 60_000 };
+/** Plain to see, and a notification below it can still be read. */
+const DIM = { opacity: 0.5, fadeMs: 1000 };
 
 /** Resolves once the compositor has listed its interfaces; rejects if it is not there, or hangs up first. */
 export function connectWayland(socketPath: string, handlers: WaylandHandlers): Promise<Wayland> {
@@ -50,20 +50,20 @@ export function connectWayland(socketPath: string, handlers: WaylandHandlers): P
 
 class Client implements Wayland {
   handlers: WaylandHandlers;
+  readonly powerControls: PowerControls;
   private readonly connection: WaylandConnection;
   /** Handles are never reused, so an event that was under way cannot reach a later watch of the same id. */
   private readonly watchIds = new Map<number, string>();
   private lastHandle = 0;
   private readonly awaitingSync: (() => void)[] = [];
-  private readonly foundDark = new Set<number>();
   private offersListener: (() => void) | undefined;
   private open = true;
-  private relightMs = RELIGHT_MS.first;
-  private relightTimer: NodeJS.Timeout | undefined;
+  private isDimmed = false;
 
   constructor(socketPath: string, handlers: WaylandHandlers) {
     this.handlers = handlers;
     this.connection = new (addon().WaylandConnection)(socketPath, (...event) => this.receive(event));
+    this.powerControls = new PowerControls(this.connection);
   }
 
   version(interfaceName: string): number {
@@ -88,20 +88,16 @@ class Client implements Wayland {
     }
   }
 
-  setOutputsDark(dark: boolean): void {
-    this.cancelRelight();
-    this.connection.setOutputsDark(dark);
-  }
-
-  lightAllOutputs(): void {
-    this.cancelRelight();
-    this.connection.lightAllOutputs();
+  setDimmed(dimmed: boolean): void {
+    if (dimmed === this.isDimmed) return;
+    this.isDimmed = dimmed;
+    if (dimmed) this.connection.dim(DIM.opacity, DIM.fadeMs);
+    else this.connection.undim();
   }
 
   darkOutputs(): Promise<number[]> {
-    this.foundDark.clear();
-    this.connection.surveyOutputs();
-    return new Promise((resolve) => this.afterRoundTrip(() => resolve([...this.foundDark])));
+    this.powerControls.survey();
+    return new Promise((resolve) => this.afterRoundTrip(() => resolve(this.powerControls.off)));
   }
 
   sync(): Promise<void> {
@@ -111,7 +107,6 @@ class Client implements Wayland {
 
   close(): void {
     this.open = false;
-    this.cancelRelight();
     this.connection.close();
     for (const proceed of this.awaitingSync.splice(0)) proceed();
   }
@@ -123,21 +118,6 @@ class Client implements Wayland {
     } else {
       proceed();
     }
-  }
-
-  private relightLater(): void {
-    if (this.relightTimer || this.relightMs > RELIGHT_MS.longest) return;
-    this.relightTimer = setTimeout(() => {
-      this.relightTimer = undefined;
-      this.connection.setOutputsDark(false);
-    }, this.relightMs);
-    this.relightMs *= 2;
-  }
-
-  private cancelRelight(): void {
-    clearTimeout(this.relightTimer);
-    this.relightTimer = undefined;
-    this.relightMs = RELIGHT_MS.first;
   }
 
   private receive([name, detail]: WaylandEvent): void {
@@ -155,12 +135,6 @@ class Client implements Wayland {
       case 'offersChanged':
         this.offersListener?.();
         break;
-      case 'foundDark':
-        this.foundDark.add(detail);
-        break;
-      case 'leftDark':
-        this.relightLater();
-        break;
       case 'synced':
         this.awaitingSync.shift()?.();
         break;
@@ -170,6 +144,9 @@ class Client implements Wayland {
         } finally {
           this.close();
         }
+        break;
+      default:
+        this.powerControls.receive(name, detail);
     }
   }
 }

@@ -33,6 +33,8 @@ export function unlockedTimeout(step: Step, idle: Idle): number {
 }
 
 export function timeoutOf(step: Step, idle: Idle, { locked }: IdleView): number {
+  // Compositors show nothing but the locker during a lock.
+  if (locked && step.action === 'dim') return 0;
   return (locked ? step.timeout_when_locked : null) ?? unlockedTimeout(step, idle);
 }
 
@@ -51,7 +53,7 @@ export function awaitsForeground(step: Step, { active }: IdleView): boolean {
   return !active && (step.action === 'screen-off' || sleepActionOf(step) !== null);
 }
 
-/** Nobody watches a film behind the lock. */
+/** Nobody watches a film behind the lock, so neither an inhibitor nor a pause keeps it lit. */
 export function darkensLock(step: Step, { locked }: IdleView): boolean {
   return locked && step.action === 'screen-off';
 }
@@ -67,7 +69,8 @@ export function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
   const step = relocks ? { ...declared, unless: '' } : declared;
   const seconds = timeoutOf(step, idle, view);
   const isOvertaken = view.sleeping && sleepActionOf(step) !== null;
-  if (seconds === 0 || isPaused(step, idle) || awaitsForeground(step, view) || isOvertaken) return [];
+  const isHeld = isPaused(step, idle) && !darkensLock(step, view);
+  if (seconds === 0 || isHeld || awaitsForeground(step, view) || isOvertaken) return [];
   const { idle_warning: warning, inhibit_limit: limit } = view.settings;
   const countsFromLock = relocks || (view.locked && step.timeout_when_locked !== null);
   const watch = (overrides: Watch['overrides'], after: number): Watch => {

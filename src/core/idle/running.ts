@@ -6,7 +6,7 @@ import type { Turn } from '../turn.ts';
 import { afterLook, heededBy } from './activity.ts';
 import { awaitsForeground, HINT, inhibitorsIn, plannedWatches } from './countdowns.ts';
 import { type Due, dueOf, type Gate, type Idle, type IdleView, type Watch, withDue } from './state.ts';
-import { sleepActionOf, stepsOf } from './steps.ts';
+import { obscuresScreen, sleepActionOf, stepsOf } from './steps.ts';
 import { undo } from './undoing.ts';
 import { namesOf } from './verdicts.ts';
 
@@ -17,7 +17,7 @@ const ARMING_MS = 5000;
 const ANSWER_MS = 6000;
 const UNLESS_HOLDS = 'its unless command';
 const NO_QUIET =
-  'there is still input, or a window inhibits idleness, so a key could not turn the screen on again';
+  'there is still input, or a window inhibits idleness, so a key could not bring the screen back';
 
 export function proceed(idle: Idle, watch: Watch, gate: Gate, turn: Turn): Idle {
   const { step, overrides, leadMs } = watch;
@@ -132,8 +132,7 @@ export function onSleepAnswered(
 
 export function runByHand(before: Idle, name: string, view: IdleView, turn: Turn): Idle {
   const step = stepsOf(view.settings).find((each) => each.name === name);
-  const isDark = step?.action === 'screen-off' && dueOf(before, name)?.progress.kind === 'done';
-  if (!step || isDark) return before;
+  if (!step || (obscuresScreen(step) && dueOf(before, name)?.progress.kind === 'done')) return before;
   // A command that saves what it changes must not run twice in a row.
   const idle = { ...undo(before, ({ watch }) => watch.step.name === name, turn), serial: before.serial + 1 };
   const id = `${name}/by hand/${idle.serial}`;
@@ -148,9 +147,10 @@ export function runByHand(before: Idle, name: string, view: IdleView, turn: Turn
   if (awaitsForeground(step, view)) {
     return withDue(idle, watch, { kind: 'failed', why: 'the session is in the background' });
   }
-  return step.action === 'screen-off'
-    ? withDue(idle, watch, { kind: 'arming' })
-    : proceed(idle, watch, 'run', turn);
+  if (step.action === 'dim' && view.locked) {
+    return withDue(idle, watch, { kind: 'failed', why: 'a locked screen cannot be dimmed' });
+  }
+  return obscuresScreen(step) ? withDue(idle, watch, { kind: 'arming' }) : proceed(idle, watch, 'run', turn);
 }
 
 function patienceMs({ watch, progress }: Due): number | null {

@@ -27,10 +27,11 @@ export type Progress =
   /** Until the next try. */
   | { kind: 'waiting'; why: string }
   | { kind: 'warning' }
-  /** Run by hand, it goes dark once its watch reports, since only then would input be noticed. */
+  /** Run by hand, it dims or goes dark once its watch reports, since only then would input be noticed. */
   | { kind: 'arming' }
   | { kind: 'failed'; why: string }
-  | { kind: 'done' };
+  /** `obstacle` says why the outputs are still on after a screen off. */
+  | { kind: 'done'; obstacle?: string };
 
 /** A step whose time has come. Its watch is kept until that reports input, since a new one would miss it. */
 export interface Due {

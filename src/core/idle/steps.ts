@@ -56,6 +56,11 @@ export function sleepActionOf({ action }: Step): SleepAction | null {
   return SLEEP_ACTIONS.find((each) => each === action) ?? null;
 }
 
+/** What it does to the screen lasts until input, so it may run only while input would be noticed. */
+export function obscuresScreen({ action }: Step): boolean {
+  return action === 'dim' || action === 'screen-off';
+}
+
 /** Whether anything here would listen to an application that asks to inhibit. */
 export function usesInhibitors(settings: Settings): boolean {
   return stepsOf(settings).some((step) => step.inhibitors !== 'none' && everRuns(step));

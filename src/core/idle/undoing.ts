@@ -1,7 +1,9 @@
 // What ends a step that is due or done: input, a reload, or the end of its cause.
+import type { Effect } from '../effects.ts';
 import type { Memo } from '../events.ts';
 import type { Turn } from '../turn.ts';
 import { awaitsForeground, followsPower, plannedWatches } from './countdowns.ts';
+import { darkeners } from './screen.ts';
 import type { Due, Idle, IdleView, Watch } from './state.ts';
 import { stepsOf } from './steps.ts';
 
@@ -15,9 +17,20 @@ export function runResumes(resumes: Memo['resumes'], turn: Turn): void {
   for (const { name, command } of resumes) turn.emit({ type: 'command', name, command, reason: 'idle' });
 }
 
+/** It waits for the outputs, since a backlight cannot be set while its output is off. */
+export function isResume({ name }: Extract<Effect, { type: 'command' }>): boolean {
+  return name.endsWith('resume');
+}
+
 export function undo(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle {
   runResumes(resumesOf(idle.due.filter(which)), turn);
   return { ...idle, due: idle.due.filter((due) => !which(due)) };
+}
+
+/** For causes other than input. If the screen stays off, commands stay done, to be undone once it is on. */
+function undoUnseen(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle {
+  const staysDark = darkeners({ ...idle, due: idle.due.filter((due) => !which(due)) }).length > 0;
+  return undo(idle, (due) => which(due) && !(staysDark && resumesOf([due]).length > 0), turn);
 }
 
 export function onResumed(idle: Idle, id: string, turn: Turn): Idle {
@@ -25,7 +38,7 @@ export function onResumed(idle: Idle, id: string, turn: Turn): Idle {
 }
 
 export function onSimulatedActivity(idle: Idle, turn: Turn): Idle {
-  return { ...undo(idle, ({ watch }) => !watch.ignoreInhibitors, turn), nudges: idle.nudges + 1 };
+  return { ...undoUnseen(idle, ({ watch }) => !watch.ignoreInhibitors, turn), nudges: idle.nudges + 1 };
 }
 
 /** Commands are undone. A step that has yet to run goes on under its new settings. */
@@ -42,7 +55,7 @@ export function onReload(idle: Idle, view: IdleView, turn: Turn): Idle {
     steps.some((each) => JSON.stringify(each) === JSON.stringify(step));
   const isOutdated = ({ watch, progress }: Due): boolean =>
     progress.kind === 'done' && (watch.step.command !== '' || !isCurrent(watch));
-  return undo({ ...idle, due: renewed }, isOutdated, turn);
+  return undoUnseen({ ...idle, due: renewed }, isOutdated, turn);
 }
 
 export function onPowerChanged(idle: Idle, onBattery: boolean, turn: Turn): Idle {

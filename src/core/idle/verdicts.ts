@@ -9,7 +9,7 @@ import {
   isPaused,
   timeoutOf,
 } from './countdowns.ts';
-import { dueOf, type Idle, type IdleView } from './state.ts';
+import { dueOf, type Idle, type IdleView, type Progress } from './state.ts';
 import { type Step, stepsOf } from './steps.ts';
 
 /** A status must stay small under hundreds of inhibitors. */
@@ -17,13 +17,6 @@ const MOST_NAMED = 8;
 
 export function isIdleHinted(idle: Idle): boolean {
   return dueOf(idle, HINT)?.progress.kind === 'done';
-}
-
-/** The ids of the watches that keep the screen dark. */
-export function darkeners(idle: Idle): string[] {
-  return idle.due
-    .filter(({ watch, progress }) => progress.kind === 'done' && watch.step.action === 'screen-off')
-    .map(({ watch }) => watch.id);
 }
 
 /** Seconds from the warning that is up to its lock; null if none is up. */
@@ -55,23 +48,27 @@ export function namesOf(inhibitors: readonly Inhibitor[]): string[] {
 
 function whatHolds(step: Step, idle: Idle, view: IdleView): string[] {
   const progress = dueOf(idle, step.name)?.progress;
-  if (progress?.kind === 'done') return [];
+  if (progress?.kind === 'done') return progress.obstacle ? [progress.obstacle] : [];
   return [
-    ...(isPaused(step, idle) ? ['a pause'] : []),
+    ...(isPaused(step, idle) && !darkensLock(step, view) ? ['a pause'] : []),
     ...(awaitsForeground(step, view) ? ['the session being in the background'] : []),
     ...(progress?.kind === 'waiting' ? [progress.why] : []),
     ...namesOf(inhibitorsIn(darkensLock(step, view) ? 'none' : step.inhibitors, idle, view.settings)),
   ];
 }
 
+function stateOf(progress: Progress | undefined): StepStatus['state'] {
+  if (!progress || progress.kind === 'failed') return 'counting';
+  return progress.kind === 'done' && !progress.obstacle ? 'done' : 'due';
+}
+
 export function stepStatuses(idle: Idle, view: IdleView): StepStatus[] {
   return stepsOf(view.settings).map((step) => {
-    const kind = dueOf(idle, step.name)?.progress.kind ?? 'failed';
     return {
       name: step.name,
       action: step.action ?? 'command',
       timeout: timeoutOf(step, idle, view),
-      state: kind === 'failed' ? 'counting' : kind === 'done' ? 'done' : 'due',
+      state: stateOf(dueOf(idle, step.name)?.progress),
       held_by: whatHolds(step, idle, view),
     };
   });

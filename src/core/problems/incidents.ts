@@ -67,7 +67,10 @@ function troubleIn(entry: Entry, logged: string, settings: Settings): Trouble | 
       return { kind: 'command', subject: entry.command, message, fix };
     }
     case 'step-failed': {
-      const fix = 'Try the same action with systemctl, or change the step in the config.';
+      const isScreenOff = stepsOf(settings).find(({ name }) => name === entry.step)?.action === 'screen-off';
+      const fix = isScreenOff
+        ? 'Stop any program that controls the outputs. The step is tried again for as long as you are idle.'
+        : 'Try the same action with systemctl, or change the step in the config.';
       // The log says "Step NAME is postponed", and then why.
       return { kind: 'command', subject: `step ${entry.step}`, message: logged, fix };
     }

@@ -7,6 +7,7 @@ const ABLE: Abilities = {
   locks: true,
   idleVersion: 2,
   switchesOutputs: true,
+  lacksForDim: null,
   refusesWhileInactive: false,
   takesBusInhibitors: false,
   isWayfire: true,
