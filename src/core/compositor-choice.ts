@@ -21,7 +21,7 @@ export interface Candidate {
 const RANK = { login: 3, service: 2, stray: 1, relay: 0 };
 
 /** By the start of the process's name, which NixOS wraps in a dot and a suffix. */
-const WITH_OWN_LOCK = /^\.?(gnome-shell|kwin_wayland|cinnamon|gala\b)/;
+const WITH_OWN_LOCK = /^\.?(gnome-shell|kwin_wayland|cosmic-comp|cinnamon|gala\b)/;
 
 export function exemptionOf(name: string, sessionClass: string): Candidate['exemption'] {
   if (['greeter', 'lock-screen'].includes(sessionClass)) return 'greeter';

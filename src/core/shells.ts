@@ -11,6 +11,8 @@ export interface Shell {
   answersLock: boolean;
   /** It tells of its unlock, by `LockedHint` or by logind's `Unlock`. */
   tellsState: boolean;
+  /** The user service that has it lock before sleep, and delays sleep until it has. */
+  sleepUnit?: string;
 }
 
 export const SHELLS: Record<ShellId, Shell> = {
@@ -48,6 +50,7 @@ export const SHELLS: Record<ShellId, Shell> = {
     lockCommand: ['omarchy-shell', 'lock', 'lock'],
     answersLock: false,
     tellsState: false,
+    sleepUnit: 'omarchy-sleep-lock.service',
   },
   quickshell: {
     id: 'quickshell',
@@ -60,7 +63,7 @@ export const SHELLS: Record<ShellId, Shell> = {
 
 /** The shells that Quickshell runs, by a part of their config's name or path. */
 const CONFIGS: [RegExp, ShellId][] = [
-  [/^(dms|dms-shell|DankMaterialShell)$/, 'dms'],
+  [/^(dms|dms-shell|danklinux-shell|DankMaterialShell)$/, 'dms'],
   [/^noctalia(-shell)?$/, 'noctalia-4'],
   [/^caelestia(-shell)?$/, 'caelestia'],
   [/^omarchy$/, 'omarchy'],

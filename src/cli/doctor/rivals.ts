@@ -5,6 +5,7 @@ import { allPids, identify, readProc } from '../../adapters/processes.ts';
 import { NAME } from '../../common/product.ts';
 import { shellWord } from '../../common/shell-word.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
+import type { Manager } from '../user-manager.ts';
 import type { Facts } from './facts.ts';
 import { endDaemonCommand } from './remedies.ts';
 
@@ -22,17 +23,26 @@ export function ownProcesses(): { pid: number; name: string }[] {
     .map((pid) => ({ pid, name: readProc(pid, 'comm').trim() }));
 }
 
+/** The service that a process runs in. */
+export function serviceOf(pid: number): string | undefined {
+  return /[^/]+\.service$/.exec(readProc(pid, 'cgroup').trim())?.[0];
+}
+
+export function turnOffCommand(unit: string, { ownUnitFile }: Manager): string {
+  // A unit that the distribution enabled for everyone can only be masked, and one's own only disabled.
+  const verb = existsSync(join(dirname(ownUnitFile), unit)) ? 'disable' : 'mask';
+  return `systemctl --user ${verb} --now ${shellWord(unit)}`;
+}
+
 function idleDaemon(pid: number, name: string, { manager }: Facts): Finding {
   const message = `${name} (pid ${pid}) is running too; a locker that it starts is not supervised`;
   const advice = 'Import its settings with `screenlockctl import` (see migrating.md)';
-  const unit = /[^/]+\.service$/.exec(readProc(pid, 'cgroup').trim())?.[0];
+  const unit = serviceOf(pid);
   if (!manager || !unit?.includes(name)) {
     const fix = `${advice}, take it out of the compositor's config, and end it.`;
     return warning('rival', message, { fix, command: `kill ${pid}` });
   }
-  // A unit that the distribution enabled for everyone can only be masked, and one's own only disabled.
-  const verb = existsSync(join(dirname(manager.ownUnitFile), unit)) ? 'disable' : 'mask';
-  const command = `systemctl --user ${verb} --now ${shellWord(unit)}`;
+  const command = turnOffCommand(unit, manager);
   return warning('rival', message, { fix: `${advice}, and turn its unit off.`, command });
 }
 

@@ -1,14 +1,14 @@
-// Desktop shells that answer logind's Lock themselves, and so race with our locker.
+// Desktop shells that lock by themselves, at logind's Lock or before sleep, and so race with our locker.
 import { basename, join } from 'node:path';
 import { readProc } from '../../adapters/processes.ts';
 import { configHome, homeDir } from '../../common/paths.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
-import { recogniseShell, type Shell } from '../../core/shells.ts';
+import { recogniseShell, SHELLS, type Shell } from '../../core/shells.ts';
 import { findProgram } from '../../lockers/survey.ts';
 import { type Finding, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
-import { ownProcesses } from './rivals.ts';
+import { ownProcesses, serviceOf, turnOffCommand } from './rivals.ts';
 
 function textOf(file: string): string {
   const contents = readConfigFile(file);
@@ -30,15 +30,36 @@ function isTheLocker({ lockCommand }: Shell, { choice, config: { settings }, loc
   return [line, script].some((text) => text.includes(lockCommand.join(' ')));
 }
 
-export function checkShells(facts: Facts): Finding[] {
+function asLocker({ lockCommand: [program, ...args] }: Shell, { config }: Facts): string {
+  return `in ${config.file}: backend = custom, backend_command = ${program}, backend_args = ${args.join(' ')}`;
+}
+
+/** Such a service delays sleep until its own shell has locked, which that cannot once our locker has. */
+function checkSleepUnits(facts: Facts): Finding[] {
+  const { manager, config } = facts;
+  if (!manager || !config.settings.lock_on_sleep) return [];
+  const services = ownProcesses().map(({ pid }) => serviceOf(pid));
+  return Object.values(SHELLS).flatMap((shell) => {
+    const { title, sleepUnit } = shell;
+    if (!sleepUnit || !services.includes(sleepUnit) || isTheLocker(shell, facts)) return [];
+    const message = `Each suspend is held up, because ${sleepUnit} waits in vain for ${title} to lock`;
+    const fix = `Turn that service off, or make ${title} the locker, ${asLocker(shell, facts)}`;
+    return warning('shell', message, { fix, command: turnOffCommand(sleepUnit, manager) });
+  });
+}
+
+function checkLockAnswers(facts: Facts): Finding[] {
   const running = ownProcesses().flatMap(
     ({ pid, name }) => recogniseShell(name, readProc(pid, 'cmdline').split('\0')) ?? [],
   );
   return [...new Set(running)]
     .filter((shell) => answersLock(shell, facts.lockerEnv) && !isTheLocker(shell, facts))
-    .map(({ title, lockCommand: [program, ...args] }) => {
-      const message = `${title} is running, and answers logind's Lock itself, so either its lock screen or your locker may come up`;
-      const settings = `backend = custom, backend_command = ${program}, backend_args = ${args.join(' ')}`;
-      return warning('shell', message, { fix: `Make it the locker, in ${facts.config.file}: ${settings}` });
+    .map((shell) => {
+      const message = `${shell.title} is running, and answers logind's Lock itself, so either its lock screen or your locker may come up`;
+      return warning('shell', message, { fix: `Make it the locker, ${asLocker(shell, facts)}` });
     });
+}
+
+export function checkShells(facts: Facts): Finding[] {
+  return [...checkLockAnswers(facts), ...checkSleepUnits(facts)];
 }
