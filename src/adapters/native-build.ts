@@ -12,9 +12,11 @@ import {
 import { dirname, join } from 'node:path';
 import { nativeFile, nativeFolder, ownNativeFolder, packageRoot, runtimeDir } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
+import { shellWord } from '../common/shell-word.ts';
 import { messageOf } from '../common/text.ts';
 import { addon } from './addon.ts';
 import { isAnyCompositorLocked } from './lock-marks.ts';
+import { isService } from './systemd.ts';
 
 type NativePart = Parameters<typeof nativeFile>[0];
 
@@ -28,7 +30,7 @@ const OTHERS: readonly NativePart[] = [
   'screenlock-waybar',
 ];
 
-/** More than one, because a login restarts the service, which ends a build that is under way. */
+/** More than one, because the cause of a failure may pass. */
 const BUILDS_PER_LOGIN = 4;
 
 const buildScript = (): string => join(packageRoot(), 'scripts', 'build-native.mjs');
@@ -102,11 +104,28 @@ function canWritePackage(): boolean {
   }
 }
 
-function build(reason: string): void {
+const buildLock = (): string => join(runtimeDir(), `${NAME}.build-lock`);
+
+function runHere([program = '', ...args]: string[]): void {
+  children().spawnSync(program, args, { stdio: ['ignore', 2, 2] });
+}
+
+/**
+ * systemd ends a service that takes 90 s to start, and a login restarts it. In a scope of its own the build
+ * goes on, and the next daemon waits for it.
+ */
+function runInScope(command: string[]): void {
+  const scope = ['--user', '--scope', '--quiet', '--collect', `--description=Build ${NAME}`, '/bin/sh'];
+  // Some versions of systemd-run would expand a $ in an argument.
+  const input = `exec ${['flock', buildLock(), ...command].map(shellWord).join(' ')} </dev/null`;
+  children().spawnSync('systemd-run', scope, { input, stdio: ['pipe', 2, 2] });
+}
+
+function build(reason: string, run: (command: string[]) => void = runHere): void {
   if (!existsSync(buildScript())) return;
   const folder = canWritePackage() ? nativeFolder() : ownNativeFolder();
   console.error(`${reason}\nThe native parts have to be compiled for this machine, into ${folder}`);
-  children().spawnSync(process.execPath, [buildScript(), folder], { stdio: ['ignore', 2, 2] });
+  run([process.execPath, buildScript(), folder]);
 }
 
 function requireNative(): void {
@@ -127,23 +146,28 @@ export function ensureNative(): void {
 
 /** The unit restarts the daemon for ever, which must not mean compiling for ever. */
 function takeBuildAttempt(): boolean {
-  if (!process.env.NOTIFY_SOCKET) return true;
   const tally = join(runtimeDir(), `${NAME}.builds`);
   appendFileSync(tally, '.');
   return statSync(tally).size <= BUILDS_PER_LOGIN;
 }
 
+function buildForService(): void {
+  // An earlier daemon's build may still be under way.
+  runHere(['flock', buildLock(), 'true']);
+  const problem = findNativeProblem();
+  if (problem && takeBuildAttempt()) build(problem, runInScope);
+}
+
 /**
  * For the daemon, which serves no lock while it builds, and so builds only if nothing could lock anyway.
- * `beforeBuild` is called if it is about to block for minutes.
+ * `beforeBuild` is called if it may block for minutes.
  */
 export function ensureNativeAtStart(beforeBuild: () => void): void {
   const problem = findNativeProblem();
   if (problem) {
-    if (takeBuildAttempt()) {
-      beforeBuild();
-      build(problem);
-    }
+    beforeBuild();
+    if (isService()) buildForService();
+    else build(problem);
     requireNative();
   } else if (nativeFolder() === ownNativeFolder() && isOutdated()) {
     // An upgrade replaces the package's parts together with their sources, but not the user's own.
