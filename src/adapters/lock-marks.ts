@@ -1,6 +1,6 @@
 // Empty files beside a compositor's state, whose names say whether it is locked and to which login it belongs.
 // A name needs no room, so they stay true in a full runtime folder. The keeper renames them too.
-import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stateFolder } from '../common/paths.ts';
 import type { Session } from '../core/session-choice.ts';
@@ -42,7 +42,7 @@ export function hintMarker(login: string): string {
 type StateFile = ProcessId & { ending: string };
 
 function stateFiles(): StateFile[] {
-  return readdirSync(stateFolder()).flatMap((name) => {
+  return (existsSync(stateFolder()) ? readdirSync(stateFolder()) : []).flatMap((name) => {
     const [, pid, start, ending = ''] = /^([1-9]\d*)-(\d+)\.(.*)/.exec(name) ?? [];
     return pid ? { pid: Number(pid), start: Number(start), ending } : [];
   });
@@ -52,8 +52,29 @@ function filesOfEnded(): StateFile[] {
   return stateFiles().filter((file) => !isAlive(file));
 }
 
+/** When the file was last written or renamed, or 0 if it does not exist. */
+export function changedAt(compositor: ProcessId, ending: string): number {
+  return statSync(stateFile(compositor, ending), { throwIfNoEntry: false })?.ctimeMs ?? 0;
+}
+
+export interface Guarded {
+  compositor: ProcessId;
+  /** logind's id. */
+  session: string;
+}
+
+/** Of the compositors that still run, the one that a daemon guarded last. Each start writes the login anew. */
+export function lastGuarded(): Guarded | undefined {
+  const [last] = stateFiles()
+    .filter((file) => file.ending.startsWith(LOGIN) && isAlive(file))
+    .sort((a, b) => changedAt(b, b.ending) - changedAt(a, a.ending));
+  if (!last) return undefined;
+  const { ending, ...compositor } = last;
+  return { compositor, session: ending.slice(LOGIN.length, ending.lastIndexOf('-')) };
+}
+
 export function isAnyCompositorLocked(): boolean {
-  return existsSync(stateFolder()) && stateFiles().some((file) => file.ending === 'locked' && isAlive(file));
+  return stateFiles().some((file) => file.ending === 'locked' && isAlive(file));
 }
 
 /** One without a mark ended before anything was known of it, and so changes nothing. */

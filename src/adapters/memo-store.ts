@@ -1,5 +1,5 @@
 // What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
-// process, so that a new login starts clean. Only a lock passes from one compositor of a login to the next.
+// process, so that a new login starts clean. Only a lock passes from one compositor to the next.
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { log } from '../common/log.ts';
 import { stateFolder } from '../common/paths.ts';
@@ -8,7 +8,13 @@ import type { Candidate } from '../core/compositor-choice.ts';
 import type { Memo, Program, Run } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
 import { isBackend } from '../core/settings.ts';
-import { inheritedMemo, isLockedIn, isStillNeeded, lockedPredecessor } from '../core/succession.ts';
+import {
+  followsLockedLogin,
+  inheritedMemo,
+  isLockedIn,
+  isStillNeeded,
+  lockedPredecessor,
+} from '../core/succession.ts';
 import {
   endedCompositors,
   hintMarker,
@@ -20,7 +26,8 @@ import {
   setMark,
   stateFile,
 } from './lock-marks.ts';
-import type { ProcessId } from './processes.ts';
+import { LoginMarker, readLoginMarker } from './login-marker.ts';
+import { isAlive, type ProcessId } from './processes.ts';
 import { type Holds, parseHolds } from './stored-holds.ts';
 
 /** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
@@ -78,6 +85,15 @@ export function parseStored(text: string): Stored {
   };
 }
 
+/** The lock was another program's when a daemon last stored the state. */
+export function wasForeignLock(compositor: ProcessId): boolean {
+  try {
+    return Boolean(parseStored(readFileSync(stateFile(compositor, 'json'), 'utf8')).memo.foreign);
+  } catch {
+    return false;
+  }
+}
+
 /** Null if there is no such file. */
 function readStored(file: string): Stored | null {
   try {
@@ -97,7 +113,7 @@ export class MemoStore {
   readonly keeperSocket: string;
   /** For the files that lockers are started with. */
   readonly launchFolder: string;
-  /** `open` has found that the last compositor of this session ended while it was locked. */
+  /** `open` has found that the last compositor ended while it was locked. */
   hasInheritedLock = false;
   private readonly file: string;
   /** As JSON. The holds are kept apart, so that a step towards a lock never has to encode them. */
@@ -105,6 +121,9 @@ export class MemoStore {
   private isWritten = false;
   private failing = false;
   private login: string | null = null;
+  private loginAtUs = 0;
+  /** Only a desktop on a seat has one, since no other is reached by an automatic login. */
+  private loginMarker: LoginMarker | null = null;
 
   constructor(private readonly compositor: ProcessId & Partial<Pick<Candidate, 'origin'>>) {
     this.file = stateFile(compositor, 'json');
@@ -114,9 +133,13 @@ export class MemoStore {
   }
 
   /** Enters the compositor as one of this session's. Null on a first start with no lock to inherit. */
-  open(session: Pick<Session, 'id' | 'created'>): Stored | null {
+  open(session: Pick<Session, 'id' | 'created' | 'seat'>): Stored | null {
     const login = loginOf(session);
+    const { pid, start, origin } = this.compositor;
     this.login = login;
+    this.loginAtUs = session.created;
+    if (session.seat && origin !== 'stray')
+      this.loginMarker = new LoginMarker({ pid, start, loginAtUs: session.created });
     this.attempt(() => setLogin(this.compositor, login));
     return this.read() ?? this.attempt(() => this.inherit(login)) ?? null;
   }
@@ -128,7 +151,10 @@ export class MemoStore {
   }
 
   write(stored: Omit<Stored, 'holds'>): void {
-    if (isLockedIn(stored.memo)) this.attempt(() => setMark(this.compositor, 'locked'));
+    if (isLockedIn(stored.memo)) {
+      this.attempt(() => setMark(this.compositor, 'locked'));
+      this.loginMarker?.set();
+    }
     this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
   }
 
@@ -147,8 +173,9 @@ export class MemoStore {
     this.attempt(() => (isOurs ? writeFileSync(marker, '') : rmSync(marker, { force: true })));
   }
 
+  /** The keeper may have changed the mark, but never clears the login's marker. */
   isMarkedOpen(): boolean {
-    return markOf(this.compositor) === 'open';
+    return markOf(this.compositor) === 'open' && this.loginMarker?.isCleared !== false;
   }
 
   /** Until now, a later compositor might have needed what the earlier ones left. */
@@ -157,6 +184,12 @@ export class MemoStore {
     const { start, origin } = this.compositor;
     const present = { start, login: this.login, isLoginsOwn: origin === 'login' };
     this.attempt(() => removeEndedCompositors((ended) => isStillNeeded(ended, present)));
+    this.loginMarker?.clear((marked) => marked.start > start);
+  }
+
+  /** For a daemon that ends. */
+  async close(): Promise<void> {
+    await this.loginMarker?.leave();
   }
 
   /** They reach the file once `write` has been called. */
@@ -166,13 +199,19 @@ export class MemoStore {
 
   private inherit(login: string): Stored | null {
     const predecessor = lockedPredecessor(endedCompositors(), login, this.compositor.start);
-    if (!predecessor) return null;
+    if (!predecessor && !this.followsCrash()) return null;
     this.hasInheritedLock = true;
-    const last = readStored(stateFile(predecessor, 'json'));
+    const last = predecessor && readStored(stateFile(predecessor, 'json'));
     return {
       ...storedFrom(inheritedMemo(last?.memo ?? null)),
       ...(last?.memo.lock && { since: last.since }),
     };
+  }
+
+  private followsCrash(): boolean {
+    const marked = this.loginMarker && readLoginMarker();
+    if (!marked || isAlive(marked) || markOf(marked) === 'open') return false;
+    return followsLockedLogin(this.loginAtUs, marked);
   }
 
   private update(part: 'state' | 'holds', text: string): void {

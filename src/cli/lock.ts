@@ -3,9 +3,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../adapters/bus/connection.ts';
 import { CONTROL, LOCK_WAIT_MS } from '../adapters/control/interface.ts';
+import { type Guarded, lastGuarded } from '../adapters/lock-marks.ts';
 import { MANAGER } from '../adapters/logind/names.ts';
 import { isAbsent, readStatus, withDaemon } from './daemon-client.ts';
-import { type Guarded, hasKeeper, isMarkedLocked, lastGuarded, watchForLock } from './guarded.ts';
+import { hasKeeper, isMarkedLocked, watchForLock } from './guarded.ts';
 
 const QUICKLY = { timeoutMs: 300, autoStart: false };
 /** How long a request may go untaken before the command fails. */

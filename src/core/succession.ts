@@ -1,4 +1,5 @@
-// What a compositor inherits from one that has ended: its lock, if both belong to the same login.
+// What a compositor inherits from one that has ended: its lock, if both belong to the same login, or if the
+// new login came so soon that it may have been automatic.
 import type { Memo } from './events.ts';
 
 export interface Predecessor {
@@ -6,6 +7,22 @@ export interface Predecessor {
   start: number;
   login: string;
   endedLocked: boolean;
+}
+
+/** A login whose desktop was locked. The times are those of the monotonic clock. */
+export interface LockedLogin {
+  loginAtUs: number;
+  /** When its last daemon ended. Null if that was killed. */
+  leftAtUs: number | null;
+}
+
+const AUTOLOGIN_US = 30_000_000;
+
+/** Nothing tells reliably whether a login asked for a password, so any that follows closely counts. */
+export function followsLockedLogin(loginAtUs: number, locked: LockedLogin): boolean {
+  if (loginAtUs <= locked.loginAtUs) return false;
+  // A slow daemon may end after the next login has begun.
+  return locked.leftAtUs === null || Math.abs(loginAtUs - locked.leftAtUs) <= AUTOLOGIN_US;
 }
 
 export function isLockedIn({ lock, foreign }: Memo): boolean {
