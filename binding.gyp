@@ -32,6 +32,7 @@
       'sources': [
         'native/addon/addon.cpp',
         'native/addon/dimmer.cpp',
+        'native/addon/event-watch.cpp',
         'native/addon/exec.cpp',
         'native/addon/exit-watch.cpp',
         'native/addon/idle-watches.cpp',

@@ -2,6 +2,7 @@
 #include <malloc.h>
 #include <napi.h>
 
+#include "event-watch.h"
 #include "exec.h"
 #include "exit-watch.h"
 #include "journal.h"
@@ -21,6 +22,11 @@ static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("kernelTellsExit", Napi::Function::New<kernelTellsExit>(env));
   exports.Set("exec", Napi::Function::New<exec>(env));
   exports.Set("trimHeap", Napi::Function::New<trimHeap>(env));
+  exports.Set("openClockEvents", Napi::Function::New<openClockEvents>(env));
+  exports.Set("timeAsleep", Napi::Function::New<timeAsleep>(env));
+  exports.Set("openFileEvents", Napi::Function::New<openFileEvents>(env));
+  exports.Set("watchProgram", Napi::Function::New<watchProgram>(env));
+  exports.Set("EventWatch", EventWatch::define(env));
   exports.Set("ExitWatch", ExitWatch::define(env));
   exports.Set("WaylandConnection", WaylandConnection::define(env));
   return exports;

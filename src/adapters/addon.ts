@@ -57,6 +57,19 @@ export interface Addon {
   exec(program: string, ...args: string[]): never;
   /** Hands the C heap's free pages back to the kernel. */
   trimHeap(): void;
+  /** A descriptor with an event for each resume from sleep, and each setting of the time. Throws on failure. */
+  openClockEvents(): number;
+  /** How long the machine has slept since it booted. It takes two clocks, so the answer is a range. */
+  timeAsleep(): { leastMs: number; mostMs: number };
+  /** A descriptor for `watchProgram`. Throws on failure. */
+  openFileEvents(): number;
+  /** Adds an event for each opening of the program's present file, and for each new file in its folder. */
+  watchProgram(events: number, folder: string, name: string): void;
+  /** Reads and discards the descriptor's events from now on. It does not keep Node's loop alive. */
+  EventWatch: new (
+    events: number,
+    listener: () => void,
+  ) => unknown;
   /** Throws if there is no such process. `ended` is called once, from Node's loop, which the watch does not keep alive. */
   ExitWatch: new (
     pid: number,

@@ -120,6 +120,11 @@ export function catches(pid: number, signal: NodeJS.Signals): boolean {
   return isIn('SigCgt') && !isIn('SigBlk');
 }
 
+/** The leader of a process group, its descendants, and the orphans that are still in the group. */
+export function processesOfJob(leader: number): number[] {
+  return [...new Set([...familyOf(leader), ...allPids().filter((pid) => statOf(pid)?.group === leader)])];
+}
+
 function familyOf(root: number): number[] {
   const parents = allPids().map((pid) => [pid, statOf(pid)?.parent] as const);
   const family = [root];

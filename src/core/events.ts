@@ -64,6 +64,8 @@ export interface Holder {
   kind: 'locker' | 'shell';
   /** The kernel will give its exit status. */
   tellsExit: boolean;
+  /** It is a shell that is known to tell of its unlock. */
+  tellsState?: boolean;
 }
 
 /** A run that an earlier daemon started. */
@@ -173,12 +175,17 @@ export type Event =
   | { type: 'takeover-answered'; works: boolean }
   /** Somebody else has changed the session's LockedHint. */
   | { type: 'hinted'; locked: boolean }
+  /** A known locker that is not ours has connected to the compositor. */
+  | { type: 'locker-started' }
   | { type: 'holder-found'; search: number; holder: Holder | null }
   /** `doubt`: one of several programs that may hold it has ended. */
   | { type: 'holder-lost'; search: number; how: 'success' | 'failure' | 'unknown' | 'doubt' }
   | ({ type: 'active'; active: boolean } & FromLogind)
   | ({ type: 'sleep'; delayMs: number } & FromLogind)
-  | ({ type: 'wake' } & FromLogind)
+  /** How long logind waits before the sleep that it has announced. */
+  | { type: 'sleep-delay'; delayMs: number }
+  /** `isUnannounced`: the sleep bypassed logind, as with `rtcwake`. */
+  | ({ type: 'wake'; isUnannounced?: boolean } & FromLogind)
   /** `on_lock` or `on_sleep` has ended. */
   | { type: 'hook-done' }
   | { type: 'idled' | 'resumed'; id: string }

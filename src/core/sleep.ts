@@ -54,8 +54,11 @@ export function reportOverslept(turn: Turn): void {
 }
 
 export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
-  if (sleep.kind === 'awake') return sleep;
   turn.hook('on_wake', 'sleep');
+  if (sleep.kind === 'awake') {
+    turn.record({ event: 'wake' }, 'Awake from a sleep that bypassed logind');
+    return sleep;
+  }
   const { unlocked } = sleep.kind === 'released' ? sleep : release(lock, turn);
   turn.record({ event: 'wake' }, 'Awake');
   if (unlocked) reportOverslept(turn);
@@ -67,13 +70,13 @@ export function sleepTimers(sleep: Sleep, world: World): Timer[] {
   if (sleep.kind !== 'preparing') return [];
   const timer = (name: SleepTimerName, share: typeof HOOK_SHARE): Timer => ({
     name,
-    key: '',
+    key: sleep.delayMs,
     ms: Math.min(sleep.delayMs * share.part, share.longestMs),
   });
   return [
     ...(sleep.urgent ? [] : [timer('urgent', LOCKER_SHARE)]),
     ...(sleep.hook ? [timer('sleep-hook', HOOK_SHARE)] : []),
-    { name: 'deadline', key: '', ms: sleep.delayMs },
+    { name: 'deadline', key: sleep.delayMs, ms: sleep.delayMs },
   ];
 }
 

@@ -124,6 +124,8 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { lock: onTakeoverAnswered(lock, turn) };
     case 'hinted':
       return { lock: probeEarly(foreign.onHinted(lock, event.locked, turn), turn) };
+    case 'locker-started':
+      return { lock: foreign.onLockerStarted(lock, turn) };
     case 'holder-found':
       return { lock: foreign.onOwnerFound(lock, event.search, event.holder, turn) };
     case 'holder-lost':
@@ -134,8 +136,10 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
 
     case 'sleep':
       return { lock: lockForSleep(lock, turn), sleep: sleeping.prepare(sleep, event.delayMs, turn) };
+    case 'sleep-delay':
+      return sleep.kind === 'preparing' ? { sleep: { ...sleep, delayMs: event.delayMs } } : {};
     case 'wake': {
-      if (sleep.kind === 'awake') return {};
+      if (sleep.kind === 'awake' && !event.isUnannounced) return {};
       const retried = retryIfStuck(lock, turn);
       return {
         lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,

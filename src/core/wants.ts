@@ -7,7 +7,7 @@ import { darkeners, isDimmed } from './idle/screen.ts';
 import { stepsOf, usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
 import { isIdleHinted, warningShown } from './idle/verdicts.ts';
-import { foreignMemo, INPUT_WATCH, ownerSearch } from './lock/foreign.ts';
+import { awaitsLockers, foreignMemo, hintOwner, INPUT_WATCH, ownerSearch } from './lock/foreign.ts';
 import { lockDeadlines } from './lock/machine.ts';
 import { lockMemo } from './lock/recovery.ts';
 import { countsAsLocked, foreignOf, isIn, runsOf } from './lock/state.ts';
@@ -26,9 +26,13 @@ export interface Wants {
   takeover: boolean;
   /** The search for the holder of somebody else's lock. */
   holderSearch: number | null;
+  /** Lockers that others start are looked for. */
+  lockerStarts: boolean;
   sleepInhibitor: boolean;
   timers: Timer[];
   lockedHint: boolean;
+  /** Who has set the hint, while it is true. */
+  hintOwner: 'us' | 'other' | null;
   idleHint: boolean;
   idleWatches: IdleWatch[];
   /** The run whose witness sees all input. */
@@ -74,9 +78,11 @@ export function wantsOf(state: State): Wants {
     runs: runsOf(lock),
     takeover: needsTakeover(lock),
     holderSearch: ownerSearch(lock),
+    lockerStarts: awaitsLockers(lock, world),
     sleepInhibitor: wantsInhibitor(sleep, world),
     timers: timersOf(state),
     lockedHint: countsAsLocked(lock),
+    hintOwner: hintOwner(lock),
     idleHint: isIdleHinted(idle),
     idleWatches: [
       ...idleWatches(idle, idleView(lock, world)),

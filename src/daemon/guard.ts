@@ -26,7 +26,7 @@ import { tidyAtRest } from './tidy.ts';
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, hint: 1000, stop: 3000 };
 
-const COMPOSITOR_CRASH = 'The last compositor of this session ended while it was locked; locking this one';
+const COMPOSITOR_CRASH = 'The last compositor ended while it was locked; locking this one';
 
 const MAY_LOCK: Event['type'][] = [
   'lock',
@@ -94,6 +94,7 @@ export async function startGuard(
   const parts = await connectParts({
     ...place,
     dispatch,
+    isPromptOurs: () => loop.last.wants.witnessedPrompt !== null,
     onProcessesChanged: () => save(),
     onProblemsChanged: onStep,
   });
@@ -170,6 +171,7 @@ export async function startGuard(
     ...controlsOf(loop, parts),
     status: (activity) => statusOf(loop.last.state, since, parts, activity),
     finishStart(): void {
+      if (!parts.traits.reportsLock) parts.lockerStarts.watch();
       watchIdleConditions(parts, dispatch);
       void roster.refresh().then(() => {
         reflex.renewOrder();
@@ -181,6 +183,7 @@ export async function startGuard(
       dispatch({ type: 'stopping' });
       const looseEnds = [
         supervisor.keeper.close(),
+        store.close(),
         parts.outputPower.settled(),
         parts.lockedHint.settled(),
         parts.idleHint.settled(),

@@ -10,6 +10,8 @@ import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
 import { watchObstacles } from '../adapters/greeters.ts';
+import { mayHoldLock } from '../adapters/holders/candidates.ts';
+import { LockerStarts } from '../adapters/holders/starts.ts';
 import { HolderWatch } from '../adapters/holders/watch.ts';
 import { IdlenessAtPrompt } from '../adapters/idleness-at-prompt.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
@@ -43,6 +45,7 @@ export interface Parts {
   traits: Traits;
   takeover: TakeoverGate;
   holders: HolderWatch;
+  lockerStarts: LockerStarts;
   reportedLocked(): boolean;
   systemBus: Bus;
   session: Session;
@@ -74,6 +77,8 @@ export interface Place {
 
 interface Wiring extends Place {
   dispatch(event: Event): void;
+  /** A witness sees that a locker of ours has the lock. */
+  isPromptOurs(): boolean;
   onProcessesChanged(): void;
   onProblemsChanged(): void;
 }
@@ -205,6 +210,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     traits,
     takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),
     holders: new HolderWatch(compositor, dispatch),
+    lockerStarts: new LockerStarts(compositor, () => dispatch({ type: 'locker-started' })),
     reportedLocked,
     systemBus,
     session,
@@ -222,6 +228,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
       () => commandEnvironment(compositor),
       (name, failure) => recorder.recordCommand(name, failure),
       (name, pids) => moveCommandToScope(sessionBus, name, pids),
+      (pids) => !wiring.isPromptOurs() && mayHoldLock(pids, compositor),
     ),
     notifications,
     problems,

@@ -9,6 +9,7 @@ import type { Effect } from '../core/effects.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { allowsHandOver } from '../core/turn.ts';
+import type { Wants } from '../core/wants.ts';
 import type { Follower, Loop, Step } from './loop.ts';
 import type { Parts } from './parts.ts';
 
@@ -72,6 +73,20 @@ function onChange<T>(initial: T, act: (value: T) => void): (value: T) => void {
   };
 }
 
+/** Clears LockedHint only if it was ours. */
+function hintFollower({ lockedHint, store }: Parts): Follower {
+  let owner: Wants['hintOwner'] = null;
+  return ({ event, wants }) => {
+    // The first release left no marker for its hint.
+    if (event.type === 'started') owner = store.isHintOurs() || event.memo?.lock ? 'us' : null;
+    else if (wants.hintOwner === owner) return;
+    if (wants.lockedHint || owner === 'us') lockedHint.set(wants.lockedHint);
+    else lockedHint.leave();
+    owner = wants.hintOwner;
+    store.markHint(owner === 'us');
+  };
+}
+
 export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
   const { wayland, notifications, screenSaver } = parts;
   const setDark = onChange<boolean>(false, (dark) => parts.outputPower.setDark(dark));
@@ -83,10 +98,6 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
       notifications.show('warning', { summary, body, timeoutMs: seconds * 1000 });
     }
   });
-  const setHint = onChange<boolean | null>(null, (isLocked) => {
-    parts.lockedHint.set(isLocked === true);
-    parts.store.markHint(isLocked === true);
-  });
   // What an earlier daemon left allowed is ended too.
   const setTakeover = onChange<boolean | null>(null, (isWanted) => {
     void (isWanted ? parts.takeover.check() : parts.takeover.end(() => !loop.last.wants.takeover));
@@ -95,7 +106,8 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
     ({ wants }) => parts.supervisor.dismissAllBut(wants.runs),
     ({ wants }) => setTakeover(wants.takeover),
     ({ wants }) => parts.holders.follow(wants.holderSearch),
-    ({ wants }) => setHint(wants.lockedHint),
+    ({ wants }) => parts.lockerStarts.setWanted(wants.lockerStarts),
+    hintFollower(parts),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.idleHint.set(wants.idleHint),
     (step) => parts.inhibitorHistory.follow(step),

@@ -32,11 +32,17 @@ function isRunning(pid: string) {
   }
 }
 
-function runner(limits = {}, env = {}, shelter: Shelter = async () => {}) {
+function runner(
+  limits = {},
+  env = {},
+  shelter: Shelter = async () => {},
+  mayHoldLock = (_: number[]) => false,
+) {
   const commands = createCommandRunner(
     () => ({ PATH: process.env.PATH, HOME: home, ...env }),
     (_name, failure) => failure && warnings.push(failure),
     shelter,
+    mayHoldLock,
     {
       ...PATIENT,
       ...limits,

@@ -21,7 +21,7 @@ export interface CommandRunner {
 }
 
 export interface CommandLimits {
-  /** A command that runs longer is stopped. */
+  /** A command that runs longer is stopped, unless it may hold the lock. */
   runMs: number;
   questionMs: number;
   /** How long a timed action and its undoing wait for each other before the earlier one is stopped. */
@@ -37,6 +37,9 @@ export type Report = (name: string, failure: string | null) => void;
 
 /** Moves a command's processes to where they outlive the daemon. */
 export type Shelter = (name: string, pids: number[]) => Promise<void>;
+
+/** Whether one of a command's processes may hold the screen's lock, which ending it would leave without a prompt. */
+export type MayHoldLock = (pids: number[]) => boolean;
 
 /** Any other exit status is an answer to a question. */
 const CANNOT_RUN = /^(could not start|was ended by|exited with status 12[67]$)/;
@@ -84,15 +87,25 @@ async function supervise(
   limits: CommandLimits,
   hurried: Promise<string>,
   report: Report,
+  mayHoldLock: MayHoldLock,
 ): Promise<boolean> {
   const timers: NodeJS.Timeout[] = [];
   let running = true;
   let wasStopped = false;
+  let letGo = (): void => {};
+  const spared = new Promise<null>((resolve) => {
+    letGo = () => resolve(null);
+  });
   const stopAfter = (ms: number, why: string, tell: (message: string) => void): void => {
     const stop = (): void => {
-      tell(`${name} is still running ${why}; stopping it. End a command with & to leave it running`);
-      wasStopped = true;
-      shell.stop();
+      if (mayHoldLock(shell.members())) {
+        log.info(`${name} is still running ${why}; leaving it, since it may hold the screen's lock`);
+        letGo();
+      } else {
+        tell(`${name} is still running ${why}; stopping it. End a command with & to leave it running`);
+        wasStopped = true;
+        shell.stop();
+      }
     };
     if (running) timers.push(setTimeout(stop, ms));
   };
@@ -103,9 +116,11 @@ async function supervise(
     stopAfter(limits.handOverMs, `while ${successor} is due`, (message) => log.warn(message)),
   );
 
-  const { failure, output: printed } = await shell.ended;
+  const outcome = await Promise.race([shell.ended, spared]);
   running = false;
   timers.forEach(clearTimeout);
+  if (outcome === null) return false;
+  const { failure, output: printed } = outcome;
   const output = await printed;
   const message = failure && `${name} ${failure}${output ? `: ${output}` : ''}`;
   const isAnswer = isQuestion && !CANNOT_RUN.test(failure ?? '');
@@ -120,6 +135,7 @@ export function createCommandRunner(
   environment: () => NodeJS.ProcessEnv,
   report: Report,
   shelter: Shelter,
+  mayHoldLock: MayHoldLock,
   limits: CommandLimits = LIMITS,
 ): CommandRunner {
   const runs = new Set<Run>();
@@ -136,7 +152,7 @@ export function createCommandRunner(
     const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
     const finished = turn
       .then(() => start(job, environment(), shelter, limits))
-      .then((shell) => supervise(job, shell, limits, hurried, report))
+      .then((shell) => supervise(job, shell, limits, hurried, report, mayHoldLock))
       .catch((error: unknown) => {
         report(job.name, `${job.name} could not start: ${messageOf(error)}`);
         return false;

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { processesOfJob } from '../processes.ts';
 
 const TAIL_BYTES = 600;
 /** Programs left in the background keep the output open, so its end may never come. */
@@ -18,6 +19,8 @@ export interface ShellProcess {
   /** The shell and the reader of its output. Before `begin` they have no children. */
   pids: number[];
   begin(): void;
+  /** The command's present processes. */
+  members(): number[];
   /** Never rejects. */
   ended: Promise<Outcome>;
   /** Ends the whole process group, by force if need be. */
@@ -99,6 +102,7 @@ export function prepareShell(command: string, env: NodeJS.ProcessEnv, cwd: strin
   return {
     pids: [shell.pid, reader.pid].filter((pid) => pid !== undefined),
     begin: () => shell.stdin?.destroy(),
+    members: () => (shell.pid ? processesOfJob(shell.pid) : []),
     ended,
     stop(): void {
       if (stopping || shell.exitCode !== null || shell.signalCode !== null) return;

@@ -1,6 +1,7 @@
 // Who may hold a lock that is not ours. A refusal names no process, so this goes by names and connections.
 import { resolve } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';
+import type { Holder } from '../../core/events.ts';
 import { LOCKERS } from '../../core/settings.ts';
 import { isNameOf, recogniseShell } from '../../core/shells.ts';
 import { addon } from '../addon.ts';
@@ -15,32 +16,31 @@ import {
   socketsOf,
 } from '../processes.ts';
 
-export interface Candidate extends ProcessId {
-  name: string;
-  kind: 'locker' | 'shell';
+type Program = ProcessId & Pick<Holder, 'name' | 'kind' | 'tellsState'>;
+
+export interface Candidate extends Program {
   /** Its socket to the compositor, which forks share. Null if the kernel does not show it. */
   connection: number | null;
 }
 
 /** Each of these ends when it is unlocked, with exit code 0. */
-const LOCKER_PROGRAMS = [
+export const OTHERS_LOCKERS = [
   ...LOCKERS.filter((locker: string) => locker !== 'custom' && locker !== 'builtin'),
   'swaylock-effects',
   'swaylock-plugin',
   'cthulock',
-  'screenlock-prompt',
-  'screenlock-shield',
 ];
+const LOCKER_PROGRAMS = [...OTHERS_LOCKERS, 'screenlock-prompt', 'screenlock-shield'];
 const KEEPER_PROGRAMS = ['screenlock-run', 'screenlock-keeper'];
 
 const nameOf = (pid: number): string => readProc(pid, 'comm').trimEnd();
 
-function variableOf(pid: number, name: string): string | undefined {
+export function variableOf(pid: number, name: string): string | undefined {
   const entries = readProc(pid, 'environ').split('\0');
   return entries.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
 }
 
-function recognise(pid: number): Pick<Candidate, 'name' | 'kind'> | null {
+function recognise(pid: number): Omit<Program, keyof ProcessId> | null {
   const name = nameOf(pid);
   const locker = LOCKER_PROGRAMS.find((program) => isNameOf(name, program));
   if (locker) return { name: locker, kind: 'locker' };
@@ -48,7 +48,7 @@ function recognise(pid: number): Pick<Candidate, 'name' | 'kind'> | null {
   const shell = recogniseShell(name, []) && recogniseShell(name, readProc(pid, 'cmdline').split('\0'));
   if (!shell) return null;
   const isCrashDialog = variableOf(pid, '__QUICKSHELL_CRASH_DUMP_FD') !== undefined;
-  return isCrashDialog ? null : { name: shell.title, kind: 'shell' };
+  return isCrashDialog ? null : { name: shell.title, kind: 'shell', tellsState: shell.tellsState };
 }
 
 function isOfThisUser(pid: number): boolean {
@@ -75,14 +75,19 @@ function seemsClient(pid: number, compositor: Compositor): boolean {
   return nameOf(ancestorsOf(pid)[0] ?? 0) !== name;
 }
 
-/** One for each process and connection, the oldest process first. */
-export function findCandidates(compositor: Compositor): Candidate[] {
-  const known = allPids().flatMap((pid) => {
+/** This user's lockers and shells, other than our runs, whether they have connected or not. */
+export function findPrograms(): Program[] {
+  return allPids().flatMap((pid) => {
     const program = recognise(pid);
     const id = program && isOfThisUser(pid) && !isOurRun(pid) && identify(pid);
-    return id ? [{ ...id, ...program, sockets: socketsOf(pid) }] : [];
+    return id ? [{ ...id, ...program }] : [];
   });
-  if (known.length === 0) return [];
+}
+
+/** One for each process and connection, the oldest process first. */
+export function findCandidates(compositor: Compositor, programs: Program[] = findPrograms()): Candidate[] {
+  if (programs.length === 0) return [];
+  const known = programs.map((program) => ({ ...program, sockets: socketsOf(program.pid) }));
   const clients = addon().clientSockets(compositor.socket);
   return known
     .sort((a, b) => a.start - b.start || a.pid - b.pid)
@@ -93,4 +98,17 @@ export function findCandidates(compositor: Compositor): Candidate[] {
           .map((connection) => ({ ...candidate, connection }));
       return seemsClient(candidate.pid, compositor) ? [{ ...candidate, connection: null }] : [];
     });
+}
+
+/** A locker can have any name, so every client of the compositor counts, and a known locker that is starting. */
+export function mayHoldLock(pids: number[], compositor: Compositor): boolean {
+  if (pids.some((pid) => recognise(pid) !== null)) return true;
+  const clients = addon().clientSockets(compositor.socket);
+  return pids.some((pid) => {
+    const sockets = socketsOf(pid);
+    if (sockets && clients) return sockets.some((each) => clients.includes(each));
+    // The connections are hidden. So is the memory of a setuid program, which has to count.
+    const maps = readProc(pid, 'maps');
+    return maps === '' ? identify(pid) !== null : maps.includes('/libwayland-client.');
+  });
 }

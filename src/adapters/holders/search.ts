@@ -81,9 +81,7 @@ export class Search {
   private answer(holder = [...this.watched.values()][0]?.candidate): void {
     this.stage = holder ? 'watching' : 'over';
     if (holder?.kind === 'shell') this.watchInstances();
-    this.listener.found(
-      holder ? { name: holder.name, kind: holder.kind, tellsExit: kernelTellsExit() } : null,
-    );
+    this.listener.found(holder ? { ...holder, tellsExit: kernelTellsExit() } : null);
   }
 
   /** `verdict` is that on the process that it has inherited its connection from. */

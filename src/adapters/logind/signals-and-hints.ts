@@ -4,17 +4,31 @@ import { log } from '../../common/log.ts';
 import type { Event, SignalId } from '../../core/events.ts';
 import type { Bus, Target } from '../bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
+import { watchResumes } from '../resumes.ts';
 import { MANAGER } from './names.ts';
 
+/** logind's default, which stands until it has told the real one. */
 const DEFAULT_DELAY_MS = 5000;
 /** logind accepts `infinity`, which no timer does. */
 const LONGEST_DELAY_MS = 60_000;
 
 /** Resolves once no signal can be missed any more. */
 export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => void): Promise<void> {
-  let delayMs = DEFAULT_DELAY_MS;
-  const onSleep = (preparing: unknown, signal?: SignalId): void =>
-    emit(preparing ? { type: 'sleep', delayMs, signal } : { type: 'wake', signal });
+  let isPreparing = false;
+  const passOverSleep = watchResumes(() => {
+    if (!isPreparing) emit({ type: 'wake', isUnannounced: true });
+  });
+  const onSleep = (preparing: unknown, signal?: SignalId): void => {
+    // The clock may tell of this same wake after logind has.
+    if (isPreparing && !preparing) passOverSleep();
+    isPreparing = preparing === true;
+    emit(preparing ? { type: 'sleep', delayMs: DEFAULT_DELAY_MS, signal } : { type: 'wake', signal });
+    if (!preparing) return;
+    // logind reads its config again at SIGHUP and sends no signal, so the delay is asked for at each sleep.
+    bus.readProperty(MANAGER, 'InhibitDelayMaxUSec', (usec) =>
+      emit({ type: 'sleep-delay', delayMs: Math.min(Number(usec) / 1000, LONGEST_DELAY_MS) }),
+    );
+  };
 
   bus.onSignal(session, 'Lock', (_, signal) => emit({ type: 'lock', signal }));
   bus.onSignal(session, 'Unlock', (_, signal) => emit({ type: 'unlock', signal }));
@@ -24,20 +38,18 @@ export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => v
   });
 
   return new Promise((listening) => {
-    // Neither property announces its changes, and a restarted logind has forgotten a pending sleep.
+    // The property does not announce its changes, and a restarted logind has forgotten a pending sleep.
     bus.watchOwner(MANAGER.name, (owner) => {
       listening();
-      if (!owner) return;
-      bus.readProperty(MANAGER, 'InhibitDelayMaxUSec', (usec) => {
-        delayMs = Math.min(Number(usec) / 1000, LONGEST_DELAY_MS);
-      });
-      bus.readProperty(MANAGER, 'PreparingForSleep', onSleep);
+      if (owner) bus.readProperty(MANAGER, 'PreparingForSleep', onSleep);
     });
   });
 }
 
 export interface Hint {
   set(on: boolean): void;
+  /** Leaves the hint as it is, and no longer keeps it so. */
+  leave(): void;
   /** Resolves once logind has answered. It takes no hint from a caller that has left. */
   settled(): Promise<void>;
 }
@@ -90,6 +102,9 @@ export function sessionHint(
       if (on === wanted) return;
       wanted = on;
       send();
+    },
+    leave(): void {
+      wanted = undefined;
     },
     settled: () => new Promise((resolve) => (unanswered === 0 ? resolve() : waiting.push(resolve))),
   };

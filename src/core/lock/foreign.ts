@@ -5,7 +5,7 @@ import type { Reason } from '../status.ts';
 import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
 import { giveUpOn } from './attempts.ts';
 import type { Deadline, Foreign, Lock, Wanted } from './state.ts';
-import { everLocked, foreignOf, newWanted, UNLOCKED } from './state.ts';
+import { countsAsLocked, everLocked, foreignOf, newWanted, UNLOCKED } from './state.ts';
 import { isReportedOpen } from './takeover.ts';
 import { attempt, begin } from './transitions.ts';
 
@@ -38,7 +38,7 @@ export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Tur
   const known = foreign ?? unexamined(reason);
   // A lock whose end cannot be seen may have passed to another owner since.
   const isStale = !known.counts && (known.lockOwner === 'locker' || known.lockOwner === 'shell');
-  const lockOwner = isStale ? 'unknown' : known.lockOwner;
+  const lockOwner = isStale ? 'unknown' : known.lockOwner === 'starting' ? 'sought' : known.lockOwner;
   return watched({ ...known, counts: known.counts || everLocked, lockOwner }, turn);
 }
 
@@ -46,7 +46,7 @@ export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
   const foreign = foreignOf(lock);
   if (!foreign?.counts) return null;
   const { reason, hinted, lockOwner } = foreign;
-  return { reason, hinted, hadHolder: !['sought', 'unknown'].includes(lockOwner) };
+  return { reason, hinted, hadHolder: !['starting', 'sought', 'unknown'].includes(lockOwner) };
 }
 
 /** For a new daemon that has recovered its own lock. `isHinted`: somebody else has set LockedHint. */
@@ -89,26 +89,56 @@ export function onForeignReported(lock: Foreign | typeof UNLOCKED, turn: Turn): 
   return watched(foreignOf(lock) ?? unexamined(), turn);
 }
 
+/** Whether it matters that somebody starts a locker. A compositor that reports locks will tell of it anyway. */
+export function awaitsLockers(lock: Lock, world: World): boolean {
+  if (lock.kind === 'wanted' || world.traits.reportsLock) return false;
+  // A shell that tells nothing may have unlocked long ago.
+  return (
+    lock.kind === 'unlocked' || lock.lockOwner === 'unknown' || (lock.lockOwner === 'shell' && !lock.counts)
+  );
+}
+
+/** A locker that is not ours has connected to the compositor. The search shows whether it stays. */
+export function onLockerStarted(lock: Lock, turn: Turn): Lock {
+  if (lock.kind === 'wanted' || !awaitsLockers(lock, turn.world)) return lock;
+  if (lock.kind === 'foreign') return watched({ ...lock, lockOwner: 'unknown' }, turn);
+  return { ...unexamined(), lockOwner: 'starting', search: turn.newRun() };
+}
+
+/** Whose LockedHint is. One that another program has set is left for it to clear, since some unlock when it falls. */
+export function hintOwner(lock: Lock): 'us' | 'other' | null {
+  if (!countsAsLocked(lock)) return null;
+  return !everLocked(lock) && foreignOf(lock)?.hinted ? 'other' : 'us';
+}
+
 /** niri and some desktop shells set LockedHint. Anybody can, so it never answers a request. */
 export function onHinted(lock: Lock, locked: boolean, turn: Turn): Lock {
   if (turn.world.traits.reportsLock) return lock;
-  if (!locked) return endForeign(lock, turn);
-  const hinted = { ...(foreignOf(lock) ?? unexamined()), hinted: true };
+  const known = foreignOf(lock);
+  // A plain locker's own end is what counts, whoever clears our hint.
+  if (!locked) return known?.lockOwner === 'locker' && !known.hinted ? lock : endForeign(lock, turn);
+  const hinted = { ...(known ?? unexamined()), hinted: true };
   if (lock.kind !== 'wanted') return watched(hinted, turn);
   return lock.everLocked ? lock : { ...lock, foreign: { ...hinted, reason: lock.reason } };
 }
 
 /** Some shells have logind send Unlock when they have unlocked. A plain locker does not heed it. */
 export function onForeignUnlock(lock: Foreign, turn: Turn): Lock {
-  return turn.world.traits.reportsLock || lock.lockOwner === 'locker' ? lock : endForeign(lock, turn);
+  const isLocker = lock.lockOwner === 'locker' || lock.lockOwner === 'starting';
+  return turn.world.traits.reportsLock || isLocker ? lock : endForeign(lock, turn);
 }
 
 export function onOwnerFound(lock: Lock, search: number, owner: Holder | null, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (!foreign || ownerSearch(lock) !== search) return lock;
   const isAnnounced = turn.world.reportedLocked || foreign.hinted;
+  // The locker has left at once, and was the only sign of a lock.
+  if (foreign.lockOwner === 'starting' && owner?.kind !== 'locker' && !isAnnounced)
+    return endForeign(lock, turn);
   const isDead = owner === null && foreign.lockOwner === 'missed' && isAnnounced;
-  const showsEnd = isAnnounced || (owner?.kind === 'locker' && owner.tellsExit);
+  // A shell that has taken over from a run of ours found the hint set, so nothing was heard of its setting it.
+  const isTold = isAnnounced || (foreign.counts && owner?.tellsState === true);
+  const showsEnd = isTold || (owner?.kind === 'locker' && owner.tellsExit);
   const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
     turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
@@ -125,8 +155,10 @@ export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Tu
   const { reportsLock } = turn.world.traits;
   const exit = foreign.lockOwner === 'locker' && !reportsLock ? how : 'unknown';
   if (exit === 'success') return endForeign(lock, turn);
-  if (exit === 'failure' || reportsLock || foreign.hinted)
-    return withForeign(lock, { ...foreign, lockOwner: 'dead' });
+  const wouldHaveTold = reportsLock || foreign.hinted || (foreign.lockOwner === 'shell' && foreign.counts);
+  if (exit === 'failure' || wouldHaveTold) return withForeign(lock, { ...foreign, lockOwner: 'dead' });
+  // The kernel hides how a locker has ended. Nobody holds the screen now, and an unlock is far likelier than a crash.
+  if (foreign.lockOwner === 'locker' && !foreign.counts) return endForeign(lock, turn);
   // Nothing would have told us of an unlock, so it may have unlocked long before it died.
   return withForeign(lock, { ...foreign, lockOwner: 'unknown', counts: false });
 }

@@ -88,8 +88,11 @@ export interface Foreign {
   counts: boolean;
   /** Somebody else has set LockedHint for it. */
   hinted: boolean;
-  /** The program that holds it. `missed` is being sought too, but an earlier daemon knew one. */
-  lockOwner: 'sought' | 'missed' | 'unknown' | 'dead' | Holder['kind'];
+  /**
+   * The program that holds it. `missed` is being sought too, but an earlier daemon knew one. So is `starting`,
+   * where a locker's start is the only sign of a lock.
+   */
+  lockOwner: 'starting' | 'sought' | 'missed' | 'unknown' | 'dead' | Holder['kind'];
   search: number;
 }
 
