@@ -13,7 +13,9 @@ export type InhibitName = typeof SCREEN_SAVER | typeof POWER_MANAGEMENT;
 
 /** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */
 const WAIT_IN_QUEUE = 0;
-const OUTCOME = { owner: 1, queued: 2 };
+/** Taken only if it is free, and given up to whoever asks to replace us. */
+const BORROW = 0b101;
+const OUTCOME = { owner: 1, queued: 2, ownerAlready: 4 };
 
 async function ownerOf(bus: Bus, name: InhibitName): Promise<string> {
   try {
@@ -34,14 +36,19 @@ export class NameClaim {
     private readonly name: InhibitName,
     private readonly onSettled: (owned: boolean) => void,
   ) {
-    bus.onSignal(DBUS, 'NameAcquired', () => log.info(`Serving ${name}`), name);
+    bus.onSignal(DBUS, 'NameAcquired', () => this.wish && log.info(`Serving ${name}`), name);
     bus.onConnect(() => {
       if (this.wish) this.request();
     });
   }
 
-  get wanted(): boolean {
-    return this.wish === true;
+  /** Takes a name that is not wanted, if it is free. What is sent next already comes from its owner. */
+  borrow(): void {
+    if (!this.wish) this.bus.request(DBUS, 'RequestName', 'su', [this.name, BORROW], {}, () => {});
+  }
+
+  giveBack(): void {
+    if (!this.wish) this.release();
   }
 
   setWanted(wanted: boolean): void {
@@ -49,9 +56,13 @@ export class NameClaim {
     if (wanted === before) return;
     this.wish = wanted;
     if (wanted) this.request();
-    // Calls that were already on their way arrive before this reply.
-    else if (before) this.bus.request(DBUS, 'ReleaseName', 's', [this.name], {}, () => this.onSettled(false));
+    else if (before) this.release();
     else this.onSettled(false);
+  }
+
+  private release(): void {
+    // Calls that were already on their way arrive before this reply.
+    this.bus.request(DBUS, 'ReleaseName', 's', [this.name], {}, () => this.onSettled(false));
   }
 
   private request(): void {
@@ -59,7 +70,7 @@ export class NameClaim {
     bus.request(DBUS, 'RequestName', 'su', [name, WAIT_IN_QUEUE], {}, async (error, [outcome]) => {
       if (error?.code === DISCONNECTED) return;
       if (error) log.warn(`Cannot serve ${name}: ${error.message}`);
-      this.onSettled(outcome === OUTCOME.owner);
+      this.onSettled(outcome === OUTCOME.owner || outcome === OUTCOME.ownerAlready);
       if (outcome !== OUTCOME.queued) return;
       log.warn(
         `${name} is owned by ${await ownerOf(bus, name)}, so applications send their inhibitors there; ` +

@@ -72,7 +72,11 @@ export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): Scree
     setActive(active: boolean): void {
       if (active === (activeSince !== null)) return;
       activeSince = active ? Date.now() : null;
-      if (screenSaver.wanted) emit('ActiveChanged', [active]);
+      // Listeners hear only the name's owner. With no idle steps it is held just for the lock, because it would
+      // draw the inhibitors away from another idle daemon.
+      screenSaver.borrow();
+      emit('ActiveChanged', [active]);
+      if (!active) screenSaver.giveBack();
     },
   };
 }
