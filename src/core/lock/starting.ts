@@ -2,14 +2,14 @@
 import type { RunEvent } from '../events.ts';
 import { explained } from '../explained.ts';
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
-import { backoffMs, hungMs, nextPlan } from './attempts.ts';
+import { backoffMs, giveUpOn, hungMs, nextPlan } from './attempts.ts';
 import { checked, doubted, needsCheck } from './checks.ts';
 import { lockerFailed, lockerHung, onLockerEnded } from './failures.ts';
 import { leaveToOthers } from './foreign.ts';
 import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
 import { isIn, shieldOf, withStage } from './state.ts';
 import { allowTakeover, mayCover, mayHoldReportedLock } from './takeover.ts';
-import { covering, postponed, promptUp, startCover } from './transitions.ts';
+import { covering, postponed, promptUp, replace, startCover } from './transitions.ts';
 
 /** What a locker gets that the cover would only be in the way of, while the screen is locked anyway. */
 const CLEAR_SCREEN_MS = 2000;
@@ -110,6 +110,13 @@ export function hangDeadline(wanted: Wanted, locker: LockerRun, toDo: 'ask' | 'l
 
 export function neverAsked(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   const { exit, witnessed } = locker;
+  const isAway = !turn.world.active || wanted.reason === 'inactive';
+  // Some shells put off their lock until the session returns. That is no fault, but would show the desktop.
+  if (locker.locker === 'custom' && exit?.status === 'success' && isAway) {
+    const cause = `${locker.label} does not lock while the session is in the background`;
+    turn.log('info', cause);
+    return replace({ ...wanted, attempts: { ...giveUpOn(wanted.attempts, 'custom'), cause } }, turn);
+  }
   if (exit) turn.fail(locker.locker, explained(`${exit.how} before it had locked`, exit.output));
   const mayHaveDiedAsking = !witnessed && (exit?.status === 'crashed' || exit?.status === 'killed');
   return lockerFailed(wanted, locker, mayHaveDiedAsking ? 'died-asking' : 'never-asked', turn);
