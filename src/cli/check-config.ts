@@ -1,7 +1,8 @@
 import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
 import { hasNative } from '../adapters/native-build.ts';
 import { printable } from '../common/text.ts';
-import { describeProblem, type Loaded, layerOf, loadConfig } from '../config/load.ts';
+import { type Loaded, layerOf, loadConfig } from '../config/load.ts';
+import { describeMistake } from '../config/problems.ts';
 import { KEYS, type Key } from '../config/schema.ts';
 import { stepHeader } from '../config/step-names.ts';
 import { STEP_KEYS, type StepKey } from '../config/step-schema.ts';
@@ -36,7 +37,7 @@ function asText(loaded: Loaded): string {
     '',
     ...notes.map((note: string): string => `Note: ${note}`),
     problems.length === 0 ? 'No problems.' : count,
-    ...problems.map(describeProblem),
+    ...problems.map(describeMistake),
   ];
   return lines.map(printable).join('\n');
 }

@@ -1,7 +1,7 @@
 // What `install` tells a new user about the settings, none of which they may have chosen.
 
-import { duration } from '../adapters/control/status-rows.ts';
 import { printable } from '../common/text.ts';
+import { durationText } from '../config/duration.ts';
 import { SECTION } from '../config/layer.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
 import { autostartOf } from './doctor/autostart.ts';
@@ -9,14 +9,14 @@ import type { Facts } from './doctor/facts.ts';
 
 function idleLocking({ idle_lock_timeout: seconds, steps }: Settings): string {
   const ways = [
-    ...(seconds ? [`after ${duration(seconds)} (idle_lock_timeout)`] : []),
+    ...(seconds ? [`after ${durationText(seconds)} (idle_lock_timeout)`] : []),
     ...steps
       .filter(
         (step: NamedStep): boolean => step.action === 'lock' && step.timeout + step.timeout_on_battery > 0,
       )
       .map(
         ({ name, timeout, timeout_on_battery }: NamedStep): string =>
-          `after ${duration(timeout || timeout_on_battery)}${timeout ? '' : ' on battery'} (step ${name})`,
+          `after ${durationText(timeout || timeout_on_battery)}${timeout ? '' : ' on battery'} (step ${name})`,
       ),
   ];
   return ways.join(', ') || 'off (idle_lock_timeout = 10m turns it on)';

@@ -1,12 +1,12 @@
 import type { Bus } from '../adapters/bus/client.ts';
 import { CONTROL } from '../adapters/control/interface.ts';
-import { duration } from '../adapters/control/status-rows.ts';
+import { durationText } from '../config/duration.ts';
 import { readStatus, withDaemon } from './daemon-client.ts';
 
 const RESUMED = 'Idle locks and timed actions are no longer paused.';
 
 function pausedText(seconds: number): string {
-  const span = seconds ? `for ${duration(seconds)}` : 'until `screenlockctl resume`';
+  const span = seconds ? `for ${durationText(seconds)}` : 'until `screenlockctl resume`';
   return `Idle locks and timed actions are paused ${span}. Sleep and lock requests still lock.`;
 }
 

@@ -29,3 +29,8 @@ export function parseTimeout(text: string): number | undefined {
   if (text.startsWith('-')) return sumOfParts(text.slice(1).toLowerCase()) === undefined ? undefined : 0;
   return parseDuration(text);
 }
+
+export function durationText(seconds: number): string {
+  if (seconds % 3600 === 0) return `${seconds / 3600} h`;
+  return seconds % 60 === 0 ? `${seconds / 60} min` : `${seconds} s`;
+}

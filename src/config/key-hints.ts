@@ -1,9 +1,9 @@
 // What to say about a key that does not exist where it was written.
 import type { Dialect } from './ini.ts';
-import { KEYS } from './schema.ts';
+import { isKey, KEYS, type Key } from './schema.ts';
 import { stepHeader } from './step-names.ts';
 import { isStepKey, STEP_KEYS } from './step-schema.ts';
-import { didYouMean, nearest } from './suggest.ts';
+import { didYouMean, guess, nearest } from './suggest.ts';
 
 /** What only a step can do: a fifth action, or a step's key on one of the flat keys' steps. */
 const STEP_FEATURE =
@@ -36,6 +36,12 @@ function stepKeyMeant(key: string): string | undefined {
 function stepKeyLike(typed: string): string | undefined {
   if (typed.includes('batt')) return 'timeout_on_battery';
   return typed.includes('locked') ? 'timeout_when_locked' : nearest(typed, STEP_KEYS);
+}
+
+/** The flat key that `key`, in lower case, is or was meant to be. */
+export function keyMeant(key: string): Key | undefined {
+  const meant = isKey(key) ? key : stepKeyMeant(key) ? undefined : guess(key, KEYS);
+  return meant && isKey(meant) ? meant : undefined;
 }
 
 /** `key` is in lower case. */

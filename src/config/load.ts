@@ -1,7 +1,8 @@
 import { ACTION_SLOTS, type ActionSlot, type Settings } from '../core/settings.ts';
+import { withConsequences } from './consequences.ts';
 import { readConfigFile } from './file.ts';
 import { type Layer, readLayer } from './layer.ts';
-import type { Problem } from './problems.ts';
+import type { Mistake, Problem } from './problems.ts';
 import { withDefaults } from './schema.ts';
 import { chooseSource, type Source, type SourceQuery } from './source.ts';
 import type { StepSections } from './step-sections.ts';
@@ -17,7 +18,7 @@ export interface LoadOptions extends SourceQuery {
 export interface Loaded {
   readonly file: string;
   readonly settings: Settings;
-  readonly problems: readonly Problem[];
+  readonly problems: readonly Mistake[];
   /** What is ignored, and advice that is no problem. */
   readonly notes: readonly string[];
   readonly source: Source;
@@ -55,11 +56,18 @@ function loadLayer(file: string, source: Source, previous: Layer | undefined): L
   };
 }
 
-function customBackendProblems(settings: Settings, layers: readonly Layer[], file: string): Problem[] {
+function customBackendProblems(settings: Settings, layers: readonly Layer[], file: string): Mistake[] {
   if (settings.backend !== 'custom' || settings.backend_command !== '') return [];
   const layer = layers.findLast((each: Layer): boolean => 'backend' in each.lines);
   const message = 'backend = custom needs backend_command, the locker to run';
-  return [{ file: layer?.file ?? file, line: layer?.lines.backend ?? 0, message }];
+  return [
+    {
+      file: layer?.file ?? file,
+      line: layer?.lines.backend ?? 0,
+      message,
+      consequence: 'Your locker is not used',
+    },
+  ];
 }
 
 function unusedActionNotes(settings: Settings): string[] {
@@ -84,15 +92,14 @@ export function loadConfig(options: LoadOptions, previous?: Loaded): Loaded {
   const sections = layers.map((layer: Layer): StepSections => layer.keptSteps);
   const named = resolveSteps(sections, previous?.settings.steps);
   const settings = withDefaults(Object.assign({ steps: named.steps }, ...chosen, options.overrides));
+  const found = [...layers.flatMap((layer: Layer): readonly Problem[] => layer.problems), ...named.problems];
   const problems = [
-    ...layers.flatMap((layer: Layer): readonly Problem[] => layer.problems),
-    ...named.problems,
+    ...withConsequences(found, { dialect: source.dialect, layers, settings, fates: named.fates }),
     ...customBackendProblems(settings, layers, source.file),
   ];
   const notes = [
     ...source.notes,
     ...layers.flatMap((layer: Layer): readonly string[] => layer.notes),
-    ...named.notes,
     ...unusedActionNotes(settings),
   ];
   return { file: source.file, settings, problems, notes, source, layers };

@@ -1,6 +1,6 @@
 // Makes the steps in force out of the step sections of all files.
 import { ACTIONS, type NamedStep } from '../core/settings.ts';
-import { addProblem, MAX_PROBLEMS, type Problem } from './problems.ts';
+import { addProblem, type Problem } from './problems.ts';
 import { stepId } from './step-names.ts';
 import { MAX_STEPS, type StepKey, type StepValues, stepWithDefaults, TIMEOUT_KEYS } from './step-schema.ts';
 import type { StepSection, StepSections } from './step-sections.ts';
@@ -9,14 +9,14 @@ import { quoted } from './suggest.ts';
 export interface Steps {
   readonly steps: readonly NamedStep[];
   readonly problems: readonly Problem[];
-  /** What became of each bad step. */
-  readonly notes: readonly string[];
+  /** By `stepId`, what became of each bad step. */
+  readonly fates: ReadonlyMap<string, string>;
 }
 
 /** One step over all files. Name and place are those of the strongest file that has it. */
 type Merged = Readonly<StepSection>;
 
-interface Mistake {
+interface Flaw {
   /** The key whose line is to blame, if not the header. */
   readonly key?: StepKey;
   readonly message: string;
@@ -43,7 +43,7 @@ function merge(files: readonly StepSections[]): Map<string, Merged> {
   return merged;
 }
 
-function mistakeIn(values: StepValues): Mistake | undefined {
+function mistakeIn(values: StepValues): Flaw | undefined {
   const { action, command, resume } = values;
   if (action && command)
     return { key: 'command', message: 'it has both action and command; remove one, or make two steps' };
@@ -69,9 +69,9 @@ function standIn(step: Merged, lastGood: NamedStep | undefined): [step: NamedSte
   if (step.values.action === 'lock' && !mistakeIn(step.values)) {
     // The battery's timeout stands in for a bad one on mains.
     const timeout = step.values.timeout ?? (step.lines.timeout && step.values.timeout_on_battery);
-    return [stepWithDefaults(step.name, { ...step.values, timeout }), 'still locks, without its bad lines'];
+    return [stepWithDefaults(step.name, { ...step.values, timeout }), 'locks without its bad lines'];
   }
-  return [undefined, 'is left out until it is corrected'];
+  return [undefined, 'is off'];
 }
 
 /** `files` come weakest first. A bad step keeps its form in `lastGood`. */
@@ -79,16 +79,16 @@ export function resolveSteps(files: readonly StepSections[], lastGood: readonly 
   const known = new Map(lastGood.map((step: NamedStep): [string, NamedStep] => [stepId(step.name), step]));
   const steps: NamedStep[] = [];
   const problems: Problem[] = [];
-  const notes: string[] = [];
+  const fates = new Map<string, string>();
 
   for (const [id, merged] of merge(files)) {
     const { name, file, values, hasBadLine } = merged;
-    const complain = ({ key, message }: Mistake): void => {
+    const complain = ({ key, message }: Flaw): void => {
       const line = (key && merged.lines[key]) ?? merged.line;
       addProblem(problems, file, line, (): string => `step ${quoted(name)}: ${message}`);
     };
     if (steps.length === MAX_STEPS) {
-      complain({ message: `there may be only ${MAX_STEPS} steps, so it is left out; remove another` });
+      complain({ message: `there may be only ${MAX_STEPS} steps; remove another` });
       continue;
     }
     const mistake = mistakeIn(values);
@@ -100,7 +100,7 @@ export function resolveSteps(files: readonly StepSections[], lastGood: readonly 
     if (mistake && (mistake.key || !hasBadLine)) complain(mistake);
     const [step, fate] = standIn(merged, known.get(id));
     if (step) steps.push(step);
-    if (notes.length < MAX_PROBLEMS) notes.push(`The step ${quoted(name)} ${fate}`);
+    fates.set(id, fate);
   }
-  return { steps, problems, notes };
+  return { steps, problems, fates };
 }

@@ -21,13 +21,17 @@ export function nearest(typed: string, names: readonly string[]): string | undef
 }
 
 /** Also finds a name from some of its words, as `idle_lock_timeout` from `idle-timeout`. */
-export function didYouMean(typed: string, names: readonly string[]): string {
+export function guess(typed: string, names: readonly string[]): string | undefined {
   const words = typed
     .slice(0, MAX_SHOWN)
     .toLowerCase()
     .match(/[a-z0-9]+/g);
   const hasAllWords = (name: string): boolean =>
     words?.every((word: string): boolean => name.split(/[_-]/).includes(word)) ?? false;
-  const guess = names.find(hasAllWords) ?? nearest(typed, names);
-  return guess ? `; did you mean ${guess}?` : '';
+  return names.find(hasAllWords) ?? nearest(typed, names);
+}
+
+export function didYouMean(typed: string, names: readonly string[]): string {
+  const name = guess(typed, names);
+  return name ? `; did you mean ${name}?` : '';
 }

@@ -4,8 +4,9 @@ import { configHome, homeDir } from '../common/paths.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
 import type { Flags } from './flags.ts';
 import { type Layer, SECTION } from './layer.ts';
-import { describeProblem, type Loaded, type LoadOptions, layerOf, loadConfig } from './load.ts';
+import { type Loaded, type LoadOptions, layerOf, loadConfig } from './load.ts';
 import { PathWatcher } from './path-watcher.ts';
+import { describeMistake } from './problems.ts';
 import { KEYS, type Key, SCHEMA } from './schema.ts';
 import { chooseSource, type SourceQuery } from './source.ts';
 import { TIMEOUT_KEYS } from './step-schema.ts';
@@ -113,9 +114,9 @@ function describeChoice(loaded: Loaded): string[] {
 
 /** Logs what is news since `before`. Values stay out of the log, since commands can hold secrets. */
 function report(loaded: Loaded, before?: Loaded): void {
-  const known = new Set(before && [...describeChoice(before), ...before.problems.map(describeProblem)]);
+  const known = new Set(before && [...describeChoice(before), ...before.problems.map(describeMistake)]);
   for (const line of describeChoice(loaded)) if (!known.has(line)) log.info(line);
-  for (const line of loaded.problems.map(describeProblem))
+  for (const line of loaded.problems.map(describeMistake))
     if (!known.has(line)) log.warn({ event: 'config-problem' }, line);
 }
 
@@ -159,9 +160,10 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
       apply(next, false);
       return;
     }
-    const message = 'cut off in the middle of a line; keeping the settings until it is saved again';
-    log.warn({ event: 'config-problem' }, `${cut.file} was ${message}`);
-    onRead?.({ ...current(), problems: [...loaded.problems, { file: cut.file, line: 0, message }] });
+    const message = 'it was cut off in the middle of a line; save it again';
+    const mistake = { file: cut.file, line: 0, message, consequence: 'The last good settings stay' };
+    log.warn({ event: 'config-problem' }, describeMistake(mistake));
+    onRead?.({ ...current(), problems: [...loaded.problems, mistake] });
   }
 
   function inspect(): void {

@@ -29,6 +29,10 @@ export interface StepStatus {
   action: Action | 'command';
   /** The timeout in force, in seconds; 0 is never. */
   timeout: number;
+  /** Those that the config gives. While locked, null leaves it to the other two. */
+  timeout_on_mains: number;
+  timeout_on_battery: number;
+  timeout_when_locked: number | null;
   /** `due`: its time has come, and it has not run yet. `done`: it has run, and no input has come since. */
   state: 'counting' | 'due' | 'done';
   /** What holds it off, in words, such as `a pause` or `firefox (Playing video)`. */

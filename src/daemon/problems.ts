@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Notifications } from '../adapters/notifications.ts';
 import type { ProblemStore } from '../adapters/problem-store.ts';
-import { describeProblem } from '../config/problems.ts';
+import { NO_IDLE_LOCK } from '../config/consequences.ts';
+import { type Mistake, troubleOf } from '../config/problems.ts';
 import type { Config } from '../config/watch.ts';
 import {
   aged,
@@ -15,7 +16,6 @@ import {
   withTold,
 } from '../core/problems/book.ts';
 import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
-import { configTrouble } from '../core/problems/standing.ts';
 import type { State } from '../core/state.ts';
 import type { Trouble } from '../core/status.ts';
 
@@ -54,10 +54,9 @@ export class Problems {
 
   followConfig({ settings, problems }: Config): void {
     this.update((book) => underSettings(book, settings));
-    this.report(
-      'config',
-      problems.map((each) => configTrouble(each.file, describeProblem(each))),
-    );
+    // The first gives the notification its title.
+    const gravity = ({ consequence }: Mistake): number => Number(consequence.startsWith(NO_IDLE_LOCK));
+    this.report('config', problems.toSorted((a, b) => gravity(b) - gravity(a)).map(troubleOf));
   }
 
   follow(state: State): void {

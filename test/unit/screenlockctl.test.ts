@@ -90,10 +90,7 @@ test("an application's text is no markup in Waybar's tooltip", () => {
     ...WAITING,
     inhibitors: [{ source: 'application', who: '<b>Tom', why: '& Jerry' }],
   });
-  expect(JSON.parse(line)).toMatchObject({
-    alt: 'inhibited',
-    tooltip: expect.stringContaining('&#60;b&#62;Tom: &#38; Jerry'),
-  });
+  expect(JSON.parse(line).tooltip).toContain('&#60;b&#62;Tom: &#38; Jerry');
 });
 
 test('problems are rows of status and a class in Waybar', () => {
@@ -116,24 +113,47 @@ test('problems are rows of status and a class in Waybar', () => {
     alt: 'unlocked',
     class: ['unlocked', 'warning', 'idle-off'],
   });
-  expect(JSON.parse(waybarLine({ ...WAITING, idle_timeout: 60 })).class).toEqual(['unlocked']);
 });
 
-test('status lists each step with what holds it off', () => {
-  const table = statusTable({
-    ...WAITING,
-    steps: [
-      { name: 'dim', action: 'command', timeout: 90, state: 'done', held_by: [] },
-      { name: 'nap', action: 'suspend', timeout: 600, state: 'due', held_by: ['a pause', 'mpv (\x1b[2J)'] },
-      { name: 'dark', action: 'screen-off', timeout: 0, state: 'counting', held_by: [] },
-    ],
-  });
-  expect(table.match(/(?<=^Step: +)\S.*/gm)).toEqual([
-    'dim: command after 90 s, done',
-    expect.stringMatching(/^nap: suspend after 10 min, due, held off by a pause, mpv \(/),
-    'dark: screen-off, no timeout at present',
-  ]);
-  expect(table).not.toContain('\x1b');
+const step = (name: string, action: string, [mains, battery = mains, locked = null], rest = {}) => ({
+  name,
+  action,
+  timeout: mains,
+  timeout_on_mains: mains,
+  timeout_on_battery: battery,
+  timeout_when_locked: locked,
+  state: 'counting',
+  held_by: [],
+  ...rest,
+});
+
+test.for([
+  [step('suspend', 'suspend', [0, 900], { held_by: ['mpv'] }), 'suspend: after 15 min on battery'],
+  [step('nap', 'hibernate', [3600, 0]), 'nap: hibernate after 1 h on mains'],
+  [step('keys', 'command', [90, 60], { state: 'done' }), 'keys: after 90 s, or 1 min on battery (done)'],
+  [step('Dim', 'dim', [60, 60, 0]), 'Dim: after 1 min, but not while locked'],
+  [step('screen_off_timeout', 'screen-off', [0, 0, 30]), 'screen-off: after 30 s once locked'],
+  [step('spare', 'command', [0]), 'spare: never'],
+  [
+    step('idle_lock_timeout', 'lock', [60], { held_by: ['mpv (playing)'] }),
+    'lock: waiting for mpv (playing)',
+  ],
+  [
+    step('nap', 'suspend', [60], { held_by: ['a pause', 'cp blocks sleep (\x1b[2J)'] }),
+    'nap: waiting for the pause to end, cp, which blocks sleep ( [2J)',
+  ],
+])('status tells of a step as a person would: %$', ([each, text]) => {
+  expect(statusTable({ ...WAITING, steps: [each] }).match(/(?<=^Step: +)\S.*/gm)).toEqual([text]);
+});
+
+test.for([
+  [[step('a', 'lock', [60]), step('b', 'suspend', [60], { held_by: ['mpv'] })], 'unlocked', 100],
+  [[step('a', 'lock', [60], { held_by: ['mpv'] }), step('b', 'lock', [90])], 'unlocked', 100],
+  [[step('a', 'lock', [60], { held_by: ['mpv'] }), step('b', 'lock', [0, 90])], 'inhibited', 0],
+  [[step('a', 'lock', [0, 60], { held_by: ['mpv'] })], 'unlocked', 0],
+])('Waybar is told whether the screen will lock: %$', ([steps, alt, percentage]) => {
+  const line = waybarLine({ ...WAITING, steps, idle_timeout: steps[0].timeout });
+  expect(JSON.parse(line)).toMatchObject({ alt, percentage });
 });
 
 test('the argument parser is not in the daemon, nor the logger in screenlockctl', () => {

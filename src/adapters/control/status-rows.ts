@@ -1,5 +1,6 @@
 // A status in words, for `screenlockctl status` and for Waybar's tooltip.
 import { printable } from '../../common/text.ts';
+import { durationText } from '../../config/duration.ts';
 import type { Phase, Reason, Status, StepStatus, Trouble } from '../../core/status.ts';
 
 export const STOPPED = 'stopped';
@@ -21,10 +22,12 @@ const REASONS: Record<Reason, string> = {
   recovered: 'it was locked before the daemon restarted',
 };
 
-export function duration(seconds: number): string {
-  if (seconds % 3600 === 0) return `${seconds / 3600} h`;
-  return seconds % 60 === 0 ? `${seconds / 60} min` : `${seconds} s`;
-}
+const STEP_NOTES: Record<StepStatus['state'], string> = { counting: '', due: ' (due now)', done: ' (done)' };
+
+const AWAITED: ReadonlyMap<string, string> = new Map([
+  ['a pause', 'the pause to end'],
+  ['the session being in the background', 'this session to be in front'],
+]);
 
 /** Not `toLocaleString`, whose first call takes longer than the rest of `status`. */
 export function localTime(iso: string): string {
@@ -34,16 +37,40 @@ export function localTime(iso: string): string {
 }
 
 function idleLock({ idle_timeout, on_battery }: Status): string {
-  return `${idle_timeout ? `after ${duration(idle_timeout)}` : 'off'}${on_battery ? ' (on battery)' : ''}`;
+  return `${idle_timeout ? `after ${durationText(idle_timeout)}` : 'off'}${on_battery ? ' (on battery)' : ''}`;
 }
 
-function stepText({ name, action, timeout, state, held_by }: StepStatus): string {
-  const notes = [
-    timeout ? `${action} after ${duration(timeout)}` : `${action}, no timeout at present`,
-    ...(state === 'counting' ? [] : [state]),
-    ...(held_by.length > 0 ? [`held off by ${held_by.join(', ')}`] : []),
+/** The steps of these flat keys go by what they do. */
+export function stepLabel({ name, action }: StepStatus): string {
+  return name === 'idle_lock_timeout' || name === 'screen_off_timeout' ? action : name;
+}
+
+type Timeouts = Pick<StepStatus, 'timeout_on_mains' | 'timeout_on_battery' | 'timeout_when_locked'>;
+
+export function scheduleText(timeouts: Timeouts): string {
+  const { timeout_on_mains: mains, timeout_on_battery: battery, timeout_when_locked: locked } = timeouts;
+  const after = (seconds: number | null, when: string): string[] =>
+    seconds ? [`${durationText(seconds)}${when}`] : [];
+  const times = [
+    ...after(mains, battery ? '' : ' on mains'),
+    ...(battery === mains ? [] : after(battery, ' on battery')),
+    ...after(locked, ' once locked'),
   ];
-  return `${name}: ${notes.join(', ')}`;
+  if (times.length === 0) return 'never';
+  return `after ${times.join(', or ')}${locked === 0 ? ', but not while locked' : ''}`;
+}
+
+/** Makes an entry of `held_by` something that one can wait for. */
+function awaited(holder: string): string {
+  return AWAITED.get(holder) ?? holder.replace(/ (?=blocks sleep |refuses to )/, ', which ');
+}
+
+function stepText(step: StepStatus): string {
+  const { action, timeout, state, held_by } = step;
+  const label = stepLabel(step);
+  if (timeout > 0 && held_by.length > 0) return `${label}: waiting for ${held_by.map(awaited).join(', ')}`;
+  const deed = action === 'command' || action === label.toLowerCase() ? '' : `${action} `;
+  return `${label}: ${deed}${scheduleText(step)}${STEP_NOTES[state]}`;
 }
 
 function lastFailure({ last_failure, last_failure_at }: Status): string | null {

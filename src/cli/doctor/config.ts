@@ -2,7 +2,8 @@
 
 import { shellWord } from '../../common/shell-word.ts';
 import { readConfigFile } from '../../config/file.ts';
-import { describeProblem, layerOf } from '../../config/load.ts';
+import { layerOf } from '../../config/load.ts';
+import { troubleOf } from '../../config/problems.ts';
 import { splitWords } from '../../config/words.ts';
 import { isOlder, LOCKER_TABLE } from '../../core/locker-table.ts';
 import { isGreeter, type Locker } from '../../core/settings.ts';
@@ -18,10 +19,7 @@ export function checkSettings({ config }: Facts): Finding[] {
     const exists = layerOf(config, file)?.text !== undefined;
     return [ok('config', exists ? `${file} has no problems` : `There is no ${file}, so the defaults apply`)];
   }
-  return problems.map((problem) => {
-    const where = problem.line > 0 ? `line ${problem.line} of ${problem.file}` : problem.file;
-    return warning('config', describeProblem(problem), { fix: `Correct ${where}. It applies at once.` });
-  });
+  return problems.map(troubleOf).map(({ message, fix }) => warning('config', message, { fix }));
 }
 
 /** `grace=5` for swaylock-effects, `grace = 5` or `general:grace = 5` for hyprlock. */

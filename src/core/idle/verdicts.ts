@@ -68,6 +68,9 @@ export function stepStatuses(idle: Idle, view: IdleView): StepStatus[] {
       name: step.name,
       action: step.action ?? 'command',
       timeout: timeoutOf(step, idle, view),
+      timeout_on_mains: step.timeout,
+      timeout_on_battery: step.timeout_on_battery,
+      timeout_when_locked: step.timeout_when_locked,
       state: stateOf(dueOf(idle, step.name)?.progress),
       held_by: whatHolds(step, idle, view),
     };

@@ -58,7 +58,7 @@ export function withStanding(
   now: number,
 ): Book {
   const standing = troubles.map((trouble): Problem => {
-    const id = JSON.stringify([origin, trouble.message.replace(/:\d+: /, ': ')]);
+    const id = JSON.stringify([origin, trouble.subject, trouble.message.replace(/:\d+: /, ': ')]);
     const known = present.find((each) => each.id === id);
     return { origin, id, since: now, isOld: false, isTold: false, ...known, ...trouble };
   });

@@ -5,11 +5,6 @@ import type { Trouble } from '../status.ts';
 
 const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
 
-export function configTrouble(file: string, message: string): Trouble {
-  const fix = 'Correct the file, and check it with screenlockctl check-config.';
-  return { kind: 'config', subject: file, message, fix };
-}
-
 export function troublesOfChoice({ chosen, backends, doubt }: Choice): Trouble[] {
   // The config reader tells of a custom backend without a command.
   const message = backends.length === 0 ? NO_LOCKER : chosen && doubt;

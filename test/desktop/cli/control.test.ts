@@ -45,11 +45,11 @@ test('status tells the phase, the locker, why, the timeout, who inhibits and wha
     ['Locker', 'swaylock'],
     ['Idle lock', 'after 10 min'],
     ['Inhibited by', 'player'],
-    ['Step', 'idle_lock_timeout'],
+    ['Step', 'lock'],
     ['Config', `${HOME}/${CONFIG_FILE}`],
     ['Session', `${desktop.sessionId} on ${desktop.env.WAYLAND_DISPLAY}`],
     ['Last failure', expect.stringContaining('swaylock')],
-    ['Problem', expect.stringContaining('swaylock')],
+    ['Problem', 'The locker had to be replaced'],
   ]);
   expect(text).toMatch(/ \(at \d{4}-.*\)\nProblem: .*doctor --try/);
   expect(text).not.toContain('\x1b');

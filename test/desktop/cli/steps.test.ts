@@ -23,11 +23,9 @@ test('run-step runs a step by name, and status shows what pause --toggle holds o
   });
 
   expect(await desktop.user('screenlockctl pause --toggle 2h')).toContain('paused for 2 h');
-  expect(await desktop.user('screenlockctl status')).toMatch(
-    /^Step: +lock: lock after 1 h, held off by a pause$/m,
-  );
+  expect(await desktop.user('screenlockctl status')).toMatch(/^Step: +lock: waiting for the pause to end$/m);
   expect(await desktop.user('screenlockctl pause --toggle 2h')).toContain('no longer paused');
-  expect(await desktop.user('screenlockctl status')).toMatch(/^Step: +lock: lock after 1 h$/m);
+  expect(await desktop.user('screenlockctl status')).toMatch(/^Step: +lock: after 1 h$/m);
 });
 
 test('the doctor says what this compositor cannot do for the steps', async ({ start }) => {

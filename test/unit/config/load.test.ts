@@ -14,7 +14,12 @@ describe('loading', () => {
     const { env, config } = newHome();
     expect(loadConfig({ env })).toMatchObject({ file: config, settings: DEFAULTS, problems: [] });
     expect(loadConfig({ env, configFile: config }).problems).toEqual([
-      { file: config, line: 0, message: 'cannot read the file: it does not exist' },
+      {
+        file: config,
+        line: 0,
+        message: 'cannot read the file: it does not exist',
+        consequence: 'The config is ignored',
+      },
     ]);
   });
 

@@ -86,7 +86,7 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
     const loaded = editor()(step('bad', ...body.split('|')), LOCK);
     expect(problemsOf(loaded)).toEqual([expect.stringMatching(problem)]);
     expect(namesOf(loaded)).toEqual(['lock']);
-    expect(loaded.notes).toEqual(['The step "bad" is left out until it is corrected']);
+    expect(loaded.problems[0]?.consequence).toMatch(/^(The step "bad"|Idle locking) is off$/);
   });
 
   test.for([

@@ -129,7 +129,7 @@ describe.concurrent('live reload', { timeout: 30_000 }, () => {
     put(config, whole);
     start();
     put(config, whole.slice(0, whole.indexOf('00')));
-    await untilLogged(`${config} was cut off`);
+    await untilLogged(`${config}: it was cut off`);
     put(config, timeout(301));
     await announced(301);
   });
@@ -152,7 +152,7 @@ describe.concurrent('live reload', { timeout: 30_000 }, () => {
     put(config, whole);
     start();
     put(config, whole.slice(0, whole.indexOf('00')));
-    await untilLogged(`${config} was cut off`);
+    await untilLogged(`${config}: it was cut off`);
     put(config, whole.replace('600', '601'));
     await announced(0);
     expect(changes[0]?.settings.steps).toMatchObject([{ timeout: 601, unless: 'busy' }]);

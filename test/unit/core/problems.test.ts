@@ -15,7 +15,7 @@ import {
   withTold,
 } from '../../../src/core/problems/book.ts';
 import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
-import { configTrouble, troublesOfInhibitor } from '../../../src/core/problems/standing.ts';
+import { troublesOfInhibitor } from '../../../src/core/problems/standing.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { Core, SLEEP } from './drive.ts';
 
@@ -137,7 +137,7 @@ test('mistakes in the config share a notification, and are told again only if th
     owner.book = withStanding(
       owner.book,
       'config',
-      messages.map((each) => configTrouble('f', each)),
+      messages.map((message) => ({ kind: 'config', subject: 'f', message, fix: 'Correct it.' })),
       0,
     );
     return owner.look();
