@@ -58,6 +58,8 @@ struct Want {
   bool isDark = pairs.flag("isDark");
   bool isDimmed = pairs.flag("isDimmed");
   std::string unseenRun = pairs.text("unseenRun");
+  std::string lenientRun = pairs.text("lenientRun");
+  bool endsGrace = pairs.flag("endsGrace");
   long long lastRun = pairs.number("lastRun");
   Ms idleMs = pairs.number("idleMs");
   // When the last request came that the present run has yet to answer, or 0.

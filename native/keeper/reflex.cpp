@@ -36,12 +36,19 @@ Run* Reflex::findRun(Phase phase) {
   return found == runs.end() ? nullptr : *found;
 }
 
-// A cover takes no password, so it is no owner. Whether an unseen run still holds the screen after a request,
-// only the compositor's refusal of the prompt can tell.
+bool Reflex::mustEndGrace(const Run& run) {
+  return run.id() == want_.lenientRun &&
+         (want_.endsGrace || guardsSleep() || (request_ && request_->reason != "idle"));
+}
+
+// A cover takes no password, so it is no owner, and neither is a locker whose grace period has to end.
+// Whether an unseen run still holds the screen after a request, only the compositor's refusal of the prompt
+// can tell.
 Run* Reflex::lockOwner() {
   for (Run* run : runs_.followed()) {
     const Phase phase = run->phase();
-    if (phase == Phase::asked || (phase == Phase::locked && !run->isCover())) return run;
+    if (phase == Phase::asked || (phase == Phase::locked && !run->isCover() && !mustEndGrace(*run)))
+      return run;
   }
   return request_ || want_.askedAt > 0 ? nullptr : findRun(Phase::unseen);
 }
@@ -72,7 +79,7 @@ bool Reflex::isClaimed() { return findRun(Phase::dead) || (want_.isClaimed && !f
 // A cover that left before it had settled would bare the desktop. And if the reflex replaced its own start at
 // every deadline, a slow one would never lock.
 bool Reflex::needsTime(const Run& run) const {
-  if (run.phase() == Phase::locked) return nowMs() - run.drawnAt() < order_.settleMs;
+  if (run.phase() == Phase::locked) return run.isCover() && nowMs() - run.drawnAt() < order_.settleMs;
   const bool isOwn = atoll(run.id().c_str()) >= want_.lastRun + runGap;
   return isOwn && run.phase() == Phase::starting && run.isIntact() &&
          nowMs() - run.askedAt() / 1000 < order_.startMs;

@@ -17,7 +17,8 @@ export interface StartLocker {
   witness: 'none' | 'passing' | 'holding';
   /** `recovered` for every locker of a lock but the first. */
   reason: Reason;
-  beforeSleep: boolean;
+  /** Without a grace period or a fade. */
+  strict: boolean;
   /** Why it is not the chosen locker that starts. */
   failure: string | null;
 }
@@ -38,6 +39,8 @@ export type Effect =
   | { type: 'look-at-holder' }
   /** For a run that no keeper follows. Answered only if it has ended. */
   | { type: 'look-for'; run: Run }
+  /** Finds out whether the run's locker has a grace period or a fade. */
+  | { type: 'examine'; run: Run }
   /** By the locker's own signal where it has one, so that its clean-up runs; otherwise by the witness. */
   | { type: 'unlock'; run: Run }
   /** Hold the run's request for the lock, let it through, answer with `checked`, or unlock in its place. */

@@ -38,12 +38,24 @@ export interface Exit {
   output: string;
 }
 
+/** A grace period, in which input unlocks without a password, or a fade from a picture of the desktop. */
+export interface Leniency {
+  /** How long it may last. */
+  ms: number;
+  /** False for a fade that is soon over, and for a locker that we cannot judge. */
+  isCertain: boolean;
+  /** Follows the run's label, in a message for the owner. */
+  why: string;
+}
+
 export type RunEvent = { run: Run } & (
   | { type: 'held' | 'asked' | 'locked' }
   /** It has drawn on some output, or on every one that is lit. */
   | { type: 'drawn'; everywhere: boolean }
   /** The answer to the latest `check`: it had not unlocked by then. */
   | { type: 'checked' }
+  /** The answer to `examine`. */
+  | { type: 'examined'; leniency: Leniency | null }
   /** A byte on `{ready_fd}`, which proves nothing. */
   | { type: 'ready' }
   /** A key was pressed on the shield. */
@@ -94,6 +106,8 @@ export interface Memo {
     givenUp?: Backend[];
     /** Any lock that the compositor has is ours to take over. */
     claimed?: boolean;
+    /** That run's grace period is over, or it had none. */
+    graceOver?: boolean;
   } | null;
   /** Somebody else's lock, while it counts as one. */
   foreign?: { reason: Reason; hinted: boolean; hadHolder: boolean } | null;
@@ -137,13 +151,14 @@ export type TimerName =
   | 'settle'
   | 'report'
   | 'young'
+  | 'grace'
   | 'retry'
   | 'takeover'
   | 'sleep-cover'
   | 'unlock-due'
   | 'unlocking';
 export type IdleTimerName = 'pause' | `step ${string}` | `inhibited ${string}`;
-export type SleepTimerName = 'urgent' | 'sleep-hook' | 'deadline';
+export type SleepTimerName = 'urgent' | 'pending-lock' | 'sleep-hook' | 'deadline';
 
 export type Event =
   /**

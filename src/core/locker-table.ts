@@ -1,11 +1,11 @@
-import type { Locker } from './settings.ts';
+import { LOCKERS, type Locker } from './settings.ts';
 
 export type Version = readonly [major: number, minor: number];
 
 export interface Occasion {
   /** Null when it could not be learned, which is taken as recent. */
   version: Version | null;
-  /** A replacement, or a lock for sleep. Neither may have a grace period. */
+  /** Any start but the first of an idle lock, which alone may have a grace period or a fade. */
   isStrict: boolean;
 }
 
@@ -17,7 +17,9 @@ export interface LockerRow {
   args?: string[];
   /** What the occasion calls for, even where a script drops its arguments. */
   argsFor?(occasion: Occasion): string[];
-  /** The options, each with its other spellings, that take seconds during which the lock is not whole. */
+  /** Programs of another name that take its options and read its config. */
+  forks?: string[];
+  /** The options that take the seconds of a grace period and of a fade, each with its other spellings. */
   lenientOptions?: [string, ...string[]][];
   /** The spellings of the option that names its config file. */
   configOption?: [string, ...string[]];
@@ -40,6 +42,21 @@ export function isOlder(version: Version | null, than: Version): boolean {
   return version !== null && (version[0] - than[0] || version[1] - than[1]) < 0;
 }
 
+/** getopt takes any beginning of a long option that no other shares. */
+function abbreviable(option: string, shortest: string): [string, ...string[]] {
+  const lengths = Array.from(
+    { length: option.length - shortest.length },
+    (_, more) => shortest.length + more,
+  );
+  return [option, ...lengths.map((length) => option.slice(0, length))];
+}
+
+/** The locker whose options a program of this name takes, if we know it. */
+export function lockerNamed(name: string): Locker | null {
+  const known = LOCKERS.filter((locker) => locker !== 'builtin' && locker !== 'custom');
+  return known.find((locker) => locker === name || LOCKER_TABLE[locker].forks?.includes(name)) ?? null;
+}
+
 export const LOCKER_TABLE: Record<Locker, LockerRow> = {
   gtklock: {
     unlockSignal: 'SIGTERM',
@@ -54,9 +71,10 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
   },
   swaylock: {
     unlockSignal: 'SIGUSR1',
-    // Those of swaylock-effects, which fades in from a picture of the desktop.
-    lenientOptions: [['--grace'], ['--fade-in']],
-    configOption: ['-C', '--config'],
+    forks: ['swaylock-effects', 'swaylock-plugin'],
+    // Those of its forks. swaylock-effects fades in from a picture of the desktop.
+    lenientOptions: [abbreviable('--grace', '--g'), abbreviable('--fade-in', '--fa')],
+    configOption: ['-C', ...abbreviable('--config', '--con')],
     configHoldsOptions: true,
     versionFlag: '-v',
     sessionLockSince: [1, 7],

@@ -7,7 +7,8 @@ import { darkeners, isDimmed } from './idle/screen.ts';
 import { stepsOf } from './idle/steps.ts';
 import { firstAttempts, HUNG_MS, planFor, REFUSAL_MS } from './lock/attempts.ts';
 import { isInQuestion } from './lock/checks.ts';
-import { countsAsLocked, foreignOf, isIn } from './lock/state.ts';
+import { mayBeLenient } from './lock/grace.ts';
+import { countsAsLocked, foreignOf, isIn, lockerOf } from './lock/state.ts';
 import { isGreeter } from './settings.ts';
 import { OVERDUE_MS } from './sleep.ts';
 import type { State } from './state.ts';
@@ -47,6 +48,10 @@ export interface KeeperWant {
   isInQuestion: boolean;
   /** A prompt that no witness sees. It holds the screen until it exits. */
   unseenRun: Run | null;
+  /** A run that may have a grace period or a fade. It is no answer to a request or a sleep. */
+  lenientRun: Run | null;
+  /** That run is to be replaced even if no more requests come. */
+  endsGrace: boolean;
   /** Any lock that the compositor has is ours to take over. */
   isClaimed: boolean;
   isSleepReleased: boolean;
@@ -76,7 +81,7 @@ function reflexStart(world: World): ReflexOrder['start'] {
     // The keeper cannot probe as the daemon does, so it needs a witness on every compositor.
     witness: 'passing',
     reason: 'recovered',
-    beforeSleep: true,
+    strict: true,
     failure: null,
   };
 }
@@ -125,10 +130,13 @@ export function keeperWant(state: State): KeeperWant {
   const wanted = lock.kind === 'wanted' ? lock : null;
   // A start may be held back in the daemon, and until it arrives the keeper knows of no run that is newer.
   const hasYetToAsk = isIn(lock, 'deferring', 'waiting', 'starting', 'raising');
+  const lenient = wanted && mayBeLenient(lock) && allowsHandOver(state.world) ? lockerOf(wanted.stage) : null;
   return {
     reason: wanted?.reason ?? null,
     isInQuestion: wanted !== null && (hasYetToAsk || isInQuestion(wanted)),
     unseenRun: isIn(lock, 'prompt') && lock.stage.source === 'exit' ? lock.stage.locker.run : null,
+    lenientRun: lenient?.run ?? null,
+    endsGrace: lenient?.strict === false && !wanted?.allowsGrace,
     isClaimed: wanted?.claim === 'sure',
     isSleepReleased: sleep.kind === 'released',
     isDark: darkeners(idle).length > 0,
@@ -154,6 +162,7 @@ export function slackMs(name: Timer['name'], { lock }: State, answerMs: number):
     case 'unlock-due':
     case 'unlocking':
     case 'urgent':
+    case 'pending-lock':
     case 'sleep-hook':
     case 'deadline':
       return answerMs;

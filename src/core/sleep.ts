@@ -1,15 +1,19 @@
 import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
 import { needsCheck } from './lock/checks.ts';
+import { mayBeLenient } from './lock/grace.ts';
 import { countsAsLocked, everLocked, isIn, type Lock } from './lock/state.ts';
 import { isSecure, isShown } from './lock/status.ts';
 import type { Settings } from './settings.ts';
-import { mayRefuseAll, type Turn, type World } from './turn.ts';
+import { guardsSleep, mayRefuseAll, type Turn, type World } from './turn.ts';
 
 export type Sleep =
   | { kind: 'awake' }
-  /** logind waits for us. `urgent`: no more time for lockers. `hook`: hooks may still take their time. */
-  | { kind: 'preparing'; delayMs: number; urgent: boolean; hook: boolean }
+  /**
+   * logind waits for us. `urgent`: no more time for lockers. `hook`: hooks may still take their time.
+   * `hasWaited`: another program's lock has had the time to be completed.
+   */
+  | { kind: 'preparing'; delayMs: number; urgent: boolean; hook: boolean; hasWaited: boolean }
   /** The inhibitor is gone, and the machine may sleep at any moment. */
   | { kind: 'released'; unlocked: boolean };
 
@@ -29,7 +33,13 @@ export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
   if (sleep.kind !== 'awake') return sleep;
   turn.hook('on_sleep', 'sleep');
   const { on_sleep, on_lock } = turn.world.settings;
-  return { kind: 'preparing', delayMs, urgent: false, hook: on_sleep !== '' || on_lock !== '' };
+  return {
+    kind: 'preparing',
+    delayMs,
+    urgent: false,
+    hook: on_sleep !== '' || on_lock !== '',
+    hasWaited: false,
+  };
 }
 
 /** What the log says of the screen at a sleep. */
@@ -65,7 +75,7 @@ export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
   return AWAKE;
 }
 
-export function sleepTimers(sleep: Sleep, world: World): Timer[] {
+export function sleepTimers(sleep: Sleep, lock: Lock, world: World): Timer[] {
   if (sleep.kind === 'released' && world.sleeping) return [{ name: 'overdue', key: '', ms: OVERDUE_MS }];
   if (sleep.kind !== 'preparing') return [];
   const timer = (name: SleepTimerName, share: typeof HOOK_SHARE): Timer => ({
@@ -76,6 +86,9 @@ export function sleepTimers(sleep: Sleep, world: World): Timer[] {
   return [
     ...(sleep.urgent ? [] : [timer('urgent', LOCKER_SHARE)]),
     ...(sleep.hook ? [timer('sleep-hook', HOOK_SHARE)] : []),
+    ...(awaitsPendingLock(sleep, lock, world)
+      ? [{ name: 'pending-lock', key: '', ms: world.traits.refusesWhilePendingMs } as const]
+      : []),
     { name: 'deadline', key: sleep.delayMs, ms: sleep.delayMs },
   ];
 }
@@ -83,27 +96,40 @@ export function sleepTimers(sleep: Sleep, world: World): Timer[] {
 export function onSleepTimer(sleep: Sleep, name: SleepTimerName, lock: Lock, turn: Turn): Sleep {
   if (sleep.kind !== 'preparing') return sleep;
   if (name === 'urgent') return { ...sleep, urgent: true };
+  if (name === 'pending-lock') return { ...sleep, hasWaited: true };
   if (name === 'sleep-hook') return { ...sleep, hook: false };
   return release(lock, turn);
 }
 
 /** Releases the inhibitor once the lock allows. Runs after every event. */
 export function followLock(sleep: Sleep, lock: Lock, hooks: number, turn: Turn): Sleep {
-  const isDue = sleep.kind === 'preparing' && !(sleep.hook && hooks > 0) && isReadyForSleep(lock, turn.world);
+  if (sleep.kind !== 'preparing' || (sleep.hook && hooks > 0)) return sleep;
+  const isDue = isReadyForSleep(lock, turn.world) && !awaitsPendingLock(sleep, lock, turn.world);
   return isDue ? release(lock, turn) : sleep;
+}
+
+/**
+ * Only a refusal tells of this lock, and the compositor also refuses while a lock is pending and the desktop
+ * still shows. Its LockedHint tells when that is over, and otherwise its longest wait does.
+ */
+function awaitsPendingLock(sleep: Extract<Sleep, { kind: 'preparing' }>, lock: Lock, world: World): boolean {
+  if (sleep.hasWaited || !guardsSleep(world) || world.traits.refusesWhilePendingMs === 0) return false;
+  if (lock.kind === 'foreign') return !lock.hinted;
+  return isIn(lock, 'prompt') && lock.stage.source === 'exit' && lock.stage.young;
 }
 
 export function actsBeforeSleep({ lock_on_sleep, on_sleep }: Settings): boolean {
   return lock_on_sleep || on_sleep !== '';
 }
 
-export function wantsInhibitor(sleep: Sleep, world: World): boolean {
-  return sleep.kind !== 'released' && actsBeforeSleep(world.settings);
+export function wantsInhibitor(sleep: Sleep, lock: Lock, world: World): boolean {
+  return sleep.kind !== 'released' && (actsBeforeSleep(world.settings) || mayBeLenient(lock));
 }
 
 function isReadyForSleep(lock: Lock, world: World): boolean {
   // The display manager would switch terminals in the middle of the suspend.
   if (isIn(lock, 'shielded') && lock.stage.call === 'made') return false;
+  if (isIn(lock, 'prompt') && mayBeLenient(lock)) return false;
   if (!world.settings.lock_on_sleep || !world.canLock) return true;
   return isShown(lock, world) || coversSleep(lock) || isOffScreen(lock, world);
 }

@@ -7,6 +7,7 @@ import * as running from './idle/running.ts';
 import { onScreenOffAnswered } from './idle/screen.ts';
 import * as undoing from './idle/undoing.ts';
 import * as foreign from './lock/foreign.ts';
+import { endGrace } from './lock/grace.ts';
 import { advance, onLockTimer, onRunEvent } from './lock/machine.ts';
 import { recover } from './lock/recovery.ts';
 import { onReported, onTakeoverAnswered } from './lock/reports.ts';
@@ -111,6 +112,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'locked':
     case 'drawn':
     case 'checked':
+    case 'examined':
     case 'ready':
     case 'poked':
     case 'exited':
@@ -194,6 +196,7 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
     case 'overdue':
       return {};
     case 'urgent':
+    case 'pending-lock':
     case 'sleep-hook':
     case 'deadline':
       return { sleep: sleeping.onSleepTimer(sleep, name, lock, turn) };
@@ -223,5 +226,5 @@ function reasonAtStart(
 }
 
 function lockForSleep(lock: Lock, turn: Turn): Lock {
-  return turn.world.settings.lock_on_sleep ? requests.requestLock(lock, 'sleep', turn) : lock;
+  return turn.world.settings.lock_on_sleep ? requests.requestLock(lock, 'sleep', turn) : endGrace(lock, true);
 }

@@ -56,7 +56,7 @@ export function timersOf({ lock, sleep, idle, world }: State): Timer[] {
   const { pause } = idle;
   const timers = [
     ...lockDeadlines(lock, world, urgent).map(({ name, key, ms }) => ({ name, key, ms })),
-    ...sleepTimers(sleep, world),
+    ...sleepTimers(sleep, lock, world),
     ...idle.due.flatMap(stepTimer),
     ...inhibitorTimers(idle, world.settings),
   ];
@@ -79,7 +79,7 @@ export function wantsOf(state: State): Wants {
     takeover: needsTakeover(lock),
     holderSearch: ownerSearch(lock),
     lockerStarts: awaitsLockers(lock, world),
-    sleepInhibitor: wantsInhibitor(sleep, world),
+    sleepInhibitor: wantsInhibitor(sleep, lock, world),
     timers: timersOf(state),
     lockedHint: countsAsLocked(lock),
     hintOwner: hintOwner(lock),

@@ -27,6 +27,8 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
       return supervisor.startShield(effect.run, 'shield', shieldText(effect, session));
     case 'tell-witness':
       return supervisor.tellWitness(effect.run, effect.order);
+    case 'examine':
+      return supervisor.examine(effect.run, (ancestor, isScripted) => roster.examine(ancestor, isScripted));
     case 'look-for':
       return supervisor.lookFor(effect.run);
     case 'kill':

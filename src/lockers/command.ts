@@ -9,9 +9,9 @@ import type { Locker } from '../core/settings.ts';
 import { configOf } from './configs.ts';
 import {
   type Command,
+  dialectOf,
   directCommand,
   isCustomised,
-  isStrict,
   type LockerFacts,
   NO_BUS,
   occasionArgs,
@@ -37,7 +37,7 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
     LOCKER_TABLE[locker].unlocksWithoutBus && shims && needsItsSignals(script, locker, env),
   );
   const { argv, variables, blocksTerm } = directCommand(start, given, isShimmed);
-  const configArgs = strictConfigArgs(locker, ownArgs(start, given), start, given);
+  const configArgs = strictConfigArgs(dialectOf(start, given), ownArgs(start, given), start, given);
   return {
     argv: reachingShell([script || locker, ...argv.slice(1), ...configArgs], env),
     variables: { ...variables, ...(shims && { PATH: `${shims}:${env.PATH}` }) },
@@ -62,7 +62,7 @@ function needsItsSignals(script: string, locker: Locker, env: NodeJS.ProcessEnv)
 function strictConfigArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {
   const { env, launchFolder } = given;
   const row = LOCKER_TABLE[locker];
-  if (!isStrict(start) || !row.configOption || !row.configHoldsOptions) return [];
+  if (!start.strict || !row.configOption || !row.configHoldsOptions) return [];
   const file = configOf(locker, own, env);
   const config = file === undefined ? null : readConfigFile(file);
   if (config?.state !== 'read') return [];
@@ -78,9 +78,17 @@ function writeShims(start: StartLocker, given: Circumstances): string | null {
   const busGuard = given.settings.allow_unlock
     ? ['env', ...Object.entries(NO_BUS).map((variable) => variable.join('='))]
     : [nativeFile('screenlock-keeper'), '--block-term'];
-  for (const { locker, path } of given.installed) {
-    const { unlocksWithoutBus, lenientOptions = [] } = LOCKER_TABLE[locker];
-    const zeroed = isStrict(start) ? lenientOptions : [];
+  const programs = given.installed.flatMap(({ locker, path }) => [
+    { locker, name: locker, path },
+    ...(LOCKER_TABLE[locker].forks ?? []).map((name) => ({
+      locker,
+      name,
+      path: findProgram(name, given.env),
+    })),
+  ]);
+  for (const { locker, name, path } of programs) {
+    const { unlocksWithoutBus, lenientOptions = [], configOption, configHoldsOptions } = LOCKER_TABLE[locker];
+    const zeroed = start.strict ? lenientOptions : [];
     const isNeeded = path !== null && (unlocksWithoutBus || zeroed.length > 0);
     const shim = (program: string): string => {
       const command = [
@@ -89,9 +97,14 @@ function writeShims(start: StartLocker, given: Circumstances): string | null {
         ...occasionArgs(locker, start, given),
         ...strictConfigArgs(locker, [], start, given),
       ];
-      return shimText({ command, zeroed, path: given.env.PATH ?? '' });
+      return shimText({
+        command,
+        zeroed,
+        configOption: configHoldsOptions ? configOption : undefined,
+        path: given.env.PATH ?? '',
+      });
     };
-    if (!putFile(join(folder, locker), isNeeded ? shim(path) : null)) return null;
+    if (!putFile(join(folder, name), isNeeded ? shim(path) : null)) return null;
   }
   writeShellShims(folder, given.env);
   return folder;

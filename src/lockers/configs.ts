@@ -31,7 +31,11 @@ export function configOf(locker: Locker, args: string[], env: NodeJS.ProcessEnv)
   return (named === undefined ? usual : [resolve(homeDir(env), named)]).find(existsSync);
 }
 
-function hyprlockSettings(file: string | undefined, env: NodeJS.ProcessEnv): Map<string, string> {
+export function isOff(value: string = ''): boolean {
+  return /^(0+$|false|off|no)/.test(value);
+}
+
+export function hyprlockSettings(file: string | undefined, env: NodeJS.ProcessEnv): Map<string, string> {
   try {
     const entries = file === undefined ? [] : readHyprlang(file, new Reading(env)).entries;
     return new Map(entries.map(({ key, value }) => [key, value]));
@@ -47,7 +51,7 @@ export function hyprlockService(
   env: NodeJS.ProcessEnv,
 ): { named: string; used: string } | null {
   const settings = hyprlockSettings(file, env);
-  if (/^(0+$|false|off|no)/.test(settings.get('auth:pam:enabled') ?? '')) return null;
+  if (isOff(settings.get('auth:pam:enabled'))) return null;
   const named = settings.get('auth:pam:module') ?? 'hyprlock';
   // PAM takes only the last part of a path.
   return { named, used: existsSync(resolve(PAM_FOLDER, named)) ? named.replace(/.*\//, '') : 'su' };

@@ -1,10 +1,11 @@
 // How a locker is started, as far as that takes no script and no file of ours.
+import { basename } from 'node:path';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { printable } from '../common/text.ts';
 import { splitWords } from '../config/words.ts';
 import { type Installed, isSound } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
-import { LOCKER_TABLE } from '../core/locker-table.ts';
+import { LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
 import { promptRecoveryText } from '../core/shield-text.ts';
@@ -27,8 +28,9 @@ export interface LockerFacts {
 export const NO_BUS = { DBUS_SESSION_BUS_ADDRESS: 'disabled:' };
 const MAX_NOTICE = 200;
 
-export function isStrict({ reason, beforeSleep }: StartLocker): boolean {
-  return beforeSleep || reason === 'recovered';
+/** Whose options the command takes: `custom` may name a locker that we know, or one of its forks. */
+export function dialectOf({ locker }: StartLocker, { settings }: LockerFacts): Locker {
+  return locker === 'custom' ? (lockerNamed(basename(settings.backend_command)) ?? locker) : locker;
 }
 
 export function promptCommand(
@@ -57,17 +59,16 @@ export function isCustomised({ locker, plain }: StartLocker, { installed, chosen
 export function ownArgs(start: StartLocker, given: LockerFacts): string[] {
   if (!isCustomised(start, given)) return [];
   const { backend_args, backend_args_idle } = given.settings;
-  const texts =
-    start.reason === 'idle' && !isStrict(start) ? [backend_args, backend_args_idle] : [backend_args];
+  const texts = start.strict ? [backend_args] : [backend_args, backend_args_idle];
   const written = texts
     .flatMap((text) => splitWords(text, homeDir(given.env)))
     .map((word) => word.replaceAll('{ready_fd}', READY_FD));
-  return isStrict(start) ? withoutLenientArgs(LOCKER_TABLE[start.locker], written) : written;
+  return start.strict ? withoutLenientArgs(LOCKER_TABLE[dialectOf(start, given)], written) : written;
 }
 
 export function occasionArgs(locker: Locker, start: StartLocker, { installed }: LockerFacts): string[] {
   const version = installed.find((each) => each.locker === locker)?.version ?? null;
-  return LOCKER_TABLE[locker].argsFor?.({ version, isStrict: isStrict(start) }) ?? [];
+  return LOCKER_TABLE[locker].argsFor?.({ version, isStrict: start.strict }) ?? [];
 }
 
 /** `isShimmed`: a shim guards the locker against the loss of the bus, so the command need not. */
@@ -78,7 +79,12 @@ export function directCommand(start: StartLocker, given: LockerFacts, isShimmed:
   // Where Unlock needs the signal, the locker has to do without the bus instead.
   const lacksBus = needsGuard && given.settings.allow_unlock;
   return {
-    argv: [locker, ...(row.args ?? []), ...ownArgs(start, given), ...occasionArgs(locker, start, given)],
+    argv: [
+      locker,
+      ...(row.args ?? []),
+      ...ownArgs(start, given),
+      ...occasionArgs(dialectOf(start, given), start, given),
+    ],
     variables: { SCREENLOCK_REASON: reason, ...(lacksBus && NO_BUS) },
     blocksTerm: needsGuard && !lacksBus,
   };

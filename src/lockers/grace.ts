@@ -1,4 +1,4 @@
-// Takes grace periods and fades out of a locker's arguments and config.
+// Finds grace periods and fades in a locker's arguments and config, and takes them out.
 import type { LockerRow } from '../core/locker-table.ts';
 
 /** The value that `word` carries itself, as in `--grace=5` or `-g5`. */
@@ -37,13 +37,35 @@ export function graceArgIn(
   return use && Number.parseFloat(use.value) > 0 ? { option: use.option, seconds: use.value } : null;
 }
 
+/** swaylock-plugin also takes a unit, as in `30min`. */
+function secondsIn(value: string = ''): number {
+  const unit = /\d\s*h/.test(value) ? 3600 : /\d\s*m/.test(value) ? 60 : 1;
+  return Math.max(Number.parseFloat(value) || 0, 0) * unit;
+}
+
+/** The last use of an option decides. */
+export function lenientSeconds(
+  { lenientOptions = [] }: LockerRow,
+  args: string[],
+): { grace: number; fade: number } {
+  const [grace = 0, fade = 0] = lenientOptions.map((option) => secondsIn(usesOf(option, args).at(-1)?.value));
+  return { grace, fade };
+}
+
 export function configNamedIn({ configOption }: LockerRow, args: string[]): string | undefined {
-  return usesOf(configOption ?? [], args).at(-1)?.value;
+  // swaylock's flags may come before it in one word, as in `-feC`.
+  const words = args.map((word) => word.replace(/^-[defFkKlLu]+(?=C)/, '-'));
+  return usesOf(configOption ?? [], words).at(-1)?.value;
+}
+
+/** The lines of a config that holds long options, as arguments. */
+export function optionsIn(config: string): string[] {
+  return config.split('\n').map((line) => `--${line.trim()}`);
 }
 
 export function withoutLenientLines({ lenientOptions = [] }: LockerRow, config: string): string {
   const isLenient = (line: string): boolean =>
-    lenientOptions.some(([option]) => line.trimStart().split(/[=\s]/)[0] === option.slice(2));
+    lenientOptions.flat().includes(`--${line.trimStart().split(/[=\s]/)[0]}`);
   return config
     .split('\n')
     .filter((line) => !isLenient(line))

@@ -28,19 +28,38 @@ export interface Shim {
   command: string[];
   /** If the script gives one of these options, it is given again with 0. */
   zeroed: [string, ...string[]][];
+  /** The same goes for a config of long options that the script names with this. */
+  configOption: string[] | undefined;
   /** The search path without the shims, lest a wrapper of the locker's name come back here. */
   path: string;
 }
 
 /** A program that stands in a script's PATH under a locker's name. */
-export function shimText({ command, zeroed, path }: Shim): string {
-  const zero = ([option, ...others]: [string, ...string[]]): string => {
-    const patterns = [option, `${option}=*`, ...others.map((short) => `${short}*`)].join(' | ');
-    return `for word do case $word in ${patterns}) set -- "$@" ${option} 0; break ;; esac; done`;
+export function shimText({ command, zeroed, configOption = [], path }: Shim): string {
+  const prefixOf = (option: string): string => (option.startsWith('--') ? `${option}=` : option);
+  const findConfig = [
+    'config=/dev/null last=; for word do',
+    `case $last in ${configOption.join(' | ')}) config=$word ;; esac; last=$word`,
+    ...configOption
+      .map(prefixOf)
+      .map((start) => `case $word in ${start}?*) config=\${word#${start}} ;; esac`),
+    // Reading a pipe would use it up.
+    'done; [ -f "$config" ] || config=/dev/null',
+  ];
+  const readsConfig = configOption.length > 0 && zeroed.length > 0;
+  const zero = (spellings: [string, ...string[]]): string[] => {
+    const patterns = spellings.flatMap((option) => [option, `${prefixOf(option)}*`]).join(' | ');
+    const lines = `^(${spellings.map((option) => option.slice(2)).join('|')})=`;
+    return [
+      `found=; for word do case $word in ${patterns}) found=1 ;; esac; done`,
+      ...(readsConfig ? [`grep -Eqs '${lines}' -- "$config" && found=1`] : []),
+      `[ -z "$found" ] || set -- "$@" ${spellings[0]} 0`,
+    ];
   };
   const lines = [
     `PATH=${shellWord(path)}`,
-    ...zeroed.map(zero),
+    ...(readsConfig ? findConfig : []),
+    ...zeroed.flatMap(zero),
     `exec ${command.map(shellWord).join(' ')} "$@"`,
   ];
   return `#!/bin/sh\n${lines.join('\n')}\n`;

@@ -1,5 +1,6 @@
 // Keeps ready which backends a lock would use, and how each is started.
 
+import type { ProcessId } from '../adapters/processes.ts';
 import { log } from '../common/log.ts';
 import {
   type Choice,
@@ -14,6 +15,7 @@ import type { Session } from '../core/session-choice.ts';
 import type { Backend, Settings } from '../core/settings.ts';
 import { commandFor } from './command.ts';
 import { type Command, promptCommand } from './direct-command.ts';
+import { type Examination, examine } from './examine.ts';
 import { askVersions, surveyLockers } from './survey.ts';
 
 export class Roster {
@@ -69,6 +71,11 @@ export class Roster {
     // The chosen locker may have been given another PAM service since the last survey.
     const fresh = surveyLockers(env, settings, ['builtin', chosen]);
     return promptCommand(start, withPamLent(fresh, chosen), session);
+  }
+
+  examine(ancestor: ProcessId, isScripted: boolean): Examination {
+    const { env, installed, settings } = this;
+    return examine(ancestor, { env, installed, script: isScripted ? settings.backend_command : '' });
   }
 
   private survey(): void {

@@ -53,7 +53,7 @@ export class RunRecord {
     return this.ending === null && this.standing !== 'locked';
   }
 
-  private get isScripted(): boolean {
+  get isScripted(): boolean {
     return this.identity.label !== this.identity.program;
   }
 

@@ -15,6 +15,7 @@ import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import type { Reason } from '../core/status.ts';
 import type { Command } from './direct-command.ts';
+import type { Examination } from './examine.ts';
 import { Keeper, type KeeperOptions } from './keeper.ts';
 import type { Words } from './keeper-link.ts';
 import { type Identity, RunRecord, type Surroundings } from './run-record.ts';
@@ -152,6 +153,19 @@ export class Supervisor {
     if (!record || record.ending) return;
     record.onInput = onInput;
     this.keeper.send(['tell', String(run), 'await-input']);
+  }
+
+  /** Reading every process takes milliseconds, so the news of the lock goes out first. */
+  examine(run: Run, look: (ancestor: ProcessId, isScripted: boolean) => Examination): void {
+    setImmediate(() => {
+      const record = this.runs.get(run);
+      if (!record) return;
+      const { ancestor, isOurs, isScripted, identity } = record;
+      const { leniency, neverBlocks } =
+        ancestor && !isOurs ? look(ancestor, isScripted) : { leniency: null, neverBlocks: isOurs };
+      if (neverBlocks && identity.witnessed) this.keeper.sendNow(['tell', String(run), 'never-blocks']);
+      this.listener?.({ type: 'examined', run, leniency });
+    });
   }
 
   unlock(run: Run): void {

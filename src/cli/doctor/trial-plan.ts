@@ -43,7 +43,7 @@ function startOf(locker: Locker, variant: Variant): StartLocker {
     run: 0,
     locker,
     witness: 'holding',
-    beforeSleep: false,
+    strict: variant.reason !== 'idle',
     failure: null,
     ...variant,
   };

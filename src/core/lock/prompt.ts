@@ -6,6 +6,7 @@ import { doubtRefusal, recordLastingPrompt } from './attempts.ts';
 import { checked, doubted, isInQuestion, needsCheck } from './checks.ts';
 import { onLockerEnded, shieldFailed, withMishap } from './failures.ts';
 import { leaveToOthers } from './foreign.ts';
+import { enforceGrace, graceDeadlines, withGrace } from './grace.ts';
 import { followLocker, hangDeadline } from './starting.ts';
 import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
 import { withShield, withStage } from './state.ts';
@@ -21,6 +22,7 @@ export function onRunEvent(wanted: AtPrompt, event: RunEvent, turn: Turn): Lock 
   const { locker, source, picture } = wanted.stage;
   if (event.run !== locker.run) return onProbeEvent(wanted, event, turn);
   if (event.type === 'checked') return withStage(wanted, { awaitsWitness: false });
+  if (event.type === 'examined') return withGrace(wanted, event.leniency ?? 'none');
   if (event.type === 'drawn' && picture !== 'shown')
     return withStage(wanted, { picture: event.everywhere ? 'drawn' : 'partial' });
   if (event.type === 'exited' && source === 'exit') return onUnseenExit(wanted, locker, event.exit, turn);
@@ -43,7 +45,7 @@ export function onUnseenExit(wanted: Wanted, locker: LockerRun, exit: Exit, turn
 
 export function deadlines(wanted: AtPrompt, world: World): Deadline[] {
   const { locker, picture, young } = wanted.stage;
-  const list: Deadline[] = [];
+  const list = graceDeadlines(wanted);
   const becomes = (next: typeof picture) => () => withStage(wanted, { picture: next });
   const toDraw = hangDeadline(wanted, locker, 'draw');
   if (picture === 'blank' && world.active && allowsHandOver(world)) list.push(toDraw);
@@ -64,8 +66,12 @@ export function checkLater(wanted: AtPrompt): Wanted {
   return doubted(wanted.stage.picture === 'shown' ? withStage(wanted, { picture: 'drawn' }) : wanted);
 }
 
-/** Finds out whether the locker still holds the screen, if that is in doubt. */
 export function advance(wanted: AtPrompt, turn: Turn): Wanted {
+  return enforceGrace(wanted, turn) ?? check(wanted, turn);
+}
+
+/** Finds out whether the locker still holds the screen, if that is in doubt. */
+function check(wanted: AtPrompt, turn: Turn): Wanted {
   const { locker, source, picture, shield } = wanted.stage;
   const { world } = turn;
   const { reportsLock } = world.traits;

@@ -35,6 +35,7 @@ export function lockMemo(lock: Lock, lastRun: Run): Stored {
     pinned: lock.attempts.pinned,
     givenUp: lock.attempts.givenUp,
     claimed: lock.claim === 'sure' || mayHaveAsked(lock.stage),
+    graceOver: promptOf(lock.stage)?.locker.grace === 'none',
   };
 }
 
@@ -96,6 +97,8 @@ function storedLock(stored: Stored, runs: Found[], absence: Absence | undefined,
   const fresh = newWanted(stored?.reason ?? absence?.request ?? 'recovered', world);
   return {
     ...fresh,
+    // Nothing tells what has been asked for since, or how much of a grace period is left.
+    allowsGrace: false,
     attempts: { ...afterRun(fresh.attempts, world), pinned: stored?.pinned ?? null, isReplacement: true },
     everLocked: stored?.covered || runs.some((found) => has(found, 'locked') && found.ending !== 'unlocked'),
     claim: wasClaimed || runs.some(mayHaveLeftLock) ? inheritedClaim(world) : 'none',
@@ -114,7 +117,7 @@ function resume(wanted: Wanted, stored: Stored, runs: Found[], turn: Turn): Lock
     if (found !== locker && found !== shield && found.ending !== 'unlocked') turn.kill(found.run);
 
   let lock: Lock;
-  if (locker) lock = adoptLocker(wanted, locker, shield, turn);
+  if (locker) lock = adoptLocker(wanted, locker, shield, stored, turn);
   else if (shield) lock = adoptShield(wanted, shield, stored, turn.world);
   else return relock(wanted, turn);
   // Only a single locker that the last daemon had no doubt about needs no check.
@@ -127,10 +130,18 @@ function resume(wanted: Wanted, stored: Stored, runs: Found[], turn: Turn): Lock
   return isIn(lock, 'shielded') && stored?.covered ? withStage(lock, { call: 'none' }) : lock;
 }
 
-function adoptLocker(wanted: Wanted, found: FoundLocker, cover: Found | undefined, turn: Turn): Wanted {
+function adoptLocker(
+  wanted: Wanted,
+  found: FoundLocker,
+  cover: Found | undefined,
+  stored: Stored,
+  turn: Turn,
+): Wanted {
   const { run, program, label, witnessed } = found;
   turn.log('info', `Taking over the running ${program}`);
-  const locker = { run, locker: program, label, witnessed, exit: null };
+  const grace = stored?.run === run && stored.graceOver ? 'none' : 'likely';
+  const strict = wanted.reason !== 'idle';
+  const locker = { run, locker: program, label, witnessed, strict, grace, exit: null } as const;
   const shield = cover ? raising(cover.run) : null;
   if (found.wasUnseenPrompt) return withStage(promptUp(wanted, locker, false, turn), { shield });
   // The keeper's own run would ask unhindered, and might meet a cover of ours that is allowed to take over.

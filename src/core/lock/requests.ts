@@ -5,6 +5,7 @@ import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts
 import { afterInactivity } from './attempts.ts';
 import { doubted } from './checks.ts';
 import { lookAtOwner } from './foreign.ts';
+import { endGrace } from './grace.ts';
 import { checkLater } from './prompt.ts';
 import { foreignOf, isIn, type Lock, lockerOf, newWanted } from './state.ts';
 import { mayHaveAsked, suspectDeadOwner } from './takeover.ts';
@@ -13,7 +14,7 @@ import { attempt, begin, coverFirst, killRuns, startOver } from './transitions.t
 export function requestLock(lock: Lock, reason: Reason, turn: Turn): Lock {
   lookAtOwner(lock, turn);
   if (lock.kind !== 'wanted') return begin(reason, turn, foreignOf(lock));
-  const wanted = { ...lock, unlockDue: false };
+  const wanted = { ...(reason === 'idle' ? lock : endGrace(lock, reason === 'sleep')), unlockDue: false };
   // The compositor's report may lag a moment behind a lock or an unlock.
   if (isIn(wanted, 'prompt') && turn.world.traits.reportsLock) return checkLater(wanted);
   // Only sleep cuts a back-off short, so that a flood of requests starts no flood of lockers.
@@ -31,7 +32,7 @@ export function onActiveChanged(lock: Lock, turn: Turn): Lock {
   const { world } = turn;
   if (world.active) return isIn(lock, 'waiting') ? attempt(lock, turn) : lock;
   const left = lock.kind === 'wanted' ? { ...lock, attempts: afterInactivity(lock.attempts, world) } : lock;
-  return world.settings.lock_on_inactive ? requestLock(left, 'inactive', turn) : left;
+  return world.settings.lock_on_inactive ? requestLock(left, 'inactive', turn) : endGrace(left, false);
 }
 
 export function onLockable(lock: Lock, turn: Turn): Lock {

@@ -1,16 +1,22 @@
 // The lock machine's states. Each stage of a wanted lock has a file of its own, and machine.ts lists them.
 import type { Timer } from '../effects.ts';
-import type { Exit, Holder, Run } from '../events.ts';
+import type { Exit, Holder, Leniency, Run } from '../events.ts';
 import type { Greeter, Locker } from '../settings.ts';
 import type { Reason } from '../status.ts';
-import type { Turn, World } from '../turn.ts';
+import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import { type Attempts, firstAttempts } from './attempts.ts';
+
+/** Until a locker has been examined, a grace period or a fade is `likely` or `unlikely`. grace.ts has the rules. */
+export type Grace = 'unlikely' | 'likely' | Leniency | 'none';
 
 export interface LockerRun {
   run: Run;
   locker: Locker;
   label: string;
   witnessed: boolean;
+  /** It was started without a grace period or a fade, as far as that is up to us. */
+  strict: boolean;
+  grace: Grace;
   /** How its first process ended before it had asked for the lock. Another of its processes may still ask. */
   exit: Exit | null;
 }
@@ -75,6 +81,8 @@ export interface Wanted<S extends Stage = Stage> {
   foreign: Foreign | null;
   /** The newest run at the last request or other cause of doubt, or 0. checks.ts explains it. */
   doubtedRun: Run;
+  /** It is an idle lock, and nothing else has asked for it since. */
+  allowsGrace: boolean;
   /** An obeyed Unlock waits for a run that can carry it out. */
   unlockDue: boolean;
 }
@@ -115,6 +123,8 @@ export function newWanted(reason: Reason, world: World, foreign: Foreign | null 
     claim: 'none',
     foreign,
     doubtedRun: 0,
+    // A grace period is ended by replacing the locker.
+    allowsGrace: reason === 'idle' && !world.sleeping && allowsHandOver(world),
     unlockDue: false,
   };
 }

@@ -63,11 +63,13 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   const run = turn.newRun();
   const reason = wanted.attempts.isReplacement ? 'recovered' : wanted.reason;
   const witness = witnessed ? mode : 'none';
-  const beforeSleep = turn.world.sleeping;
+  const strict = !wanted.allowsGrace || wanted.attempts.isReplacement;
   // A backend that was given up as a greeter, or by an earlier daemon, has left no cause.
   const failure = wanted.attempts.cause ?? (wanted.attempts.givenUp.length > 0 ? turn.lastFailure : null);
-  turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, beforeSleep, failure });
-  return { run, locker, label, witnessed, exit: null };
+  turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, strict, failure });
+  const isScripted = label !== locker || locker === 'custom';
+  const grace = locker !== 'builtin' && (isScripted || !strict) ? 'likely' : 'unlikely';
+  return { run, locker, label, witnessed, strict, grace, exit: null };
 }
 
 /** A greeter that is bound to fail is passed over now, since no locker may be able to follow its shield. */
@@ -157,9 +159,21 @@ export function promptUp(wanted: Wanted, locker: LockerRun, isSeen: boolean, tur
     `Locked by ${locker.locker}${isCertain ? '' : ' (not confirmed by a witness)'}`,
   );
   const [source, picture] = isSeen ? (['witness', 'blank'] as const) : (['exit', 'drawn'] as const);
+  // A program that the run has only asked to lock is not ours to examine, or to replace.
+  const isOurs = isSeen || !locker.witnessed;
+  const grace = isOurs ? locker.grace : 'none';
+  if (grace !== 'none') turn.emit({ type: 'examine', run: locker.run });
   return {
     ...confirm(wanted),
-    stage: { kind: 'prompt', locker, source, picture, awaitsWitness: false, shield: null, young: true },
+    stage: {
+      kind: 'prompt',
+      locker: { ...locker, grace },
+      source,
+      picture,
+      awaitsWitness: false,
+      shield: null,
+      young: true,
+    },
   };
 }
 

@@ -14,7 +14,7 @@ const slacksOf = ({ state, wants }: Core) =>
 test.for<[Partial<World>, object]>([
   [{ backends: ['swaylock', 'builtin'] }, { locker: 'builtin', witness: 'passing' }],
   [{ backends: ['swaylock', 'gtklock'] }, { label: 'lock.sh', plain: false, failure: null }],
-  [{ backends: ['gdm', 'gtklock'] }, { locker: 'gtklock', reason: 'recovered', beforeSleep: true }],
+  [{ backends: ['gdm', 'gtklock'] }, { locker: 'gtklock', reason: 'recovered', strict: true }],
   [{ traits: { ...TRAITS.hyprland, allowsWitness: false } }, { witness: 'passing' }],
   [{ backends: ['gdm'] }, { type: 'start-shield', key: 'greeter' }],
   [{ backends: [] }, { type: 'start-shield', key: 'retries' }],
