@@ -132,6 +132,7 @@
         'native/prompt/checker.cpp',
         'native/prompt/composer.cpp',
         'native/prompt/dialogue.cpp',
+        'native/prompt/finger.cpp',
         'native/prompt/keyboard.cpp',
         'native/prompt/layouts.cpp',
         'native/prompt/main.cpp',

@@ -3,16 +3,19 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #include <cstring>
 #include <utility>
 
+#include "common/process.h"
+
 namespace {
 
 // A new image holds nothing of ours, and its libpam fits the modules on disk even after an upgrade under the
 // lock. /proc/self/exe still works when our own file has been removed.
-int spawnChecker(const char* services, int socket, pid_t& pid) {
+int spawnChecker(const char* name, const char* services, int socket, pid_t& pid) {
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, socket, checkerFd);
@@ -28,7 +31,7 @@ int spawnChecker(const char* services, int socket, pid_t& pid) {
   posix_spawnattr_setsigmask(&attributes, &none);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
 
-  char* const argv[] = {const_cast<char*>(checkerName), const_cast<char*>(services), nullptr};
+  char* const argv[] = {const_cast<char*>(name), const_cast<char*>(services), nullptr};
   const int error = posix_spawn(&pid, "/proc/self/exe", &files, &attributes, argv, environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
@@ -43,6 +46,7 @@ bool makesSense(Kind kind, std::string_view text) {
     case Kind::error:
     case Kind::delaying:
     case Kind::denied:
+    case Kind::mismatch:
     case Kind::broken:
       return true;
     case Kind::accepted:
@@ -54,9 +58,7 @@ bool makesSense(Kind kind, std::string_view text) {
 
 }  // namespace
 
-Attempt::Attempt(const char* services) {
-  // A checker that has ended keeps its pid until we let go of it.
-  signal(SIGCHLD, SIG_DFL);
+Attempt::Attempt(const char* services, Factor factor) {
   int ends[2];
   if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0) {
     startError_ = errno;
@@ -65,15 +67,19 @@ Attempt::Attempt(const char* services) {
   socket_ = Descriptor(ends[0]);
   const Descriptor theirs(ends[1]);
   fcntl(fd(), F_SETFL, O_NONBLOCK);
-  startError_ = spawnChecker(services, theirs.get(), pid_);
-  if (startError_ != 0) pid_ = 0;
-}
-
-Attempt::~Attempt() {
-  if (pid_ != 0) kill(pid_, SIGKILL);
+  // The checker inherits this, and its pid stays its own until we have opened it.
+  signal(SIGCHLD, SIG_DFL);
+  pid_t pid = 0;
+  startError_ =
+      spawnChecker(factor == Factor::finger ? fingerCheckerName : checkerName, services, theirs.get(), pid);
+  if (startError_ == 0) process_ = openProcess(pid);
   // One that is stuck in the kernel must not be waited for, so the kernel reaps it.
   signal(SIGCHLD, SIG_IGN);
   while (waitpid(-1, nullptr, WNOHANG) > 0) continue;
+}
+
+Attempt::~Attempt() {
+  if (process_) syscall(SYS_pidfd_send_signal, process_.get(), SIGKILL, nullptr, 0);
 }
 
 std::optional<Attempt::News> Attempt::takeNews() {
@@ -101,6 +107,6 @@ void Attempt::cancel() {
 
 Descriptor Attempt::abandon() {
   cancel();
-  pid_ = 0;
+  process_.reset();
   return std::move(socket_);
 }

@@ -1,14 +1,13 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <optional>
 #include <string>
 
 #include "common/descriptor.h"
 #include "packets.h"
+#include "service.h"
 
-// The prompt's hold on one checker, which is killed with it. There is one at a time.
+// The prompt's hold on one checker, which is killed with it.
 class Attempt {
  public:
   struct News {
@@ -16,7 +15,7 @@ class Attempt {
     std::string text;
   };
 
-  explicit Attempt(const char* services);
+  explicit Attempt(const char* services, Factor factor = Factor::password);
   Attempt(const Attempt&) = delete;
   ~Attempt();
 
@@ -36,8 +35,8 @@ class Attempt {
 
  private:
   Descriptor socket_;
-  // 0 if there is none to kill.
-  pid_t pid_ = 0;
+  // Empty if there is none to kill.
+  Descriptor process_;
   int startError_ = 0;
   int answers_ = 0;
   bool hasGuessed_ = false;

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <clocale>
 #include <cstdlib>
 #include <string>
 #include <thread>
@@ -16,7 +17,6 @@
 #include "packets.h"
 #include "secrecy.h"
 #include "secret.h"
-#include "service.h"
 
 namespace {
 
@@ -97,6 +97,15 @@ void delayAfterFailure(int status, unsigned microseconds, void*) {
   }
 }
 
+// The reader's max-tries limit the guesses, and a delay would only leave it unready after each timeout.
+void skipDelay(int, unsigned, void*) {}
+
+// Only the messages follow the user's locale: in a Turkish one, PAM would misread its own keywords.
+void speakUsersLanguage() {
+  std::setlocale(LC_MESSAGES, "");
+  std::setlocale(LC_CTYPE, "C.UTF-8");
+}
+
 // A module may change whom the transaction is about.
 bool isAbout(pam_handle_t* pam, const std::string& owner) {
   const void* item = nullptr;
@@ -109,8 +118,9 @@ bool isAbout(pam_handle_t* pam, const std::string& owner) {
 
 }  // namespace
 
-void runChecker(const char* services) {
-  prctl(PR_SET_NAME, checkerName);
+void runChecker(const char* services, Factor factor) {
+  const bool isFinger = factor == Factor::finger;
+  prctl(PR_SET_NAME, isFinger ? fingerCheckerName : checkerName);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (fcntl(checkerFd, F_SETFD, FD_CLOEXEC) < 0) vanish();
   lockStack();
@@ -119,19 +129,18 @@ void runChecker(const char* services) {
   if (!account) endWith(Kind::broken, "the system cannot find your account");
   const std::string owner = account->pw_name;
 
-  // With no call of setlocale, PAM speaks English, which the font can show.
+  speakUsersLanguage();
   Conversation conversation;
   const pam_conv callback{converse, &conversation};
-  pam_handle_t* pam = nullptr;
-  const std::string service = firstWithFile(services);
-  int status = pam_start(service.c_str(), owner.c_str(), &callback, &pam);
-  if (status != PAM_SUCCESS) endWith(Kind::broken, "PAM cannot start the service " + service);
-  pam_set_item(pam, PAM_FAIL_DELAY, reinterpret_cast<const void*>(delayAfterFailure));
+  const auto [pam, service, fingerTries] = Services(services).start(factor, owner, callback);
+  if (!pam) endWith(Kind::broken, "PAM cannot start the service " + service);
+  pam_set_item(pam, PAM_FAIL_DELAY, reinterpret_cast<const void*>(isFinger ? skipDelay : delayAfterFailure));
 
   // PAM_DISALLOW_NULL_AUTHTOK would shut out an owner who has no password, where the stack would let them log
   // in.
-  status = pam_authenticate(pam, 0);
+  int status = pam_authenticate(pam, 0);
   if (status == PAM_SUCCESS && !isAbout(pam, owner)) status = PAM_PERM_DENIED;
+  if (isFinger && status == PAM_MAXTRIES) endWith(Kind::mismatch, fingerTries);
   if (status != PAM_SUCCESS) {
     const bool isDenial = status == PAM_AUTH_ERR || status == PAM_PERM_DENIED;
     const std::string reason = pam_strerror(pam, status);

@@ -124,6 +124,7 @@ void Dialogue::forgetIfDue() {
   const bool hasSlept = asleep - std::exchange(lastTimeAsleep_, asleep) >= shortestSleep;
   if (hasSlept || Clock::now() >= forgetAt_) forget();
   if (!hasSlept) return;
+  hasSlept_ = true;
   wakingUntil_ = std::max(wakingUntil_, Clock::now() + timeToWake);
   // A check may be slow, but its yes is not for whoever wakes the machine.
   if (attempt_ && !attempt_->isCancelled()) cancel();
@@ -184,6 +185,7 @@ void Dialogue::giveUp() {
 void Dialogue::end(Remark outcome) {
   // What was meant for a question must not become the start of a password.
   if (isAsking()) dropEntry();
+  if (attempt_->hasGuessed()) guessFailed_ = true;
   attempt_.reset();
   opening_.wipe();
   if (outcome.isError) failures_ = std::min(failures_ + 1, failuresUntilRecovery);

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string_view>
+#include <utility>
 
 #include "attempt.h"
 #include "lock-client/program.h"
@@ -34,6 +35,9 @@ class Dialogue {
   bool isAuthenticated() const { return stage_ == Stage::authenticated; }
   // Whether an entry was submitted or dropped since the last call.
   bool takeEndOfEntry();
+  // Whether the machine has slept, and whether a guess has failed, since the last call.
+  bool takeSleep() { return std::exchange(hasSlept_, false); }
+  bool takeFailedGuess() { return std::exchange(guessFailed_, false); }
   View view() const;
 
  private:
@@ -94,6 +98,8 @@ class Dialogue {
   Secret opening_;
   Spoiled spoiled_ = Spoiled::no;
   bool entryEnded_ = false;
+  bool hasSlept_ = false;
+  bool guessFailed_ = false;
   Clock::time_point forgetAt_ = never;
   Clock::duration lastTimeAsleep_ = timeAsleep();
 

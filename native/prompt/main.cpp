@@ -2,7 +2,8 @@
 //
 // Locks the session of $WAYLAND_DISPLAY until PAM authenticates the user who runs it. See docs/prompt.md.
 //
-//   PAM_SERVICES   names with / between them; each try uses the first that has a file, or else the last
+//   PAM_SERVICES   names with / between them; each try uses the first that has a file, or else the last.
+//                  service.h describes its further lines
 //   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only
 //                  connects and waits for one packet on READY_FD: `ask NOTICE`, or `yield NOTICE`, with which
 //                  it counts a lock that the compositor reports as a refusal
@@ -23,6 +24,7 @@
 #include "checker.h"
 #include "common/process.h"
 #include "dialogue.h"
+#include "finger.h"
 #include "keyboard.h"
 #include "lock-client/session-lock.h"
 #include "page.h"
@@ -51,22 +53,25 @@ std::string awaitOrder(SessionLock& lock, int orderFd) {
 }
 
 // Closes the descriptor at its end. Without news the screen counts as lit, so that nothing waits for it.
-void followScreen(Descriptor& news, Dialogue& dialogue) {
+void followScreen(Descriptor& news, Dialogue& dialogue, Finger& finger) {
   char packet[16];
   for (ssize_t length; news && (length = read(news.get(), packet, sizeof packet)) >= 0;) {
     const std::string_view state(packet, length);
     if (state.empty()) news.reset();
     if (state == "asleep") dialogue.forget();
-    dialogue.setDark(state == "dark" || state == "asleep");
+    const bool isDark = state == "dark" || state == "asleep";
+    dialogue.setDark(isDark);
+    finger.setDark(isDark);
   }
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc == 2 && argv[0] == std::string_view(checkerName)) {
+  if (const std::string_view name = argc == 2 ? argv[0] : "";
+      name == checkerName || name == fingerCheckerName) {
     keepSecrets();
-    runChecker(argv[1]);
+    runChecker(argv[1], name == checkerName ? Factor::password : Factor::finger);
   }
   holdSignals();
   const bool isParked = argc >= 4 && argv[3] == std::string_view("--parked");
@@ -90,21 +95,27 @@ int main(int argc, char** argv) {
   report(readyFd);
 
   Descriptor screenNews(isParked ? readyFd : -1);
+  Finger finger(argv[2]);
   for (;;) {
-    followScreen(screenNews, dialogue);
+    followScreen(screenNews, dialogue, finger);
     keyboards.advance();
     dialogue.advance();
-    if (dialogue.isAuthenticated()) lock.unlock();
+    if (dialogue.takeSleep()) finger.noteSleep();
+    if (dialogue.takeFailedGuess()) finger.noteWrongPassword();
+    finger.advance();
+    if (dialogue.isAuthenticated() || finger.isAuthenticated()) lock.unlock();
     if (dialogue.takeEndOfEntry()) {
       lock.roundTrips(roundTripsThatFillRing);
       continue;
     }
 
     View view = dialogue.view();
+    finger.describe(view);
     view.lights = keyboards.lights();
     if (page.show(std::move(view))) lock.pictureChanged();
     // A keymap or the compose table may have made it grow.
     lockHeap();
-    lock.wait(std::min(dialogue.deadline(), keyboards.deadline()), {dialogue.fd(), screenNews.get()});
+    lock.wait(std::min({dialogue.deadline(), keyboards.deadline(), finger.deadline()}),
+              {dialogue.fd(), finger.fd(), screenNews.get()});
   }
 }

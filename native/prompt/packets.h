@@ -18,6 +18,8 @@ enum class Kind : char {
   delaying = 'D',
   // PAM said no.
   denied = 'N',
+  // The finger did not match. The text is the number of tries that the reader allows.
+  mismatch = 'M',
   // PAM could not decide, and the text says why.
   broken = 'B',
   // PAM said yes. The text is `acceptance`, so that no stray bytes from a module can pass for it.
@@ -32,8 +34,9 @@ enum class Kind : char {
 constexpr std::string_view acceptance = "pam_authenticate gave PAM_SUCCESS for the owner of this process";
 constexpr size_t longestText = 1024;
 
-// The checker is this program again, under the name below, with PAM_SERVICES as its one argument.
+// The checker is this program again, under one of these names, with PAM_SERVICES as its one argument.
 constexpr char checkerName[] = "screenlock-pam";
+constexpr char fingerCheckerName[] = "screenlock-fing";
 constexpr int checkerFd = 3;
 
 // Makes no copy of the text. What is past `longestText` is left out.

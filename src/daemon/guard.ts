@@ -15,6 +15,7 @@ import type { Activity, Status } from '../core/status.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
 import { Loop, type Step } from './loop.ts';
+import { replaceAtNologin } from './nologin.ts';
 import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
 import { reportShortfalls } from './protocols.ts';
@@ -136,6 +137,7 @@ export async function startGuard(
     loop.follow(follower);
   }
   loop.follow(openMarker(parts, loop, isCompositorGone));
+  loop.follow(replaceAtNologin(parts, loop));
   loop.follow(tidyAtRest());
   const leaveHolds = keepHolds(stored?.holds ?? {}, parts, loop);
   const begin = (runs: FoundRun[]): void => {

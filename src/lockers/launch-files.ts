@@ -6,7 +6,7 @@ import { shellWord } from '../common/shell-word.ts';
 import { messageOf } from '../common/text.ts';
 
 /** Writes the file, or with null removes it. False if that failed, which must not stop the lock. */
-export function putFile(path: string, text: string | null): boolean {
+export function putFile(path: string, text: string | Buffer | null): boolean {
   try {
     if (text === null) {
       rmSync(path, { force: true });

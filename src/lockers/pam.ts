@@ -34,7 +34,8 @@ class Unreadable extends Error {}
 
 /** One look at PAM's files. It reads each once, since services mostly include the same ones. */
 export class PamReader {
-  private readonly opened = new Map<string, PamFile | null>();
+  /** Every path that was tried, with null where there is nothing to read. */
+  readonly opened = new Map<string, PamFile | null>();
   private linesLeft = 0;
 
   constructor(private readonly build: PamBuild = pamBuild()) {}

@@ -1,5 +1,6 @@
 // Keeps ready which backends a lock would use, and how each is started.
 
+import { join } from 'node:path';
 import type { ProcessId } from '../adapters/processes.ts';
 import { log } from '../common/log.ts';
 import {
@@ -7,16 +8,24 @@ import {
   chooseBackends,
   type Installed,
   NO_LOCKER,
+  pamOf,
   whyUnusable,
   withPamLent,
 } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
+import { refusesBeforeShutdown } from '../core/pam-derive.ts';
+import { rulesOf } from '../core/pam-stack.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Settings } from '../core/settings.ts';
 import { commandFor } from './command.ts';
 import { type Command, promptCommand } from './direct-command.ts';
 import { type Examination, examine } from './examine.ts';
+import { PamReader } from './pam.ts';
+import { servicesArgument } from './pam-copies.ts';
 import { askVersions, surveyLockers } from './survey.ts';
+
+/** The place of PAM_SERVICES in the built-in prompt's command line. */
+const SERVICES_AT = 2;
 
 export class Roster {
   private installed: Installed[];
@@ -70,7 +79,19 @@ export class Roster {
       return commandFor(start, { env, launchFolder, installed, settings, chosen });
     // The chosen locker may have been given another PAM service since the last survey.
     const fresh = surveyLockers(env, settings, ['builtin', chosen]);
-    return promptCommand(start, withPamLent(fresh, chosen), session);
+    const command = promptCommand(start, withPamLent(fresh, chosen), session);
+    const services = servicesArgument(command.argv[SERVICES_AT] ?? '', join(this.launchFolder, 'pam'));
+    return { ...command, argv: command.argv.with(SERVICES_AT, services) };
+  }
+
+  /** Whether the built-in prompt can let the owner in while pam_nologin keeps this locker from doing so. */
+  needsPromptAtNologin(locker: Backend): boolean {
+    const installed = withPamLent(this.installed, this.choice.chosen);
+    // A custom locker's service is unknown, and the prompt's is the best guess at it.
+    const own = installed.find((each) => each.locker === (locker === 'custom' ? 'builtin' : locker));
+    const service = own && pamOf(own)?.service;
+    if (!service || this.whyUnusable('builtin') !== null) return false;
+    return rulesOf(new PamReader().service(service).auth).some(refusesBeforeShutdown);
   }
 
   examine(ancestor: ProcessId, isScripted: boolean): Examination {

@@ -196,7 +196,7 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   await desktop.requestLock();
   const prompt = await nextPrompt(desktop, 'builtin');
   const [, , service] = (await desktop.root(`cat /proc/${prompt}/cmdline`)).split('\0');
-  expect(service).toBe('three-factors/login');
+  expect(service).toMatch(/^three-factors\/login\n/);
   await waitForPromptText(desktop, /hyprlock exited with code 1/);
   await desktop.unlock();
 });

@@ -97,7 +97,7 @@ test(
     await desktop.root(`echo 'auth optional pam_permit.so' >>/etc/pam.d/${NAME}`);
     await desktop.lock();
     const locker = await desktop.lockers.only('builtin');
-    expect(await desktop.root(`ps -o args= ${locker}`)).toMatch(new RegExp(`prompt \\d+ ${NAME}/login `));
+    expect(await desktop.root(`ps -o args= ${locker}`)).toMatch(new RegExp(`prompt \\d+ ${NAME}/login\\W`));
     const upgrade = await Vigil.whileLocked(desktop);
     await desktop.root(`apt-get install -y ${HOME}/next.deb`, SLOW);
     await desktop.daemon.waitForStatus((status) => status.version === '99.0.0' && status.state === 'locked');
