@@ -6,6 +6,7 @@ import { pingWatchdog } from '../adapters/systemd.ts';
 import { log } from '../common/log.ts';
 import { messageOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
+import { isResume } from '../core/idle/undoing.ts';
 import { coverText, shieldText } from '../core/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { allowsHandOver } from '../core/turn.ts';
@@ -43,10 +44,12 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
       return showGreeter(parts.systemBus, effect.greeter, session, () => loop.last.wants.greeterInFront)
         .then(() => null, messageOf)
         .then((failure) => dispatch({ type: 'greeter-answered', run: effect.run, failure }));
-    case 'command':
-      return parts.commands.run(effect, () => {
+    case 'command': {
+      const after = isResume(effect) ? parts.outputPower.lit() : undefined;
+      return parts.commands.run({ ...effect, after }, () => {
         if (delaysSleep(effect)) dispatch({ type: 'hook-done' });
       });
+    }
     case 'find-activity':
       return parts
         .findActivity(effect.sources)

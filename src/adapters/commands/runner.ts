@@ -11,6 +11,8 @@ export interface Job {
   reason: string;
   /** It is asked a question, which an exit code answers, so it has less time and may fail without a word. */
   isQuestion?: boolean;
+  /** It starts no earlier than this resolves, and keeps its place among its step's commands meanwhile. */
+  after?: Promise<void> | undefined;
 }
 
 export interface CommandRunner {
@@ -150,7 +152,7 @@ export function createCommandRunner(
     });
     // Starting a process takes milliseconds, so a lock that is due at the same moment goes first.
     const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
-    const finished = turn
+    const finished = Promise.all([turn, job.after])
       .then(() => start(job, environment(), shelter, limits))
       .then((shell) => supervise(job, shell, limits, hurried, report, mayHoldLock))
       .catch((error: unknown) => {
