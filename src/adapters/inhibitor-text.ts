@@ -23,8 +23,3 @@ export function describeSleepInhibitor(who: string, why: string): SortedInhibito
   const inhibitor = describeInhibitor('application', who, why);
   return FIREFOX_FAMILY.test(inhibitor.who) ? inhibitor : { ...inhibitor, kind: 'audio' };
 }
-
-/** Firefox takes this one back as soon as its page is out of sight, as behind the lock, and plays on. */
-export function endsWhenHidden({ who, kind }: SortedInhibitor): boolean {
-  return kind === 'audio' && FIREFOX_FAMILY.test(who);
-}

@@ -15,9 +15,11 @@ export interface Holds {
 /** The bus would refuse to watch anything else, and that costs the connection. */
 const UNIQUE_NAME = /^(?=.{1,255}$):[\w-]+(\.[\w-]+)+$/;
 
-function isGrant(value: Partial<Grant> | null): boolean {
-  const { cookie = 0, sender, name, who, why } = value ?? {};
+/** Earlier releases also stored grants that had ended, with `lingers`. */
+function isGrant(value: (Partial<Grant> & { lingers?: boolean }) | null): boolean {
+  const { cookie = 0, sender, name, who, why, lingers } = value ?? {};
   return (
+    !lingers &&
     Number.isInteger(cookie) &&
     cookie > 0 &&
     cookie <= LAST_COOKIE &&
@@ -36,7 +38,8 @@ export function parseHolds(value: unknown): Holds {
   if (stopped !== undefined) holds.stopped = Number.isSafeInteger(stopped) ? stopped : 0;
   if (typeof inhibitors?.bus === 'string' && Array.isArray(inhibitors.grants)) {
     const grants = inhibitors.grants.filter(isGrant).slice(0, MAX_INHIBITORS.total);
-    holds.inhibitors = { bus: inhibitors.bus, grants };
+    const { bus, portalRequests } = inhibitors;
+    holds.inhibitors = { bus, grants, ...(Array.isArray(portalRequests) && { portalRequests }) };
   }
   return holds;
 }

@@ -1,4 +1,4 @@
-import type { NamedStep } from '../core/settings.ts';
+import { type NamedStep, RETRY_SECONDS } from '../core/settings.ts';
 import type { Kind } from './schema.ts';
 
 export type StepKey = Exclude<keyof NamedStep, 'name'>;
@@ -6,7 +6,6 @@ export type StepKey = Exclude<keyof NamedStep, 'name'>;
 export type StepValues = { readonly [K in StepKey]?: NonNullable<NamedStep[K]> };
 
 export const MAX_STEPS = 64;
-const RETRY_SECONDS = 30;
 /** Music is no reason to put these off. */
 const SCREEN_ACTIONS: readonly NamedStep['action'][] = ['dim', 'lock', 'screen-off'];
 

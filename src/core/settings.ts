@@ -5,6 +5,7 @@ export const SLEEP_ACTIONS = ['suspend', 'hibernate', 'suspend-then-hibernate'] 
 export const ACTIONS = ['dim', 'lock', 'screen-off', ...SLEEP_ACTIONS] as const;
 /** `screen` is all but those for audio alone. */
 export const INHIBITOR_VIEWS = ['all', 'screen', 'none'] as const;
+export const RETRY_SECONDS = 30;
 export const DEFAULT_LOCK_KEY = '<super> KEY_L';
 
 export type SleepAction = (typeof SLEEP_ACTIONS)[number];

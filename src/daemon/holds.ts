@@ -28,15 +28,14 @@ export function keepHolds(inherited: Holds, parts: Parts, loop: Loop): () => voi
     const { granted } = screenSaver.inhibitions;
     store.writeHolds({ pause, ...(granted.grants.length > 0 && { inhibitors: granted, stopped }) });
   };
-  const writeSoon = throttled(WRITE_INTERVAL_MS, write);
+  screenSaver.inhibitions.onGranted = throttled(WRITE_INTERVAL_MS, write);
 
   restore(inherited, parts, loop);
   write();
-  loop.follow(({ before, state, event }) => {
-    if (state.idle.pause !== before.idle.pause) {
-      pause = state.idle.pause ? { until: timers.dueAt('pause') ?? null } : undefined;
-      write();
-    } else if (event.type === 'inhibitors' && event.source === 'application') writeSoon();
+  loop.follow(({ before, state }) => {
+    if (state.idle.pause === before.idle.pause) return;
+    pause = state.idle.pause ? { until: timers.dueAt('pause') ?? null } : undefined;
+    write();
   });
   return () => {
     stopped = Date.now();

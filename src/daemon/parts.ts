@@ -235,7 +235,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     recorder,
     inhibitorHistory: new InhibitorHistory(recorder, () => wayland.version('ext_idle_notifier_v1') >= 2),
     findActivity: activityFinder(sessionBus, systemBus, session.id, () => commandEnvironment(compositor)),
-    screenSaver: serveScreenSaver(sessionBus, {
+    screenSaver: serveScreenSaver(sessionBus, compositor.pid, {
       inhibitors: (inhibitors) => dispatch({ type: 'inhibitors', source: 'application', inhibitors }),
       lock: () => dispatch({ type: 'lock' }),
       activity: () => dispatch({ type: 'activity' }),

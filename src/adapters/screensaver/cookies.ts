@@ -1,8 +1,7 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
-import { describeInhibitor, describeSleepInhibitor, endsWhenHidden } from '../inhibitor-text.ts';
+import { describeInhibitor, describeSleepInhibitor } from '../inhibitor-text.ts';
 import { type InhibitName, SCREEN_SAVER } from './names.ts';
-import { awaitSilence } from './playback.ts';
 
 export const MAX_INHIBITORS = { perClient: 64, total: 256 };
 export const LAST_COOKIE = 2 ** 31 - 1;
@@ -15,8 +14,6 @@ export interface Grant {
   name: InhibitName;
   who: string;
   why: string;
-  /** Its owner has taken it back, but it lasts until that stops playing. */
-  lingers?: boolean;
 }
 
 interface Held {
@@ -38,28 +35,11 @@ function isSameRequest(one: Grant, other: Grant): boolean {
   return (['sender', 'name', 'who', 'why'] as const).every((field) => one[field] === other[field]);
 }
 
-/** Keeps one watch for each sender of `grants`, and no other. */
-function keepWatches(
-  watches: Map<string, () => void>,
-  grants: Grant[],
-  start: (sender: string) => () => void,
-): void {
-  const senders = new Set(grants.map(({ sender }) => sender));
-  for (const [sender, stop] of watches) {
-    if (senders.has(sender)) continue;
-    watches.delete(sender);
-    stop();
-  }
-  for (const sender of senders) if (!watches.has(sender)) watches.set(sender, start(sender));
-}
-
 /** The inhibitors that applications hold. Each belongs to one bus connection and ends with it. */
 export class CookieJar {
   private held: Held[] = [];
   /** How to stop watching each sender. */
   private readonly watches = new Map<string, () => void>();
-  /** How to stop awaiting the silence of each sender whose grant lingers. */
-  private readonly silences = new Map<string, () => void>();
   private publishing: NodeJS.Immediate | undefined;
   // Clients may hold cookies that an earlier daemon did not pass on, which must not match the new ones.
   private lastCookie = Math.floor(Math.random() * LAST_COOKIE);
@@ -77,7 +57,7 @@ export class CookieJar {
     const added = heldFor({ ...request, cookie: this.nextCookie() }, false);
     // Whoever asks for the same thing anew has most likely ended the old one while no daemon listened.
     const stale = this.held.find(
-      ({ grant, isInherited }) => (isInherited || grant.lingers) && isSameRequest(grant, added.grant),
+      ({ grant, isInherited }) => isInherited && isSameRequest(grant, added.grant),
     );
     const kept = this.held.filter((each) => each !== stale);
     const heldBySender = kept.filter(({ grant }) => grant.sender === request.sender).length;
@@ -96,22 +76,20 @@ export class CookieJar {
     this.hold([...this.held, ...grants.map((grant) => heldFor(grant, true))]);
   }
 
-  /** A cookie that nobody holds is no error: its owner may have got it before the daemon restarted. */
-  remove(sender: string, cookie: number): void {
+  /** Says whether anybody held the cookie. Its owner may have got it before this daemon had the name. */
+  remove(sender: string, cookie: number): boolean {
     if (this.held.some(({ grant }) => grant.cookie === cookie && grant.sender !== sender)) {
       throw new BusError('org.freedesktop.DBus.Error.AccessDenied', 'Only its owner can end an inhibitor');
     }
-    const ended = this.held.find(({ grant }) => grant.cookie === cookie);
-    if (ended && endsWhenHidden(ended.inhibitor)) {
-      this.hold(this.held.with(this.held.indexOf(ended), heldFor({ ...ended.grant, lingers: true }, false)));
-    } else {
-      this.drop((grant) => grant.cookie === cookie);
-    }
+    return this.drop((grant) => grant.cookie === cookie);
   }
 
-  drop(which: (grant: Grant) => boolean): void {
+  /** Says whether there were any. */
+  drop(which: (grant: Grant) => boolean): boolean {
     const kept = this.held.filter(({ grant }) => !which(grant));
-    if (kept.length < this.held.length) this.hold(kept);
+    if (kept.length === this.held.length) return false;
+    this.hold(kept);
+    return true;
   }
 
   private nextCookie(): number {
@@ -129,17 +107,19 @@ export class CookieJar {
 
   private publish(): void {
     this.publishing = undefined;
-    keepWatches(this.watches, this.grants, (sender) =>
-      this.bus.watchOwner(sender, (owner) => {
+    const senders = new Set(this.grants.map(({ sender }) => sender));
+    for (const [sender, stop] of this.watches) {
+      if (senders.has(sender)) continue;
+      this.watches.delete(sender);
+      stop();
+    }
+    for (const sender of senders) {
+      if (this.watches.has(sender)) continue;
+      const stop = this.bus.watchOwner(sender, (owner) => {
         if (!owner) this.drop((grant) => grant.sender === sender);
-      }),
-    );
-    const lingering = this.grants.filter(({ lingers }) => lingers);
-    keepWatches(this.silences, lingering, (sender) =>
-      awaitSilence(this.bus, sender, () =>
-        this.drop((grant) => grant.sender === sender && Boolean(grant.lingers)),
-      ),
-    );
+      });
+      this.watches.set(sender, stop);
+    }
     this.onChange(this.held.map(({ inhibitor }) => inhibitor));
   }
 }

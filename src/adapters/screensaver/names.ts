@@ -13,20 +13,24 @@ export type InhibitName = typeof SCREEN_SAVER | typeof POWER_MANAGEMENT;
 
 /** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */
 const WAIT_IN_QUEUE = 0;
+const REPLACE_EXISTING = 2;
 /** Taken only if it is free, and given up to whoever asks to replace us. */
 const BORROW = 0b101;
 const OUTCOME = { owner: 1, queued: 2, ownerAlready: 4 };
 
-async function ownerOf(bus: Bus, name: InhibitName): Promise<string> {
-  try {
-    const [pid] = await bus.call(DBUS, 'GetConnectionUnixProcessID', 's', [name]);
-    return `${printable(readProc(Number(pid), 'comm').trim()) || 'a program'} (pid ${pid})`;
-  } catch {
-    return 'another program';
-  }
+/** 0 if the bus does not say. */
+export function pidOf(bus: Bus, name: string): Promise<number> {
+  return bus.call(DBUS, 'GetConnectionUnixProcessID', 's', [name]).then(
+    ([pid]) => Number(pid),
+    () => 0,
+  );
 }
 
-/** Holds a name while it is wanted and free. */
+function programOf(pid: number): string {
+  return pid ? `${printable(readProc(pid, 'comm').trim()) || 'a program'} (pid ${pid})` : 'another program';
+}
+
+/** Holds a name while it is wanted, and is free or has an owner that `mayReplace` accepts. */
 export class NameClaim {
   private wish: boolean | undefined;
 
@@ -35,6 +39,7 @@ export class NameClaim {
     private readonly bus: Bus,
     private readonly name: InhibitName,
     private readonly onSettled: (owned: boolean) => void,
+    private readonly mayReplace: (pid: number) => boolean,
   ) {
     bus.onSignal(DBUS, 'NameAcquired', () => this.wish && log.info(`Serving ${name}`), name);
     bus.onConnect(() => {
@@ -65,15 +70,18 @@ export class NameClaim {
     this.bus.request(DBUS, 'ReleaseName', 's', [this.name], {}, () => this.onSettled(false));
   }
 
-  private request(): void {
+  private request(flags: number = WAIT_IN_QUEUE): void {
     const { bus, name } = this;
-    bus.request(DBUS, 'RequestName', 'su', [name, WAIT_IN_QUEUE], {}, async (error, [outcome]) => {
+    bus.request(DBUS, 'RequestName', 'su', [name, flags], {}, async (error, [outcome]) => {
       if (error?.code === DISCONNECTED) return;
       if (error) log.warn(`Cannot serve ${name}: ${error.message}`);
       this.onSettled(outcome === OUTCOME.owner || outcome === OUTCOME.ownerAlready);
       if (outcome !== OUTCOME.queued) return;
+      const pid = await pidOf(bus, name);
+      if (flags === WAIT_IN_QUEUE && this.wish && pid > 0 && this.mayReplace(pid))
+        return this.request(REPLACE_EXISTING);
       log.warn(
-        `${name} is owned by ${await ownerOf(bus, name)}, so applications send their inhibitors there; ` +
+        `${name} is owned by ${programOf(pid)}, so applications send their inhibitors there; ` +
           'taking the name when it is free',
       );
     });

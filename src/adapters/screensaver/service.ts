@@ -3,6 +3,7 @@ import type { SortedInhibitor } from '../../core/status.ts';
 import type { Bus } from '../bus/client.ts';
 import { serve } from '../bus/service.ts';
 import { CallQueue } from '../control/call-queue.ts';
+import { unInhibitAtCompositor } from './compositor-owner.ts';
 import { Inhibitions } from './inhibitions.ts';
 import { type InhibitName, NameClaim, POWER_MANAGEMENT, SCREEN_SAVER } from './names.ts';
 
@@ -16,7 +17,7 @@ export interface ScreenSaverHandlers {
 }
 
 export interface ScreenSaver {
-  inhibitions: Pick<Inhibitions, 'granted' | 'offer'>;
+  inhibitions: Pick<Inhibitions, 'granted' | 'offer' | 'onGranted'>;
   /** Asks for the bus name or gives it up. Giving it up ends its inhibitors, as their owners no longer can. */
   setWanted(wanted: boolean): void;
   /** The same for org.freedesktop.PowerManagement. */
@@ -25,10 +26,23 @@ export interface ScreenSaver {
 }
 
 /** Serves org.freedesktop.ScreenSaver, and the inhibiting part of PowerManagement. Nothing on them unlocks. */
-export function serveScreenSaver(bus: Bus, handlers: ScreenSaverHandlers): ScreenSaver {
-  const inhibitions = new Inhibitions(bus, (list) => handlers.inhibitors(list));
+export function serveScreenSaver(
+  bus: Bus,
+  compositorPid: number,
+  handlers: ScreenSaverHandlers,
+): ScreenSaver {
+  const inhibitions = new Inhibitions(
+    bus,
+    (list) => handlers.inhibitors(list),
+    unInhibitAtCompositor(bus, compositorPid),
+  );
   const claim = (name: InhibitName): NameClaim =>
-    new NameClaim(bus, name, (owned) => inhibitions.settle(name, owned));
+    new NameClaim(
+      bus,
+      name,
+      (owned) => inhibitions.settle(name, owned),
+      (pid) => pid === compositorPid,
+    );
   const screenSaver = claim(SCREEN_SAVER);
   const powerManagement = claim(POWER_MANAGEMENT);
   let activeSince: number | null = null;

@@ -35,7 +35,7 @@ export function afterLook(
   const by = inhibiting(step, found, settings);
   const leftMs = (settings.inhibit_limit || Number.POSITIVE_INFINITY) * 1000 - leadMs - last.idleMs;
   if (leftMs <= 0 || (by.length === 0 && last.by.length === 0)) return null;
-  const ms = Math.min(by.length > 0 ? (step.retry || 30) * 1000 : timeoutMs, leftMs);
+  const ms = Math.min(by.length > 0 ? step.retry * 1000 : timeoutMs, leftMs);
   return { kind: 'postponed', by, ms, idleMs: last.idleMs + ms };
 }
 

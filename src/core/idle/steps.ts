@@ -1,5 +1,12 @@
 // The steps in force: the named ones, and those that the flat keys are shorthand for.
-import { ACTION_SLOTS, type NamedStep, type Settings, SLEEP_ACTIONS, type SleepAction } from '../settings.ts';
+import {
+  ACTION_SLOTS,
+  type NamedStep,
+  RETRY_SECONDS,
+  type Settings,
+  SLEEP_ACTIONS,
+  type SleepAction,
+} from '../settings.ts';
 
 export interface Step extends NamedStep {
   /** `inhibit_limit` applies to it. */
@@ -9,7 +16,7 @@ export interface Step extends NamedStep {
 }
 
 export function shorthand(name: string, timeout: number, rest: Partial<Step>): Step {
-  const nothing = { action: null, command: '', resume: '', unless: '', retry: 0 };
+  const nothing = { action: null, command: '', resume: '', unless: '', retry: RETRY_SECONDS };
   const timeouts = { timeout, timeout_on_battery: timeout, timeout_when_locked: null };
   return { name, ...timeouts, ...nothing, inhibitors: 'all', isCapped: true, prefix: `${name}_`, ...rest };
 }

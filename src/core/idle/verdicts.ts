@@ -1,5 +1,6 @@
 // What a state of the idle machine means for everybody else.
 import type { Inhibitor, StepStatus } from '../status.ts';
+import { activityOf } from './activity.ts';
 import {
   awaitsForeground,
   darkensLock,
@@ -54,11 +55,13 @@ function whatHolds(step: Step, idle: Idle, view: IdleView): string[] {
     ...(awaitsForeground(step, view) ? ['the session being in the background'] : []),
     ...(progress?.kind === 'waiting' ? [progress.why] : []),
     ...namesOf(inhibitorsIn(darkensLock(step, view) ? 'none' : step.inhibitors, idle, view.settings)),
+    ...namesOf(activityOf(step, idle, view)),
   ];
 }
 
 function stateOf(progress: Progress | undefined): StepStatus['state'] {
   if (!progress || progress.kind === 'failed') return 'counting';
+  if (progress.kind === 'postponed' && progress.by.length === 0) return 'counting';
   return progress.kind === 'done' && !progress.obstacle ? 'done' : 'due';
 }
 

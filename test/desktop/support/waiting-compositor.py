@@ -3,7 +3,8 @@
 and with its rules. Both say `locked` only when the locker has drawn, or after a while. Each step prints a line.
 
 niri   waits 1 s, refuses everybody meanwhile, and completes the lock of a locker that has died. It refuses to lock
-       an inactive session, sets LockedHint itself, and switches the outputs by its IPC alone.
+       an inactive session, sets LockedHint itself, and switches the outputs by its IPC alone. With
+       /run/bed/screen-saver it also serves org.freedesktop.ScreenSaver, and lets the name be replaced.
 river  waits 200 ms, and aborts if the locker dies meanwhile.
 
 If /run/bed/on-ask exists, it is run once as such a wait begins, and that wait takes its whole time.
@@ -20,6 +21,7 @@ WAIT_SECONDS = 1 if IS_NIRI else 0.2
 PR_SET_NAME = 15
 ATTACH, COMMIT = 1, 6
 OUTPUT_POWER = b'zwlr_output_power_manager_v1\0'
+SCREEN_SAVER = 'org.freedesktop.ScreenSaver'
 ON_ASK = '/run/bed/on-ask'
 
 
@@ -157,10 +159,37 @@ def answer_ipc(control):
             asker.sendall(json.dumps(reply, separators=(',', ':')).encode() + b'\n')
 
 
+def serve_screen_saver():
+    import dbus.service
+    from dbus.mainloop.glib import DBusGMainLoop
+    from gi.repository import GLib
+
+    class ScreenSaver(dbus.service.Object):
+        cookies = 0
+
+        @dbus.service.method(SCREEN_SAVER, 'ss', 'u')
+        def Inhibit(self, _who, _why):
+            self.cookies += 1
+            say('inhibited')
+            return self.cookies
+
+        @dbus.service.method(SCREEN_SAVER, 'u')
+        def UnInhibit(self, cookie):
+            if cookie <= self.cookies:
+                say('uninhibited')
+
+    bus = dbus.SessionBus(mainloop=DBusGMainLoop())
+    ScreenSaver(bus, '/org/freedesktop/ScreenSaver')
+    bus.request_name(SCREEN_SAVER, dbus.bus.NAME_FLAG_ALLOW_REPLACEMENT | dbus.bus.NAME_FLAG_DO_NOT_QUEUE)
+    threading.Thread(target=GLib.MainLoop().run).start()
+
+
 ctypes.CDLL(None).prctl(PR_SET_NAME, RULES.encode())
 session = Session()
 if IS_NIRI:
     threading.Thread(target=answer_ipc, args=(listen(f'niri.{DISPLAY_NAME}.{os.getpid()}.sock'),)).start()
+if os.path.exists('/run/bed/screen-saver'):
+    serve_screen_saver()
 listener = listen(DISPLAY_NAME)
 say('listening')
 while True:
