@@ -110,9 +110,13 @@ export class Vm implements Machine {
     const last = await this.look();
     // The machine may be asleep before it has answered.
     this.exec('rm /run/falling-asleep', { timeout: 1 }).catch(() => {});
+    await this.waitUntilAsleep();
+    return last;
+  }
+
+  async waitUntilAsleep(): Promise<void> {
     const status = async () => (await this.qemu.command('query-status')).status;
     await waitFor('the machine to sleep', status, (now) => now === 'suspended');
-    return last;
   }
 
   /** Turns the hardware clock of the sleeping machine a year ahead, so that it wakes from a very long sleep. */

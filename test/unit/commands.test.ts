@@ -60,6 +60,20 @@ describe('running a command', { timeout: 30_000 }, () => {
     expect(warnings).toEqual([]);
   });
 
+  test('one that may hold the lock is left running at the limit, whichever of its processes that is', async () => {
+    const { run } = runner({ runMs: 50 }, {}, undefined, (pids) => {
+      while (read('locker') === '');
+      return pids.includes(Number(read('locker')));
+    });
+    await run(
+      'on_sleep',
+      `(sh -c 'echo $$ >locker; ${until('unlock')}' &); ${until('unlock')}; echo done >after`,
+    );
+    expect([isRunning(read('locker')), warnings]).toEqual([true, []]);
+    touch('unlock');
+    await vi.waitFor(() => expect(read('after')).toBe('done\n'), SOON);
+  });
+
   test('a failure is logged with its status and the end of a flood of output', async () => {
     await runner().run('on_lock', 'seq 1000000; echo no such device >&2; exit 3');
     expect(warnings).toEqual([expect.stringMatching(/^on_lock exited with status 3: .*no such device$/s)]);

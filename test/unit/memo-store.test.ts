@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MemoStore, parseStored, type Stored } from '../../src/adapters/memo-store.ts';
 import type { Holds } from '../../src/adapters/stored-holds.ts';
+import { monotonicUs } from '../../src/common/deadline.ts';
 import { stateFolder } from '../../src/common/paths.ts';
 
 // As a released daemon wrote it. Every later one must read this.
@@ -71,6 +72,7 @@ test('a damaged hold is left out, and the sound ones stay', () => {
 function useRuntimeFolder(): void {
   const folder = mkdtempSync(join(tmpdir(), 'memo-store-'));
   vi.stubEnv('XDG_RUNTIME_DIR', folder);
+  vi.stubEnv('HOME', folder);
   onTestFinished(() => {
     vi.unstubAllEnvs();
     rmSync(folder, { recursive: true });
@@ -148,3 +150,22 @@ test.each([
   headless.markOpen();
   expect(storeOf(4).open(SESSION)?.memo.lock).toMatchObject({ claimed: true });
 });
+
+test.each([
+  ['5 s later', 5, 'seat0', true],
+  ['29 s later', 29, 'seat0', true],
+  ['40 s later', 40, 'seat0', false],
+  ['5 s later, without a seat', 5, '', false],
+])(
+  'after a locked desktop has ended, a login that comes %s is locked or not',
+  async (_, seconds, seat, isLocked) => {
+    useRuntimeFolder();
+    const first = storeOf(1);
+    first.open({ ...SESSION, seat: 'seat0' });
+    first.write(LOCKED);
+    await first.close();
+    rmSync(stateFolder(), { recursive: true });
+    const next = storeOf(2).open({ id: 'c2', created: monotonicUs() + seconds * 1e6, seat });
+    expect(Boolean(next?.memo.lock)).toBe(isLocked);
+  },
+);

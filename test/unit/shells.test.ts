@@ -3,6 +3,7 @@ import { recogniseShell } from '../../src/core/shells.ts';
 
 test.for([
   ['qs', 'qs -p /usr/share/quickshell/dms', 'dms'],
+  ['qs', 'qs -p /run/user/1000/danklinux-shell/3fa9c2', 'dms'],
   ['.quickshell-wra', 'quickshell --config=dms', 'dms'],
   ['qs', 'qs -c noctalia-shell', 'noctalia-4'],
   ['noctalia', 'noctalia --daemon', 'noctalia'],

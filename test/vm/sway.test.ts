@@ -1,6 +1,6 @@
 // A real suspend and real virtual terminals.
 import { expect, test } from '../bed/vm-fixture.ts';
-import { LOCKER, sleepAndWake, waitForPrompt } from '../bed/vm-owner.ts';
+import { LOCKER, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
 import { leaveAndReturn, lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
 const NO_KEY_REPEAT = { compositorConfig: 'input * repeat_rate 0' };
@@ -20,6 +20,16 @@ test('waking from S3 never shows the desktop, however long the sleep', async ({ 
   expect(await uptime()).toBeGreaterThan(since + YEAR_SECONDS);
   // The watchdog has not struck.
   expect(await desktop.daemon.pid()).toBe(pid);
+
+  await annotate('a sleep that bypasses logind locks on waking');
+  await desktop.root('systemd-run -q --collect sh -c "sleep 1; echo mem >/sys/power/state"');
+  await vmOf(desktop).waitUntilAsleep();
+  await vmOf(desktop).skipYear();
+  await vmOf(desktop).wake();
+  await waitForPrompt(desktop);
+  await desktop.daemon.waitForLog(/sleep that bypassed logind/);
+  await desktop.unlock();
+  expect((await desktop.daemon.log()).match(/^Awake/gm)).toHaveLength(2);
 
   await annotate('a real display goes dark, and typing the password brings it back');
   await desktop.root(`loginctl lock-session ${desktop.sessionId}`);

@@ -30,7 +30,7 @@ async function expectOnlyWatching(desktop: Desktop): Promise<void> {
   await waitFor(
     'nothing but the watch',
     () => systemctl(desktop, `show --value -p SubState -p Job ${UNITS.join(' ')}`),
-    (states) => /^dead\s+waiting\s+dead\s+(dead|exited)$/.test(states),
+    (states) => /^dead\s+waiting\s+dead\s+(dead|exited)\s+dead$/.test(states),
   );
   expect((await desktop.run(`pgrep -u ${USER} -f ${NAME}[.]cjs`, { as: 'root' })).stdout).toBe('');
 }
@@ -112,6 +112,15 @@ test('a text login starts nothing, GNOME and a greeter are left alone, and the n
   await desktop.activate();
   await expectGuarded(desktop);
   await desktop.lock();
+});
+
+test('the service stands aside for COSMIC, whose own lock screen must not be refused', async ({ start }) => {
+  const desktop = await start({ login: false });
+  await loginAs(desktop, 'cosmic-comp');
+  await desktop.daemon.writeUnit();
+  await desktop.daemon.systemctl('start');
+  await desktop.daemon.waitForLog(/Standing aside, since cosmic-comp has a lock screen/);
+  expect((await desktop.power.suspend()).screen).toBe('desktop');
 });
 
 test('a locked headless sway without a seat gives the daemon up to a login, and gets it back still locked', async ({

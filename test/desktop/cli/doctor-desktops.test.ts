@@ -142,3 +142,19 @@ test("a desktop shell that answers logind's Lock is named until it is the locker
   await desktop.write('.config/DankMaterialShell/settings.json', '{ "loginctlLockIntegration": false }');
   await expectClean(desktop);
 });
+
+test("Omarchy's own lock before sleep is named while its shell is not the locker", async ({ desktop }) => {
+  await install(desktop);
+  await desktop.write('/usr/local/sbin/omarchy-shell', '#!/bin/sh\n', '755');
+  const unit = '[Service]\nExecStart=sleep infinity\n';
+  await desktop.write('.local/share/systemd/user/omarchy-sleep-lock.service', unit);
+  await desktop.user('systemctl --user daemon-reload && systemctl --user start omarchy-sleep-lock');
+  await desktop.daemon.configure({
+    backend: 'custom',
+    backend_command: 'omarchy-shell',
+    backend_args: 'lock lock',
+  });
+  await expectClean(desktop);
+  await desktop.daemon.configure({ backend: 'swaylock' });
+  await expectFix(desktop, /^warning shell: Each suspend is held up, because omarchy-sleep-lock.service/);
+});

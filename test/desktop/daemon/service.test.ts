@@ -4,6 +4,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { SWAY_LINE } from '../support/compositors.ts';
 import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
+import { ageLoginMarker } from '../support/plain-login.ts';
 import { writeReleasedUnit } from '../support/released-unit.ts';
 import { Vigil } from '../support/vigil.ts';
 import { SWAYLOCK } from './support.ts';
@@ -159,6 +160,7 @@ test('after the compositor exits the daemon rests, and the next login gets a wor
     return /CPUUsageNSec=\d/.test(before) && (await effort()) === before;
   });
 
+  await ageLoginMarker(desktop);
   // labwc listens on another socket than sway did.
   await desktop.login({ compositor: 'labwc' });
   await expectWorking(desktop);

@@ -1,7 +1,7 @@
 // Desktop shells that lock by themselves, on a compositor that does not report locks. test/vm has the real Quickshell.
 import { delay, expect, test } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
-import { QUIET_MS, startShell } from '../support/other-locks.ts';
+import { AS_DMS, QUIET_MS, startShell } from '../support/other-locks.ts';
 import { QUICKSHELL_AS_LOCKER } from '../support/quickshell.ts';
 import { GATED, openGate, sleepCovered } from '../support/sleep-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
@@ -131,4 +131,37 @@ test('a shell that has locked while no daemon ran keeps its hint, and so its loc
   await vigil.end();
   await desktop.unlock();
   await expectOpen(desktop);
+});
+
+test('DankMaterialShell keeps the hint, and so its lock, when it takes over from a dead locker of ours', async ({
+  desktop,
+}) => {
+  const shell = await startShell(desktop, 'tells', AS_DMS);
+  const diary = await Diary.start(desktop, LATE_COVER);
+  await desktop.lock();
+  const vigil = await Vigil.whileLocked(desktop);
+  await desktop.lockers.wrap('swaylock', GATED);
+  await desktop.root(`kill -KILL ${await desktop.lockers.only()}; sleep 0.3; kill -USR1 ${shell.pid}`);
+  await shell.said('locked');
+  await openGate(desktop);
+  await desktop.daemon.waitForLog(/^DankMaterialShell holds the screen$/);
+  await desktop.waitForLock();
+  await vigil.end();
+  await desktop.unlock();
+  await diary.waitFor('unlock');
+  expect(await diary.names()).toEqual(['lock', 'unlock']);
+});
+
+test('a shell that puts off its lock in an inactive session is stood in for, and not blamed', async ({
+  desktop,
+}) => {
+  await startShell(desktop, 'tells', AS_DMS);
+  await desktop.root('touch /run/bed/hesitate');
+  await desktop.daemon.start({ ...QUICKSHELL_AS_LOCKER, fallback: 'swaylock' });
+  await desktop.activate(await desktop.addSession());
+  await nextPrompt(desktop, 'swaylock');
+  const vigil = await Vigil.whileLocked(desktop);
+  await desktop.activate();
+  await vigil.endWithPassword();
+  expect(await desktop.daemon.status()).toMatchObject({ last_failure: null, problems: [] });
 });

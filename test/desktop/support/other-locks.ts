@@ -49,10 +49,13 @@ export interface StandInShell extends Job {
   said(word: 'locked' | 'unlocked' | 'refused', times?: number): Promise<void>;
 }
 
+/** The arguments by which DankMaterialShell is known from 1.6 on. */
+export const AS_DMS = '-p /run/user/1000/danklinux-shell/3fa9c2';
+
 /** stand-in-shell.py describes the habits. QUICKSHELL_AS_LOCKER makes it the locker. */
 export async function startShell(
   desktop: Desktop,
-  ...habits: ('tells' | 'answers')[]
+  ...habits: ('tells' | 'answers' | typeof AS_DMS)[]
 ): Promise<StandInShell> {
   await desktop.root('ln -sf /usr/bin/swaylock /run/bed/shell-prompt');
   const job = await desktop.spawn(

@@ -66,6 +66,7 @@ test.each<[string, Sketch]>([
 
 test.for([
   ['gnome-shell', 'user', 'own-lock'],
+  ['cosmic-comp', 'user', 'own-lock'],
   ['kwin_wayland_wr', 'user', 'own-lock'],
   ['.gnome-shell-wr', '', 'own-lock'],
   ['sway', 'greeter', 'greeter'],

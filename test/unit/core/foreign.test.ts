@@ -29,11 +29,11 @@ describe('where nothing reports the lock', () => {
   });
 
   test.for([
-    ['a locker on an old kernel', { ...LOCKER, tellsExit: false }, 'unknown'],
-    ['a silent shell', SHELL, 'failure'],
-  ] as const)('nothing is claimed for %s', ([, holder, how]) => {
+    ['a locker on an old kernel', { ...LOCKER, tellsExit: false }, 'unknown', 'unlocked'],
+    ['a silent shell', SHELL, 'failure', 'foreign'],
+  ] as const)('nothing is claimed for %s', ([, holder, how, phase]) => {
     const core = lost(refusedBy(holder), how);
-    expect([...outside(core), core.wants.timers]).toEqual(['foreign', false, [], []]);
+    expect([...outside(core), core.wants.timers]).toEqual([phase, false, [], []]);
     expect(core.request().confirm().phase).toBe('locked');
   });
 
@@ -77,6 +77,23 @@ describe('where nothing reports the lock', () => {
 
   test('Unlock does not end the lock of a plain locker', () => {
     expect(refusedBy(LOCKER).send({ type: 'unlock' }).phase).toBe('foreign');
+  });
+
+  test('a locker that somebody starts counts once it has stayed, and leaves no trace if it has not', () => {
+    const started = () => new Core(HOOKS).send({ type: 'locker-started' });
+    expect(outside(started())).toEqual(['foreign', false, []]);
+    expect(outside(found(started(), LOCKER))).toEqual(['foreign', true, ['on_lock']]);
+    for (const other of [null, SHELL])
+      expect(outside(found(started(), other))).toEqual(['unlocked', false, []]);
+    expect(found(started().request().end('refused'), null).phase).toBe('foreign');
+    expect(found(refusedBy(SHELL).send({ type: 'locker-started' }), LOCKER).wants.lockedHint).toBe(true);
+  });
+
+  test('a hint that another program has set is ours only once we have locked', () => {
+    const core = new Core().send({ type: 'hinted', locked: true });
+    expect(core.wants.hintOwner).toBe('other');
+    expect(core.request().wants.hintOwner).toBe('other');
+    expect(core.confirm().wants.hintOwner).toBe('us');
   });
 
   test('a broken first locker does not keep us asking for ever', () => {
