@@ -76,12 +76,12 @@ export function lookAtOwner(lock: Lock, turn: Turn): void {
 }
 
 /** The foreign lock has been unlocked. A lock of ours that is under way goes on. */
-export function endForeign(lock: Lock, turn: Turn): Lock {
+export function endForeign(lock: Lock, turn: Turn, unlocked: Lock = UNLOCKED): Lock {
   const foreign = foreignOf(lock);
   if (foreign === null) return lock;
   if (foreign.counts) turn.record({ event: 'unlocked' }, 'Unlocked');
   if (lock.kind === 'wanted') return { ...lock, foreign: null };
-  return guardsSleep(turn.world) ? begin('sleep', turn) : UNLOCKED;
+  return guardsSleep(turn.world) ? begin('sleep', turn) : unlocked;
 }
 
 /** The compositor reports a lock that is not ours. */
@@ -157,8 +157,8 @@ export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Tu
   if (exit === 'success') return endForeign(lock, turn);
   const wouldHaveTold = reportsLock || foreign.hinted || (foreign.lockOwner === 'shell' && foreign.counts);
   if (exit === 'failure' || wouldHaveTold) return withForeign(lock, { ...foreign, lockOwner: 'dead' });
-  // The kernel hides how a locker has ended. Nobody holds the screen now, and an unlock is far likelier than a crash.
-  if (foreign.lockOwner === 'locker' && !foreign.counts) return endForeign(lock, turn);
+  if (foreign.lockOwner === 'locker' && !foreign.counts)
+    return endForeign(lock, turn, { ...UNLOCKED, isPresumed: true });
   // Nothing would have told us of an unlock, so it may have unlocked long before it died.
   return withForeign(lock, { ...foreign, lockOwner: 'unknown', counts: false });
 }

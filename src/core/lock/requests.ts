@@ -42,10 +42,11 @@ export function onLockable(lock: Lock, turn: Turn): Lock {
 
 /** Why the locker must not be restarted, or null. */
 export function restartRefusal(lock: Lock, world: World): string | null {
-  if (lock.kind === 'unlocked')
+  if (lock.kind === 'unlocked' && !lock.isPresumed)
     return 'the screen is not locked by this daemon; for a new prompt, run: screenlockctl lock';
+  if (lock.kind !== 'wanted') return null;
   const mayLeave = allowsHandOver(world) || (isIn(lock, 'shielded') && lock.stage.mayLeave);
-  if (lock.kind === 'foreign' || mayLeave || !mayHaveAsked(lock.stage)) return null;
+  if (mayLeave || !mayHaveAsked(lock.stage)) return null;
   const advice = lockerOf(lock.stage) ? '' : '. To unlock, run loginctl unlock-session as the screen says';
   return `the compositor cannot be told to let a new locker take over, so the present lock stays${advice}`;
 }

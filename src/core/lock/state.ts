@@ -104,7 +104,13 @@ export interface Foreign {
   search: number;
 }
 
-export const UNLOCKED = { kind: 'unlocked' } as const;
+interface Unlocked {
+  kind: 'unlocked';
+  /** Somebody else's locker has ended, and the kernel does not tell how. An unlock is far likelier than a crash. */
+  isPresumed?: boolean;
+}
+
+export const UNLOCKED: Unlocked = { kind: 'unlocked' };
 
 export type Lock = typeof UNLOCKED | Foreign | Wanted;
 
