@@ -80,6 +80,7 @@ export function dropUnfounded(idle: Idle, view: IdleView, turn: Turn): Idle {
   if (idle.due.length === 0) return idle;
   const planned = plannedWatches(idle, view);
   const isFounded = ({ watch: { id, step, overrides }, progress }: Due): boolean => {
+    if (step.action === 'dim' && view.locked) return progress.kind === 'failed';
     if (overrides === 'everything') return progress.kind === 'failed' || !awaitsForeground(step, view);
     if (progress.kind === 'done' && step.command !== '') return true;
     // A dark screen stays so when the lock gives its step another timeout.

@@ -43,3 +43,8 @@ export async function imitate(desktop: Desktop, rules: 'niri' | 'river'): Promis
 export async function imitateHyprland(desktop: Desktop, { enforcePermissions = false } = {}): Promise<void> {
   await putBeforeCompositor(desktop, 'hyprland-imitation.py', String(Number(enforcePermissions)));
 }
+
+/** Gives user services outputs that are slow to come on. Call it before the daemon starts. */
+export async function slowOutputs(desktop: Desktop): Promise<void> {
+  await putBeforeCompositor(desktop, 'slow-outputs.py');
+}

@@ -36,7 +36,7 @@ describe("the manual's laptop", () => {
   const timesOf = (core: Core) => {
     const times: Record<string, number> = {};
     for (let seconds = 10; seconds <= 900; seconds += 10) {
-      answerUnless(core.idleFor(seconds), false);
+      core.idleFor(seconds);
       for (const name of ['keyboard-light', 'dim', 'screens-off', 'lock', 'suspend']) {
         if (statusOf(core, name)?.state !== 'counting') times[name] ??= seconds;
       }
@@ -58,8 +58,19 @@ describe("the manual's laptop", () => {
     expect(laptop().idleFor(270).lock().wants.outputsDark).toBe(true);
   });
 
-  test('asks again while it is docked, and locks once it is not', () => {
-    const core = answerUnless(laptop().idleFor(300), true);
+  test('needs no unless, and no command but for its keyboard light', () => {
+    const { steps } = laptop().state.world.settings;
+    expect(steps.filter(({ unless, command }) => unless || command)).toMatchObject([
+      { name: 'keyboard-light', unless: '' },
+    ]);
+  });
+});
+
+describe('unless', () => {
+  const waiter = () => coreWith('[Step lock]\ntimeout = 5m\naction = lock\nunless = x\n');
+
+  test('is asked again while it holds, and the step runs once it does not', () => {
+    const core = answerUnless(waiter().idleFor(300), true);
     expect([statusOf(core, 'lock')?.held_by, core.timerMs('step lock')]).toEqual([
       ['its unless command'],
       30_000,
@@ -67,8 +78,8 @@ describe("the manual's laptop", () => {
     expect(answerUnless(core.pass('step lock'), false).phase).toBe('starting');
   });
 
-  test('takes no notice of an answer from before the last input', () => {
-    expect(answerUnless(laptop().idleFor(300).input(), false).phase).toBe('unlocked');
+  test('counts for nothing if it was asked before the last input', () => {
+    expect(answerUnless(waiter().idleFor(300).input(), false).phase).toBe('unlocked');
   });
 });
 
