@@ -31,6 +31,7 @@
       'target_name': 'screenlock',
       'sources': [
         'native/addon/addon.cpp',
+        'native/addon/devices.cpp',
         'native/addon/dimmer.cpp',
         'native/addon/event-watch.cpp',
         'native/addon/exec.cpp',

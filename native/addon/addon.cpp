@@ -2,6 +2,7 @@
 #include <malloc.h>
 #include <napi.h>
 
+#include "devices.h"
 #include "event-watch.h"
 #include "exec.h"
 #include "exit-watch.h"
@@ -27,6 +28,11 @@ static Napi::Object exportAll(Napi::Env env, Napi::Object exports) {
   exports.Set("openFileEvents", Napi::Function::New<openFileEvents>(env));
   exports.Set("watchProgram", Napi::Function::New<watchProgram>(env));
   exports.Set("EventWatch", EventWatch::define(env));
+  exports.Set("openDeviceEvents", Napi::Function::New<openDeviceEvents>(env));
+  exports.Set("openInputDevice", Napi::Function::New<openInputDevice>(env));
+  exports.Set("selectInput", Napi::Function::New<selectInput>(env));
+  exports.Set("inputAxes", Napi::Function::New<inputAxes>(env));
+  exports.Set("readInput", Napi::Function::New<readInput>(env));
   exports.Set("ExitWatch", ExitWatch::define(env));
   exports.Set("WaylandConnection", WaylandConnection::define(env));
   return exports;

@@ -11,6 +11,7 @@
 #include <limits>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "common/descriptor.h"
 
@@ -60,7 +61,9 @@ void watchProgram(const Napi::CallbackInfo& call) {
   inotify_add_watch(events, (folder + '/' + name).c_str(), IN_OPEN);
 }
 
-Napi::Function EventWatch::define(Napi::Env env) { return DefineClass(env, "EventWatch", {}); }
+Napi::Function EventWatch::define(Napi::Env env) {
+  return DefineClass(env, "EventWatch", {InstanceMethod<&EventWatch::close>("close")});
+}
 
 EventWatch::EventWatch(const Napi::CallbackInfo& call)
     : ObjectWrap(call),
@@ -77,12 +80,19 @@ EventWatch::EventWatch(const Napi::CallbackInfo& call)
   uv_poll_start(poll_, UV_READABLE,
                 [](uv_poll_t* ready, int, int) { static_cast<EventWatch*>(ready->data)->onReadable(); });
   uv_unref(reinterpret_cast<uv_handle_t*>(poll_));
-  Ref();  // It lasts as long as the process, whoever refers to it.
+  Ref();  // An open watch is not garbage, whoever refers to it.
 }
 
-EventWatch::~EventWatch() {
+void EventWatch::close(const Napi::CallbackInfo&) {
   if (!poll_) return;
-  uv_close(reinterpret_cast<uv_handle_t*>(poll_),
+  stopPolling();
+  listener_.Reset();
+  Unref();
+}
+
+void EventWatch::stopPolling() {
+  if (!poll_) return;
+  uv_close(reinterpret_cast<uv_handle_t*>(std::exchange(poll_, nullptr)),
            [](uv_handle_t* handle) { delete reinterpret_cast<uv_poll_t*>(handle); });
 }
 

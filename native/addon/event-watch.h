@@ -10,10 +10,13 @@ class EventWatch : public Napi::ObjectWrap<EventWatch> {
   static Napi::Function define(Napi::Env env);
 
   explicit EventWatch(const Napi::CallbackInfo& call);
-  ~EventWatch() override;
+  ~EventWatch() override { stopPolling(); }
 
  private:
+  void close(const Napi::CallbackInfo& call);
+
   void onReadable();
+  void stopPolling();
 
   int fd_;
   // On the heap, because libuv still uses it after this object has let go.

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { nativeFile } from '../common/paths.ts';
+import type { Axis, PadEvent } from '../core/idle/gamepad.ts';
 
 /** An output is known by its name in the registry. */
 export type OutputEvent = 'outputAdded' | 'outputRemoved' | 'powerOn' | 'powerOff' | 'powerRefused';
@@ -36,6 +37,11 @@ export interface ExitWatch {
   close(): void;
 }
 
+export interface EventWatch {
+  /** The descriptor stays open. */
+  close(): void;
+}
+
 export interface Addon {
   /**
    * Takes a delay inhibitor from logind, off the main thread and on a connection of its own. The result is
@@ -65,11 +71,20 @@ export interface Addon {
   openFileEvents(): number;
   /** Adds an event for each opening of the program's present file, and for each new file in its folder. */
   watchProgram(events: number, folder: string, name: string): void;
+  /** A descriptor with an event whenever the kernel announces a device or a change of one. Throws on failure. */
+  openDeviceEvents(): number;
+  /** A descriptor for an evdev node, which gets no input before `selectInput`. These four throw on failure. */
+  openInputDevice(path: string): number;
+  /** The kernel queues only the events with these codes from now on. */
+  selectInput(device: number, buttons: number[], axes: number[]): void;
+  inputAxes(device: number): Axis[];
+  /** What is queued, with times by the monotonic clock. It does not wait. */
+  readInput(device: number): PadEvent[];
   /** Reads and discards the descriptor's events from now on. It does not keep Node's loop alive. */
   EventWatch: new (
     events: number,
     listener: () => void,
-  ) => unknown;
+  ) => EventWatch;
   /** Throws if there is no such process. `ended` is called once, from Node's loop, which the watch does not keep alive. */
   ExitWatch: new (
     pid: number,

@@ -24,7 +24,7 @@ export class IdlenessAtPrompt {
 
   constructor(
     private readonly awaitInput: (run: Run) => void,
-    private readonly dispatch: (event: Event) => void,
+    private readonly dispatch: (event: Extract<Event, { id: string }>) => void,
   ) {}
 
   /** `prompt` is the witnessed run that shows one. Gives the watches that the compositor is to keep. */

@@ -1,5 +1,7 @@
 import { log } from '../common/log.ts';
 import { type Bus, DBUS, type Target } from './bus/client.ts';
+import { watchDevices } from './devices.ts';
+import { hasBattery, isOnBattery } from './power-supplies.ts';
 
 const UPOWER: Target = {
   name: 'org.freedesktop.UPower',
@@ -7,7 +9,7 @@ const UPOWER: Target = {
   interface: 'org.freedesktop.UPower',
 };
 
-/** Reports each change between mains and battery. Without UPower, and until it answers, it is mains. */
+/** Reports each change between mains and battery. While UPower is not running, the kernel is asked. */
 export function watchBattery(bus: Bus, onChange: (onBattery: boolean) => void): void {
   let reported = false;
   const report = (onBattery: boolean): void => {
@@ -19,8 +21,14 @@ export function watchBattery(bus: Bus, onChange: (onBattery: boolean) => void): 
   bus.watchProperties(UPOWER, ({ OnBattery }) => {
     if (typeof OnBattery === 'boolean') report(OnBattery);
   });
+  let stopKernelWatch: (() => void) | undefined;
+  const askKernel = (): void => {
+    if (stopKernelWatch) report(isOnBattery());
+  };
   bus.watchOwner(UPOWER.name, (owner) => {
-    if (!owner) report(false);
+    stopKernelWatch?.();
+    stopKernelWatch = !owner && hasBattery() ? watchDevices(askKernel) : undefined;
+    if (!owner) report(isOnBattery());
   });
   // On many systems UPower runs only once somebody has asked for it.
   bus.request(DBUS, 'StartServiceByName', 'su', [UPOWER.name, 0], {}, (error) => {

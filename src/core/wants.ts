@@ -35,6 +35,8 @@ export interface Wants {
   hintOwner: 'us' | 'other' | null;
   idleHint: boolean;
   idleWatches: IdleWatch[];
+  /** Gamepads are read. In the background they belong to whoever is in front. */
+  gamepads: boolean;
   /** The run whose witness sees all input. */
   witnessedPrompt: Run | null;
   /** The serials of the questions whose answers are awaited. */
@@ -88,6 +90,7 @@ export function wantsOf(state: State): Wants {
       ...idleWatches(idle, idleView(lock, world)),
       ...(foreignOf(lock)?.lockOwner === 'shell' ? [INPUT_WATCH] : []),
     ],
+    gamepads: world.active && stepsOf(world.settings).length > 0,
     witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,
     questions: idle.due.flatMap(({ progress }) => (progress.kind === 'asking' ? progress.serial : [])),
     dimmed: isDimmed(state),

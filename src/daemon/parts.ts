@@ -1,5 +1,6 @@
 // Connects every adapter to its outside system and to the event queue.
 import { activityFinder, type FindActivity } from '../adapters/activity/finder.ts';
+import { GamepadIdleness } from '../adapters/activity/gamepad-idleness.ts';
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
@@ -42,6 +43,7 @@ export interface Parts {
   wayland: Wayland;
   outputPower: OutputPower;
   idlenessAtPrompt: IdlenessAtPrompt;
+  gamepadIdleness: GamepadIdleness;
   traits: Traits;
   takeover: TakeoverGate;
   holders: HolderWatch;
@@ -177,9 +179,10 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   const problems = new Problems(notifications, wiring.onProblemsChanged);
   const { config, roster } = connectConfig(wiring, env, store.launchFolder, problems);
   const recorder = new Recorder(problems, () => config.current.settings);
+  const gamepadIdleness = new GamepadIdleness(dispatch);
   const idlenessAtPrompt = new IdlenessAtPrompt(
     (run) => supervisor.awaitInput(run, () => idlenessAtPrompt.onInput()),
-    dispatch,
+    ({ type, id }) => gamepadIdleness.onReport(type, id),
   );
   const supervisor: Supervisor = new Supervisor(
     { socket: store.keeperSocket, compositor, onCompositorGone: wiring.onCompositorGone, env, shelter },
@@ -207,6 +210,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
       (obstacle) => dispatch({ type: 'screen-off-answered', obstacle }),
     ),
     idlenessAtPrompt,
+    gamepadIdleness,
     traits,
     takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),
     holders: new HolderWatch(compositor, dispatch),

@@ -120,6 +120,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
     ({ wants }) => {
       const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
       const prompt = lacksInputWatch ? wants.witnessedPrompt : null;
+      parts.gamepadIdleness.follow([...wants.idleWatches, ...parts.inhibitorHistory.watches], wants.gamepads);
       const watches = parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches);
       wayland.setIdleWatches([...watches, ...parts.inhibitorHistory.watches]);
     },

@@ -5,6 +5,6 @@ import { nativeBuild } from './product.ts';
 
 export async function setup({ vitest }: TestProject): Promise<void> {
   if (process.getuid?.() !== 0) throw new Error('The desktop tests need root. Run: npm run test:desktop');
-  const needsBrowsers = vitest.state.getPaths().some((file) => file.endsWith('/browsers.test.ts'));
+  const needsBrowsers = vitest.state.getPaths().some((file) => /\/(browsers|sound)\.test\.ts$/.test(file));
   await Promise.all([nativeBuild(), needsBrowsers && browserTree()]);
 }
