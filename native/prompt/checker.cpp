@@ -34,6 +34,13 @@ void tell(Kind kind, std::string_view text = {}) {
 
 struct Conversation {
   bool takesQuestions = true;
+  // The prompt answers each message too, and so decides when the module goes on.
+  bool pausesAtMessages = false;
+
+  void say(Kind kind, std::string_view text) const {
+    tell(kind, text);
+    if (pausesAtMessages && receivePacket(checkerFd, kind, nullptr, 0) <= 0) vanish();
+  }
 
   // Gives text for PAM to free, or null.
   char* ask(Kind question, std::string_view text) {
@@ -57,10 +64,10 @@ struct Conversation {
       case PAM_PROMPT_ECHO_ON:
         return (response.resp = ask(Kind::visibleQuestion, text()));
       case PAM_TEXT_INFO:
-        tell(Kind::info, text());
+        say(Kind::info, text());
         return true;
       case PAM_ERROR_MSG:
-        tell(Kind::error, text());
+        say(Kind::error, text());
         return true;
       default:
         return false;
@@ -131,6 +138,7 @@ void runChecker(const char* services, Factor factor) {
 
   speakUsersLanguage();
   Conversation conversation;
+  conversation.pausesAtMessages = isFinger;
   const pam_conv callback{converse, &conversation};
   const auto [pam, service, fingerTries] = Services(services).start(factor, owner, callback);
   if (!pam) endWith(Kind::broken, "PAM cannot start the service " + service);
@@ -152,7 +160,7 @@ void runChecker(const char* services, Factor factor) {
   // These reset faillock's count and renew tickets, but have no say. The session exists already, an expired
   // password cannot be changed here, and a locker's service often leaves `account` to a stack that denies
   // all.
-  conversation.takesQuestions = false;
+  conversation.takesQuestions = conversation.pausesAtMessages = false;
   pam_acct_mgmt(pam, PAM_SILENT);
   pam_end(pam, pam_setcred(pam, PAM_REFRESH_CRED | PAM_SILENT));
   _exit(EXIT_SUCCESS);

@@ -11,17 +11,22 @@ using namespace std::chrono_literals;
 // The daemon writes its copies just after it has started the prompt.
 constexpr auto timeForCopies = 500ms;
 constexpr auto timeForCredentials = 2s;
+// fprintd reports a read that a sleep has cancelled as a mismatch, perhaps before the news of that sleep.
+constexpr auto timeForSleepNews = 500ms;
 // No timeout of pam_fprintd's is shorter than a second, so a read that ends sooner has failed.
 constexpr auto shortestRead = 500ms;
 // A reader may need some seconds after a wake, and fprintd a moment to release it from a killed attempt.
 constexpr auto firstPause = 250ms;
-constexpr int mostDoublings = 5;
+// Fedora's stack names the reader also on machines that have none.
+constexpr int doublingsForUnknownReader = 5;
+// The longest pause lets a confused fprintd exit, which it does after 30 s without a client.
+constexpr int mostDoublings = 7;
 constexpr int mostNewsAtOnce = 256;
 
 }  // namespace
 
-void Finger::setDark(bool isDark) {
-  if (std::exchange(isDark_, isDark) != isDark && stage_ != Stage::exhausted) restart();
+void Finger::setScreen(Screen screen) {
+  if (std::exchange(screen_, screen) != screen && stage_ != Stage::exhausted) restart();
 }
 
 void Finger::noteSleep() {
@@ -34,6 +39,7 @@ void Finger::noteWrongPassword() {
 }
 
 void Finger::advance() {
+  if (isAsleep()) return;
   for (int count = 0; count < mostNewsAtOnce && attempt_ && !isAuthenticated(); count++) {
     const auto news = attempt_->takeNews();
     if (!news) break;
@@ -41,14 +47,16 @@ void Finger::advance() {
   }
   if (Clock::now() < dueAt_) return;
   if (stage_ == Stage::accepted) stage_ = Stage::authenticated;
+  if (stage_ == Stage::paused) proceed();
   if (stage_ == Stage::resting) begin();
 }
 
 void Finger::restart() {
+  if (isAsleep()) return;
   failedStarts_ = 0;
   instruction_.clear();
   complaint_.clear();
-  rest(isDark_ ? never : Clock::now());
+  rest(screen_ == Screen::dark ? never : Clock::now());
 }
 
 void Finger::rest(Clock::time_point until) {
@@ -66,6 +74,12 @@ void Finger::begin() {
   dueAt_ = never;
 }
 
+void Finger::proceed() {
+  attempt_->answer("");
+  stage_ = Stage::reading;
+  dueAt_ = never;
+}
+
 void Finger::hear(const Attempt::News& news) {
   if (stage_ == Stage::accepted) {
     if (news.kind == Kind::broken) stage_ = Stage::authenticated;
@@ -74,13 +88,15 @@ void Finger::hear(const Attempt::News& news) {
   switch (news.kind) {
     case Kind::info:
       // After its instruction the reader only says that it has timed out, and then it is started again.
-      if (readySince_) return;
+      if (readySince_) return proceed();
       readySince_ = Clock::now();
       wasEverReady_ = true;
       instruction_ = news.text;
-      return;
+      return proceed();
     case Kind::error:
       complaint_ = news.text;
+      stage_ = Stage::paused;
+      dueAt_ = Clock::now() + timeForSleepNews;
       return;
     case Kind::accepted:
       stage_ = Stage::accepted;
@@ -107,8 +123,7 @@ void Finger::tryAgain() {
     return rest(now);
   }
   instruction_.clear();
-  // Fedora's stack names the reader also on machines that have none.
-  if (failedStarts_ == mostDoublings && !wasEverReady_) return rest(never);
+  if (failedStarts_ == doublingsForUnknownReader && !wasEverReady_) return rest(never);
   rest(now + firstPause * (1 << failedStarts_));
   failedStarts_ = std::min(failedStarts_ + 1, mostDoublings);
 }

@@ -8,19 +8,24 @@
 
 // The fingerprint reader's PAM transactions, which run beside the password's while the screen is lit.
 // Each reads one finger, and may be killed at any moment without costing a try.
+//
+// fprintd cannot close a reader that it has suspended, and then cannot open it again until it exits. So an
+// attempt that meets a sleep is left waiting, with the reader claimed, and is killed after the wake.
 class Finger {
  public:
+  enum class Screen { lit, dark, asleep };
+
   explicit Finger(const char* services) : services_(services) {}
 
-  void setDark(bool isDark);
+  void setScreen(Screen screen);
   // A yes from before a sleep is not for whoever wakes the machine, and the reader may have been reset.
   void noteSleep();
   // It gives the reader its tries back, and may have made faillock lock the account.
   void noteWrongPassword();
 
   // Call `advance` when this descriptor is readable or this time has come. Calling it more often is harmless.
-  int fd() const { return attempt_ ? attempt_->fd() : -1; }
-  Clock::time_point deadline() const { return dueAt_; }
+  int fd() const { return attempt_ && !isAsleep() ? attempt_->fd() : -1; }
+  Clock::time_point deadline() const { return isAsleep() ? never : dueAt_; }
   void advance();
 
   bool isAuthenticated() const { return stage_ == Stage::authenticated; }
@@ -32,6 +37,8 @@ class Finger {
     // There is no attempt. The next one begins at `dueAt_`.
     resting,
     reading,
+    // The reader has complained, and waits until `dueAt_`.
+    paused,
     // PAM has said yes, and has until `dueAt_` to renew credentials.
     accepted,
     authenticated,
@@ -39,14 +46,16 @@ class Finger {
     exhausted,
   };
 
+  bool isAsleep() const { return screen_ == Screen::asleep; }
   void restart();
   void rest(Clock::time_point until);
   void begin();
+  void proceed();
   void hear(const Attempt::News& news);
   void tryAgain();
 
   const char* services_;
-  bool isDark_ = false;
+  Screen screen_ = Screen::lit;
   std::optional<Attempt> attempt_;
   Stage stage_ = Stage::resting;
   Clock::time_point dueAt_;

@@ -59,9 +59,10 @@ void followScreen(Descriptor& news, Dialogue& dialogue, Finger& finger) {
     const std::string_view state(packet, length);
     if (state.empty()) news.reset();
     if (state == "asleep") dialogue.forget();
-    const bool isDark = state == "dark" || state == "asleep";
-    dialogue.setDark(isDark);
-    finger.setDark(isDark);
+    dialogue.setDark(state == "dark" || state == "asleep");
+    finger.setScreen(state == "asleep" ? Finger::Screen::asleep
+                     : state == "dark" ? Finger::Screen::dark
+                                       : Finger::Screen::lit);
   }
 }
 

@@ -1,6 +1,6 @@
 // What the prompt and its checker say to each other, over a SOCK_SEQPACKET pair.
 // A packet is one byte for its kind, then text with no terminator. The prompt speaks only to answer a
-// question.
+// question, or a message of the finger's checker.
 #pragma once
 
 #include <sys/socket.h>

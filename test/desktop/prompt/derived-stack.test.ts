@@ -6,7 +6,14 @@ import { PASSWORD, RUNTIME_DIR } from '../../bed/machine.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
 import { Keyboard } from '../support/keyboard.ts';
 import { breakLockers, MISBEHAVE } from '../support/locker-faults.ts';
-import { countedFailures, countingStack, setStack, startPrompt, UNIX, waitForOpening } from '../support/prompt.ts';
+import {
+  countedFailures,
+  countingStack,
+  setStack,
+  startPrompt,
+  UNIX,
+  waitForOpening,
+} from '../support/prompt.ts';
 import { waitForPromptText } from '../support/prompt-reader.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -85,7 +92,9 @@ test('a copy that is outdated, shadowed or damaged gives way to the service itse
     for (const [at, [path, damage]] of damages.entries()) {
       const file = await desktop.root(`echo ${path}`);
       // Only the service itself reads this file, and shows its text.
-      await desktop.root(`echo Closed ${at} >/run/nologin; file=${file}; cp -p $file /run/bed/saved; ${damage}`);
+      await desktop.root(
+        `echo Closed ${at} >/run/nologin; file=${file}; cp -p $file /run/bed/saved; ${damage}`,
+      );
       await keyboard.type(`${PASSWORD}\n`);
       await waitForPromptText(desktop, `Closed ${at}`);
       await desktop.root(`rm -f ${file}; mv /run/bed/saved ${file} || true`);
@@ -117,22 +126,25 @@ test("with Fedora's faillock rules, the prompt as a fallback resets the count af
 });
 
 // hyprlock starts PAM at once, and waits inside its question.
-test.for(['swaylock', 'hyprlock'])('a trial or a replacement of %s costs no try', async (backend, { desktop, skip }) => {
-  if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
-  await configureHyprlock(desktop);
-  await setStack(desktop, [NOLOGIN, ...(await countingStack(desktop, 'pam_unix.so nodelay'))], backend);
-  await desktop.daemon.start({ backend });
-  expect((await desktop.run('screenlockctl doctor --try')).stdout).toContain(backend);
-  expect(await countedFailures(desktop)).toBe(0);
-  await desktop.lock();
-  const first = await nextPrompt(desktop, backend);
-  await (await Keyboard.plugIn(desktop)).type('half');
-  await desktop.user('screenlockctl restart-locker');
-  await nextPrompt(desktop, backend, first);
-  expect(await countedFailures(desktop)).toBe(0);
-  await beforeShutdown(desktop, async () => void (await nextPrompt(desktop, 'builtin')));
-  expect(await countedFailures(desktop)).toBe(0);
-});
+test.for(['swaylock', 'hyprlock'])(
+  'a trial or a replacement of %s costs no try',
+  async (backend, { desktop, skip }) => {
+    if (backend === 'hyprlock') await requireHyprlock(desktop, skip);
+    await configureHyprlock(desktop);
+    await setStack(desktop, [NOLOGIN, ...(await countingStack(desktop, 'pam_unix.so nodelay'))], backend);
+    await desktop.daemon.start({ backend });
+    expect((await desktop.run('screenlockctl doctor --try')).stdout).toContain(backend);
+    expect(await countedFailures(desktop)).toBe(0);
+    await desktop.lock();
+    const first = await nextPrompt(desktop, backend);
+    await (await Keyboard.plugIn(desktop)).type('half');
+    await desktop.user('screenlockctl restart-locker');
+    await nextPrompt(desktop, backend, first);
+    expect(await countedFailures(desktop)).toBe(0);
+    await beforeShutdown(desktop, async () => void (await nextPrompt(desktop, 'builtin')));
+    expect(await countedFailures(desktop)).toBe(0);
+  },
+);
 
 test("PAM speaks the user's language", async ({ desktop }) => {
   await desktop.root('localedef -i de_DE -f UTF-8 /run/bed/de_DE.UTF-8');

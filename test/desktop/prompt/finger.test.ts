@@ -23,7 +23,11 @@ const INSTRUCTION = /your .*finger/;
 /** The reader is sufficient and comes first, and faillock counts. */
 async function lockWithReader(desktop: Desktop, options: string, settings = {}) {
   const [reader, keyboard] = await Promise.all([Reader.plugIn(desktop), Keyboard.plugIn(desktop)]);
-  await setStack(desktop, await countingStack(desktop, `pam_fprintd.so ${options}`, 'pam_unix.so nodelay'), NAME);
+  await setStack(
+    desktop,
+    await countingStack(desktop, `pam_fprintd.so ${options}`, 'pam_unix.so nodelay'),
+    NAME,
+  );
   await desktop.daemon.start({ backend: 'builtin', ...settings });
   const vigil = await Vigil.overLock(desktop);
   const prompt = await nextPrompt(desktop, 'builtin');
@@ -36,7 +40,9 @@ async function nextRead(desktop: Desktop, previous?: number): Promise<number> {
   return waitFor('a new read', other);
 }
 
-test("with Debian's own rules, a finger or the password gets in, whichever comes first", async ({ desktop }) => {
+test("with Debian's own rules, a finger or the password gets in, whichever comes first", async ({
+  desktop,
+}) => {
   const [reader, keyboard] = await Promise.all([Reader.plugIn(desktop), Keyboard.plugIn(desktop)]);
   await desktop.daemon.start({ backend: 'builtin' });
   // The daemon has parked a prompt for the rules as they were. The password must not wait for the timeout.
@@ -57,7 +63,9 @@ test("with Debian's own rules, a finger or the password gets in, whichever comes
   await reader.waitUntilReady(false);
 });
 
-test('waiting, timeouts and abandoned reads cost no try, and a finger resets the count', async ({ desktop }) => {
+test('waiting, timeouts and abandoned reads cost no try, and a finger resets the count', async ({
+  desktop,
+}) => {
   const { reader, keyboard, vigil, prompt } = await lockWithReader(desktop, 'timeout=1');
   await nextRead(desktop, await nextRead(desktop, await nextRead(desktop)));
   await desktop.root(`sed -i s/timeout=1/timeout=9999/ /etc/pam.d/${NAME}`);
@@ -114,6 +122,7 @@ test('the reader rests in the dark and in sleep, and is ready again after each',
   await keyboard.type(' ');
   await nextRead(desktop);
   await desktop.daemon.configure({ backend: 'builtin' });
+  await desktop.daemon.waitForLog(/Config reloaded/);
   await keyboard.type(' ');
   await reader.waitUntilReady();
 
