@@ -9,6 +9,7 @@ import type { Bench, Effort, Line, Row } from './row.ts';
 import { busy } from './rows/busy.ts';
 import { beginCold } from './rows/cold.ts';
 import { fallback, frozen, hung, recover } from './rows/faults.ts';
+import { flood } from './rows/flood.ts';
 import { growth, memory, wakeups } from './rows/footprint.ts';
 import { builtin, cover, keys, lock, suspend } from './rows/locking.ts';
 import { laden, outputs } from './rows/scaling.ts';
@@ -29,6 +30,7 @@ const ON_SPARES: Record<string, Row> = {
   fallback,
   hung,
   frozen,
+  flood,
   outputs,
   start,
   status,
@@ -37,7 +39,7 @@ const ON_ALL: Record<string, Row> = { lock, suspend, recover, laden };
 /** In the order of the table. */
 const ROWS = [
   'lock builtin cover cold laden outputs suspend keys',
-  'recover fallback hung frozen busy start status wakeups memory growth',
+  'recover fallback hung frozen flood busy start status wakeups memory growth',
 ].flatMap((line) => line.split(' '));
 const CHART = 'docs/images/performance.svg';
 

@@ -4,7 +4,6 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { noticesFor } from './notices.mjs';
-import { slimImports } from './slim-imports.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const outdir = resolve(root, process.argv[2] ?? 'dist');
@@ -12,7 +11,8 @@ const outdir = resolve(root, process.argv[2] ?? 'dist');
 const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: {
-    'wayland-screenlock-proxy': 'src/daemon/main.ts',
+    'wayland-screenlock-proxy': 'src/daemon/launcher.ts',
+    daemon: 'src/daemon/main.ts',
     screenlockctl: 'src/cli/main.ts',
     'screenlockctl-commands': 'src/cli/commands.ts',
   },
@@ -22,7 +22,6 @@ const { metafile } = await build({
   platform: 'node',
   format: 'cjs',
   target: 'node20',
-  plugins: [slimImports],
   logLevel: 'warning',
   metafile: true,
 });

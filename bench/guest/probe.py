@@ -107,6 +107,23 @@ def by_loginctl(count):
     return times
 
 
+def behind(*flood):
+    """From `screenlockctl lock` to the confirmation. The calls queue up while the daemon is stopped."""
+    logind, confirmations = Logind(), Confirmations()
+    main_pid = ["systemctl", "--user", "show", "--value", "-p", "MainPID", "wayland-screenlock-proxy"]
+    daemon = int(subprocess.check_output(main_pid))
+    os.kill(daemon, signal.SIGSTOP)
+    caller = subprocess.Popen(flood, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    caller.stdout.readline()
+    os.kill(daemon, signal.SIGCONT)
+    asked = now()
+    subprocess.run(["screenlockctl", "lock"], check=True)
+    took = confirmations.next("swaylock") - asked
+    caller.wait()
+    until("LockedHint", logind.locked_hint)
+    return [took] + release("swaylock")
+
+
 def typed(start):
     """The round trips of typist.py, which `start` must set off."""
     results = os.open("/run/bed/round-trips", os.O_RDWR)
@@ -206,7 +223,7 @@ def start(*argv):
 
 MEASURES = [
     hold, release, lock, lock_directly, lock_parked, cover, frozen, by_loginctl, keys, keys_directly,
-    suspend, recover, recover_directly, cycles, run, start,
+    suspend, recover, recover_directly, cycles, run, start, behind,
 ]
 measure = next(each for each in MEASURES if each.__name__ == sys.argv[1])
 print([nanoseconds / 1e6 for nanoseconds in measure(*sys.argv[2:])])

@@ -3,11 +3,11 @@ import { NAME } from '../../src/common/product.ts';
 import { type Bench, interleave, type Line, type Taker } from '../row.ts';
 import { ratioOf, ratioText } from '../statistics.ts';
 
-async function againstNode(bench: Bench, measure: string, ours: Taker): Promise<Line[]> {
+async function againstNode(bench: Bench, measure: string, most: number, ours: Taker): Promise<Line[]> {
   const floor: Taker = () => bench.spare.probeAsUser(['run', 'node', '-e', '0']);
   const samples = await interleave(bench.effort.turns / 5, { ours, floor });
   const ratio = ratioOf(samples.ours, samples.floor);
-  const target = { text: '2×', holds: ratio.value <= 2 };
+  const target = { text: `${most}×`, holds: ratio.value <= most };
   return [{ measure, unit: 'ms', samples, result: `${ratioText(ratio)} \`node -e 0\``, target }];
 }
 
@@ -18,7 +18,7 @@ export async function start(bench: Bench): Promise<Line[]> {
   const variables = (await daemon.systemctl('show --value -p Environment')).split(' ').filter(Boolean);
   const env = Object.fromEntries(variables.map((variable) => variable.split('=')));
   await daemon.stop();
-  const lines = await againstNode(bench, 'Start → ready', async () => {
+  const lines = await againstNode(bench, 'Start → ready', 1.8, async () => {
     // As at login, there is no keeper to adopt.
     await desktop.user(`systemctl --user stop '${NAME}-keeper-*' && rm -r $XDG_RUNTIME_DIR/${NAME}`);
     return bench.spare.probeAsUser(['start', ...argv], { ...env, SYSTEMD_EXEC_PID: undefined });
@@ -28,7 +28,7 @@ export async function start(bench: Bench): Promise<Line[]> {
 }
 
 export function status(bench: Bench): Promise<Line[]> {
-  return againstNode(bench, '`screenlockctl status`', () =>
+  return againstNode(bench, '`screenlockctl status`', 2, () =>
     bench.spare.probeAsUser(['run', 'screenlockctl', 'status']),
   );
 }

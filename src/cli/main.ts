@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { join } from 'node:path';
+import { lock } from './lock.ts';
 import { status } from './status.ts';
 
 function report(error: unknown): void {
@@ -8,10 +9,11 @@ function report(error: unknown): void {
   process.exitCode = 1;
 }
 
-/** Scripts poll `status`, and reading the other commands would take longer than the answer. */
+/** Scripts poll `status` and keys run `lock`. Reading the other commands would take longer than either. */
 async function run([command, ...flags]: string[]): Promise<void> {
   if (command === 'status' && flags.every((flag) => flag === '--json'))
     return status({ json: flags.length > 0 });
+  if (command === 'lock' && flags.every((flag) => flag === '--wait')) return lock({ wait: flags.length > 0 });
   const commands: typeof import('./commands.ts') = require(join(__dirname, 'screenlockctl-commands.cjs'));
   return commands.runCommand();
 }

@@ -1,5 +1,7 @@
 import { writeSync } from 'node:fs';
-import pino from 'pino';
+import type { Logger } from 'pino';
+// pino's light build. The other brings streams and worker threads, for output that we never ask for.
+import pino from 'pino/browser.js';
 import { printable } from './text.ts';
 
 export type Level = 'debug' | 'info' | 'warn' | 'error';
@@ -49,23 +51,18 @@ function countLine(event: unknown): number {
   return burst.lines;
 }
 
-/** pino hands such a destination the parts of each record, beside its JSON. */
-const destination = {
-  [pino.symbols.needsMetadataGsym]: true,
-  lastLevel: 0,
-  lastMsg: '',
-  lastObj: {} as Fields,
-  write(): void {
-    const level = pino.levels.labels[this.lastLevel] as Level;
-    const fields = this.lastObj;
-    const lines = countLine(fields.event);
-    if (lines <= BURST.lines || log.level === 'debug') {
-      sink({ level, message: printable(this.lastMsg.slice(0, MAX_LINE)), fields });
-    } else if (lines === BURST.lines + 1) {
-      sink({ level: 'warn', message: 'Too many messages; dropping them for a few seconds', fields: {} });
-    }
-  },
-};
+function write(record: object): void {
+  const { level, msg, ...fields } = record as Fields & { level: Level; msg: string };
+  const lines = countLine(fields.event);
+  if (lines <= BURST.lines || log.level === 'debug') {
+    sink({ level, message: printable(msg.slice(0, MAX_LINE)), fields });
+  } else if (lines === BURST.lines + 1) {
+    sink({ level: 'warn', message: 'Too many messages; dropping them for a few seconds', fields: {} });
+  }
+}
 
 /** Error is our bug or a lock that cannot work, warn is trouble outside us, info is what a user cares about. */
-export const log: pino.Logger = pino({ base: null, timestamp: false }, destination);
+export const log: Logger = pino({
+  timestamp: false,
+  browser: { write, formatters: { level: (level) => ({ level }) } },
+});

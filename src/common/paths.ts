@@ -39,6 +39,12 @@ export function dataHome(env: NodeJS.ProcessEnv = process.env): string {
   return folderFrom(env.XDG_DATA_HOME, () => join(homeDir(env), '.local', 'share'));
 }
 
+/** The daemon's compiled code, which is safe to delete. */
+export function bytecodeFile(env: NodeJS.ProcessEnv = process.env): string {
+  const cacheHome = folderFrom(env.XDG_CACHE_HOME, () => join(homeDir(env), '.cache'));
+  return join(cacheHome, NAME, 'bytecode');
+}
+
 export function runtimeDir(env: NodeJS.ProcessEnv = process.env): string {
   return folderFrom(env.XDG_RUNTIME_DIR, () => `/run/user/${process.getuid?.()}`);
 }

@@ -1,11 +1,8 @@
-#!/usr/bin/env node
-// The daemon's entry point.
+// Reads the daemon's flags. launcher.ts runs this.
 import { version } from '../../package.json';
 import { NAME } from '../common/product.ts';
 import { type Flags, parseFlags, USAGE, UsageError } from '../config/flags.ts';
-
-// Before anything slow: without a listener, SIGUSR1 opens Node's debugger and the others end the process.
-for (const signal of ['SIGUSR1', 'SIGHUP', 'SIGTERM']) process.on(signal, () => {});
+import { runDaemon } from './run.ts';
 
 function readFlags(): Flags {
   try {
@@ -20,4 +17,4 @@ function readFlags(): Flags {
 const flags = readFlags();
 if (flags.help) process.stdout.write(USAGE);
 else if (flags.version) process.stdout.write(`${NAME} ${version}\n`);
-else (require('./run.ts') as typeof import('./run.ts')).runDaemon(flags);
+else runDaemon(flags);

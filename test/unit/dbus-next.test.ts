@@ -1,43 +1,12 @@
-// The two places that rely on the inside of dbus-next: the bundle's stand-ins, and the bus connection.
+// The bus connection, which relies on the inside of dbus-next.
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Message, MessageType } from '@jellybrick/dbus-next';
-import { build } from 'esbuild';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { devDependencies } from '../../package.json';
-import { STAND_INS, slimImports } from '../../scripts/slim-imports.mjs';
 import { BusConnection, DISCONNECTED } from '../../src/adapters/bus/connection.ts';
-
-import { CHECKOUT } from '../bed/host.ts';
-
-const LIBRARY = '@jellybrick/dbus-next';
-
-test('package.json pins the version that is installed', () => {
-  const file = createRequire(import.meta.url).resolve(`${LIBRARY}/package.json`);
-  expect(devDependencies[LIBRARY]).toBe(JSON.parse(readFileSync(file, 'utf8')).version);
-});
-
-test('each stand-in replaces an import of the library, and the bundle then holds no other package', async () => {
-  const { metafile } = await build({
-    entryPoints: [join(CHECKOUT, 'src/adapters/bus/connection.ts')],
-    absWorkingDir: CHECKOUT,
-    bundle: true,
-    platform: 'node',
-    plugins: [slimImports],
-    write: false,
-    metafile: true,
-  });
-  const foreign = Object.keys(metafile.inputs).filter((input) => !/^src\/|dbus-next\/dist\//.test(input));
-  expect(foreign.sort()).toEqual(
-    Object.keys(STAND_INS)
-      .map((name) => `slim:${name}`)
-      .sort(),
-  );
-});
 
 const word = (value: number) => Buffer.from(new Uint32Array([value]).buffer);
 const text = (value: string) => Buffer.concat([word(value.length), Buffer.from(`${value}\0`)]);

@@ -162,5 +162,5 @@ test('the argument parser is not in the daemon, nor the logger in screenlockctl'
       (file) => file.endsWith('.cjs') && readFileSync(join(folder, file)).includes(text),
     );
   expect(holders('commander.unknownOption')).toEqual([expect.stringMatching(/^screenlockctl/)]);
-  expect(holders('Too many messages')).toEqual(['wayland-screenlock-proxy.cjs']);
+  expect(holders('Too many messages')).toEqual(['daemon.cjs']);
 });

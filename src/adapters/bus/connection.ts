@@ -43,6 +43,8 @@ export class BusConnection {
   private readonly pending = new Map<number, ReplyHandler>();
   private established = false;
   private closed = false;
+  /** Whether more is to be read in the next turn of the event loop. Null unless this turn has read. */
+  private isMoreDue: boolean | null = null;
 
   constructor(
     private readonly kind: BusKind,
@@ -111,12 +113,21 @@ export class BusConnection {
     }
   }
 
+  /** Once in each turn of the event loop, so that a flood on this connection holds up nothing else. */
   private drain(read: () => void): void {
+    const hasRead = this.isMoreDue !== null;
+    this.isMoreDue = hasRead;
+    if (hasRead) return;
+    setImmediate(() => {
+      const isDue = this.isMoreDue;
+      this.isMoreDue = null;
+      if (isDue) this.drain(read);
+    });
     try {
       read();
     } catch (error) {
       this.handlers.unreadable(error);
-      setImmediate(() => this.drain(read));
+      this.isMoreDue = true;
     }
   }
 

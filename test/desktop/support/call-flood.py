@@ -34,6 +34,7 @@ def repeated(*call):
 KINDS = {
     'activity': repeated(SAVER, 'SimulateUserActivity'),
     'inhibitors': inhibitors,
+    'inhibit-only': repeated(SAVER, 'Inhibit', 'ss', 'flood', 'again'),
     'pauses': repeated(CONTROL, 'TogglePause', 'u', 0),
     'steps': repeated(CONTROL, 'RunStep', 's', 'screen_off_timeout'),
     'locks': repeated(SAVER, 'Lock'),
@@ -45,5 +46,5 @@ for call in calls:
     call.set_no_reply(True)
     bus.send_message(call)
 bus.flush()
-print(int(time.time() * 1000))
+print(int(time.time() * 1000), flush=True)
 bus.send_message_with_reply_and_block(last, 120)
