@@ -5,9 +5,8 @@ import { log } from '../common/log.ts';
 import { stateFolder } from '../common/paths.ts';
 import { messageOf } from '../common/text.ts';
 import type { Candidate } from '../core/compositor-choice.ts';
-import type { Memo, Program, Run } from '../core/events.ts';
+import type { Memo } from '../core/events.ts';
 import type { Session } from '../core/session-choice.ts';
-import { isBackend } from '../core/settings.ts';
 import {
   followsLockedLogin,
   inheritedMemo,
@@ -28,24 +27,8 @@ import {
 } from './lock-marks.ts';
 import { LoginMarker, readLoginMarker } from './login-marker.ts';
 import { isAlive, type ProcessId } from './processes.ts';
-import { type Holds, parseHolds } from './stored-holds.ts';
-
-/** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
-export interface RunProcess extends ProcessId {
-  run: Run;
-  program: Program;
-}
-
-/** A stored format: add fields, never change them. */
-export interface Stored {
-  memo: Memo;
-  processes: RunProcess[];
-  /** When the lock was asked for, or the last one ended, in milliseconds since the epoch. */
-  since: number;
-  /** The config file in force. It is kept only until this compositor's first lock. */
-  configFile?: string;
-  holds?: Holds;
-}
+import { parseStored, type Stored } from './state-file.ts';
+import type { Holds } from './stored-holds.ts';
 
 const FORMAT = 1;
 
@@ -61,38 +44,6 @@ const LOCK_OF_MARK: Record<Mark, Memo['lock']> = {
   locked: ASSUME_LOCKED.lock && { ...ASSUME_LOCKED.lock, covered: true },
   open: null,
 };
-
-export function parseStored(text: string): Stored {
-  const { memo, processes, since, configFile, holds } = JSON.parse(text) as Stored;
-  const { lock, foreign, resumes } = memo;
-  const isSound =
-    (lock === null ||
-      (Number.isSafeInteger(lock.run) &&
-        typeof lock.reason === 'string' &&
-        (lock.givenUp ?? []).every(isBackend) &&
-        (lock.pinned === null || isBackend(lock.pinned)))) &&
-    (!foreign || typeof foreign.reason === 'string') &&
-    resumes.every(({ name, command }) => typeof name === 'string' && typeof command === 'string') &&
-    processes.every(({ run, pid, start }) => [run, pid, start].every(Number.isSafeInteger)) &&
-    !Number.isNaN(new Date(since).getTime());
-  if (!isSound) throw new Error('it has the wrong form');
-  return {
-    memo,
-    processes,
-    since,
-    ...(typeof configFile === 'string' && { configFile }),
-    ...(holds && { holds: parseHolds(holds) }),
-  };
-}
-
-/** The lock was another program's when a daemon last stored the state. */
-export function wasForeignLock(compositor: ProcessId): boolean {
-  try {
-    return Boolean(parseStored(readFileSync(stateFile(compositor, 'json'), 'utf8')).memo.foreign);
-  } catch {
-    return false;
-  }
-}
 
 /** Null if there is no such file. */
 function readStored(file: string): Stored | null {

@@ -1,7 +1,7 @@
 // What the runtime folder tells about the guarded desktop while no daemon answers.
 import { changedAt, type Guarded, markOf, stateFile } from '../adapters/lock-marks.ts';
-import { wasForeignLock } from '../adapters/memo-store.ts';
 import { allPids, readProc } from '../adapters/processes.ts';
+import { wasForeignLock } from '../adapters/state-file.ts';
 
 /** Goes by its arguments, because a keeper takes whoever connects to it for a daemon. */
 export function hasKeeper({ compositor }: Guarded): boolean {

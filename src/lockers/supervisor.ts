@@ -1,6 +1,5 @@
 // Carries out the core's effects on lockers and the shield, and follows their runs from keeper to keeper.
 import { setTimeout as delay } from 'node:timers/promises';
-import type { RunProcess } from '../adapters/memo-store.ts';
 import {
   catches,
   isAlive,
@@ -9,6 +8,7 @@ import {
   programsUnder,
   sendSignal,
 } from '../adapters/processes.ts';
+import type { RunProcess } from '../adapters/state-file.ts';
 import type { Effect, StartLocker } from '../core/effects.ts';
 import type { Absence, FoundRun, Program, Run, RunEvent, SignalId } from '../core/events.ts';
 import { LOCKER_TABLE } from '../core/locker-table.ts';

@@ -1,5 +1,5 @@
 // Inhibitors and a pause, from one daemon to the next.
-import type { Stored } from '../../../src/adapters/memo-store.ts';
+import type { Stored } from '../../../src/adapters/state-file.ts';
 import type { Holds } from '../../../src/adapters/stored-holds.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
