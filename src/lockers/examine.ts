@@ -4,6 +4,7 @@ import { loginEnvironment } from '../adapters/compositor/environment.ts';
 import { type ProcessId, programsUnder, readProc } from '../adapters/processes.ts';
 import { homeDir } from '../common/paths.ts';
 import { readConfigFile } from '../config/file.ts';
+import { expandHome } from '../config/words.ts';
 import type { Installed } from '../core/backend-choice.ts';
 import type { Leniency } from '../core/events.ts';
 import { isOlder, LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
@@ -85,7 +86,8 @@ function ofProgram(program: Program, given: Background): Leniency | null {
 }
 
 function isScript({ script, env }: Background): boolean {
-  const path = script.includes('/') ? resolve(homeDir(env), script) : findProgram(script, env);
+  const home = homeDir(env);
+  const path = script.includes('/') ? resolve(home, expandHome(script, home)) : findProgram(script, env);
   const file = script && path ? readConfigFile(path) : null;
   return INTERPRETER.test(basename(script)) || (file?.state === 'read' && !file.text.startsWith('\x7fELF'));
 }

@@ -38,6 +38,7 @@ function firstWorld(scenario: Scenario): World {
     answers: [],
     owed: false,
     isUnheard: false,
+    mayHaveGrace: false,
     unlockHeard: false,
     wasLocked: false,
     wasDrawn: false,

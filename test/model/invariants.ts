@@ -14,6 +14,8 @@ export const isOffScreen = (world: World, scenario: Scenario) => scenario.refuse
 
 export const holderOf = (world: World) => world.processes.find(({ run }) => run === world.holder);
 
+const isLenient = (holder: Process | undefined) => holder?.hasGrace === true && isLive(holder);
+
 export function ofEffect(
   world: World,
   scenario: Scenario,
@@ -58,6 +60,7 @@ export function ofStep(world: World, before: State, event: Event, after: State):
     if (!world.locked) return 'let the machine sleep before the lock';
     if (!world.wasDrawn && allowsHandOver(after.world)) return 'let the machine sleep before the picture';
   }
+  if (released && !gaveUp && isLenient(holderOf(world))) return 'let the machine sleep in a grace period';
   // A foreign lock serves as well, and so does the lock that a switch of terminal is about to ask for.
   const isServed = world.holder === 'foreign' || world.fromLogind.some(({ type }) => type === 'active');
   if (world.owed && after.lock.kind === 'unlocked' && !isServed) return 'forgot a lock that was asked for';
@@ -82,6 +85,7 @@ export function atRest(world: World, scenario: Scenario): string | null {
   if (world.diedUnseen) return null;
   if (world.locked && world.holder === null) return 'left the screen locked with no way in';
   const holder = holderOf(world);
+  if (isLenient(holder) && !world.mayHaveGrace) return 'left a grace period running';
   if (holder?.program === 'cover') return 'left the cover up';
   if (holder?.program === 'shield' && !isIn(lock, 'shielded')) return 'lost track of the shield';
   if (holder?.stage === 'hung' && world.active && !scenario.lacksSocket)
@@ -101,6 +105,8 @@ export function atRestWithoutDaemon(world: World, scenario: Scenario): string | 
   // Only a daemon gives up on a run that hangs.
   if (isOffScreen(world, scenario) || world.processes.some(({ stage }) => stage === 'hung')) return null;
   if ((world.owed || world.isUnheard) && !world.locked) return 'lost a request while the daemon was away';
+  if (world.isUnheard && isLenient(holderOf(world)))
+    return 'left a grace period running while the daemon was away';
   // The keeper watches neither somebody else's lock nor a run that an earlier keeper has lost.
   if (world.diedUnseen || world.memo.foreign || holderOf(world)?.isOrphan) return null;
   const hasNoPrompt = world.holder === null || holderOf(world)?.program === 'cover';

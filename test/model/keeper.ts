@@ -21,9 +21,15 @@ export function isUnlock(event: RunEvent, { unseenRun }: Keeper): boolean {
   return event.type === 'exited' && event.run === unseenRun && event.exit.status === 'success';
 }
 
+function mustEndGrace(process: Process, { lenientRun, endsGrace, guardsSleep, request }: Keeper): boolean {
+  return (
+    process.run === lenientRun && has(process, 'locked') && (endsGrace || guardsSleep || request !== null)
+  );
+}
+
 export function holderFor(world: World, keeper: Keeper): Process | undefined {
   return runsOfKeeper(world).find((process) => {
-    if (has(process, 'ended') || process.program === 'cover') return false;
+    if (has(process, 'ended') || process.program === 'cover' || mustEndGrace(process, keeper)) return false;
     if (process.run === keeper.unseenRun) return !has(process, 'exited');
     return (process.witnessed || process.program === 'shield') && has(process, 'asked', 'locked');
   });
@@ -73,8 +79,10 @@ export function endTakeover(world: World, run: Run): void {
 
 /** What the daemon tells the keeper after a step. */
 export function hearDaemon(world: World, { keeperWant }: Scenario, before: State, state: State): void {
-  const { reason, isInQuestion, unseenRun, isClaimed, isSleepReleased, lastRun } = keeperWant(state);
-  note(world, { isInQuestion, unseenRun, isClaimed, isSleepReleased, lastRun });
+  const want = keeperWant(state);
+  const { reason, isInQuestion, unseenRun, lenientRun, endsGrace, isClaimed, isSleepReleased, lastRun } =
+    want;
+  note(world, { isInQuestion, unseenRun, lenientRun, endsGrace, isClaimed, isSleepReleased, lastRun });
   if (!world.fromLogind.some(requestIn)) note(world, { request: null });
   if (reason === null || isInQuestion || before.lock.kind !== 'wanted')
     note(world, { isWanted: reason !== null, sawUnlock: false });

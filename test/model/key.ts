@@ -3,7 +3,7 @@ import type { Event } from '../../src/core/events.ts';
 import { type Lock, runsOf } from '../../src/core/lock/state.ts';
 import type { World } from './world.ts';
 
-const LEFT_OUT = new Set(['label', 'cause', 'detail', 'how', 'output', 'reason', 'doubtedRun']);
+const LEFT_OUT = new Set(['label', 'cause', 'detail', 'how', 'output', 'doubtedRun', 'reason', 'why']);
 
 /** Run numbers count down from `newest`. */
 function flatten(value: unknown, name: string, newest: number, search: number | null): unknown {
@@ -50,7 +50,7 @@ export function keyOf(world: World): string {
     world.machine,
     bits(world.allowUnlock, world.locked, world.reported, world.isWatched, world.active),
     bits(world.owed, world.isUnheard, world.unlockHeard, world.wasLocked, world.wasDrawn, world.letIn),
-    bits(world.wasAbandoned, world.hooksSayLocked, world.diedUnseen),
+    bits(world.wasAbandoned, world.hooksSayLocked, world.diedUnseen, world.mayHaveGrace),
   ];
   if (keeper) {
     const { request, unseenRun, takeoverRun, starts } = keeper;
@@ -63,7 +63,8 @@ export function keyOf(world: World): string {
         keeper.guardsSleep,
         keeper.isInQuestion,
       ),
-      bits(keeper.isClaimed, keeper.isSleepReleased, keeper.isDue, keeper.wasRefused),
+      bits(keeper.isClaimed, keeper.isSleepReleased, keeper.isDue, keeper.wasRefused, keeper.endsGrace),
+      keeper.lenientRun && newest - keeper.lenientRun,
       unseenRun && newest - unseenRun,
       takeoverRun && newest - takeoverRun,
       starts,
@@ -79,6 +80,7 @@ export function keyOf(world: World): string {
       isOrphan,
       process.isSinceUnlock,
       process.yields,
+      process.hasGrace,
     );
     parts.push(program, newest - run, stage, facts);
     for (const event of news) parts.push(gist(event));

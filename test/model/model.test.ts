@@ -126,6 +126,12 @@ const MISJUDGED: [flaw: string, scenario: string, change: Partial<Scenario>, cau
     { traits: { ...TRAITS.sway, locksWhileInactive: false } },
     /no way in|sleep before/,
   ],
+  [
+    'believes that no locker has a grace period',
+    'a grace period',
+    { step: mishear((event) => (event.type === 'examined' ? { ...event, leniency: null } : event)) },
+    /grace period/,
+  ],
   ['runs no hooks', 'working lockers', { step: withoutEffect('command') }, /skipped on_lock/],
   ['takes river for niri', 'river', { traits: TRAITS.niri }, /before the compositor had answered/],
 ];
@@ -151,6 +157,7 @@ const BROKEN_REFLEXES: [flaw: string, scenario: string, change: Partial<Scenario
     misinformed({ isInQuestion: false }),
     /lost a request|forgot a lock/,
   ],
+  ['is not told of a grace period', 'a grace period', misinformed({ lenientRun: null }), /grace period/],
   [
     'is not told of a prompt without a witness',
     'no witness',

@@ -1,5 +1,5 @@
 // Everything that can happen next in the model.
-import type { Ending, Event, FoundRun } from '../../src/core/events.ts';
+import type { Ending, Event, FoundRun, Run } from '../../src/core/events.ts';
 import { foreignOf, isIn, shieldOf } from '../../src/core/lock/state.ts';
 import { initialState, type State } from '../../src/core/state.ts';
 import { timersOf, wantsOf } from '../../src/core/wants.ts';
@@ -39,13 +39,18 @@ function withHooksDone(state: State): State {
 export function tell(world: World, scenario: Scenario, event: Event): void {
   const before = world.core;
   if (!before) return;
-  if (asksForLock(before, event)) Object.assign(world, { owed: true, unlockHeard: false });
+  if (asksForLock(before, event))
+    Object.assign(world, { owed: true, unlockHeard: false, mayHaveGrace: false });
+  if (event.type === 'idled' && before.lock.kind === 'unlocked')
+    Object.assign(world, { owed: true, mayHaveGrace: true });
   if (event.type === 'started') world.owed ||= world.isUnheard;
   if (event.type === 'unlock') world.unlockHeard = true;
   if (event.type === 'timer' && event.name === 'settle' && before.lock.kind === 'wanted') {
     const shield = shieldOf(before.lock.stage);
     for (const process of world.processes) process.isSettled ||= process.run === shield?.run;
   }
+  if (event.type === 'timer' && event.name === 'grace')
+    for (const process of world.processes) process.hasGrace = false;
   const { state: next, effects } = scenario.step(before, event);
   const state = withHooksDone(next);
   for (const effect of effects) {
@@ -62,6 +67,15 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
   runs.settleAccounts(world, scenario, state);
   world.isUnheard &&= world.fromLogind.some(requestIn);
   hearDaemon(world, scenario, before, state);
+  for (const effect of effects) if (effect.type === 'examine') examine(world, scenario, effect.run);
+}
+
+/** The daemon answers this itself. Only where there is something to find may other events come first. */
+function examine(world: World, scenario: Scenario, run: Run): void {
+  const hasGrace = world.processes.some((each) => each.run === run && each.hasGrace);
+  const leniency = hasGrace ? { ms: 15_000, isCertain: true, why: '' } : null;
+  if (hasGrace) world.answers.push({ type: 'examined', run, leniency });
+  else tell(world, scenario, { type: 'examined', run, leniency });
 }
 
 /** What the keeper tells of its runs. */
@@ -149,7 +163,10 @@ function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
 
 /** The deadline that passes first once nothing else happens. */
 function nextDeadline(world: World, scenario: Scenario): Move[] {
-  const moves = timerMoves(world, scenario, false).filter(([name]) => name !== 'timer retry' || world.active);
+  // The world counts as at rest while a grace period runs, so that its end cannot hide one that should have ended.
+  const moves = timerMoves(world, scenario, false).filter(
+    ([name]) => name !== 'timer grace' && (name !== 'timer retry' || world.active),
+  );
   // The model keeps no time, so the short wait between two probes would start again for ever.
   const isProbedAgain = world.wasLocked && world.processes.some((p) => p.stage === 'hung' && !p.witnessed);
   const overdue = moves.filter(([name]) => isProbedAgain && name === 'timer locker');
@@ -238,6 +255,10 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
   const isAskedKindly = world.core && isIn(world.core.lock, 'unlocking') && !world.core.lock.stage.forced;
   return [
     ...when(world.keeper, ['Lock', (next) => signal(next, { type: 'lock' })]),
+    ...when(scenario.settings.idle_lock_timeout > 0 && world.core?.lock.kind === 'unlocked', [
+      'idleness',
+      (next) => becomeIdle(next, scenario),
+    ]),
     ...when(world.core, ['Unlock', (next) => signal(next, { type: 'unlock' })]),
     ...when(
       world.core,
@@ -301,6 +322,13 @@ export function disturbances(world: World, scenario: Scenario): Move[] {
     ),
     ...timerMoves(world, scenario, false),
   ];
+}
+
+/** The idle machine is no part of the model, so it is put back as it was. */
+function becomeIdle(world: World, scenario: Scenario): void {
+  const before = world.core as State;
+  for (const { id } of wantsOf(before).idleWatches) tell(world, scenario, { type: 'idled', id });
+  world.core &&= { ...world.core, idle: before.idle };
 }
 
 function die(world: World): void {

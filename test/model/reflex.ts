@@ -1,5 +1,5 @@
 // What the keeper does once the daemon has missed a deadline. This is its specification: it has no lock machine.
-import { isOffScreen } from './invariants.ts';
+import { holderOf, isOffScreen } from './invariants.ts';
 import { forgetWhatIsOwed, has, holderFor, isLockOwed, isUnlock, note, runsOfKeeper } from './keeper.ts';
 import { dismiss, perform } from './runs.ts';
 import { factsOf, type Keeper, type Move, type Process, type Scenario, type World } from './world.ts';
@@ -63,6 +63,7 @@ function mayReleaseSleep(world: World, keeper: Keeper): boolean {
 function releaseSleep(world: World): void {
   if ((world.owed || world.isUnheard) && world.active && !world.wasDrawn)
     world.violation ??= 'the keeper let the machine sleep early';
+  if (holderOf(world)?.hasGrace) world.violation ??= 'the keeper let the machine sleep in a grace period';
   note(world, { isSleepReleased: true });
 }
 

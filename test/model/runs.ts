@@ -1,5 +1,5 @@
 // The model's keeper, witnesses and lockers.
-import type { Effect } from '../../src/core/effects.ts';
+import type { Effect, StartLocker } from '../../src/core/effects.ts';
 import type { Ending, Exit, RunEvent } from '../../src/core/events.ts';
 import { foreignMemo, ownerSearch } from '../../src/core/lock/foreign.ts';
 import { lockMemo } from '../../src/core/lock/recovery.ts';
@@ -35,7 +35,9 @@ export function report(world: World, process: Process, news: News): void {
 
 function leave(world: World, process: Process): void {
   process.stage = 'gone';
-  if (world.holder === process.run) Object.assign(world, { holder: null, wasAbandoned: true });
+  if (world.holder !== process.run) return;
+  Object.assign(world, { holder: null, wasAbandoned: true });
+  world.mayHaveGrace &&= isShield(process);
 }
 
 /** The compositor has its request, and has not answered. */
@@ -191,6 +193,11 @@ function followSearch(world: World, scenario: Scenario, search: number | null): 
   if (search !== null) world.answers.push({ type: 'holder-found', search, holder });
 }
 
+function isLenient({ locker, strict, plain }: StartLocker, { habits }: Scenario): boolean {
+  const habit = habits?.[locker];
+  return habit === 'always lenient' ? !plain : habit === 'lenient' && !strict;
+}
+
 export function perform(world: World, scenario: Scenario, effect: Effect): void {
   const process = 'run' in effect ? world.processes.find(({ run }) => run === effect.run) : undefined;
   if (effect.type === 'start-locker' || effect.type === 'start-shield' || effect.type === 'start-cover') {
@@ -205,6 +212,7 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
       isOrphan: false,
       isSinceUnlock: true,
       yields: false,
+      hasGrace: locker !== null && isLenient(locker, scenario),
     };
     const witnessed = witness !== 'none';
     world.processes.push({ run, program, label: program, witnessed, news: [], stage: 'queued', ...facts });
@@ -252,6 +260,7 @@ export function settleAccounts(world: World, scenario: Scenario, core: State): v
   for (const process of world.processes)
     if (!wanted.includes(process.run) && process.stage !== 'dying') dismiss(world, process);
   world.fromKeeper = world.fromKeeper.filter((event) => 'run' in event && wanted.includes(event.run));
+  world.answers = world.answers.filter((event) => event.type !== 'examined' || wanted.includes(event.run));
   world.core = core;
   world.memo = { lock: lockMemo(core.lock, core.lastRun), foreign: foreignMemo(core.lock) };
   if (!needsTakeover(core.lock)) world.takeover = 'closed';

@@ -5,6 +5,7 @@ import { step } from '../../src/core/step.ts';
 import type { Scenario } from './world.ts';
 
 const SETTINGS = { ...DEFAULTS, on_lock: 'true', on_unlock: 'true' };
+const IDLING = { ...SETTINGS, idle_lock_timeout: 600 };
 const PLAIN: Scenario = {
   settings: SETTINGS,
   backends: ['swaylock', 'builtin'],
@@ -30,6 +31,12 @@ export const SCENARIOS: Record<string, Scenario> = {
     backends: ['swaylock', 'gtklock'],
     habits: { swaylock: 'drives a shell' },
     lessBudget: 1,
+  },
+  'a grace period': { ...PLAIN, settings: IDLING, habits: { swaylock: 'lenient' } },
+  'a script that keeps its grace period': {
+    ...PLAIN,
+    settings: { ...IDLING, backend_command: 'lock.sh' },
+    habits: { swaylock: 'always lenient' },
   },
   'no witness': { ...PLAIN, lacksWitness: true },
   'no locker': { ...PLAIN, backends: [] },

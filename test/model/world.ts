@@ -11,6 +11,10 @@ import type { World as Facts } from '../../src/core/turn.ts';
 export type Habit =
   /** It exits with an error at start. */
   | 'broken'
+  /** It has a grace period, unless it is started strictly. */
+  | 'lenient'
+  /** Its script gives it a grace period at every start. */
+  | 'always lenient'
   /** Its first process exits 0, and another one asks for the lock. */
   | 'backgrounds'
   /** It has a running shell lock, says that it is ready, and exits 0 when the shell has unlocked. */
@@ -71,6 +75,8 @@ export interface Process extends FoundRun {
   isSinceUnlock: boolean;
   /** It is the keeper's prompt, and does not ask while the compositor reports a lock. */
   yields: boolean;
+  /** Any key would unlock it. */
+  hasGrace: boolean;
 }
 
 export interface Keeper {
@@ -85,6 +91,8 @@ export interface Keeper {
   guardsSleep: boolean;
   isInQuestion: boolean;
   unseenRun: Run | null;
+  lenientRun: Run | null;
+  endsGrace: boolean;
   isClaimed: boolean;
   isSleepReleased: boolean;
   lastRun: Run;
@@ -106,6 +114,8 @@ export const FIRST_KEEPER: Keeper = {
   guardsSleep: false,
   isInQuestion: false,
   unseenRun: null,
+  lenientRun: null,
+  endsGrace: false,
   isClaimed: false,
   isSleepReleased: false,
   lastRun: 0,
@@ -155,6 +165,8 @@ export interface World {
   owed: boolean;
   /** logind has sent such a request, and no daemon has heard it. */
   isUnheard: boolean;
+  /** Only idleness has asked for the present lock, and none of its lockers has died. */
+  mayHaveGrace: boolean;
   /** The daemon has heard an Unlock, and no request to lock since. */
   unlockHeard: boolean;
   /** The screen has been locked since the core was last `unlocked`. */

@@ -15,8 +15,8 @@ import { putFile } from '../../src/lockers/launch-files.ts';
 const root = mkdtempSync(join(tmpdir(), "lock's $home "));
 afterAll(() => rmSync(root, { recursive: true }));
 
-const REPLACEMENT = { reason: 'recovered' };
-const SLEEP = { reason: 'sleep', beforeSleep: true };
+const REPLACEMENT = { reason: 'recovered', strict: true };
+const SLEEP = { reason: 'sleep', strict: true };
 
 /** The installed lockers print their arguments, one to a line. */
 function command(locker, settings, start = {}, { version = null, files = {} } = {}) {
@@ -29,7 +29,7 @@ function command(locker, settings, start = {}, { version = null, files = {} } = 
   }));
   for (const { path } of installed) putFile(path, '#!/bin/sh\nprintf "%s\\n" "$@"\n');
   return commandFor(
-    { locker, plain: false, reason: 'request', beforeSleep: false, ...start },
+    { locker, plain: false, reason: 'idle', strict: false, ...start },
     {
       env: { HOME: home, PATH: `${home}:/usr/bin:/bin` },
       launchFolder: join(home, 'launch'),
@@ -42,6 +42,7 @@ function command(locker, settings, start = {}, { version = null, files = {} } = 
 
 test.for([
   ['swaylock', '--grace 5 -c 111111 --fade-in=0.5', ['-c', '111111']],
+  ['swaylock', '--gra 5 --fade=2 -c 111111', ['-c', '111111']],
   ['swaylock', '--grace-no-mouse --grace=2.5', ['--grace-no-mouse']],
   ['hyprlock', '-g 5 -q --grace 3', ['--immediate-render', '-q', '--no-fade-in']],
   ['gtklock', '-g 3d-theme', ['-g', '3d-theme']],
@@ -75,7 +76,7 @@ test('backend_args_idle is for an idle lock alone', () => {
   const argv = (start) =>
     command('swaylock', { backend_args: '-e', backend_args_idle: '--grace 5' }, start).argv;
   expect(argv({ reason: 'idle' })).toEqual(['swaylock', '-e', '--grace', '5']);
-  for (const other of [{}, REPLACEMENT, SLEEP, { reason: 'idle', beforeSleep: true }]) {
+  for (const other of [REPLACEMENT, SLEEP, { reason: 'idle', strict: true }]) {
     expect(argv(other)).toEqual(['swaylock', '-e']);
   }
 });
@@ -85,6 +86,7 @@ test.for([
   ['.swaylock/config', ''],
   ['mine', '--config ~/mine'],
   ['mine', '-Cmine'],
+  ['mine', '-feC mine'],
 ])('a grace period in %s is left out of a copy', ([file, backend_args]) => {
   const files = { [file]: 'color=111111\ngrace=5\r\ngrace-no-mouse\nfade-in=1\n' };
   const [option, copy] = command('swaylock', { backend_args }, SLEEP, { files }).argv.slice(-2);
@@ -108,6 +110,7 @@ test.for([
 test.for([
   ['swaylock --grace 5 "a b"', REPLACEMENT, ['--grace', '5', 'a b', '--grace', '0']],
   ['swaylock --grace 5', {}, ['--grace', '5']],
+  ['swaylock --gr=5 --fade 1', SLEEP, ['--gr=5', '--fade', '1', '--grace', '0', '--fade-in', '0']],
   ['swaylock -e', REPLACEMENT, ['-e']],
   ['hyprlock -g 5', SLEEP, ['--no-fade-in', '-g', '5', '--grace', '0']],
 ])('a script that says %j, on %j, runs it with %j', ([script, start, args]) => {

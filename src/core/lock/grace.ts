@@ -23,8 +23,10 @@ function leniencyOf({ stage }: AtPrompt): Leniency | null {
 
 /** Input may open the screen without a password, or the desktop may show through. */
 export function mayBeLenient(lock: Lock): boolean {
-  const grace = lock.kind === 'wanted' ? lockerOf(lock.stage)?.grace : undefined;
-  return grace === 'likely' || typeof grace === 'object';
+  const locker = lock.kind === 'wanted' ? lockerOf(lock.stage) : null;
+  // A program that the run has only asked to lock is not ours to examine, or to replace.
+  const isBystander = isIn(lock, 'prompt') && lock.stage.source === 'exit' && locker?.witnessed;
+  return !isBystander && (locker?.grace === 'likely' || typeof locker?.grace === 'object');
 }
 
 /** For an explicit request, a switch of session and a sleep. Across a sleep, a mere doubt is enough. */

@@ -159,15 +159,13 @@ export function promptUp(wanted: Wanted, locker: LockerRun, isSeen: boolean, tur
     `Locked by ${locker.locker}${isCertain ? '' : ' (not confirmed by a witness)'}`,
   );
   const [source, picture] = isSeen ? (['witness', 'blank'] as const) : (['exit', 'drawn'] as const);
-  // A program that the run has only asked to lock is not ours to examine, or to replace.
-  const isOurs = isSeen || !locker.witnessed;
-  const grace = isOurs ? locker.grace : 'none';
-  if (grace !== 'none') turn.emit({ type: 'examine', run: locker.run });
+  const isOwner = isSeen || !locker.witnessed;
+  if (isOwner && locker.grace !== 'none') turn.emit({ type: 'examine', run: locker.run });
   return {
     ...confirm(wanted),
     stage: {
       kind: 'prompt',
-      locker: { ...locker, grace },
+      locker,
       source,
       picture,
       awaitsWitness: false,

@@ -12,6 +12,8 @@ import { imitate, RELAY_DISPLAY } from '../support/wayland-scripts.ts';
 const MOST_REFUSALS = 4;
 /** Far below the 30 s after which a refused lock is tried again anyway. */
 const RETURN_MS = 10_000;
+/** niri waits a second for a lock's surfaces, and a command that it starts meanwhile takes a moment. */
+const MOST_OF_THE_WAIT_MS = 800;
 const KILL_LOCKER = 'pkill -KILL -x swaylock';
 
 test('on niri a locker that dies unconfirmed is replaced, also before sleep', async ({ desktop }) => {
@@ -103,4 +105,25 @@ test('on niri a lock refused while the session is inactive is taken when it retu
   await waitFor('the lock', () => desktop.lockedHint(), Boolean, RETURN_MS);
   await nextPrompt(desktop, 'swaylock');
   await vigil.endWithPassword();
+});
+
+test("on niri sleep waits for another program's lock that is still pending", async ({ desktop }) => {
+  const niri = await imitate(desktop, 'niri');
+  await desktop.power.setDeadline();
+  await desktop.lockers.wrap('swaylock', `touch /run/bed/started; ${GATED}`);
+  await desktop.daemon.start({ backend: 'swaylock', cover_delay_ms: 10_000 });
+  await desktop.power.waitForInhibitor();
+  // The other locker asks once ours has started, and ours while niri waits. Its name tells the daemon nothing.
+  await desktop.root('cp /usr/bin/swaylock /run/bed/other');
+  await niri.onNextAsk('date +%s%3N >/run/bed/gate');
+  await desktop.spawn(`sh -c 'until [ -e /run/bed/started ]; do sleep 0.02; done; exec /run/bed/other'`, {
+    env: { WAYLAND_DISPLAY: RELAY_DISPLAY },
+  });
+  await desktop.power.request();
+  await desktop.power.asleep();
+  expect(await niri.steps()).toEqual(['waiting', 'refused', 'locked']);
+  const sinceAskedMs = await desktop.root('echo $(($(cat /run/bed/slept-at) - $(cat /run/bed/gate)))');
+  expect(Number(sinceAskedMs)).toBeGreaterThan(MOST_OF_THE_WAIT_MS);
+  await desktop.power.wake();
+  await desktop.unlock();
 });

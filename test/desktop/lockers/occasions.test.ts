@@ -5,6 +5,7 @@ import { expect, test } from '../../bed/fixture.ts';
 import { shareOf } from '../../bed/screen.ts';
 import { Diary } from '../support/diary.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
+import { lockIdly, startPaused } from '../support/idle-lock.ts';
 import { sleepCovered } from '../support/sleep-faults.ts';
 import { nextPrompt } from '../support/vigil.ts';
 
@@ -45,25 +46,28 @@ async function replaceLocker(desktop: Desktop): Promise<void> {
   await nextPrompt(desktop, 'swaylock', first);
 }
 
-test('only the first locker has a grace period, and none has before sleep', async ({ desktop }) => {
+test('only the first locker of an idle lock has a grace period', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', SWAYLOCK_EFFECTS);
   await desktop.write('lock.sh', '#!/bin/sh\nswaylock --grace 5\n', '755');
-  const diary = await Diary.start(desktop, { fallback: 'none' });
+  const diary = await startPaused(desktop, { fallback: 'none' });
   for (const [where, settings, configLine = ''] of GRACE_SOURCES) {
     await desktop.write('.config/swaylock/config', `color=${COLOUR}\n${configLine}\n`);
     await diary.change(settings);
-    await desktop.lock();
+    await lockIdly(desktop);
     await replaceLocker(desktop);
     expect(shareOf((await desktop.capture()).rgb, `#${COLOUR}`), 'the rest of its config').toBeGreaterThan(
       0.9,
     );
     await diary.unlock();
-    await sleepCovered(desktop);
-    await nextPrompt(desktop, 'swaylock');
-    await diary.unlock();
+    for (const lock of [() => desktop.lock(), () => sleepCovered(desktop)]) {
+      await lock();
+      await nextPrompt(desktop, 'swaylock');
+      await diary.unlock();
+    }
     expect(await takeNotes(desktop), `a grace period in ${where}`).toEqual([
-      'request 5',
+      'idle 5',
       'recovered 0',
+      'request 0',
       'sleep 0',
     ]);
   }
@@ -113,9 +117,10 @@ test('hyprlock does not fade in as a replacement or before sleep, whatever a scr
   await desktop.lockers.wrap('hyprlock', 'echo "$SCREENLOCK_REASON $*" >>/run/bed/notes');
   await desktop.write('drops.sh', '#!/bin/sh\nhyprlock\n', '755');
   await desktop.write('passes.sh', '#!/bin/sh\nhyprlock "$@"\n', '755');
-  const diary = await Diary.start(desktop, { backend: 'hyprlock', fallback: 'none' });
-  await desktop.lock();
-  expect(await takeNotes(desktop)).toEqual(['request --immediate-render']);
+  const diary = await startPaused(desktop, { backend: 'hyprlock', fallback: 'none' });
+  await lockIdly(desktop);
+  await desktop.waitForLock();
+  expect(await takeNotes(desktop)).toEqual(['idle --immediate-render']);
   const crashed = await nextPrompt(desktop, 'hyprlock');
   await desktop.kill(crashed);
   await nextPrompt(desktop, 'hyprlock', crashed);

@@ -35,7 +35,7 @@ test('fallbacks come in the order given, without backend_command or backend_args
   });
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'swaylock');
-  expect(await desktop.lockers.starts('script')).toContain('--immediate-render --mine');
+  expect(await desktop.lockers.starts('script')).toContain('--immediate-render --mine --no-fade-in');
   expect(await desktop.lockers.starts('waylock')).toContain('');
   expect(await desktop.lockers.starts('swaylock')).toEqual(['']);
   expect(await desktop.lockers.starts('gtklock')).toEqual([]);
