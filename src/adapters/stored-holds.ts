@@ -1,7 +1,12 @@
 // What holds off idleness, as one daemon stores it for the next.
-import { type Grant, LAST_COOKIE, MAX_INHIBITORS } from './screensaver/cookies.ts';
+import {
+  type Grant,
+  LAST_COOKIE,
+  MAX_INHIBITORS,
+  POWER_MANAGEMENT,
+  SCREEN_SAVER,
+} from './screensaver/cookies.ts';
 import type { Granted } from './screensaver/inhibitions.ts';
-import { POWER_MANAGEMENT, SCREEN_SAVER } from './screensaver/names.ts';
 
 /** A stored format: add fields, never change them. Times are in milliseconds since the epoch. */
 export interface Holds {

@@ -1,7 +1,8 @@
 // niri serves org.freedesktop.ScreenSaver itself. It takes music for a film, names no inhibitor and sends no
 // ActiveChanged, so the daemon takes the name over, which niri allows.
 import { type Bus, DBUS } from '../bus/client.ts';
-import { pidOf, SCREEN_SAVER } from './names.ts';
+import { SCREEN_SAVER } from './cookies.ts';
+import { pidOf } from './names.ts';
 
 async function connectionsOf(bus: Bus, pid: number): Promise<string[]> {
   const [names] = await bus.call(DBUS, 'ListNames');

@@ -1,7 +1,12 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
 import { describeInhibitor, describeSleepInhibitor } from '../inhibitor-text.ts';
-import { type InhibitName, SCREEN_SAVER } from './names.ts';
+
+export const SCREEN_SAVER = 'org.freedesktop.ScreenSaver';
+/** Chromium tells of audio only here, and only if the name has an owner. */
+export const POWER_MANAGEMENT = 'org.freedesktop.PowerManagement';
+
+export type InhibitName = typeof SCREEN_SAVER | typeof POWER_MANAGEMENT;
 
 export const MAX_INHIBITORS = { perClient: 64, total: 256 };
 export const LAST_COOKIE = 2 ** 31 - 1;

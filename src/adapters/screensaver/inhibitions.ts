@@ -2,8 +2,7 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
 import type { Method } from '../bus/service.ts';
-import { CookieJar, type Grant } from './cookies.ts';
-import { type InhibitName, SCREEN_SAVER } from './names.ts';
+import { CookieJar, type Grant, type InhibitName, SCREEN_SAVER } from './cookies.ts';
 import { openRequests, portalSender } from './portal.ts';
 
 /** A stored format: add fields, never change them. */

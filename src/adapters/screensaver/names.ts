@@ -4,12 +4,7 @@ import { printable } from '../../common/text.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
 import { DISCONNECTED } from '../bus/connection.ts';
 import { readProc } from '../processes.ts';
-
-export const SCREEN_SAVER = 'org.freedesktop.ScreenSaver';
-/** Chromium tells of audio only here, and only if the name has an owner. */
-export const POWER_MANAGEMENT = 'org.freedesktop.PowerManagement';
-
-export type InhibitName = typeof SCREEN_SAVER | typeof POWER_MANAGEMENT;
+import type { InhibitName } from './cookies.ts';
 
 /** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */
 const WAIT_IN_QUEUE = 0;

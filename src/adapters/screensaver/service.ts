@@ -4,8 +4,9 @@ import type { Bus } from '../bus/client.ts';
 import { serve } from '../bus/service.ts';
 import { CallQueue } from '../control/call-queue.ts';
 import { unInhibitAtCompositor } from './compositor-owner.ts';
+import { type InhibitName, POWER_MANAGEMENT, SCREEN_SAVER } from './cookies.ts';
 import { Inhibitions } from './inhibitions.ts';
-import { type InhibitName, NameClaim, POWER_MANAGEMENT, SCREEN_SAVER } from './names.ts';
+import { NameClaim } from './names.ts';
 
 /** Each report of activity renews the idle watches, at two requests to the compositor for each. */
 const ACTIVITY_INTERVAL_MS = 100;
