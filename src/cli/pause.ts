@@ -6,7 +6,7 @@ import { readStatus, withDaemon } from './daemon-client.ts';
 const RESUMED = 'Idle locks and timed actions are no longer paused.';
 
 function pausedText(seconds: number): string {
-  const span = seconds ? `for ${durationText(seconds)}` : 'until `screenlockctl resume`';
+  const span = seconds ? `for ${durationText(seconds)}` : 'until `screenlockctl resume` or the next sleep';
   return `Idle locks and timed actions are paused ${span}. Sleep and lock requests still lock.`;
 }
 

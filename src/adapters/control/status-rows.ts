@@ -91,7 +91,11 @@ export function statusRows(status: Status): [label: string, text: string][] {
     ['Since', localTime(status.since)],
     ['Locker', status.locker ?? 'none'],
     ['Idle lock', idleLock(status)],
-    ['Paused', status.paused && `until ${status.paused_until ? localTime(status.paused_until) : 'resumed'}`],
+    [
+      'Paused',
+      status.paused &&
+        `until ${status.paused_until ? localTime(status.paused_until) : 'resumed, or the next sleep'}`,
+    ],
     ...status.inhibitors.map(({ who, why }): [string, string] => [
       'Inhibited by',
       why ? `${who}: ${why}` : who,

@@ -120,10 +120,12 @@ test('pause holds off idle locks and timed actions, but not sleep or a request',
   // Another client's longer timeout shows that ours has passed.
   await (await desktop.spawn("swayidle -C /dev/null timeout 3 'echo idle'")).waitForOutput(/idle/);
   expect(await desktop.screen()).toBe('desktop');
-  expect(await desktop.user('screenlockctl status')).toMatch(/^Paused: +until resumed$/m);
+  expect(await desktop.user('screenlockctl status')).toMatch(/^Paused: +until resumed, or the next sleep$/m);
 
   await desktop.lock();
   await desktop.unlock();
+  // One without an end would be over at the wake.
+  await desktop.user('screenlockctl pause 1h');
   await desktop.power.setDeadline();
   expect((await desktop.power.suspend()).screen).not.toBe('desktop');
   await desktop.unlock();
