@@ -201,8 +201,8 @@ test('a compositor that stalls across a lock costs the locker nothing', async ({
   const thaw = await stall(desktop, Number(await desktop.user('pgrep -x sway')));
   await desktop.requestLock();
   const locker = await desktop.lockers.only('swaylock');
-  // Longer than any locker or the shield may take.
-  await delay(11_000);
+  // Past the cover's delay and the keeper's deadlines. The locker's own limit has a unit test.
+  await delay(3000);
   await thaw();
   expect(await nextPrompt(desktop, 'swaylock')).toBe(locker);
   expect(await desktop.daemon.status()).toMatchObject({ last_failure: null, problems: [] });

@@ -1,9 +1,9 @@
 // Timed actions and hooks.
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
-import { patience } from '../../bed/wait.ts';
 import { action, Diary, entry, HOUR } from '../support/diary.ts';
 import { inhibit, notifications, startMako } from '../support/idle-clients.ts';
+import { skipDaemonsHalfAMinute, withSkippingClock } from '../support/skipping-clock.ts';
 
 test('a timed action runs once, locked or not, and is undone once by input, a reload or exit', async ({
   desktop,
@@ -125,33 +125,33 @@ test('commands that fail or hang are logged and reaped, and hold up neither the 
 }) => {
   await desktop.power.setDeadline();
   const hang = 'trap "" TERM; sleep 1000';
-  const diary = await Diary.start(desktop, {
-    idle_lock_timeout: 1,
-    idle_1_timeout: 1,
-    idle_1_command: hang,
-    idle_2_timeout: 1,
-    idle_2_command: 'no-such-dimmer',
-    on_lock: `${entry('lock')}; ${hang}`,
-    on_sleep: hang,
-    on_wake: 'echo no sound card >&2; exit 3',
-  });
+  const diary = await Diary.start(
+    desktop,
+    {
+      idle_lock_timeout: 1,
+      idle_1_timeout: 1,
+      idle_1_command: hang,
+      idle_2_timeout: 1,
+      idle_2_command: 'no-such-dimmer',
+      on_lock: `${entry('lock')}; ${hang}`,
+      on_sleep: hang,
+      on_wake: 'echo no sound card >&2; exit 3',
+    },
+    await withSkippingClock(desktop),
+  );
   await diary.waitFor('lock');
   await desktop.waitForLock();
   await desktop.daemon.waitForLog(/idle_2_command exited with status 127: .*no-such-dimmer/);
   await diary.change({ idle_lock_timeout: 0, idle_1_timeout: 0 });
 
   expect((await desktop.power.suspend()).delayMs).toBeGreaterThanOrEqual(2000);
-  expect(await desktop.daemon.log()).not.toContain('on_sleep is still running');
   await desktop.daemon.waitForLog(/on_wake exited with status 3: no sound card/);
   await desktop.unlock();
 
+  expect(await desktop.daemon.log()).not.toContain('on_sleep is still running');
+  await skipDaemonsHalfAMinute(desktop);
   const stopped = async () => (await desktop.daemon.log()).match(/^\w+(?= was ended by SIGKILL)/gm) ?? [];
-  const names = await waitFor(
-    'the hanging commands to be stopped',
-    stopped,
-    ({ length }) => length === 3,
-    30_000 + patience.ms,
-  );
+  const names = await waitFor('the hanging commands to be stopped', stopped, ({ length }) => length === 3);
   expect(names.sort()).toEqual(['idle_1_command', 'on_lock', 'on_sleep']);
   const children = `ps --ppid ${await desktop.daemon.pid()} -o comm= | grep -v screenlock || true`;
   await waitFor('them to be reaped', async () => (await desktop.root(children)) === '');

@@ -2,11 +2,11 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { classifyShot } from '../../bed/screen.ts';
-import { patience } from '../../bed/wait.ts';
 import { nextDaemon, onlyKeeper, onSlowMachine, signalDaemon } from '../support/daemon-faults.ts';
 import { Diary } from '../support/diary.ts';
 import { shieldPids } from '../support/locker-faults.ts';
 import { hidePointer, readShield } from '../support/shield-reader.ts';
+import { skipHalfAMinute, withSkippingClock } from '../support/skipping-clock.ts';
 import { GATED, openGate } from '../support/sleep-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -82,17 +82,21 @@ test('cover_delay_ms = 0 covers before the locker starts, more delays it, and a 
 
 test('a cover that is left without a daemon and a keeper says how to get the prompt', async ({ desktop }) => {
   await desktop.lockers.wrap('swaylock', GATED);
-  await desktop.daemon.start({ backend: 'swaylock' }, await onSlowMachine(desktop));
+  await desktop.daemon.start(
+    { backend: 'swaylock' },
+    await withSkippingClock(desktop, await onSlowMachine(desktop)),
+  );
   const vigil = await Vigil.overLock(desktop);
   await waitForCover(desktop);
   await desktop.daemon.stop();
   await desktop.kill(await onlyKeeper(desktop));
   await openGate(desktop);
+  const [cover] = await desktop.pids('screenlock-shield');
+  await skipHalfAMinute(desktop, cover);
   const { commands } = await waitFor(
     'advice',
     () => readShield(desktop),
     (shown) => shown.commands.length > 0,
-    20_000 + patience.ms,
   );
   await desktop.user(commands.join(' && '), { as: 'ssh' });
   await vigil.endWithPassword();

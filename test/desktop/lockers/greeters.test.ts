@@ -2,9 +2,9 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { activeSession, greeterInFront, sessionsOfClass, waitForGreeter } from '../../bed/seat.ts';
-import { patience } from '../../bed/wait.ts';
 import { SystemBusRelay } from '../support/bus-faults.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
+import { skipDaemonsHalfAMinute, withSkippingClock } from '../support/skipping-clock.ts';
 
 const PAM_SERVICES = { gdm: 'gdm-password', lightdm: 'lightdm', sddm: 'sddm' };
 
@@ -179,10 +179,13 @@ test('a display manager is used once it runs, and no longer once it has stopped'
 test('a locker steps in when no greeter appears within a minute', async ({ start }) => {
   const desktop = await start({ pamService: PAM_SERVICES.gdm });
   const manager = await startDisplayManager(desktop, 'gdm', 'opens-nothing');
-  await desktop.daemon.start({ backend: 'gdm', fallback: 'swaylock' });
+  await desktop.daemon.start({ backend: 'gdm', fallback: 'swaylock' }, await withSkippingClock(desktop));
   await desktop.requestLock();
-  const hasGivenUp = (log: string) => log.includes('none appeared within 60 s');
-  await waitFor('the daemon to give up', () => desktop.daemon.log(), hasGivenUp, 60_000 + patience.ms);
+  await waitFor('the request for a greeter', async () => (await manager.requests()).length);
+  await skipDaemonsHalfAMinute(desktop);
+  expect(await desktop.daemon.log()).not.toContain('none appeared');
+  await skipDaemonsHalfAMinute(desktop);
+  await desktop.daemon.waitForLog(/none appeared within 60 s/);
   await desktop.lockers.only('swaylock');
   expect(await manager.requests()).toHaveLength(1);
   await desktop.unlock();

@@ -1,11 +1,8 @@
 // Lockers other than the usual ones: hyprlock, custom and old ones, and one that no witness sees.
-import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { configureHyprlock, requireHyprlock } from '../support/hyprlock.ts';
 import { causeProtocolError, MISBEHAVE } from '../support/locker-faults.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
-
-/** Longer than a locker may take to ask for the lock. */
-const PAST_DEADLINE_MS = 11_000;
 
 test('hyprlock confirms, is replaced after a crash, and obeys a permitted Unlock', async ({
   desktop,
@@ -74,7 +71,6 @@ test('a locker that works but bypasses its witness is not killed', async ({ desk
   await desktop.power.waitForInhibitor();
   const vigil = await Vigil.overLock(desktop);
   const locker = await desktop.lockers.only('swaylock');
-  await delay(PAST_DEADLINE_MS);
   await desktop.daemon.waitForState('locked');
   expect((await desktop.power.suspend()).screen).toBe('prompt');
   // A password that overtook the probe after the wake would be followed by a new lock.

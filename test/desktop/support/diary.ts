@@ -1,5 +1,5 @@
 // Hooks and timed actions write down when they ran, so that tests judge order and earliest times, never speed.
-import type { Config } from '../../bed/daemon.ts';
+import type { Config, UnitOptions } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, waitFor } from '../../bed/fixture.ts';
 
@@ -38,8 +38,8 @@ export class Diary {
   ) {}
 
   /** Starts the daemon with hooks that make the entries `lock` and `unlock`. */
-  static async start(desktop: Desktop, settings: Config): Promise<Diary> {
-    await desktop.daemon.start({ ...BASE, ...settings });
+  static async start(desktop: Desktop, settings: Config, unit?: UnitOptions): Promise<Diary> {
+    await desktop.daemon.start({ ...BASE, ...settings }, unit);
     return new Diary(desktop, { ...BASE, ...settings });
   }
 

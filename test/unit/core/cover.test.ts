@@ -84,6 +84,13 @@ describe('without a witness', () => {
     expect(start).toMatchObject({ locker: 'swaylock', plain: true, witness: 'none', reason: 'request' });
   });
 
+  test('once a probe has confirmed it, no deadline is left that could end it', () => {
+    const core = unwitnessed();
+    expect(core.timerMs('locker')).toBeDefined();
+    core.pass('cover').end('refused').pass('settle', 'young');
+    expect([core.phase, core.wants.timers]).toEqual(['locked', []]);
+  });
+
   test('a refused probe confirms it, and its exit code decides', () => {
     const prompt = () => unwitnessed().pass('cover').end('refused');
     expect(prompt().phase).toBe('locked');
