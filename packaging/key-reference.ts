@@ -83,7 +83,10 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: IDLENESS,
     summary: 'The timeout on battery power, if it differs from `idle_lock_timeout`.',
   },
-  idle_warning: { topic: IDLENESS, summary: 'Show a notification this long before an idle lock.' },
+  idle_warning: {
+    topic: IDLENESS,
+    summary: 'Dim the screen and show a notification this long before an idle lock.',
+  },
   screen_off_timeout: {
     topic: IDLENESS,
     summary: 'While locked, turn the outputs off this long after the lock or the last input.',

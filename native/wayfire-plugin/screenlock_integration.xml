@@ -94,7 +94,7 @@
       </option>
       <option name="idle_warning" type="string">
         <_short>Warn before locking</_short>
-        <_long>Show a notification this long before an idle lock; 0 shows none. Seconds, or a time such as 5m or 1h.</_long>
+        <_long>Dim the screen and show a notification this long before an idle lock; 0 gives no warning. Seconds, or a time such as 5m or 1h.</_long>
         <default>0</default>
       </option>
       <option name="screen_off_timeout" type="string">

@@ -18,6 +18,8 @@ class Compositor {
   readonly monitors: Monitor[] = ['A', 'B'].map((label) => ({ label, name: null, isOn: true, holder: null }));
   readonly reports: (string | null)[] = [];
   readonly asked: number[] = [];
+  /** It tells the daemon of a change that the daemon has asked for. */
+  confirms = true;
   private lastName = 0;
   private readonly controls = new PowerControls({
     outputLabel: (name) => this.find(name)?.label ?? '',
@@ -28,7 +30,7 @@ class Compositor {
     },
     setPower: (name, on) => {
       const monitor = this.find(name);
-      if (monitor?.holder === 'daemon') setTimeout(() => this.switch(monitor, on), 10);
+      if (monitor?.holder === 'daemon') setTimeout(() => this.switch(monitor, on, this.confirms), 10);
     },
   });
   readonly power = new OutputPower(
@@ -55,9 +57,9 @@ class Compositor {
     this.controls.receive('outputAdded', this.lastName);
   }
 
-  switch(monitor: Monitor, on: boolean): void {
+  switch(monitor: Monitor, on: boolean, tells = true): void {
     monitor.isOn = on;
-    if (monitor.holder === 'daemon') this.send(on ? 'powerOn' : 'powerOff', monitor);
+    if (tells && monitor.holder === 'daemon') this.send(on ? 'powerOn' : 'powerOff', monitor);
   }
 
   private find(name: number): Monitor | undefined {
@@ -96,6 +98,14 @@ test('a refusal is tried again with growing pauses for as long as it lasts, and 
   compositor.monitors[0].holder = null;
   await pass(61_000);
   expect([compositor.lit, compositor.reports.at(-1), vi.getTimerCount()]).toEqual([[false, false], null, 0]);
+});
+
+test('a compositor that switches without a word is not reported', async () => {
+  const compositor = new Compositor();
+  compositor.confirms = false;
+  compositor.power.setDark(true);
+  await pass(60_000);
+  expect([compositor.lit, compositor.reports, vi.getTimerCount()]).toEqual([[false, false], [null], 0]);
 });
 
 test('an output that is never granted does not keep a lit screen busy, or a command waiting', async () => {

@@ -35,6 +35,8 @@ export class PowerControls {
   set(dark: boolean): void {
     this.dark = dark;
     for (const output of this.outputs.values()) {
+      // A new control is always told the mode, whereas a compositor may keep quiet about a change that we made.
+      if (dark && output.control === 'held' && output.power !== 'off') this.release(output);
       if (output.control === 'held') this.switch(output);
       else if (dark || output.debt !== 'none') this.ask(output);
     }
@@ -94,6 +96,11 @@ export class PowerControls {
     this.connection.takePowerControl(output.name);
   }
 
+  private release(output: Output): void {
+    output.control = 'none';
+    this.connection.releasePowerControl(output.name);
+  }
+
   private onAnswer(output: Output, power: Output['power']): void {
     const { control, power: earlier } = output;
     output.power = power;
@@ -115,7 +122,6 @@ export class PowerControls {
     const isOwed = debt === 'darkened' || (debt === 'suspected' && power === 'off');
     if (isOwed) this.connection.setPower(name, true);
     output.debt = isOwed ? 'suspected' : 'none';
-    output.control = 'none';
-    this.connection.releasePowerControl(name);
+    this.release(output);
   }
 }
