@@ -9,7 +9,7 @@
 
 namespace {
 
-constexpr const char* protocolVersion = "4";
+constexpr const char* protocolVersion = "5";
 
 void replaceEnvironment(const Words& message) {
   clearenv();

@@ -46,7 +46,7 @@
 // Beside its socket STEM.sock, the reflex renames STEM.open to STEM.locked as it locks, and back after an unlock.
 import type { Duplex } from 'node:stream';
 
-export const PROTOCOL = '4';
+export const PROTOCOL = '5';
 
 /** Every run has a pipe to the keeper as this descriptor. */
 export const READY_FD = '3';
