@@ -1,3 +1,4 @@
+import type { Form } from './backend-choice.ts';
 import type { Backend, Greeter, Locker, Settings } from './settings.ts';
 import type { Activity, Inhibitor, Reason, SortedInhibitor } from './status.ts';
 
@@ -176,7 +177,7 @@ export type Event =
   | { type: 'stopping' }
   | { type: 'settings'; settings: Settings }
   /** The chosen backend, then its fallbacks. */
-  | { type: 'backends'; backends: Backend[] }
+  | { type: 'backends'; backends: Backend[]; form?: Form }
   | { type: 'obstacles'; obstacles: Obstacles }
   | { type: 'lockable'; canLock: boolean }
   | ({ type: 'lock' } & FromLogind)

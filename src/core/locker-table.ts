@@ -1,6 +1,7 @@
-import { LOCKERS, type Locker } from './settings.ts';
+// The one list of lockers, with what sets each apart.
+import type { Answering } from './pam-factors.ts';
 
-export type Version = readonly [major: number, minor: number];
+export type Version = readonly [major: number, minor: number, patch?: number];
 
 export interface Occasion {
   /** Null when it could not be learned, which is taken as recent. */
@@ -25,6 +26,11 @@ export interface LockerRow {
   configOption?: [string, ...string[]];
   /** Its config holds long options, one to a line. */
   configHoldsOptions?: true;
+  /** Which of PAM's questions get what was typed. Without this, each is asked in turn. */
+  answering?: Answering;
+  asksEachSince?: Version;
+  /** What keeps Return alone from reaching PAM: an option, or a line for a config in hyprlang. */
+  ignoreEmpty?: { option: string; since?: Version } | { line: string };
   /** Only where the version matters. */
   versionFlag?: string;
   oldest?: Version;
@@ -39,7 +45,10 @@ export interface LockerRow {
 }
 
 export function isOlder(version: Version | null, than: Version): boolean {
-  return version !== null && (version[0] - than[0] || version[1] - than[1]) < 0;
+  return (
+    version !== null &&
+    (version[0] - than[0] || version[1] - than[1] || (version[2] ?? 0) - (than[2] ?? 0)) < 0
+  );
 }
 
 /** getopt takes any beginning of a long option that no other shares. */
@@ -51,16 +60,26 @@ function abbreviable(option: string, shortest: string): [string, ...string[]] {
   return [option, ...lengths.map((length) => option.slice(0, length))];
 }
 
-/** The locker whose options a program of this name takes, if we know it. */
-export function lockerNamed(name: string): Locker | null {
-  const known = LOCKERS.filter((locker) => locker !== 'builtin' && locker !== 'custom');
-  return known.find((locker) => locker === name || LOCKER_TABLE[locker].forks?.includes(name)) ?? null;
-}
-
-export const LOCKER_TABLE: Record<Locker, LockerRow> = {
+/** In the order that `auto` prefers. */
+const ROWS = {
+  swaylock: {
+    unlockSignal: 'SIGUSR1',
+    forks: ['swaylock-effects', 'swaylock-plugin'],
+    // Those of its forks. swaylock-effects fades in from a picture of the desktop.
+    lenientOptions: [abbreviable('--grace', '--g'), abbreviable('--fade-in', '--fa')],
+    configOption: ['-C', ...abbreviable('--config', '--con')],
+    configHoldsOptions: true,
+    answering: 'first',
+    ignoreEmpty: { option: '-e' },
+    versionFlag: '-v',
+    sessionLockSince: [1, 7],
+    userConfigs: ['~/.swaylock/config', 'swaylock/config'],
+    systemConfigs: ['/etc/swaylock/config'],
+  },
   gtklock: {
     unlockSignal: 'SIGTERM',
     unlocksWithoutBus: true,
+    answering: 'all-alike',
     versionFlag: '-v',
     oldest: [4, 0],
     sessionLockSince: [3, 0],
@@ -69,31 +88,25 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
     systemConfigs: ['$XDG_CONFIG_DIRS/gtklock/config.ini'],
     userThemes: ['gtklock/style.css'],
   },
-  swaylock: {
-    unlockSignal: 'SIGUSR1',
-    forks: ['swaylock-effects', 'swaylock-plugin'],
-    // Those of its forks. swaylock-effects fades in from a picture of the desktop.
-    lenientOptions: [abbreviable('--grace', '--g'), abbreviable('--fade-in', '--fa')],
-    configOption: ['-C', ...abbreviable('--config', '--con')],
-    configHoldsOptions: true,
-    versionFlag: '-v',
-    sessionLockSince: [1, 7],
-    userConfigs: ['~/.swaylock/config', 'swaylock/config'],
-    systemConfigs: ['/etc/swaylock/config'],
-  },
   waylock: {
+    answering: 'all-alike',
+    ignoreEmpty: { option: '-ignore-empty-password', since: [1, 0] },
+    versionFlag: '-version',
     userConfigs: [],
   },
   hyprlock: {
     unlockSignal: 'SIGUSR1',
     args: ['--immediate-render'],
-    argsFor: ({ version, isStrict }) => [
+    argsFor: ({ version, isStrict }: Occasion): string[] => [
       // It fades in from a picture of the desktop.
       ...(isStrict && !isOlder(version, [0, 5]) ? ['--no-fade-in'] : []),
       // Until 0.9 the grace period was a key of its config.
       ...(isStrict && isOlder(version, [0, 9]) ? ['--immediate'] : []),
     ],
     lenientOptions: [['--grace', '-g']],
+    answering: 'all-alike',
+    asksEachSince: [0, 9, 6],
+    ignoreEmpty: { line: 'general:ignore_empty_input = true' },
     versionFlag: '-V',
     configOption: ['-c', '--config'],
     userConfigs: ['hypr/hyprlock.conf', '~/.config/hypr/hyprlock.conf'],
@@ -106,4 +119,17 @@ export const LOCKER_TABLE: Record<Locker, LockerRow> = {
     lenientOptions: [['--grace']],
     userConfigs: [],
   },
-};
+} satisfies Record<string, LockerRow>;
+
+export type Locker = keyof typeof ROWS;
+/** A locker that is another project's program. */
+export type Program = Exclude<Locker, 'builtin' | 'custom'>;
+
+export const LOCKER_TABLE: Record<Locker, LockerRow> = ROWS;
+export const LOCKERS = Object.keys(ROWS) as readonly Locker[];
+export const PROGRAMS = LOCKERS.filter((name): name is Program => name !== 'builtin' && name !== 'custom');
+
+/** The locker whose options a program of this name takes, if we know it. */
+export function lockerNamed(name: string): Locker | null {
+  return PROGRAMS.find((locker) => locker === name || LOCKER_TABLE[locker].forks?.includes(name)) ?? null;
+}

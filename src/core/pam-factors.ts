@@ -64,7 +64,9 @@ class Explorer {
       controls.some((control) => actionOf(control, result) !== actionOf(control, 'auth_err'));
     // Of failures that every control treats alike, one will do.
     const failures = RESULTS.filter((result) => !NO_FAILURES.includes(result) && isSingledOut(result));
-    const kinds = new Map(failures.map((each) => [String(controls.map((control) => actionOf(control, each))), each]));
+    const kinds = new Map(
+      failures.map((each) => [String(controls.map((control) => actionOf(control, each))), each]),
+    );
     return ['success', 'auth_err', ...kinds.values()];
   }
 }
@@ -98,7 +100,9 @@ export function factorsLacking(stack: Stack, model: Stack, isStrict: boolean = f
   const lacking = (): Rule[] => {
     const explorer = new Explorer(stack, model);
     const all = explorer.waysIn(stack);
-    const extras = isStrict ? [] : own.filter((rule) => !isIn(demanded, rule) && !all.every((way) => passed(way, rule)));
+    const extras = isStrict
+      ? []
+      : own.filter((rule) => !isIn(demanded, rule) && !all.every((way) => passed(way, rule)));
     const usual = all.filter((way) => !extras.some((rule) => passed(way, rule)));
     for (const way of usual.length > 0 ? usual : all) {
       for (const path of explorer.paths(model, way.results)) {
@@ -117,11 +121,11 @@ export function factorsLacking(stack: Stack, model: Stack, isStrict: boolean = f
 /** The questions on a path, in order. Each comes with the rules that take its answer. */
 function questionsOn({ called }: Path): Rule[][] {
   const questions: Rule[][] = [];
-  let password: Rule[] | undefined;
+  const password: Rule[] = [];
   for (const rule of called) {
     const question = questionOf(rule);
     if (question === 'password' || (question && questions.length === 0 && forwardsPassword(rule))) {
-      if (!password) questions.push((password = []));
+      if (password.length === 0) questions.push(password);
       password.push(rule);
     } else if (question) questions.push([rule]);
   }
@@ -135,7 +139,10 @@ const usesPassword = (way: Path): boolean =>
 export type Answering = 'first' | 'all-alike' | 'each';
 
 /** The module whose question a locker cannot get past. It is not certain if that depends on the account. */
-export function unanswered(stack: Stack, answering: Answering): { module: string; isCertain: boolean } | null {
+export function unanswered(
+  stack: Stack,
+  answering: Answering,
+): { module: string; isCertain: boolean } | null {
   const asker = checksIn(stack).find((rule) => questionOf(rule) === 'code');
   if (answering === 'each' || !asker) return null;
   const canTake = (way: Path): boolean => {
@@ -147,7 +154,8 @@ export function unanswered(stack: Stack, answering: Answering): { module: string
     const all = explorer.waysIn(stack);
     // A finger that gets past the questions does not make up for a password that cannot.
     const counts = all.some(usesPassword) ? usesPassword : () => true;
-    const isOpen = (results?: Results): boolean => explorer.waysIn(stack, results).filter(counts).some(canTake);
+    const isOpen = (results?: Results): boolean =>
+      explorer.waysIn(stack, results).filter(counts).some(canTake);
     if (all.filter(counts).every((way) => isOpen(explorer.conditionsIn(way)))) return null;
     return { module: asker.module, isCertain: !isOpen() };
   };

@@ -1,4 +1,6 @@
-export const LOCKERS = ['swaylock', 'gtklock', 'waylock', 'hyprlock', 'builtin', 'custom'] as const;
+import { LOCKERS, type Locker } from './locker-table.ts';
+
+export { LOCKERS, type Locker };
 export const GREETERS = ['gdm', 'lightdm', 'sddm'] as const;
 export const ACTION_SLOTS = [1, 2, 3, 4] as const;
 export const SLEEP_ACTIONS = ['suspend', 'hibernate', 'suspend-then-hibernate'] as const;
@@ -11,7 +13,6 @@ export const DEFAULT_LOCK_KEY = '<super> KEY_L';
 export type SleepAction = (typeof SLEEP_ACTIONS)[number];
 export type Action = (typeof ACTIONS)[number];
 export type InhibitorView = (typeof INHIBITOR_VIEWS)[number];
-export type Locker = (typeof LOCKERS)[number];
 export type Greeter = (typeof GREETERS)[number];
 export type Backend = Locker | Greeter;
 export type ActionSlot = (typeof ACTION_SLOTS)[number];

@@ -51,7 +51,7 @@ function observe(world: World, event: Event): World {
     case 'settings':
       return { ...world, settings: event.settings };
     case 'backends':
-      return { ...world, backends: event.backends };
+      return { ...world, backends: event.backends, form: event.form };
     case 'obstacles':
       return { ...world, obstacles: event.obstacles };
     case 'active':

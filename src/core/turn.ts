@@ -1,3 +1,4 @@
+import type { Form } from './backend-choice.ts';
 import type { Effect } from './effects.ts';
 import type { Obstacles, Run } from './events.ts';
 import type { Culprit, Entry } from './history.ts';
@@ -9,6 +10,8 @@ import type { Traits } from './traits.ts';
 export interface World {
   settings: Settings;
   backends: Backend[];
+  /** Absent means both. */
+  form?: Form;
   obstacles: Obstacles;
   active: boolean;
   traits: Traits;

@@ -15,6 +15,7 @@ import { initialState } from '../core/state.ts';
 import type { Activity, Status } from '../core/status.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
+import { replaceAtLockOut } from './lock-out.ts';
 import { Loop, type Step } from './loop.ts';
 import { replaceAtNologin } from './nologin.ts';
 import { openMarker } from './open-mark.ts';
@@ -137,6 +138,7 @@ export async function startGuard(
   for (const follower of [...wantFollowers(parts, loop), (step: Step) => keepFresh(step, parts), onStep]) {
     loop.follow(follower);
   }
+  loop.follow(replaceAtLockOut(parts, loop));
   loop.follow(openMarker(parts, loop, isCompositorGone));
   loop.follow(replaceAtNologin(parts, loop));
   loop.follow(tidyAtRest());
@@ -146,6 +148,7 @@ export async function startGuard(
     const world = {
       settings,
       backends: roster.backends,
+      form: roster.form,
       obstacles: parts.obstacles(),
       active: session.active,
       traits: parts.traits,

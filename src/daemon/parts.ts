@@ -160,7 +160,7 @@ function connectConfig(
     env,
     launchFolder,
     settings,
-    (backends) => dispatch({ type: 'backends', backends }),
+    ({ backends, form }) => dispatch({ type: 'backends', backends, form }),
     (choice) => problems.report('lockers', troublesOfChoice(choice)),
   );
   problems.followConfig(config.current);

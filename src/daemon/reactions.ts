@@ -144,7 +144,6 @@ export function keepFresh({ event, state }: Step, parts: Parts): unknown {
   if (lacksTakeover && (event.type === 'poked' || event.type === 'wake')) void parts.takeover.check();
   const lockersMayHaveChanged =
     event.type === 'poked' ||
-    (event.type === 'locked' && state.world.backends.length === 0) ||
     (event.type === 'exited' && event.exit.status === 'failed') ||
     (event.type === 'ended' && event.ending === 'unlocked');
   return lockersMayHaveChanged ? parts.roster.refresh() : undefined;

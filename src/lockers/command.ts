@@ -1,16 +1,18 @@
 // The command line and the environment that one locker is started with, and the files that those need.
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome } from '../config/words.ts';
 import type { StartLocker } from '../core/effects.ts';
-import { LOCKER_TABLE } from '../core/locker-table.ts';
+import { LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import { configOf } from './configs.ts';
 import {
   type Command,
+  countsEmpty,
   dialectOf,
   directCommand,
+  ignoreEmptyArgs,
   isCustomised,
   type LockerFacts,
   NO_BUS,
@@ -37,7 +39,13 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
     LOCKER_TABLE[locker].unlocksWithoutBus && shims && needsItsSignals(script, locker, env),
   );
   const { argv, variables, blocksTerm } = directCommand(start, given, isShimmed);
-  const configArgs = strictConfigArgs(dialectOf(start, given), ownArgs(start, given), start, given);
+  const [dialect, own] = [dialectOf(start, given), ownArgs(start, given)];
+  // A script may name a config of its own, which must win.
+  const isDirect = script === '' || lockerNamed(basename(script)) !== null;
+  const configArgs = [
+    ...strictConfigArgs(dialect, own, start, given),
+    ...(isDirect ? ignoreEmptyConfigArgs(dialect, own, given) : []),
+  ];
   return {
     argv: reachingShell([script || locker, ...argv.slice(1), ...configArgs], env),
     variables: { ...variables, ...(shims && { PATH: `${shims}:${env.PATH}` }) },
@@ -72,6 +80,18 @@ function strictConfigArgs(locker: Locker, own: string[], start: StartLocker, giv
   return [row.configOption[0], putFile(copy, strict) ? copy : '/dev/null'];
 }
 
+/** A config that sets the one key and then reads the user's, which may set it back. */
+function ignoreEmptyConfigArgs(locker: Locker, own: string[], given: Circumstances): string[] {
+  const { ignoreEmpty, configOption } = LOCKER_TABLE[locker];
+  if (!ignoreEmpty || !('line' in ignoreEmpty) || !configOption || !countsEmpty(locker, given)) return [];
+  const file = configOf(locker, own, given.env);
+  if (file === undefined) return [];
+  // `source` takes a pattern, in which ? stands in for what hyprlang or the pattern would misread.
+  const text = `${ignoreEmpty.line}\nsource = ${file.replace(/[#$*[\]{}\\\n]|\s$/g, '?')}\n`;
+  const wrapper = join(given.launchFolder, `${locker}-${own.length > 0 ? 'chosen' : 'usual'}.conf`);
+  return putFile(wrapper, text) ? [configOption[0], wrapper] : [];
+}
+
 /** Shims make up for a shell that unblocks signals or drops arguments. Gives their folder, if they are there. */
 function writeShims(start: StartLocker, given: Circumstances): string | null {
   const folder = join(given.launchFolder, 'bin');
@@ -89,13 +109,15 @@ function writeShims(start: StartLocker, given: Circumstances): string | null {
   for (const { locker, name, path } of programs) {
     const { unlocksWithoutBus, lenientOptions = [], configOption, configHoldsOptions } = LOCKER_TABLE[locker];
     const zeroed = start.strict ? lenientOptions : [];
-    const isNeeded = path !== null && (unlocksWithoutBus || zeroed.length > 0);
+    const ignoringEmpty = [...ignoreEmptyArgs(locker, given), ...ignoreEmptyConfigArgs(locker, [], given)];
+    const isNeeded = path !== null && (unlocksWithoutBus || zeroed.length + ignoringEmpty.length > 0);
     const shim = (program: string): string => {
       const command = [
         ...(unlocksWithoutBus ? busGuard : []),
         program,
         ...occasionArgs(locker, start, given),
         ...strictConfigArgs(locker, [], start, given),
+        ...ignoringEmpty,
       ];
       return shimText({
         command,

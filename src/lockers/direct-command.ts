@@ -5,7 +5,7 @@ import { printable } from '../common/text.ts';
 import { splitWords } from '../config/words.ts';
 import { type Installed, isSound } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
-import { LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
+import { isOlder, LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
 import { promptRecoveryText } from '../core/shield-text.ts';
@@ -71,10 +71,29 @@ export function occasionArgs(locker: Locker, start: StartLocker, { installed }: 
   return LOCKER_TABLE[locker].argsFor?.({ version, isStrict: start.strict }) ?? [];
 }
 
+/** Whether Return alone, as pressed to wake the screen, would cost one of the tries that PAM allows. */
+export function countsEmpty(locker: Locker, { installed }: LockerFacts): boolean {
+  // For a fork or a copy outside PATH, the prompt's service is the best guess.
+  const services = [locker, 'builtin'].flatMap(
+    (name) => installed.find((each) => each.locker === name)?.pam ?? [],
+  );
+  return services.find(isSound)?.countsEmpty ?? false;
+}
+
+export function ignoreEmptyArgs(locker: Locker, given: LockerFacts): string[] {
+  const { ignoreEmpty } = LOCKER_TABLE[locker];
+  if (!ignoreEmpty || !('option' in ignoreEmpty) || !countsEmpty(locker, given)) return [];
+  const version = given.installed.find((each) => each.locker === locker)?.version ?? null;
+  return ignoreEmpty.since && isOlder(version, ignoreEmpty.since) ? [] : [ignoreEmpty.option];
+}
+
 /** `isShimmed`: a shim guards the locker against the loss of the bus, so the command need not. */
 export function directCommand(start: StartLocker, given: LockerFacts, isShimmed: boolean = false): Command {
   const { locker, reason } = start;
   const row = LOCKER_TABLE[locker];
+  const { backend, backend_command } = given.settings;
+  // Such a script may hand its arguments to any locker. The shims know which one it starts.
+  const isUnknown = backend === 'auto' && backend_command !== '' && isCustomised(start, given);
   const needsGuard = Boolean(row.unlocksWithoutBus) && !isShimmed;
   // Where Unlock needs the signal, the locker has to do without the bus instead.
   const lacksBus = needsGuard && given.settings.allow_unlock;
@@ -84,6 +103,7 @@ export function directCommand(start: StartLocker, given: LockerFacts, isShimmed:
       ...(row.args ?? []),
       ...ownArgs(start, given),
       ...occasionArgs(dialectOf(start, given), start, given),
+      ...(isUnknown ? [] : ignoreEmptyArgs(dialectOf(start, given), given)),
     ],
     variables: { SCREENLOCK_REASON: reason, ...(lacksBus && NO_BUS) },
     blocksTerm: needsGuard && !lacksBus,

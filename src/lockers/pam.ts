@@ -2,8 +2,7 @@
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute, join } from 'node:path';
 import { readConfigFile } from '../config/file.ts';
-import type { Pam } from '../core/backend-choice.ts';
-import { type Control, type Rule, rulesOf, type Stack } from '../core/pam-stack.ts';
+import type { Control, Rule, Stack } from '../core/pam-stack.ts';
 import { type PamBuild, pamBuild } from './pam-build.ts';
 import { controlOf, includeIndex, type Line, linesIn, typeOf } from './pam-syntax.ts';
 
@@ -160,30 +159,4 @@ function whyMalformed({ path }: PamFile, line: Line): string {
   if (/^[\ufeff\ufffd]/.test(type)) return `${path} starts with a byte order mark, which PAM cannot read`;
   if (type === '@include') return `${path} uses @include, which only Debian's PAM knows`;
   return type === '\r' ? `${path} has Windows line ends` : `line ${line.number} of ${path} is no PAM rule`;
-}
-
-/** For one look at several services. */
-export function pamInspector(build: PamBuild = pamBuild()): (service: string) => Pam {
-  const reader = new PamReader(build);
-  return (service) => {
-    const { file, auth, fault } = reader.service(service);
-    if (file === null) return { service, file, fault: null };
-    const broken = rulesOf(auth).find((rule) => rule.broken?.result === 'perm_denied')?.broken?.why;
-    return { service, file, fault: fault ?? broken ?? (auth.length > 0 ? null : `${file} has no auth rule`) };
-  };
-}
-
-/** Modules that prove nothing about who is at the keyboard. */
-const NO_FACTOR =
-  /^pam_(cap|debug|deny|echo|env|faildelay|faillock|group|localuser|nologin|permit|securetty|selinux_permit|sepermit|shells|succeed_if|systemd_home|usertype|warn)$/;
-
-/** The modules that one service demands, and another does not ask at all. */
-export function factorsLost(from: string, to: string): string[] {
-  const [demanded = [], kept = []] = [from, to].map((name) => rulesOf(new PamReader().service(name).auth));
-  const modules = new Set(
-    demanded.filter(({ control }) => control.default !== 'ignore').map(({ module }) => module),
-  );
-  return [...modules].filter(
-    (module) => !NO_FACTOR.test(module) && !kept.some((rule) => rule.module === module),
-  );
 }

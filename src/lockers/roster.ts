@@ -1,15 +1,18 @@
 // Keeps ready which backends a lock would use, and how each is started.
 
-import { join } from 'node:path';
+import { type FSWatcher, watch } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { ProcessId } from '../adapters/processes.ts';
 import { log } from '../common/log.ts';
 import {
   type Choice,
   chooseBackends,
+  type Form,
+  flawOf,
   type Installed,
+  locksOut,
   NO_LOCKER,
   pamOf,
-  whyUnusable,
   withPamLent,
 } from '../core/backend-choice.ts';
 import type { StartLocker } from '../core/effects.ts';
@@ -27,20 +30,29 @@ import { askVersions, surveyLockers } from './survey.ts';
 /** The place of PAM_SERVICES in the built-in prompt's command line. */
 const SERVICES_AT = 2;
 
+/** An editor or a package manager changes files in several steps. */
+const SETTLE_MS = 100;
+
 export class Roster {
+  /** The built-in prompt is among them with the service that it is lent. */
   private installed: Installed[];
   private choice: Choice;
+  private pamWatchers: FSWatcher[] = [];
+  private pamChange: NodeJS.Timeout | undefined;
   private reported: string[] = [];
 
   constructor(
     private readonly env: NodeJS.ProcessEnv,
     private readonly launchFolder: string,
     private settings: Settings,
-    private readonly onChange: (backends: Backend[]) => void,
+    private readonly onChange: (choice: Choice) => void,
     private readonly onReport: (choice: Choice) => void = () => {},
   ) {
-    this.installed = surveyLockers(env, settings);
-    this.choice = chooseBackends(this.installed, settings);
+    [this.installed, this.choice] = this.look();
+  }
+
+  get form(): Form {
+    return this.choice.form;
   }
 
   get backends(): Backend[] {
@@ -62,10 +74,14 @@ export class Roster {
   whyUnusable(backend: Backend): string | null {
     if (backend === this.choice.chosen) return null;
     if (backend === 'custom') return 'custom needs backend = custom and a backend_command';
-    const installed = withPamLent(this.installed, this.choice.chosen).find(
-      ({ locker }) => locker === backend,
-    );
-    return installed ? whyUnusable(installed) : null;
+    const installed = this.installed.find(({ locker }) => locker === backend);
+    return installed ? (flawOf(installed)?.why ?? null) : null;
+  }
+
+  /** Whether this locker is known to keep the owner out, and another is to be used. */
+  locksOut(backend: Backend): boolean {
+    const installed = this.installed.find(({ locker }) => locker === backend);
+    return installed !== undefined && !this.backends.includes(backend) && locksOut(flawOf(installed));
   }
 
   command(
@@ -73,25 +89,23 @@ export class Roster {
     session: Pick<Session, 'vt'>,
     launchFolder: string = this.launchFolder,
   ): Command {
+    if (this.pamChange) void this.refresh();
     const { env, installed, settings } = this;
     const { chosen } = this.choice;
     if (start.locker !== 'builtin')
       return commandFor(start, { env, launchFolder, installed, settings, chosen });
-    // The chosen locker may have been given another PAM service since the last survey.
-    const fresh = surveyLockers(env, settings, ['builtin', chosen]);
-    const command = promptCommand(start, withPamLent(fresh, chosen), session);
+    const command = promptCommand(start, installed, session);
     const services = servicesArgument(command.argv[SERVICES_AT] ?? '', join(this.launchFolder, 'pam'));
     return { ...command, argv: command.argv.with(SERVICES_AT, services) };
   }
 
   /** Whether the built-in prompt can let the owner in while pam_nologin keeps this locker from doing so. */
   needsPromptAtNologin(locker: Backend): boolean {
-    const installed = withPamLent(this.installed, this.choice.chosen);
     // A custom locker's service is unknown, and the prompt's is the best guess at it.
-    const own = installed.find((each) => each.locker === (locker === 'custom' ? 'builtin' : locker));
-    const service = own && pamOf(own)?.service;
-    if (!service || this.whyUnusable('builtin') !== null) return false;
-    return rulesOf(new PamReader().service(service).auth).some(refusesBeforeShutdown);
+    const own = this.installed.find((each) => each.locker === (locker === 'custom' ? 'builtin' : locker));
+    const pam = own && pamOf(own);
+    if (!pam || this.whyUnusable('builtin') !== null) return false;
+    return rulesOf(pam.auth).some(refusesBeforeShutdown);
   }
 
   examine(ancestor: ProcessId, isScripted: boolean): Examination {
@@ -100,10 +114,40 @@ export class Roster {
   }
 
   private survey(): void {
-    const before = String(this.backends);
-    this.installed = surveyLockers(this.env, this.settings);
-    this.choice = chooseBackends(this.installed, this.settings);
-    if (String(this.backends) !== before) this.onChange(this.backends);
+    // The keeper's order holds a command, which depends on PAM's rules too.
+    const outcome = (): string => JSON.stringify([this.backends, this.form, this.installed.map(pamOf)]);
+    const before = outcome();
+    [this.installed, this.choice] = this.look();
+    if (outcome() !== before) this.onChange(this.choice);
+  }
+
+  private look(): [Installed[], Choice] {
+    const reader = new PamReader();
+    const found = surveyLockers(this.env, this.settings, reader);
+    const choice = chooseBackends(found, this.settings);
+    this.watchPam(new Set([...reader.opened.keys()].map(dirname)));
+    return [withPamLent(found, choice.lent), choice];
+  }
+
+  /** Whoever has just added a second factor locks the screen to try it. */
+  private watchPam(folders: Set<string>): void {
+    const onChange = (): void => {
+      this.pamChange ??= setTimeout(() => void this.refresh(), SETTLE_MS).unref();
+    };
+    const earlier = this.pamWatchers;
+    this.pamWatchers = [...folders]
+      .filter((folder) => folder.endsWith('/pam.d'))
+      .flatMap((folder) => {
+        try {
+          return watch(folder, { persistent: false }, onChange).on('error', onChange);
+        } catch {
+          // The folder does not exist, or no watch is left. Every lock is followed by a new look anyway.
+          return [];
+        }
+      });
+    for (const watcher of earlier) watcher.close();
+    clearTimeout(this.pamChange);
+    this.pamChange = undefined;
   }
 
   private report(): void {

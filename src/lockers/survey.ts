@@ -1,16 +1,17 @@
 // Looks at which lockers this machine has.
 import { execFile } from 'node:child_process';
 import { type Stats, statSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { basename, isAbsolute, join } from 'node:path';
 import { stampOf } from '../common/file-stamp.ts';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
 import { splitWords } from '../config/words.ts';
 import type { Installed, Pam } from '../core/backend-choice.ts';
-import { LOCKER_TABLE, type Version } from '../core/locker-table.ts';
-import { type Backend, LOCKERS, type Locker, type Settings } from '../core/settings.ts';
+import { LOCKER_TABLE, PROGRAMS, type Version } from '../core/locker-table.ts';
+import { isGreeter, LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
-import { pamInspector } from './pam.ts';
+import { PamReader } from './pam.ts';
+import { inspectService } from './pam-inspect.ts';
 import { heldProgram } from './programs.ts';
 
 const VERSION_LIMIT_MS = 10_000;
@@ -50,36 +51,63 @@ function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
   return executable(heldProgram('screenlock-prompt')) ? nativeFile('screenlock-prompt') : null;
 }
 
-function servicesOf(
+type Inspect = (service: string) => Pam;
+
+function hyprlockPam(config: string | undefined, env: NodeJS.ProcessEnv, inspect: Inspect): Pam[] {
+  const service = hyprlockService(config, env);
+  if (!service) return [];
+  // Without its file it checks by the rules for su, which may let its user in without a password.
+  if (service.used === 'su' && service.named !== 'su')
+    return [{ service: service.named, file: null, fault: null, auth: [], countsEmpty: false }];
+  return [inspect(service.used)];
+}
+
+/** The services that a greeter or `backend_command` may well use. */
+function presumedServices({ backend, backend_command }: Settings, env: NodeJS.ProcessEnv): string[] {
+  if (isGreeter(backend)) return [backend === 'gdm' ? 'gdm-password' : backend];
+  if (backend_command === '') return [];
+  const forks = PROGRAMS.flatMap((locker) => LOCKER_TABLE[locker].forks ?? []);
+  // A locker's service has the program's name. So have those of sudo and others, which say nothing of the lock.
+  const own = [basename(backend_command)].filter((name) => name.includes('lock'));
+  return [...own, ...forks.filter((name) => findProgram(name, env))];
+}
+
+function pamFacts(
   locker: Locker,
   env: NodeJS.ProcessEnv,
-  { backend, backend_args }: Settings,
-  inspect: (service: string) => Pam,
-): Pam[] {
-  if (locker === 'builtin') return [NAME, 'login'].map(inspect);
-  if (locker !== 'hyprlock') return [inspect(locker)];
+  settings: Settings,
+  inspect: Inspect,
+): Pick<Installed, 'pam' | 'plainPam' | 'presumedPam' | 'lacksConfig'> {
+  if (locker === 'builtin')
+    return { pam: [NAME, 'login'].map(inspect), presumedPam: presumedServices(settings, env).map(inspect) };
+  if (locker !== 'hyprlock') return { pam: [inspect(locker)] };
+  const { backend, backend_args } = settings;
   // Under `auto` the arguments may be another locker's, whose -c names no file.
   const args = backend === locker || backend === 'auto' ? splitWords(backend_args, homeDir(env)) : [];
-  const service = hyprlockService(configOf(locker, args, env) ?? configOf(locker, [], env), env);
-  return service
-    ? [{ ...inspect(service.used), isMakeshift: service.used === 'su' && service.named !== 'su' }]
-    : [];
+  const usual = configOf(locker, [], env);
+  const config = configOf(locker, args, env) ?? usual;
+  return {
+    pam: hyprlockPam(config, env, inspect),
+    ...(config !== usual && { plainPam: hyprlockPam(usual, env, inspect) }),
+    lacksConfig: config === undefined,
+  };
 }
 
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
 export function surveyLockers(
   env: NodeJS.ProcessEnv,
   settings: Settings,
-  only: readonly (Backend | null)[] = LOCKERS,
+  reader: PamReader = new PamReader(),
 ): Installed[] {
-  const inspectPam = pamInspector();
-  return LOCKERS.filter((locker) => locker !== 'custom' && only.includes(locker)).map((locker) => {
+  const inspect: Inspect = (service) => inspectService(service, reader);
+  return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = programOf(locker, env);
     const version = path === null ? null : currentQuery(path).query?.version;
+    const matters = path !== null || locker === settings.backend || locker === 'builtin';
     return {
       locker,
       path,
-      pam: servicesOf(locker, env, settings, inspectPam),
+      ...(matters ? pamFacts(locker, env, settings, inspect) : { pam: [] }),
       version: version ?? null,
       hasUserConfig: hasUserConfig(locker, env),
     };
@@ -92,8 +120,8 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
   return new Promise((resolve) => {
     execFile(path, [flag], { env: blind, timeout: VERSION_LIMIT_MS, killSignal: 'SIGKILL' }, (_, output) => {
       // A build from git may print only a commit, and then its date and a branch of any name.
-      const match = /^[^(]*?(\d+)\.(\d+)/.exec(output);
-      resolve(match && [Number(match[1]), Number(match[2])]);
+      const match = /^[^(]*?(\d+)\.(\d+)(?:\.(\d+))?/.exec(output);
+      resolve(match && [Number(match[1]), Number(match[2]), Number(match[3] ?? 0)]);
     });
   });
 }

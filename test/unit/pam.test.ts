@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
-import { pamInspector } from '../../src/lockers/pam.ts';
+import { PamReader } from '../../src/lockers/pam.ts';
 import { buildOf } from '../../src/lockers/pam-build.ts';
+import { inspectService } from '../../src/lockers/pam-inspect.ts';
 import { includeIndex, linesIn, typeOf } from '../../src/lockers/pam-syntax.ts';
 import { newHome, put } from './config/helpers.ts';
 
@@ -29,7 +30,7 @@ function faultWith(files: Record<string, string>, { includes = ['etc', 'lib'], k
   const { home } = homeWith(files);
   const inHome = (names: string[]) => names.map((name) => join(home, name));
   const build = { serviceFolders: inHome(['etc', 'lib']), includeFolders: inHome(includes), knowsAtInclude };
-  const { fault } = pamInspector(build)('locker');
+  const { fault } = inspectService('locker', new PamReader(build));
   return fault?.replaceAll(`${home}/`, '') ?? null;
 }
 
@@ -109,7 +110,9 @@ test.for(['utf8', 'utf16le'] as const)('a byte order mark in %s is a fault', (en
   const { home } = homeWith({ locker: 'auth include marked' });
   writeFileSync(join(home, 'marked'), `\ufeff#%PAM-1.0\n${RULE}\n`, encoding);
   const build = { serviceFolders: [home], includeFolders: [home], knowsAtInclude: true };
-  expect(pamInspector(build)('locker').fault).toContain('marked starts with a byte order mark');
+  expect(inspectService('locker', new PamReader(build)).fault).toContain(
+    'marked starts with a byte order mark',
+  );
 });
 
 test("includes follow this PAM's dialect", () => {

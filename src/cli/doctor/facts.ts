@@ -82,7 +82,7 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
     flags,
     config,
     lockerEnv,
-    installed: withPamLent(found, choice.chosen),
+    installed: withPamLent(found, choice.lent),
     choice,
     logind,
     greeterProblem: isGreeter(backend)

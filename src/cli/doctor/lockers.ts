@@ -6,10 +6,18 @@ import { homeDir } from '../../common/paths.ts';
 import { NAME } from '../../common/product.ts';
 import { shellWord } from '../../common/shell-word.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
-import { type Installed, NO_LOCKER, pamOf, whatIsIgnored, whyUnusable } from '../../core/backend-choice.ts';
+import {
+  type Flaw,
+  flawOf,
+  type Installed,
+  NO_LOCKER,
+  pamOf,
+  returnFlaw,
+  whatIsIgnored,
+} from '../../core/backend-choice.ts';
+import { factorsLacking } from '../../core/pam-factors.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
-import { configOf, hyprlockService } from '../../lockers/configs.ts';
-import { factorsLost } from '../../lockers/pam.ts';
+import { configOf } from '../../lockers/configs.ts';
 import { PAM_FOLDER } from '../../lockers/pam-build.ts';
 import { findProgram } from '../../lockers/survey.ts';
 import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
@@ -28,23 +36,34 @@ function pamRemedy(service: string): Remedy {
   return { fix: 'Give it one.', command };
 }
 
-function remedyFor(each: Installed, configFile: string): Remedy {
-  const { locker, path } = each;
-  const pam = pamOf(each);
-  if (path === null && locker === 'builtin') {
+function remedyFor(each: Installed, { kind }: Flaw, configFile: string): Remedy {
+  const { locker } = each;
+  if (kind === 'missing' && locker === 'builtin') {
     const command = buildCommand();
     return { fix: command ? 'Build the native parts.' : buildAdvice(), command };
   }
-  if (path === null)
-    return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
-  if (pam?.fault)
-    return {
-      fix: "Correct that file as root. In a locker's own file, this line usually works: auth include login",
-    };
-  if (pam?.file !== null) return { fix: `Upgrade or uninstall ${locker}, or use swaylock.` };
-  if (locker === 'builtin')
-    return { fix: `Write ${PAM_FOLDER}/${NAME}, with the auth lines of your system.` };
-  return pamRemedy(pam.service);
+  switch (kind) {
+    case 'missing':
+      return { fix: `Install it, or name another in ${configFile}.`, command: installCommand(locker) };
+    case 'old':
+      return { fix: `Upgrade or uninstall ${locker}, or use swaylock.` };
+    case 'no-service':
+      if (locker !== 'builtin') return pamRemedy(pamOf(each)?.service ?? locker);
+      return { fix: `Write ${PAM_FOLDER}/${NAME}, with the auth lines of your system.` };
+    case 'fault':
+      return {
+        fix: "Correct that file as root. In a locker's own file, this line usually works: auth include login",
+      };
+    case 'question':
+      return { fix: `Set backend = builtin in ${configFile}, with those rules in ${PAM_FOLDER}/${NAME}.` };
+    case 'factor':
+      return { fix: `Add that to ${pamOf(each)?.file}, or set backend in ${configFile}.` };
+    case 'return':
+    case 'no-config':
+      return {
+        fix: `Set backend in ${configFile}: to ${locker} to use it all the same, or to another locker.`,
+      };
+  }
 }
 
 /** Only the chosen locker can be given a config by an argument. */
@@ -59,13 +78,6 @@ export function lacksConfig(facts: Facts, backend: Backend): boolean {
   return backend === 'hyprlock' && !isScripted && configInForce(facts, backend) === undefined;
 }
 
-function checkHyprlockService(facts: Facts): Finding[] {
-  const service = hyprlockService(configInForce(facts, 'hyprlock'), facts.lockerEnv);
-  if (service?.used !== 'su' || service.named === 'su') return [];
-  const message = `hyprlock has no ${PAM_FOLDER}/${service.named}, so it checks the password by the rules for su`;
-  return [warning(CHECK, message, pamRemedy(service.named))];
-}
-
 /** For a chosen backend that would not start. */
 function withoutChosen(facts: Facts, message: string, remedy: Remedy): Finding {
   const { backends, chosen } = facts.choice;
@@ -75,13 +87,17 @@ function withoutChosen(facts: Facts, message: string, remedy: Remedy): Finding {
     : failure(CHECK, message, remedy);
 }
 
-function checkUnusable(facts: Facts, each: Installed, why: string): Finding[] {
+function checkUnusable(facts: Facts, each: Installed, flaw: Flaw): Finding[] {
   const { choice, config } = facts;
-  const remedy = remedyFor(each, config.file);
-  if (each.locker === choice.chosen) {
-    return [each.path === null ? withoutChosen(facts, why, remedy) : failure(CHECK, why, remedy)];
-  }
-  if (each.path === null && !config.settings.fallback.split(',').includes(each.locker)) return [];
+  const { locker, path } = each;
+  const { kind, why } = flaw;
+  const remedy = remedyFor(each, flaw, config.file);
+  if (locker === choice.chosen)
+    return [path === null ? withoutChosen(facts, why, remedy) : failure(CHECK, why, remedy)];
+  const isWanted = choice.doubt?.subject === locker || config.settings.fallback.split(',').includes(locker);
+  if (!isWanted && kind === 'missing') return [];
+  if (!isWanted && ['question', 'factor', 'return'].includes(kind))
+    return [ok(CHECK, `${why}, so it is not used`)];
   return [
     choice.backends.length > 0
       ? warning(CHECK, `${why}. It is passed over`, remedy)
@@ -97,8 +113,8 @@ function checkOne(facts: Facts, found: Installed): Finding[] {
     path: (isChosen && found.locker !== 'builtin' && config.settings.backend_command) || found.path,
   };
   const { locker, path, version } = each;
-  const why = whyUnusable(each);
-  if (why) return checkUnusable(facts, each, why);
+  const flaw = flawOf(each) ?? (choice.backends.includes(locker) ? null : choice.passedOver[locker]);
+  if (flaw && flaw.kind !== 'no-config') return checkUnusable(facts, each, flaw);
   if (lacksConfig(facts, locker)) {
     if (!isChosen) return [ok(CHECK, `${locker} (${path}) has no config file, so it cannot be a fallback`)];
     const fix = 'Write ~/.config/hypr/hyprlock.conf; hyprlock comes with an example in /usr/share/hypr.';
@@ -107,11 +123,14 @@ function checkOne(facts: Facts, found: Installed): Finding[] {
   const role = isChosen ? 'the one in use' : choice.backends.includes(locker) ? 'a fallback' : 'not used';
   const file = configInForce(facts, locker);
   const pam = pamOf(each)?.file;
-  const name = `${locker}${version ? ` ${version.join('.')}` : ''} (${path})`;
+  const name = `${locker}${version ? ` ${version.slice(0, 2).join('.')}` : ''} (${path})`;
   const uses = [...(file ? [file] : []), pam ?? 'no PAM service'].join(' and ');
+  const miscount = isChosen ? returnFlaw(each) : null;
   return [
     ok(CHECK, `${name} is ${role}, with ${uses}`),
-    ...(locker === 'hyprlock' && choice.backends.includes(locker) ? checkHyprlockService(facts) : []),
+    ...(miscount
+      ? [warning(CHECK, miscount.why, { fix: 'Wake the screen with Shift, or use another locker.' })]
+      : []),
   ];
 }
 
@@ -142,20 +161,21 @@ function checkCommand(facts: Facts): Finding[] {
   return choice.chosen === 'custom' ? [ok(CHECK, `${program} is the one in use`)] : [];
 }
 
+/** Only a fallback that the config names can ask for less. */
 function checkFactors({ choice, config, installed }: Facts): Finding[] {
-  const [own, ...others] = [choice.chosen, ...choice.backends].map((backend) => {
-    const found = installed.find(({ locker }) => locker === backend);
-    const pam = found && pamOf(found);
-    return pam && { backend, ...pam };
+  const { chosen, backends, lent, conflict } = choice;
+  const weaker = installed.flatMap((each) => {
+    const pam = pamOf(each);
+    if (!lent || !pam || each.locker === chosen || !backends.includes(each.locker)) return [];
+    const lost = factorsLacking(pam.auth, lent.auth);
+    if (lost.length === 0) return [];
+    const message = `If ${chosen ?? config.settings.backend} fails, ${each.locker} unlocks without ${lost.join(' and ')}`;
+    return warning(CHECK, message, {
+      fix: `Remove fallback from ${config.file}, or add that to ${pam.file}.`,
+    });
   });
-  if (!own || own.isMakeshift) return [];
-  return others.flatMap((other) => {
-    const lost = other ? factorsLost(own.service, other.service) : [];
-    if (!other || lost.length === 0) return [];
-    const message = `If ${own.backend} fails, ${other.backend} unlocks without ${lost.join(' and ')}`;
-    const fix = `Set fallback = builtin in ${config.file}, or add that to ${other.file}.`;
-    return warning(CHECK, message, { fix });
-  });
+  const fix = `Give the lockers the same rules in ${PAM_FOLDER}, or uninstall those that you do not use.`;
+  return conflict ? [warning(CHECK, conflict, { fix }), ...weaker] : weaker;
 }
 
 function checkGreeter(facts: Facts): Finding[] {

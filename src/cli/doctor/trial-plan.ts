@@ -49,13 +49,15 @@ function startOf(locker: Locker, variant: Variant): StartLocker {
   };
 }
 
-/** The chosen locker has other arguments for an idle lock, and none as the last fallback. */
+/** The chosen locker has other arguments for an idle lock, and none as a fallback. */
 function variantsOf(locker: Locker, name: string, { choice, config: { settings } }: Facts): Variant[] {
   const usual: Variant = { label: name, plain: false, reason: 'request' };
   if (locker !== choice.chosen) return [usual];
   const { backend_command, backend_args, backend_args_idle, fallback } = settings;
   const plain = (key: string): Variant[] =>
-    fallback === 'none' ? [] : [{ ...usual, label: `${name} without ${key}`, plain: true }];
+    fallback === 'none' || choice.form !== 'both'
+      ? []
+      : [{ ...usual, label: `${name} without ${key}`, plain: true }];
   if (backend_command) return plain('backend_command');
   const idle: Variant = { ...usual, label: `${name} with backend_args_idle`, reason: 'idle' };
   return [usual, ...(backend_args_idle ? [idle] : []), ...(backend_args ? plain('backend_args') : [])];

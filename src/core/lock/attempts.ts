@@ -86,11 +86,17 @@ export function nextBackend({ pinned, givenUp }: Attempts, world: World): Backen
   return [pinned, ...world.backends].find((name) => name && !givenUp.includes(name)) ?? null;
 }
 
-export function planFor(locker: Locker, attempts: Attempts, { backends, settings, traits }: World): Plan {
+export function planFor(
+  locker: Locker,
+  attempts: Attempts,
+  { backends, form, settings, traits }: World,
+): Plan {
   const hasWitness = attempts.witnessesLost < WITNESS_BUDGET;
-  const script = locker === backends[0] && locker !== 'builtin' ? settings.backend_command : '';
+  const isChosen = locker === backends[0] && locker !== 'builtin' && form !== 'plain';
+  const script = isChosen ? settings.backend_command : '';
   // A script hides how its locker ended, which is all that there is to go by without a witness.
-  const plain = attempts.plain || (script !== '' && !hasWitness && locker !== 'custom');
+  const plain =
+    attempts.plain || (script !== '' && !hasWitness && locker !== 'custom' && form !== 'customised');
   const isScripted = script !== '' && !plain;
   // The parked prompt's witness is running already, so it may work where no other could be started.
   const witnessed =
@@ -137,11 +143,11 @@ export function recordFailure(attempts: Attempts, locker: Locker, failure: Failu
 }
 
 /** The fault may lie in the chosen locker's script or arguments. This try is first under `auto`, and last in a list. */
-function withPlainTry(attempts: Attempts, { settings, backends: [chosen] }: World): Attempts {
+function withPlainTry(attempts: Attempts, { settings, form = 'both', backends: [chosen] }: World): Attempts {
   const { backend_command, backend_args, fallback } = settings;
   const wasPlain = attempts.plain || (backend_command === '' && backend_args === '');
   const hasPlainForm = chosen && chosen !== 'custom' && chosen !== 'builtin' && !isGreeter(chosen);
-  if (wasPlain || fallback === 'none' || !hasPlainForm) return attempts;
+  if (wasPlain || fallback === 'none' || !hasPlainForm || form !== 'both') return attempts;
   return { ...attempts, plain: true, givenUp: attempts.givenUp.filter((name) => name !== chosen) };
 }
 

@@ -5,10 +5,11 @@ import type { Trouble } from '../status.ts';
 
 const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
 
-export function troublesOfChoice({ chosen, backends, doubt }: Choice): Trouble[] {
-  // The config reader tells of a custom backend without a command.
-  const message = backends.length === 0 ? NO_LOCKER : chosen && doubt;
-  return message ? [{ kind: 'locker', subject: chosen ?? 'auto', message, fix: DOCTOR_FIX }] : [];
+export function troublesOfChoice({ chosen, backends, doubt, conflict }: Choice): Trouble[] {
+  const nothing = backends.length === 0 ? { subject: chosen ?? 'auto', message: NO_LOCKER } : null;
+  return [nothing ?? doubt, conflict ? { subject: 'PAM', message: conflict } : null].flatMap(
+    (each): Trouble[] => (each ? [{ kind: 'locker', ...each, fix: DOCTOR_FIX }] : []),
+  );
 }
 
 export function troublesOfShortfalls(shortfalls: Shortfall[]): Trouble[] {

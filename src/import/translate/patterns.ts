@@ -1,8 +1,10 @@
 // The commands that are known. Each pattern takes a command without its quotes and its program's folder.
+
+import { PROGRAMS, type Program } from '../../core/locker-table.ts';
 import { SLEEP_ACTIONS, type SleepAction } from '../../core/settings.ts';
 
-export const KNOWN_LOCKERS = ['swaylock', 'gtklock', 'waylock', 'hyprlock'] as const;
-export type KnownLocker = (typeof KNOWN_LOCKERS)[number];
+export const KNOWN_LOCKERS = PROGRAMS;
+export type KnownLocker = Program;
 
 const LOCKER = `(${KNOWN_LOCKERS.join('|')})`;
 const OWN_USER = String.raw` -x?u \$\{?(?:USER|UID)\}?`;

@@ -4,13 +4,16 @@ import { chooseBackends, type Installed, pamOf, withPamLent } from '../../../src
 import { chooseSession, type Session } from '../../../src/core/session-choice.ts';
 import type { Locker, Settings } from '../../../src/core/settings.ts';
 
+const auth = [{ module: 'pam_unix', args: [], control: { success: 'ok', default: 'bad' } }];
+const pam = (service: string, flaw = {}) => ({ service, file: service, fault: null, auth, ...flaw });
+
 describe('the backends', () => {
   const choose = (settings: Partial<Settings>, flaws: Partial<Record<Locker, Partial<Installed>>> = {}) => {
     const installed = (['swaylock', 'gtklock', 'waylock'] as const).map((locker) => ({
       ...{
         locker,
         path: locker,
-        pam: [{ service: locker, file: locker, fault: null }],
+        pam: [pam(locker)],
         version: null,
         hasUserConfig: false,
       },
@@ -27,7 +30,7 @@ describe('the backends', () => {
   test('auto passes over what could lock the owner out, and says why', () => {
     const { backends, warnings } = choose(
       {},
-      { gtklock: { version: [3, 0] }, swaylock: { pam: [{ service: 'swaylock', file: null, fault: null }] } },
+      { gtklock: { version: [3, 0] }, swaylock: { pam: [pam('swaylock', { file: null })] } },
     );
     expect(backends).toEqual(['waylock']);
     expect(warnings).toEqual([
@@ -37,9 +40,9 @@ describe('the backends', () => {
   });
 
   test('a backend asked for by name is tried even if it is missing', () => {
-    expect(choose({ backend: 'waylock', fallback: 'swaylock' }, { waylock: { path: null } })).toEqual({
+    expect(choose({ backend: 'waylock', fallback: 'swaylock' }, { waylock: { path: null } })).toMatchObject({
       chosen: 'waylock',
-      doubt: 'waylock is not installed',
+      doubt: { subject: 'waylock', message: 'waylock is not installed' },
       backends: ['waylock', 'swaylock'],
       warnings: ['waylock is not installed'],
     });
@@ -65,7 +68,6 @@ describe('the backends', () => {
 });
 
 describe('the built-in prompt', () => {
-  const pam = (service: string, flaw = {}) => ({ service, file: service, fault: null, ...flaw });
   const [MISSING, BROKEN] = [{ file: null }, { fault: 'a loop' }];
   const machine = (swaylock: Partial<Installed> = {}, builtin: Partial<Installed> = {}): Installed[] => {
     const common = { path: 'there', version: null, hasUserConfig: false };
@@ -109,20 +111,23 @@ describe('the built-in prompt', () => {
     ['swaylock', MISSING, MISSING, 'login'],
     ['builtin', {}, {}, 'own'],
     ['builtin', {}, BROKEN, 'login'],
-    ['custom', {}, {}, 'own'],
-    ['gdm', {}, MISSING, 'login'],
+    ['custom', {}, {}, 'swaylock'],
+    ['custom', BROKEN, {}, 'own'],
+    ['gdm', MISSING, MISSING, 'login'],
   ] as const)(
     "after %s, with swaylock's service %j and its own %j, it asks %s",
     ([chosen, theirs, own, service]) => {
       const installed = machine({ pam: [pam('swaylock', theirs)] }, { pam: [pam('own', own), pam('login')] });
-      expect(pamOf(withPamLent(installed, chosen)[1])?.service).toBe(service);
+      expect(pamOf(withPamLent(installed, choose({ backend: chosen }, installed).lent)[1])?.service).toBe(
+        service,
+      );
     },
   );
 
   test('is passed over only when no service is left to it', () => {
     const installed = machine({}, { pam: [pam('own', MISSING), pam('login', MISSING)] });
     expect(choose({}, installed).backends).toEqual(['swaylock', 'builtin']);
-    expect(choose({ backend: 'gdm' }, installed)).toMatchObject({
+    expect(choose({ backend: 'gdm' }, [{ ...installed[0], path: null }, installed[1]])).toMatchObject({
       backends: ['gdm'],
       warnings: [expect.stringContaining('builtin has no /etc/pam.d/login')],
     });
