@@ -115,6 +115,7 @@ void WaylandConnection::close(const Napi::CallbackInfo&) {
 }
 
 void WaylandConnection::flush() {
+  if (!client_) return;
   // A failure is reported from the loop, never inside a call: waiting to write gets us there at once.
   const bool done = client_->send() && !client_->hasUnsent();
   uv_poll_start(poll_, done ? UV_READABLE : UV_READABLE | UV_WRITABLE, [](uv_poll_t* poll, int status, int) {
@@ -123,16 +124,18 @@ void WaylandConnection::flush() {
 }
 
 void WaylandConnection::onSocketReady(int status) {
+  if (!client_) return;
   const Napi::HandleScope scope(Env());
   const Napi::Object keepAlive = Value();  // A handler may close us.
   const bool connected = client_->receive() && status == 0;
+  const std::vector<Event> events = client_->takeEvents();
   if (connected) flush();
 
-  for (const Event& event : client_->takeEvents()) {
+  for (const Event& event : events) {
     emit(event.name, Napi::Number::New(Env(), event.handle));
     if (!client_) return;
   }
-  if (connected) return;
+  if (connected || !client_) return;
   const Napi::String why = Napi::String::New(keepAlive.Env(), client_->failure());
   disconnect();
   Unref();

@@ -59,11 +59,11 @@ bool Run::isIntact() const { return !exit() && (!witness_ || witness_->loss().em
 Run::Phase Run::phase() const {
   const std::string standing = standing_.empty() ? "" : standing_[0];
   if (standing == "unlocked") return Phase::unlocked;
-  if (standing == "refused" || (isOwnProgram() && exit() && exit()->code == exitRefused))
-    return Phase::refused;
+  const std::optional<Family::Exit> end = exit();
+  if (standing == "refused" || (isOwnProgram() && end && end->code == exitRefused)) return Phase::refused;
   if (isUnseen_ || (isOwnProgram() && !witness_ && ready_)) {
-    if (!exit()) return isUnseen_ ? Phase::unseen : Phase::locked;
-    return exit()->code == 0 && exit()->signal == 0 ? Phase::unlocked : Phase::dead;
+    if (!end) return isUnseen_ ? Phase::unseen : Phase::locked;
+    return end->code == 0 && end->signal == 0 ? Phase::unlocked : Phase::dead;
   }
   const bool isLost = !witness_ || !witness_->loss().empty();
   if (standing == "asked") return isLost ? Phase::dead : Phase::asked;
@@ -254,11 +254,11 @@ void Run::sendNews() {
   const auto isNews = [](bool happened, bool& told) { return happened && !std::exchange(told, true); };
   if (!isFollowed() || daemon_.backlog() >= longestBacklog) return;
   sendStanding();
-  if (isNews(witness_ && !witness_->loss().empty(), told_.witnessLoss))
+  if (witness_ && isNews(!witness_->loss().empty(), told_.witnessLoss))
     report({"witness-lost", id(), witness_->loss()});
   if (isNews(ready_, told_.ready)) report({"ready", id()});
   if (!family_) return;
-  if (const auto& exit = family_->firstExit(); isNews(exit.has_value(), told_.exit))
+  if (const auto& exit = family_->firstExit(); exit && isNews(true, told_.exit))
     report({"exited", id(), std::to_string(exit->code), std::to_string(exit->signal), output_});
   if (isNews(family_->isVacant(), told_.vacancy))
     report({"vacated", id(), std::to_string(family_->orphanSignal()), output_});

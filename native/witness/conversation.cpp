@@ -56,6 +56,7 @@ void Conversation::loseCompositor(Why why) {
 }
 
 void Conversation::conclude() {
+  if (!end_) return;
   std::vector<LockId> locks;
   if (isHeld()) locks.push_back(heldLock_);
   for (const auto& [id, object] : objects_) {
