@@ -22,7 +22,7 @@ test('waking from S3 never shows the desktop, however long the sleep', async ({ 
   expect(await desktop.daemon.pid()).toBe(pid);
 
   await annotate('a sleep that bypasses logind locks on waking');
-  await desktop.root('systemd-run -q --collect sh -c "sleep 1; echo mem >/sys/power/state"');
+  await desktop.root('systemd-run -q --collect sh -c "sleep 5; echo mem >/sys/power/state"');
   await vmOf(desktop).waitUntilAsleep();
   await vmOf(desktop).skipYear();
   await vmOf(desktop).wake();

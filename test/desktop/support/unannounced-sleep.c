@@ -1,6 +1,6 @@
-// Preloaded, it plays the kernel's part in a resume, since a container cannot suspend. SIGWINCH is two minutes
-// of sleep, which only the boot clock counts, and SIGURG is a setting of the time. Both wake a timerfd that
-// asked to be cancelled by a jump of the clock. test/vm/sway.test.ts has the real thing.
+// Preloaded, it plays the kernel's part in a resume, since a container cannot suspend. SIGWINCH is two
+// minutes of sleep, which only the boot clock counts, and SIGURG is a setting of the time. Both wake a
+// timerfd that asked to be cancelled by a jump of the clock. test/vm/sway.test.ts has the real thing.
 #include <signal.h>
 #include <sys/syscall.h>
 #include <sys/timerfd.h>
