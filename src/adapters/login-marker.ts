@@ -2,7 +2,6 @@
 // because a logout removes the runtime folder.
 import { existsSync, promises as files, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { monotonicUs } from '../common/deadline.ts';
 import { log } from '../common/log.ts';
 import { homeDir } from '../common/paths.ts';
 import { NAME } from '../common/product.ts';
@@ -57,8 +56,12 @@ export class LoginMarker {
     return this.state === 'cleared';
   }
 
-  set(): void {
-    if (this.state !== 'set') this.enqueue(() => write({ ...this.own, leftAtUs: null }));
+  get isSet(): boolean {
+    return this.state === 'set';
+  }
+
+  set(leftAtUs: number | null): void {
+    this.enqueue(() => write({ ...this.own, leftAtUs }));
     this.state = 'set';
   }
 
@@ -72,10 +75,8 @@ export class LoginMarker {
     });
   }
 
-  /** For a daemon that ends. Resolves once the file is up to date. */
-  leave(): Promise<void> {
-    const leftAtUs = monotonicUs();
-    if (this.state === 'set') this.enqueue(() => write({ ...this.own, leftAtUs }));
+  /** Resolves once the file is up to date. */
+  settled(): Promise<void> {
     return this.pending;
   }
 

@@ -1,6 +1,7 @@
 // What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
 // process, so that a new login starts clean. Only a lock passes from one compositor to the next.
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { monotonicUs } from '../common/deadline.ts';
 import { log } from '../common/log.ts';
 import { stateFolder } from '../common/paths.ts';
 import { messageOf } from '../common/text.ts';
@@ -104,7 +105,7 @@ export class MemoStore {
   write(stored: Omit<Stored, 'holds'>): void {
     if (isLockedIn(stored.memo)) {
       this.attempt(() => setMark(this.compositor, 'locked'));
-      this.loginMarker?.set();
+      if (!this.loginMarker?.isSet) this.loginMarker?.set(null);
     }
     this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
   }
@@ -138,9 +139,14 @@ export class MemoStore {
     this.loginMarker?.clear((marked) => marked.start > start);
   }
 
-  /** For a daemon that ends. */
-  async close(): Promise<void> {
-    await this.loginMarker?.leave();
+  /** For a daemon that ends. If the desktop goes on, nothing would clear the marker at the unlock. */
+  async close(desktopGoesOn: () => Promise<boolean>): Promise<void> {
+    const marker = this.loginMarker;
+    this.loginMarker = null;
+    if (!marker?.isSet) return marker?.settled();
+    marker.set(monotonicUs());
+    if (await desktopGoesOn()) marker.clear(() => false);
+    await marker.settled();
   }
 
   /** They reach the file once `write` has been called. */

@@ -27,7 +27,7 @@ import { statusOf } from './status.ts';
 import { tidyAtRest } from './tidy.ts';
 
 /** How long a start or a stop waits for what it can do without. */
-const PATIENCE_MS = { inhibitor: 1000, hint: 1000, stop: 3000 };
+const PATIENCE_MS = { inhibitor: 1000, hint: 1000, desktop: 300, stop: 3000 };
 
 const COMPOSITOR_CRASH = 'The last compositor ended while it was locked; locking this one';
 
@@ -74,6 +74,24 @@ async function readLockedHint({ systemBus, session }: Parts): Promise<boolean | 
     read.catch(() => {}),
   );
   return hint;
+}
+
+/** The compositor answers and its login is not ending, so it is only the daemon that stops. */
+async function desktopGoesOn(
+  { wayland, systemBus, session }: Parts,
+  isGone: () => boolean,
+): Promise<boolean> {
+  let goesOn = false;
+  const answers = Promise.all([systemBus.get(sessionAt(session.path), 'State'), wayland.sync()]).then(
+    ([state]) => {
+      goesOn = state !== 'closing' && !isGone();
+    },
+  );
+  await atMost(
+    PATIENCE_MS.desktop,
+    answers.catch(() => {}),
+  );
+  return goesOn;
 }
 
 /** The reflex may have locked for a signal that has waited through a slow start, and the owner have unlocked since. */
@@ -189,7 +207,7 @@ export async function startGuard(
       dispatch({ type: 'stopping' });
       const looseEnds = [
         supervisor.keeper.close(),
-        store.close(),
+        store.close(() => desktopGoesOn(parts, isCompositorGone)),
         parts.outputPower.settled(),
         parts.lockedHint.settled(),
         parts.idleHint.settled(),

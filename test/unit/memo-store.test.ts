@@ -164,7 +164,7 @@ test.each([
     const first = storeOf(1);
     first.open({ ...SESSION, seat: 'seat0' });
     first.write(LOCKED);
-    await first.close();
+    await first.close(async () => false);
     rmSync(stateFolder(), { recursive: true });
     const next = storeOf(2).open({ id: 'c2', created: monotonicUs() + seconds * 1e6, seat });
     expect(Boolean(next?.memo.lock)).toBe(isLocked);

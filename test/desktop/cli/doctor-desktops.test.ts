@@ -7,6 +7,7 @@ import { SWAY_LINE } from '../support/compositors.ts';
 import {
   doctor,
   expectClean,
+  expectFix,
   expectProblems,
   hideWayfire,
   install,

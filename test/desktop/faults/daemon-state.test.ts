@@ -9,7 +9,6 @@ import {
   waitForNoLocker,
 } from '../support/daemon-faults.ts';
 import { causeProtocolError } from '../support/locker-faults.ts';
-import { ageLoginMarker } from '../support/plain-login.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 const SWAYLOCK = { backend: 'swaylock' };
@@ -85,9 +84,7 @@ test('a damaged state file with no keeper to ask locks, and says why', async ({ 
   await vigil.endWithPassword();
 });
 
-test('state left by an earlier login that ended locked does not lock a much later one', async ({
-  desktop,
-}) => {
+test('state left by an earlier login that ended locked does not lock a new one', async ({ desktop }) => {
   // A second session keeps the runtime folder from one login to the next.
   await desktop.addSession();
   await desktop.daemon.start(SWAYLOCK);
@@ -95,7 +92,6 @@ test('state left by an earlier login that ended locked does not lock a much late
   await desktop.daemon.stop();
   await desktop.logout();
   await waitForNoLocker(desktop);
-  await ageLoginMarker(desktop);
   await desktop.login();
   await desktop.activate();
   expect(await desktop.root(`cat ${STATE_FOLDER}/*.json`)).toContain('"covered":true');
