@@ -54,7 +54,7 @@ bool awaitEvents(wl_display* display, Clock::time_point until, int awaitedFd,
 
 }  // namespace
 
-SessionLock::SessionLock(const Picture& picture, InputMaker makeInput)
+SessionLock::SessionLock(Picture& picture, InputMaker makeInput)
     : picture_(picture), makeInput_(std::move(makeInput)) {
   static const wl_registry_listener listener = {
       [](void* self, wl_registry* registry, uint32_t name, const char* interface, uint32_t version) {
@@ -112,14 +112,18 @@ void SessionLock::lock() {
 
 void SessionLock::globalAdded(const Global& global) {
   if (global.is(wl_output_interface)) {
-    screens_.try_emplace(global.name, global);
+    screens_.try_emplace(global.name, global, drawing_);
   } else if (global.is(wl_seat_interface)) {
     seats_.try_emplace(global.name, global, makeInput_());
   } else if (global.is(wl_compositor_interface)) {
-    compositor_ = global.bind(wl_compositor_interface, WL_SURFACE_SET_BUFFER_SCALE_SINCE_VERSION,
-                              wl_compositor_destroy);
+    drawing_.compositor = global.bind(wl_compositor_interface, WL_SURFACE_SET_BUFFER_SCALE_SINCE_VERSION,
+                                      wl_compositor_destroy);
   } else if (global.is(wl_shm_interface)) {
-    shm_ = global.bind(wl_shm_interface, 1, wl_shm_destroy);
+    drawing_.shm = global.bind(wl_shm_interface, 1, wl_shm_destroy);
+  } else if (global.is(wl_subcompositor_interface)) {
+    drawing_.subcompositor = global.bind(wl_subcompositor_interface, 1, wl_subcompositor_destroy);
+  } else if (global.is(wp_viewporter_interface)) {
+    drawing_.viewporter = global.bind(wp_viewporter_interface, 1, wp_viewporter_destroy);
   } else if (global.is(ext_session_lock_manager_v1_interface)) {
     manager_ = global.bind(ext_session_lock_manager_v1_interface, 1, ext_session_lock_manager_v1_destroy);
   } else if (global.is(hyprland_lock_notifier_v1_interface)) {
@@ -129,8 +133,9 @@ void SessionLock::globalAdded(const Global& global) {
 
 const char* SessionLock::missingInterface() const {
   if (!manager_) return ext_session_lock_manager_v1_interface.name;
-  if (!compositor_) return wl_compositor_interface.name;
-  return shm_ ? nullptr : wl_shm_interface.name;
+  if (!drawing_.compositor) return wl_compositor_interface.name;
+  if (!drawing_.subcompositor) return wl_subcompositor_interface.name;
+  return drawing_.shm ? nullptr : wl_shm_interface.name;
 }
 
 void SessionLock::askForLock() {
@@ -155,13 +160,17 @@ void SessionLock::exitIfFinished() const {
 void SessionLock::draw() {
   exitIfFinished();
   for (auto& [name, screen] : screens_) {
-    screen.cover(compositor_.get(), lock_);
-    if (!screen.refresh(shm_.get(), picture_)) complain("cannot draw", std::strerror(errno));
+    screen.cover(lock_);
+    if (!screen.refresh(picture_)) complain("cannot draw", std::strerror(errno));
   }
 }
 
 void SessionLock::pictureChanged() {
   for (auto& [name, screen] : screens_) screen.invalidate();
+}
+
+bool SessionLock::isShown() const {
+  return std::any_of(screens_.begin(), screens_.end(), [](auto& each) { return each.second.isShown(); });
 }
 
 void SessionLock::wait(Clock::time_point until, const std::vector<int>& otherFds) {

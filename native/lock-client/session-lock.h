@@ -23,7 +23,7 @@ class SessionLock {
   using InputMaker = std::function<std::unique_ptr<Input>()>;
 
   // Only connects.
-  SessionLock(const Picture& picture, InputMaker makeInput);
+  SessionLock(Picture& picture, InputMaker makeInput);
   SessionLock(const SessionLock&) = delete;
 
   // Follows the outputs and seats until the descriptor is readable. A SIGUSR1 of that time is discarded.
@@ -34,6 +34,10 @@ class SessionLock {
   void lock();
 
   void pictureChanged();
+  // Draws what is due.
+  void draw();
+  // Whether any output has shown what was drawn last.
+  bool isShown() const;
   // Draws what is due, sleeps until there is news, one of `otherFds` is readable or the time has come, and
   // passes on any input. SIGUSR1 unlocks.
   void wait(Clock::time_point until, const std::vector<int>& otherFds = {});
@@ -55,14 +59,12 @@ class SessionLock {
   const char* missingInterface() const;
   void askForLock();
   void exitIfFinished() const;
-  void draw();
 
-  const Picture& picture_;
+  Picture& picture_;
   InputMaker makeInput_;
   Descriptor unlockSignal_;
   wl_display* display_;
-  Owned<wl_compositor> compositor_;
-  Owned<wl_shm> shm_;
+  DrawingGlobals drawing_;
   Owned<ext_session_lock_manager_v1> manager_;
   Owned<hyprland_lock_notifier_v1> notifier_;
   ext_session_lock_v1* lock_ = nullptr;

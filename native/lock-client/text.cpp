@@ -22,7 +22,12 @@ char lookAlike(char32_t character) {
   return '?';
 }
 
-// Takes one character of UTF-8 from the front, or as much as there is of a broken one.
+void skipSpaces(std::string_view& text) {
+  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+}
+
+}  // namespace
+
 char32_t takeCharacter(std::string_view& text) {
   const unsigned char lead = text.front();
   text.remove_prefix(1);
@@ -37,11 +42,13 @@ char32_t takeCharacter(std::string_view& text) {
   return missing == 0 ? character : '?';
 }
 
-void skipSpaces(std::string_view& text) {
-  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+void appendCharacter(std::string& text, char32_t character) {
+  const int more = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+  constexpr char32_t leads[] = {0, 0xc0, 0xe0, 0xf0};
+  text += static_cast<char>(leads[more] | character >> 6 * more);
+  for (int left = more - 1; left >= 0; left--)
+    text += static_cast<char>(0x80 | (character >> 6 * left & 0x3f));
 }
-
-}  // namespace
 
 std::string printable(std::string_view text) {
   std::string result;

@@ -1,4 +1,4 @@
-// Fitting any text to the built-in font.
+// Reading UTF-8, and fitting any text to the built-in font.
 #pragma once
 
 #include <string>
@@ -9,6 +9,10 @@ struct Row {
   std::string text;
   bool isCommand;
 };
+
+// Takes one character of UTF-8 from the front. As much as there is of a broken one gives '?'.
+char32_t takeCharacter(std::string_view& text);
+void appendCharacter(std::string& text, char32_t character);
 
 // Printable ASCII for any bytes. Latin letters lose their accents, and what else the font lacks becomes '?'.
 std::string printable(std::string_view text);

@@ -48,37 +48,49 @@ std::vector<float> traceGlyph(char character, int dot) {
 }  // namespace
 
 void Brush::blend(int x, int y, uint32_t colour, float cover) {
-  if (cover <= 0 || x < 0 || y < 0 || x >= canvas_.width || y >= canvas_.height) return;
-  uint32_t& pixel = canvas_.pixels[y * canvas_.width + x];
+  uint32_t* pixel = cover > 0 ? canvas_.at(x, y) : nullptr;
+  if (!pixel) return;
   const auto weight = static_cast<uint32_t>(cover * 256);
-  const auto mix = [&](uint32_t channels) {
-    return ((colour & channels) * weight + (pixel & channels) * (256 - weight)) >> 8 & channels;
+  const auto mix = [&](int shift) {
+    constexpr uint32_t two = 0xff00ff;
+    return (((colour >> shift & two) * weight + (*pixel >> shift & two) * (256 - weight)) >> 8 & two)
+           << shift;
   };
-  pixel = 0xff000000 | mix(0xff00ff) | mix(0x00ff00);
+  *pixel = mix(0) | mix(8);
 }
 
 void Brush::roundedBox(Box box, float radius, uint32_t colour) {
   // How far a pixel's centre is beyond the straight part of a side.
   const auto beyond = [&](int pixel, float start, float length) {
-    return std::max(0.0f,
-                    std::abs(pixel + 0.5f - (start + length / 2) * dot_) - (length / 2 - radius) * dot_);
+    return std::max(0.0f, std::abs(pixel + 0.5f - (start + length / 2)) - (length / 2 - radius));
   };
-  for (int y = static_cast<int>(box.top * dot_); y < (box.top + box.height) * dot_; y++) {
+  for (int y = static_cast<int>(box.top); y < box.top + box.height; y++) {
     const float dy = beyond(y, box.top, box.height);
-    for (int x = static_cast<int>(box.left * dot_); x < (box.left + box.width) * dot_; x++) {
+    for (int x = static_cast<int>(box.left); x < box.left + box.width; x++) {
       const float dx = beyond(x, box.left, box.width);
-      blend(x, y, colour, coverAt(std::sqrt(dx * dx + dy * dy) - radius * dot_));
+      blend(x, y, colour, coverAt(std::sqrt(dx * dx + dy * dy) - radius));
     }
   }
 }
 
-void Brush::write(std::string_view text, int left, int top, uint32_t colour) {
-  const int width = glyphWidth * dot_;
+void Brush::disc(float x, float y, float radius, uint32_t colour) {
+  roundedBox({x - radius, y - radius, 2 * radius, 2 * radius}, radius, colour);
+}
+
+void Brush::stamp(const Mask& mask, int left, int top, uint32_t colour) {
+  const uint8_t* cover = mask.cover;
+  for (int y = 0; y < mask.height; y++) {
+    for (int x = 0; x < mask.width; x++) blend(left + x, top + y, colour, *cover++ / 255.0f);
+  }
+}
+
+void Brush::write(std::string_view text, int left, int top, int dot, uint32_t colour) {
+  const int width = glyphWidth * dot;
   for (const char character : text) {
-    std::vector<float>& cover = glyphs_[character];
-    if (cover.empty()) cover = traceGlyph(character, dot_);
+    std::vector<float>& cover = glyphs_[{character, dot}];
+    if (cover.empty()) cover = traceGlyph(character, dot);
     for (int at = 0; at < static_cast<int>(cover.size()); at++)
-      blend(left * dot_ + at % width, top * dot_ + at / width, colour, cover[at]);
-    left += cellWidth;
+      blend(left + at % width, top + at / width, colour, cover[at]);
+    left += cellWidth * dot;
   }
 }

@@ -6,24 +6,32 @@
 
 #include "lock-client/picture.h"
 
-// Paints smooth shapes and text. Its unit is the font's dot, and it clips to the canvas.
+// How much of each pixel a row of text covers, out of 255.
+struct Mask {
+  int width, height;
+  const uint8_t* cover;
+};
+
+// Paints smooth shapes and text, in the output's pixels, and clips to the canvas.
+// A colour is premultiplied ARGB, and replaces what was there.
 class Brush {
  public:
   struct Box {
     float left, top, width, height;
   };
 
-  Brush(const Canvas& canvas, int pixelsPerDot) : canvas_(canvas), dot_(pixelsPerDot) {}
+  explicit Brush(const Canvas& canvas) : canvas_(canvas) {}
 
   void roundedBox(Box box, float radius, uint32_t colour);
-  // `text` is printable ASCII.
-  void write(std::string_view text, int left, int top, uint32_t colour);
+  void disc(float x, float y, float radius, uint32_t colour);
+  void stamp(const Mask& mask, int left, int top, uint32_t colour);
+  // In the built-in font, with `dot` pixels to its dot. `text` is printable ASCII.
+  void write(std::string_view text, int left, int top, int dot, uint32_t colour);
 
  private:
   void blend(int x, int y, uint32_t colour, float cover);
 
   const Canvas& canvas_;
-  int dot_;
-  // How much of each pixel a glyph covers.
-  std::map<char, std::vector<float>> glyphs_;
+  // How much of each pixel a glyph covers, by its character and its dot.
+  std::map<std::pair<char, int>, std::vector<float>> glyphs_;
 };

@@ -1,4 +1,4 @@
-// screenlock-prompt READY_FD PAM_SERVICES NOTICE [RECOVERY_LINE]...
+// screenlock-prompt READY_FD PAM_SERVICES NOTICE [--background=B] [--clock=FORMAT] [RECOVERY_LINE]...
 //
 // Locks the session of $WAYLAND_DISPLAY until PAM authenticates the user who runs it. See docs/prompt.md.
 //
@@ -7,6 +7,7 @@
 //   NOTICE         one line for the foot of the screen, or empty. With --parked in its place, it only
 //                  connects and waits for one packet on READY_FD: `ask NOTICE`, or `yield NOTICE`, with which
 //                  it counts a lock that the compositor reports as a refusal
+//   B, FORMAT      prompt_background, with an absolute path, and prompt_clock
 //   RECOVERY_LINE  shown when PAM seems broken, or after many failures; an indented one is a command to type
 //   READY_FD       gets one byte when the lock is confirmed and drawn, and no more. A parked prompt then
 //                  reads the state of the screen there: `lit`, `dark` or `asleep`
@@ -27,7 +28,7 @@
 #include "finger.h"
 #include "keyboard.h"
 #include "lock-client/session-lock.h"
-#include "page.h"
+#include "looks.h"
 #include "secrecy.h"
 
 namespace {
@@ -88,10 +89,9 @@ int main(int argc, char** argv) {
   // Static, so that every exit wipes what was typed.
   static Dialogue dialogue(argv[2]);
   Keyboards keyboards(dialogue);
-  const std::vector<std::string> recovery(argv + 4, argv + argc);
-  Page page(argv[3], recovery);
-  SessionLock lock(page, [&] { return keyboards.add(); });
-  if (isParked) page = Page(awaitOrder(lock, readyFd), recovery);
+  Looks looks(argv[0], {argv + 4, argv + argc});
+  SessionLock lock(looks, [&] { return keyboards.add(); });
+  looks.setNotice(isParked ? awaitOrder(lock, readyFd) : argv[3]);
   lock.lock();
   report(readyFd);
 
@@ -113,10 +113,14 @@ int main(int argc, char** argv) {
     View view = dialogue.view();
     finger.describe(view);
     view.lights = keyboards.lights();
-    if (page.show(std::move(view))) lock.pictureChanged();
+    if (looks.advance(std::move(view), lock.isShown())) lock.pictureChanged();
     // A keymap or the compose table may have made it grow.
     lockHeap();
-    lock.wait(std::min({dialogue.deadline(), keyboards.deadline(), finger.deadline()}),
-              {dialogue.fd(), finger.fd(), screenNews.get()});
+    // Drawing may start a painter, so it comes before the list of what to wait for.
+    lock.draw();
+    std::vector<int> fds = looks.fds();
+    fds.insert(fds.end(), {dialogue.fd(), finger.fd(), screenNews.get()});
+    lock.wait(std::min({dialogue.deadline(), keyboards.deadline(), finger.deadline(), looks.deadline()}),
+              fds);
   }
 }

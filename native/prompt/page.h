@@ -1,19 +1,32 @@
+// Lays the prompt out on an output of any size.
 #pragma once
 
-#include "lock-client/picture.h"
+#include "lettering.h"
 #include "view.h"
 
-// Lays the prompt out on an output of any size.
-class Page final : public Picture {
- public:
-  Page(std::string notice, const std::vector<std::string>& recovery);
+// The places at which the field can mark a key. Their number says nothing of the entry.
+constexpr unsigned markPlaces = 9;
 
-  // Returns whether that changes the picture.
-  bool show(View view);
-  void paint(const Canvas& canvas) const override;
-
- private:
-  std::string notice_;
-  std::vector<std::string> recovery_;
-  View view_;
+// What the painter has found out. Without it, the page has none of these.
+struct Facts {
+  std::string user;
+  // The first is the time, in large figures.
+  std::vector<std::string> clock;
+  // In percent, or -1.
+  int lowBattery = -1;
 };
+
+struct Page {
+  View view;
+  // Below `markPlaces`.
+  unsigned mark = 0;
+  Facts facts;
+  std::string notice;
+  std::vector<std::string> recovery;
+  uint32_t background = plainColour;
+  // A picture takes the background's place.
+  bool hasPicture = false;
+};
+
+// With an empty `font` the page is plain: it has the built-in font, and only what it takes to get in.
+std::vector<Patch> layOut(const Page& page, const Extent& output, const SystemFont& font);

@@ -10,8 +10,8 @@ class Message final : public Picture {
  public:
   explicit Message(const std::vector<std::string>& lines);
 
-  // Fills the whole canvas, with the text wrapped and centred, and smaller if it would not fit.
-  void paint(const Canvas& canvas) const override;
+  // The text is wrapped and centred, and smaller if it would not fit.
+  Scene compose(const Extent& output) override;
 
  private:
   std::vector<std::string> lines_;

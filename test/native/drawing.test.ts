@@ -3,10 +3,13 @@ import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { compile } from './build.ts';
 
-const SOURCES = ['lock-client/font', 'lock-client/text', 'prompt/brush', 'prompt/page'].flatMap((name) => [
-  `native/${name}.cpp`,
-  `native/${name}.h`,
-]);
+const SOURCES = [
+  'lock-client/font',
+  'lock-client/text',
+  'prompt/brush',
+  'prompt/lettering',
+  'prompt/page',
+].flatMap((name) => [`native/${name}.cpp`, `native/${name}.h`]);
 
 test('any text is drawn within any canvas', { timeout: 300_000 }, async () => {
   const program = await compile('drawing', ['c++'], ['test/native/drawing', ...SOURCES]);

@@ -1,4 +1,5 @@
-// Reads the built-in prompt's text back from a screenshot, by the nearest glyph of its font.
+// Reads the built-in prompt's text back from a screenshot, by the nearest glyph of its own font.
+// That is the font which it has in every test that does not call allowPainter.
 import type { Desktop } from '../../bed/desktop.ts';
 import type { Image } from '../../bed/screen.ts';
 import { waitFor } from '../../bed/wait.ts';
@@ -10,6 +11,9 @@ const INK = 100;
 const PAPER = 34;
 /** How far a glyph may be from the font's, as a sum of squares over its dots. */
 const TOLERANCE = 3;
+
+/** These lines can be as yellow as a command. */
+const ABOUT_KEYBOARD = /^(Keyboard:|Caps Lock)/;
 
 const GLYPHS = [...FONT].map(([pattern, letter]) => ({ letter, dots: [...pattern].map(Number) }));
 
@@ -73,7 +77,7 @@ function readLines(image: Image, dot: number): Line[] | null {
       .flatMap((up) => range(3).flatMap((back) => readRow(ink, left - back, right, y - up)))
       .sort((one, other) => one.error - other.error);
     if (!best) return null;
-    lines.push({ ...best, isCommand: green > 1.3 * blue });
+    lines.push({ ...best, isCommand: green > 1.3 * blue && !ABOUT_KEYBOARD.test(best.text) });
     y = best.top + GLYPH.height;
   }
   return lines;

@@ -11,6 +11,7 @@
 namespace {
 
 std::mt19937 dice;
+const std::string secret = "7741-secret";
 
 int upTo(int most) { return dice() % (most + 1); }
 
@@ -47,20 +48,62 @@ void checkText() {
   require(withoutSpaces(joined) == withoutSpaces(line), "wrapping loses nothing");
 }
 
+void checkEncoding() {
+  const char32_t character = upTo(1 << upTo(20));
+  std::string text;
+  appendCharacter(text, character);
+  std::string_view rest = text;
+  require(takeCharacter(rest) == character && rest.empty(), "a character survives UTF-8");
+}
+
+Page anyPage() {
+  Page page;
+  View& view = page.view;
+  view.field = static_cast<View::Field>(upTo(3));
+  view.visibleEntry = secret + anyText();
+  view.question = anyText();
+  view.status = {anyText(), true};
+  view.messages = {{anyText(), false}, {anyText(), true}};
+  view.showsRecovery = upTo(1) == 1;
+  view.lights = {anyText(), anyText(), upTo(1) == 1};
+  view.wasRefused = upTo(1) == 1;
+  page.mark = upTo(markPlaces - 1);
+  page.facts = {anyText(), {anyText(), anyText()}, upTo(21) - 1};
+  page.notice = anyText();
+  page.recovery = {anyText(), anyText()};
+  page.background = dice();
+  page.hasPicture = upTo(1) == 1;
+  return page;
+}
+
+// Answers with rows of any size, as a painter gone wrong might.
+std::vector<Mask> anyMasks(const Style& style, const std::string& text) {
+  static const std::vector<uint8_t> cover(64 * 64, 128);
+  require(text.find(secret) == std::string::npos, "the painter is never told an entry");
+  require(!text.empty() && style.size > 0 && style.width > 0, "the painter is asked for something");
+  size_t count = 0;
+  for (std::string_view rest = text; !rest.empty(); takeCharacter(rest)) count++;
+  std::vector<Mask> masks(style.mostRows == 0 ? count : upTo(3));
+  for (Mask& mask : masks) mask = {1 + upTo(63), 1 + upTo(63), cover.data()};
+  return masks;
+}
+
 void checkPage() {
-  Page page(anyText(), {anyText(), anyText()});
-  page.show({static_cast<View::Field>(upTo(3)),
-             anyText(),
-             anyText(),
-             {anyText(), true},
-             {{anyText(), false}, {anyText(), true}},
-             upTo(1) == 1,
-             {anyText(), upTo(1) == 1}});
-  const int width = 1 + upTo(1 << upTo(10));
-  const int height = 1 + upTo(1 << upTo(10));
-  std::vector<uint32_t> pixels(width * height);
-  page.paint({pixels.data(), width, height, 1 + upTo(2)});
-  require(std::count(pixels.begin(), pixels.end(), 0) == 0, "every pixel is painted");
+  const int scale = 1 + upTo(2);
+  const Extent output{scale * (1 + upTo(1 << upTo(10))), scale * (1 + upTo(1 << upTo(10))), scale};
+  const std::vector<Patch> patches = layOut(anyPage(), output, upTo(1) ? SystemFont(anyMasks) : nullptr);
+  require(!patches.empty(), "there is a field");
+  for (const Patch& patch : patches) {
+    const Area area{patch.area.left + upTo(20) - 10, patch.area.top + upTo(20) - 10, 1 + upTo(300),
+                    1 + upTo(100)};
+    std::vector<uint32_t> pixels(area.width * area.height);
+    patch.paint({area, pixels.data()});
+    const auto isPremultiplied = [](uint32_t pixel) {
+      return std::max({pixel & 255, pixel >> 8 & 255, pixel >> 16 & 255}) <= pixel >> 24;
+    };
+    require(std::all_of(pixels.begin(), pixels.end(), isPremultiplied),
+            "no pixel is brighter than it is opaque");
+  }
 }
 
 }  // namespace
@@ -69,6 +112,7 @@ int main(int, char** argv) {
   dice.seed(std::atoi(argv[1]));
   for (int round = std::atoi(argv[2]); round > 0; round--) {
     checkText();
+    checkEncoding();
     checkPage();
   }
 }
