@@ -37,6 +37,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     ...PLAIN,
     settings: { ...IDLING, backend_command: 'lock.sh' },
     habits: { swaylock: 'always lenient' },
+    lessBudget: 1,
   },
   'no witness': { ...PLAIN, lacksWitness: true },
   'no locker': { ...PLAIN, backends: [] },

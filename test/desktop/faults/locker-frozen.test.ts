@@ -10,27 +10,25 @@ import { nextPrompt, Vigil } from '../support/vigil.ts';
 /** Longer than a frozen locker is waited for. */
 const CHECKING_S = 6;
 
-test('a stopped or hung locker is replaced at a key, and that costs no faillock try', async ({ desktop }) => {
-  await setStack(desktop, await countingStack(desktop, 'pam_unix.so nodelay'), 'swaylock');
-  await desktop.daemon.start({ backend: 'swaylock' });
-  const vigil = await Vigil.overLock(desktop);
-  const stopped = await nextPrompt(desktop, 'swaylock');
-  await desktop.kill(stopped, 'STOP');
-  await desktop.typePassword('wrong');
-  const hung = await nextPrompt(desktop, 'swaylock', stopped);
-  await desktop.daemon.waitForLog(/swaylock stopped reading its keys/);
-
-  const keyboard = await Keyboard.plugIn(desktop);
-  await keyboard.type('a');
-  await stall(desktop, hung);
-  // The end of this would reach the next locker, if that came in the middle of it.
-  await keyboard.typeSlowly('a wrong password\n', 320);
-  await nextPrompt(desktop, 'swaylock', hung);
-  await vigil.end();
-  expect(await countedFailures(desktop)).toBe(0);
-  await keyboard.type(`${PASSWORD}\n`);
-  await desktop.waitForScreen('desktop');
-});
+test.for(['stopped', 'hung'])(
+  'a %s locker is replaced at a key, and that costs no faillock try',
+  async (how, { desktop }) => {
+    await setStack(desktop, await countingStack(desktop, 'pam_unix.so nodelay'), 'swaylock');
+    await desktop.daemon.start({ backend: 'swaylock' });
+    const keyboard = await Keyboard.plugIn(desktop);
+    const vigil = await Vigil.overLock(desktop);
+    const frozen = await nextPrompt(desktop, 'swaylock');
+    await (how === 'stopped' ? desktop.kill(frozen, 'STOP') : stall(desktop, frozen));
+    // The end of this would reach the next locker, if that came in the middle of it.
+    await keyboard.typeSlowly('a wrong password\n', 320);
+    await nextPrompt(desktop, 'swaylock', frozen);
+    await desktop.daemon.waitForLog(/swaylock stopped reading its keys/);
+    await vigil.end();
+    expect(await countedFailures(desktop)).toBe(0);
+    await keyboard.type(`${PASSWORD}\n`);
+    await desktop.waitForScreen('desktop');
+  },
+);
 
 test('a stopped locker is replaced while there is no daemon', async ({ desktop }) => {
   await desktop.daemon.start({ backend: 'swaylock' });
