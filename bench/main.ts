@@ -11,6 +11,7 @@ import { beginCold } from './rows/cold.ts';
 import { fallback, frozen, hung, recover } from './rows/faults.ts';
 import { flood } from './rows/flood.ts';
 import { growth, memory, wakeups } from './rows/footprint.ts';
+import { history } from './rows/history.ts';
 import { builtin, cover, keys, lock, suspend } from './rows/locking.ts';
 import { laden, outputs } from './rows/scaling.ts';
 import { start, status } from './rows/starting.ts';
@@ -39,7 +40,7 @@ const ON_ALL: Record<string, Row> = { lock, suspend, recover, laden };
 /** In the order of the table. */
 const ROWS = [
   'lock builtin cover cold laden outputs suspend keys',
-  'recover fallback hung frozen flood busy start status wakeups memory growth',
+  'recover fallback hung frozen flood busy start status history wakeups memory growth',
 ].flatMap((line) => line.split(' '));
 const CHART = 'docs/images/performance.svg';
 
@@ -85,8 +86,10 @@ async function measure(bench: Bench, rows: string[]): Promise<Line[]> {
   await takeEach(ON_ALL);
   await Promise.all([take('wakeups', wakeups), takeEach(ON_SPARES)]);
   if (endCold) await take('cold', endCold);
-  // Last, since it would disturb every other row.
+  // Late, since it would disturb every other row.
   await take('busy', busy);
+  // It leaves a large journal behind.
+  await take('history', history);
   return ROWS.flatMap((name) => results[name] ?? []);
 }
 

@@ -1,11 +1,11 @@
 // What earlier releases stored must still open, and mean the same.
 import { readdirSync, readFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { parseEntry } from '../../src/adapters/journal/reader.ts';
 import { parseBook } from '../../src/adapters/problem-store.ts';
 import { parseStored } from '../../src/adapters/state-file.ts';
-import { eventsIn, MATCHES } from '../../src/cli/history/events.ts';
+import { eventsIn, FIELDS, MATCHES } from '../../src/cli/history/events.ts';
 import { isOurUnit, UNITS } from '../../src/cli/unit.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { newHome } from './config/helpers.ts';
@@ -40,16 +40,22 @@ test('the stored problems open whole', () => {
   expect(parseBook(text, login)).toMatchObject(book);
 });
 
-test("the journal's records are found, and give the same history", () => {
+test("the journal's records are found, and give the same history", async () => {
   const isFound = (fields: Record<string, string>) =>
     MATCHES.some((group) =>
       group.every((match) => Object.entries(fields).some((field) => field.join('=') === match)),
     );
   const entries = read('3bd2b08/journal')
     .split('\n')
-    .flatMap((line) => parseEntry(line) ?? [])
-    .filter(({ fields }) => isFound(fields));
-  expect(eventsIn(entries)).toEqual(JSON.parse(read('3bd2b08/history.json')));
+    .flatMap((line) => (line ? JSON.parse(line) : []))
+    .filter(isFound)
+    .map((all) => ({
+      time: Math.floor((all._SOURCE_REALTIME_TIMESTAMP ?? all.__REALTIME_TIMESTAMP) / 1000),
+      fields: Object.fromEntries(FIELDS.map((name) => [name, all[name]])),
+    }));
+  expect((await Readable.from(eventsIn(Readable.from([entries]))).toArray()).flat()).toEqual(
+    JSON.parse(read('3bd2b08/history.json')),
+  );
 });
 
 test.for(RELEASES)('the units of %s are known as ours', (release) => {

@@ -1,12 +1,6 @@
 // Reads this user's journal through journalctl, which knows where the files are and who may open them.
 import { spawn } from 'node:child_process';
-import { createInterface } from 'node:readline';
-
-export interface JournalEntry {
-  /** In milliseconds since the epoch. */
-  time: number;
-  fields: Record<string, string>;
-}
+import { type JournalEntry, parseExport } from './export-format.ts';
 
 export class BadTime extends Error {}
 
@@ -15,55 +9,43 @@ const NO_ACCESS =
   'Without /var/log/journal, only the groups systemd-journal and adm may read it, and it ends at a reboot. ' +
   'To keep it and read your own part: sudo mkdir -p /var/log/journal && sudo journalctl --flush';
 
-/** journalctl gives text with unprintable characters as an array of bytes. */
-function textOf(value: unknown): string | null {
-  if (typeof value === 'string') return value;
-  const isBytes = Array.isArray(value) && value.every((byte) => typeof byte === 'number');
-  return isBytes ? Buffer.from(value).toString() : null;
-}
-
-/** Null for a line that is no entry. */
-export function parseEntry(line: string): JournalEntry | null {
-  try {
-    const texts = Object.entries(JSON.parse(line)).map(([name, value]) => [name, textOf(value)]);
-    const fields: JournalEntry['fields'] = Object.fromEntries(texts.filter(([, text]) => text !== null));
-    const time = Math.floor(Number(fields._SOURCE_REALTIME_TIMESTAMP ?? fields.__REALTIME_TIMESTAMP) / 1000);
-    return Number.isNaN(new Date(time).getTime()) ? null : { time, fields };
-  } catch {
-    return null;
-  }
-}
-
-/** An entry is taken if it matches all of one group. `since` is in the words of journalctl's option. */
-export async function readJournal(groups: string[][], since: string): Promise<JournalEntry[]> {
+/**
+ * Gives these fields of the entries, in batches as they come. An entry is taken if it matches all of one group.
+ * `since` is in the words of journalctl's option.
+ */
+export async function* readJournal(
+  groups: string[][],
+  fields: string[],
+  since: string,
+): AsyncGenerator<JournalEntry[]> {
   const matches = groups.flatMap((group) => ['+', `_UID=${process.getuid?.()}`, ...group]).slice(1);
-  const child = spawn(
-    'journalctl',
-    ['--output=json', '--all', '--no-pager', `--since=${since}`, ...matches],
-    {
-      env: { ...process.env, LC_ALL: 'C', SYSTEMD_COLORS: '0', SYSTEMD_LOG_TARGET: 'console' },
-      stdio: ['ignore', 'pipe', 'pipe'],
-    },
-  );
+  const names = [...fields, '_SOURCE_REALTIME_TIMESTAMP'];
+  const options = ['--output=export', `--output-fields=${names}`, '--all', '--no-pager', `--since=${since}`];
+  const child = spawn('journalctl', [...options, ...matches], {
+    env: { ...process.env, LC_ALL: 'C', SYSTEMD_COLORS: '0', SYSTEMD_LOG_TARGET: 'console' },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   let complaint = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
     complaint = (complaint + text).slice(-MAX_COMPLAINT);
   });
-  const entries: JournalEntry[] = [];
-  createInterface({ input: child.stdout }).on('line', (line: string) => {
-    const entry = parseEntry(line);
-    if (entry) entries.push(entry);
-  });
-  const code = await new Promise<number | null>((resolve, reject) => {
-    child.on('error', (error) =>
-      reject(new Error(`cannot read the journal without journalctl: ${error.message}`)),
-    );
-    child.on('close', resolve);
-  });
+  const ended = new Promise<number | null | Error>((resolve) =>
+    child.on('error', resolve).on('close', resolve),
+  );
+  let pending: Buffer = Buffer.alloc(0);
+  for await (const chunk of child.stdout) {
+    const { entries, rest } = parseExport(Buffer.concat([pending, chunk]), [
+      '__REALTIME_TIMESTAMP',
+      ...names,
+    ]);
+    pending = rest;
+    yield entries;
+  }
+  const code = await ended;
+  if (code instanceof Error) throw new Error(`cannot read the journal without journalctl: ${code.message}`);
   if (/Failed to parse timestamp/.test(complaint)) throw new BadTime(since);
   // Where it finds no file at all, it says so and succeeds.
   const [noFiles] = /No journal files were [^\n.]*/.exec(complaint) ?? [];
   if (noFiles) throw new Error(`cannot read the journal: ${noFiles}. ${NO_ACCESS}`);
   if (code !== 0) throw new Error(`cannot read the journal: ${complaint.trim() || 'journalctl failed'}`);
-  return entries;
 }

@@ -1,7 +1,9 @@
 // Turns the journal's entries into the events of the history: the daemon's own, PAM's and systemd's.
+
+import type { JournalEntry } from '../../adapters/journal/export-format.ts';
 import { HISTORY_MARK, PREFIX } from '../../adapters/journal/fields.ts';
-import type { JournalEntry } from '../../adapters/journal/reader.ts';
 import { NAME, UNIT } from '../../common/product.ts';
+import type { Entry } from '../../core/history.ts';
 import { LOCKERS } from '../../core/settings.ts';
 
 /** An element of `history --json`. */
@@ -23,12 +25,44 @@ export const MATCHES: string[][] = [
   [`USER_UNIT=${UNIT}`, `MESSAGE_ID=${UNIT_FAILED}`],
 ];
 
-/** The journal holds only text. */
-const CONVERSIONS: Record<string, (text: string) => number | boolean> = {
-  ms: Number,
-  seconds: Number,
+type KeysOf<Union> = Union extends unknown ? keyof Union : never;
+type Detail = Exclude<KeysOf<Entry>, 'event'> | 'ms';
+
+/** How each further field of an entry is read, since the journal holds only text. */
+const DETAILS: Record<Detail, (text: string) => string | number | boolean> = {
+  reason: String,
+  locker: String,
+  next: String,
+  cause: String,
   covered: (text) => text === 'true',
+  step: String,
+  action: String,
+  command: String,
+  seconds: Number,
+  source: String,
+  by: String,
+  ms: Number,
 };
+const OWN_FIELDS = Object.entries(DETAILS).map(([name, read]) => ({
+  name,
+  field: PREFIX + name.toUpperCase(),
+  read,
+}));
+const [EVENT, TIME] = [`${PREFIX}EVENT`, `${PREFIX}TIME`];
+
+/** journalctl prints only these, which halves the text to parse. */
+export const FIELDS: string[] = [
+  'MESSAGE',
+  EVENT,
+  TIME,
+  ...OWN_FIELDS.map(({ field }) => field),
+  'SYSLOG_IDENTIFIER',
+  '_SYSTEMD_USER_UNIT',
+  'MESSAGE_ID',
+  'UNIT_RESULT',
+];
+/** A record that waited for a stalled journald arrives after later ones. At most this many are put in order. */
+const REORDERED = 2000;
 const LOCK_BEGINS = ['locking', 'locked', 'covered', 'shielded', 'foreign'];
 const SERVICES: string[] = [...LOCKERS, NAME];
 const PAM_FAILURE = /^pam_\w+\(([^:)]+):auth\): authentication failure/;
@@ -38,22 +72,19 @@ const ECHO_MS = 1000;
 const iso = (time: number): string => new Date(time).toISOString();
 
 function ownEvent({ time, fields }: JournalEntry): HistoryEvent | null {
-  const own = Object.entries(fields)
-    .filter(([name, text]) => name.startsWith(PREFIX) && `${name}=${text}` !== HISTORY_MARK)
-    .map(([name, text]): [string, string] => [name.slice(PREFIX.length).toLowerCase(), text]);
-  const { event, time: stamp, ...rest } = Object.fromEntries(own);
+  const event = fields[EVENT];
   if (event === undefined) return null;
-  const converted = Object.entries(rest).map(([name, text]) => [
-    name,
-    Object.hasOwn(CONVERSIONS, name) ? CONVERSIONS[name]?.(text) : text,
-  ]);
-  const isSound = !Number.isNaN(new Date(Number(stamp)).getTime());
-  return {
-    time: iso(isSound ? Number(stamp) : time),
+  const stamp = new Date(Number(fields[TIME]));
+  const own: HistoryEvent = {
+    time: Number.isNaN(stamp.getTime()) ? iso(time) : stamp.toISOString(),
     event,
-    ...Object.fromEntries(converted),
     message: fields.MESSAGE ?? '',
   };
+  for (const { name, field, read } of OWN_FIELDS) {
+    const text = fields[field];
+    if (text !== undefined) own[name] = read(text);
+  }
+  return own;
 }
 
 /** The helper names no service, and may be gone before journald has looked up its unit. */
@@ -66,31 +97,40 @@ function reporterOfWrongPassword({ fields }: JournalEntry, isLocked: boolean): '
   return service !== undefined && (isOurs || SERVICES.includes(service)) ? 'module' : null;
 }
 
-/** The oldest first. */
-export function eventsIn(entries: JournalEntry[]): HistoryEvent[] {
-  const events: HistoryEvent[] = [];
+/** Remembers what the next entry's meaning depends on. */
+function eventReader(): (entry: JournalEntry) => HistoryEvent | null {
   let isLocked = false;
   let echoUntil = 0;
-  for (const entry of entries) {
+  return (entry) => {
     const { time, fields } = entry;
     const own = ownEvent(entry);
-    const reporter = reporterOfWrongPassword(entry, isLocked);
     if (own) {
-      events.push(own);
       isLocked = LOCK_BEGINS.includes(own.event) || (isLocked && own.event !== 'unlocked');
-    } else if (reporter) {
-      if (reporter === 'helper' || time > echoUntil)
-        events.push({ time: iso(time), event: 'wrong-password', message: 'A wrong password was entered' });
-      echoUntil = reporter === 'helper' ? time + ECHO_MS : 0;
-    } else if (fields.MESSAGE_ID === UNIT_FAILED) {
-      const result = fields.UNIT_RESULT ?? 'unknown';
-      events.push({
-        time: iso(time),
-        event: 'daemon-crash',
-        result,
-        message: `The daemon failed (${result})`,
-      });
+      return own;
     }
+    const reporter = reporterOfWrongPassword(entry, isLocked);
+    if (reporter) {
+      const isEcho = reporter === 'module' && time <= echoUntil;
+      echoUntil = reporter === 'helper' ? time + ECHO_MS : 0;
+      return isEcho
+        ? null
+        : { time: iso(time), event: 'wrong-password', message: 'A wrong password was entered' };
+    }
+    if (fields.MESSAGE_ID !== UNIT_FAILED) return null;
+    const result = fields.UNIT_RESULT ?? 'unknown';
+    return { time: iso(time), event: 'daemon-crash', result, message: `The daemon failed (${result})` };
+  };
+}
+
+const byTime = (a: HistoryEvent, b: HistoryEvent): number => (a.time < b.time ? -1 : Number(a.time > b.time));
+
+/** The oldest first, in batches that are never empty. */
+export async function* eventsIn(batches: AsyncIterable<JournalEntry[]>): AsyncGenerator<HistoryEvent[]> {
+  const eventOf = eventReader();
+  const events: HistoryEvent[] = [];
+  for await (const entries of batches) {
+    events.push(...entries.map(eventOf).filter((event) => event !== null));
+    if (events.length >= 2 * REORDERED) yield events.sort(byTime).splice(0, events.length - REORDERED);
   }
-  return events.sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
+  if (events.length > 0) yield events.sort(byTime);
 }

@@ -1,9 +1,10 @@
+import { once } from 'node:events';
 import { BadTime, readJournal } from '../../adapters/journal/reader.ts';
 import { parseDuration } from '../../config/duration.ts';
 import { quoted } from '../../config/suggest.ts';
 import { refuseSudo } from '../user-manager.ts';
-import { eventsIn, MATCHES } from './events.ts';
-import { historyLines } from './text.ts';
+import { eventsIn, FIELDS, MATCHES } from './events.ts';
+import { historyJson, historyText } from './text.ts';
 
 const EXIT_USAGE = 2;
 /** journalctl checks the units. */
@@ -29,19 +30,20 @@ export function journalTime(text: string, now: Date = new Date()): string {
 
 export async function history({ since, json }: { since: string; json?: boolean }): Promise<number> {
   refuseSudo();
-  const entries = await readJournal(MATCHES, journalTime(since)).catch((error: unknown) => {
-    if (error instanceof BadTime) return null;
-    throw error;
-  });
-  if (entries === null) {
+  const events = eventsIn(readJournal(MATCHES, FIELDS, journalTime(since)));
+  let isEmpty = true;
+  try {
+    for await (const text of (json ? historyJson : historyText)(events)) {
+      isEmpty = false;
+      if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+    }
+  } catch (error) {
+    if (!(error instanceof BadTime)) throw error;
     console.error(
       `screenlockctl: --since ${quoted(since)} is not a time. Give one such as 12h, 7d, yesterday, 22:00 or "2026-03-02 22:00".`,
     );
     return EXIT_USAGE;
   }
-  const events = eventsIn(entries);
-  if (json) console.log(JSON.stringify(events));
-  else if (events.length > 0) console.log(historyLines(events).join('\n'));
-  else console.error(`The journal has no history for that time (--since ${since}).`);
+  if (isEmpty) console.error(`The journal has no history for that time (--since ${since}).`);
   return 0;
 }

@@ -1,4 +1,4 @@
-// The history as a person reads it: one line for each event, and one for a run of equal ones.
+// The history as it is printed. A person gets one line for each event, and one for a run of equal ones.
 
 import { localTime } from '../../adapters/control/status-rows.ts';
 import { printable } from '../../common/text.ts';
@@ -16,16 +16,42 @@ function sentenceOf({ event, message, ms }: HistoryEvent): string {
   return event === 'released' ? `${message} for ${span(ms)}` : `${message}, ${span(ms)} after the request`;
 }
 
-export function historyLines(events: HistoryEvent[]): string[] {
-  const runs: { first: HistoryEvent; last: HistoryEvent; count: number }[] = [];
-  for (const event of events) {
-    const run = runs.at(-1);
-    if (run && sentenceOf(run.first) === sentenceOf(event))
-      Object.assign(run, { last: event, count: run.count + 1 });
-    else runs.push({ first: event, last: event, count: 1 });
+interface Run {
+  sentence: string;
+  first: string;
+  last: string;
+  count: number;
+}
+
+function lineOf({ sentence, first, last, count }: Run): string {
+  const repeats = count > 1 ? ` (${count} times, until ${localTime(last)})` : '';
+  return `${localTime(first)}  ${printable(sentence)}${repeats}\n`;
+}
+
+export async function* historyText(batches: AsyncIterable<HistoryEvent[]>): AsyncGenerator<string> {
+  let run: Run | undefined;
+  for await (const events of batches) {
+    let text = '';
+    for (const event of events) {
+      const sentence = sentenceOf(event);
+      if (run?.sentence !== sentence) {
+        if (run) text += lineOf(run);
+        run = { sentence, first: event.time, last: event.time, count: 0 };
+      }
+      run.last = event.time;
+      run.count += 1;
+    }
+    yield text;
   }
-  return runs.map(({ first, last, count }) => {
-    const repeats = count > 1 ? ` (${count} times, until ${localTime(last.time)})` : '';
-    return `${localTime(first.time)}  ${printable(sentenceOf(first))}${repeats}`;
-  });
+  if (run) yield lineOf(run);
+}
+
+/** One array, which begins only once the journal has been opened. */
+export async function* historyJson(batches: AsyncIterable<HistoryEvent[]>): AsyncGenerator<string> {
+  let opening = '[';
+  for await (const events of batches) {
+    yield opening + JSON.stringify(events).slice(1, -1);
+    opening = ',';
+  }
+  yield opening === '[' ? '[]\n' : ']\n';
 }
