@@ -32,6 +32,23 @@ function commandItem(command: Command): string {
   return items.length > 0 ? [head, '.RS', ...items, '.RE'].join('\n') : head;
 }
 
+const CONTROL_EXAMPLES: [command: string, text: string][] = [
+  [
+    'screenlockctl install --recommended',
+    'Set the service up, with steps that dim, lock and turn the screen off.',
+  ],
+  ['screenlockctl import --write', 'Carry a swayidle or hypridle set-up over instead.'],
+  ['screenlockctl status', 'See when the screen will lock, and what it is waiting for.'],
+  ['screenlockctl pause 90m', 'Keep the screen on through a talk. Sleep and the lock key still lock.'],
+  ['screenlockctl lock --wait && systemctl hibernate', 'Go on only once the screen is locked.'],
+  ['screenlockctl history --since 22:00', 'Find out why the screen stayed open last night.'],
+  ['screenlockctl doctor --try', 'Check the set-up and start each locker, without locking.'],
+  [
+    'screenlockctl restart-locker --backend builtin',
+    'From a text console or over SSH, replace a locker that does not let you in.',
+  ],
+];
+
 export function controlPage(program: Command): string {
   return page(program.name(), `set up, check and control ${NAME}`, {
     SYNOPSIS: [roff(`${program.name()} COMMAND [OPTION]...`)],
@@ -47,6 +64,7 @@ export function controlPage(program: Command): string {
       item('1', 'failure; for doctor and install, locking would fail'),
       item('2', 'wrong usage'),
     ],
+    EXAMPLES: CONTROL_EXAMPLES.map(([command, text]) => item(command, text)),
     ENVIRONMENT: [item('NO_COLOR', 'turns colour off')],
     'SEE ALSO': [seeAlso(NAME, CONFIG_PAGE, 'loginctl')],
   });

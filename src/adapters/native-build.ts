@@ -30,6 +30,12 @@ const OTHERS: readonly NativePart[] = [
   'screenlock-waybar',
 ];
 
+/** The files' own names mean nothing to a user. */
+const PLAIN_NAMES: Partial<Record<NativePart, string>> = {
+  'screenlock-keeper': 'The helper that starts lockers',
+  'screenlock-witness': 'The helper that watches lockers',
+};
+
 /** More than one, because the cause of a failure may pass. */
 const BUILDS_PER_LOGIN = 4;
 
@@ -55,15 +61,16 @@ function whyNotRunning(file: string): string | undefined {
   const { error, stderr, signal, status } = children().spawnSync(file, { cwd: '/', encoding: 'utf8' });
   if (!error && /usage:|is started by/.test(stderr)) return undefined;
   const why = error?.message ?? (stderr.split('\n')[0] || `it ended with ${signal ?? status}`);
-  return `does not run: ${why.replaceAll(`${file}: `, '')}`;
+  return `does not run: ${why.replaceAll(`${file}: `, '').replaceAll(file, 'it')}`;
 }
 
 /** Why this part cannot be used here. */
 export function partProblem(part: NativePart): string | undefined {
   const file = nativeFile(part);
-  if (!existsSync(file)) return `${file} is missing`;
+  const name = PLAIN_NAMES[part] ?? part;
+  if (!existsSync(file)) return `${name} is missing from ${nativeFolder()}`;
   const why = part === 'screenlock.node' ? whyNotLoading() : isStamped() && whyNotRunning(file);
-  return why ? `${file} ${why}` : undefined;
+  return why ? `${name} ${why}` : undefined;
 }
 
 /** Why nothing could lock. */

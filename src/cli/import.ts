@@ -3,7 +3,6 @@ import { findCompositor } from '../adapters/compositor/discovery.ts';
 import { hasNative } from '../adapters/native-build.ts';
 import { homeDir } from '../common/paths.ts';
 import { messageOf, printable } from '../common/text.ts';
-import { readConfigFile } from '../config/file.ts';
 import { describeProblem } from '../config/load.ts';
 import { chooseSource, type Source } from '../config/source.ts';
 import { Reading } from '../dotfiles/reading.ts';
@@ -14,8 +13,8 @@ import { changedKeys } from '../import/write/changes.ts';
 import { lockSummary, lockWarning, settingsIn } from '../import/write/lock-summary.ts';
 import { merged } from '../import/write/merge.ts';
 import { NEW_SLEEP_LOCK, render } from '../import/write/render.ts';
+import { editableText, ManagedElsewhere, writeWithBackup } from './config-write.ts';
 import { turnOffAdvice } from './import-advice.ts';
-import { writeWithBackup } from './import-write.ts';
 
 export interface ImportOptions {
   readonly file?: string | undefined;
@@ -41,14 +40,6 @@ function configInUse(env: NodeJS.ProcessEnv): Source {
   return chooseSource({ env, compositor: compositor ?? undefined });
 }
 
-function textOf(file: string): string {
-  const old = readConfigFile(file);
-  if (old.state === 'refused') throw new Error(`${file} is left as it is, because ${old.reason}`);
-  const text = old.state === 'read' ? old.text : '';
-  if (text.includes('\ufffd')) throw new Error(`${file} is left as it is, because it is not UTF-8 text`);
-  return text;
-}
-
 function save(before: string, text: string, { file, dialect }: Source): string[] {
   if (text === before) return [`${file} has these settings already.`];
   const backup = writeWithBackup(file, text);
@@ -63,7 +54,7 @@ function run({ file, write }: ImportOptions, env: NodeJS.ProcessEnv): void {
   const found = find(file, running, env);
   const plan = planFor(found.setUp, found.reading);
   const source = configInUse(env);
-  const before = write ? textOf(source.file) : '';
+  const before = write ? editableText(source.file) : '';
   const text = write ? merged(before, plan, found, source.dialect) : render(plan, found, source.dialect);
   const settings = settingsIn(text, source.dialect);
 
@@ -90,7 +81,11 @@ export function importSetUp(options: ImportOptions, env: NodeJS.ProcessEnv = pro
     return 0;
   } catch (error) {
     if (error instanceof TypeError) throw error;
-    console.error(`screenlockctl: ${printable(messageOf(error))}`);
+    const advice =
+      error instanceof ManagedElsewhere
+        ? `. Print the settings with "screenlockctl import", and add them to ${error.owner}`
+        : '';
+    console.error(`screenlockctl: ${printable(messageOf(error))}${advice}`);
     return 1;
   }
 }

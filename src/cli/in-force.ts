@@ -1,25 +1,33 @@
 // What `install` tells a new user about the settings, none of which they may have chosen.
 
+import { scheduleText } from '../adapters/control/status-rows.ts';
 import { printable } from '../common/text.ts';
-import { durationText } from '../config/duration.ts';
 import { SECTION } from '../config/layer.ts';
+import { isKey } from '../config/schema.ts';
+import { stepsOf } from '../core/idle/steps.ts';
 import type { NamedStep, Settings } from '../core/settings.ts';
 import { autostartOf } from './doctor/autostart.ts';
 import type { Facts } from './doctor/facts.ts';
 
-function idleLocking({ idle_lock_timeout: seconds, steps }: Settings): string {
-  const ways = [
-    ...(seconds ? [`after ${durationText(seconds)} (idle_lock_timeout)`] : []),
+function scheduleOf(step: NamedStep): string {
+  return scheduleText({ ...step, timeout_on_mains: step.timeout });
+}
+
+export function stepLines(steps: readonly NamedStep[]): string[] {
+  return steps.map((step) => printable(`  ${step.name}: ${scheduleOf(step)}`));
+}
+
+function idleLines(settings: Settings): string[] {
+  const steps = stepsOf(settings);
+  const locks = steps.filter(({ action }) => action === 'lock');
+  const ways = locks.map((step) => `${scheduleOf(step)} (${isKey(step.name) ? '' : 'step '}${step.name})`);
+  const howTo = steps.length > 0 ? 'idle_lock_timeout = 10m' : 'screenlockctl install --recommended';
+  return [
+    printable(`  Idle locking: ${ways.join('; ') || `off (${howTo} turns it on)`}`),
     ...steps
-      .filter(
-        (step: NamedStep): boolean => step.action === 'lock' && step.timeout + step.timeout_on_battery > 0,
-      )
-      .map(
-        ({ name, timeout, timeout_on_battery }: NamedStep): string =>
-          `after ${durationText(timeout || timeout_on_battery)}${timeout ? '' : ' on battery'} (step ${name})`,
-      ),
+      .filter((step) => !locks.includes(step))
+      .map((step) => printable(`  Step ${step.name}: ${scheduleOf(step)}`)),
   ];
-  return ways.join(', ') || 'off (idle_lock_timeout = 10m turns it on)';
 }
 
 export function inForce(facts: Facts): string {
@@ -32,7 +40,7 @@ export function inForce(facts: Facts): string {
   return [
     'Now in force:',
     `  Locker: ${locker}${fallbacks.length > 0 ? `, falling back to ${fallbacks.join(', ')}` : ''} (backend)`,
-    `  Idle locking: ${idleLocking(config.settings)}`,
+    ...idleLines(config.settings),
     `  Sleep ${locks(lock_on_sleep)} (lock_on_sleep)`,
     `  A switch of terminal or user ${locks(lock_on_inactive)} (lock_on_inactive)`,
     `Set these under [${section}] in ${printable(config.file)}`,

@@ -1,18 +1,26 @@
 import { existsSync, lstatSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { type Compositor, findCompositor } from '../adapters/compositor/discovery.ts';
 import { ensureNative } from '../adapters/native-build.ts';
 import { packageRoot } from '../common/paths.ts';
 import { UNIT, WATCH_UNIT } from '../common/product.ts';
 import { withDaemon } from './daemon-client.ts';
-import { gatherFacts } from './doctor/facts.ts';
+import { type Facts, gatherFacts } from './doctor/facts.ts';
 import { diagnose } from './doctor/index.ts';
-import { prepareConfig } from './first-run.ts';
+import type { Finding } from './finding.ts';
+import { configOfNextLogin, prepareConfig } from './first-run.ts';
 import { inForce } from './in-force.ts';
 import { installShellHelp } from './shell-help.ts';
 import { isOurUnit, UNITS, unitText } from './unit.ts';
 import { type Manager, ownFileOf, requireManager, systemctl } from './user-manager.ts';
-import { installWayfire } from './wayfire/plugin.ts';
+import { checkSessionLock } from './wayfire/checks.ts';
+import { configFile, offerPlugins } from './wayfire/enable.ts';
+import { installWayfire, wayfireToSetUp } from './wayfire/plugin.ts';
+import type { Wayfire } from './wayfire/system.ts';
+
+const PLUGIN_LOAD_MS = 15_000;
+const PLUGIN_POLL_MS = 1000;
 
 /** The unit that came with a distribution's package. A copy of it would outlive the package. */
 function packagedUnit(manager: Manager): string | undefined {
@@ -67,16 +75,54 @@ function start(compositor: Compositor | null): void {
   }
 }
 
-export async function install({ wayfire }: { wayfire?: boolean }): Promise<number> {
+interface Options {
+  wayfire?: boolean;
+  recommended?: boolean;
+}
+
+/** Wayfire takes a moment to load the plugins that were just enabled, and ours restarts the service. */
+async function factsOnceLoaded(): Promise<Facts> {
+  const deadline = Date.now() + PLUGIN_LOAD_MS;
+  for (;;) {
+    await setTimeout(PLUGIN_POLL_MS);
+    const facts = await gatherFacts();
+    const isGuarded = facts.daemon.state === 'running' && facts.daemon.status.session !== null;
+    if ((facts.abilities?.locks && isGuarded) || Date.now() > deadline) return facts;
+  }
+}
+
+/** Gives the facts as they are afterwards, and the verdict on a Wayfire that the doctor cannot see running. */
+async function enableInWayfire(
+  wayfire: Wayfire,
+  facts: Facts,
+  options: Options,
+): Promise<[Facts, Finding[]]> {
+  const env = { ...facts.env, ...process.env };
+  const isRunning = facts.compositor?.name === 'wayfire';
+  const hasConfig = existsSync(configFile(env, wayfire));
+  const isInUse = isRunning || options.wayfire || (!facts.compositor && hasConfig);
+  const isAgreed = isInUse && (options.wayfire || options.recommended);
+  const mayAsk = isRunning || !facts.compositor;
+  const isChanged = await offerPlugins(env, wayfire, isAgreed ? 'given' : mayAsk ? 'ask' : 'none');
+  if (isRunning) return [isChanged ? await factsOnceLoaded() : facts, []];
+  return [facts, isInUse ? [checkSessionLock(env, wayfire)] : []];
+}
+
+export async function install(options: Options): Promise<number> {
   const manager = await withDaemon(requireManager);
   ensureNative();
   for (const line of installShellHelp(process.env)) console.log(line);
-  const wayfireLines = installWayfire({ env: process.env, wanted: wayfire });
+  const wayfire = wayfireToSetUp(process.env, options.wayfire);
+  const wayfireLines = wayfire ? installWayfire(process.env, wayfire, options.wayfire === true) : [];
   placeUnits(manager);
   start(findCompositor(process.env, { scan: true }));
   for (const line of wayfireLines) console.log(line);
-  const found = await gatherFacts();
-  const facts = (await prepareConfig(found)) ? await gatherFacts() : found;
+  const started = await gatherFacts();
+  const [found, more] = wayfire ? await enableInWayfire(wayfire, started, options) : [started, []];
+  const isDone = await prepareConfig(configOfNextLogin(found), options.recommended === true);
+  // The report is about the files as they are now.
+  const after = await gatherFacts();
+  const facts = { ...after, config: configOfNextLogin(after) };
   console.log(`\n${inForce(facts)}\n`);
-  return diagnose(facts);
+  return Math.max(diagnose(facts, { more }), isDone ? 0 : 1);
 }

@@ -31,7 +31,8 @@ export function buildProgram(): Command {
   program
     .command('install')
     .description('enable and start the user service, then run the doctor')
-    .option('--wayfire', 'fail unless the Wayfire plugin can be set up')
+    .option('--recommended', 'if the config has no idle steps, add ones that suit this machine')
+    .option('--wayfire', 'build and enable the plugins for Wayfire, or fail')
     .option('--no-wayfire', 'leave Wayfire alone')
     .action(async (options) => exitWith(await (await import('./install.ts')).install(options)));
 
@@ -104,6 +105,7 @@ export function buildProgram(): Command {
     .command('doctor')
     .description('check the set-up without locking, and name the fix for each finding')
     .option('--json', 'print the findings as JSON')
+    .option('--all', 'also list what is in order')
     .option('--try', 'also start each locker, up to its request for the lock')
     .action(async (options) => exitWith(await (await import('./doctor/index.ts')).doctor(options)));
 

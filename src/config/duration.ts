@@ -32,5 +32,6 @@ export function parseTimeout(text: string): number | undefined {
 
 export function durationText(seconds: number): string {
   if (seconds % 3600 === 0) return `${seconds / 3600} h`;
+  if (seconds > 120 && seconds % 60 !== 0) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
   return seconds % 60 === 0 ? `${seconds / 60} min` : `${seconds} s`;
 }

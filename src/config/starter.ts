@@ -1,5 +1,7 @@
-// The config that `install` leaves for a new user. It sets nothing.
+// What `install` writes for a new user: a config that sets nothing, and the recommended steps.
 import { readConfigFile } from './file.ts';
+import type { Dialect } from './ini.ts';
+import { stepHeader } from './step-names.ts';
 
 /** Every comment stands below the header, so that an import replaces them all. */
 export const STARTER_CONFIG = `[General]
@@ -20,6 +22,20 @@ export const STARTER_CONFIG = `[General]
 #backend = swaylock
 #backend_args = --color 202020
 `;
+
+const RECOMMENDED: Record<string, string[]> = {
+  dim: ['timeout = 4m30s', 'action = dim'],
+  lock: ['timeout = 5m', 'action = lock'],
+  'screen-off': ['timeout = 6m', 'timeout_when_locked = 1m', 'action = screen-off'],
+};
+/** On mains it may be serving or building something, so it stays awake there. */
+const FOR_A_BATTERY: Record<string, string[]> = { suspend: ['timeout_on_battery = 15m', 'action = suspend'] };
+
+export function recommendedSteps(dialect: Dialect, hasBattery: boolean): string {
+  return Object.entries({ ...RECOMMENDED, ...(hasBattery && FOR_A_BATTERY) })
+    .map(([name, lines]) => [stepHeader(dialect, name), ...lines, ''].join('\n'))
+    .join('\n');
+}
 
 export function isUntouchedStarter(file: string): boolean {
   const contents = readConfigFile(file);

@@ -36,23 +36,19 @@ const sessionLock: Rule = ({ name, locks, isWayfire }) =>
   !locks && {
     topic: 'compositor',
     weight: 'failure',
-    message: `${name} does not offer ext-session-lock-v1, so nothing can lock the screen`,
+    message: `Nothing can lock the screen: ${name} does not offer ext-session-lock-v1`,
     fix: isWayfire
-      ? 'Add session-lock to `plugins` under [core] in wayfire.ini.'
+      ? 'Run screenlockctl install --wayfire, or add session-lock to `plugins` under [core] in wayfire.ini.'
       : 'Use a compositor that has it, such as sway 1.8 or later, labwc, niri, Hyprland or river.',
   };
 
-const idleness: Rule = ({ name, idleVersion }, settings) => {
-  const steps = namesOf(stepsOf(settings));
-  return (
-    idleVersion === 0 && {
-      topic: 'compositor',
-      weight: 'warning',
-      message: `${name} does not offer ext-idle-notify-v1, so idleness neither locks nor runs a step${steps && ` (${steps})`}`,
-      fix: 'Upgrade the compositor. Requests and sleep still lock.',
-    }
-  );
-};
+const idleness: Rule = ({ name, idleVersion }) =>
+  idleVersion === 0 && {
+    topic: 'compositor',
+    weight: 'warning',
+    message: `Idleness neither locks nor runs a step: ${name} does not offer ext-idle-notify-v1`,
+    fix: 'Upgrade the compositor. Requests and sleep still lock.',
+  };
 
 const screenOff: Rule = ({ name, switchesOutputs }, settings) => {
   const steps = stepsOf(settings).filter(({ action }) => action === 'screen-off');
@@ -61,7 +57,7 @@ const screenOff: Rule = ({ name, switchesOutputs }, settings) => {
     steps.length > 0 && {
       topic: 'screen-off',
       weight: 'warning',
-      message: `${name} does not offer wlr-output-power-management, so the screen stays on (${namesOf(steps)})`,
+      message: `The screen stays on (${namesOf(steps)}): ${name} does not offer wlr-output-power-management`,
       fix: "Use a step whose command and resume switch the outputs with the compositor's own tool.",
     }
   );
@@ -123,7 +119,7 @@ const lockKey: Rule = ({ name, isWayfire }, { lock }) =>
   ![DEFAULT_LOCK_KEY, 'none', 'disabled'].includes(lock) && {
     topic: 'key',
     weight: 'warning',
-    message: `${name} is not Wayfire, so lock = ${lock} binds no key`,
+    message: `The lock key does nothing: lock = ${lock} binds no key, since ${name} is not Wayfire`,
     fix: "Remove that setting, and bind `loginctl lock-session` in the compositor's config.",
   };
 

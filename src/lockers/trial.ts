@@ -28,7 +28,7 @@ function resultOf(line: string, output: string): TrialResult {
   if (verb === 'asked') return { outcome: 'asked', ms: first };
   if (verb === 'exited') return { outcome: 'failed', status: { code: first, signal: second }, output };
   if (verb === 'hung') return { outcome: 'hung', output };
-  return { outcome: 'skipped', why: verb ? `its witness ${words.join(' ')}` : 'the trial was cut short' };
+  return { outcome: 'skipped', why: verb ? `its helper ${words.join(' ')}` : 'the trial was cut short' };
 }
 
 export async function runTrial(

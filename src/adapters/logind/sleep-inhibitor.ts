@@ -67,7 +67,7 @@ export class SleepInhibitor {
   private onRefused(error: unknown): void {
     this.asking = null;
     const isMidSleep = String((error as { code?: string }).code).endsWith('.OperationInProgress');
-    const refusal = `Sleep will not wait for the lock until logind grants an inhibitor: ${messageOf(error)}`;
+    const refusal = `Sleep will not wait for the lock: logind grants no inhibitor: ${messageOf(error)}`;
     if (this.failures === 0 && !isMidSleep) log.warn(refusal);
     if (this.failures >= LASTING_FAILURES && !isMidSleep) this.report(refusal);
     const ms = doublingMs(RETRY_MS, this.failures++);

@@ -95,11 +95,11 @@ export function checkTarget(facts: Facts): Finding[] {
   if (starter) return [ok('target', `graphical-session.target is not used; ${starter} starts the service`)];
   // The check of the unit has said so.
   if (!unit.enabled) return [];
-  const loss = 'so no login to this desktop starts the service';
+  const loss = 'Nothing will lock after the next login';
   if (watchedSockets.length === 0)
     return [
-      warning('target', `${WATCH_UNIT} is missing or off, ${loss}`, { ...INSTALL, fix: 'Install it.' }),
+      warning('target', `${loss}: ${WATCH_UNIT} is missing or off`, { ...INSTALL, fix: 'Install it.' }),
     ];
   const fix = `Have the compositor run at start: ${IMPORT_COMMAND} && ${RESTART_COMMAND}`;
-  return [warning('target', `${WATCH_UNIT} does not watch ${compositor.display}, ${loss}`, { fix })];
+  return [warning('target', `${loss}: ${WATCH_UNIT} does not watch ${compositor.display}`, { fix })];
 }

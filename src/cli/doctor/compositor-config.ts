@@ -5,27 +5,24 @@ import { type OtherLocks, otherLocksIn } from '../../import/autostart/lock-keys.
 import { type Finding, ok, warning } from '../finding.ts';
 import { compositorEnv, compositorFilesOf } from './autostart.ts';
 import type { Facts } from './facts.ts';
+import { importAdvice } from './remedies.ts';
 
 const CHECK = 'compositor-config';
 
 const at = ({ file, line }: Place): string => `${file}:${line}`;
 
-function findingsOf({ launches, lockKeys }: OtherLocks): Finding[] {
+function findingsOf({ launches, lockKeys }: OtherLocks, { config }: Facts): Finding[] {
   const launchFindings = launches.map(({ place, program }) =>
-    warning(CHECK, `${at(place)} still starts ${program}, whose locker is not supervised`, {
-      fix: 'Import its settings with `screenlockctl import`, then remove that command.',
+    warning(CHECK, `Two programs may lock the screen: ${at(place)} still starts ${program}`, {
+      fix: `${importAdvice(config)}Remove that command.`,
     }),
   );
   const keyFindings = lockKeys.map(({ place, locker, script }) =>
-    warning(
-      CHECK,
-      `${at(place)} binds a key straight to ${script ?? locker}, so that lock is not supervised`,
-      {
-        fix: `Have the key run \`loginctl lock-session\` instead. ${
-          script ? 'The script can be your backend_command.' : "The locker's options belong in backend_args."
-        }`,
-      },
-    ),
+    warning(CHECK, `A key locks without supervision: ${at(place)} binds it to ${script ?? locker}`, {
+      fix: `Have the key run \`loginctl lock-session\` instead. ${
+        script ? 'The script can be your backend_command.' : "The locker's options belong in backend_args."
+      }`,
+    }),
   );
   return [...new Map([...launchFindings, ...keyFindings].map((each) => [each.message, each])).values()];
 }
@@ -33,7 +30,7 @@ function findingsOf({ launches, lockKeys }: OtherLocks): Finding[] {
 export function checkCompositorConfig(facts: Facts): Finding[] {
   return compositorFilesOf(facts).flatMap((source) => {
     try {
-      const findings = findingsOf(otherLocksIn(source, compositorEnv(facts)));
+      const findings = findingsOf(otherLocksIn(source, compositorEnv(facts)), facts);
       return findings.length > 0
         ? findings
         : ok(CHECK, `${source.file} starts no idle daemon and binds no locker`);

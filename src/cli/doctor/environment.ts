@@ -21,7 +21,7 @@ export function checkEnvironment({ manager, compositor }: Facts): Finding[] {
   const found = findCompositor({ ...process.env, WAYLAND_DISPLAY: display }, { scan: true });
   if (found?.socket === compositor.socket)
     return [ok('environment', `Services get ${given}, and the daemon finds by itself that ${place}`)];
-  const message = `Services get ${given}, which leads the daemon to ${found?.display ?? 'no compositor'}, but ${place}`;
+  const message = `The next daemon will guard ${found?.display ?? 'no compositor'}, not ${compositor.display}: services get ${given}`;
   const fix = `Set it now. For later logins, have the compositor run: ${IMPORT_COMMAND}`;
   return [warning('environment', message, { fix, command: pointServiceAt(compositor.display) })];
 }
@@ -34,7 +34,7 @@ export function checkWayfireVariable({ compositor, daemon, env, flags, config }:
   if (daemon.state !== 'running' || env.WAYFIRE_CONFIG_FILE || flags.configFile) return [];
   const { file } = chooseSource({ env: process.env, compositor });
   if (file === config.file) return [];
-  const message = `The daemon has no WAYFIRE_CONFIG_FILE, so it ignores the settings in ${file}`;
+  const message = `The settings in ${file} are ignored: the daemon has no WAYFIRE_CONFIG_FILE`;
   const fix = 'Hand it over now. For later logins, put the same command under [autostart] in that file.';
   return [warning('environment', message, { fix, command: WAYFIRE_HAND_OVER })];
 }

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import { DotfileError } from '../../dotfiles/place.ts';
 import { Reading } from '../../dotfiles/reading.ts';
 import { commandsInHyprland } from '../../import/autostart/hyprland.ts';
@@ -12,7 +13,7 @@ const CHECK = 'hyprland';
 
 function checkSocket({ socketProblem }: Hyprland): Finding {
   if (!socketProblem) return ok(CHECK, "Hyprland's socket answers, so a crashed locker can be replaced");
-  const message = `Hyprland's socket cannot be used (${socketProblem}), so the daemon cannot replace a crashed locker`;
+  const message = `A crashed locker cannot be replaced: Hyprland's socket cannot be used (${socketProblem})`;
   const fix =
     'Log out and in again. Start Hyprland with the XDG_RUNTIME_DIR of your login, ' +
     'and make sure that nothing deletes $XDG_RUNTIME_DIR/hypr.';
@@ -44,7 +45,7 @@ function checkConfig({ inForce, ignored }: Hyprland, env: NodeJS.ProcessEnv): Fi
     ? undefined
     : ignored.map((file) => lockKeyIn(commandsIn(file, env))).find(Boolean);
   if (!lost) return ok(CHECK, `Hyprland reads ${inForce}${ignored.map((file) => `, not ${file}`).join('')}`);
-  const message = `The lock key in ${lost.place.file}:${lost.place.line} is not bound, since Hyprland reads ${inForce}`;
+  const message = `The lock key does nothing: Hyprland reads ${basename(inForce)}, not ${lost.place.file}:${lost.place.line}`;
   return warning(CHECK, message, { fix: `Add this line to ${inForce}: ${hyprlandSetUp(inForce).key}` });
 }
 

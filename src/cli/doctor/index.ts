@@ -49,20 +49,20 @@ const CHECKS: ((facts: Facts) => Finding[])[] = [
 /** Where the service stands aside, the desktop's own lock is none of our business. */
 const CHECKS_IF_EXEMPT = [checkNative, checkSettings, checkUnit, checkTarget, checkDaemon];
 
-/** Prints the findings and returns the exit code. */
+/** Prints the findings, `more` among them, and returns the exit code. */
 export function diagnose(
   facts: Facts,
-  { json = false, trials = [] }: { json?: boolean; trials?: Finding[] } = {},
+  { json = false, all = false, more = [] }: { json?: boolean; all?: boolean; more?: Finding[] },
 ): number {
   const checked = (facts.compositor?.exemption ? CHECKS_IF_EXEMPT : CHECKS).flatMap((check) => check(facts));
-  const findings = [...checked, ...checkProblems(facts, checked), ...trials];
+  const findings = [...checked, ...checkProblems(facts, checked), ...more];
   if (json) console.log(JSON.stringify({ ok: !wouldFail(findings), findings }, null, 2));
-  else printFindings(findings);
+  else printFindings(findings, all);
   return wouldFail(findings) ? 1 : 0;
 }
 
-export async function doctor(options: { json?: boolean; try?: boolean }): Promise<number> {
+export async function doctor(options: { json?: boolean; all?: boolean; try?: boolean }): Promise<number> {
   refuseSudo();
   const facts = await gatherFacts();
-  return diagnose(facts, { json: options.json, trials: options.try ? await tryLockers(facts) : [] });
+  return diagnose(facts, { ...options, more: options.try ? await tryLockers(facts) : [] });
 }

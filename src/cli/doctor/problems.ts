@@ -11,7 +11,5 @@ export function checkProblems({ daemon }: Facts, earlier: Finding[]): Finding[] 
   // The other checks judge the ongoing ones afresh: the daemon may not have seen a repair yet.
   return daemon.status.problems
     .filter(({ ongoing, message }) => !ongoing && isNews(message))
-    .map(({ kind, message, fix }) =>
-      warning(CHECK, kind === 'locker' ? `At the last lock: ${message}` : message, { fix }),
-    );
+    .map(({ message, fix }) => warning(CHECK, message, { fix }));
 }

@@ -6,6 +6,7 @@ const LABELS: Record<Finding['level'], { text: string; colour: number }> = {
   warning: { text: 'WARN', colour: 33 },
   failure: { text: 'FAIL', colour: 31 },
 };
+const ORDER: Finding['level'][] = ['failure', 'warning', 'ok'];
 const INDENT = ' '.repeat(6);
 
 export function wouldFail(findings: Finding[]): boolean {
@@ -23,13 +24,22 @@ function verdict(findings: Finding[]): string {
     : `No failures, ${count('warning')}.`;
 }
 
-export function printFindings(findings: Finding[]): void {
+/** What is wrong comes first. The result of a trial was asked for, so it is never folded. */
+export function printFindings(findings: Finding[], all: boolean): void {
   const coloured = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  for (const { check, level, message, fix, command } of findings) {
+  const print = (level: Finding['level'], line: string): void => {
     const { text, colour } = LABELS[level];
-    console.log(`${coloured ? `\x1b[${colour}m${text}\x1b[0m` : text}  ${check}: ${printable(message)}`);
+    console.log(`${coloured ? `\x1b[${colour}m${text}\x1b[0m` : text}  ${printable(line)}`);
+  };
+  const folded = all ? [] : findings.filter(({ level, trial }) => level === 'ok' && !trial);
+  const shown = ORDER.flatMap((level) =>
+    findings.filter((each) => each.level === level && !folded.includes(each)),
+  );
+  for (const { check, level, message, fix, command } of shown) {
+    print(level, level === 'ok' ? `${check}: ${message}` : message);
     if (fix) console.log(`${INDENT}${printable(fix)}`);
     if (command) console.log(`${INDENT}$ ${printable(command)}`);
   }
+  if (folded.length > 0) print('ok', `${folded.length} checks passed; screenlockctl doctor --all lists them`);
   console.log(`\n${verdict(findings)}`);
 }

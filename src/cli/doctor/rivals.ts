@@ -7,7 +7,7 @@ import { shellWord } from '../../common/shell-word.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Manager } from '../user-manager.ts';
 import type { Facts } from './facts.ts';
-import { endDaemonCommand } from './remedies.ts';
+import { endDaemonCommand, importAdvice } from './remedies.ts';
 
 const IDLE_DAEMONS = ['swayidle', 'hypridle'];
 
@@ -34,21 +34,21 @@ export function turnOffCommand(unit: string, { ownUnitFile }: Manager): string {
   return `systemctl --user ${verb} --now ${shellWord(unit)}`;
 }
 
-function idleDaemon(pid: number, name: string, { manager }: Facts): Finding {
-  const message = `${name} (pid ${pid}) is running too; a locker that it starts is not supervised`;
-  const advice = 'Import its settings with `screenlockctl import` (see migrating.md)';
+function idleDaemon(pid: number, name: string, { manager, config }: Facts): Finding {
+  const message = `Two programs may lock the screen: ${name} (pid ${pid}) is running too`;
+  const advice = importAdvice(config);
   const unit = serviceOf(pid);
   if (!manager || !unit?.includes(name)) {
-    const fix = `${advice}, take it out of the compositor's config, and end it.`;
+    const fix = `${advice}Take it out of the compositor's config, and end it.`;
     return warning('rival', message, { fix, command: `kill ${pid}` });
   }
   const command = turnOffCommand(unit, manager);
-  return warning('rival', message, { fix: `${advice}, and turn its unit off.`, command });
+  return warning('rival', message, { fix: `${advice}Turn its unit off.`, command });
 }
 
 function original({ daemon, manager }: Facts): Finding[] {
   if (daemon.state !== 'original') return [];
-  const message = `The original ${NAME} (pid ${daemon.pid}) holds the bus name, so this one cannot start`;
+  const message = `The daemon cannot start: the original ${NAME} (pid ${daemon.pid}) is running`;
   const end = daemon.pid === manager?.unit.pid ? '' : `${endDaemonCommand(daemon.pid)}; `;
   const fix = 'Replace it, and uninstall it so that it does not come back.';
   return [failure('rival', message, { fix, command: `${end}screenlockctl install` })];

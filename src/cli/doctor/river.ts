@@ -21,7 +21,7 @@ export function checkRiver({ compositor, lockerEnv }: Facts): Finding[] {
   const at =
     contents.state === 'read' ? contents.text.split('\n').findIndex((line) => line.includes('riverctl')) : -1;
   if (at < 0 || !isRiverWithoutRiverctl(lockerEnv)) return [];
-  const message = `${file}:${at + 1} has the text riverctl, with which river 0.4 and later do not start`;
+  const message = `river 0.4 and later will not start: ${file}:${at + 1} has the text riverctl`;
   const fix =
     "Remove every such line, comments too, and bind `loginctl lock-session` in your window manager's config. " +
     'Or install river-classic.';

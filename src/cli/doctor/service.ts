@@ -4,24 +4,25 @@ import { version } from '../../../package.json';
 import { buildAdvice, buildCommand, isOutdated, OUTDATED, partProblem } from '../../adapters/native-build.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 import { whyExempt } from '../../core/compositor-choice.ts';
+import { because } from '../../core/explained.ts';
 import { RESTART_COMMAND } from '../daemon-client.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Unit } from '../user-manager.ts';
 import { flagsIn } from './daemon-facts.ts';
 import { pointServiceAt } from './environment.ts';
 import type { Facts } from './facts.ts';
-import { endDaemonCommand, INSTALL, RESET_UNIT, RESTART } from './remedies.ts';
+import { endDaemonCommand, INSTALL, NOTHING_LOCKS, RESET_UNIT, RESTART } from './remedies.ts';
 
 export function checkNative({ nativeProblem }: Facts): Finding[] {
   const command = buildCommand();
   const remedy = { fix: command ? 'Build the native parts.' : buildAdvice(), command };
-  if (nativeProblem) return [failure('native', nativeProblem, remedy)];
+  if (nativeProblem) return [failure('native', because(NOTHING_LOCKS, nativeProblem), remedy)];
   const prompt = partProblem('screenlock-prompt');
-  if (prompt) return [failure('native', `${prompt}, so nothing locks while the daemon is down`, remedy)];
+  if (prompt) return [failure('native', because('Nothing locks while the daemon is down', prompt), remedy)];
   const witness = partProblem('screenlock-witness');
-  const loss = "backend_command is ignored and a locker's crash can go unnoticed";
-  if (witness) return [warning('native', `${witness}, so ${loss}`, remedy)];
-  return isOutdated() ? [warning('native', OUTDATED, remedy)] : [];
+  const loss = 'Scripts are ignored, and crashes can go unnoticed';
+  if (witness) return [warning('native', because(loss, witness), remedy)];
+  return isOutdated() ? [warning('native', because('Locking may fail', OUTDATED), remedy)] : [];
 }
 
 function unitProblem({ load, file, command }: Unit): string | undefined {
@@ -41,21 +42,23 @@ export function checkUnit({ manager, daemon }: Facts): Finding[] {
   const report = byHand ? warning : failure;
   if (!manager) {
     const fix = `Run this as the desktop's user, in a real login. Without systemd, start ${NAME} from the compositor.`;
-    return [report('unit', 'No systemd user manager answers on the session bus', { fix })];
+    return [
+      report('unit', 'The service cannot start: no systemd user manager answers on the session bus', { fix }),
+    ];
   }
   const { unit } = manager;
   const problem = unitProblem(unit);
-  if (problem) return [report('unit', problem, INSTALL)];
+  if (problem) return [report('unit', because('The service cannot start', problem), INSTALL)];
   if (unit.noNewPrivileges) {
-    const message = 'The unit has NoNewPrivileges or sandboxing, so the locker would reject every password';
+    const message = 'The locker would reject every password: the unit has NoNewPrivileges or sandboxing';
     return [failure('unit', message, RESET_UNIT)];
   }
   const flags = flagsIn(unit.command);
   if (typeof flags === 'string')
-    return [report('unit', `The daemon refuses the unit's flags: ${flags}`, RESET_UNIT)];
+    return [report('unit', `The service cannot start: its unit has a bad flag: ${flags}`, RESET_UNIT)];
   if (unit.enabled) return [ok('unit', `${unit.file} is enabled`)];
   const enable = { ...INSTALL, fix: 'Enable it.' };
-  return [warning('unit', `${UNIT} is not enabled, so the next login may not start it`, enable)];
+  return [warning('unit', `Nothing may lock after the next login: ${UNIT} is not enabled`, enable)];
 }
 
 export function checkDaemon({ daemon, manager, compositor }: Facts): Finding[] {
@@ -66,19 +69,24 @@ export function checkDaemon({ daemon, manager, compositor }: Facts): Finding[] {
     const fix = `Start it. If it stops again, read why with: journalctl --user -e -u ${NAME}`;
     const startable = manager !== null && !unitProblem(manager.unit);
     const remedy = startable ? { fix, command: RESTART_COMMAND } : INSTALL;
-    return [failure('daemon', 'The daemon is not running, so nothing locks the screen', remedy)];
+    return [failure('daemon', `${NOTHING_LOCKS}: the daemon is not running`, remedy)];
   }
   const isTheUnit = daemon.pid === manager?.unit.pid;
   if (daemon.state === 'silent') {
     const command = `kill -KILL ${daemon.pid}; ${RESTART_COMMAND}`;
-    return [failure('daemon', `The daemon (pid ${daemon.pid}) does not answer`, { ...RESTART, command })];
+    return [
+      failure('daemon', `Locking may come late: the daemon (pid ${daemon.pid}) does not answer`, {
+        ...RESTART,
+        command,
+      }),
+    ];
   }
   const restart = isTheUnit
     ? RESTART
     : { ...RESTART, command: `${endDaemonCommand(daemon.pid)}; ${RESTART_COMMAND}` };
   const { status } = daemon;
   if (status.wayland_display !== compositor.display) {
-    const message = `The daemon guards ${status.wayland_display ?? 'no compositor'}, not ${compositor.display}`;
+    const message = `Nothing locks this desktop: the daemon guards ${status.wayland_display ?? 'no compositor'}, not ${compositor.display}`;
     const command = `${pointServiceAt(compositor.display)}; ${restart.command}`;
     return [failure('daemon', message, { fix: 'Restart it for this desktop.', command })];
   }
@@ -87,13 +95,21 @@ export function checkDaemon({ daemon, manager, compositor }: Facts): Finding[] {
       fix: 'Repair the locker, then ask for a prompt.',
       command: 'screenlockctl restart-locker',
     };
-    return [failure('daemon', `No locker works, so only the shield is up: ${status.last_failure}`, remedy)];
+    return [
+      failure(
+        'daemon',
+        because('No locker works, so there is no password prompt', `${status.last_failure}`),
+        remedy,
+      ),
+    ];
   }
   if (status.version !== version) {
-    return [warning('daemon', `Version ${status.version} is running, but this is ${version}`, INSTALL)];
+    return [
+      warning('daemon', `This version is not in use: ${status.version} is running, not ${version}`, INSTALL),
+    ];
   }
   if (!isTheUnit && manager?.unit.enabled) {
-    const message = `The daemon (pid ${daemon.pid}) was started by hand, so nothing restarts it`;
+    const message = `Nothing restarts the daemon after a crash: it was started by hand (pid ${daemon.pid})`;
     return [warning('daemon', message, { ...restart, fix: 'Let the service take over.' })];
   }
   return [ok('daemon', `Version ${version} is running (pid ${daemon.pid}), ${status.state}`)];

@@ -42,7 +42,7 @@ function checkSleepUnits(facts: Facts): Finding[] {
   return Object.values(SHELLS).flatMap((shell) => {
     const { title, sleepUnit } = shell;
     if (!sleepUnit || !services.includes(sleepUnit) || isTheLocker(shell, facts)) return [];
-    const message = `Each suspend is held up, because ${sleepUnit} waits in vain for ${title} to lock`;
+    const message = `Each suspend is held up: ${sleepUnit} waits in vain for ${title} to lock`;
     const fix = `Turn that service off, or make ${title} the locker, ${asLocker(shell, facts)}`;
     return warning('shell', message, { fix, command: turnOffCommand(sleepUnit, manager) });
   });
@@ -55,7 +55,7 @@ function checkLockAnswers(facts: Facts): Finding[] {
   return [...new Set(running)]
     .filter((shell) => answersLock(shell, facts.lockerEnv) && !isTheLocker(shell, facts))
     .map((shell) => {
-      const message = `${shell.title} is running, and answers logind's Lock itself, so either its lock screen or your locker may come up`;
+      const message = `Either of two lock screens may come up: ${shell.title} is running, and answers logind's Lock itself`;
       return warning('shell', message, { fix: `Make it the locker, ${asLocker(shell, facts)}` });
     });
 }

@@ -4,6 +4,7 @@ import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
 import { RESTART } from './remedies.ts';
 
+const SLEEPS_OPEN = 'The machine can sleep before it is locked';
 const ENOUGH_DELAY_MS = 2000;
 const DROP_IN = `/etc/systemd/logind.conf.d/zz-${NAME}.conf`;
 
@@ -14,7 +15,7 @@ export function checkSleep({ logind, daemon, config, compositor }: Facts): Findi
     const fix =
       'Make sure that polkit allows org.freedesktop.login1.inhibit-delay-sleep and that ' +
       'InhibitorsMax in logind.conf is not used up, then restart the daemon.';
-    const message = 'The daemon holds no sleep inhibitor, so the machine can sleep before it is locked';
+    const message = `${SLEEPS_OPEN}: the daemon holds no sleep inhibitor`;
     return [failure('sleep', message, { ...RESTART, fix })];
   }
   const message = `logind waits up to ${logind.sleepDelayMs / 1000} s for the lock before sleep`;
@@ -23,5 +24,5 @@ export function checkSleep({ logind, daemon, config, compositor }: Facts): Findi
     `printf '[Login]\\nInhibitDelayMaxSec=5\\n' | sudo install -D -m 644 /dev/stdin ${DROP_IN} && ` +
     'sudo systemctl kill -s HUP systemd-logind';
   const report = logind.sleepDelayMs === 0 ? failure : warning;
-  return [report('sleep', `${message}, which is too short`, { fix: 'Raise InhibitDelayMaxSec.', command })];
+  return [report('sleep', `${SLEEPS_OPEN}: ${message}`, { fix: 'Raise InhibitDelayMaxSec.', command })];
 }

@@ -94,12 +94,9 @@ function planFor(locker: Backend, facts: Facts, allowsWitness: boolean): Planned
   const version = facts.installed.find((each) => each.locker === locker)?.version ?? null;
   const { sessionLockSince } = LOCKER_TABLE[locker];
   if (sessionLockSince && isOlder(version, sessionLockSince))
-    return [...scripted, ...leftOut('it is too old, and may lock in a way that no witness can hold back')];
+    return [...scripted, ...leftOut('it is too old, and may lock in a way that cannot be held back')];
   if (allowsWitness) return [...scripted, ...planInstalled(locker, facts)];
-  return [
-    ...scripted,
-    ...leftOut('the compositor enforces permissions, so no witness can hold its request back'),
-  ];
+  return [...scripted, ...leftOut('the compositor enforces permissions, so its request cannot be held back')];
 }
 
 /** The built-in prompt needs no permission, so a witness can always stand before it. */

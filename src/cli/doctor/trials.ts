@@ -1,7 +1,7 @@
 // `doctor --try`: does each locker get as far as asking for the lock?
 import { buildAdvice, partProblem } from '../../adapters/native-build.ts';
 import { shellWord } from '../../common/shell-word.ts';
-import { explained } from '../../core/explained.ts';
+import { because, explained } from '../../core/explained.ts';
 import { exitOf } from '../../lockers/endings.ts';
 import { runTrial, TRIAL_LIMIT_MS, type TrialResult } from '../../lockers/trial.ts';
 import { type Finding, failure, ok, type Trial, warning } from '../finding.ts';
@@ -19,7 +19,7 @@ function judge(label: string, argv: string[], result: TrialResult, configFile: s
       ? `${label} did not ask for the lock within ${TRIAL_LIMIT_MS / 1000} s`
       : `${exitOf(label, result.status, false).how} before it asked for the lock`;
   const fix = `Correct its own config, or its arguments in ${configFile}. It was started as: ${argv.map(shellWord).join(' ')}`;
-  return warning(CHECK, explained(what, result.output), { fix });
+  return warning(CHECK, because('A locker would fail', explained(what, result.output)), { fix });
 }
 
 async function carryOut(planned: Planned, socket: string, { lockerEnv, config }: Facts): Promise<Finding> {
@@ -36,10 +36,10 @@ async function carryOut(planned: Planned, socket: string, { lockerEnv, config }:
 export async function tryLockers(facts: Facts): Promise<Finding[]> {
   const { compositor, traits } = facts;
   const problem = partProblem('screenlock-witness') ?? partProblem('screenlock-trial');
-  if (problem) return [warning(CHECK, `No locker was tried, since ${problem}`, { fix: buildAdvice() })];
+  if (problem) return [warning(CHECK, because('No locker was tried', problem), { fix: buildAdvice() })];
   if (!compositor || !traits) {
     const fix = 'Run `screenlockctl doctor --try` again inside the desktop.';
-    return [warning(CHECK, 'No locker was tried, since no compositor answers', { fix })];
+    return [warning(CHECK, 'No locker was tried: no compositor answers', { fix })];
   }
   const findings: Finding[] = [];
   // One at a time, so that each has the machine to itself while it is timed.
@@ -47,6 +47,6 @@ export async function tryLockers(facts: Facts): Promise<Finding[]> {
     findings.push(await carryOut(planned, compositor.socket, facts));
   const isBroken = ({ trial }: Finding): boolean => trial?.outcome === 'failed' || trial?.outcome === 'hung';
   if (findings.length === 0 || !findings.every(isBroken)) return findings;
-  const message = 'No locker starts, so a lock would show the shield and no password prompt';
-  return [...findings, failure(CHECK, message, { fix: 'Repair one of the lockers above.' })];
+  const message = 'A lock would have no password prompt: no locker starts';
+  return [...findings, failure(CHECK, message, { fix: 'Repair one of the lockers that failed.' })];
 }

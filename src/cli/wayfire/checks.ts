@@ -1,9 +1,18 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { shellWord } from '../../common/shell-word.ts';
-import { readIniValue } from '../../config/file.ts';
-import { WAYFIRE_DEFAULTS, wayfireConfigFile } from '../../config/source.ts';
 import { type Finding, failure, ok, warning } from '../finding.ts';
+import {
+  configFile,
+  enabledPlugins,
+  entryFor,
+  hasSessionLock,
+  howToEnable,
+  IPC_PLUGINS,
+  keyPlugins,
+  libraryOf,
+  SESSION_LOCK,
+} from './enable.ts';
 import { ourLauncher } from './launcher.ts';
 import {
   buildOf,
@@ -13,7 +22,6 @@ import {
   fits,
   foldersIn,
   isOurMetadata,
-  LIBRARY,
   METADATA,
   PLUGIN,
   userFolder,
@@ -27,78 +35,24 @@ const REBUILD = {
   fix: 'Build it for this Wayfire, then log in again.',
   command: 'screenlockctl install --wayfire',
 };
-const IPC_PLUGINS = ['ipc', 'command'];
+const NO_BACKDROP = 'The desktop can show while a locker starts';
 
 export function wcmCommand(env: NodeJS.ProcessEnv): string {
   return `WAYFIRE_PLUGIN_XML_PATH=${shellWord(userFolder(env, 'metadata'))} wcm`;
 }
 
-function configFile(env: NodeJS.ProcessEnv, { release }: Wayfire): string {
-  return wayfireConfigFile({ env, wayfireRelease: release });
-}
-
-function defaultPlugins(wayfire: Wayfire): string | undefined {
-  const core = join(wayfire.systemMetadata, 'core.xml');
-  if (!existsSync(core)) return undefined;
-  return /name="plugins".*?<default>(.*?)<\/default>/s.exec(readFileSync(core, 'utf8'))?.[1];
-}
-
-function pluginListIn(file: string): string | undefined {
-  return readIniValue(file, 'wayfire', 'core', 'plugins');
-}
-
-/** The entries of `core/plugins`: names, or absolute paths of libraries. */
-function enabledPlugins(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
-  const list =
-    pluginListIn(configFile(env, wayfire)) ?? pluginListIn(WAYFIRE_DEFAULTS) ?? defaultPlugins(wayfire);
-  return list?.match(/\S+/g) ?? [];
-}
-
-function entryFor(name: string, enabled: string[]): string | undefined {
-  return enabled.find((entry) => entry === name || basename(entry) === `lib${name}.so`);
-}
-
-function libraryOf(wayfire: Wayfire, enabled: string[]): string | undefined {
-  const entry = entryFor(PLUGIN, enabled);
-  if (entry?.startsWith('/')) return existsSync(entry) ? entry : undefined;
-  return firstExisting(wayfire.pluginFolders, LIBRARY);
-}
-
-/** What gives a lock key: our plugin, or else the two that let the daemon bind it over IPC. */
-function keyPlugins(wayfire: Wayfire, enabled: string[]): string[] {
-  const library = libraryOf(wayfire, enabled);
-  return library && fits(buildOf(library), wayfire) ? [PLUGIN] : IPC_PLUGINS;
-}
-
-function howToEnable(file: string, names: string[], enabled: string[]): string {
-  // A new line replaces Wayfire's default list, so it has to repeat that.
-  const byHand =
-    pluginListIn(file) === undefined
-      ? `write this under [core] in ${file}: plugins = ${[...enabled, ...names].join(' ')}`
-      : `add to \`plugins\` under [core] in ${file}.`;
-  return `Enable ${names.join(' and ')} in WCM, or ${byHand}`;
-}
-
-export function enablingAdvice(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
-  const enabled = enabledPlugins(env, wayfire);
-  const missing = ['session-lock', ...keyPlugins(wayfire, enabled)].filter(
-    (name) => !entryFor(name, enabled),
-  );
-  return missing.length > 0
-    ? [`For Wayfire: ${howToEnable(configFile(env, wayfire), missing, enabled)}`]
-    : [];
-}
-
-function checkSessionLock(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): Finding {
+export function checkSessionLock(env: NodeJS.ProcessEnv, wayfire: Wayfire): Finding {
   const check = 'wayfire-session-lock';
-  if (/^0\.[0-8]\./.test(wayfire.release)) {
-    return failure(check, `Wayfire ${wayfire.release} has no session lock`, {
+  const loss = 'Nothing can lock the screen';
+  if (!hasSessionLock(wayfire))
+    return failure(check, `${loss}: Wayfire ${wayfire.release} has no session lock`, {
       fix: 'Upgrade to Wayfire 0.9.',
     });
-  }
-  if (entryFor('session-lock', enabled)) return ok(check, "Wayfire's session-lock plugin is enabled");
-  return failure(check, "Wayfire's session-lock plugin is off, so nothing can lock the screen", {
-    fix: howToEnable(configFile(env, wayfire), ['session-lock'], enabled),
+  const enabled = enabledPlugins(env, wayfire);
+  if (entryFor(SESSION_LOCK, enabled)) return ok(check, "Wayfire's session-lock plugin is enabled");
+  return failure(check, `${loss}: Wayfire's session-lock plugin is off`, {
+    fix: howToEnable(configFile(env, wayfire), [SESSION_LOCK], enabled),
+    command: 'screenlockctl install --wayfire',
   });
 }
 
@@ -106,12 +60,19 @@ function checkPlugin(wayfire: Wayfire, enabled: string[]): Finding[] {
   const check = 'wayfire-plugin';
   const wanted = entryFor(PLUGIN, enabled) !== undefined;
   const library = libraryOf(wayfire, enabled);
-  if (!library) return wanted ? [failure(check, `${PLUGIN} is enabled but not installed`, REBUILD)] : [];
+  if (!library && wanted)
+    return [failure(check, `${NO_BACKDROP}: ${PLUGIN} is enabled but not installed`, REBUILD)];
+  if (!library) return [];
   const build = buildOf(library);
-  if (!build) return [warning(check, `${library} is another project's plugin of the same name`, REBUILD)];
-  if (fits(build, wayfire)) return [ok(check, `${library} is built for ${describe(build)}`)];
-  const message = `${library} was built for ${describe(build)}, but this is ${describe(wayfire)}`;
-  return [(wanted ? failure : warning)(check, message, REBUILD)];
+  const replace = { ...REBUILD, fix: `Replace ${library}, then log in again.` };
+  if (!build)
+    return [warning(check, `${NO_BACKDROP}: the installed ${PLUGIN} is another project's`, replace)];
+  if (!fits(build, wayfire)) {
+    const message = `${NO_BACKDROP}: the plugin is for ${describe(build)}, not ${describe(wayfire)}`;
+    return [(wanted ? failure : warning)(check, message, replace)];
+  }
+  if (wanted) return [ok(check, `${library} is built for ${describe(build)}`)];
+  return [warning(check, `${NO_BACKDROP}: the plugin ${PLUGIN} is off`, { ...REBUILD, fix: 'Enable it.' })];
 }
 
 function checkKey(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): Finding {
@@ -120,7 +81,7 @@ function checkKey(env: NodeJS.ProcessEnv, wayfire: Wayfire, enabled: string[]): 
   const missing = lacking(keyPlugins(wayfire, enabled));
   if (missing.length === 0 || lacking(IPC_PLUGINS).length === 0)
     return ok(check, 'Wayfire can bind the lock key');
-  return warning(check, 'No plugin binds the lock key', {
+  return warning(check, 'The lock key does nothing: no plugin binds it', {
     fix: howToEnable(configFile(env, wayfire), missing, enabled),
   });
 }
@@ -130,8 +91,10 @@ function checkPanel(env: NodeJS.ProcessEnv, wayfire: Wayfire): Finding[] {
   if (!firstExisting(foldersIn(env.PATH), 'wcm')) return [];
   const system = join(wayfire.systemMetadata, METADATA);
   if (existsSync(system) && !isOurMetadata(system)) {
-    const fix = 'Uninstall the project that it came with.';
-    return [warning(check, `${system} is another project's panel, and WCM saves its defaults`, { fix })];
+    const fix = `Uninstall the project that ${system} came with.`;
+    return [
+      warning(check, "WCM saves the wrong defaults: its lock screen panel is another project's", { fix }),
+    ];
   }
   const installed = existsSync(join(userFolder(env, 'metadata'), METADATA));
   const found = firstExisting([...foldersIn(env.WAYFIRE_PLUGIN_XML_PATH), wayfire.systemMetadata], METADATA);
@@ -140,7 +103,7 @@ function checkPanel(env: NodeJS.ProcessEnv, wayfire: Wayfire): Finding[] {
   const remedy = installed
     ? { fix: 'Tell WCM where to look.', command: wcmCommand(env) }
     : { fix: 'Install the panel.', command: 'screenlockctl install' };
-  return [warning(check, 'WCM does not find the lock screen panel', remedy)];
+  return [warning(check, 'The settings are missing from WCM: it does not find their panel', remedy)];
 }
 
 /** `compositor` is the running compositor's process name, or null when there is none. */
@@ -156,7 +119,7 @@ export function wayfireFindings({
   const enabled = enabledPlugins(env, wayfire);
   if (compositor === null) return entryFor(PLUGIN, enabled) ? checkPlugin(wayfire, enabled) : [];
   return [
-    checkSessionLock(env, wayfire, enabled),
+    checkSessionLock(env, wayfire),
     ...checkPlugin(wayfire, enabled),
     checkKey(env, wayfire, enabled),
     ...checkPanel(env, wayfire),

@@ -1,11 +1,11 @@
-// The Wayfire step of `install` and `uninstall`. Both return the lines to print, and neither edits wayfire.ini.
+// The files that `install` and `uninstall` place for Wayfire. Both return the lines to print.
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { packageRoot } from '../../common/paths.ts';
 import { messageOf } from '../../common/text.ts';
-import { BUILD_PACKAGES, enablingAdvice, wcmCommand } from './checks.ts';
+import { BUILD_PACKAGES, wcmCommand } from './checks.ts';
 import { removeLauncher, writeLauncher } from './launcher.ts';
 import {
   buildOf,
@@ -65,7 +65,9 @@ function installPlugin(env: NodeJS.ProcessEnv, wayfire: Wayfire, insist: boolean
     return [`Built ${buildPlugin(env, wayfire)} for ${describe(wayfire)}`];
   } catch (error) {
     if (insist) throw new Error(`cannot build the Wayfire plugin: ${messageOf(error)}`);
-    return [`The Wayfire plugin was not built: ${messageOf(error)}`];
+    return [
+      `Under Wayfire, the desktop can show while a locker starts. The plugin was not built: ${messageOf(error)}`,
+    ];
   }
 }
 
@@ -77,17 +79,16 @@ function installPanel(env: NodeJS.ProcessEnv, wayfire: Wayfire): string[] {
   return [`Installed the WCM panel as ${metadata}`, `To see it, start WCM ${from}with: ${wcmCommand(env)}`];
 }
 
-/** With `wanted` undefined, does what it can where Wayfire is installed. With true, a missing plugin is an error. */
-export function installWayfire({ env, wanted }: { env: NodeJS.ProcessEnv; wanted?: boolean }): string[] {
-  if (wanted === false) return [];
-  const wayfire = findWayfire(env);
+/** Undefined if Wayfire is to be left alone, or is not installed. */
+export function wayfireToSetUp(env: NodeJS.ProcessEnv, wanted: boolean | undefined): Wayfire | undefined {
+  const wayfire = wanted === false ? undefined : findWayfire(env);
   if (!wayfire && wanted) throw new Error('--wayfire was given, but there is no working `wayfire` in PATH.');
-  if (!wayfire) return [];
-  return [
-    ...installPlugin(env, wayfire, wanted === true),
-    ...installPanel(env, wayfire),
-    ...enablingAdvice(env, wayfire),
-  ];
+  return wayfire;
+}
+
+/** With `insist`, a missing plugin is an error. */
+export function installWayfire(env: NodeJS.ProcessEnv, wayfire: Wayfire, insist: boolean): string[] {
+  return [...installPlugin(env, wayfire, insist), ...installPanel(env, wayfire)];
 }
 
 export function uninstallWayfire({ env }: { env: NodeJS.ProcessEnv }): string[] {

@@ -19,6 +19,7 @@ const COMMENTS: Partial<Record<Key, string>> = {
   allow_unlock: '"loginctl unlock-session" unlocks without a password, as it did.',
 };
 
+export const IMPORTED_FROM = 'Imported from';
 export const NEW_SLEEP_LOCK = 'The screen now also locks before sleep; lock_on_sleep = false turns that off.';
 
 function comment(text: string): string {
@@ -60,7 +61,7 @@ export function render(plan: Plan, found: Found, dialect: Dialect, kept: readonl
     file.startsWith(`${reading.home}/`) ? `~${file.slice(reading.home.length)}` : file;
   const lines = [
     `[${SECTION[dialect]}]`,
-    comment(`Imported from ${[...new Set(places.map(({ file }) => short(file)))].join(', ') || program}.`),
+    comment(`${IMPORTED_FROM} ${[...new Set(places.map(({ file }) => short(file)))].join(', ') || program}.`),
     comment(
       plan.lockedBeforeSleep
         ? 'Locking before sleep and on "loginctl lock-session" needs no setting.'

@@ -191,7 +191,7 @@ test("the release's unit is told to upgrade, and its line and the target still h
   await hideWayfire(desktop);
   await writeReleasedUnit(desktop);
   await daemon.systemctl('enable --now');
-  await expectFix(desktop, new RegExp(`^warning target: ${WATCH_UNIT} is missing`));
+  await expectFix(desktop, new RegExp(`^warning target: .*${WATCH_UNIT} is missing`));
   expect(await systemctl(desktop, `is-enabled ${STARTING_UNITS.join(' ')}`)).toBe(
     'enabled\nenabled\nenabled',
   );

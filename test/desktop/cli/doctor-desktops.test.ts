@@ -44,8 +44,8 @@ test("Hyprland's socket, and the lines in the config that it reads and in the on
   await hideWayfire(desktop);
   expect(await desktop.user('screenlockctl install')).toContain('hyprland.conf: bind = SUPER');
   await desktop.user(`systemctl --user disable --now ${WATCH_UNIT}`);
-  const noStart = /^warning target: .*no login to this desktop starts the service$/;
-  await expectProblems(desktop, /^warning hyprland: Hyprland's socket cannot be used/, noStart);
+  const noStart = /^warning target: Nothing will lock after the next login/;
+  await expectProblems(desktop, /^warning hyprland: .*Hyprland's socket cannot be used/, noStart);
 
   await desktop.user(
     `mkdir -p ${INSTANCE} && echo ${await desktop.sessionProperty('Leader')} >${INSTANCE}/hyprland.lock`,
@@ -59,7 +59,7 @@ test("Hyprland's socket, and the lines in the config that it reads and in the on
 
   const lines = exampleIn('setup.md', 'hyprland.lua');
   await desktop.write(`${HYPR}/hyprland.lua`, `--[[\n${lines}]]\nrequire("own.keys")`);
-  await expectProblems(desktop, /^warning hyprland: The lock key in .*used\.conf:\d is not bound/, noStart);
+  await expectProblems(desktop, /^warning hyprland: The lock key does nothing: .*used\.conf:\d/, noStart);
   await desktop.write('version', '0.54.3');
   expect(messagesOf(await doctor(desktop), 'hyprland')).toMatch(
     /reads .*hyprland\.conf, not .*hyprland\.lua/,
@@ -73,7 +73,7 @@ test("Hyprland's socket, and the lines in the config that it reads and in the on
   await desktop.write('other.conf', 'source = ~/other.conf');
   const named = await doctor(desktop, { env: { HYPRLAND_CONFIG: `${HOME}/other.conf` } });
   expect(messagesOf(named, 'hyprland')).toMatch(/cannot be checked: .*other\.conf:1: include loop/);
-  expect(messagesOf(named, 'target')).toContain('no login to this desktop starts the service');
+  expect(messagesOf(named, 'target')).toContain('Nothing will lock after the next login');
 });
 
 test('an init file that the installed river would not start with', async ({ start }) => {
@@ -114,7 +114,7 @@ test('the log and the doctor say what niri cannot do, and the log says it once',
   const { findings } = await doctor(desktop);
   const log = await daemon.log();
   const counts = findings
-    .filter(({ message }) => message.startsWith('niri ') && !message.includes(' offers '))
+    .filter(({ message }) => /(^| )niri /.test(message) && !message.includes(' offers '))
     .map(({ check, message }) => [check, log.split(message).length - 1]);
   expect(counts).toEqual(['screen-off', 'inhibitors', 'inactive', 'key'].map((check) => [check, 1]));
 
@@ -131,7 +131,7 @@ test("a desktop shell that answers logind's Lock is named until it is the locker
   await desktop.write('/usr/local/sbin/dms', '#!/bin/sh\n', '755');
   await desktop.spawn('qs -c noctalia-shell');
   await desktop.spawn('qs -p /usr/share/quickshell/dms');
-  const { fix = '' } = await expectProblems(desktop, /^warning shell: DankMaterialShell is running/);
+  const { fix = '' } = await expectProblems(desktop, /^warning shell: .*DankMaterialShell is running/);
 
   const lines = fix.split(': ')[1].split(', ');
   expect(['[General]', ...lines, ''].join('\n')).toBe(exampleIn('other-locks.md', 'A shell as the locker'));
@@ -157,5 +157,5 @@ test("Omarchy's own lock before sleep is named while its shell is not the locker
   });
   await expectClean(desktop);
   await desktop.daemon.configure({ backend: 'swaylock' });
-  await expectFix(desktop, /^warning shell: Each suspend is held up, because omarchy-sleep-lock.service/);
+  await expectFix(desktop, /^warning shell: Each suspend is held up: omarchy-sleep-lock.service/);
 });

@@ -34,7 +34,16 @@ test('a sound set-up passes every check, from a terminal and over SSH, and nothi
   const atTerminal = "TERM=xterm script -qec 'screenlockctl doctor' /dev/null";
   expect(await desktop.user(atTerminal)).toContain('\x1b[32m');
   expect(await desktop.user(`NO_COLOR=1 ${atTerminal}`)).not.toContain('\x1b');
-  expect(await desktop.user('screenlockctl doctor')).not.toContain('\x1b');
+  expect(await desktop.user('screenlockctl doctor')).toMatch(
+    /^ok +\d+ checks passed.*\n\nNo problems found\.$/,
+  );
+
+  await desktop.daemon.stop();
+  await desktop.daemon.configure({ idle_lock_timeout: 'soon' });
+  const labels = async (flags: string) =>
+    (await desktop.run(`screenlockctl doctor ${flags}`)).stdout.match(/^(FAIL|WARN|ok)/gm)?.join(' ');
+  expect(await labels('')).toBe('FAIL WARN ok');
+  expect(await labels('--all')).toMatch(/^FAIL WARN( ok){8,}$/);
 });
 
 test('a unit that is missing, disabled, masked, or whose Node is gone', async ({ desktop }) => {
@@ -65,7 +74,7 @@ test('changes to the unit that break it', async ({ desktop }) => {
 
   const other = await desktop.addSession();
   await override(desktop, withFlags(`-i ${other}`));
-  await expectFix(desktop, new RegExp(`^failure session: .*session ${other}, .* ${desktop.sessionId}$`));
+  await expectFix(desktop, new RegExp(`^failure session: .*session ${other}, not ${desktop.sessionId}$`));
 });
 
 test("the service's WAYLAND_DISPLAY may be missing or stale, but not a relay's", async ({ desktop }) => {
@@ -76,7 +85,7 @@ test("the service's WAYLAND_DISPLAY may be missing or stale, but not a relay's",
   }
 
   await imitate(desktop, 'river');
-  await expectProblems(desktop, /^warning environment: .*leads the daemon to wayland-9/);
+  await expectProblems(desktop, /^warning environment: .*will guard wayland-9/);
   await desktop.daemon.restart();
   await desktop.user('systemctl --user import-environment WAYLAND_DISPLAY');
   await expectFix(desktop, /^failure daemon: .*guards wayland-9, not wayland-1/);
@@ -101,20 +110,20 @@ test('a daemon that is stopped, frozen, started by hand or of another version', 
 
   await desktop.user(`cp -r ${PRODUCT} old && ${renumber('old', '0.9.0')}`);
   await desktop.user('old/dist/screenlockctl.cjs install');
-  await expectFix(desktop, /^warning daemon: Version 0\.9\.0 is running/);
+  await expectFix(desktop, /^warning daemon: .*0\.9\.0 is running/);
 
   await desktop.user('echo >old/build/Release/screenlock.node');
   const { code, stdout } = await desktop.run('old/dist/screenlockctl.cjs doctor');
   expect([code, stdout]).toEqual([
     1,
-    expect.stringMatching(/^FAIL +native: .*does not load.*\n.*\n.*screenlockctl install/),
+    expect.stringMatching(/^FAIL +Nothing locks the screen: .*does not load.*\n.*\n.*screenlockctl install/),
   ]);
 });
 
 test('swayidle, hypridle and the original are rivals', async ({ desktop }) => {
   await install(desktop);
   await desktop.spawn('swayidle timeout 900 swaylock');
-  await expectFix(desktop, /^warning rival: swayidle/);
+  await expectFix(desktop, /^warning rival: .*swayidle/);
 
   // hypridle is optional in the bed, and only its name and its unit count here.
   await desktop.user('cp /usr/bin/sleep hypridle');
@@ -122,7 +131,7 @@ test('swayidle, hypridle and the original are rivals', async ({ desktop }) => {
     const unit = `${folder}/systemd/user/hypridle.service`;
     await desktop.write(unit, '[Service]\nExecStart=%h/hypridle infinity\nRestart=always\n');
     await desktop.user('systemctl --user daemon-reload && systemctl --user start hypridle');
-    await expectFix(desktop, /^warning rival: hypridle/);
+    await expectFix(desktop, /^warning rival: .*hypridle/);
     await desktop.user(`rm ${unit}`);
   }
 
@@ -131,7 +140,7 @@ test('swayidle, hypridle and the original are rivals', async ({ desktop }) => {
 Gio.bus_own_name(Gio.BusType.SESSION, "org.example.wayland_screenlock_proxy", 0)
 GLib.MainLoop().run()`;
   await desktop.spawn(`python3 -c '${original}'`);
-  await expectFix(desktop, /^failure rival: The original/);
+  await expectFix(desktop, /^failure rival: .*the original/);
 });
 
 test('outside the desktop and as the wrong user, it says what it cannot see', async ({ desktop }) => {
@@ -142,13 +151,13 @@ test('outside the desktop and as the wrong user, it says what it cannot see', as
   expect(busless.findings).toContainEqual(
     expect.objectContaining({
       level: 'failure',
-      message: expect.stringContaining('No systemd user manager'),
+      message: expect.stringContaining('no systemd user manager'),
     }),
   );
 
   await desktop.addSession();
   await desktop.logout();
-  await expectProblems(desktop, /^warning compositor: No Wayland compositor/);
+  await expectProblems(desktop, /^warning compositor: .*no Wayland compositor/);
   await desktop.user('systemctl --user stop bed-session.target graphical-session.target');
   await desktop.login();
   await expectClean(desktop);

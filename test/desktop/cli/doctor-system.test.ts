@@ -15,8 +15,8 @@ import {
 import { allowSudo } from '../support/packages.ts';
 
 test.for([
-  ['ext_session_lock_manager_v1', /^failure compositor: sway .*does not offer ext-session-lock-v1/],
-  ['ext_idle_notifier_v1', /^warning compositor: sway .*does not offer ext-idle-notify-v1/],
+  ['ext_session_lock_manager_v1', /^failure compositor: .*: sway .*does not offer ext-session-lock-v1/],
+  ['ext_idle_notifier_v1', /^warning compositor: .*: sway .*does not offer ext-idle-notify-v1/],
 ] as const)('a compositor without %s', async ([without, problem], { start }) => {
   const desktop = await start({ without });
   await desktop.run('screenlockctl install --no-wayfire');
@@ -26,7 +26,7 @@ test.for([
 test('a frozen compositor', async ({ desktop }) => {
   await install(desktop);
   await desktop.kill(Number(await desktop.sessionProperty('Leader')), 'STOP');
-  await expectProblems(desktop, /^failure compositor: sway .*does not answer/);
+  await expectProblems(desktop, /^failure compositor: .*: sway .*does not answer/);
 });
 
 test("Wayfire's plugins and its config variable", async ({ start }) => {
@@ -37,20 +37,20 @@ test("Wayfire's plugins and its config variable", async ({ start }) => {
   await desktop.run('screenlockctl install --no-wayfire');
   await expectProblems(desktop, /^failure wayfire-session-lock: /);
   await enable('session-lock');
-  await expectProblems(desktop, /^warning wayfire-key: No plugin binds/);
+  await expectProblems(desktop, /^warning wayfire-key: .*no plugin binds/);
 
   // wayfire-install.test.ts covers `screenlockctl install`, the fix here, which compiles the plugin.
   await enable('ipc command session-lock screenlock_integration');
   await expectProblems(desktop, /^failure wayfire-plugin: .*enabled but not installed/);
   await enable('ipc command session-lock');
   await desktop.write('.local/share/wayfire/plugins/libscreenlock_integration.so', 'another');
-  await expectProblems(desktop, /^warning wayfire-plugin: .*another project's plugin/);
+  await expectProblems(desktop, /^warning wayfire-plugin: .*another project's/);
   await desktop.user('rm -r .local/share/wayfire');
   await desktop.write('/usr/local/sbin/wcm', '', '755');
-  await expectProblems(desktop, /^warning wayfire-panel: WCM does not find/);
+  await expectProblems(desktop, /^warning wayfire-panel: .*missing from WCM/);
   const panel = '/usr/share/wayfire/metadata/screenlock_integration.xml';
   await desktop.write(panel, '<wayfire/>');
-  await expectProblems(desktop, /^warning wayfire-panel: .*another project's panel/);
+  await expectProblems(desktop, /^warning wayfire-panel: .*panel is another project's/);
   await desktop.root(`rm ${panel} /usr/local/sbin/wcm`);
   await expectClean(desktop);
 
@@ -82,12 +82,12 @@ test('logind refuses the inhibitor, does not wait, is frozen, or has no session'
   await expectClean(desktop);
 
   await desktop.power.setDeadline(1);
-  await expectProblems(desktop, /^warning sleep: .*1 s .*too short/);
+  await expectProblems(desktop, /^warning sleep: .*before it is locked: .* 1 s /);
   await desktop.power.setDeadline(0);
-  await expectFix(desktop, /^failure sleep: .*0 s .*too short/);
+  await expectFix(desktop, /^failure sleep: .*before it is locked: .* 0 s /);
 
   await desktop.root('systemctl kill -s STOP systemd-logind');
-  await expectFix(desktop, /^failure session: logind does not answer/);
+  await expectFix(desktop, /^failure session: .*: logind does not answer/);
 
   await desktop.root('loginctl enable-linger tester');
   await desktop.logout();
@@ -103,5 +103,5 @@ test('logind refuses the inhibitor, does not wait, is frozen, or has no session'
     (state) => state === 'waiting',
   );
   await desktop.user(`systemctl --user stop ${NAME}`);
-  await expectProblems(desktop, /^failure session: logind has no session for sway/, /^failure daemon: /);
+  await expectProblems(desktop, /^failure session: .*: logind has no session for sway/, /^failure daemon: /);
 });

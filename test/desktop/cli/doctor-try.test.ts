@@ -56,14 +56,17 @@ test('each locker is started and none locks; a refused flag shows there and afte
   await desktop.daemon.configure({ backend: 'swaylock', backend_args_idle: '--bogus', fallback: 'none' });
   expect(await trials(desktop)).toMatchObject({
     code: 0,
-    lines: matching(/^ok swaylock asked/, /^warning swaylock with backend_args_idle exited .*'--bogus'$/),
+    lines: matching(
+      /^ok swaylock asked/,
+      /^warning A locker would fail: swaylock with backend_args_idle exited .*'--bogus'$/,
+    ),
   });
   await desktop.daemon.configure({ backend: 'swaylock', backend_args: '--bogus', fallback: 'none' });
   expect(await trials(desktop)).toMatchObject({
     code: 1,
     lines: matching(
-      /^warning swaylock exited with code 1 .*unrecognized option/,
-      /^failure No locker starts/,
+      /^warning A locker would fail: swaylock exited with code 1 .*unrecognized option/,
+      /^failure .*no locker starts/,
     ),
   });
   expect(await watcher.seen()).toEqual(['desktop']);
@@ -88,8 +91,8 @@ test('each locker is started and none locks; a refused flag shows there and afte
   await vigil.endWithPassword();
   await expectProblems(
     desktop,
-    /^warning problem: At the last lock: swaylock .*unrecognized option '--bogus'/,
-    /^warning problem: on_unlock .*7/,
+    /^warning problem: Locked with the built-in prompt instead: swaylock .*unrecognized option '--bogus'/,
+    /^warning problem: .*: on_unlock .*7/,
   );
 });
 
@@ -113,7 +116,7 @@ test('no script and no greeter is run, and nothing without the witness', async (
   const witness = `${PRODUCT}/build/Release/screenlock-witness`;
   await desktop.root(`chmod -x ${witness}`);
   const { lines } = await trials(desktop).finally(() => desktop.root(`chmod +x ${witness}`));
-  expect(lines).toEqual(matching(/^warning builtin could not be tried: its witness cannot start/));
+  expect(lines).toEqual(matching(/^warning builtin could not be tried: its helper cannot start/));
   expect((await desktop.run('test -e ran')).code).toBe(1);
   expect(await desktop.lockers.starts('swaylock')).toEqual([]);
   expect(await watcher.seen()).toEqual(['desktop']);
@@ -149,7 +152,7 @@ test('a locker that hangs is given up, and ends with a doctor that is killed', a
   }
 
   const doctor = await tryUntilHung();
-  await doctor.waitForOutput(/WARN {2}try: swaylock did not ask for the lock within 10 s/);
+  await doctor.waitForOutput(/WARN {2}A locker would fail: swaylock did not ask for the lock within 10 s/);
   expect(await doctor.wait()).toBe(1);
   expect(await leftovers(desktop)).toBe('');
   expect(await watcher.seen()).toEqual(['desktop']);

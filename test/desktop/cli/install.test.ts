@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { NAME, UNIT } from '../../../src/common/product.ts';
 import { STARTER_CONFIG } from '../../../src/config/starter.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
-import { expect, test } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { CHECKOUT, quote } from '../../bed/host.ts';
 import { HOME } from '../../bed/machine.ts';
 import { PRODUCT } from '../../bed/product.ts';
-import { expectClean, hideWayfire, install } from '../support/doctor.ts';
+import { expectClean, hideWayfire, install, installAtTerminal } from '../support/doctor.ts';
 import { expectToLock } from '../support/packages.ts';
 import { logInAfresh, PLAIN_SWAY } from '../support/plain-login.ts';
 import { writeReleasedUnit } from '../support/released-unit.ts';
@@ -25,7 +25,7 @@ function blocksUnder(heading: string): string[] {
 test('install says what is in force and what is missing', async ({ desktop }) => {
   const printed = await desktop.user('screenlockctl install --no-wayfire');
   expect(printed).toMatch(/^ +Locker: swaylock, falling back to builtin /m);
-  expect(printed).toMatch(/^ +Idle locking: off \(idle_lock_timeout/m);
+  expect(printed).toMatch(/^ +Idle locking: off \(screenlockctl install --recommended/m);
   expect(printed).toMatch(/^ +A switch of terminal or user locks/m);
   expect(printed).toContain(`[General] in ${HOME}/${CONFIG_FILE}`);
   expect(printed).toMatch(/No problems found\.$/);
@@ -73,7 +73,7 @@ test.for(['sway', 'labwc'] as const)("on plain %s, the manual's key locks", asyn
 
 test('a first install writes a config that sets nothing, and offers the import', async ({ desktop }) => {
   const INSTALL = 'screenlockctl install --no-wayfire';
-  const atTerminal = (answer: string) => desktop.user(`echo ${answer} | script -qec '${INSTALL}' /dev/null`);
+  const atTerminal = (answer: string) => installAtTerminal(desktop, answer);
   await desktop.write(`/etc/xdg/${NAME}/config.ini`, '[General]\nlock_on_inactive = false\n');
   await desktop.user(`mkdir -m 555 dotfiles && ln -s ~/dotfiles .config/${NAME}`);
   const readOnly = await desktop.user(INSTALL);
@@ -83,11 +83,16 @@ test('a first install writes a config that sets nothing, and offers the import',
   await desktop.user('chmod 755 dotfiles');
   await desktop.write('.config/swayidle/config', 'timeout 420 swaylock\n');
   const piped = await desktop.user(`echo y | ${INSTALL}`);
-  expect(piped).toMatch(/Wrote .*config\.ini.*Found a swayidle set-up.*screenlockctl import --write/s);
+  expect(piped).toMatch(/Found a swayidle set-up.*screenlockctl import --write.*Wrote .*config\.ini/s);
+  expect(piped).not.toContain('There is no');
   expect(await atTerminal('')).toMatch(/\[y\/N\].*Idle locking: off.*user does not lock/s);
   expect(await desktop.read('dotfiles/config.ini')).toBe(STARTER_CONFIG.trim());
 
-  expect(await atTerminal('y')).toMatch(/Now turn swayidle off.*Idle locking: after 7 min/s);
+  await desktop.spawn('swayidle');
+  await waitFor('swayidle', async () => (await desktop.pids('swayidle')).length > 0);
+  const agreed = await atTerminal('y');
+  expect(agreed).toMatch(/Now turn swayidle off.*Idle locking: after 7 min.*WARN.*swayidle/s);
+  expect(agreed).not.toMatch(/screenlockctl import|Recommended steps/);
   expect(await desktop.user('ls dotfiles')).toBe('config.ini');
   const imported = await desktop.read(CONFIG_FILE);
   expect(imported).not.toContain('Remove the #');

@@ -39,7 +39,10 @@ test('the doctor says what this compositor cannot do for the steps', async ({ st
     CONFIG_FILE,
     `${GENERAL}screen_off_timeout = 30\ninhibit_limit = 4h\n[Step dark]\ntimeout = 1h\naction = screen-off\ninhibitors = none\n`,
   );
-  await expectProblems(desktop, /^warning screen-off: sway .*stays on \(screen_off_timeout, dark\)/);
+  await expectProblems(
+    desktop,
+    /^warning screen-off: The screen stays on \(screen_off_timeout, dark\): sway/,
+  );
   expect((await aboutSteps())[1]).toMatchObject({
     level: 'ok',
     message: expect.stringContaining('inhibit_limit and inhibitors = none (dark) cannot override'),

@@ -2,6 +2,7 @@
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME } from '../../bed/machine.ts';
+import { installAtTerminal } from '../support/doctor.ts';
 
 const DATA = `${HOME}/.local/share`;
 const LIBRARY = `${DATA}/wayfire/plugins/libscreenlock_integration.so`;
@@ -31,13 +32,17 @@ test('install builds the plugin, names one that no longer fits, and uninstall re
 
   const again = await screenlockctl(desktop, 'install --wayfire', NO_HEADERS);
   expect(again.said).toContain(`Kept ${LIBRARY}`);
+  expect(await desktop.read(WAYFIRE_INI)).toBe(
+    ini.replace('= ', '= session-lock screenlock_integration ').trim(),
+  );
+  expect(await desktop.read(`${WAYFIRE_INI}.bak`)).toBe(ini.trim());
 
   // Wayfire is upgraded, and the user looks from a terminal since it no longer loads the plugin.
   await desktop.write(WAYFIRE_INI, '[core]\nplugins = session-lock screenlock_integration\n');
   await desktop.write('/usr/local/sbin/wayfire', '#!/bin/sh\necho 0.10.0-unknown\n', '755');
   await desktop.logout();
   const doctor = await desktop.run('screenlockctl doctor', { as: 'ssh', env: NO_HEADERS });
-  expect(doctor.stdout).toMatch(/was built for Wayfire 0\.9\.0 \(ABI \d+\), but this is Wayfire 0\.10\.0/);
+  expect(doctor.stdout).toMatch(/is for Wayfire 0\.9\.0 \(ABI \d+\), not Wayfire 0\.10\.0/);
   expect(doctor.stdout).toContain('screenlockctl install --wayfire');
 
   await desktop.user('screenlockctl uninstall', { as: 'ssh' });
@@ -54,13 +59,38 @@ test('without development files install says what to get, and --wayfire insists'
   expect(insisted.code).toBe(1);
 
   const { code, said } = await screenlockctl(desktop, 'install', NO_HEADERS);
-  expect(said).toMatch(/The Wayfire plugin was not built: .*Install wayfire-dev/);
+  expect(said).toMatch(/can show while a locker starts\. The plugin was not built: .*Install wayfire-dev/);
   // Wayfire's default list has `command` already.
   expect(said).toContain('Enable session-lock and ipc in WCM');
   expect(said).toMatch(/: plugins = .* move .* resize .* session-lock ipc$/m);
   expect(code).toBe(0);
   expect(await installedFiles(desktop)).toContain(PANEL);
   expect(await desktop.read(WAYFIRE_INI)).toBe('');
+});
+
+test('on a stock Wayfire, install fails until it may enable what locking needs', async ({ start }) => {
+  const desktop = await start({ login: false });
+  await desktop.root('systemctl start user@1000');
+  const fromConsole = { as: 'ssh', env: NO_HEADERS } as const;
+  const ini = '# mine\n[core]\nxwayland = false\n[screenlock_integration]\nidle_lock_timeout = 60';
+  await desktop.write(WAYFIRE_INI, ini, '444');
+  for (const command of ['screenlockctl install', 'screenlockctl install --recommended']) {
+    expect(await desktop.run(command, fromConsole)).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(
+        /^FAIL +Nothing can lock the screen: Wayfire's session-lock plugin is off$/m,
+      ),
+    });
+  }
+  expect(await desktop.read(WAYFIRE_INI)).toBe(ini);
+
+  await desktop.root(`chmod 644 ${HOME}/${WAYFIRE_INI}`);
+  const agreed = await installAtTerminal(desktop, 'y', '', fromConsole);
+  expect(agreed).toMatch(/\[y\/N\].*Enabled session-lock and ipc in .*\.bak.*Idle locking: after 1 min/s);
+  const edited = await desktop.read(WAYFIRE_INI);
+  expect(edited).toMatch(/^plugins = session-lock ipc .* move .* resize /m);
+  expect(edited.replace(/^plugins = .*\n/m, '')).toBe(ini);
+  expect(await desktop.read(`${WAYFIRE_INI}.bak`)).toBe(ini);
 });
 
 test('a failed build and a missing Wayfire are errors under --wayfire', async ({ desktop }) => {

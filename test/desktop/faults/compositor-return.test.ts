@@ -190,7 +190,7 @@ test('a sway in a window of labwc gets neither the daemon, nor its commands, nor
   const { job, display } = await nestSway(desktop, 'wayland');
   expect(await desktop.user('systemctl --user show-environment')).toContain(`WAYLAND_DISPLAY=${display}`);
 
-  const { stdout } = await desktop.run('screenlockctl doctor', { env: { WAYLAND_DISPLAY: display } });
+  const { stdout } = await desktop.run('screenlockctl doctor --all', { env: { WAYLAND_DISPLAY: display } });
   expect(stdout).toMatch(/daemon.* is running/);
   expect(stdout).toContain(`the compositor is on ${own}`);
 

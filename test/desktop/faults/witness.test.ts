@@ -105,7 +105,10 @@ test('with a witness that exits, hangs or is missing, the plain locker runs in p
   await expectOpen(desktop);
   expect([await diary.count('lock'), await diary.count('unlock')]).toEqual([4, 4]);
   expect(problemsOf(await doctor(desktop))).toContainEqual(
-    expect.objectContaining({ level: 'warning', message: expect.stringContaining(`${WITNESS} is missing`) }),
+    expect.objectContaining({
+      level: 'warning',
+      message: expect.stringContaining('watches lockers is missing'),
+    }),
   );
 });
 

@@ -97,7 +97,9 @@ test("parts that do not run in root's package are compiled without root", SLOW_T
   await installAsRoot(desktop);
   await desktop.root(`sed -i s/GLIBC_2.34/GLIBC_9.34/ ${ROOTS_PACKAGE}/build/Release/screenlock-keeper`);
   expect(await nativeProblems(desktop)).toEqual([
-    expect.stringMatching(/^failure: .*keeper does not run: .*GLIBC_9.34.* \$ screenlockctl install$/),
+    expect.stringMatching(
+      /^failure: .*starts lockers does not run: .*GLIBC_9.34.* \$ screenlockctl install$/,
+    ),
   ]);
   for (const program of ['screenlockctl install', NAME]) {
     const { code, stderr } = await desktop.run(`CXX=absent ${program}`);
@@ -158,7 +160,7 @@ test("another architecture's parts are replaced, and stale ones not packed", SLO
   await expectToLock(desktop);
 
   await desktop.user(`echo >>${folder}/native/keeper/main.cpp`);
-  expect((await desktop.run(`${SCREENLOCKCTL} doctor`)).stdout).toMatch(/^WARN +native: .*out of date/m);
+  expect((await desktop.run(`${SCREENLOCKCTL} doctor`)).stdout).toMatch(/^WARN .*out of date/m);
   await desktop.user(`cd ${folder} && CXX=absent node scripts/build-native.mjs --lenient`);
   expect(await desktop.user(`ls ${folder}/build/Release`)).toBe('');
 });

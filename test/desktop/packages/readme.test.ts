@@ -27,7 +27,7 @@ const EXTRAS =
 
 const MISTAKES: [named: RegExp, command: string][] = [
   [/daemon is not running/, `systemctl --user stop ${NAME}`],
-  [/no login .* starts the service/, `systemctl --user disable --now ${NAME}.path`],
+  [/Nothing will lock after the next login/, `systemctl --user disable --now ${NAME}.path`],
   [/has no \/etc\/pam.d\/swaylock/, 'sudo rm /etc/pam.d/swaylock'],
   [/swayidle/, 'setsid -f swayidle timeout 900 swaylock >/dev/null 2>&1'],
   [

@@ -4,6 +4,7 @@ import type { Finding } from '../../../src/cli/finding.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import type { RunOptions } from '../../bed/shell.ts';
 import { waitFor } from '../../bed/wait.ts';
+import { expectPlainWords } from './telling.ts';
 
 export interface Diagnosis {
   code: number;
@@ -47,6 +48,16 @@ export async function install(desktop: Desktop): Promise<void> {
   await desktop.user('screenlockctl install');
 }
 
+/** Gives all that the terminal showed. */
+export function installAtTerminal(
+  desktop: Desktop,
+  answer: string,
+  flags = '--no-wayfire',
+  options?: RunOptions,
+) {
+  return desktop.user(`echo ${answer} | script -qec 'screenlockctl install ${flags}' /dev/null`, options);
+}
+
 export async function expectClean(desktop: Desktop): Promise<void> {
   const problems = async () => problemsOf(await doctor(desktop));
   await waitFor('a clean doctor', problems, (found) => found.length === 0);
@@ -68,7 +79,7 @@ export async function expectProblems(desktop: Desktop, ...expected: RegExp[]): P
     look,
     (found) => found.problems.length === expected.length && found.problems.every(fits),
   );
-  expect(problems.filter(({ fix }) => !fix)).toEqual([]);
+  for (const problem of problems) expectPlainWords(problem);
   expect(code).toBe(problems.some(({ level }) => level === 'failure') ? 1 : 0);
   return problems[0];
 }

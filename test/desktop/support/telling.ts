@@ -21,6 +21,13 @@ export function historySince(desktop: Desktop, since = new Date()) {
   };
 }
 
+/** A short consequence, then a cause and a fix, with none of the names that only the source knows. */
+export function expectPlainWords({ message, fix }: { message: string; fix?: string }): void {
+  expect(message).toMatch(/^[^:]{10,72}: \S/);
+  expect(fix).toBeTruthy();
+  expect(`${message} ${fix}`).not.toMatch(/witness|keeper/i);
+}
+
 /** mako shows exactly one notification, and it matches. That is then dismissed. */
 export async function expectOneNotification(desktop: Desktop, pattern: RegExp): Promise<void> {
   const texts = async () => (await notifications(desktop)).map(({ summary, body }) => `${summary}\n${body}`);

@@ -113,7 +113,7 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
 
   test('thousands of bad steps give a bounded report', () => {
     const loaded = editor()(...Array.from({ length: 5000 }, (_, index) => step(`s${index}`)));
-    expect([loaded.problems.length, loaded.notes.length]).toEqual([MAX_PROBLEMS + 1, MAX_PROBLEMS]);
+    expect(loaded.problems.length).toBe(MAX_PROBLEMS + 1);
   });
 
   test('a lock whose timeout is bad locks on mains too, and one for a locked screen alone is refused', () => {
@@ -125,7 +125,7 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
   test('a lock with a bad line still locks', () => {
     const loaded = editor()(LOCK, 'unles = docked\n');
     expect(loaded.settings.steps).toMatchObject([{ action: 'lock', timeout: 300, unless: '' }]);
-    expect(loaded.notes).toEqual([expect.stringContaining('still locks')]);
+    expect(loaded.problems[0]?.consequence).toContain('locks without its bad lines');
   });
 
   test.for([

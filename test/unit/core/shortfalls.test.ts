@@ -37,8 +37,10 @@ test.for([
 
 test('a missing protocol is told whatever the settings, and once', () => {
   expect(told({ locks: false }, {})).toEqual([expect.stringMatching(/^failure compositor: /)]);
-  expect(told({ idleVersion: 0 }, {})).toEqual([expect.stringMatching(/^warning compositor: .*step$/)]);
+  expect(told({ idleVersion: 0 }, {})).toEqual([
+    expect.stringMatching(/^warning compositor: .*runs a step: /),
+  ]);
   expect(told({ idleVersion: 0 }, { idle_lock_timeout: 5, inhibit_limit: 9 })).toEqual([
-    expect.stringContaining('(idle_lock_timeout)'),
+    expect.stringContaining('ext-idle-notify-v1'),
   ]);
 });

@@ -1,4 +1,4 @@
-// Replaces a config file in one step, after keeping a copy of it.
+// Changes a config file of the user's in one step, after keeping a copy of it.
 import {
   accessSync,
   chmodSync,
@@ -13,7 +13,34 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { readConfigFile } from '../config/file.ts';
 import { isUntouchedStarter } from '../config/starter.ts';
+
+export class ManagedElsewhere extends Error {
+  constructor(
+    message: string,
+    /** What makes the file. */
+    readonly owner: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Throws unless the text can be written back without loss. A missing file has none. */
+export function editableText(file: string): string {
+  const old = readConfigFile(file);
+  if (old.state === 'refused') throw new Error(`${file} is left as it is, because ${old.reason}`);
+  const text = old.state === 'read' ? old.text : '';
+  if (text.includes('\ufffd')) throw new Error(`${file} is left as it is, because it is not UTF-8 text`);
+  return text;
+}
+
+/** Appends them with the text's own line ends. The blank line also ends a continued line. */
+export function withSections(text: string, sections: string): string {
+  const end = /\r?\n/.exec(text)?.[0] ?? (text.includes('\r') ? '\r' : '\n');
+  const gap = text === '' ? '' : end.repeat(text.endsWith(end) ? 1 : 2);
+  return text + gap + sections.replaceAll('\n', end);
+}
 
 function backUp(file: string): string {
   for (let count = 1; ; count++) {
@@ -59,8 +86,6 @@ export function writeWithBackup(file: string, text: string): string | undefined 
     const why =
       target === file ? 'it or its folder is read-only' : `it links to ${target}, which cannot be replaced`;
     const owner = target.startsWith('/nix/store/') ? 'your Nix configuration' : 'whatever makes that file';
-    throw new Error(
-      `${file} is managed elsewhere: ${why}. Nothing was changed. Print the settings with "screenlockctl import", and add them to ${owner}`,
-    );
+    throw new ManagedElsewhere(`${file} is managed elsewhere: ${why}. Nothing was changed`, owner);
   }
 }
