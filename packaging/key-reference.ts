@@ -62,6 +62,18 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     details:
       "After `cover_delay_ms`, the shield [covers the screen](lock-scripts.md#slow-scripts) until a locker requests the lock. With 0 it covers the screen at once, so a locker's screenshot shows the shield. The maximum is 10000, and `500ms` or `2s` work too.",
   },
+  prompt_background: {
+    topic: LOCKER,
+    summary: "The built-in prompt's colour or picture. Unset, it is a dark colour.",
+    details:
+      '`prompt_background` is `#rrggbb`, or the path of a PNG or JPEG that starts with `/` or `~/`. A picture fills each output, and a bright one is dimmed. It may have up to 100 MiB and 80 million pixels, with at most 16384 on a side. If it cannot be shown, the prompt has its dark colour and `screenlockctl status` says why. In `wayfire.ini`, write a colour without its `#`, or WCM loses it.',
+  },
+  prompt_clock: {
+    topic: LOCKER,
+    summary: "The built-in prompt's clock. Unset, it shows the locale's time and date.",
+    details:
+      '`prompt_clock` is `none` or a strftime format of up to 100 characters. Its first line is large, and `%n` starts a smaller one, as in `%H:%M%n%A`.',
+  },
   lock_on_sleep: { topic: LOCKING, summary: 'Lock before suspend and hibernation.' },
   lock_on_inactive: {
     topic: LOCKING,

@@ -74,6 +74,16 @@
         <_long>Milliseconds that a slow locker gets before the screen is covered meanwhile. 0 covers first, which spoils screenshot backgrounds.</_long>
         <default>1000</default>
       </option>
+      <option name="prompt_background" type="string">
+        <_short>Built-in prompt's background</_short>
+        <_long>A colour such as #203040, or the path of a PNG or JPEG. Empty is a dark colour.</_long>
+        <default></default>
+      </option>
+      <option name="prompt_clock" type="string">
+        <_short>Built-in prompt's clock</_short>
+        <_long>A strftime format such as %H:%M, or none. Empty is the locale's time and date.</_long>
+        <default></default>
+      </option>
       <option name="notify" type="bool">
         <_short>Notify of problems</_short>
         <_long>Show a desktop notification for each new problem, such as a locker that failed.</_long>

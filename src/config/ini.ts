@@ -23,7 +23,8 @@ function* wayfireLines(text: string): Generator<Numbered> {
   let start = 0;
   let joined = '';
   for (const [number, physical] of physicalLines(text)) {
-    const comment = physical.search(/(?<!\\)#/);
+    // wf-config takes a colour's bare # for a comment too, but that would ignore the line without a word.
+    const comment = physical.search(/#(?<!\\#|^prompt_background ?= ?#)/);
     const line = (comment < 0 ? physical : physical.slice(0, comment)).replaceAll('\\#', '#').trimEnd();
     start ||= number;
     joined += line.endsWith('\\') ? line.slice(0, -1) : line;

@@ -21,6 +21,8 @@ export type Kind =
   | 'program'
   | 'command'
   | 'patterns'
+  | 'background'
+  | 'clock'
   | 'action'
   | 'inhibitors'
   | 'interval';
@@ -69,6 +71,8 @@ export const SCHEMA: Declarations<Key> = {
   inhibit_limit: TIME,
   ignore_inhibitors: { kind: 'patterns', default: '' },
   notify: { kind: 'boolean', default: true },
+  prompt_background: { kind: 'background', default: '' },
+  prompt_clock: { kind: 'clock', default: '' },
   ...IDLE_ACTIONS,
   on_lock: COMMAND,
   on_unlock: COMMAND,

@@ -14,6 +14,7 @@ export interface Reading {
 }
 
 const MAX_VALUE_LENGTH = 8192;
+const MAX_CLOCK_LENGTH = 100;
 /** A locker that has not asked for the lock by then is given up anyway. */
 const MAX_MILLISECONDS = 10_000;
 
@@ -123,12 +124,29 @@ function readFreeText(kind: Kind, text: string): Reading {
   return { value };
 }
 
+function readBackground(text: string): Reading {
+  if (/^#?[0-9a-f]{6}$/i.test(text)) return { value: `#${text.slice(-6).toLowerCase()}` };
+  if (/^~?\//.test(text)) return { value: text };
+  const allowed = 'a colour such as #1c2129, or the path of a PNG or JPEG that starts with / or ~/';
+  return { error: `${quoted(text)} is not valid; allowed: ${allowed}` };
+}
+
+function readClock(text: string): Reading {
+  if (text.toLowerCase() === 'none') return { value: 'none' };
+  if (text.includes('%') && text.length <= MAX_CLOCK_LENGTH) return { value: text };
+  const allowed = `none, or a strftime format of up to ${MAX_CLOCK_LENGTH} characters, such as %H:%M`;
+  return { error: `${quoted(text)} is not valid; allowed: ${allowed}` };
+}
+
 /** Reads the text after `=`. In commands and arguments `#` and `;` are text; elsewhere they start a comment. */
 export function readValue(kind: Kind, text: string): Reading {
   if (text.length > MAX_VALUE_LENGTH)
     return { error: `the value is over ${MAX_VALUE_LENGTH} characters long` };
   const grammar = GRAMMARS[kind];
   if (grammar) return readByGrammar(grammar, text);
-  // A reason may hold "#1", so only a mark that stands alone starts a comment.
-  return readFreeText(kind, kind === 'patterns' ? text.replace(/(^|\s)[#;](\s.*)?$/s, '').trimEnd() : text);
+  if (kind !== 'patterns' && kind !== 'background' && kind !== 'clock') return readFreeText(kind, text);
+  // A reason may hold "#1" and a colour starts with #, so only a mark that stands alone starts a comment.
+  const reading = readFreeText(kind, text.replace(/(^|\s)[#;](\s.*)?$/s, '').trimEnd());
+  if (kind === 'patterns' || !reading.value) return reading;
+  return (kind === 'background' ? readBackground : readClock)(String(reading.value));
 }

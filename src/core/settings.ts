@@ -50,6 +50,10 @@ export type FlatSettings = Readonly<
     /** `APP` or `APP:REASON`, joined by commas. */
     ignore_inhibitors: string;
     notify: boolean;
+    /** `#rrggbb`, a path that starts with `/` or `~/`, or empty for the prompt's own colour. */
+    prompt_background: string;
+    /** A strftime format, `none`, or empty for the locale's. */
+    prompt_clock: string;
     on_lock: string;
     on_unlock: string;
     on_sleep: string;

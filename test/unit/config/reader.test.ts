@@ -29,6 +29,12 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
     ['fallback = swaylock;waylock;', { fallback: 'swaylock,waylock' }],
     ['lock = <ctrl><alt>  KEY_L', { lock: '<ctrl> <alt> KEY_L' }],
     ['lock = none', { lock: 'none' }],
+    ['prompt_background = #A0b1C2 # grey', { prompt_background: '#a0b1c2' }],
+    ['prompt_background = a0b1c2', { prompt_background: '#a0b1c2' }],
+    ['prompt_background = # later', {}],
+    ['prompt_background = "~/my pictures/a.jpg"', { prompt_background: '~/my pictures/a.jpg' }],
+    ['prompt_clock = %H:%M%n%A ; two lines', { prompt_clock: '%H:%M%n%A' }],
+    ['prompt_clock = None', { prompt_clock: 'none' }],
     ['on_lock = a=1; b "c d"', { on_lock: 'a=1; b "c d"' }],
     ['on_lock = "playerctl pause"', { on_lock: 'playerctl pause' }],
     ['on_lock = "a b" && "c d"', { on_lock: '"a b" && "c d"' }],
@@ -47,6 +53,9 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
     ['idle_lock_timeout = 99999999999', 'up to 2147483'],
     ['fallback = swaylock,none', 'a comma list of swaylock'],
     ['lock = Super+L', 'a key such as KEY_L'],
+    ['prompt_background = #12345', 'a colour such as #1c2129'],
+    ['prompt_background = lock.png', 'starts with / or ~/'],
+    ['prompt_clock = HH:mm', 'a strftime format'],
     ['backend_args = --image "a b', 'the quote " is never closed'],
     ['on_lock = playerctl\u00a0pause', 'no-break space'],
     ['on_lock = a\0b', 'not UTF-8'],
@@ -116,6 +125,8 @@ describe.each(['keyfile', 'wayfire'] as const)('both dialects: %s', (dialect) =>
       program: text,
       command: text,
       patterns: text,
+      background: text.map((name) => `~/${name}`),
+      clock: fc.constantFrom('none', '%H:%M', '%A %-d %B'),
     };
     const model = Object.fromEntries(KEYS.map((key) => [key, byKind[SCHEMA[key].kind]]));
     const style = fc.record({ whitespace: fc.boolean(), align: fc.boolean(), sort: fc.boolean() });
