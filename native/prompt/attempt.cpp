@@ -46,6 +46,7 @@ bool makesSense(Kind kind, std::string_view text) {
     case Kind::error:
     case Kind::delaying:
     case Kind::denied:
+    case Kind::releasing:
     case Kind::mismatch:
     case Kind::broken:
       return true;

@@ -5,6 +5,7 @@
 #include <security/pam_appl.h>
 #include <signal.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -34,13 +35,6 @@ void tell(Kind kind, std::string_view text = {}) {
 
 struct Conversation {
   bool takesQuestions = true;
-  // The prompt answers each message too, and so decides when the module goes on.
-  bool pausesAtMessages = false;
-
-  void say(Kind kind, std::string_view text) const {
-    tell(kind, text);
-    if (pausesAtMessages && receivePacket(checkerFd, kind, nullptr, 0) <= 0) vanish();
-  }
 
   // Gives text for PAM to free, or null.
   char* ask(Kind question, std::string_view text) {
@@ -64,10 +58,10 @@ struct Conversation {
       case PAM_PROMPT_ECHO_ON:
         return (response.resp = ask(Kind::visibleQuestion, text()));
       case PAM_TEXT_INFO:
-        say(Kind::info, text());
+        tell(Kind::info, text());
         return true;
       case PAM_ERROR_MSG:
-        say(Kind::error, text());
+        tell(Kind::error, text());
         return true;
       default:
         return false;
@@ -123,7 +117,30 @@ bool isAbout(pam_handle_t* pam, const std::string& owner) {
   return account && account->pw_uid == getuid();
 }
 
+bool holdsRelease = false;
+
+// The first part of a D-Bus message is its header, which names the method.
+bool callsRelease(const msghdr& message) {
+  using namespace std::string_view_literals;
+  if (message.msg_iovlen == 0) return false;
+  const std::string_view header(static_cast<const char*>(message.msg_iov->iov_base),
+                                message.msg_iov->iov_len);
+  return header.find("net.reactivated.Fprint.Device\0"sv) != header.npos &&
+         header.find("Release\0"sv) != header.npos;
+}
+
 }  // namespace
+
+// pam_fprintd releases the reader as soon as a sleep ends its read, and calls nothing of ours before that.
+// finger.h says why it must wait for the prompt's word.
+extern "C" __attribute__((visibility("default"))) ssize_t sendmsg(int fd, const msghdr* message, int flags) {
+  if (holdsRelease && callsRelease(*message)) {
+    Kind kind = Kind::releasing;
+    tell(kind);
+    if (receivePacket(checkerFd, kind, nullptr, 0) <= 0) vanish();
+  }
+  return syscall(SYS_sendmsg, fd, message, flags);
+}
 
 void runChecker(const char* services, Factor factor) {
   const bool isFinger = factor == Factor::finger;
@@ -131,6 +148,7 @@ void runChecker(const char* services, Factor factor) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (fcntl(checkerFd, F_SETFD, FD_CLOEXEC) < 0) vanish();
   lockStack();
+  holdsRelease = isFinger;
 
   const passwd* const account = getpwuid(getuid());
   if (!account) endWith(Kind::broken, "the system cannot find your account");
@@ -138,7 +156,6 @@ void runChecker(const char* services, Factor factor) {
 
   speakUsersLanguage();
   Conversation conversation;
-  conversation.pausesAtMessages = isFinger;
   const pam_conv callback{converse, &conversation};
   const auto [pam, service, fingerTries] = Services(services).start(factor, owner, callback);
   if (!pam) endWith(Kind::broken, "PAM cannot start the service " + service);
@@ -160,7 +177,7 @@ void runChecker(const char* services, Factor factor) {
   // These reset faillock's count and renew tickets, but have no say. The session exists already, an expired
   // password cannot be changed here, and a locker's service often leaves `account` to a stack that denies
   // all.
-  conversation.takesQuestions = conversation.pausesAtMessages = false;
+  conversation.takesQuestions = false;
   pam_acct_mgmt(pam, PAM_SILENT);
   pam_end(pam, pam_setcred(pam, PAM_REFRESH_CRED | PAM_SILENT));
   _exit(EXIT_SUCCESS);

@@ -11,10 +11,10 @@ using namespace std::chrono_literals;
 // The daemon writes its copies just after it has started the prompt.
 constexpr auto timeForCopies = 500ms;
 constexpr auto timeForCredentials = 2s;
-// fprintd reports a read that a sleep has cancelled as a mismatch, perhaps before the news of that sleep.
+// A sleep makes the read fail, even as a mismatch, perhaps before the news of that sleep has come.
 constexpr auto timeForSleepNews = 500ms;
-// No timeout of pam_fprintd's is shorter than a second, so a read that ends sooner has failed.
-constexpr auto shortestRead = 500ms;
+// pam_fprintd's least is a second, of which some has passed when it asks for the finger.
+constexpr auto shortestTimeout = 500ms;
 // A reader may need some seconds after a wake, and fprintd a moment to release it from a killed attempt.
 constexpr auto firstPause = 250ms;
 // Fedora's stack names the reader also on machines that have none.
@@ -47,7 +47,7 @@ void Finger::advance() {
   }
   if (Clock::now() < dueAt_) return;
   if (stage_ == Stage::accepted) stage_ = Stage::authenticated;
-  if (stage_ == Stage::paused) proceed();
+  if (stage_ == Stage::releasing) release();
   if (stage_ == Stage::resting) begin();
 }
 
@@ -61,7 +61,8 @@ void Finger::restart() {
 
 void Finger::rest(Clock::time_point until) {
   attempt_.reset();
-  readySince_.reset();
+  spokeAt_.reset();
+  hasTimedOut_ = false;
   stage_ = Stage::resting;
   dueAt_ = until;
 }
@@ -74,7 +75,16 @@ void Finger::begin() {
   dueAt_ = never;
 }
 
-void Finger::proceed() {
+// After its instruction the reader only says that it has timed out, and then it is simply started again.
+// faillock's notice comes first, and takes the place of the instruction.
+void Finger::hearInfo(const std::string& text) {
+  const auto before = std::exchange(spokeAt_, Clock::now());
+  hasTimedOut_ = before && Clock::now() - *before >= shortestTimeout;
+  wasEverReady_ = true;
+  if (!before) instruction_ = text;
+}
+
+void Finger::release() {
   attempt_->answer("");
   stage_ = Stage::reading;
   dueAt_ = never;
@@ -87,15 +97,13 @@ void Finger::hear(const Attempt::News& news) {
   }
   switch (news.kind) {
     case Kind::info:
-      // After its instruction the reader only says that it has timed out, and then it is started again.
-      if (readySince_) return proceed();
-      readySince_ = Clock::now();
-      wasEverReady_ = true;
-      instruction_ = news.text;
-      return proceed();
+      return hearInfo(news.text);
     case Kind::error:
       complaint_ = news.text;
-      stage_ = Stage::paused;
+      return;
+    case Kind::releasing:
+      if (hasTimedOut_) return release();
+      stage_ = Stage::releasing;
       dueAt_ = Clock::now() + timeForSleepNews;
       return;
     case Kind::accepted:
@@ -117,7 +125,7 @@ void Finger::hear(const Attempt::News& news) {
 
 void Finger::tryAgain() {
   const auto now = Clock::now();
-  if (readySince_ && now - *readySince_ >= shortestRead) {
+  if (hasTimedOut_) {
     failedStarts_ = 0;
     complaint_.clear();
     return rest(now);

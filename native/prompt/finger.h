@@ -37,8 +37,8 @@ class Finger {
     // There is no attempt. The next one begins at `dueAt_`.
     resting,
     reading,
-    // The reader has complained, and waits until `dueAt_`.
-    paused,
+    // The read has failed, and the reader stays claimed until `dueAt_`.
+    releasing,
     // PAM has said yes, and has until `dueAt_` to renew credentials.
     accepted,
     authenticated,
@@ -50,7 +50,8 @@ class Finger {
   void restart();
   void rest(Clock::time_point until);
   void begin();
-  void proceed();
+  void hearInfo(const std::string& text);
+  void release();
   void hear(const Attempt::News& news);
   void tryAgain();
 
@@ -60,8 +61,9 @@ class Finger {
   Stage stage_ = Stage::resting;
   Clock::time_point dueAt_;
   bool hasBegun_ = false;
-  // When this attempt asked for a finger.
-  std::optional<Clock::time_point> readySince_;
+  // When this attempt last said something, such as its request for a finger.
+  std::optional<Clock::time_point> spokeAt_;
+  bool hasTimedOut_ = false;
   bool wasEverReady_ = false;
   int failedStarts_ = 0;
   unsigned long mismatches_ = 0;

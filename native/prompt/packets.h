@@ -1,6 +1,6 @@
 // What the prompt and its checker say to each other, over a SOCK_SEQPACKET pair.
 // A packet is one byte for its kind, then text with no terminator. The prompt speaks only to answer a
-// question, or a message of the finger's checker.
+// question.
 #pragma once
 
 #include <sys/socket.h>
@@ -18,6 +18,8 @@ enum class Kind : char {
   delaying = 'D',
   // PAM said no.
   denied = 'N',
+  // A read has failed, and the finger's checker asks whether it may release the reader.
+  releasing = 'R',
   // The finger did not match. The text is the number of tries that the reader allows.
   mismatch = 'M',
   // PAM could not decide, and the text says why.
