@@ -23,8 +23,8 @@ export const NOLOGIN_FILES = ['/run/nologin', '/etc/nologin'];
 const NO_FILE = 'file=/dev/null/nologin';
 const DENY: Change = { module: 'pam_deny.so', args: [] };
 const READER_TRIES = { usual: 3, most: 2 ** 31 - 1 };
-/** Real stacks have a few thousand ways through them at most. */
-const MAX_WAYS = 20_000;
+/** The rules that a proof may visit. The daemon does nothing else meanwhile, and Fedora's stack needs 300. */
+const MAX_STEPS = 30_000;
 
 /** Modules that ask nobody and count nothing, so they may run while nobody is there. */
 const GATE =
@@ -58,7 +58,10 @@ function triesOf(reader: Rule): number {
 }
 
 /** One result for each way in which PAM can go on from the rule. */
-function distinctResults({ module, control }: Rule): Result[] {
+function distinctResults(rule: Rule): Result[] {
+  const { module, control, args } = rule;
+  if (refusesBeforeShutdown(rule)) return [args.includes('successok') ? 'success' : 'ignore'];
+  if (module === 'pam_env' || module === 'pam_faildelay') return ['ignore'];
   if (module === 'pam_permit') return ['success'];
   if (module === 'pam_deny') return ['auth_err'];
   const failures = AUTH_RESULTS.filter((result) => result !== 'success');
@@ -69,11 +72,12 @@ function distinctResults({ module, control }: Rule): Result[] {
 function always(stack: Stack, holds: (resultOf: (rule: Rule) => Result) => boolean): boolean {
   const choices = new Map(rulesOf(stack).map((rule) => [rule, distinctResults(rule)]));
   const untried: [Rule, Result][][] = [[]];
-  for (let ways = 0; ways < MAX_WAYS; ways++) {
+  for (let steps = 0; steps < MAX_STEPS; ) {
     const given = untried.pop();
     if (!given) return true;
     const results = new Map(given);
     const resultOf = (rule: Rule): Result => {
+      steps++;
       const known = results.get(rule);
       if (known) return known;
       const [first = 'success', ...others] = choices.get(rule) ?? [];
@@ -84,6 +88,16 @@ function always(stack: Stack, holds: (resultOf: (rule: Rule) => Result) => boole
     if (!holds(resultOf)) return false;
   }
   return false;
+}
+
+/** Without a `reset` a refusal is final, so the later modules' results need not be tried. */
+function acceptsQuickly(stack: Stack, resultOf: (rule: Rule) => Result): boolean {
+  let isRefused = false;
+  return accepts(stack, (rule) => {
+    const result = isRefused ? 'auth_err' : resultOf(rule);
+    isRefused ||= actionOf(rule.control, result) === 'bad';
+    return result;
+  });
 }
 
 /** The finger's stack ends at a failed read, so that PAM's result tells a mismatch from a timeout. */
@@ -114,11 +128,12 @@ function canSplit(stack: Stack): boolean {
         reads++;
         return read;
       });
-      if (reads > 1 || (byFinger && (reads === 0 || read !== 'success'))) return false;
+      if (reads > 1 || (byFinger && reads === 0)) return false;
+      if (read !== 'success') return !byFinger;
       isFingerOfUse ||= byFinger;
       const acceptsWith = (result: Result): boolean =>
-        accepts(stack, (rule) => (isReader(rule) ? result : resultOf(rule)));
-      return acceptsWith(read) === (byFinger || acceptsWith('auth_err'));
+        acceptsQuickly(stack, (rule) => (isReader(rule) ? result : resultOf(rule)));
+      return acceptsWith('success') === (byFinger || acceptsWith('auth_err'));
     });
   return isFaithful('success') && isFingerOfUse && isFaithful('auth_err');
 }
