@@ -30,9 +30,9 @@ const {
   allowPositionals: true,
 });
 
-const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev
-  Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel pam-devel libxkbcommon-devel
-  Arch:           sudo pacman -S --needed base-devel python wayland wayland-protocols systemd-libs pam libxkbcommon`;
+const PACKAGES = `  Debian, Ubuntu: sudo apt install g++ make python3 pkgconf libwayland-dev wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev libfcft-dev libpixman-1-dev libpng-dev libjpeg-dev libexif-dev
+  Fedora:         sudo dnf install gcc-c++ libstdc++-static make python3 pkgconf wayland-devel wayland-protocols-devel systemd-devel pam-devel libxkbcommon-devel fcft-devel pixman-devel libpng-devel libjpeg-turbo-devel libexif-devel
+  Arch:           sudo pacman -S --needed base-devel python wayland wayland-protocols systemd-libs pam libxkbcommon fcft pixman libpng libjpeg-turbo libexif`;
 
 /** @type {(program: string, ...args: string[]) => boolean} */
 const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
@@ -40,7 +40,18 @@ const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore
 function missingTools() {
   const compiler = process.env.CXX ?? 'c++';
   const programs = [compiler.replace(/ .*/, ''), 'make', 'python3', 'pkg-config'];
-  const libraries = ['wayland-client', 'wayland-scanner', 'wayland-protocols', 'libsystemd', 'xkbcommon'];
+  const libraries = [
+    'wayland-client',
+    'wayland-scanner',
+    'wayland-protocols',
+    'libsystemd',
+    'xkbcommon',
+    'fcft',
+    'pixman-1',
+    'libpng',
+    'libjpeg',
+    'libexif',
+  ];
   // Not every PAM has a pkg-config file.
   const findPam = "echo '#include <security/pam_appl.h>' | $0 -E -x c++ -";
   const lacksPam = succeeds('sh', '-c', '$0 --version', compiler) && !succeeds('sh', '-c', findPam, compiler);

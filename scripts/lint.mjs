@@ -29,7 +29,16 @@ const scripts = (name, firstLine) =>
 function tidy(sources) {
   run('sh', '-c', 'sh native/protocols/generate.sh >/dev/null');
   const nodeHeaders = join(dirname(dirname(process.execPath)), 'include/node');
-  const libraries = execFileSync('pkg-config', ['--cflags', 'wayland-client', 'libsystemd', 'xkbcommon']);
+  const libraries = execFileSync('pkg-config', [
+    '--cflags',
+    'wayland-client',
+    'libsystemd',
+    'xkbcommon',
+    'pixman-1',
+    'libpng',
+    'libjpeg',
+    'libexif',
+  ]);
   const flags = [
     ...['-std=gnu++17', '-Inative', '-DNAPI_VERSION=8', '-DNAPI_CPP_EXCEPTIONS'],
     ...['build/protocols', 'node_modules/node-addon-api', nodeHeaders].map((folder) => `-isystem${folder}`),

@@ -68,6 +68,11 @@ const SYSTEM_PACKAGES = {
     library('wayland-protocols', 'wayland-protocols', 'wayland-protocols-devel', 'wayland-protocols'),
     library('libsystemd', 'libsystemd-dev', 'systemd-devel', 'systemd-libs'),
     library('xkbcommon', 'libxkbcommon-dev', 'libxkbcommon-devel', 'libxkbcommon'),
+    library('fcft', 'libfcft-dev', 'fcft-devel', 'fcft'),
+    library('pixman-1', 'libpixman-1-dev', 'pixman-devel', 'pixman'),
+    library('libpng', 'libpng-dev', 'libpng-devel', 'libpng'),
+    library('libjpeg', 'libjpeg-dev', 'libjpeg-turbo-devel', 'libjpeg-turbo'),
+    library('libexif', 'libexif-dev', 'libexif-devel', 'libexif'),
     // Not every PAM has a pkg-config file.
     {
       test: "echo '#include <security/pam_appl.h>' | c++ -E -x c++ -",
@@ -191,7 +196,7 @@ export async function ensureNativeBuild() {
   const sources = readdirSync(join(root, 'native'), { recursive: true, encoding: 'utf8' })
     .filter((path) => !path.startsWith('wayfire-plugin'))
     .map((path) => join('native', path));
-  const built = ['.node', '-keeper', '-witness', '-shield', '-prompt'].map((ending) =>
+  const built = ['.node', '-keeper', '-witness', '-shield', '-prompt', '-painter'].map((ending) =>
     changed(`build/Release/screenlock${ending}`),
   );
   if (Math.min(...built) > Math.max(...['binding.gyp', ...sources].map(changed))) return;

@@ -26,6 +26,7 @@ const VITAL: readonly NativePart[] = ['screenlock.node', 'screenlock-keeper', 's
 const OTHERS: readonly NativePart[] = [
   'screenlock-witness',
   'screenlock-prompt',
+  'screenlock-painter',
   'screenlock-trial',
   'screenlock-waybar',
 ];

@@ -9,7 +9,9 @@ export function packageRoot(): string {
 }
 
 export function nativeFile(
-  name: 'screenlock.node' | `screenlock-${'keeper' | 'prompt' | 'shield' | 'trial' | 'waybar' | 'witness'}`,
+  name:
+    | 'screenlock.node'
+    | `screenlock-${'keeper' | 'painter' | 'prompt' | 'shield' | 'trial' | 'waybar' | 'witness'}`,
 ): string {
   return join(nativeFolder(), name);
 }
@@ -33,6 +35,10 @@ export function homeDir(env: NodeJS.ProcessEnv): string {
 
 export function configHome(env: NodeJS.ProcessEnv = process.env): string {
   return folderFrom(env.XDG_CONFIG_HOME, () => join(homeDir(env), '.config'));
+}
+
+export function cacheHome(env: NodeJS.ProcessEnv = process.env): string {
+  return folderFrom(env.XDG_CACHE_HOME, () => join(homeDir(env), '.cache'));
 }
 
 export function dataHome(env: NodeJS.ProcessEnv = process.env): string {

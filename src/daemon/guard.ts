@@ -13,10 +13,11 @@ import type { Event, FoundRun, Memo, SignalId } from '../core/events.ts';
 import { hasNewConfig, type Remembered, remember } from '../core/first-lock.ts';
 import { initialState } from '../core/state.ts';
 import type { Activity, Status } from '../core/status.ts';
+import { pictureCheck } from '../lockers/prompt-looks.ts';
 import { controlsOf } from './controls.ts';
 import { keepHolds } from './holds.ts';
 import { replaceAtLockOut } from './lock-out.ts';
-import { Loop, type Step } from './loop.ts';
+import { Loop, logBug, type Step } from './loop.ts';
 import { replaceAtNologin } from './nologin.ts';
 import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
@@ -150,6 +151,11 @@ export async function startGuard(
     save();
   });
   const reflex = new Reflex(parts, loop);
+  const checkPicture = pictureCheck(process.env, (troubles) => problems.report('picture', troubles));
+  const lookAtPicture = (): void => void checkPicture(config.current.settings).catch(logBug);
+  loop.follow(({ event }) => {
+    if (event.type === 'settings' || (event.type === 'ended' && event.ending === 'unlocked')) lookAtPicture();
+  });
   parts.timers.onRescheduled = () => reflex.tellWant();
   loop.follow(({ wants }) => parts.timers.set(wants.timers));
   loop.follow((step) => reflex.follow(step));
@@ -200,9 +206,13 @@ export async function startGuard(
       void roster.refresh().then(() => {
         reflex.renewOrder();
         loop.rehearse({ type: 'lock' });
+        lookAtPicture();
       });
     },
-    reload: () => config.reload(),
+    reload(): void {
+      config.reload();
+      lookAtPicture();
+    },
     async stop(): Promise<void> {
       dispatch({ type: 'stopping' });
       const looseEnds = [

@@ -25,6 +25,7 @@ import { type Command, promptCommand } from './direct-command.ts';
 import { type Examination, examine } from './examine.ts';
 import { PamReader } from './pam.ts';
 import { servicesArgument } from './pam-copies.ts';
+import { looksArguments } from './prompt-looks.ts';
 import { askVersions, surveyLockers } from './survey.ts';
 
 /** The place of PAM_SERVICES in the built-in prompt's command line. */
@@ -96,7 +97,10 @@ export class Roster {
       return commandFor(start, { env, launchFolder, installed, settings, chosen });
     const command = promptCommand(start, installed, session);
     const services = servicesArgument(command.argv[SERVICES_AT] ?? '', join(this.launchFolder, 'pam'));
-    return { ...command, argv: command.argv.with(SERVICES_AT, services) };
+    return {
+      ...command,
+      argv: [...command.argv.with(SERVICES_AT, services), ...looksArguments(settings, env)],
+    };
   }
 
   /** Whether the built-in prompt can let the owner in while pam_nologin keeps this locker from doing so. */

@@ -22,6 +22,9 @@ export function checkNative({ nativeProblem }: Facts): Finding[] {
   const witness = partProblem('screenlock-witness');
   const loss = 'Scripts are ignored, and crashes can go unnoticed';
   if (witness) return [warning('native', because(loss, witness), remedy)];
+  const painter = partProblem('screenlock-painter');
+  if (painter)
+    return [warning('native', because('The built-in prompt has no font, clock or picture', painter), remedy)];
   return isOutdated() ? [warning('native', because('Locking may fail', OUTDATED), remedy)] : [];
 }
 

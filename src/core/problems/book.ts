@@ -6,7 +6,7 @@ import type { Trouble } from '../status.ts';
 import { basisOf, type Incident, incidentOf } from './incidents.ts';
 
 /** Those who report a state of affairs. Each report replaces their last. */
-export type Source = 'config' | 'lockers' | 'compositor' | 'inhibitor';
+export type Source = 'config' | 'lockers' | 'compositor' | 'inhibitor' | 'picture';
 
 export interface Problem extends Trouble {
   origin: Source | Incident['event'];

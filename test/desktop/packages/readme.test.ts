@@ -23,7 +23,8 @@ import { expectOneNotification, historySince } from '../support/telling.ts';
 /** What the bed has and a sway user need not. It goes, unless the README's own `apt install` asks for it. */
 const EXTRAS =
   'swaylock gtklock hyprlock wayfire nodejs npm g++ make pkgconf dpkg-dev libnode-dev libwayland-dev ' +
-  'wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev wayfire-dev libwf-config-dev libglib2.0-dev';
+  'wayland-protocols libsystemd-dev libpam0g-dev libxkbcommon-dev wayfire-dev libwf-config-dev libglib2.0-dev ' +
+  'libfcft-dev libpixman-1-dev libpng-dev libjpeg-dev libexif-dev';
 
 const MISTAKES: [named: RegExp, command: string][] = [
   [/daemon is not running/, `systemctl --user stop ${NAME}`],
