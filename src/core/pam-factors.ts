@@ -10,7 +10,8 @@ import {
 } from './pam-modules.ts';
 import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack } from './pam-stack.ts';
 
-/** Real stacks take a few dozen. */
+/** Real stacks have a few tests, and take at most some hundred tries. Past these limits the answers are rough. */
+const MAX_TESTS = 16;
 const MAX_TRIES = 3000;
 const NO_FAILURES: Result[] = ['success', 'new_authtok_reqd', 'ignore', 'module_unknown'];
 
@@ -28,38 +29,52 @@ class TooManyPaths extends Error {}
 
 class Explorer {
   private triesLeft = MAX_TRIES;
-  private readonly rules: Rule[];
+  /** The rules whose result is open. */
+  private readonly tests: Map<Rule, string>;
 
   constructor(...stacks: Stack[]) {
-    this.rules = stacks.flatMap(rulesOf);
+    const open = stacks.flatMap(rulesOf).filter((rule) => !rule.broken && !fixedResult(rule));
+    this.tests = new Map(open.map((rule) => [rule, testOf(rule)]));
+    if (new Set(this.tests.values()).size > MAX_TESTS) throw new TooManyPaths();
   }
 
   paths(stack: Stack, results: Results = new Map()): Path[] {
-    if (--this.triesLeft < 0) throw new TooManyPaths();
-    const resultOf = (rule: Rule): Result | undefined => fixedResult(rule) ?? results.get(testOf(rule));
+    this.spend(1);
     const called: Rule[] = [];
+    const untried: string[] = [];
     const isAccepted = accepts(stack, (rule) => {
+      const test = this.tests.get(rule);
       called.push(rule);
-      return resultOf(rule) ?? 'ignore';
+      if (test !== undefined && !results.has(test)) untried.push(test);
+      return (test === undefined ? fixedResult(rule) : results.get(test)) ?? 'ignore';
     });
-    const open = called.find((rule) => !resultOf(rule));
-    if (!open) return [{ results, called, isAccepted }];
-    const test = testOf(open);
-    return this.resultsOf(test).flatMap((result) => this.paths(stack, new Map(results).set(test, result)));
+    const [test] = untried;
+    if (test === undefined) return [{ results, called, isAccepted }];
+    return this.withEachResult(results, test).flatMap((more) => this.paths(stack, more));
   }
 
   waysIn(stack: Stack, results?: Results): Path[] {
     return this.paths(stack, results).filter(({ isAccepted }) => isAccepted);
   }
 
-  conditionsIn({ results }: Path): Results {
-    const tests = this.rules.filter(isCondition).map(testOf);
-    return new Map([...results].filter(([test]) => tests.includes(test)));
+  /** Every kind of account that the conditions can tell apart. */
+  accounts(): Results[] {
+    let accounts: Results[] = [new Map()];
+    for (const test of new Set([...this.tests.keys()].filter(isCondition).map(testOf))) {
+      accounts = accounts.flatMap((account) => this.withEachResult(account, test));
+      this.spend(accounts.length);
+    }
+    return accounts;
+  }
+
+  private spend(tries: number): void {
+    this.triesLeft -= tries;
+    if (this.triesLeft < 0) throw new TooManyPaths();
   }
 
   /** Besides success and plain failure, the failures that a control singles out, such as a missing device. */
-  private resultsOf(test: string): Result[] {
-    const controls = this.rules.filter((rule) => testOf(rule) === test).map(({ control }) => control);
+  private withEachResult(results: Results, test: string): Results[] {
+    const controls = [...this.tests].filter(([, each]) => each === test).map(([{ control }]) => control);
     const isSingledOut = (result: Result): boolean =>
       controls.some((control) => actionOf(control, result) !== actionOf(control, 'auth_err'));
     // Of failures that every control treats alike, one will do.
@@ -67,7 +82,9 @@ class Explorer {
     const kinds = new Map(
       failures.map((each) => [String(controls.map((control) => actionOf(control, each))), each]),
     );
-    return ['success', 'auth_err', ...kinds.values()];
+    return (['success', 'auth_err', ...kinds.values()] as const).map((result) =>
+      new Map(results).set(test, result),
+    );
   }
 }
 
@@ -82,6 +99,9 @@ function unlessTooMany<Answer>(exactly: () => Answer, roughly: () => Answer): An
 
 const passed = ({ results }: Path, rule: Rule): boolean => results.get(testOf(rule)) === 'success';
 const checksIn = (stack: Stack): Rule[] => rulesOf(stack).filter(isCheck);
+
+const looksRequired = ({ control }: Rule): boolean =>
+  actionOf(control, 'auth_err') !== 'ignore' || typeof actionOf(control, 'success') === 'number';
 
 function isSame(one: Stack, other: Stack): boolean {
   const textOf = (stack: Stack): string =>
@@ -99,23 +119,30 @@ export function factorsLacking(stack: Stack, model: Stack, isStrict: boolean = f
   const isIn = (rules: Rule[], rule: Rule): boolean => rules.some((each) => testOf(each) === testOf(rule));
   const lacking = (): Rule[] => {
     const explorer = new Explorer(stack, model);
-    const all = explorer.waysIn(stack);
-    const extras = isStrict
-      ? []
-      : own.filter((rule) => !isIn(demanded, rule) && !all.every((way) => passed(way, rule)));
-    const usual = all.filter((way) => !extras.some((rule) => passed(way, rule)));
-    for (const way of usual.length > 0 ? usual : all) {
-      for (const path of explorer.paths(model, way.results)) {
-        // An account that `model` never lets in is not the owner's.
-        if (path.isAccepted || explorer.waysIn(model, explorer.conditionsIn(path)).length === 0) continue;
-        const failed = path.called.filter((rule) => isCheck(rule) && !passed(path, rule));
-        const absent = failed.filter((rule) => !isIn(own, rule));
-        return [absent, failed, demanded].find((rules) => rules.length > 0) ?? [];
-      }
+    for (const account of explorer.accounts()) {
+      // An account that `model` never lets in is not the owner's.
+      if (explorer.waysIn(model, account).length === 0) continue;
+      const ways = explorer.waysIn(stack, account).map((way) => ({
+        offers: isStrict ? [] : own.filter((rule) => !isIn(demanded, rule) && passed(way, rule)),
+        refusal: explorer.paths(model, way.results).find(({ isAccepted }) => !isAccepted),
+      }));
+      const refused = ways.filter(({ refusal }) => refusal);
+      // Without the checks that this way does not need, no way that `model` refuses is left.
+      const standsIn = ({ offers, refusal }: (typeof ways)[number]): boolean =>
+        !refusal && refused.every((other) => other.offers.some((rule) => !isIn(offers, rule)));
+      if (ways.some(standsIn)) continue;
+      const refusal = (refused.find(({ offers }) => offers.length === 0) ?? refused[0])?.refusal;
+      if (!refusal) continue;
+      const failed = refusal.called.filter((rule) => isCheck(rule) && !passed(refusal, rule));
+      const absent = failed.filter((rule) => !isIn(own, rule));
+      const suspects = [absent.filter(looksRequired), absent, failed, demanded, rulesOf(model)];
+      return suspects.find((rules) => rules.length > 0) ?? [];
     }
     return [];
   };
-  return [...new Set(unlessTooMany(lacking, () => demanded).map(({ module }) => module))];
+  const roughly = (): Rule[] =>
+    demanded.filter((rule) => looksRequired(rule) && !isIn(own.filter(looksRequired), rule));
+  return [...new Set(unlessTooMany(lacking, roughly).map(({ module }) => module))];
 }
 
 /** The questions on a path, in order. Each comes with the rules that take its answer. */
@@ -151,13 +178,13 @@ export function unanswered(
   };
   const exactly = (): ReturnType<typeof unanswered> => {
     const explorer = new Explorer(stack);
-    const all = explorer.waysIn(stack);
-    // A finger that gets past the questions does not make up for a password that cannot.
-    const counts = all.some(usesPassword) ? usesPassword : () => true;
-    const isOpen = (results?: Results): boolean =>
-      explorer.waysIn(stack, results).filter(counts).some(canTake);
-    if (all.filter(counts).every((way) => isOpen(explorer.conditionsIn(way)))) return null;
-    return { module: asker.module, isCertain: !isOpen() };
+    const byAccount = explorer.accounts().map((account) => explorer.waysIn(stack, account));
+    const isOpen = byAccount
+      // A finger that gets past the questions does not make up for a password that cannot.
+      .map((ways) => (ways.some(usesPassword) ? ways.filter(usesPassword) : ways))
+      .filter((ways) => ways.length > 0)
+      .map((ways) => ways.some(canTake));
+    return isOpen.includes(false) ? { module: asker.module, isCertain: !isOpen.includes(true) } : null;
   };
   return unlessTooMany(exactly, () => ({ module: asker.module, isCertain: false }));
 }

@@ -159,7 +159,7 @@ test('the doctor agrees with PAM on which includes let nobody in', async ({ desk
     expect((await desktop.run('python3 authenticate.py')).code === 0, own).toBe(!fault);
     const said = messagesOf(await doctor(desktop), 'locker');
     expect(said).toMatch(fault ?? /swaylock .* is the one in use/);
-    expect(said).toMatch(fault ? /builtin .*pam\.d\/login/ : /builtin .*pam\.d\/swaylock/);
+    expect(said).toMatch(fault ? /builtin .*pam\.d\/gtklock/ : /builtin .*pam\.d\/swaylock/);
   }
 });
 
@@ -179,9 +179,9 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   await install(desktop);
   const { command = 'false' } = await expectProblems(
     desktop,
-    /^warning locker: hyprlock has no .*two-factors, .* su$/,
+    /^warning locker: hyprlock has no .*two-factors, .* passed over$/,
   );
-  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/login$/m);
+  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/gtklock$/m);
   await desktop.root(command.replace('sudo ', ''));
   expect(messagesOf(await doctor(desktop), 'locker').split('\n')).toEqual([
     expect.stringMatching(/^swaylock \(/),

@@ -23,7 +23,7 @@ test.for(['swaylock', 'gtklock'])(
 test('--backend gets past a locker that rejects every password, for this lock only', async ({ desktop }) => {
   await desktop.write(
     '/etc/pam.d/swaylock',
-    'auth optional pam_exec.so expose_authtok /usr/bin/touch /run/bed/tried\nauth requisite pam_deny.so\n',
+    'auth optional pam_exec.so expose_authtok /usr/bin/touch /run/bed/tried\nauth requisite pam_exec.so /usr/bin/false\n',
   );
   await desktop.daemon.start({ backend: 'swaylock', backend_args: '--color 336699', fallback: 'none' });
   const vigil = await Vigil.overLock(desktop);
