@@ -60,6 +60,7 @@ struct Want {
   std::string unseenRun = pairs.text("unseenRun");
   std::string lenientRun = pairs.text("lenientRun");
   bool endsGrace = pairs.flag("endsGrace");
+  std::string greeterRun = pairs.text("greeterRun");
   long long lastRun = pairs.number("lastRun");
   Ms idleMs = pairs.number("idleMs");
   // When the last request came that the present run has yet to answer, or 0.

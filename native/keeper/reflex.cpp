@@ -36,19 +36,19 @@ Run* Reflex::findRun(Phase phase) {
   return found == runs.end() ? nullptr : *found;
 }
 
-bool Reflex::mustEndGrace(const Run& run) {
+// A cover takes no password, and neither does a greeter's shield. A grace period ends at a request.
+bool Reflex::mustMakeWay(const Run& run) {
+  if (run.isCover() || (run.id() == want_.greeterRun && run.wasPoked())) return true;
   return run.id() == want_.lenientRun &&
          (want_.endsGrace || guardsSleep() || (request_ && request_->reason != "idle"));
 }
 
-// A cover takes no password, so it is no owner, and neither is a locker whose grace period has to end.
 // Whether an unseen run still holds the screen after a request, only the compositor's refusal of the prompt
 // can tell.
 Run* Reflex::lockOwner() {
   for (Run* run : runs_.followed()) {
     const Phase phase = run->phase();
-    if (phase == Phase::asked || (phase == Phase::locked && !run->isCover() && !mustEndGrace(*run)))
-      return run;
+    if (phase == Phase::asked || (phase == Phase::locked && !mustMakeWay(*run))) return run;
   }
   return request_ || want_.askedAt > 0 ? nullptr : findRun(Phase::unseen);
 }
@@ -76,10 +76,10 @@ bool Reflex::isLockOwed() {
 // Only a lock that a run of ours has left behind is ours to take over.
 bool Reflex::isClaimed() { return findRun(Phase::dead) || (want_.isClaimed && !findRun(Phase::unlocked)); }
 
-// A cover that left before it had settled would bare the desktop. And if the reflex replaced its own start at
-// every deadline, a slow one would never lock.
+// A shield that left before it had settled would bare the desktop. And if the reflex replaced its own start
+// at every deadline, a slow one would never lock.
 bool Reflex::needsTime(const Run& run) const {
-  if (run.phase() == Phase::locked) return run.isCover() && nowMs() - run.drawnAt() < order_.settleMs;
+  if (run.phase() == Phase::locked) return !run.isWitnessed() && nowMs() - run.drawnAt() < order_.settleMs;
   const bool isOwn = atoll(run.id().c_str()) >= want_.lastRun + runGap;
   return isOwn && run.phase() == Phase::starting && run.isIntact() &&
          nowMs() - run.askedAt() / 1000 < order_.startMs;
@@ -155,6 +155,9 @@ bool Reflex::isReadyForSleep() {
 // Runs in every pass: ends the takeover once the lock is answered, and holds or releases sleep.
 void Reflex::followLock() {
   if (want_.isLock) lastUnlockAt_ = unlockedAt();
+  for (Run* run : runs_.followed()) {
+    if (isGreeted_ && pings_ == 0) run->forgetPokes();
+  }
   if (!endTakeover_.empty() && !findRun(Phase::starting) && !findRun(Phase::asked))
     tellCompositor(std::exchange(endTakeover_, {}), order_.answerMs);
   if (!isGreeted_ && guardsSleep() && isReadyForSleep()) want_.isSleepReleased = true;

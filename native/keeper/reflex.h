@@ -58,7 +58,7 @@ class Reflex {
   // reflex.cpp
   bool guardsSleep();
   Run* findRun(Run::Phase phase);
-  bool mustEndGrace(const Run& run);
+  bool mustMakeWay(const Run& run);
   Run* lockOwner();
   Us unlockedAt();
   bool isUnanswered(Us askedAt);

@@ -216,6 +216,7 @@ bool Run::readOutput() {
 void Run::readReady() {
   char bytes[64];
   const ssize_t length = readyFd_ ? read(readyFd_.get(), bytes, sizeof bytes) : -1;
+  wasPoked_ |= length > 0 && ready_;
   if (length > 0 && ready_ && daemon_.backlog() < longestBacklog) report({"poke", id()});
   if (length > 0 && !std::exchange(ready_, true) && isOwnProgram() && !witness_) {
     askedAt_ = nowUs();

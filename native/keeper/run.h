@@ -35,6 +35,9 @@ class Run {
   // Neither its first process nor its witness has ended.
   bool isIntact() const;
   bool isCover() const { return hasFlag('c'); }
+  // A key was pressed on the shield since the last `forgetPokes`.
+  bool wasPoked() const { return wasPoked_; }
+  void forgetPokes() { wasPoked_ = false; }
   bool isWitnessed() const { return witness_.has_value(); }
   bool awaitsOrder() const { return hasFlag('k'); }
   std::optional<Family::Exit> exit() const { return family_ ? family_->firstExit() : std::nullopt; }
@@ -111,6 +114,7 @@ class Run {
   int readsLeft_ = 1;
   Ms burstEndsAt_ = 0;
   bool ready_ = false;
+  bool wasPoked_ = false;
   Told told_;
   bool hasNews_ = false;
   bool isUnseen_ = false;

@@ -16,6 +16,8 @@ import { encodeLine, PROTOCOL, readLines, type Words } from './keeper-link.ts';
 import { heldProgram, KEEPERS_PROGRAMS } from './programs.ts';
 
 const ANSWER_MS = 2500;
+/** For a keeper that has nothing else to do, while the desktop shows. */
+const URGENT_MS = 1000;
 /** A keeper that dies younger than this is replaced after a growing pause, or when it is needed. */
 const VIABLE_MS = 1000;
 const REPLACE_MS = { first: 100, longest: 400_000 };
@@ -131,8 +133,11 @@ export class Keeper {
     }
   }
 
-  send(words: Words): void {
+  /** `isUrgent`: nothing would be lost with a keeper that does not answer at once. */
+  send(words: Words, isUrgent: boolean = false): void {
     this.outbox.push(words);
+    if (isUrgent && this.link?.stage === 'synced' && this.prerequisites.size + this.preludes.length === 0)
+      this.expectAnswer(URGENT_MS);
     this.ensure();
   }
 
@@ -244,11 +249,11 @@ export class Keeper {
     if (messages.some(([verb]) => verb === 'spawn' || verb === 'tell')) this.expectAnswer();
   }
 
-  private expectAnswer(): void {
+  private expectAnswer(ms: number = ANSWER_MS): void {
     if (this.deadline) return;
     const deadline = setDeadline(() => {
       if (this.deadline === deadline) this.discard('does not answer');
-    }, ANSWER_MS);
+    }, ms);
     this.deadline = deadline;
   }
 

@@ -126,7 +126,10 @@ export class Supervisor {
 
   startLocker(start: StartLocker, command: Command): void {
     const { run, locker, label, witness } = start;
-    this.keeper.send(['spawn', String(run), ...lockerStart(start, command)]);
+    this.keeper.send(
+      ['spawn', String(run), ...lockerStart(start, command)],
+      start.reason !== 'recovered' && this.runs.size === 0,
+    );
     this.track({ run, program: locker, label, witnessed: witness !== 'none' });
   }
 

@@ -3,6 +3,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { activeSession, greeterInFront, sessionsOfClass, waitForGreeter } from '../../bed/seat.ts';
 import { SystemBusRelay } from '../support/bus-faults.ts';
+import { killDaemonForGood } from '../support/daemon-faults.ts';
 import { startDisplayManager } from '../support/display-manager.ts';
 import { skipDaemonsHalfAMinute, withSkippingClock } from '../support/skipping-clock.ts';
 
@@ -54,6 +55,27 @@ test.for([
   expect(await sessionsOfClass(desktop, 'greeter')).toEqual([greeter]);
   expect(await manager.requests()).toEqual([method]);
   expect(await desktop.lockers.pids()).toEqual([]);
+});
+
+test('with no daemon to call the greeter, a key on the shield brings the built-in prompt', async ({
+  start,
+}) => {
+  const desktop = await start({ pamService: PAM_SERVICES.gdm });
+  await startDisplayManager(desktop, 'gdm');
+  await desktop.daemon.start({ backend: 'gdm' });
+  await desktop.requestLock();
+  await waitForGreeter(desktop);
+  await desktop.activate();
+  await desktop.waitForScreen('shield');
+  const watcher = await desktop.watch();
+  await killDaemonForGood(desktop);
+  await waitFor('a key to bring the prompt', async () => {
+    await desktop.press();
+    return (await desktop.screen()) === 'prompt';
+  });
+  expect(await watcher.stop()).toBe(0);
+  await desktop.typePassword();
+  await desktop.waitForScreen('desktop');
 });
 
 test('the switch waits for the compositor to confirm the lock', async ({ start }) => {
