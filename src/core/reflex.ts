@@ -52,6 +52,8 @@ export interface KeeperWant {
   lenientRun: Run | null;
   /** That run is to be replaced even if no more requests come. */
   endsGrace: boolean;
+  /** A greeter's shield. Only a daemon calls the greeter, so without one a key brings the built-in prompt. */
+  greeterRun: Run | null;
   /** Any lock that the compositor has is ours to take over. */
   isClaimed: boolean;
   isSleepReleased: boolean;
@@ -131,12 +133,17 @@ export function keeperWant(state: State): KeeperWant {
   // A start may be held back in the daemon, and until it arrives the keeper knows of no run that is newer.
   const hasYetToAsk = isIn(lock, 'deferring', 'waiting', 'starting', 'raising');
   const lenient = wanted && mayBeLenient(lock) && allowsHandOver(state.world) ? lockerOf(wanted.stage) : null;
+  const shield = isIn(lock, 'shielded') ? lock.stage : null;
   return {
     reason: wanted?.reason ?? null,
     isInQuestion: wanted !== null && (hasYetToAsk || isInQuestion(wanted)),
     unseenRun: isIn(lock, 'prompt') && lock.stage.source === 'exit' ? lock.stage.locker.run : null,
     lenientRun: lenient?.run ?? null,
     endsGrace: lenient?.strict === false && !wanted?.allowsGrace,
+    greeterRun:
+      shield?.greeter && shield.mayLeave && state.world.backends.includes('builtin')
+        ? shield.shield.run
+        : null,
     isClaimed: wanted?.claim === 'sure',
     isSleepReleased: sleep.kind === 'released',
     isDark: darkeners(idle).length > 0,
@@ -152,8 +159,7 @@ export function slackMs(name: Timer['name'], { lock }: State, answerMs: number):
     case 'cover':
     case 'sleep-cover':
       return countsAsLocked(lock) ? answerMs : answerMs / 2;
-    case 'report':
-      return lock.kind === 'wanted' ? answerMs : null;
+    case 'disagreement':
     case 'locker':
     case 'shield':
     case 'settle':

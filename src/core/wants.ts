@@ -88,7 +88,7 @@ export function wantsOf(state: State): Wants {
     idleHint: isIdleHinted(idle),
     idleWatches: [
       ...idleWatches(idle, idleView(lock, world)),
-      ...(foreignOf(lock)?.lockOwner === 'shell' ? [INPUT_WATCH] : []),
+      ...(foreignOf(lock)?.owner.kind === 'shell' ? [INPUT_WATCH] : []),
     ],
     gamepads: world.active && stepsOf(world.settings).length > 0,
     witnessedPrompt: isIn(lock, 'prompt') && lock.stage.source === 'witness' ? lock.stage.locker.run : null,

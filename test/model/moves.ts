@@ -21,6 +21,7 @@ import {
 const QUEUES = ['fromKeeper', 'fromLogind', 'fromCompositor', 'answers'] as const;
 /** Timers that wait for nothing. The others are deadlines, which pass early only on a slow machine. */
 const PAUSES = ['settle', 'young', 'retry'];
+const REPORT_TIMERS = ['disagreement', 'stale-report', 'dead-owner', 'unconfirmed'];
 const LONG_PAUSE_MS = 30_000;
 
 function asksForLock(core: State, event: Event): boolean {
@@ -150,11 +151,11 @@ function timerMoves(world: World, scenario: Scenario, pauses: boolean): Move[] {
       // The compositor's reports are taken to arrive within the settle time, which no locker gets less of.
       .filter(
         ({ name }) =>
-          !['settle', 'report', 'cover', 'locker', 'sleep-cover'].includes(name) ||
+          !['settle', ...REPORT_TIMERS, 'cover', 'locker', 'sleep-cover'].includes(name) ||
           world.fromCompositor.length === 0,
       )
       // So is the news of an unlock, or of a lock of ours, within the time that a report waits for it.
-      .filter(({ name }) => name !== 'report' || !hasNewsUnderWay(world))
+      .filter(({ name }) => !REPORT_TIMERS.includes(name) || !hasNewsUnderWay(world))
       .filter(({ name }) => name !== 'cover' || doesSomething({ type: 'timer', name }))
       .sort((a, b) => a.ms - b.ms)
       .map(({ name }) => [`timer ${name}`, (next) => tell(next, scenario, { type: 'timer', name })])

@@ -4,7 +4,7 @@ import type { Event, Holder, Memo } from '../events.ts';
 import type { Reason } from '../status.ts';
 import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
 import { giveUpOn } from './attempts.ts';
-import type { Deadline, Foreign, Lock, Wanted } from './state.ts';
+import type { Deadline, Foreign, Lock, Owner, Wanted } from './state.ts';
 import { countsAsLocked, everLocked, foreignOf, newWanted, UNLOCKED } from './state.ts';
 import { isReportedOpen } from './takeover.ts';
 import { attempt, begin } from './transitions.ts';
@@ -18,15 +18,22 @@ const CONFIRMED_MS = 6000;
 /** A shell's crash handler may start it again under the same pid, so input makes us look at it again. */
 export const INPUT_WATCH: IdleWatch = { id: 'holder', ms: 500, ignoreInhibitors: true };
 
+const UNKNOWN: Owner = { kind: 'unknown' };
+const DEAD: Owner = { kind: 'dead' };
+
+function cueOf({ owner }: Foreign): Extract<Owner, { kind: 'sought' }>['cue'] | null {
+  return owner.kind === 'sought' ? owner.cue : null;
+}
+
 function unexamined(reason: Reason = 'request'): Foreign {
-  return { kind: 'foreign', reason, counts: false, hinted: false, lockOwner: 'unknown', search: 0 };
+  return { kind: 'foreign', reason, counts: false, hinted: false, owner: UNKNOWN };
 }
 
 /** Looks for the lock's owner, unless that is known. */
-function watched(foreign: Foreign, turn: Turn): Foreign {
-  const sought: Foreign =
-    foreign.lockOwner === 'unknown' ? { ...foreign, lockOwner: 'sought', search: turn.newRun() } : foreign;
-  return { ...sought, counts: foreign.counts || foreign.hinted || turn.world.reportedLocked };
+function watched(foreign: Foreign, turn: Turn, cue: 'lock' | 'memo' = 'lock'): Foreign {
+  const owner: Owner =
+    foreign.owner.kind === 'unknown' ? { kind: 'sought', search: turn.newRun(), cue } : foreign.owner;
+  return { ...foreign, owner, counts: foreign.counts || foreign.hinted || turn.world.reportedLocked };
 }
 
 function withForeign(lock: Lock, foreign: Foreign): Lock {
@@ -37,16 +44,25 @@ function withForeign(lock: Lock, foreign: Foreign): Lock {
 export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
   const known = foreign ?? unexamined(reason);
   // A lock whose end cannot be seen may have passed to another owner since.
-  const isStale = !known.counts && (known.lockOwner === 'locker' || known.lockOwner === 'shell');
-  const lockOwner = isStale ? 'unknown' : known.lockOwner === 'starting' ? 'sought' : known.lockOwner;
-  return watched({ ...known, counts: known.counts || everLocked, lockOwner }, turn);
+  const isStale = !known.counts && (known.owner.kind === 'locker' || known.owner.kind === 'shell');
+  const owner = isStale ? UNKNOWN : known.owner;
+  // The refusal shows that a locker which had only started has locked.
+  const isProven = owner.kind === 'sought' && owner.cue === 'start';
+  return watched(
+    { ...known, counts: known.counts || everLocked, owner: isProven ? { ...owner, cue: 'lock' } : owner },
+    turn,
+  );
 }
 
 export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
   const foreign = foreignOf(lock);
   if (!foreign?.counts) return null;
-  const { reason, hinted, lockOwner } = foreign;
-  return { reason, hinted, hadHolder: !['starting', 'sought', 'unknown'].includes(lockOwner) };
+  const { reason, hinted, owner } = foreign;
+  return {
+    reason,
+    hinted,
+    hadHolder: owner.kind === 'sought' ? owner.cue === 'memo' : owner.kind !== 'unknown',
+  };
 }
 
 /** For a new daemon that has recovered its own lock. `isHinted`: somebody else has set LockedHint. */
@@ -60,19 +76,20 @@ export function resumeForeign(own: Lock, stored: Memo['foreign'], isHinted: bool
   const foreign = watched(
     { ...unexamined(stored?.reason), counts: true, hinted: stored?.hinted ?? true },
     turn,
+    stored?.hadHolder ? 'memo' : 'lock',
   );
-  const lock = withForeign(own, stored?.hadHolder ? { ...foreign, lockOwner: 'missed' } : foreign);
+  const lock = withForeign(own, foreign);
   return isReportedOpen(world) ? endForeign(lock, turn) : lock;
 }
 
 /** The search for the lock's owner whose answers still matter. */
 export function ownerSearch(lock: Lock): number | null {
-  const foreign = foreignOf(lock);
-  return foreign && !['unknown', 'dead'].includes(foreign.lockOwner) ? foreign.search : null;
+  const owner = foreignOf(lock)?.owner;
+  return owner && 'search' in owner ? owner.search : null;
 }
 
 export function lookAtOwner(lock: Lock, turn: Turn): void {
-  if (foreignOf(lock)?.lockOwner === 'shell') turn.emit({ type: 'look-at-holder' });
+  if (foreignOf(lock)?.owner.kind === 'shell') turn.emit({ type: 'look-at-holder' });
 }
 
 /** The foreign lock has been unlocked. A lock of ours that is under way goes on. */
@@ -94,15 +111,15 @@ export function awaitsLockers(lock: Lock, world: World): boolean {
   if (lock.kind === 'wanted' || world.traits.reportsLock) return false;
   // A shell that tells nothing may have unlocked long ago.
   return (
-    lock.kind === 'unlocked' || lock.lockOwner === 'unknown' || (lock.lockOwner === 'shell' && !lock.counts)
+    lock.kind === 'unlocked' || lock.owner.kind === 'unknown' || (lock.owner.kind === 'shell' && !lock.counts)
   );
 }
 
 /** A locker that is not ours has connected to the compositor. The search shows whether it stays. */
 export function onLockerStarted(lock: Lock, turn: Turn): Lock {
   if (lock.kind === 'wanted' || !awaitsLockers(lock, turn.world)) return lock;
-  if (lock.kind === 'foreign') return watched({ ...lock, lockOwner: 'unknown' }, turn);
-  return { ...unexamined(), lockOwner: 'starting', search: turn.newRun() };
+  if (lock.kind === 'foreign') return watched({ ...lock, owner: UNKNOWN }, turn);
+  return { ...unexamined(), owner: { kind: 'sought', search: turn.newRun(), cue: 'start' } };
 }
 
 /** Whose LockedHint is. One that another program has set is left for it to clear, since some unlock when it falls. */
@@ -116,7 +133,7 @@ export function onHinted(lock: Lock, locked: boolean, turn: Turn): Lock {
   if (turn.world.traits.reportsLock) return lock;
   const known = foreignOf(lock);
   // A plain locker's own end is what counts, whoever clears our hint.
-  if (!locked) return known?.lockOwner === 'locker' && !known.hinted ? lock : endForeign(lock, turn);
+  if (!locked) return known?.owner.kind === 'locker' && !known.hinted ? lock : endForeign(lock, turn);
   const hinted = { ...(known ?? unexamined()), hinted: true };
   if (lock.kind !== 'wanted') return watched(hinted, turn);
   return lock.everLocked ? lock : { ...lock, foreign: { ...hinted, reason: lock.reason } };
@@ -124,7 +141,7 @@ export function onHinted(lock: Lock, locked: boolean, turn: Turn): Lock {
 
 /** Some shells have logind send Unlock when they have unlocked. A plain locker does not heed it. */
 export function onForeignUnlock(lock: Foreign, turn: Turn): Lock {
-  const isLocker = lock.lockOwner === 'locker' || lock.lockOwner === 'starting';
+  const isLocker = lock.owner.kind === 'locker' || cueOf(lock) === 'start';
   return turn.world.traits.reportsLock || isLocker ? lock : endForeign(lock, turn);
 }
 
@@ -133,49 +150,48 @@ export function onOwnerFound(lock: Lock, search: number, owner: Holder | null, t
   if (!foreign || ownerSearch(lock) !== search) return lock;
   const isAnnounced = turn.world.reportedLocked || foreign.hinted;
   // The locker has left at once, and was the only sign of a lock.
-  if (foreign.lockOwner === 'starting' && owner?.kind !== 'locker' && !isAnnounced)
-    return endForeign(lock, turn);
-  const isDead = owner === null && foreign.lockOwner === 'missed' && isAnnounced;
+  if (cueOf(foreign) === 'start' && owner?.kind !== 'locker' && !isAnnounced) return endForeign(lock, turn);
+  const isDead = owner === null && cueOf(foreign) === 'memo' && isAnnounced;
   // A shell that has taken over from a run of ours found the hint set, so nothing was heard of its setting it.
   const isTold = isAnnounced || (foreign.counts && owner?.tellsState === true);
   const showsEnd = isTold || (owner?.kind === 'locker' && owner.tellsExit);
   const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
     turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
-  const lockOwner = owner?.kind ?? (isDead ? 'dead' : 'unknown');
+  const found: Owner = owner ? { kind: owner.kind, search } : isDead ? DEAD : UNKNOWN;
   // Where the compositor reports locks, only its report ends one that counts.
   const counts = showsEnd || (foreign.counts && turn.world.traits.reportsLock);
-  return withForeign(lock, { ...foreign, lockOwner, counts });
+  return withForeign(lock, { ...foreign, owner: found, counts });
 }
 
 export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (!foreign || ownerSearch(lock) !== search) return lock;
-  if (how === 'doubt') return withForeign(lock, { ...foreign, lockOwner: 'unknown' });
+  if (how === 'doubt') return withForeign(lock, { ...foreign, owner: UNKNOWN });
   const { reportsLock } = turn.world.traits;
-  const exit = foreign.lockOwner === 'locker' && !reportsLock ? how : 'unknown';
+  const exit = foreign.owner.kind === 'locker' && !reportsLock ? how : 'unknown';
   if (exit === 'success') return endForeign(lock, turn);
-  const wouldHaveTold = reportsLock || foreign.hinted || (foreign.lockOwner === 'shell' && foreign.counts);
-  if (exit === 'failure' || wouldHaveTold) return withForeign(lock, { ...foreign, lockOwner: 'dead' });
-  if (foreign.lockOwner === 'locker' && !foreign.counts)
+  const wouldHaveTold = reportsLock || foreign.hinted || (foreign.owner.kind === 'shell' && foreign.counts);
+  if (exit === 'failure' || wouldHaveTold) return withForeign(lock, { ...foreign, owner: DEAD });
+  if (foreign.owner.kind === 'locker' && !foreign.counts)
     return endForeign(lock, turn, { ...UNLOCKED, isPresumed: true });
   // Nothing would have told us of an unlock, so it may have unlocked long before it died.
-  return withForeign(lock, { ...foreign, lockOwner: 'unknown', counts: false });
+  return withForeign(lock, { ...foreign, owner: UNKNOWN, counts: false });
 }
 
 /** For when no lock of ours is wanted. */
 export function foreignDeadlines(lock: Foreign | typeof UNLOCKED, world: World): Deadline[] {
   const pass = (turn: Turn) => (lock.kind === 'foreign' ? repair(lock, turn) : onForeignReported(lock, turn));
-  const deadline = (key: string, ms: number): Deadline[] => [{ name: 'report', key, ms, pass }];
+  const deadline = (name: Deadline['name'], ms: number): Deadline[] => [{ name, key: '', ms, pass }];
   // Somebody may have locked before we heard of our own unlock.
-  if (lock.kind === 'unlocked') return world.reportedLocked ? deadline('stale', LAG_MS) : [];
-  if (lock.lockOwner === 'dead') return deadline('dead', LAG_MS);
+  if (lock.kind === 'unlocked') return world.reportedLocked ? deadline('stale-report', LAG_MS) : [];
+  if (lock.owner.kind === 'dead') return deadline('dead-owner', LAG_MS);
   // A locker that dies unconfirmed leaves a lock that is never reported.
-  return isReportedOpen(world) ? deadline('awaited', CONFIRMED_MS) : [];
+  return isReportedOpen(world) ? deadline('unconfirmed', CONFIRMED_MS) : [];
 }
 
 /** The lock's owner is dead and no unlock was heard of, so a locker of ours takes its place. */
-function repair({ reason, counts, hinted, lockOwner }: Foreign, turn: Turn): Lock {
+function repair({ reason, counts, hinted, owner }: Foreign, turn: Turn): Lock {
   turn.fail('holder', 'The program that held the screen exited without unlocking');
   // A shell that locks again finds its hint set already, so we would not hear of it a second time.
   const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
@@ -185,6 +201,6 @@ function repair({ reason, counts, hinted, lockOwner }: Foreign, turn: Turn): Loc
     ...(skipsShell ? giveUpOn(fresh.attempts, 'custom') : fresh.attempts),
     isReplacement: true,
   };
-  const claim = lockOwner === 'dead' ? 'sure' : 'unsure';
+  const claim = owner.kind === 'dead' ? 'sure' : 'unsure';
   return attempt({ ...fresh, attempts, everLocked: counts, claim }, turn);
 }

@@ -36,7 +36,7 @@ export function reportDeadlines(wanted: Wanted, world: World): Deadline[] {
   const isAsking = isIn(wanted, 'asking') || shield === 'raising';
   const isUp = isIn(wanted, 'prompt') || (shield !== undefined && shield !== 'raising');
   const deadline = (key: string, onPassed: typeof onOutrun): Deadline[] => [
-    { name: 'report', key, ms: DISAGREEMENT_MS, pass: (turn) => onPassed(wanted, turn) },
+    { name: 'disagreement', key, ms: DISAGREEMENT_MS, pass: (turn) => onPassed(wanted, turn) },
   ];
   if (isAsking && !mayAsk('locker', wanted, world)) return deadline('outrun', onOutrun);
   return isUp && isReportedOpen(world) ? deadline('ousted', onOusted) : [];

@@ -89,6 +89,13 @@ export interface Wanted<S extends Stage = Stage> {
 
 export type WantedIn<K extends Stage['kind']> = Wanted<Extract<Stage, { kind: K }>>;
 
+/** The program that holds somebody else's lock. A `search` finds it, and then watches it. */
+export type Owner =
+  | { kind: 'unknown' | 'dead' }
+  /** `cue`: a lock was noticed, a locker's start is the only sign of one, or an earlier daemon knew the owner. */
+  | { kind: 'sought'; search: number; cue: 'lock' | 'start' | 'memo' }
+  | { kind: Holder['kind']; search: number };
+
 export interface Foreign {
   kind: 'foreign';
   reason: Reason;
@@ -96,12 +103,7 @@ export interface Foreign {
   counts: boolean;
   /** Somebody else has set LockedHint for it. */
   hinted: boolean;
-  /**
-   * The program that holds it. `missed` is being sought too, but an earlier daemon knew one. So is `starting`,
-   * where a locker's start is the only sign of a lock.
-   */
-  lockOwner: 'starting' | 'sought' | 'missed' | 'unknown' | 'dead' | Holder['kind'];
-  search: number;
+  owner: Owner;
 }
 
 interface Unlocked {

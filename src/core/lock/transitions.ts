@@ -14,7 +14,7 @@ export function begin(reason: Reason, turn: Turn, foreign: Foreign | null = null
   const fresh = newWanted(reason, turn.world, foreign);
   // Nothing would have told us of the death of an owner that we do not know.
   const wanted = attempt(
-    foreign?.lockOwner === 'unknown' ? suspectDeadOwner(fresh, turn.world) : fresh,
+    foreign?.owner.kind === 'unknown' ? suspectDeadOwner(fresh, turn.world) : fresh,
     turn,
   );
   if (!isIn(wanted, 'deferring')) turn.record({ event: 'locking', reason }, `Locking (${reason})`);

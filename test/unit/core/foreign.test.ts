@@ -23,7 +23,7 @@ describe('where nothing reports the lock', () => {
   });
 
   test('its crash brings a prompt of ours, for the same lock', () => {
-    const core = lost(refusedBy(LOCKER), 'failure').pass('report');
+    const core = lost(refusedBy(LOCKER), 'failure').pass('dead-owner');
     expect(core.of('start-locker').at(-1).reason).toBe('recovered');
     expect(outside(core.confirm())).toEqual(['locked', true, ['on_lock']]);
   });
@@ -41,7 +41,7 @@ describe('where nothing reports the lock', () => {
     const hinted = () => found(new Core(HOOKS).send({ type: 'hinted', locked: true }), SHELL);
     expect(outside(hinted())).toEqual(['foreign', true, ['on_lock']]);
     expect(hinted().request().starts).toEqual(['swaylock']);
-    expect(lost(hinted(), 'success').pass('report').starts).toEqual(['swaylock']);
+    expect(lost(hinted(), 'success').pass('dead-owner').starts).toEqual(['swaylock']);
     for (const end of [{ type: 'hinted', locked: false }, { type: 'unlock' }] as const)
       expect(outside(hinted().send(end))).toEqual(['unlocked', false, ['on_lock', 'on_unlock']]);
   });
@@ -49,7 +49,7 @@ describe('where nothing reports the lock', () => {
   test("that hint outlasts the shell's own restart, and the daemon's", () => {
     const core = found(new Core(HOOKS).send({ type: 'hinted', locked: true }), SHELL);
     const { memo } = core.wants;
-    lost(core, 'failure').pass('report').exit('success').pass('cover').end('refused');
+    lost(core, 'failure').pass('dead-owner').exit('success').pass('cover').end('refused');
     expect(outside(found(core, SHELL))).toEqual(['foreign', true, ['on_lock']]);
     expect(outside(found(new Core(HOOKS).send({ type: 'started', memo, runs: [] }), SHELL))).toEqual([
       'foreign',
@@ -113,7 +113,9 @@ describe('on Hyprland', () => {
   });
 
   test("a holder's end is an unlock only if the compositor says so", () => {
-    expect(lost(heldBy(LOCKER), 'success').pass('report').hear('held').of('allow-takeover')).toHaveLength(1);
+    expect(lost(heldBy(LOCKER), 'success').pass('dead-owner').hear('held').of('allow-takeover')).toHaveLength(
+      1,
+    );
     const opened = lost(heldBy(LOCKER), 'failure').send(report(false));
     expect([...outside(opened), opened.wants.timers]).toEqual([
       'unlocked',
@@ -135,7 +137,7 @@ describe('on Hyprland', () => {
   test.for(['custom', 'gdm'])('a dead lock goes to the fallback of %s', (backend) => {
     const world = { traits: TRAITS.hyprland, backends: [backend, 'builtin'] };
     const core = found(new Core({}, world).send(report(true)), SHELL);
-    if (backend === 'custom') lost(core, 'failure').pass('report');
+    if (backend === 'custom') lost(core, 'failure').pass('dead-owner');
     else lost(core, 'doubt').request();
     expect(core.starts).toEqual(['builtin']);
   });
@@ -149,7 +151,7 @@ describe('on Hyprland', () => {
     const { memo } = heldBy(LOCKER).wants;
     const core = new Core(HOOKS, { traits: TRAITS.hyprland, reportedLocked: true });
     core.effects = [];
-    found(core.send({ type: 'started', memo, runs: [] }), null).pass('report');
+    found(core.send({ type: 'started', memo, runs: [] }), null).pass('dead-owner');
     expect([core.starts, core.commands]).toEqual([['swaylock'], []]);
   });
 });

@@ -77,7 +77,7 @@ test('the cover has the least slack while the desktop shows, and a lock at rest 
   expect(slacksOf(new Core().lock().end('killed'))).toEqual({ cover: 700, locker: 700 });
   expect(slacksOf(new Core().send(SLEEP).confirm().pass('settle'))).toEqual({ young: null, overdue: null });
   const foreign = new Core({}, { traits: TRAITS.hyprland }).request().end('refused');
-  expect(slacksOf(foreign.send({ type: 'pause', seconds: 5 }))).toEqual({ report: null, pause: null });
+  expect(slacksOf(foreign.send({ type: 'pause', seconds: 5 }))).toEqual({ unconfirmed: null, pause: null });
 });
 
 test("a stalled compositor stops a locker's deadline, and never sleep's", () => {

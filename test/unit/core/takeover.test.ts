@@ -38,13 +38,13 @@ test('without the socket, a locker that has asked is neither timed out nor resta
 });
 
 test('a locker of ours that somebody took over from ends with their unlock', () => {
-  const core = locked().send(report(false)).pass('report');
+  const core = locked().send(report(false)).pass('disagreement');
   expect([core.phase, core.commands, core.orders.at(-1)]).toEqual(['unlocked', ['on_unlock'], 'kill 1']);
 });
 
 test('whoever asks first keeps the screen', () => {
   const late = hyprland().request().send(report(true)).hear('held');
-  const unanswered = hyprland().request().hear('held').send(report(true)).pass('report');
+  const unanswered = hyprland().request().hear('held').send(report(true)).pass('disagreement');
   for (const core of [late, unanswered])
     expect([core.pass('settle').phase, core.orders.at(-1), core.of('allow-takeover')]).toEqual([
       'foreign',
@@ -54,7 +54,7 @@ test('whoever asks first keeps the screen', () => {
 });
 
 test('a cover that is never answered gives way to the shell that was before it', () => {
-  const core = hyprland().request().exit('success').pass('cover').send(report(true)).pass('report');
+  const core = hyprland().request().exit('success').pass('cover').send(report(true)).pass('disagreement');
   expect([core.phase, core.wants.lockedHint, core.orders.at(-1)]).toEqual(['foreign', true, 'kill 2']);
 });
 
