@@ -15,10 +15,11 @@ function assertReadable(stats: Stats): void {
     throw new Error(`it is too large (${stats.size} bytes; the limit is 1 MiB)`);
 }
 
+/** Node has the WHATWG decoders, but not the step that picks one by the byte order mark. */
+const MARKED_ENCODINGS: Record<string, string> = { fffe: 'utf-16le', feff: 'utf-16be' };
+
 function decodeByMark(bytes: Buffer): string {
-  const mark = bytes.length % 2 === 0 ? bytes.toString('hex', 0, 2) : '';
-  if (mark === 'feff') bytes.swap16();
-  return bytes.toString(mark === 'fffe' || mark === 'feff' ? 'utf16le' : 'utf8').replace(/^\ufeff/, '');
+  return new TextDecoder(MARKED_ENCODINGS[bytes.toString('hex', 0, 2)]).decode(bytes);
 }
 
 /** Never throws, and never blocks on a FIFO or a device. */

@@ -57,6 +57,10 @@ describe('loading', () => {
   const marked = `\ufeff${general('on_lock = é')}`.replaceAll('\n', '\r\n');
   test.each([
     ['UTF-8 with a BOM', Buffer.from(marked)],
+    [
+      'Latin-1 in a comment',
+      Buffer.concat([Buffer.from('# caf\xe9\n', 'latin1'), Buffer.from(general('on_lock = é'))]),
+    ],
     ['UTF-16LE', Buffer.from(marked, 'utf16le')],
     ['UTF-16BE', Buffer.from(marked, 'utf16le').swap16()],
     [
