@@ -72,7 +72,7 @@ export function buildProgram(): Command {
   program
     .command('pause')
     .description('pause idle locking and the other idle steps; sleep and requests still lock')
-    .argument('[DURATION]', 'such as 90s, 5m or 1h; until resume if left out', pauseSeconds)
+    .argument('[DURATION]', 'such as 90s, 5m or 1h; until resume or sleep if left out', pauseSeconds)
     .option('--toggle', 'end the pause instead, if there is one')
     .action(async (seconds, { toggle }) => {
       const { pause, togglePause } = await import('./pause.ts');
