@@ -13,6 +13,7 @@ import { flood } from './rows/flood.ts';
 import { growth, memory, wakeups } from './rows/footprint.ts';
 import { history } from './rows/history.ts';
 import { builtin, cover, keys, lock, suspend } from './rows/locking.ts';
+import { large, picture } from './rows/looks.ts';
 import { laden, outputs } from './rows/scaling.ts';
 import { start, status } from './rows/starting.ts';
 import { openStations } from './station.ts';
@@ -33,14 +34,16 @@ const ON_SPARES: Record<string, Row> = {
   frozen,
   flood,
   outputs,
+  picture,
+  large,
   start,
   status,
 };
 const ON_ALL: Record<string, Row> = { lock, suspend, recover, laden };
 /** In the order of the table. */
 const ROWS = [
-  'lock builtin cover cold laden outputs suspend keys',
-  'recover fallback hung frozen flood busy start status history wakeups memory growth',
+  'lock builtin picture cover cold laden outputs suspend keys',
+  'recover fallback hung frozen flood busy start status history wakeups memory large growth',
 ].flatMap((line) => line.split(' '));
 const CHART = 'docs/images/performance.svg';
 

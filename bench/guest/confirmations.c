@@ -1,5 +1,5 @@
 // Preloaded into sway. Reports when it confirms a lock and for which process, so that neither a daemon nor
-// a locker is wrapped or traced.
+// a locker is wrapped or traced. While /run/bed/commits exists, it notes that locker's commits there too.
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 #include <wayland-server-core.h>
 
 struct lock {
@@ -25,10 +26,37 @@ __attribute__((constructor)) static void set_up(void) {
   send_locked = dlsym(RTLD_NEXT, "wlr_session_lock_v1_send_locked");
 }
 
+static long long now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+static int commits = -1;
+
+static void note_commit(void* locker, enum wl_protocol_logger_type type,
+                        const struct wl_protocol_logger_message* request) {
+  if (type == WL_PROTOCOL_LOGGER_REQUEST && wl_resource_get_client(request->resource) == locker &&
+      strcmp(request->message->name, "commit") == 0)
+    dprintf(commits, "%lld\n", now());
+}
+
+// The logger sees every message, so it is there only for the locks that need it.
+static void follow_commits(struct wl_client* locker) {
+  static struct wl_protocol_logger* logger;
+  if (logger) {
+    wl_protocol_logger_destroy(logger);
+    close(commits);
+  }
+  commits = open("/run/bed/commits", O_WRONLY | O_APPEND | O_CLOEXEC);
+  logger =
+      commits < 0 ? NULL : wl_display_add_protocol_logger(wl_client_get_display(locker), note_commit, locker);
+}
+
 void wlr_session_lock_v1_send_locked(struct lock* lock) {
   send_locked(lock);
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  const long long confirmed = now();
+  follow_commits(wl_resource_get_client(lock->resource));
   pid_t pid;
   wl_client_get_credentials(wl_resource_get_client(lock->resource), &pid, NULL, NULL);
   char path[32], name[32] = "gone";
@@ -36,5 +64,5 @@ void wlr_session_lock_v1_send_locked(struct lock* lock) {
   FILE* comm = fopen(path, "re");
   if (comm && fscanf(comm, "%31s", name) != 1) name[0] = '\0';
   if (comm) fclose(comm);
-  dprintf(reports, "%lld %s\n", now.tv_sec * 1000000000LL + now.tv_nsec, name);
+  dprintf(reports, "%lld %s\n", confirmed, name);
 }

@@ -9,6 +9,8 @@ import time
 from desktop import SHIELD, Confirmations, Logind, await_readable, now, prompt, running, unlock, until
 
 QUIET_S = 0.1
+COMMITS = "/run/bed/commits"
+STILL_NS = 1_500_000_000
 SILENCE = [(os.POSIX_SPAWN_OPEN, fd, "/dev/null", os.O_WRONLY, 0) for fd in (1, 2)]
 
 
@@ -75,6 +77,27 @@ def lock_parked():
     if prompt("builtin") != pid:
         raise SystemExit("The parked prompt was passed over")
     return taken + release("builtin")
+
+
+def hold_drawn(locker):
+    """Until the locker's last commit, after which the screen stays as it is."""
+    if locker == "builtin":
+        parked()
+    logind, confirmations = Logind(), Confirmations()
+    os.close(os.open(COMMITS, os.O_CREAT | os.O_TRUNC))
+    os.chmod(COMMITS, 0o666)
+
+    def last_commit():
+        with open(COMMITS) as commits:
+            last = max(map(int, commits), default=0)
+        return now() - last > STILL_NS and last
+
+    rest()
+    asked = logind.lock()
+    confirmations.next(locker)
+    drawn = until("the locker to finish drawing", last_commit, pause=STILL_NS / 1e9)
+    os.remove(COMMITS)
+    return [drawn - asked]
 
 
 def frozen(daemon):
@@ -222,7 +245,7 @@ def start(*argv):
 
 
 MEASURES = [
-    hold, release, lock, lock_directly, lock_parked, cover, frozen, by_loginctl, keys, keys_directly,
+    hold, hold_drawn, release, lock, lock_directly, lock_parked, cover, frozen, by_loginctl, keys, keys_directly,
     suspend, recover, recover_directly, cycles, run, start, behind,
 ]
 measure = next(each for each in MEASURES if each.__name__ == sys.argv[1])

@@ -7,7 +7,7 @@ import { SWAYIDLE, swayidleWith } from '../subjects.ts';
 
 const KEY_MICROSECONDS = 200;
 
-function againstSwayidle(measure: string, samples: Samples, most: string): Line {
+export function againstSwayidle(measure: string, samples: Samples, most: string): Line {
   const ratio = ratioOf(samples.ours ?? [], samples.swayidle ?? []);
   const target = { text: `${most}×`, holds: ratio.value <= Number(most) };
   return { measure, unit: 'ms', samples, result: `${ratioText(ratio)} swayidle`, target };
@@ -30,7 +30,7 @@ export async function builtin({ effort, spare, twin }: Bench): Promise<Line[]> {
       swayidle: () => twin.lock(),
     }),
   );
-  return [againstSwayidle('`Lock` → confirmed, ours with `builtin`', samples, '0.4')];
+  return [againstSwayidle('`Lock` → confirmed, ours with `builtin`', samples, '0.35')];
 }
 
 export async function cover({ effort, spare, twin }: Bench): Promise<Line[]> {

@@ -1,8 +1,8 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { removeOwnNative } from '../adapters/native-build.ts';
-import { cacheHome } from '../common/paths.ts';
-import { NAME, UNIT } from '../common/product.ts';
+import { cacheFolder } from '../common/paths.ts';
+import { UNIT } from '../common/product.ts';
 import { retireKeepers } from '../lockers/retire.ts';
 import { withDaemon } from './daemon-client.ts';
 import { uninstallShellHelp } from './shell-help.ts';
@@ -40,8 +40,7 @@ export async function uninstall(): Promise<void> {
   await retireKeepers();
   console.log(isInstalled ? `Stopped and disabled ${UNIT}` : `${UNIT} is not installed.`);
   removeUnits(manager);
-  // The built-in prompt's copies of its picture.
-  rmSync(join(cacheHome(), NAME, 'backgrounds'), { recursive: true, force: true });
+  rmSync(cacheFolder(), { recursive: true, force: true });
   for (const line of [...uninstallShellHelp(process.env), ...removeOwnNative()]) console.log(line);
   if (!isInstalled) return;
   console.log('Nothing locks the screen from now on. Your config was kept.');

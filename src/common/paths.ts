@@ -37,8 +37,12 @@ export function configHome(env: NodeJS.ProcessEnv = process.env): string {
   return folderFrom(env.XDG_CONFIG_HOME, () => join(homeDir(env), '.config'));
 }
 
-export function cacheHome(env: NodeJS.ProcessEnv = process.env): string {
-  return folderFrom(env.XDG_CACHE_HOME, () => join(homeDir(env), '.cache'));
+/** All of it is safe to delete. The built-in prompt keeps copies of its picture there. */
+export function cacheFolder(env: NodeJS.ProcessEnv = process.env): string {
+  return join(
+    folderFrom(env.XDG_CACHE_HOME, () => join(homeDir(env), '.cache')),
+    NAME,
+  );
 }
 
 export function dataHome(env: NodeJS.ProcessEnv = process.env): string {
@@ -47,8 +51,7 @@ export function dataHome(env: NodeJS.ProcessEnv = process.env): string {
 
 /** The daemon's compiled code, which is safe to delete. */
 export function bytecodeFile(env: NodeJS.ProcessEnv = process.env): string {
-  const cacheHome = folderFrom(env.XDG_CACHE_HOME, () => join(homeDir(env), '.cache'));
-  return join(cacheHome, NAME, 'bytecode');
+  return join(cacheFolder(env), 'bytecode');
 }
 
 export function runtimeDir(env: NodeJS.ProcessEnv = process.env): string {

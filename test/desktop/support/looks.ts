@@ -41,20 +41,25 @@ export function colourAt({ width, height, rgb }: Image, across: number, down: nu
   return [...rgb.subarray(at, at + 3)];
 }
 
-export function isNear(seen: number[], colour: string): boolean {
+function isNear(seen: number[], colour: string, tolerance: number): boolean {
   return [...Buffer.from(colour.slice(1), 'hex')].every(
-    (level, at) => Math.abs(level - (seen[at] ?? 0)) <= 4,
+    (level, at) => Math.abs(level - (seen[at] ?? 0)) <= tolerance,
   );
 }
 
 /** Waits until the corners have these colours, in the order of reading. */
-export function waitForCorners(desktop: Desktop, colours: string[], output?: string): Promise<number[][]> {
+export function waitForCorners(
+  desktop: Desktop,
+  colours: string[],
+  output?: string,
+  tolerance: number = 4,
+): Promise<number[][]> {
   const corners = (image: Image): number[][] =>
     [0.02, 0.98].flatMap((down) => [0.02, 0.98].map((across) => colourAt(image, across, down)));
   return waitFor(
     `corners of ${colours}`,
     async () => corners(await desktop.capture(output)),
-    (seen) => seen.every((each, at) => isNear(each, colours[at % colours.length] ?? '')),
+    (seen) => seen.every((each, at) => isNear(each, colours[at % colours.length] ?? '', tolerance)),
   );
 }
 
