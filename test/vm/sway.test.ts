@@ -53,3 +53,39 @@ test('a switch of virtual terminal locks, and does not with -L', async ({ start 
   expect(await desktop.daemon.status()).toMatchObject({ state: 'unlocked' });
   expect(await desktop.lockedHint()).toBe(false);
 });
+
+test('a gamepad is input, its drift is not, and no keyboard is opened', async ({ start, annotate }) => {
+  const desktop = await start(NO_KEY_REPEAT);
+  const { daemon } = desktop;
+  await Promise.all([plugIn(desktop, 'keyboard'), plugIn(desktop, 'both')]);
+  // Permissions must not be all that keeps the daemon from a keyboard.
+  await desktop.root('udevadm settle && chmod o+r /dev/input/event*');
+  await desktop.write(CONFIG_FILE, configText(LOCKER) + RECOMMENDED);
+  await daemon.start();
+  const pid = await daemon.pid();
+  const gamepad = await plugIn(desktop, 'gamepad');
+  await waitForOpenDevices(desktop, pid, 'Test gamepad');
+
+  await annotate('a drifting stick does not wake the daemon');
+  await useGamepad(desktop, 'drift');
+  await waitForRest(desktop, pid);
+
+  await annotate('that stick alone keeps the screen unlocked while it is moved');
+  await useGamepad(desktop, 'stick');
+  await daemon.configure({ ...LOCKER, idle_lock_timeout: 4, screen_off_timeout: 4 });
+  await daemon.waitForLog(/The idle lock is held off by Test gamepad \(in use\)/);
+  await desktop.root('sleep 5');
+  expect((await daemon.status()).inhibitors).toEqual([{ source: 'gamepad', who: 'Test gamepad', why: 'in use' }]);
+  expect([await desktop.screen(), await desktop.lockedHint()]).toEqual(['desktop', false]);
+
+  await annotate('drift lets it lock and go dark, and a button lights it');
+  await useGamepad(desktop, 'drift');
+  await desktop.waitForLockedHint(true);
+  await daemon.waitForLog(/Step screen_off_timeout/);
+  await desktop.waitForScreen('black');
+  await useGamepad(desktop, 'buttons');
+  await desktop.waitForScreen('prompt');
+  await gamepad.kill();
+  await waitForOpenDevices(desktop, pid);
+  expect([await daemon.pid(), await daemon.complaints('err')]).toEqual([pid, '']);
+});

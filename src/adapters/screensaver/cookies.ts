@@ -58,6 +58,10 @@ export class CookieJar {
     return this.held.map(({ grant }) => grant);
   }
 
+  isInherited(grant: Grant): boolean {
+    return this.held.some((each) => each.grant === grant && each.isInherited);
+  }
+
   add(request: Omit<Grant, 'cookie'>): number {
     const added = heldFor({ ...request, cookie: this.nextCookie() }, false);
     // Whoever asks for the same thing anew has most likely ended the old one while no daemon listened.

@@ -2,8 +2,8 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
 import type { Method } from '../bus/service.ts';
-import { CookieJar, type Grant, type InhibitName, SCREEN_SAVER } from './cookies.ts';
-import { openRequests, portalSender } from './portal.ts';
+import { CookieJar, type Grant, type InhibitName } from './cookies.ts';
+import { PortalAudit } from './portal.ts';
 
 /** A stored format: add fields, never change them. */
 export interface Granted {
@@ -20,24 +20,21 @@ export class Inhibitions {
   /** An earlier daemon's, until it is known whether their owners can end them here. */
   private offered: Granted = { bus: '', grants: [] };
 
-  private portalRequests: string[] = [];
-  /** The portal's grants that those requests account for. */
-  private portalCookies = '';
-  /** Questions to the portal, which are asked one after the other. */
-  private asking: Promise<void> = Promise.resolve();
+  private readonly portal: PortalAudit;
   /** Called when `granted` has changed. */
   onGranted = (): void => {};
 
   constructor(
-    private readonly bus: Bus,
+    bus: Bus,
     onChange: (list: SortedInhibitor[]) => void,
     private readonly onUnknownCookie: (cookie: number) => void,
   ) {
     this.cookies = new CookieJar(bus, (list) => {
       onChange(list);
       this.onGranted();
-      this.asking = this.asking.then(() => this.notePortalRequests());
+      this.portal.reviewSoon();
     });
+    this.portal = new PortalAudit(bus, this.cookies, () => this.onGranted());
     bus.onConnect(() => {
       this.cookies.drop(() => true);
       // Asked before any name is, so it is also answered first.
@@ -54,13 +51,13 @@ export class Inhibitions {
     return {
       bus: this.busId,
       grants: [...grants, ...this.offeredOnThisBus()],
-      portalRequests: this.portalRequests,
+      portalRequests: this.portal.requests,
     };
   }
 
   offer(granted: Granted): void {
     this.offered = granted;
-    this.portalRequests = granted.portalRequests ?? [];
+    this.portal.requests = granted.portalRequests ?? [];
   }
 
   /** Without the name we would never hear of an inhibitor's end. */
@@ -72,7 +69,6 @@ export class Inhibitions {
     // Inheriting none is reported too, so that the refused ones are not passed on.
     if (wasOffered) this.cookies.inherit(inherited);
     if (!owned) this.cookies.drop(isHere);
-    if (name === SCREEN_SAVER && inherited.length > 0) this.asking = this.checkPortalGrants(inherited);
   }
 
   methodsAt(name: InhibitName): Record<string, Method> {
@@ -89,27 +85,6 @@ export class Inhibitions {
         },
       },
     };
-  }
-
-  private async notePortalRequests(): Promise<void> {
-    const portal = this.cookies.grants.length > 0 ? await portalSender(this.bus) : null;
-    const cookies = `${this.cookies.grants.filter(({ sender }) => sender === portal).map(({ cookie }) => cookie)}`;
-    if (cookies === this.portalCookies) return;
-    this.portalCookies = cookies;
-    this.portalRequests = [];
-    if (portal && cookies) this.portalRequests = await openRequests(this.bus, portal);
-    this.onGranted();
-  }
-
-  /** Nothing tells which grant a request belongs to, so they all end if any request has. */
-  private async checkPortalGrants(inherited: Grant[]): Promise<void> {
-    const { portalRequests: before } = this;
-    const portal = await portalSender(this.bus);
-    const cookies = inherited.filter(({ sender }) => sender === portal).map(({ cookie }) => cookie);
-    if (!portal || cookies.length === 0) return;
-    const open = await openRequests(this.bus, portal);
-    if (before.length === 0 || before.some((request) => !open.includes(request)))
-      this.cookies.drop(({ cookie }) => cookies.includes(cookie));
   }
 
   private offeredOnThisBus(): Grant[] {

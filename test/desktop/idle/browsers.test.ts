@@ -3,12 +3,13 @@ import { afterAll } from 'vitest';
 import { bootContainer } from '../../bed/container.ts';
 import { CONFIG_FILE, configText } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, testOn, waitFor } from '../../bed/fixture.ts';
+import { expect, testOn } from '../../bed/fixture.ts';
 import type { Machine } from '../../bed/machine.ts';
 import { browserTree } from '../support/browser-tree.ts';
 import { playInChromium, playInFirefox, stopPlaying, waitForReason } from '../support/browsers.ts';
 import { nextDaemon, signalDaemon } from '../support/daemon-faults.ts';
 import { action, Diary, entry, HOUR } from '../support/diary.ts';
+import { expectAwakeFor, expectSleepAfter, startWithSteps, step } from '../support/steps.ts';
 
 let machine: Machine | undefined;
 const test = testOn(async () => {
@@ -28,11 +29,11 @@ const LAPTOP =
     screen_off_timeout: 1,
     on_lock: entry('lock'),
     on_sleep: entry('sleep'),
-  }) + configText({ timeout: 2, action: 'suspend' }, 'Step sleep');
+  }) + configText({ timeout: 2, action: 'suspend', retry: 1 }, 'Step sleep');
 
 async function expectLockButNoSleep(
   desktop: Desktop,
-  play: () => Promise<void>,
+  play: () => Promise<unknown>,
   reason: string,
 ): Promise<void> {
   const diary = await Diary.start(desktop, { idle_lock_timeout: HOUR, ...action(1, HOUR) });
@@ -58,29 +59,62 @@ test('a German Firefox plays music: the screen locks and goes dark, and sleep wa
   start,
 }) => {
   const desktop = await start(WITH_MARGIN);
-  await expectLockButNoSleep(desktop, () => playInFirefox(desktop, 'music', 'de'), 'Audiowiedergabe');
+  await expectLockButNoSleep(
+    desktop,
+    () => playInFirefox(desktop, 'music', { language: 'de' }),
+    'Audiowiedergabe',
+  );
 });
 
-test('music that Firefox plays behind the lock still counts after a restart, until its tab is closed', async ({
+test('a WebRTC call in Firefox holds off sleep, and the lock with lock_during_calls = false', async ({
+  start,
+}) => {
+  const desktop = await start(WITH_MARGIN);
+  // A call has to be found without the inhibitors that a browser may add.
+  const settings = { backend: 'swaylock', ignore_inhibitors: '*:Playing *' };
+  const steps = (timeout: number) =>
+    step('lock', { timeout, action: 'lock', retry: 1 }) +
+    step('sleep', { timeout: 2 * timeout, action: 'suspend', retry: 1 });
+  await startWithSteps(desktop, steps(HOUR), settings);
+  const firefox = await playInFirefox(desktop, 'call');
+  await waitForReason(desktop, 'in a call');
+  await desktop.write(CONFIG_FILE, configText({ ...settings, lock_during_calls: false }) + steps(1));
+  await desktop.daemon.waitForLog(/The idle lock is held off by Firefox \(in a call\)/);
+  await desktop.daemon.waitForLog(/Step sleep is held off by Firefox \(in a call\)/);
+  expect([await desktop.screen(), await desktop.lockedHint()]).toEqual(['desktop', false]);
+
+  await desktop.write(CONFIG_FILE, configText(settings) + steps(1));
+  await desktop.waitForLockedHint(true);
+  await expectAwakeFor(desktop, 2);
+  await expectSleepAfter(desktop, 2, () => firefox.kill('KILL'));
+  await desktop.power.wake();
+});
+
+test('a film through the GTK portal still counts after a restart, but not if it ended meanwhile', async ({
   start,
 }) => {
   const desktop = await start(WITH_MARGIN);
   const { daemon } = desktop;
-  await Diary.start(desktop, { idle_lock_timeout: HOUR, ...action(1, HOUR) });
-  await desktop.spawn('dbus-monitor --session member=UnInhibit >calls');
-  await playInFirefox(desktop, 'music');
-  await waitForReason(desktop, 'Playing audio');
-  await desktop.lock();
-  await waitFor('Firefox to take its inhibitor back', () => desktop.user('grep UnInhibit calls'));
-  await daemon.restart();
-  await waitForReason(desktop, 'Playing audio');
-
-  await desktop.unlock();
-  await waitFor('the tab to close, and its inhibitor to end', async () => {
-    await desktop.user('wtype -s 400 -M ctrl w -m ctrl');
-    return (await daemon.status()).inhibitors.length === 0;
+  const diary = await Diary.start(desktop, { idle_lock_timeout: HOUR });
+  await desktop.write('.config/xdg-desktop-portal/portals.conf', '[preferred]\ndefault=gtk\n');
+  await desktop.user('systemctl --user restart xdg-desktop-portal-gtk xdg-desktop-portal');
+  const calls = await desktop.spawn('dbus-monitor --session member=UnInhibit');
+  await playInFirefox(desktop, 'film', { throughPortal: true });
+  await waitForReason(desktop, 'Playing video');
+  // The portal knows no name for a program outside a sandbox.
+  expect((await daemon.status()).inhibitors).toContainEqual({
+    source: 'application',
+    who: '',
+    why: 'Playing video',
   });
-  expect(await desktop.user('busctl --user list --acquired')).toContain('org.mozilla.firefox');
+  await diary.change({ idle_lock_timeout: 2 });
+  await daemon.restart();
+  await diary.expectNoLockFor(2);
+
+  await daemon.stop();
+  await stopPlaying(desktop);
+  await calls.waitForOutput(/member=UnInhibit/);
+  await diary.expectIdleLockAfter(2, () => daemon.start());
 });
 
 test('Chromium plays music: the screen locks and goes dark, and sleep waits for it', async ({ start }) => {

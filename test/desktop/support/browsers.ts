@@ -1,13 +1,15 @@
 // Real browsers that play a local file, on the desktop of browser-tree.ts.
 import type { Desktop } from '../../bed/desktop.ts';
 import { waitFor } from '../../bed/fixture.ts';
+import type { Job } from '../../bed/shell.ts';
+import { startPipeWire } from './sound.ts';
 
-export type Medium = 'film' | 'music';
+export type Medium = 'film' | 'music' | 'call';
 
 /** Longer than a test may take. */
 const SECONDS = 400;
 const SOUND = `sine=r=8000:d=${SECONDS}`;
-const MEDIA: Record<Medium, { encode: string; page: string }> = {
+const MEDIA: Record<Medium, { encode?: string; page: string }> = {
   film: {
     encode:
       `'av://lavfi:color=blue:s=320x240:r=1:d=${SECONDS}[out0];${SOUND}[out1]' --o=film.webm ` +
@@ -20,10 +22,27 @@ const MEDIA: Record<Medium, { encode: string; page: string }> = {
     // Only on a page that moves does Firefox notice that it is out of sight.
     page: '<audio src="music.wav" autoplay></audio><marquee>Now playing</marquee>',
   },
+  call: {
+    page: `<audio autoplay></audio><script type="module">
+      const [here, there] = [new RTCPeerConnection(), new RTCPeerConnection()];
+      here.onicecandidate = ({ candidate }) => there.addIceCandidate(candidate);
+      there.onicecandidate = ({ candidate }) => here.addIceCandidate(candidate);
+      there.ontrack = ({ streams }) => (document.querySelector('audio').srcObject = streams[0]);
+      const microphone = await navigator.mediaDevices.getUserMedia({ audio: true });
+      here.addTrack(microphone.getTracks()[0], microphone);
+      await here.setLocalDescription();
+      await there.setRemoteDescription(here.localDescription);
+      await there.setLocalDescription();
+      await here.setRemoteDescription(there.localDescription);
+    </script>`,
+  },
 };
 
 const FIREFOX_PREFERENCES = {
   'media.autoplay.default': 0,
+  'media.navigator.permission.disabled': true,
+  'media.peerconnection.ice.loopback': true,
+  'network.manage-offline-status': false,
   'browser.aboutwelcome.enabled': false,
   'browser.tabs.closeWindowWithLastTab': false,
   'browser.preonboarding.enabled': false,
@@ -39,14 +58,23 @@ const CHROMIUM_FLAGS = [
 ].join(' ');
 
 async function preparePage(desktop: Desktop, medium: Medium): Promise<string> {
-  // Without a sound card it makes itself a null sink.
-  await desktop.user('systemctl --user start pulseaudio');
-  await desktop.user(`mpv --really-quiet ${MEDIA[medium].encode}`);
+  await startPipeWire(desktop);
+  if (MEDIA[medium].encode) await desktop.user(`mpv --really-quiet ${MEDIA[medium].encode}`);
   await desktop.write(`${medium}.html`, MEDIA[medium].page);
   return `${medium}.html`;
 }
 
-export async function playInFirefox(desktop: Desktop, medium: Medium, language?: 'de'): Promise<void> {
+interface FirefoxOptions {
+  language?: 'de';
+  /** It inhibits as it does in a Flatpak. */
+  throughPortal?: boolean;
+}
+
+export async function playInFirefox(
+  desktop: Desktop,
+  medium: Medium,
+  { language, throughPortal }: FirefoxOptions = {},
+): Promise<Job> {
   const preferences = Object.entries({
     ...FIREFOX_PREFERENCES,
     'intl.locale.requested': language ?? 'en-US',
@@ -55,7 +83,8 @@ export async function playInFirefox(desktop: Desktop, medium: Medium, language?:
   await desktop.write('profile/user.js', lines.join(''));
   // A language pack applies in full from a profile's second start.
   if (language) await desktop.user('firefox-esr --profile profile --headless --screenshot about:blank');
-  await desktop.spawn(`firefox-esr --profile profile ${await preparePage(desktop, medium)}`);
+  const env = { MOZ_WAKE_LOCK_TYPE: throughPortal ? 'FreeDesktopPortal' : undefined };
+  return desktop.spawn(`firefox-esr --profile profile ${await preparePage(desktop, medium)}`, { env });
 }
 
 export async function playInChromium(desktop: Desktop, medium: Medium): Promise<void> {

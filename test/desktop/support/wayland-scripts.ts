@@ -17,12 +17,14 @@ async function putBeforeCompositor(desktop: Desktop, script: string, args = ''):
   return job;
 }
 
-type Step = 'waiting' | 'locked' | 'unlocked' | 'refused' | 'abandoned' | 'aborted';
+type Step =
+  'waiting' | 'locked' | 'unlocked' | 'refused' | 'abandoned' | 'aborted' | 'inhibited' | 'uninhibited';
 
 export interface WaitingCompositor {
   /** What it has done so far. */
   steps(): Promise<Step[]>;
   count(step: Step): Promise<number>;
+  waitFor(step: Step): Promise<unknown>;
   /** Has a shell command run while the next lock is unconfirmed. */
   onNextAsk(command: string): Promise<void>;
 }
@@ -31,10 +33,12 @@ export interface WaitingCompositor {
 export async function imitate(desktop: Desktop, rules: 'niri' | 'river'): Promise<WaitingCompositor> {
   const job = await putBeforeCompositor(desktop, 'waiting-compositor.py', rules);
   const steps = async () =>
-    ((await job.output()).match(/^(waiting|(un)?locked|refused|abandoned|aborted)$/gm) ?? []) as Step[];
+    ((await job.output()).match(/^(waiting|(un)?locked|refused|abandoned|aborted|(un)?inhibited)$/gm) ??
+      []) as Step[];
   return {
     steps,
     count: async (step) => (await steps()).filter((each) => each === step).length,
+    waitFor: (step) => job.waitForOutput(new RegExp(`^${step}$`, 'm')),
     onNextAsk: (command) => desktop.write('/run/bed/on-ask', command),
   };
 }
