@@ -1,4 +1,5 @@
 // What a daemon costs while nothing happens: memory, wake-ups, and whether use makes it grow.
+import { recommendedSteps } from '../../src/config/starter.ts';
 import { delay } from '../../test/bed/wait.ts';
 import type { Bench, Line, Samples } from '../row.ts';
 import { type Footprint, GUEST, type Station } from '../station.ts';
@@ -7,8 +8,8 @@ const MIB = { aboveEmpty: 2, growth: 1 };
 const LOCKS_BEFORE_MEMORY = 5;
 /** By then the daemon has tidied up after the last lock, and V8 after a start. */
 const REST_MS = 12_000;
-/** The window opens once the last lock's own timers have run out. */
-const IDLE_MS = { before: 7000, counted: 60_000 };
+/** A minute is counted once V8 has tidied up after the start, and once the locked screen has gone dark. */
+const IDLE_MS = { unlocked: 25_000, locked: 70_000, counted: 60_000 };
 
 type Footprints = Map<string, Footprint>;
 
@@ -72,19 +73,23 @@ export async function memory({ ours, daemons, floor }: Bench): Promise<Line[]> {
   ];
 }
 
-export async function wakeups({ daemons }: Bench): Promise<Line[]> {
-  const count = async (state: string): Promise<Line> => {
-    await delay(IDLE_MS.before);
+/** Ours has a laptop's recommended steps. */
+export async function wakeups({ ours, daemons }: Bench): Promise<Line[]> {
+  const count = async (state: 'unlocked' | 'locked'): Promise<Line> => {
+    await delay(IDLE_MS[state]);
     const before = await footprints(daemons);
     await delay(IDLE_MS.counted);
     const samples = pick('sleeps', await footprints(daemons), before);
     return judged(`Wake-ups in 60 s, ${state}`, '', samples, 1, "1, the watchdog's");
   };
-  const unlocked = await count('unlocked');
-  await Promise.all(daemons.map((station) => station.probe(['hold'])));
-  const locked = await count('locked');
-  await Promise.all(daemons.map((station) => station.probe(['release'])));
-  return [unlocked, locked];
+  const countBoth = async (): Promise<Line[]> => {
+    const unlocked = await count('unlocked');
+    await Promise.all(daemons.map((station) => station.probe(['hold'])));
+    const locked = await count('locked');
+    await Promise.all(daemons.map((station) => station.probe(['release'])));
+    return [unlocked, locked];
+  };
+  return ours.configured({ idle_lock_timeout: 0 }, countBoth, recommendedSteps('keyfile', true));
 }
 
 export async function growth({ effort, ours, daemons }: Bench): Promise<Line[]> {

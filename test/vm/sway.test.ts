@@ -1,6 +1,9 @@
 // A real suspend and real virtual terminals.
+import { recommendedSteps } from '../../src/config/starter.ts';
+import { CONFIG_FILE, configText } from '../bed/daemon.ts';
 import { expect, test } from '../bed/vm-fixture.ts';
 import { LOCKER, sleepAndWake, vmOf, waitForPrompt } from '../bed/vm-owner.ts';
+import { plugIn, useGamepad, waitForOpenDevices, waitForRest } from './support/gamepad.ts';
 import { leaveAndReturn, lockBySwitchAndUnlock } from './support/terminal-switch.ts';
 
 const NO_KEY_REPEAT = { compositorConfig: 'input * repeat_rate 0' };
@@ -60,7 +63,7 @@ test('a gamepad is input, its drift is not, and no keyboard is opened', async ({
   await Promise.all([plugIn(desktop, 'keyboard'), plugIn(desktop, 'both')]);
   // Permissions must not be all that keeps the daemon from a keyboard.
   await desktop.root('udevadm settle && chmod o+r /dev/input/event*');
-  await desktop.write(CONFIG_FILE, configText(LOCKER) + RECOMMENDED);
+  await desktop.write(CONFIG_FILE, configText(LOCKER) + recommendedSteps('keyfile', true));
   await daemon.start();
   const pid = await daemon.pid();
   const gamepad = await plugIn(desktop, 'gamepad');
@@ -75,7 +78,9 @@ test('a gamepad is input, its drift is not, and no keyboard is opened', async ({
   await daemon.configure({ ...LOCKER, idle_lock_timeout: 4, screen_off_timeout: 4 });
   await daemon.waitForLog(/The idle lock is held off by Test gamepad \(in use\)/);
   await desktop.root('sleep 5');
-  expect((await daemon.status()).inhibitors).toEqual([{ source: 'gamepad', who: 'Test gamepad', why: 'in use' }]);
+  expect((await daemon.status()).inhibitors).toEqual([
+    { source: 'gamepad', who: 'Test gamepad', why: 'in use' },
+  ]);
   expect([await desktop.screen(), await desktop.lockedHint()]).toEqual(['desktop', false]);
 
   await annotate('drift lets it lock and go dark, and a button lights it');

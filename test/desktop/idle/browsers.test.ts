@@ -3,7 +3,7 @@ import { afterAll } from 'vitest';
 import { bootContainer } from '../../bed/container.ts';
 import { CONFIG_FILE, configText } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';
-import { expect, testOn } from '../../bed/fixture.ts';
+import { expect, testOn, waitFor } from '../../bed/fixture.ts';
 import type { Machine } from '../../bed/machine.ts';
 import { browserTree } from '../support/browser-tree.ts';
 import { playInChromium, playInFirefox, stopPlaying, waitForReason } from '../support/browsers.ts';
@@ -98,7 +98,6 @@ test('a film through the GTK portal still counts after a restart, but not if it 
   const diary = await Diary.start(desktop, { idle_lock_timeout: HOUR });
   await desktop.write('.config/xdg-desktop-portal/portals.conf', '[preferred]\ndefault=gtk\n');
   await desktop.user('systemctl --user restart xdg-desktop-portal-gtk xdg-desktop-portal');
-  const calls = await desktop.spawn('dbus-monitor --session member=UnInhibit');
   await playInFirefox(desktop, 'film', { throughPortal: true });
   await waitForReason(desktop, 'Playing video');
   // The portal knows no name for a program outside a sandbox.
@@ -111,9 +110,12 @@ test('a film through the GTK portal still counts after a restart, but not if it 
   await daemon.restart();
   await diary.expectNoLockFor(2);
 
+  const requests = () =>
+    desktop.user('busctl --user --list tree org.freedesktop.impl.portal.desktop.gtk | grep -c .');
+  const whilePlaying = Number(await requests());
   await daemon.stop();
   await stopPlaying(desktop);
-  await calls.waitForOutput(/member=UnInhibit/);
+  await waitFor('the portal to close a request', requests, (count) => Number(count) < whilePlaying);
   await diary.expectIdleLockAfter(2, () => daemon.start());
 });
 
