@@ -175,6 +175,8 @@ void Reflex::update() {
     spawnProgram({order_.restart}, unwatched);
   }
   followLock();
+  // Behind another session nobody sees the prompt, and the fingerprint reader is not its to hold.
+  const bool isSeen = !want_.isDark && logind_.isActive();
   for (Run* run : runs_.followed())
-    run->tellScreen(logind_.isSleeping() ? "asleep" : want_.isDark ? "dark" : "lit");
+    run->tellScreen(logind_.isSleeping() ? "asleep" : isSeen ? "lit" : "dark");
 }

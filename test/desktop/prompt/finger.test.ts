@@ -114,7 +114,9 @@ test('after max-tries mismatches the reader rests until a password is submitted'
   await expectOpen(desktop);
 });
 
-test('the reader rests in the dark and in sleep, and is ready again after each', async ({ desktop }) => {
+test('the reader rests in the dark, behind another session and in sleep, and is ready again after each', async ({
+  desktop,
+}) => {
   const { reader, keyboard } = await lockWithReader(desktop, 'timeout=9999', { screen_off_timeout: 3 });
   await desktop.waitForScreen('off');
   await reader.waitUntilReady(false);
@@ -124,6 +126,11 @@ test('the reader rests in the dark and in sleep, and is ready again after each',
   await desktop.daemon.configure({ backend: 'builtin' });
   await desktop.daemon.waitForLog(/Config reloaded/);
   await keyboard.type(' ');
+  await reader.waitUntilReady();
+
+  await desktop.activate(await desktop.addSession());
+  await reader.waitUntilReady(false);
+  await desktop.activate();
   await reader.waitUntilReady();
 
   const beforeSleep = await nextRead(desktop);
