@@ -1,4 +1,5 @@
 // Decides how the built-in prompt's copies of a PAM service differ from it. No rule ever moves or goes.
+import { mayRunUnattended } from './pam-modules.ts';
 import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack } from './pam-stack.ts';
 
 /** What a copy has in place of parts of a rule. */
@@ -26,10 +27,6 @@ const READER_TRIES = { usual: 3, most: 2 ** 31 - 1 };
 /** The rules that a proof may visit. The daemon does nothing else meanwhile, and Fedora's stack needs 300. */
 const MAX_STEPS = 30_000;
 
-/** Modules that ask nobody and count nothing, so they may run while nobody is there. */
-const GATE =
-  /^pam_(access|cap|deny|env|faildelay|faillock|group|listfile|localuser|nologin|permit|rootok|securetty|selinux_permit|sepermit|shells|succeed_if|usertype|warn|wheel)$/;
-
 /** The two others come only from an account's rules, or from a conversation that does not block. */
 const AUTH_RESULTS = RESULTS.filter((result) => result !== 'new_authtok_reqd' && result !== 'incomplete');
 
@@ -49,7 +46,7 @@ export function refusesBeforeShutdown(rule: Rule): boolean {
 
 /** Such a module would ask for a password, count a failure or look for a face, with nobody there. */
 function needsOwner(rule: Rule): boolean {
-  return !rule.broken && !isReader(rule) && (!GATE.test(rule.module) || faillockAction(rule) === 'authfail');
+  return !rule.broken && !isReader(rule) && (!mayRunUnattended(rule) || faillockAction(rule) === 'authfail');
 }
 
 function triesOf(reader: Rule): number {

@@ -16,6 +16,10 @@ const COUNTERS = modules('faillock tally tally2');
 const PASSWORDS = modules('unix unix2 tcb systemd_home sss ldap krb5 winbind himmelblau userdb pwdfile');
 /** These ask for a code or a PIN of their own. */
 const CODES = modules('google_authenticator oath otpw yubico pkcs11 p11 poldi');
+/** These never ask, and have no effect that an idle lock screen should not have. */
+const SILENT = modules(
+  'permit deny cap env faildelay faillock group nologin rootok securetty selinux_permit sepermit shells warn',
+);
 /** These do not change what a module accepts from an owner who has set it up. */
 const NEUTRAL_ARG =
   /^(debug|audit|quiet\w*|nodelay|likeauth|nullok\w*|nouserok|\w+_pass|cue|\w*prompt=.*|echo\w*|timeout=.*|max.tries=.*)$/;
@@ -26,6 +30,8 @@ export function fixedResult({ module, args }: Rule): Result | undefined {
 }
 
 export const isCondition = ({ module }: Rule): boolean => CONDITIONS.has(module);
+
+export const mayRunUnattended = (rule: Rule): boolean => SILENT.has(rule.module) || isCondition(rule);
 
 /** It tells whether the owner is at the keyboard. */
 export const isCheck = (rule: Rule): boolean => !rule.broken && !fixedResult(rule) && !isCondition(rule);

@@ -3,14 +3,11 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { accepts, type Rule, rulesOf } from '../../src/core/pam-stack.ts';
-import { PamReader } from '../../src/lockers/pam.ts';
+import { rulesOf, type Stack } from '../../src/core/pam-stack.ts';
 import { writeCopies } from '../../src/lockers/pam-copies.ts';
+import { anyResults, beforeShutdown, copiesIn, deriveIn, servicesWithReaders } from '../pam/copies.ts';
+import { acceptsWith, type Files, type Results, readerOf } from '../pam/stacks.ts';
 import { newHome, put } from './config/helpers.ts';
-import { copiesOf, installService, outcomes, resultIn, services } from './pam-readers.ts';
-
-const readerOf = (folder: string) =>
-  new PamReader({ serviceFolders: [folder], includeFolders: [folder], knowsAtInclude: true });
 
 function derived(files: Record<string, string | string[]>) {
   const { home } = newHome();
@@ -18,7 +15,7 @@ function derived(files: Record<string, string | string[]>) {
     put(join(home, 'etc', name), typeof text === 'string' ? text : `${text.join('\n')}\n`);
   const write = () => writeCopies(join(home, 'copies'), 'locker', readerOf(join(home, 'etc')));
   write();
-  return { home, write, ...copiesOf(join(home, 'copies')) };
+  return { home, write, ...copiesIn(join(home, 'copies')) };
 }
 
 const modulesIn = (copy?: { folder: string }) =>
@@ -28,37 +25,31 @@ test('no copy accepts what the service refuses without a nologin file, and toget
   const { home } = newHome();
   const seen = { splits: 0, byFinger: 0, byPassword: 0, pastNologin: 0 };
   let serial = 0;
-  const holds = (service, worlds) => {
+  const holds = (files: Files, worlds: Results[]) => {
     const place = join(home, String(serial++));
-    installService(service, place);
-    writeCopies(join(place, 'copies'), 'locker', readerOf(place));
-    const { password, finger } = copiesOf(join(place, 'copies'));
-    const [own, forPassword, forFinger] = [place, password?.folder ?? place, finger?.folder].map((folder) =>
+    const { password, finger } = deriveIn(place, files);
+    const [own, forPassword, forFinger] = [place, password?.folder, finger?.folder].map((folder) =>
       folder ? readerOf(folder).service('locker').auth : [],
     );
-    if (finger) seen.splits++;
-    for (const world of worlds) {
-      const called: string[] = [];
-      const run = (stack, hasNologin) => accepts(stack, (rule) => resultIn(world, rule, hasNologin));
-      const byFinger = accepts(forFinger, (rule: Rule) => {
-        called.push(rule.args.includes('authfail') ? 'authfail' : rule.module);
-        return resultIn(world, rule, true);
-      });
-      const byPassword = run(forPassword, true);
-      expect(byFinger || byPassword).toBe(run(own, false));
-      expect(called.filter((name) => /unix|howdy|authfail/.test(name))).toEqual([]);
-      if (byFinger) expect([world.reader, called.includes('pam_fprintd')]).toEqual(['success', true]);
-      if (finger) expect(rulesOf(forPassword).map(({ module }) => module)).not.toContain('pam_fprintd');
+    if (!password) return;
+    const names = (stack: Stack) => rulesOf(stack).map(({ module, args }) => `${module} ${args[0]}`);
+    expect(String(names(forFinger))).not.toMatch(/unix|oath|u2f|mystery|authfail/);
+    if (finger) expect(String(names(forPassword))).not.toContain('fprintd');
+    seen.splits += Number(finger !== undefined);
+    for (const results of worlds) {
+      const [before, byPassword, byFinger] = [own, forPassword, forFinger].map((stack) =>
+        acceptsWith(stack, beforeShutdown(results)),
+      );
+      expect(byFinger || byPassword).toBe(acceptsWith(own, results));
+      if (byFinger) expect(results.pam_fprintd).toBe('success');
       seen.byFinger += Number(byFinger);
       seen.byPassword += Number(finger !== undefined && byPassword);
-      seen.pastNologin += Number(byPassword && !run(own, true));
+      seen.pastNologin += Number(byPassword && !before);
     }
   };
-  fc.assert(fc.property(services, fc.array(outcomes, { minLength: 30, maxLength: 30 }), holds), {
-    seed: 1,
-    numRuns: 500,
-  });
-  expect(Math.min(...Object.values(seen))).toBeGreaterThan(20);
+  const worlds = fc.array(anyResults, { minLength: 30, maxLength: 30 });
+  fc.assert(fc.property(servicesWithReaders, worlds, holds), { seed: 1, numRuns: 500 });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(30);
 });
 
 const DEBIAN = [
@@ -144,7 +135,7 @@ test('a copy keeps every other line byte for byte, and names its includes by the
   writeFileSync(join(home, 'etc/inner'), comment);
   put(join(home, 'etc/locker'), 'auth requisite \\\n# why\n pam_nologin.so successok\nauth include inner\n');
   write();
-  const { folder } = copiesOf(join(home, 'copies')).password;
+  const { folder } = copiesIn(join(home, 'copies')).password;
   expect(readdirSync(folder).sort()).toEqual(['Include2', 'locker', 'other']);
   expect(readFileSync(join(folder, 'Include2'))).toEqual(comment);
   expect(readFileSync(join(folder, 'locker'), 'utf8')).toBe(
@@ -163,7 +154,7 @@ test('an index goes with the need for it, and where a rule cannot be copied', ()
   expect(finger).toBeDefined();
   put(join(home, 'etc/locker'), `auth requisite pam_nologin.so\n${UNIX}\n`);
   write();
-  expect(copiesOf(join(home, 'copies'))).toEqual({ password: expect.anything(), finger: undefined });
+  expect(copiesIn(join(home, 'copies'))).toEqual({ password: expect.anything(), finger: undefined });
   put(join(home, 'etc/locker'), `auth requisite pam_nologin.so ${'x'.repeat(1000)}\n${UNIX}\n`);
   expect(write).toThrow('a rule cannot be copied');
   expect(existsSync(join(home, 'copies/locker.password'))).toBe(false);
