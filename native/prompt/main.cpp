@@ -45,7 +45,7 @@ std::string awaitOrder(SessionLock& lock, int orderFd) {
   lock.park(orderFd);
   char packet[4096];
   const ssize_t length = read(orderFd, packet, sizeof packet);
-  if (length <= 0) fail("got no order", "the keeper is gone");
+  if (length <= 0) fail("got no order", "its parent is gone");
   takeName(promptName);
   const std::string_view order(packet, length);
   if (order.rfind("yield", 0) == 0 && lock.isReportedLocked()) std::exit(exitRefused);

@@ -1,5 +1,5 @@
 // What the kernel and udev tell of devices.
-import { closeSync, readFileSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { log } from '../common/log.ts';
 import { messageOf } from '../common/text.ts';
 import { throttled } from '../common/throttled.ts';
@@ -7,15 +7,6 @@ import { addon } from './addon.ts';
 
 /** A dock announces dozens of devices at once. */
 const BURST_MS = 200;
-
-/** Empty if the file is missing, or its driver has no answer. */
-export function readAttribute(file: string): string {
-  try {
-    return readFileSync(file, 'utf8').trim();
-  } catch {
-    return '';
-  }
-}
 
 /** Calls back when any device comes, goes or changes. Returns how to stop. */
 export function watchDevices(onChange: () => void): () => void {

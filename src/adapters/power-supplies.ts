@@ -1,6 +1,6 @@
 // Mains or battery, by the kernel's power supplies.
 import { existsSync, readdirSync } from 'node:fs';
-import { readAttribute } from './devices.ts';
+import { readAttribute } from './processes.ts';
 
 const SUPPLIES = '/sys/class/power_supply';
 

@@ -14,13 +14,22 @@ const PATIENCE = { tries: 200, ms: 5 };
 /** The unit of a start time. */
 const TICK_MS = 10;
 
-/** Empty for a process that is gone, or a file that is closed to us. */
-export function readProc(pid: number, file: string): string {
+function readKernelFile(file: string): string {
   try {
-    return readFileSync(`/proc/${pid}/${file}`, 'utf8');
+    return readFileSync(file, 'utf8');
   } catch {
     return '';
   }
+}
+
+/** Empty for a process that is gone, or a file that is closed to us. */
+export function readProc(pid: number, file: string): string {
+  return readKernelFile(`/proc/${pid}/${file}`);
+}
+
+/** Of a device. Empty if the file is missing, or its driver has no answer. */
+export function readAttribute(file: string): string {
+  return readKernelFile(file).trim();
 }
 
 /** Those after the name, which may hold anything. */

@@ -244,6 +244,13 @@ function doubtAboutNamed(named: Installed | undefined, settings: Preferences): s
   return flawOf({ ...named, path: command || named.path })?.why ?? null;
 }
 
+export const MAY_NOT_WORK = 'Your locker may not work';
+
+/** The consequence of a locker that is not used. */
+export function insteadText(backend: Backend | undefined): string {
+  return `${backend === 'builtin' ? 'The built-in prompt' : (backend ?? 'The shield')} locks instead`;
+}
+
 /** `found` is in the order that `auto` prefers. */
 export function chooseBackends(found: Installed[], settings: Preferences): Choice {
   const { backend, fallback } = settings;
@@ -272,11 +279,11 @@ export function chooseBackends(found: Installed[], settings: Preferences): Choic
   // `fallback = none` speaks of a locker that fails, and must not leave the owner without any prompt here.
   const backends = [...new Set(wanted.length === 0 && flaw ? usable(['builtin']) : wanted)];
 
-  const instead = backends[0] === 'builtin' ? 'The built-in prompt' : (backends[0] ?? 'The shield');
-  const message = flaw ? `${instead} locks instead: ${flaw.why}` : doubtAboutNamed(expected, settings);
+  const doubt = doubtAboutNamed(expected, settings);
+  const message = flaw ? `${insteadText(backends[0])}: ${flaw.why}` : doubt && `${MAY_NOT_WORK}: ${doubt}`;
   const warnings = [
     backend === 'custom' && !chosen ? 'backend = custom needs a backend_command' : null,
-    flaw ? null : message,
+    flaw ? null : doubt,
     conflict,
     whatIsIgnored(chosen, settings),
     ...Object.values(passedOver).map(

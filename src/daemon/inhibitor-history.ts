@@ -1,6 +1,7 @@
 // Records what holds the idle lock off, from when to when.
 import type { IdleWatch } from '../core/effects.ts';
-import { inhibitorsOfLock, WINDOW, windowWatch } from '../core/idle/lock-inhibitors.ts';
+import { conditionOf, inhibitorsOfLock, WINDOW, windowWatch } from '../core/idle/lock-inhibitors.ts';
+import { UNLESS_HOLDS } from '../core/idle/running.ts';
 import { idleView } from '../core/state.ts';
 import type { Step } from './loop.ts';
 import type { Recorder } from './recorder.ts';
@@ -25,6 +26,12 @@ export class InhibitorHistory {
       this.reportedWatch = event.type === 'idled' ? event.id : null;
     if (this.reportedWatch !== watch?.id) this.reportedWatch = null;
     this.change([...inhibitorsOfLock(idle, view, this.inhibitors), ...(this.reportedWatch ? [WINDOW] : [])]);
+  }
+
+  /** What the core's state does not show to hold a lock step off: a window, or an `unless` that is asked again. */
+  stillHolding(step: string): string[] {
+    const isConditioned = this.inhibitors.includes(conditionOf(step));
+    return [...(isConditioned ? [UNLESS_HOLDS] : []), ...(this.reportedWatch ? [WINDOW] : [])];
   }
 
   private change(inhibitors: string[]): void {

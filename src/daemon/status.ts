@@ -66,7 +66,10 @@ export function statusOf(state: State, since: number, parts: Parts, activity: Ac
       who,
       why,
     })),
-    steps: stepStatuses(idle, view),
+    steps: stepStatuses(idle, view).map((step) => {
+      const more = step.action === 'lock' ? parts.inhibitorHistory.stillHolding(step.name) : [];
+      return { ...step, held_by: [...new Set([...step.held_by, ...more])] };
+    }),
     paused: idle.pause !== null,
     paused_until: pausedUntil === undefined ? null : iso(pausedUntil),
     last_failure: state.lastFailure,

@@ -189,14 +189,16 @@ export class Keeper {
           env: {},
         },
       );
-      child.on('error', (error: Error) => log.error(`Cannot start the keeper: ${error.message}`));
+      child.on('error', (error: Error) =>
+        log.error(`Cannot start the helper that starts lockers: ${error.message}`),
+      );
       child.on('exit', (code) => {
         if (code === EXIT_OTHER_COMPOSITOR) onCompositorGone('another one has taken its socket');
       });
       if (child.pid !== undefined) this.after(this.shelter(child.pid));
       this.attach(child.stdio[3] as Duplex, child.pid ?? null);
     } catch (error) {
-      log.error(`Cannot start the keeper: ${messageOf(error)}`);
+      log.error(`Cannot start the helper that starts lockers: ${messageOf(error)}`);
       setImmediate(() => {
         if (!this.link) this.onLost(null);
       });
@@ -264,7 +266,7 @@ export class Keeper {
 
   private discard(why: string): void {
     if (!this.link) return;
-    log.warn(`The keeper of the lockers ${why}; replacing it`);
+    log.warn(`The helper that starts lockers ${why}; replacing it`);
     const pid = this.link.pid ?? addon().peerPid(this.options.socket);
     if (pid) sendSignal(pid, 'SIGKILL');
     this.link.stream.destroy();
@@ -276,7 +278,7 @@ export class Keeper {
     this.cancelDeadline();
     if (this.closed) return;
     const hadSynced = link?.stage === 'synced';
-    if (hadSynced) log.warn('The keeper of the lockers is gone');
+    if (hadSynced) log.warn('The helper that starts lockers is gone');
     this.listener.lost(hadSynced);
     if (this.opening) this.opening.resolve();
     else if (link) this.replace(link);

@@ -85,7 +85,7 @@ export class RunRecord {
       case 'witness-lost': {
         // Being killed at the prompt says nothing against witnesses.
         const wasKilled = this.standing === 'locked' && ['was killed', 'was stopped'].includes(one);
-        this.end(wasKilled ? 'killed' : 'witness-lost', `The witness of ${label} ${one}`);
+        this.end(wasKilled ? 'killed' : 'witness-lost', `The helper that watches ${label} ${one}`);
         break;
       }
       case 'ready':
@@ -141,7 +141,7 @@ export class RunRecord {
       if (this.timers.get('witness') !== timer) return;
       this.cancel('witness');
       if (this.isWitnessLate)
-        this.end('witness-lost', `The witness of ${this.identity.label} does not answer`);
+        this.end('witness-lost', `The helper that watches ${this.identity.label} does not answer`);
       else this.surroundings.askAgain();
       this.isWitnessLate = true;
     };

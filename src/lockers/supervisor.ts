@@ -237,7 +237,7 @@ export class Supervisor {
   }
 
   private lose(record: RunRecord): void {
-    record.end('keeper-lost', `Lost track of ${record.identity.label} with its keeper`);
+    record.end('keeper-lost', `Lost track of ${record.identity.label} with the helper that started it`);
   }
 
   private receive([verb = '', id = '', ...rest]: Words): void {

@@ -140,7 +140,7 @@ test.for([
   ],
   [
     step('nap', 'suspend', [60], { held_by: ['a pause', 'cp blocks sleep (\x1b[2J)'] }),
-    'nap: waiting for the pause to end, cp, which blocks sleep ( [2J)',
+    'nap: waiting for the pause to end, as cp blocks sleep ( [2J)',
   ],
 ])('status tells of a step as a person would: %$', ([each, text]) => {
   expect(statusTable({ ...WAITING, steps: [each] }).match(/(?<=^Step: +)\S.*/gm)).toEqual([text]);

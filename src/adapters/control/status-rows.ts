@@ -60,15 +60,20 @@ export function scheduleText(timeouts: Timeouts): string {
   return `after ${times.join(', or ')}${locked === 0 ? ', but not while locked' : ''}`;
 }
 
-/** Makes an entry of `held_by` something that one can wait for. */
-function awaited(holder: string): string {
-  return AWAITED.get(holder) ?? holder.replace(/ (?=blocks sleep |refuses to )/, ', which ');
+/** An entry of `held_by` is somebody to wait for, or else a clause on why the step could not be carried out. */
+function waitingText(heldBy: string[]): string {
+  const clauses = heldBy.filter((each) =>
+    /^[^(]* (blocks sleep|refuses to|may control|does not) /.test(each),
+  );
+  const awaited = heldBy.filter((each) => !clauses.includes(each)).map((each) => AWAITED.get(each) ?? each);
+  const [whom, why] = [awaited.join(', '), clauses.join(', ')];
+  return `waiting${whom && ` for ${whom}`}${why && `, as ${why}`}`;
 }
 
 function stepText(step: StepStatus): string {
   const { action, timeout, state, held_by } = step;
   const label = stepLabel(step);
-  if (timeout > 0 && held_by.length > 0) return `${label}: waiting for ${held_by.map(awaited).join(', ')}`;
+  if (timeout > 0 && held_by.length > 0) return `${label}: ${waitingText(held_by)}`;
   const deed = action === 'command' || action === label.toLowerCase() ? '' : `${action} `;
   return `${label}: ${deed}${scheduleText(step)}${STEP_NOTES[state]}`;
 }

@@ -10,12 +10,16 @@ import {
   type Flaw,
   flawOf,
   type Installed,
+  insteadText,
+  MAY_NOT_WORK,
   NO_LOCKER,
   pamOf,
   returnFlaw,
   whatIsIgnored,
 } from '../../core/backend-choice.ts';
+import { because } from '../../core/explained.ts';
 import { factorsLacking } from '../../core/pam-factors.ts';
+import { NO_PROMPT } from '../../core/problems/standing.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf } from '../../lockers/configs.ts';
 import { PAM_FOLDER } from '../../lockers/pam-build.ts';
@@ -83,8 +87,8 @@ function withoutChosen(facts: Facts, message: string, remedy: Remedy): Finding {
   const { backends, chosen } = facts.choice;
   const fallback = backends.find((backend) => backend !== chosen && !lacksConfig(facts, backend));
   return fallback
-    ? warning(CHECK, `${message}, so ${fallback} would lock`, remedy)
-    : failure(CHECK, message, remedy);
+    ? warning(CHECK, because(insteadText(fallback), message), remedy)
+    : failure(CHECK, because(NO_PROMPT, message), remedy);
 }
 
 function checkUnusable(facts: Facts, each: Installed, flaw: Flaw): Finding[] {
@@ -93,15 +97,17 @@ function checkUnusable(facts: Facts, each: Installed, flaw: Flaw): Finding[] {
   const { kind, why } = flaw;
   const remedy = remedyFor(each, flaw, config.file);
   if (locker === choice.chosen)
-    return [path === null ? withoutChosen(facts, why, remedy) : failure(CHECK, why, remedy)];
+    return [
+      path === null ? withoutChosen(facts, why, remedy) : failure(CHECK, because(MAY_NOT_WORK, why), remedy),
+    ];
   const isWanted = choice.doubt?.subject === locker || config.settings.fallback.split(',').includes(locker);
   if (!isWanted && kind === 'missing') return [];
   if (!isWanted && ['question', 'factor', 'return'].includes(kind))
     return [ok(CHECK, `${why}, so it is not used`)];
   return [
     choice.backends.length > 0
-      ? warning(CHECK, `${why}. It is passed over`, remedy)
-      : failure(CHECK, why, remedy),
+      ? warning(CHECK, `${locker} is passed over: ${why}`, remedy)
+      : failure(CHECK, because(NO_PROMPT, why), remedy),
   ];
 }
 
@@ -129,7 +135,11 @@ function checkOne(facts: Facts, found: Installed): Finding[] {
   return [
     ok(CHECK, `${name} is ${role}, with ${uses}`),
     ...(miscount
-      ? [warning(CHECK, miscount.why, { fix: 'Wake the screen with Shift, or use another locker.' })]
+      ? [
+          warning(CHECK, `Return can lock your account: ${miscount.why}`, {
+            fix: 'Wake the screen with Shift, or use another locker.',
+          }),
+        ]
       : []),
   ];
 }
@@ -149,7 +159,9 @@ function checkCommand(facts: Facts): Finding[] {
   const ignored = whatIsIgnored(choice.chosen, config.settings);
   if (ignored) {
     return [
-      warning(CHECK, ignored, { fix: `Remove that from ${config.file}, or use a locker that takes it.` }),
+      warning(CHECK, because('A setting does nothing', ignored), {
+        fix: `Remove that from ${config.file}, or use a locker that takes it.`,
+      }),
     ];
   }
   const program = expandHome(config.settings.backend_command, homeDir(lockerEnv));
@@ -169,7 +181,7 @@ function checkFactors({ choice, config, installed }: Facts): Finding[] {
     if (!lent || !pam || each.locker === chosen || !backends.includes(each.locker)) return [];
     const lost = factorsLacking(pam.auth, lent.auth);
     if (lost.length === 0) return [];
-    const message = `If ${chosen ?? config.settings.backend} fails, ${each.locker} unlocks without ${lost.join(' and ')}`;
+    const message = `A fallback asks for less: if ${chosen ?? config.settings.backend} fails, ${each.locker} unlocks without ${lost.join(' and ')}`;
     return warning(CHECK, message, {
       fix: `Remove fallback from ${config.file}, or add that to ${pam.file}.`,
     });
@@ -194,6 +206,9 @@ export function checkLockers(facts: Facts): Finding[] {
   if (canLock || findings.some(({ level }) => level === 'failure')) return findings;
   return [
     ...findings,
-    failure(CHECK, NO_LOCKER, { fix: 'Install one.', command: installCommand('swaylock') }),
+    failure(CHECK, because(NO_PROMPT, NO_LOCKER), {
+      fix: 'Install one.',
+      command: installCommand('swaylock'),
+    }),
   ];
 }

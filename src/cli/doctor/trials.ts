@@ -2,6 +2,7 @@
 import { buildAdvice, partProblem } from '../../adapters/native-build.ts';
 import { shellWord } from '../../common/shell-word.ts';
 import { because, explained } from '../../core/explained.ts';
+import { NO_PROMPT } from '../../core/problems/standing.ts';
 import { exitOf } from '../../lockers/endings.ts';
 import { runTrial, TRIAL_LIMIT_MS, type TrialResult } from '../../lockers/trial.ts';
 import { type Finding, failure, ok, type Trial, warning } from '../finding.ts';
@@ -47,6 +48,6 @@ export async function tryLockers(facts: Facts): Promise<Finding[]> {
     findings.push(await carryOut(planned, compositor.socket, facts));
   const isBroken = ({ trial }: Finding): boolean => trial?.outcome === 'failed' || trial?.outcome === 'hung';
   if (findings.length === 0 || !findings.every(isBroken)) return findings;
-  const message = 'A lock would have no password prompt: no locker starts';
+  const message = `${NO_PROMPT}: no locker starts`;
   return [...findings, failure(CHECK, message, { fix: 'Repair one of the lockers that failed.' })];
 }

@@ -12,6 +12,8 @@ export const WINDOW = "a window's Wayland inhibitor";
 /** The lock's own watch reports first, unless something has held it back. */
 const MARGIN_MS = 1000;
 
+export const conditionOf = (step: string): string => `the unless command of step ${step}`;
+
 /** `earlier` are the last result. A condition goes on holding while it is asked again. */
 export function inhibitorsOfLock(idle: Idle, view: IdleView, earlier: string[] = []): string[] {
   if (view.locked) return [];
@@ -21,7 +23,7 @@ export function inhibitorsOfLock(idle: Idle, view: IdleView, earlier: string[] =
   // `all` comes first, and has every inhibitor of `screen`.
   const obeyed = idle.stopped.find((each) => locks.some(({ inhibitors }) => inhibitors === each)) ?? 'none';
   const conditions = locks.flatMap(({ name }) => {
-    const condition = `the unless command of step ${name}`;
+    const condition = conditionOf(name);
     const kind = dueOf(idle, name)?.progress.kind;
     const isAsking = kind === 'looking' || kind === 'asking';
     return kind === 'waiting' || (isAsking && earlier.includes(condition)) ? condition : [];

@@ -15,7 +15,7 @@ const BY_HAND_MS = 500;
 const ARMING_MS = 5000;
 /** An `unless` or a look for activity is stopped before that, but what is stuck in the kernel never ends. */
 const ANSWER_MS = 6000;
-const UNLESS_HOLDS = 'its unless command';
+export const UNLESS_HOLDS = 'its unless command';
 const NO_QUIET =
   'there is still input, or a window inhibits idleness, so a key could not bring the screen back';
 

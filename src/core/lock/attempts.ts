@@ -168,7 +168,10 @@ export function afterRun(attempts: Attempts, { traits }: World): Attempts {
 export function recordLostWitness(attempts: Attempts, turn: Turn): Attempts {
   const witnessesLost = attempts.witnessesLost + 1;
   if (witnessesLost === WITNESS_BUDGET)
-    turn.log('warn', 'The witness keeps failing, so the locker connects directly for this lock');
+    turn.log(
+      'warn',
+      'The helper that watches lockers keeps failing, so the locker connects directly for this lock',
+    );
   return { ...attempts, witnessesLost };
 }
 

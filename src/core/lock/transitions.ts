@@ -156,7 +156,7 @@ export function promptUp(wanted: Wanted, locker: LockerRun, isSeen: boolean, tur
   const isCertain = isSeen || locker.locker === 'builtin';
   turn.record(
     { event: 'locked', reason: wanted.reason, locker: locker.locker },
-    `Locked by ${locker.locker}${isCertain ? '' : ' (not confirmed by a witness)'}`,
+    `Locked by ${locker.locker}${isCertain ? '' : ' (not confirmed by the compositor)'}`,
   );
   const [source, picture] = isSeen ? (['witness', 'blank'] as const) : (['exit', 'drawn'] as const);
   const isOwner = isSeen || !locker.witnessed;

@@ -1,12 +1,15 @@
 // States of affairs that are trouble for as long as they last.
 import { type Choice, NO_LOCKER } from '../backend-choice.ts';
+import { because } from '../explained.ts';
 import type { Shortfall } from '../shortfalls.ts';
 import type { Trouble } from '../status.ts';
 
+export const NO_PROMPT = 'A lock would have no password prompt';
 const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
 
 export function troublesOfChoice({ chosen, backends, doubt, conflict }: Choice): Trouble[] {
-  const nothing = backends.length === 0 ? { subject: chosen ?? 'auto', message: NO_LOCKER } : null;
+  const nothing =
+    backends.length === 0 ? { subject: chosen ?? 'auto', message: because(NO_PROMPT, NO_LOCKER) } : null;
   return [nothing ?? doubt, conflict ? { subject: 'PAM', message: conflict } : null].flatMap(
     (each): Trouble[] => (each ? [{ kind: 'locker', ...each, fix: DOCTOR_FIX }] : []),
   );

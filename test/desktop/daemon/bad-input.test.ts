@@ -54,7 +54,9 @@ test('a bad value is named and keeps its last good one, while the rest applies',
   expect(check.code).toBe(1);
   expect(file).toBe(`${HOME}/${CONFIG_FILE}`);
   expect(settings).toMatchObject({ idle_lock_timeout: 600, backend: 'auto', allow_unlock: false });
-  expect(problems.map(({ line, message }) => `${file}:${line}: ${message}`)).toEqual(logged);
+  expect(
+    problems.map(({ consequence, line, message }) => `${consequence}: ${file}:${line}: ${message}`),
+  ).toEqual(logged);
   const text = await desktop.run(`screenlockctl check-config ${CONFIG_FILE}`);
   for (const line of [...logged, 'idle_lock_timeout = 600']) expect(text.stdout).toContain(line);
 });

@@ -65,7 +65,7 @@ test('a keeper that is killed on the open desktop locks nothing, and is replaced
   await desktop.daemon.start({ backend: 'swaylock' });
   const watcher = await desktop.watch();
   await desktop.kill(await onlyKeeper(desktop));
-  await desktop.daemon.waitForLog(/keeper .* is gone/);
+  await desktop.daemon.waitForLog(/starts lockers is gone/);
   await desktop.daemon.waitForState('unlocked');
   expect(await watcher.seen()).toEqual(['desktop']);
   await (await Vigil.overLock(desktop)).endWithPassword();

@@ -38,7 +38,7 @@ test('with the package removed it locks, also before sleep and under a new keepe
   await desktop.kill(keeper);
   await onlyKeeper(desktop, keeper);
   await parkedPrompt(desktop, parked);
-  expect(await desktop.daemon.log()).not.toMatch(/witness|Cannot start/);
+  expect(await desktop.daemon.log()).not.toMatch(/helper|not confirmed|Cannot start/);
 
   // No daemon can start any more.
   await killDaemonForGood(desktop);
@@ -73,7 +73,7 @@ test('a working prompt stays where no keeper can be started to replace it', asyn
   const locker = await nextPrompt(desktop, 'swaylock');
   await desktop.root(`chmod -x ${PRODUCT}/build/Release/screenlock-keeper`);
   await desktop.kill(await onlyKeeper(desktop));
-  await desktop.daemon.waitForLog(/Cannot start the keeper/);
+  await desktop.daemon.waitForLog(/Cannot start the helper/);
   await desktop.daemon.restart();
   // A request makes the daemon look at its prompt again.
   await desktop.requestLock();

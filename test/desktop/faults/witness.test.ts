@@ -48,7 +48,7 @@ test('a witness that is stopped after its keeper has died still takes the passwo
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   await desktop.kill(await onlyKeeper(desktop));
-  await desktop.daemon.waitForLog(/keeper .* is gone/);
+  await desktop.daemon.waitForLog(/starts lockers is gone/);
   await desktop.user('screenlockctl lock --wait');
   await desktop.kill(await onlyWitness(desktop), 'STOP');
   await vigil.endWithPassword();

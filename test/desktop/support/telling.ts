@@ -23,7 +23,7 @@ export function historySince(desktop: Desktop, since = new Date()) {
 
 /** A short consequence, then a cause and a fix, with none of the names that only the source knows. */
 export function expectPlainWords({ message, fix }: { message: string; fix?: string }): void {
-  expect(message).toMatch(/^[^:]{10,72}: \S/);
+  expect(message).toMatch(/^[^:]{10,90}: \S/);
   expect(fix).toBeTruthy();
   expect(`${message} ${fix}`).not.toMatch(/witness|keeper/i);
 }

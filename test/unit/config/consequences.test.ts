@@ -9,6 +9,9 @@ import { general, newHome, put } from './helpers.ts';
 const SUSPEND = '[Step suspend]\ntimeout = 15m\naction = suspend';
 const LOCK = '[Step lock]\ntimeout = 5m\naction = lock';
 
+/** Stock mako has five lines of 36 characters, title included. */
+const linesInMako = (text: string) => text.match(/\S.{0,35}(?=\s|$)|\S{36}/g)?.length ?? 0;
+
 test.for([
   ['idle_lock_timout = 5m', 'Idle locking is off'],
   ['idle_lock_timeout = 5mn', 'Idle locking is off'],
@@ -16,10 +19,7 @@ test.for([
   ['[Generel]\nidle_lock_timeout = 5m', 'Idle locking is off'],
   ['[Step lock]\ntimout = 5m\naction = lock', 'Idle locking is off'],
   ['idle_lock_timeout = x\nidle_lock_timeout_on_battery = 5m', 'Idle locking is off on mains'],
-  [
-    'idle_lock_timeout = 5m\nidle_lock_timeout_on_batery = 1m',
-    'idle_lock_timeout_on_battery is left at 5 min',
-  ],
+  ['idle_lock_timeout = 5m\nidle_lock_timeout_on_batery = 1m', 'The battery timeout is left at 5 min'],
   [`idle_lock_timout = 5m\n${LOCK}`, 'idle_lock_timeout is off'],
   [`${SUSPEND}\non_lock = true`, 'The step "suspend" is off'],
   [`${SUSPEND}\nidle_lock_timeout = 5m`, 'Idle locking is off, and the step "suspend" is off'],
@@ -34,7 +34,8 @@ test.for([
   put(config, general(text));
   const { problems } = loadConfig({ env });
   expect(problems.map((each) => each.consequence)).toEqual([consequence]);
-  expect(troubleOf(problems[0]).message.length).toBeLessThan(145);
+  const { cause } = partsOf(troubleOf(problems[0]).message);
+  expect(linesInMako(consequence) + linesInMako(cause)).toBeLessThanOrEqual(5);
 });
 
 test('what was good before a mistake is said to stay', () => {

@@ -42,7 +42,7 @@ describe('the backends', () => {
   test('a backend asked for by name is tried even if it is missing', () => {
     expect(choose({ backend: 'waylock', fallback: 'swaylock' }, { waylock: { path: null } })).toMatchObject({
       chosen: 'waylock',
-      doubt: { subject: 'waylock', message: 'waylock is not installed' },
+      doubt: { subject: 'waylock', message: 'Your locker may not work: waylock is not installed' },
       backends: ['waylock', 'swaylock'],
       warnings: ['waylock is not installed'],
     });
