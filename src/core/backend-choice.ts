@@ -1,6 +1,12 @@
 // Which backends a lock uses. By default none asks for less than the owner's locker, or cannot let the owner in.
 import { isOlder, LOCKER_TABLE, type Version } from './locker-table.ts';
-import { factorsLacking, letsAnybodyIn, unanswered } from './pam-factors.ts';
+import {
+  demandsTheImpossible,
+  factorsLacking,
+  letsAnybodyIn,
+  unanswered,
+  whyNobodyGetsIn,
+} from './pam-factors.ts';
 import type { Stack } from './pam-stack.ts';
 import type { Backend, Locker, Settings } from './settings.ts';
 
@@ -54,7 +60,7 @@ export interface Choice {
   passedOver: Partial<Record<Locker, Flaw>>;
   /** Why the owner does not get the locker or the check that they would expect. */
   doubt: { subject: Backend; message: string } | null;
-  /** Says so if no service has the factors of all the others. */
+  /** Says so if no service has the factors of all the others, or if the owner's lets nobody in. */
   conflict: string | null;
   warnings: string[];
 }
@@ -72,6 +78,9 @@ export const locksOut = (flaw: Flaw | null): flaw is Flaw =>
 
 export const isSound = ({ file, fault }: Pam): boolean => file !== null && fault === null;
 const works = (pam: Pam): boolean => isSound(pam) && letsAnybodyIn(pam.auth);
+
+/** Any other service would ask for less. So the screen stays locked, behind the prompt that says how to recover. */
+export const isShut = (pam: Pam): boolean => isSound(pam) && demandsTheImpossible(pam.auth);
 
 /** The service that the locker asks, if it asks any. */
 export function pamOf({ pam }: Installed): Pam | undefined {
@@ -108,7 +117,7 @@ export function flawOf(installed: Installed): Flaw | null {
     return { kind: 'no-service', why };
   }
   // The built-in prompt shows the way back in when PAM refuses everything.
-  const refusal = pam && locker !== 'builtin' && !works(pam) ? `${pam.file} lets nobody in` : null;
+  const refusal = pam && locker !== 'builtin' && !works(pam) ? whyNobodyGetsIn(pam.auth, pam.file) : null;
   const fault = pam?.fault ?? refusal;
   if (fault) return { kind: 'fault', why: `${locker} may reject every password: ${fault}` };
   const question = pam && questionFlaw(installed, pam, false);
@@ -194,7 +203,7 @@ function pickAuto(ranked: Installed[], settings: Preferences): Selection {
   // Where the services ask for different things, the next locker would shed a factor of the expected one.
   const own = expected ? servicesOf([expected]) : [];
   const keepsFactors = ({ locker, pam: [pam] }: Installed): boolean =>
-    locker === 'builtin' || !pam || lackOf(pam, own) === null;
+    locker === 'builtin' || (!expected?.pam.some(isShut) && (!pam || lackOf(pam, own) === null));
   const chosen = present.find((each) => !passedOver[each.locker] && keepsFactors(each))?.locker ?? null;
   return { chosen, expected, passedOver };
 }
@@ -220,7 +229,13 @@ function lending(
   if (backend === 'builtin') return { lent: null, conflict: null };
   const prompt = ranked.find(({ locker }) => locker === 'builtin');
   const owners = ranked.find(({ locker }) => locker === chosen && locker !== 'builtin') ?? expected;
-  const own = owners?.locker === 'builtin' ? undefined : owners?.pam.find(works);
+  const [theirs] = owners?.locker === 'builtin' ? [] : (owners?.pam ?? []);
+  if (theirs && isShut(theirs))
+    return {
+      lent: theirs,
+      conflict: `No password will unlock the screen: ${whyNobodyGetsIn(theirs.auth, theirs.file)}`,
+    };
+  const own = theirs && works(theirs) ? theirs : undefined;
   if (own && backend !== 'auto' && backend_command === '') return { lent: own, conflict: null };
   // Desktop shells check by `login`.
   const presumed = [...(prompt?.presumedPam ?? []), ...(chosen === 'custom' ? (prompt?.pam ?? []) : [])];
@@ -286,8 +301,9 @@ export function chooseBackends(found: Installed[], settings: Preferences): Choic
     flaw ? null : doubt,
     conflict,
     whatIsIgnored(chosen, settings),
-    ...Object.values(passedOver).map(
-      ({ kind, why }) => kind !== 'no-config' && `Passing over a locker: ${why}`,
+    ...Object.entries(passedOver).map(
+      ([name, { kind, why }]) =>
+        kind !== 'no-config' && !backends.some((used) => used === name) && `Passing over a locker: ${why}`,
     ),
   ];
   return {

@@ -15,6 +15,9 @@ const MAX_TESTS = 16;
 const MAX_TRIES = 3000;
 const NO_FAILURES: Result[] = ['success', 'new_authtok_reqd', 'ignore', 'module_unknown'];
 
+/** What PAM makes of a malformed line or a missing include, and of a missing module. */
+const MISTAKES: Result[] = ['perm_denied', 'module_unknown'];
+
 /** The results so far, by `testOf`. */
 type Results = ReadonlyMap<string, Result>;
 
@@ -198,10 +201,21 @@ function hasWayIn(stack: Stack, isWanted: (way: Path) => boolean): boolean {
 
 export const letsAnybodyIn = (stack: Stack): boolean => hasWayIn(stack, () => true);
 
+/** It checks who is there and then refuses everybody, as it does for a factor that the owner cannot give. */
+export const demandsTheImpossible = (stack: Stack): boolean =>
+  checksIn(stack).length > 0 && !letsAnybodyIn(stack);
+
+export function whyNobodyGetsIn(stack: Stack, file: string | null): string {
+  return (
+    rulesOf(stack).find(({ broken }) => broken?.result === 'auth_err')?.broken?.why ??
+    `${file} lets nobody in`
+  );
+}
+
 /** The broken rule that keeps the owner's password from working, if there is one. */
 export function faultIn(stack: Stack): string | null {
   const broken = rulesOf(stack).flatMap(({ broken, control }) =>
-    broken ? { ...broken, action: actionOf(control, broken.result) } : [],
+    broken && MISTAKES.includes(broken.result) ? { ...broken, action: actionOf(control, broken.result) } : [],
   );
   if (broken.length === 0 || hasWayIn(stack, usesPassword)) return null;
   const fatal = broken.find(({ action }) => action === 'bad' || action === 'die');

@@ -39,7 +39,7 @@ function shed(pam, model) {
 }
 
 test("no default choice accepts what the owner's own service refuses, or does without a locker's factor", () => {
-  const seen = { own: 0, compared: 0, passedOver: 0, conflicts: 0 };
+  const seen = { own: 0, compared: 0, passedOver: 0, conflicts: 0, shut: 0 };
   const holds = (machine: Machine) => {
     const { choice, found, asked } = chooseOn(machine);
     const { backend = 'auto', backend_command } = machine.settings;
@@ -49,6 +49,16 @@ test("no default choice accepts what the owner's own service refuses, or does wi
     const services = present.map(({ pam }) => pam[0]).filter(works);
     const [owners] = found.find(({ locker }) => locker === choice.chosen || locker === backend)?.pam ?? [];
     const isKnown = choice.chosen !== 'builtin' && !backend_command && owners && works(owners);
+    const expected = backend === 'auto' ? present[0].pam[0] : owners;
+    const isExpectedShut =
+      expected &&
+      isSound(expected) &&
+      !works(expected) &&
+      rulesOf(expected.auth).some(({ module }) => CHECKS.includes(module));
+    if (isExpectedShut) {
+      seen.shut++;
+      return void expect(asked.flatMap(acceptedBy)).toEqual([]);
+    }
     if (services.length > 0) expect(works(asked.at(-1))).toBe(true);
     if (isKnown) {
       seen.own++;
@@ -263,6 +273,23 @@ test.for(['auto', 'none', 'gtklock'])(
     });
   },
 );
+
+test.for([
+  ['a denial after the password', lines(BASE, 'auth required pam_deny.so'), 'swaylock'],
+  [
+    'a code without a secret',
+    lines(BASE, 'auth required pam_google_authenticator.so secret=/none/a'),
+    'swaylock',
+  ],
+  ['a denial alone', 'auth requisite pam_deny.so', 'gtklock'],
+] as const)("with %s in swaylock's service, the prompt takes %s's", ([, swaylock, prompt]) => {
+  const isShut = prompt === 'swaylock';
+  expect(on({ swaylock })).toMatchObject({
+    chosen: isShut ? 'builtin' : 'gtklock',
+    prompt,
+    conflict: isShut ? expect.stringMatching(/^No password will unlock the screen/) : null,
+  });
+});
 
 test('a broken rule that the password never reaches is no fault', () =>
   expect(on({ swaylock: lines('auth sufficient pam_unix.so', 'auth include gone') }).chosen).toBe(

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';
 import type { Holder } from '../../core/events.ts';
-import { LOCKERS } from '../../core/settings.ts';
+import { LOCKER_TABLE, PROGRAMS } from '../../core/locker-table.ts';
 import { isNameOf, recogniseShell } from '../../core/shells.ts';
 import { addon } from '../addon.ts';
 import type { Compositor } from '../compositor/discovery.ts';
@@ -25,9 +25,7 @@ export interface Candidate extends Program {
 
 /** Each of these ends when it is unlocked, with exit code 0. */
 export const OTHERS_LOCKERS = [
-  ...LOCKERS.filter((locker: string) => locker !== 'custom' && locker !== 'builtin'),
-  'swaylock-effects',
-  'swaylock-plugin',
+  ...PROGRAMS.flatMap((locker) => [locker, ...(LOCKER_TABLE[locker].forks ?? [])]),
   'cthulock',
 ];
 const LOCKER_PROGRAMS = [...OTHERS_LOCKERS, 'screenlock-prompt', 'screenlock-shield'];

@@ -11,6 +11,7 @@ import {
   flawOf,
   type Installed,
   insteadText,
+  isShut,
   MAY_NOT_WORK,
   NO_LOCKER,
   pamOf,
@@ -176,6 +177,10 @@ function checkCommand(facts: Facts): Finding[] {
 /** Only a fallback that the config names can ask for less. */
 function checkFactors({ choice, config, installed }: Facts): Finding[] {
   const { chosen, backends, lent, conflict } = choice;
+  if (conflict && lent && isShut(lent))
+    return [
+      failure(CHECK, conflict, { fix: `Set up what ${lent.file} asks for, or correct that file as root.` }),
+    ];
   const weaker = installed.flatMap((each) => {
     const pam = pamOf(each);
     if (!lent || !pam || each.locker === chosen || !backends.includes(each.locker)) return [];
