@@ -95,3 +95,13 @@ test('without a unit the plugin runs the daemon itself, and never waits for a co
   await lockByKey(desktop);
   await desktop.unlock();
 });
+
+test('install makes a running stock Wayfire lock', async ({ start }) => {
+  const desktop = await start({ login: false });
+  await placePlugin(desktop);
+  await loginToWayfire(desktop, '');
+  const said = await desktop.user('screenlockctl install --wayfire', { env: { PKG_CONFIG_LIBDIR: '/none' } });
+  expect(said).toMatch(/Enabled session-lock and screenlock_integration in .*No problems found/s);
+  await lockByKey(desktop);
+  await desktop.unlock();
+});

@@ -11,22 +11,28 @@ import { nextPrompt } from '../support/vigil.ts';
 test('a locker that is missing, too old or without its PAM file', async ({ desktop }) => {
   await install(desktop);
   await desktop.daemon.configure({ backend: 'waylock' });
-  await expectProblems(desktop, /^warning locker: waylock is not installed, so builtin would lock/);
+  await expectProblems(
+    desktop,
+    /^warning locker: The built-in prompt locks instead: waylock is not installed/,
+  );
   await desktop.daemon.configure({ backend: 'waylock', fallback: 'none' });
-  await expectProblems(desktop, /^failure locker: waylock is not installed/);
+  await expectProblems(
+    desktop,
+    /^failure locker: A lock would have no password prompt: waylock is not installed/,
+  );
   await desktop.daemon.configure({ fallback: 'waylock' });
-  await expectProblems(desktop, /^warning locker: waylock is not installed\. It is passed over/);
+  await expectProblems(desktop, /^warning locker: waylock is passed over: waylock is not installed/);
 
   await desktop.write('/usr/local/sbin/gtklock', '#!/bin/sh\necho gtklock v3.0.0\n', '755');
   await desktop.daemon.configure({ backend: 'gtklock' });
-  await expectProblems(desktop, /^failure locker: gtklock 3\.0 is too old/);
+  await expectProblems(desktop, /^failure locker: Your locker may not work: gtklock 3\.0 is too old/);
   await desktop.daemon.configure({});
-  await expectProblems(desktop, /^warning locker: gtklock 3\.0 .*passed over/);
+  await expectProblems(desktop, /^warning locker: gtklock is passed over: gtklock 3\.0 /);
   await desktop.lockers.unwrap('gtklock');
 
   // readme.test.ts runs this fix, which takes sudo.
   await desktop.root('rm /etc/pam.d/gtklock');
-  const pam = await expectProblems(desktop, /^warning locker: gtklock has no \/etc\/pam\.d\/gtklock/);
+  const pam = await expectProblems(desktop, /^warning locker: .*: gtklock has no \/etc\/pam\.d\/gtklock/);
   expect(pam.command).toContain('sudo tee /etc/pam.d/gtklock');
 
   await desktop.lockers.remove('gtklock', 'swaylock', 'hyprlock');
@@ -35,7 +41,7 @@ test('a locker that is missing, too old or without its PAM file', async ({ deskt
     /^builtin .* in use, with \/etc\/pam\.d\/login$/,
   );
   await desktop.daemon.configure({ backend_args: '-e' });
-  await expectProblems(desktop, /^warning locker: The built-in prompt ignores backend_args/);
+  await expectProblems(desktop, /^warning locker: .*: the built-in prompt ignores backend_args/);
   await desktop.daemon.configure({ backend_command: 'true' });
   expect(messagesOf(await doctor(desktop), 'locker')).toMatch(
     /^true is the one in use\nbuiltin .* a fallback/,
@@ -43,7 +49,7 @@ test('a locker that is missing, too old or without its PAM file', async ({ deskt
   await desktop.daemon.configure({});
 
   await desktop.lockers.remove('builtin');
-  const none = await expectProblems(desktop, /^failure locker: No usable locker/);
+  const none = await expectProblems(desktop, /^failure locker: .*: no usable locker/);
   expect(none.command).toBe('sudo apt install swaylock');
   await desktop.root('chmod +x /usr/bin/swaylock');
   await expectClean(desktop);
@@ -53,26 +59,29 @@ test('a backend that would not start', async ({ desktop }) => {
   await install(desktop);
   await desktop.daemon.configure({ backend: 'swaylock', backend_command: '~/lock.sh', fallback: 'none' });
   await desktop.write('lock.sh', '#!/bin/sh\nexec swaylock "$@"\n');
-  await expectProblems(desktop, /^failure locker: backend_command, .*lock\.sh, cannot be run/);
+  await expectProblems(desktop, /^failure locker: .*: backend_command, .*lock\.sh, cannot be run/);
   await desktop.user('chmod +x lock.sh');
   await expectClean(desktop);
 
   await desktop.daemon.configure({ backend: 'custom', backend_command: '~/lock.sh', fallback: 'none' });
   await expectClean(desktop);
   await desktop.daemon.configure({ backend: 'custom', fallback: 'none' });
-  await expectProblems(desktop, /^warning config: .*needs backend_command/, /^failure locker: No usable/);
+  await expectProblems(desktop, /^warning config: .*needs backend_command/, /^failure locker: .*: no usable/);
 
   await desktop.daemon.configure({ backend: 'gdm' });
-  await expectProblems(desktop, /^warning locker: GDM is not running/);
+  await expectProblems(desktop, /^warning locker: .*: GDM is not running/);
   await startDisplayManager(desktop, 'gdm');
-  await expectProblems(desktop, /^warning locker: GDM cannot return to a session opened by login/);
+  await expectProblems(desktop, /^warning locker: .*: GDM cannot return to a session opened by login/);
 
   await desktop.write('/usr/local/sbin/hyprlock', '#!/bin/sh\nexit 1\n', '755');
   await desktop.root('cp /etc/pam.d/swaylock /etc/pam.d/hyprlock');
   await desktop.daemon.configure({ backend: 'hyprlock' });
-  await expectProblems(desktop, /^warning locker: hyprlock does not start without a config/);
+  await expectProblems(desktop, /^warning locker: .*: hyprlock does not start without a config/);
   await desktop.daemon.configure({ backend: 'waylock', fallback: 'hyprlock' });
-  await expectProblems(desktop, /^failure locker: waylock is not installed$/);
+  await expectProblems(
+    desktop,
+    /^failure locker: A lock would have no password prompt: waylock is not installed$/,
+  );
 
   await desktop.lockers.wrap('swaylock', MISBEHAVE.whileBroken);
   await breakLockers(desktop);
@@ -81,7 +90,7 @@ test('a backend that would not start', async ({ desktop }) => {
   await desktop.requestLock();
   await lastShield(desktop);
   await repairLockers(desktop);
-  const failed = /^warning problem: At the last lock: swaylock failed/;
+  const failed = /^warning problem: The lock had no password prompt: swaylock/;
   const { command = 'false' } = await expectProblems(
     desktop,
     /^failure daemon: No locker works.*swaylock/,
@@ -102,7 +111,7 @@ test("lines of the compositor's config that lock without the daemon", async ({ s
   await expectProblems(
     desktop,
     /^warning compositor-config: .*sway\/keys:2 still starts swayidle/,
-    /^warning compositor-config: .*sway\/keys:3 binds a key straight to swaylock/,
+    /^warning compositor-config: .*sway\/keys:3 binds it to swaylock/,
   );
   await desktop.write('.config/sway/keys', 'bindsym Mod4+l exec loginctl lock-session\n');
   await expectClean(desktop);
@@ -117,11 +126,11 @@ test('a bad value in the config that the service reads, and grace periods', asyn
   expect(otherShell).toContain('config.ini:3');
 
   await desktop.daemon.configure({ backend: 'swaylock', backend_args: '--grace 5' });
-  await expectProblems(desktop, /^warning grace: backend_args .* for 5 s/);
+  await expectProblems(desktop, /^warning grace: For 5 s .*: backend_args/);
   await desktop.daemon.configure({});
 
   await desktop.write('.config/swaylock/config', 'color=000000\ngrace=2\n');
-  await expectFix(desktop, /^warning grace: .*swaylock\/config:2 .* for 2 s/);
+  await expectFix(desktop, /^warning grace: For 2 s .*swaylock\/config:2 /);
   expect(await desktop.read('.config/swaylock/config')).toBe('color=000000');
 
   const hyprlock = (version: string) =>
@@ -130,10 +139,10 @@ test('a bad value in the config that the service reads, and grace periods', asyn
   await desktop.root('cp /etc/pam.d/swaylock /etc/pam.d/hyprlock');
   await desktop.write('.config/hypr/hyprlock.conf', 'general {\n  # grace = 9\n  grace = 30\n}\n');
   await desktop.daemon.configure({ backend: 'hyprlock', backend_args: '-g 7' });
-  await expectProblems(desktop, /^warning grace: backend_args .* for 7 s/);
+  await expectProblems(desktop, /^warning grace: For 7 s .*: backend_args/);
   await desktop.daemon.configure({});
   await hyprlock('0.8.2');
-  await expectFix(desktop, /^warning grace: .*hyprlock\.conf:3 .* for 30 s/);
+  await expectFix(desktop, /^warning grace: For 30 s .*hyprlock\.conf:3 /);
 });
 
 /** Exits 0 if the real PAM lets the user through the service. */
@@ -179,7 +188,7 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
   await install(desktop);
   const { command = 'false' } = await expectProblems(
     desktop,
-    /^warning locker: hyprlock has no .*two-factors, .* passed over$/,
+    /^warning locker: hyprlock is passed over: hyprlock has no .*two-factors, /,
   );
   expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/gtklock$/m);
   await desktop.root(command.replace('sudo ', ''));

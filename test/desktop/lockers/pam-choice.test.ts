@@ -188,7 +188,7 @@ test('a named waylock whose PAM file includes a missing one gives way to the fal
     ({ check }) => check === 'locker' || check === 'problem',
   );
   expect(said).toMatchObject([
-    { level: 'warning', message: expect.stringMatching(/system-auth.*passed over/) },
+    { level: 'warning', message: expect.stringMatching(/passed over: .*system-auth/) },
   ]);
 });
 
@@ -201,5 +201,5 @@ test('a configured hyprlock without a PAM file is passed over', async ({ desktop
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'swaylock');
   await vigil.endWithPassword();
-  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^hyprlock has no .* passed over$/m);
+  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^hyprlock is passed over: hyprlock has no /m);
 });

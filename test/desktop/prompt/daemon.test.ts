@@ -51,8 +51,8 @@ test('after all others it says which failed, and keeps their second factor', asy
   await breakLockers(desktop);
   const keyboard = await Keyboard.plugIn(desktop);
   await desktop.daemon.start({ backend: 'swaylock', fallback: 'gtklock, builtin' });
-  expect(messagesOf(await doctor(desktop), 'locker').match(/^If .*/gm)).toEqual([
-    'If swaylock fails, gtklock unlocks without scripted-pam',
+  expect(messagesOf(await doctor(desktop), 'locker').match(/^A fallback .*/gm)).toEqual([
+    'A fallback asks for less: if swaylock fails, gtklock unlocks without scripted-pam',
   ]);
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'builtin');
