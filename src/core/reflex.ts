@@ -139,7 +139,7 @@ export function keeperWant(state: State): KeeperWant {
     isInQuestion: wanted !== null && (hasYetToAsk || isInQuestion(wanted)),
     unseenRun: isIn(lock, 'prompt') && lock.stage.source === 'exit' ? lock.stage.locker.run : null,
     lenientRun: lenient?.run ?? null,
-    endsGrace: lenient?.strict === false && !wanted?.allowsGrace,
+    endsGrace: lenient?.strict === false && wanted?.grace !== 'allowed',
     greeterRun:
       shield?.greeter && shield.mayLeave && state.world.backends.includes('builtin')
         ? shield.shield.run

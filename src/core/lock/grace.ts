@@ -29,13 +29,10 @@ export function mayBeLenient(lock: Lock): boolean {
   return !isBystander && (locker?.grace === 'likely' || typeof locker?.grace === 'object');
 }
 
-/** For an explicit request, a switch of session and a sleep. Across a sleep, a mere doubt is enough. */
+/** For an explicit request, a switch of session and a sleep. */
 export function endGrace<L extends Lock>(lock: L, isSleep: boolean): L | Wanted {
   if (lock.kind !== 'wanted') return lock;
-  const ended: Wanted = { ...lock, allowsGrace: false };
-  if (!isSleep || !isIn(ended, 'prompt')) return ended;
-  const leniency = leniencyOf(ended);
-  return leniency ? withGrace(ended, { ...leniency, isCertain: true }) : ended;
+  return { ...lock, grace: isSleep || lock.grace === 'distrusted' ? 'distrusted' : 'ended' };
 }
 
 /** This timer stands still in sleep, as the lockers' own do. */
@@ -51,7 +48,11 @@ export function enforceGrace(wanted: AtPrompt, turn: Turn): Wanted | null {
   const { world } = turn;
   const { locker, label, strict } = wanted.stage.locker;
   const leniency = leniencyOf(wanted);
-  if (!leniency || (strict ? !leniency.isCertain && !world.sleeping : wanted.allowsGrace)) return null;
+  if (!leniency) return null;
+  const isTolerated = strict
+    ? !leniency.isCertain && wanted.grace !== 'distrusted'
+    : wanted.grace === 'allowed';
+  if (isTolerated) return null;
   if (!allowsHandOver(world)) return withGrace(wanted, 'none');
   if (!strict) {
     turn.log('info', `Replacing ${label}, to end its grace period or fade`);

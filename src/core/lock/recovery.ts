@@ -98,7 +98,7 @@ function storedLock(stored: Stored, runs: Found[], absence: Absence | undefined,
   return {
     ...fresh,
     // Nothing tells what has been asked for since, or how much of a grace period is left.
-    allowsGrace: false,
+    grace: fresh.grace === 'allowed' ? 'ended' : fresh.grace,
     attempts: { ...afterRun(fresh.attempts, world), pinned: stored?.pinned ?? null, isReplacement: true },
     everLocked: stored?.covered || runs.some((found) => has(found, 'locked') && found.ending !== 'unlocked'),
     claim: wasClaimed || runs.some(mayHaveLeftLock) ? inheritedClaim(world) : 'none',

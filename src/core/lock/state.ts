@@ -81,8 +81,11 @@ export interface Wanted<S extends Stage = Stage> {
   foreign: Foreign | null;
   /** The newest run at the last request or other cause of doubt, or 0. checks.ts explains it. */
   doubtedRun: Run;
-  /** It is an idle lock, and nothing else has asked for it since. */
-  allowsGrace: boolean;
+  /**
+   * A grace period is `allowed` in an idle lock that nothing else has asked for since. Once a sleep has, even a
+   * locker that only may have one is `distrusted`.
+   */
+  grace: 'allowed' | 'ended' | 'distrusted';
   /** An obeyed Unlock waits for a run that can carry it out. */
   unlockDue: boolean;
 }
@@ -121,6 +124,12 @@ export interface Deadline extends Timer {
   pass: (turn: Turn) => Lock;
 }
 
+function graceFor(reason: Reason, world: World): Wanted['grace'] {
+  if (reason === 'sleep' || world.sleeping) return 'distrusted';
+  // A grace period is ended by replacing the locker.
+  return reason === 'idle' && allowsHandOver(world) ? 'allowed' : 'ended';
+}
+
 export function newWanted(reason: Reason, world: World, foreign: Foreign | null = null): Wanted {
   return {
     kind: 'wanted',
@@ -131,8 +140,7 @@ export function newWanted(reason: Reason, world: World, foreign: Foreign | null 
     claim: 'none',
     foreign,
     doubtedRun: 0,
-    // A grace period is ended by replacing the locker.
-    allowsGrace: reason === 'idle' && !world.sleeping && allowsHandOver(world),
+    grace: graceFor(reason, world),
     unlockDue: false,
   };
 }

@@ -63,7 +63,7 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   const run = turn.newRun();
   const reason = wanted.attempts.isReplacement ? 'recovered' : wanted.reason;
   const witness = witnessed ? mode : 'none';
-  const strict = !wanted.allowsGrace || wanted.attempts.isReplacement;
+  const strict = wanted.grace !== 'allowed' || wanted.attempts.isReplacement;
   // A backend that was given up as a greeter, or by an earlier daemon, has left no cause.
   const failure = wanted.attempts.cause ?? (wanted.attempts.givenUp.length > 0 ? turn.lastFailure : null);
   turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, strict, failure });

@@ -51,6 +51,14 @@ test('a doubt about a script that was started strictly counts only across a slee
   expect(core.send(SLEEP).of('start-locker').at(-1)?.label).not.toBe('lock.sh');
 });
 
+test('that doubt also counts for a locker that comes only after the wake', () => {
+  const core = shows(new Core(SCRIPT).send(SLEEP, { type: 'wake' }), DOUBT);
+  expect(core.of('start-locker').map(({ label }) => label)).toEqual([
+    'lock.sh',
+    expect.not.stringMatching('.sh'),
+  ]);
+});
+
 test('without a fallback, a script keeps its locker and the owner is told', () => {
   const core = shows(new Core({ ...SCRIPT, fallback: 'none' }, { backends: ['custom'] }).request(), GRACE);
   expect([core.starts, core.phase, core.state.lastFailure]).toEqual([
