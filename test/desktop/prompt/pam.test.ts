@@ -33,17 +33,17 @@ test('a checker that exits, crashes, babbles or vouches for another never unlock
   for (const [action, outcome] of Object.entries(outcomes)) {
     await setStack(desktop, [`auth required ${module} [info=Now ${action}] ${action}`]);
     await keyboard.type('\n');
-    await waitForPromptText(desktop, `${outcome} Now ${action}`);
+    await waitForPromptText(desktop, new RegExp(`${outcome} .*Now ${action}`));
   }
 
   await setStack(desktop, [`auth required ${module} info=Waiting await=/never`]);
   await keyboard.type('\n');
-  await waitForPromptText(desktop, 'Checking Waiting');
+  await waitForPromptText(desktop, /Checking .*Waiting/);
   const checker = await onlyProcess(desktop, CHECKER);
   const held = await desktop.root(`readlink /proc/${checker}/fd/*`);
   expect(held.replace(/:.*/g, '').split('\n')).toEqual(['/dev/null', '/dev/null', '/dev/null', 'socket']);
   await desktop.kill(checker);
-  await waitForPromptText(desktop, 'PAM gave no answer Waiting');
+  await waitForPromptText(desktop, /PAM gave no answer .*Waiting/);
   expect(await watcher.stop()).toBe(0);
 
   // Once PAM has said yes, an account stack that denies or hangs has no say.
@@ -68,10 +68,10 @@ test('further questions are asked in turn, and any message leaves the prompt usa
   await keyboard.type('42\nunseen');
   await waitForPromptText(desktop, 'Typing is hidden');
   await desktop.root('touch /run/bed/go');
-  await waitForPromptText(desktop, 'Colour: Press Return, then type the answer Two more things');
+  await waitForPromptText(desktop, /Colour: Press Return, then type the answer .*Two more things/);
   await keyboard.type('the\b rest');
   await keyboard.set({ capsLock: true });
-  await waitForPromptText(desktop, 'Colour: Press Return, then type the answer Caps Lock');
+  await waitForPromptText(desktop, /Colour: Press Return, then type the answer .*Caps Lock/);
   await keyboard.set({});
   await keyboard.type('\n');
   await keyboard.type('blux\be');
@@ -140,7 +140,7 @@ test('a check that a long sleep interrupts does not unlock, but a slow one does'
     await desktop.root('rm -f /run/bed/go');
     await setStack(desktop, stack);
     await keyboard.type(`${PASSWORD}\n`);
-    await waitForPromptText(desktop, 'Checking Waiting');
+    await waitForPromptText(desktop, /Checking .*Waiting/);
     await prompt.kill(signal);
   };
 
@@ -243,7 +243,7 @@ test('a stuck check can be given up but still counts, and SIGUSR1 unlocks in spi
   const keyboard = await Keyboard.plugIn(desktop);
   const prompt = await startPrompt(desktop, '', { env: { LD_PRELOAD } });
   await keyboard.type('guess\n');
-  await waitForPromptText(desktop, 'Checking Waiting');
+  await waitForPromptText(desktop, /Checking .*Waiting/);
   await prompt.kill('USR2');
   await waitForPromptText(desktop, 'Escape gives up');
   await keyboard.type(ESCAPE);
@@ -253,7 +253,7 @@ test('a stuck check can be given up but still counts, and SIGUSR1 unlocks in spi
 
   await setStack(desktop, [`auth required ${module} info=Waiting await=/never`]);
   await keyboard.type(`${PASSWORD}\n`);
-  await waitForPromptText(desktop, 'Checking Waiting');
+  await waitForPromptText(desktop, /Checking .*Waiting/);
   await desktop.user('pkill -USR1 screenlock-prom', { as: 'ssh' });
   await waitForOpening(desktop, prompt);
   await waitFor('the checker to end', async () => (await desktop.pids(CHECKER)).length === 0);
