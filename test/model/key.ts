@@ -3,10 +3,13 @@ import type { Event } from '../../src/core/events.ts';
 import { type Lock, runsOf } from '../../src/core/lock/state.ts';
 import type { World } from './world.ts';
 
-const LEFT_OUT = new Set(['label', 'cause', 'detail', 'how', 'output', 'doubtedRun', 'reason', 'why']);
+const LEFT_OUT = new Set(['label', 'cause', 'detail', 'how', 'output', 'doubtedRun', 'why']);
 
 /** Run numbers count down from `newest`. */
 function flatten(value: unknown, name: string, newest: number, search: number | null): unknown {
+  if (name === 'reason') return Number(value === 'idle');
+  // The model's grace periods are all certain, and only a doubtful one tells these two apart.
+  if (value === 'distrusted') return 'ended';
   if (typeof value === 'boolean') return Number(value);
   if (typeof value === 'number') {
     if (name === 'search') return Number(value === search);

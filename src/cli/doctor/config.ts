@@ -26,7 +26,7 @@ export function checkSettings({ config }: Facts): Finding[] {
 const GRACE_LINE = /^\s*(?:general:)?grace\s*=\s*(0*[1-9][\d.]*|0*\.0*[1-9]\d*)/;
 
 function graceFinding(where: string, seconds: string, fix: string, command?: string): Finding {
-  const message = `For ${seconds} s any input unlocks without a password: ${where} sets a grace period`;
+  const message = `For ${seconds} s after an idle lock any input unlocks: ${where} sets a grace period`;
   return warning('grace', message, {
     fix: `${fix} Use idle_warning to be warned before an idle lock instead.`,
     command,
