@@ -13,10 +13,16 @@ struct fcft_font;
 // `pattern` is fontconfig's. Null if the machine has no font at all.
 struct fcft_font* openFont(const char* pattern);
 
-// Shapes one row of text, and gives its width. Unless `cover` is null, it also draws the row there, with one
-// byte for each pixel. `stride` is a multiple of 4.
-int drawRow(struct fcft_font* font, const uint32_t* text, size_t length, uint32_t* cover, int stride,
-            int height, int baseline);
+// A row of text that is being set from left to right.
+struct Pen {
+  // One byte for each pixel, or null if the row is only measured. `stride` is a multiple of 4.
+  uint32_t* cover;
+  int stride, height, baseline;
+  // Where the next piece starts, and how far the row reaches so far.
+  int x, width;
+};
+
+void setPiece(struct fcft_font* font, const uint32_t* text, size_t length, struct Pen* pen);
 
 #ifdef __cplusplus
 }

@@ -6,12 +6,11 @@
 #include <map>
 #include <vector>
 
+#include "direction.h"
 #include "glyphs.h"
 #include "jobs.h"
 
 namespace {
-
-using Text = std::vector<uint32_t>;
 
 // In parts of the font's size. They are the same for every font, with room for accents and tall scripts.
 constexpr float rowHeight = 1.44f;
@@ -29,9 +28,12 @@ fcft_font* fontFor(const Style& style) {
   return font;
 }
 
-int widthOf(fcft_font* font, const Text& text) {
-  return drawRow(font, text.data(), text.size(), nullptr, 0, 0, 0);
+int setRow(fcft_font* font, const Text& row, bool isFromRight, Pen pen) {
+  for (const Text& piece : piecesOf(row, isFromRight)) setPiece(font, piece.data(), piece.size(), &pen);
+  return pen.width;
 }
+
+int widthOf(fcft_font* font, const Text& text) { return setRow(font, text, readsFromRight(text), {}); }
 
 // The longest start of the text that fits together with `ending`. It has at least one character.
 Text fittingStart(fcft_font* font, const Text& text, const Text& ending, int width) {
@@ -82,11 +84,12 @@ void answer(const Style& style, std::string_view utf8) {
   const Descriptor file = newPixelFile();
   std::string sizes;
   for (const Text& row : rowsOf(font, text, style)) {
-    const Size size{std::clamp(widthOf(font, row), 1, longestSide), static_cast<int>(style.size * rowHeight)};
+    const Size size{std::clamp(setRow(font, row, readsFromRight(text), {}), 1, longestSide),
+                    static_cast<int>(style.size * rowHeight)};
     const int stride = (size.width + 3) / 4 * 4;
     std::vector<uint32_t> padded(static_cast<size_t>(stride) / 4 * size.height);
-    drawRow(font, row.data(), row.size(), padded.data(), stride, size.height,
-            static_cast<int>(style.size * baseline));
+    setRow(font, row, readsFromRight(text),
+           {padded.data(), stride, size.height, static_cast<int>(style.size * baseline), 0, 0});
     std::string cover;
     for (size_t start = 0; start < padded.size(); start += stride / 4)
       cover.append(reinterpret_cast<const char*>(&padded[start]), size.width);

@@ -55,8 +55,8 @@ Looks::Looks(std::string_view program, const std::vector<std::string>& words)
 bool Looks::advance(View view, bool isShown) {
   const bool isFirst = !typesetter_;
   if (isFirst) {
-    typesetter_.emplace(painterProgram_);
-    almanac_.emplace(std::vector<std::string>{painterProgram_, "facts", clockFormat_});
+    typesetter_ = std::make_unique<Typesetter>(painterProgram_);
+    almanac_ = std::make_unique<Painter>(std::vector<std::string>{painterProgram_, "facts", clockFormat_});
     almanac_->ask("?");
     awaitsFactsSince_ = Clock::now();
   }

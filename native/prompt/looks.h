@@ -37,8 +37,9 @@ class Looks final : public Picture {
 
   std::string painterProgram_, picture_, clockFormat_;
   Page page_;
-  std::optional<Typesetter> typesetter_;
-  std::optional<Painter> almanac_;
+  // Null until the lock is up.
+  std::unique_ptr<Typesetter> typesetter_;
+  std::unique_ptr<Painter> almanac_;
   std::map<std::pair<int, int>, Backdrop> backdrops_;
   // `never` once the first facts have come.
   Clock::time_point awaitsFactsSince_ = never;

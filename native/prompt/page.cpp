@@ -27,7 +27,7 @@ constexpr int fieldWidth = 180;
 constexpr int fieldHeight = 25;
 // At each end of the field. The left one has the padlock.
 constexpr int fieldEnd = 20;
-constexpr int plateSide = 7;
+constexpr int plateSide = 8;
 constexpr int plateTop = 2;
 constexpr int widestRow = 540;
 // A screen that has more dots than this on its shorter side gets larger ones.
@@ -129,6 +129,8 @@ Lines Layout::clockLines() const {
     // A first line that is too long for large figures is more than a time.
     const Lines large = lines.empty() ? lettering_.set(text, Role::clock, ink, room_, 2) : Lines();
     append(lines, large.size() == 1 ? large : remark(text, ink, Role::title));
+    // Figures have no tails, so the date can stand closer.
+    if (large.size() == 1 && page_.facts.clock.size() > 1) lines[0].height = lines[0].height * 9 / 10;
   }
   return lines;
 }
@@ -138,7 +140,7 @@ Lines Layout::statusLines() const {
   Lines lines = remark(view_.status.text, view_.status.isError ? colour::error : colour::quiet);
   if (lights.capsLock) append(lines, remark("Caps Lock is on", colour::attention));
   if (lights.layout.empty()) return lines;
-  const std::string hint = lights.switchKeys.empty() ? "" : " - " + lights.switchKeys + " switches";
+  const std::string hint = lights.switchKeys.empty() ? "" : " – " + lights.switchKeys + " switches";
   append(lines,
          remark("Keyboard: " + lights.layout + hint, view_.wasRefused ? colour::attention : colour::quiet));
   return lines;
@@ -169,7 +171,7 @@ Patch Layout::patchOf(const Block& block, int top) const {
   std::vector<int> lefts;
   lefts.reserve(block.lines.size());
   for (const Line& line : block.lines) lefts.push_back(centred(block.isCentred ? line.width : width));
-  const float radius = 7 * lettering_.dot();
+  const float radius = std::min(area.height / 2.0f, 11 * lettering_.dot());
   const auto paint = [=, lines = block.lines, first = top + pixels(plateTop)](const Canvas& canvas) {
     Brush brush(canvas);
     if (hasPlate)

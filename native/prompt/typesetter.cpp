@@ -34,7 +34,7 @@ std::optional<Typesetter::Setting> Typesetter::settingIn(const Parcel& answer) {
     setting.masks.push_back({size->width, size->height, nullptr});
     total += static_cast<size_t>(size->width) * size->height;
   }
-  if (!holdsForGood(answer.file, total)) return std::nullopt;
+  if (total == 0 || !holdsForGood(answer.file, total)) return std::nullopt;
   void* pixels = mmap(nullptr, total, PROT_READ, MAP_PRIVATE, answer.file.get(), 0);
   if (pixels == MAP_FAILED) return std::nullopt;
   setting.pixels = {pixels, [total](void* start) { munmap(start, total); }};

@@ -27,7 +27,7 @@ test.for(['sway', 'labwc'] as const)(
     await setStack(desktop, [UNIX]);
     const keyboard = await Keyboard.plugIn(desktop);
     const prompt = await startPrompt(desktop, NOTICE);
-    for (const _ of [1, 2, 3]) {
+    for (let failures = 0; failures < 10; failures++) {
       await keyboard.type('wrong');
       await waitForPromptText(desktop, 'Typing is hidden');
       await keyboard.type('\n');
