@@ -32,8 +32,8 @@ function forThisUser(stack: Stack): Stack {
 }
 
 export function inspectService(service: string, reader: PamReader): Pam {
-  const { file, auth: rules, fault: fatal } = reader.service(service);
+  const { file, auth: rules, usesOther, fault: fatal } = reader.service(service);
   const auth = file === null ? [] : forThisUser(rules);
-  const fault = fatal ?? (auth.length > 0 ? faultIn(auth) : `${file} has no auth rule`);
+  const fault = fatal ?? (usesOther ? `${file} has no auth rule` : faultIn(auth));
   return { service, file, fault: file === null ? null : fault, auth, countsEmpty: emptyAnswerCostsTry(auth) };
 }

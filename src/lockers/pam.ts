@@ -25,6 +25,7 @@ export interface PamService {
   file: string | null;
   /** What `pam_authenticate` runs: the rules of `other` if the service has none, and nothing after a fault. */
   auth: Stack;
+  usesOther: boolean;
   /** Why PAM would not even start with it. */
   fault: string | null;
 }
@@ -45,9 +46,10 @@ export class PamReader {
     this.linesLeft = MAX_LINES;
     try {
       const [auth = [], byDefault = []] = [own, other].map((top) => (top ? this.stackOf(top, [], true) : []));
-      return { file, auth: auth.length > 0 ? auth : byDefault, fault: null };
+      const usesOther = auth.length === 0;
+      return { file, auth: usesOther ? byDefault : auth, usesOther, fault: null };
     } catch (error) {
-      if (error instanceof Unreadable) return { file, auth: [], fault: error.message };
+      if (error instanceof Unreadable) return { file, auth: [], usesOther: false, fault: error.message };
       throw error;
     }
   }

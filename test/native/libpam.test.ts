@@ -58,6 +58,8 @@ test('odd lines mean what they mean to libpam', () => {
     'auth \\\n# why\n\n  sufficient \\ \n pam_unix.so # \\',
     'auht sufficient pam_unix.so',
     'auht required pam_unix.so',
+    '\ufeff#%PAM-1.0',
+    '\ufeffauth include $DIR/other',
     'auth optional',
     'auth',
     'account include $DIR/gone',

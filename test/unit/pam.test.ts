@@ -101,7 +101,7 @@ test.for([
 test.for(['', `#${RULE}`, 'account required pam_unix.so', 'auth include empty', 'account include full'])(
   'a service of %j has no auth rule',
   (text) =>
-    expect(faultWith({ 'etc/locker': text, 'etc/empty': '', 'etc/full': RULE })).toBe(
+    expect(faultWith({ 'etc/locker': text, 'etc/empty': '', 'etc/full': RULE, 'etc/other': RULE })).toBe(
       'etc/locker has no auth rule',
     ),
 );

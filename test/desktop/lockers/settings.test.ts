@@ -69,8 +69,11 @@ test('a locker that backend_args break is first tried without them, unless fallb
   const vigil = await Vigil.overLock(desktop);
   await lastShield(desktop);
   await desktop.daemon.configure(settings);
-  await nextPrompt(desktop, 'swaylock');
   await vigil.endWithPassword();
+
+  const next = await Vigil.overLock(desktop);
+  await nextPrompt(desktop, 'swaylock');
+  await next.endWithPassword();
 });
 
 test('lock_at_start locks once for each login, not for each start of the daemon', async ({ desktop }) => {

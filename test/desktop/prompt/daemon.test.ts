@@ -129,7 +129,7 @@ test('a service in /usr/etc is passed over where PAM does not read that folder',
 
 test.for([
   ['no auth rule', '#auth include login', 'has no auth rule'],
-  ['a byte order mark', '\ufeffauth include login', 'starts with a byte order mark'],
+  ['a byte order mark', '\ufeff#%PAM-1.0\nauth include login', 'starts with a byte order mark'],
   ['an include that PAM does not seek', 'auth include shared', 'may not seek at /usr/lib/pam.d/shared'],
 ])('a service with %s gives way to one that lets the owner in', async ([, rule, fault], { desktop }) => {
   await desktop.lockers.remove('gtklock', 'hyprlock');
