@@ -8,7 +8,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// The daemon writes its copies just after it has started the prompt.
+// A daemon that locks as it starts writes its copies only afterwards.
 constexpr auto timeForCopies = 500ms;
 constexpr auto timeForCredentials = 2s;
 // A sleep makes the read fail, even as a mismatch, perhaps before the news of that sleep has come.
@@ -45,6 +45,7 @@ void Finger::advance() {
     if (!news) break;
     hear(*news);
   }
+  if (stage_ == Stage::unwanted) return begin();
   if (Clock::now() < dueAt_) return;
   if (stage_ == Stage::accepted) stage_ = Stage::authenticated;
   if (stage_ == Stage::releasing) release();
@@ -68,8 +69,12 @@ void Finger::rest(Clock::time_point until) {
 }
 
 void Finger::begin() {
-  const bool isFirst = !std::exchange(hasBegun_, true);
-  if (!Services(services_).mayTakeFinger()) return rest(isFirst ? Clock::now() + timeForCopies : never);
+  if (!Services(services_).mayTakeFinger()) {
+    if (stage_ != Stage::unwanted) dueAt_ = Clock::now() + timeForCopies;
+    if (Clock::now() >= dueAt_) dueAt_ = never;
+    stage_ = Stage::unwanted;
+    return;
+  }
   attempt_.emplace(services_, Factor::finger);
   stage_ = Stage::reading;
   dueAt_ = never;
@@ -85,7 +90,7 @@ void Finger::hearInfo(const std::string& text) {
 }
 
 void Finger::release() {
-  attempt_->answer("");
+  if (attempt_) attempt_->answer("");
   stage_ = Stage::reading;
   dueAt_ = never;
 }

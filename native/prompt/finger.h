@@ -36,6 +36,8 @@ class Finger {
   enum class Stage {
     // There is no attempt. The next one begins at `dueAt_`.
     resting,
+    // The daemon has derived no copy for a finger. It may yet, so each `advance` looks again.
+    unwanted,
     reading,
     // The read has failed, and the reader stays claimed until `dueAt_`.
     releasing,
@@ -60,7 +62,6 @@ class Finger {
   std::optional<Attempt> attempt_;
   Stage stage_ = Stage::resting;
   Clock::time_point dueAt_;
-  bool hasBegun_ = false;
   // When this attempt last said something, such as its request for a finger.
   std::optional<Clock::time_point> spokeAt_;
   bool hasTimedOut_ = false;

@@ -26,6 +26,8 @@ export function replaceAtNologin({ roster, takeover }: Parts, loop: Loop): Follo
     const file = NOLOGIN_FILES.find(existsSync);
     if (!file) return;
     watcher.close();
+    // The prompt's copy must be current, and an included file may have changed where nothing watches.
+    void roster.refresh();
     await takeover.check();
     if (watched !== locker) return;
     log.info(`${locker.label} would refuse the right password while ${file} exists`);

@@ -33,13 +33,17 @@ export function dialectOf({ locker }: StartLocker, { settings }: LockerFacts): L
   return locker === 'custom' ? (lockerNamed(basename(settings.backend_command)) ?? locker) : locker;
 }
 
+export function promptServices(installed: Installed[]): string[] {
+  const usable = installed.find(({ locker }) => locker === 'builtin')?.pam.filter(isSound) ?? [];
+  return usable.length > 0 ? usable.map(({ service }) => service) : ['login'];
+}
+
 export function promptCommand(
   { reason, failure }: StartLocker,
   installed: Installed[],
   session: Pick<Session, 'vt'>,
 ): Command {
-  const usable = installed.find(({ locker }) => locker === 'builtin')?.pam.filter(isSound) ?? [];
-  const services = usable.map(({ service }) => service).join('/') || 'login';
+  const services = promptServices(installed).join('/');
   const why = printable((failure ?? '').replace(/\s+/g, ' ').trim());
   const notice = why && [...`Your locker failed: ${why}`].slice(0, MAX_NOTICE).join('');
   return {

@@ -144,19 +144,19 @@ export function writeCopies(folder: string, service: string, reader: PamReader =
   }
 }
 
-/**
- * Makes the built-in prompt's PAM_SERVICES argument from the names of its services, with / between them.
- * The first one's copies are written afterwards, so that they do not delay a lock.
- */
-export function servicesArgument(names: string, folder: string): string {
-  const lowered = names.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
-  const [first = ''] = lowered.split('/');
-  setImmediate(() => {
-    try {
-      writeCopies(folder, first);
-    } catch (error) {
-      log.warn(`The built-in prompt uses the PAM service ${first} as it is: ${messageOf(error)}`);
-    }
-  });
-  return [lowered, folder, ...pamBuild().serviceFolders].join('\n');
+/** PAM takes a service's name in lower case. */
+const lowered = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+
+/** Only the prompt's first service gets copies. The others serve if its file is removed under the lock. */
+export function renewCopies(folder: string, [first = '']: string[]): void {
+  try {
+    writeCopies(folder, lowered(first));
+  } catch (error) {
+    log.warn(`The built-in prompt uses the PAM service ${first} as it is: ${messageOf(error)}`);
+  }
+}
+
+/** The built-in prompt's PAM_SERVICES, which native/prompt/service.h defines. */
+export function servicesArgument(folder: string, services: string[]): string {
+  return [lowered(services.join('/')), folder, ...pamBuild().serviceFolders].join('\n');
 }

@@ -21,10 +21,10 @@ import { rulesOf } from '../core/pam-stack.ts';
 import type { Session } from '../core/session-choice.ts';
 import type { Backend, Settings } from '../core/settings.ts';
 import { commandFor } from './command.ts';
-import { type Command, promptCommand } from './direct-command.ts';
+import { type Command, promptCommand, promptServices } from './direct-command.ts';
 import { type Examination, examine } from './examine.ts';
 import { PamReader } from './pam.ts';
-import { servicesArgument } from './pam-copies.ts';
+import { renewCopies, servicesArgument } from './pam-copies.ts';
 import { looksArguments } from './prompt-looks.ts';
 import { askVersions, surveyLockers } from './survey.ts';
 
@@ -66,6 +66,7 @@ export class Roster {
     this.survey();
     // Asking for a version takes milliseconds, so a lock that is due goes first.
     await new Promise(setImmediate);
+    renewCopies(this.pamFolder, promptServices(this.installed));
     await Promise.all(
       askVersions(this.installed, this.env).map((answer) => answer.then(() => this.survey())),
     );
@@ -96,7 +97,7 @@ export class Roster {
     if (start.locker !== 'builtin')
       return commandFor(start, { env, launchFolder, installed, settings, chosen });
     const command = promptCommand(start, installed, session);
-    const services = servicesArgument(command.argv[SERVICES_AT] ?? '', join(this.launchFolder, 'pam'));
+    const services = servicesArgument(this.pamFolder, promptServices(installed));
     return {
       ...command,
       argv: [...command.argv.with(SERVICES_AT, services), ...looksArguments(settings, env)],
@@ -115,6 +116,10 @@ export class Roster {
   examine(ancestor: ProcessId, isScripted: boolean): Examination {
     const { env, installed, settings } = this;
     return examine(ancestor, { env, installed, script: isScripted ? settings.backend_command : '' });
+  }
+
+  private get pamFolder(): string {
+    return join(this.launchFolder, 'pam');
   }
 
   private survey(): void {

@@ -79,6 +79,9 @@ test('a copy that is outdated, shadowed or damaged gives way to the service itse
   await desktop.daemon.start({ backend: 'builtin' });
   const vigil = await Vigil.overLock(desktop);
   await nextPrompt(desktop, 'builtin');
+  await waitFor('the copy', () => desktop.root(`ls ${COPIES}/${NAME}.password`));
+  // It would renew the copy.
+  await desktop.daemon.stop();
   const [index, copy] = [`${COPIES}/${NAME}.password`, `${COPIES}/${NAME}.password-*`];
   const damages = [
     ['/etc/pam.d/inner', 'echo "#" >>$file'],
@@ -99,7 +102,9 @@ test('a copy that is outdated, shadowed or damaged gives way to the service itse
       await waitForPromptText(desktop, `Closed ${at}`);
       await desktop.root(`rm -f ${file}; mv /run/bed/saved ${file} || true`);
     }
-    await vigil.endWithPassword();
+    await vigil.end();
+    await keyboard.type(`${PASSWORD}\n`);
+    await desktop.waitForScreen('desktop');
   } finally {
     await desktop.root(`rm -f /run/nologin /usr/lib/pam.d/${NAME}`);
   }

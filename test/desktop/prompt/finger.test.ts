@@ -8,7 +8,7 @@ import { type Machine, PASSWORD } from '../../bed/machine.ts';
 import { FINGER_CHECKER, fingerprintTree, Reader } from '../support/fingerprint.ts';
 import { Keyboard } from '../support/keyboard.ts';
 import { countedFailures, countingStack, setStack, UNIX } from '../support/prompt.ts';
-import { waitForPromptText } from '../support/prompt-reader.ts';
+import { readPrompt, waitForPromptText } from '../support/prompt-reader.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 let machine: Machine | undefined;
@@ -151,6 +151,19 @@ test('a finger does not open an account that faillock has locked meanwhile', asy
   await waitForPromptText(desktop, 'The account is locked');
   await reader.touch('owner');
   await nextRead(desktop, read);
+  await vigil.end();
+});
+
+test('a reader that is taken out of the rules under the lock is not read again', async ({ desktop }) => {
+  const { reader, keyboard, vigil } = await lockWithReader(desktop, 'timeout=1');
+  await waitForPromptText(desktop, INSTRUCTION);
+  // It would remove the copy.
+  await desktop.daemon.stop();
+  await setStack(desktop, [UNIX], NAME);
+  await readPrompt(desktop, ({ text }) => !INSTRUCTION.test(text));
+  await keyboard.type('wrong\n');
+  expect((await waitForPromptText(desktop, 'Wrong password')).text).not.toMatch(INSTRUCTION);
+  expect(await reader.isReady()).toBe(false);
   await vigil.end();
 });
 
