@@ -5,6 +5,9 @@ const WAYLAND_TRACE = /^\S*\[[\d :.]+\].*[@#]\d+/m;
 /** Any other capital may be a name's. */
 const PLAIN_OPENING = /^(?:The|An?|No|Nothing|Another|Its?|Lost|Cannot|Skipping)\b/;
 
+/** Begins the failures after which a lock is not tried again. */
+export const NO_NEW_PROMPT = 'No new password prompt can come';
+
 /** The message of a problem or a finding. `consequence` has no colon, and `cause` may be a sentence of the log. */
 export function because(consequence: string, cause: string): string {
   return `${consequence}: ${cause.replace(PLAIN_OPENING, (word) => word.toLowerCase())}`;

@@ -85,7 +85,7 @@ test('a long history is printed while it is read, with late records in their pla
   async function* journal() {
     for (; batchesRead < 200; batchesRead++) {
       const times = Array.from({ length: 100 }, (_, at) => batchesRead * 100 + at);
-      yield times.map((time) => ({ time: time % 7 === 0 ? time - 1000.5 : time, fields: own('same') }));
+      yield times.map((time) => ({ time: time % 7 === 0 ? time - 150 : time, fields: own('same') }));
     }
   }
   await historyJson(eventsIn(journal())).next();

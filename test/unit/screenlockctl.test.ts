@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { version } from '../../package.json';
+import { controlPage } from '../../packaging/man-pages.ts';
 import { waybarLine } from '../../src/adapters/control/waybar-line.ts';
 import { AUTOSTARTS, hyprlandSetUp } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
@@ -154,6 +155,19 @@ test.for([
 ])('Waybar is told whether the screen will lock: %$', ([steps, alt, percentage]) => {
   const line = waybarLine({ ...WAITING, steps, idle_timeout: steps[0].timeout });
   expect(JSON.parse(line)).toMatchObject({ alt, percentage });
+});
+
+test("the man page's examples are command lines that the program takes", () => {
+  const page = controlPage(buildProgram()).replaceAll('\\-', '-');
+  const examples = page.split('.SH EXAMPLES')[1].match(/(?<=^\\fBscreenlockctl )[^&\\]+/gm);
+  expect(examples.length).toBeGreaterThan(4);
+  for (const example of examples) {
+    const program = buildProgram();
+    const ran = [];
+    for (const command of program.commands) command.action(() => void ran.push(command.name()));
+    program.parse(example.trim().split(' '), { from: 'user' });
+    expect(ran).toEqual([example.split(' ')[0]]);
+  }
 });
 
 test('the argument parser is not in the daemon, nor the logger in screenlockctl', () => {

@@ -29,11 +29,13 @@ const AWAITED: ReadonlyMap<string, string> = new Map([
   ['the session being in the background', 'this session to be in front'],
 ]);
 
+const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
+
 /** Not `toLocaleString`, whose first call takes longer than the rest of `status`. */
 export function localTime(iso: string): string {
   const time = new Date(iso);
-  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
-  return shifted.toISOString().slice(0, 19).replace('T', ' ');
+  const day = `${time.getFullYear()}-${twoDigits(time.getMonth() + 1)}-${twoDigits(time.getDate())}`;
+  return `${day} ${twoDigits(time.getHours())}:${twoDigits(time.getMinutes())}:${twoDigits(time.getSeconds())}`;
 }
 
 function idleLock({ idle_timeout, on_battery }: Status): string {

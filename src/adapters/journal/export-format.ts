@@ -21,6 +21,8 @@ export function parseExport(
 ): { entries: JournalEntry[]; rest: Buffer } {
   const text = bytes.toString('latin1');
   const isPlain = isAscii(bytes);
+  const byLength: string[][] = [];
+  for (const name of names) byLength[name.length] = [...(byLength[name.length] ?? []), name];
   const entries: JournalEntry[] = [];
   let fields: JournalEntry['fields'] = {};
   let parsed = 0;
@@ -41,7 +43,7 @@ export function parseExport(
     if (isBinary && from > text.length) break;
     if (isBinary) end = from + Number(bytes.readBigUInt64LE(nameEnd + 1));
     if (end >= text.length) break;
-    const name = names.find((each) => each.length === nameEnd - at && text.startsWith(each, at));
+    const name = byLength[nameEnd - at]?.find((each) => text.startsWith(each, at));
     if (name) fields[name] = isPlain ? text.slice(from, end) : bytes.toString('utf8', from, end);
   }
   return { entries, rest: bytes.subarray(parsed) };

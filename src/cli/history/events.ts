@@ -61,8 +61,8 @@ export const FIELDS: string[] = [
   'MESSAGE_ID',
   'UNIT_RESULT',
 ];
-/** A record that waited for a stalled journald arrives after later ones. At most this many are put in order. */
-const REORDERED = 2000;
+/** The daemon's records wait while journald stalls, and so arrive after PAM's. They can overtake this many. */
+const REORDERED = 200;
 const LOCK_BEGINS = ['locking', 'locked', 'covered', 'shielded', 'foreign'];
 const SERVICES: string[] = [...LOCKERS, NAME];
 const PAM_FAILURE = /^pam_\w+\(([^:)]+):auth\): authentication failure/;

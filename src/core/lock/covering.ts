@@ -1,5 +1,7 @@
 // `covering`: the shield covers the screen for a slow locker, and hands it over when that locker asks.
+
 import type { RunEvent } from '../events.ts';
+import { NO_NEW_PROMPT } from '../explained.ts';
 import { allowsHandOver, gatesTakeover, guardsSleep, mayRefuseAll, type Turn, type World } from '../turn.ts';
 import { afterRun, doubtRefusal, nextPlan } from './attempts.ts';
 import { checked, doubted, needsCheck } from './checks.ts';
@@ -126,7 +128,7 @@ export function onTakeoverAnswered(wanted: Covering, turn: Turn): Wanted {
   if (allowsHandOver(turn.world))
     return isInTheWay(wanted) && !awaitsWake(wanted, turn.world) ? handOver(wanted, turn) : settled;
   if (locker) turn.kill(locker.run);
-  turn.fail('shield', 'The shield stays up, because the compositor might refuse a new locker');
+  turn.fail('shield', `${NO_NEW_PROMPT}: the compositor might refuse a new locker`);
   const shield = { ...settled.stage.shield, forSleep: false };
   return { ...wanted, stage: { kind: 'shielded', shield, mayLeave: false, greeter: null, call: 'none' } };
 }

@@ -1,5 +1,7 @@
 // What follows, in any stage, when a locker, its witness or the shield fails, or the compositor refuses.
+
 import type { Death, Ending } from '../events.ts';
+import { NO_NEW_PROMPT } from '../explained.ts';
 import { allowsHandOver, mayRefuseAll, type Turn } from '../turn.ts';
 import type { Failure } from './attempts.ts';
 import * as budget from './attempts.ts';
@@ -91,6 +93,6 @@ export function onRefused(refused: Wanted, turn: Turn): Lock {
   if (attempts) return wait({ ...wanted, attempts }, budget.REFUSAL_MS.pause, true);
   turn.log('info', 'Another locker holds the screen');
   const { takeoverAdvice } = world.traits;
-  if (wanted.claim === 'sure' && takeoverAdvice) turn.fail('service', takeoverAdvice);
+  if (wanted.claim === 'sure' && takeoverAdvice) turn.fail('service', `${NO_NEW_PROMPT}: ${takeoverAdvice}`);
   return leaveToOthers(wanted, turn);
 }

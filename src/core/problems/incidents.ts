@@ -1,5 +1,5 @@
 // Which entries of the history are trouble, and what the owner can do about each.
-import { because } from '../explained.ts';
+import { because, NO_NEW_PROMPT } from '../explained.ts';
 import type { Entry } from '../history.ts';
 import { stepsOf } from '../idle/steps.ts';
 import type { Settings } from '../settings.ts';
@@ -37,7 +37,8 @@ function troubleIn(entry: Entry, logged: string, settings: Settings): Trouble | 
     case 'failure': {
       const { locker } = entry;
       if (locker === 'service' || locker === 'shield') {
-        const message = because('A lock may have been delayed', logged);
+        const isStuck = logged.startsWith(NO_NEW_PROMPT);
+        const message = isStuck ? logged : because('A lock may have been delayed', logged);
         return { kind: 'service', subject: locker, message, fix: HISTORY_FIX };
       }
       if (locker === 'holder') {
