@@ -10,7 +10,7 @@ import { againstSwayidle } from './locking.ts';
 const PICTURE = `${HOME}/picture.jpg`;
 const QUARTERS = ['#602020', '#202080', '#505020', '#502070'];
 /** This much noise makes a file of a few megabytes, as a photo is. */
-const GRAIN = 8;
+const GRAIN = 24;
 const MOST_MIB = 50;
 const DRAWING_MS = 5000;
 
@@ -26,7 +26,7 @@ export async function picture({ effort, spare, twin }: Bench): Promise<Line[]> {
   /** A lock that does not end with the picture on the screen is no sample. */
   const drawn = async (station: Station, locker: string): Promise<number[]> => {
     const times = await station.probe(['hold_drawn', locker]);
-    await waitForCorners(station.desktop, QUARTERS, undefined, GRAIN + 4);
+    await waitForCorners(station.desktop, QUARTERS, undefined, GRAIN + 8);
     await station.probe(['release', locker]);
     return times;
   };

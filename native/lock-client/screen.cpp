@@ -142,7 +142,6 @@ Screen::Layer Screen::newLayer() const {
   // A click must not move the keyboard's focus away from the lock surface.
   const auto nowhere = own(wl_compositor_create_region(globals_.compositor.get()), wl_region_destroy);
   wl_surface_set_input_region(layer.surface.get(), nowhere.get());
-  wl_surface_set_buffer_scale(layer.surface.get(), scale_);
   return layer;
 }
 
@@ -157,8 +156,10 @@ bool Screen::attachPatches(const std::vector<Patch>& patches, const Extent& exte
     auto buffer = paintBuffer(globals_.shm.get(), area, WL_SHM_FORMAT_ARGB8888, patch.paint);
     if (!buffer) return false;
     wl_subsurface_set_position(layer.role.get(), area.left / scale_, area.top / scale_);
+    // With every commit, or wlroots 0.18 repaints only a corner of a scaled subsurface.
+    wl_surface_set_buffer_scale(layer.surface.get(), scale_);
     wl_surface_attach(layer.surface.get(), buffer.get(), 0, 0);
-    wl_surface_damage(layer.surface.get(), 0, 0, area.width / scale_, area.height / scale_);
+    wl_surface_damage(layer.surface.get(), 0, 0, area.width, area.height);
     wl_surface_commit(layer.surface.get());
     replaced_.push_back(std::exchange(layer.buffer, std::move(buffer)));
     layer.area = patch.area;

@@ -61,6 +61,8 @@ test('it follows outputs that are plugged in and out, and keeps what was typed',
 
   const second = await addOutput(desktop);
   await desktop.user(`swaymsg output ${second} scale 2`);
+  // The keys must change a field that is on the screen already.
+  await readPrompt(desktop, ({ lineHeight }) => lineHeight > 2 * READABLE_LINE, second);
   await keyboard.type(PASSWORD.slice(0, 3));
   expect((await showsTyping(second)).lineHeight).toBe(2 * (await showsTyping('HEADLESS-1')).lineHeight);
 
@@ -70,4 +72,11 @@ test('it follows outputs that are plugged in and out, and keeps what was typed',
   expect(await watcher.stop()).toBe(0);
   await keyboard.type(`${PASSWORD.slice(3)}\n`);
   await waitForOpening(desktop, prompt);
+});
+
+test('it can be read where the compositor cannot stretch a buffer', async ({ start }) => {
+  const desktop = await start({ without: 'wp_viewporter' });
+  await desktop.user('swaymsg output HEADLESS-1 scale 2');
+  await startPrompt(desktop);
+  await waitForPromptText(desktop, 'This session is locked Password');
 });

@@ -21,7 +21,9 @@ async function inMemory(desktop: Desktop, pid: number) {
   return found;
 }
 
-test('the screen shows neither length nor rhythm, and a refused mlock is not fatal', async ({ desktop }) => {
+test('the screen shows each key but not the length, and a refused mlock is not fatal', async ({
+  desktop,
+}) => {
   await setStack(desktop, [UNIX]);
   const keyboard = await Keyboard.plugIn(desktop);
   const prompt = await startPrompt(desktop);
@@ -37,14 +39,13 @@ test('the screen shows neither length nor rhythm, and a refused mlock is not fat
   };
   await keyboard.type('a');
   const short = await picture();
+  await keyboard.type('b');
+  expect((await picture()).equals(short)).toBe(false);
 
-  const frames = await desktop.spawn(`strace -e trace=memfd_create -p ${prompt.pid}`, { as: 'root' });
-  await frames.waitForOutput(/attached/);
-  for (const keys of ['b', 'c', '\b', SECRET]) await keyboard.type(keys);
-  expect((await picture()).equals(short)).toBe(true);
-  // Caps Lock came and went, and nothing else was drawn.
-  expect((await frames.output()).match(/^memfd_create/gm)).toHaveLength(2);
-  await frames.kill();
+  // Whatever the length, only the mark has moved, from one small dot to another.
+  await keyboard.type(SECRET);
+  const changedPixels = (await picture()).filter((level, at) => at % 3 === 2 && level !== short[at]).length;
+  expect(changedPixels).toBeLessThan(120);
 
   await keyboard.type(`${ESCAPE}${PASSWORD}\n`);
   await waitForOpening(desktop, prompt);

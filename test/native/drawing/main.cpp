@@ -6,6 +6,7 @@
 #include <random>
 
 #include "lock-client/text.h"
+#include "painter/direction.h"
 #include "prompt/page.h"
 
 namespace {
@@ -54,6 +55,30 @@ void checkEncoding() {
   appendCharacter(text, character);
   std::string_view rest = text;
   require(takeCharacter(rest) == character && rest.empty(), "a character survives UTF-8");
+}
+
+// In `logical`, capitals stand for Hebrew letters. Gives the pieces from left to right, as they are shaped.
+std::string inVisualOrder(const std::string& logical) {
+  constexpr uint32_t toHebrew = U'א' - 'A';
+  Text row;
+  for (const char each : logical) row.push_back(each >= 'A' && each <= 'Z' ? each + toHebrew : each);
+  std::string visual;
+  for (Text piece : piecesOf(row, readsFromRight(row))) {
+    if (readsFromRight(piece)) std::reverse(piece.begin(), piece.end());
+    for (const uint32_t each : piece) visual += static_cast<char>(each >= U'א' ? each - toHebrew : each);
+  }
+  return visual;
+}
+
+void checkDirections() {
+  const std::pair<const char*, const char*> cases[] = {
+      {"plain (text) 1:30", "plain (text) 1:30"},
+      {"AB CD EF.", ".FE DC BA"},
+      {"AB 1:30 CD", "DC 1:30 BA"},
+      {"AB (pin code) CD:", ":DC (pin code) BA"},
+      {"failed: AB CD 12, sorry", "failed: 12 DC BA, sorry"},
+  };
+  for (const auto& [logical, visual] : cases) require(inVisualOrder(logical) == visual, logical);
 }
 
 Page anyPage() {
@@ -109,6 +134,7 @@ void checkPage() {
 }  // namespace
 
 int main(int, char** argv) {
+  checkDirections();
   dice.seed(std::atoi(argv[1]));
   for (int round = std::atoi(argv[2]); round > 0; round--) {
     checkText();
