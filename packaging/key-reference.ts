@@ -32,13 +32,13 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKER,
     summary: 'The locker to use.',
     details:
-      "`backend` is `auto`, `swaylock`, `gtklock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for [a display manager's greeter](display-managers.md). `auto` takes the first usable one of swaylock, gtklock, waylock and hyprlock, and prefers those for which you have a config file. It passes over one whose PAM service lacks a factor that another's has. If none is usable, it takes `builtin`. A locker that cannot work with your PAM rules is passed over even if you name it.",
+      "`backend` is `auto`, `swaylock`, `gtklock`, `waylock`, `hyprlock`, `builtin` for [the built-in prompt](prompt.md), `custom` for the program in `backend_command`, or `gdm`, `lightdm` or `sddm` for a display manager's greeter. `auto` takes [the first locker that is safe to use](lockers.md). One that cannot work with your PAM rules is passed over even if you name it.",
   },
   backend_args: {
     topic: LOCKER,
     summary: 'Extra arguments for the chosen locker, but not for a fallback.',
     details:
-      '`backend_args` and `backend_args_idle` are split by the shell\'s rules for quotes and backslashes. No shell runs, so `$HOME`, `*` and `;` are plain text. An unquoted `~` is expanded at the start of a word and after `=` or `:`. Quotes around the whole value are removed first, so write `--image="/my pics/a.png"`.',
+      'Arguments are quoted as in a shell, as in `--image="/my pics/a.png"`. `~` is expanded, but `$HOME` and `*` are not.',
   },
   backend_args_idle: {
     topic: LOCKER,
@@ -46,33 +46,29 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
   },
   backend_command: {
     topic: LOCKER,
-    summary: 'A program to run instead of the chosen locker, with the same arguments.',
-    details:
-      '`backend_command` is either [a script that starts the locker](lock-scripts.md) or, with `backend = custom`, any locker that uses ext-session-lock-v1. If `backend` is `auto` and none of the four lockers is installed, it is treated as `custom`. The built-in prompt ignores this key and the arguments.',
+    summary: 'A program or [script](lockers.md#lock-scripts) to run instead of the chosen locker, with the same arguments.',
   },
   fallback: {
     topic: LOCKER,
     summary: 'The lockers to try when the chosen one keeps failing.',
     details:
-      "`fallback` is `auto`, `none`, or a comma-separated list of `swaylock`, `gtklock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the chosen locker without `backend_command` and `backend_args`, and then `builtin`. After a list, the chosen locker without those two is the last attempt. As a fallback, the built-in prompt uses [the chosen locker's PAM service](prompt.md#pam), which matters if you use a second factor.",
+      "`fallback` is `auto`, `none`, or a comma-separated list of `swaylock`, `gtklock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the chosen locker without `backend_command` and `backend_args`, and then `builtin`.",
   },
   cover_delay_ms: {
     topic: LOCKER,
-    summary: 'How many milliseconds a locker may take to request the lock.',
-    details:
-      "After `cover_delay_ms`, the shield [covers the screen](lock-scripts.md#slow-scripts) until a locker requests the lock. With 0 it covers the screen at once, so a locker's screenshot shows the shield. The maximum is 10000, and `500ms` or `2s` work too.",
+    summary: 'How many milliseconds a locker may take before the shield covers the screen, from 0 to 10000.',
   },
   prompt_background: {
     topic: LOCKER,
     summary: "The built-in prompt's colour or picture. Unset, it is a dark colour.",
     details:
-      '`prompt_background` is `#rrggbb`, or the path of a PNG or JPEG that starts with `/` or `~/`. A picture fills each output, and a bright one is dimmed. It may have up to 100 MiB and 80 million pixels, with at most 16384 on a side. If it cannot be shown, the prompt has its dark colour and `screenlockctl status` says why. In `wayfire.ini`, write a colour without its `#`, or WCM loses it.',
+      '`prompt_background` is `#rrggbb`, or the path of a PNG or JPEG that starts with `/` or `~/`. It may have up to 100 MiB and 80 million pixels, with at most 16384 on a side. In wayfire.ini, leave out the `#`.',
   },
   prompt_clock: {
     topic: LOCKER,
     summary: "The built-in prompt's clock. Unset, it shows the locale's time and date.",
     details:
-      '`prompt_clock` is `none` or a strftime format of up to 100 characters. Its first line is large, and `%n` starts a smaller one, as in `%H:%M%n%A`.',
+      '`prompt_clock` is `none` or a strftime format of up to 100 characters. Its first line is large, and `%n` starts a smaller one.',
   },
   lock_on_sleep: { topic: LOCKING, summary: 'Lock before suspend and hibernation.' },
   lock_on_inactive: {
@@ -84,7 +80,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKING,
     summary: 'The key binding that locks, under Wayfire only.',
     details:
-      '`lock` is any of `<ctrl>`, `<alt>`, `<shift>` and `<super>`, followed by an evdev key name such as `KEY_ESC` or `KEY_ENTER`. `none` turns the binding off.',
+      '`lock` is any of `<ctrl>`, `<alt>`, `<shift>` and `<super>`, followed by an evdev key name such as `KEY_ESC`, or it is `none`.',
   },
   allow_unlock: {
     topic: LOCKING,
@@ -109,7 +105,8 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
   },
   inhibit_limit: {
     topic: IDLENESS,
-    summary: 'Lock after this much idle time even if an application inhibits idle.',
+    summary: 'Lock, and run `idle_N_command`, after this much idle time despite inhibitors.',
+    details: '`inhibit_limit` also caps how long sound, a call or a remote login delays any step. It does not end a pause.',
   },
   ignore_inhibitors: {
     topic: IDLENESS,
@@ -121,7 +118,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: IDLENESS,
     summary: `The idle time after which \`idle_N_command\` runs, for N from 1 to ${ACTION_SLOTS.length}.`,
   },
-  idle_N_command: { topic: IDLENESS, summary: 'A shell command, such as one that dims the screen.' },
+  idle_N_command: { topic: IDLENESS, summary: 'A shell command.' },
   idle_N_resume: {
     topic: IDLENESS,
     summary: 'A shell command that undoes `idle_N_command` at the next input.',
@@ -140,9 +137,7 @@ const STEP: Record<StepKey, Explanation> = {
   timeout: { summary: 'The idle time after which the step runs.' },
   timeout_on_battery: { summary: 'The timeout on battery power, if it differs from `timeout`.' },
   timeout_when_locked: {
-    summary: 'The timeout while the screen is locked.',
-    details:
-      '`timeout_when_locked` counts from the lock or from the last input, whichever is later. If it is unset, the other two timeouts apply.',
+    summary: 'The timeout while locked, if it differs. It counts from the lock or the last input.',
   },
   action: {
     summary: 'One of `dim`, `lock`, `screen-off`, `suspend`, `hibernate` and `suspend-then-hibernate`.',
@@ -150,14 +145,13 @@ const STEP: Record<StepKey, Explanation> = {
   command: { summary: 'A shell command to run instead of an action.' },
   resume: { summary: 'A shell command that undoes `command` at the next input.' },
   inhibitors: {
-    summary: 'The idle inhibitors that postpone the step: `all`, `screen` or `none`.',
+    summary: 'What [postpones the step](idle.md#inhibitors): `all`, `screen` or `none`.',
     details:
-      '`inhibitors = screen` means all inhibitors except those that are only for audio. It is the default for the actions `dim`, `lock` and `screen-off`. Every other step defaults to `all`.',
+      '`inhibitors = screen` leaves out sound, calls and remote logins. It is the default for `dim`, `lock` and `screen-off`, and other steps default to `all`.',
   },
   unless: { summary: 'A shell command that postpones the step for as long as it exits with 0.' },
   retry: {
-    summary: 'The time until a postponed step is tried again.',
-    details: '`retry` also applies after a suspend was refused. It must be at least 1 second.',
+    summary: 'The time until a postponed or refused step is tried again.',
   },
 };
 
@@ -188,5 +182,5 @@ export const ABOUT_VALUES = `A time is a whole number of seconds, or is written 
 
 export const ABOUT_STEPS = [
   `A [step](idle.md) runs an action or a command after some idle time. It is a section \`${stepHeader('keyfile')}\` in config.ini, or \`${stepHeader('wayfire')}\` in wayfire.ini. Each step needs at least one of the three timeouts, and either \`action\` or \`command\`. There can be up to ${MAX_STEPS} steps.`,
-  'A name has up to 60 letters, digits, spaces, underscores, hyphens and dots, and does not start with a hyphen or a dot. The names `idle_lock_timeout`, `screen_off_timeout` and `idle_1` to `idle_4` are reserved for the steps that those keys define.',
+  'A name has up to 60 letters, digits, spaces, underscores, hyphens and dots. The keys above define steps too, named `idle_lock_timeout`, `screen_off_timeout` and `idle_1` to `idle_4`.',
 ];

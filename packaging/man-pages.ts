@@ -85,7 +85,7 @@ export function daemonPage(): string {
     SIGNALS: [item('SIGUSR1', 'lock now'), item('SIGHUP', 'read the config again')],
     FILES: [
       item(`$XDG_CONFIG_HOME/${NAME}/config.ini`, `the settings; see ${CONFIG_PAGE}(5)`),
-      item(`/etc/pam.d/${NAME}`, 'the PAM service of the built-in prompt; without it, login is used'),
+      item(`/etc/pam.d/${NAME}`, 'the PAM service for backend = builtin; without it, login is used'),
     ],
     'SEE ALSO': [seeAlso('screenlockctl', CONFIG_PAGE, 'loginctl', 'swaylock', 'gtklock')],
   });
@@ -130,7 +130,7 @@ export function configPage(): string {
     ],
     'SEE ALSO': [
       seeAlso(NAME, 'screenlockctl'),
-      paragraph('configuration.md in the manual has the exact syntax, and the rules for which file is read.'),
+      paragraph('configuration.md in the manual says which file is read, and idle.md explains the steps.'),
     ],
   });
 }
