@@ -46,13 +46,14 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
   },
   backend_command: {
     topic: LOCKER,
-    summary: 'A program or [script](lockers.md#lock-scripts) to run instead of the chosen locker, with the same arguments.',
+    summary:
+      'A program or [script](lockers.md#lock-scripts) to run instead of the chosen locker, with the same arguments.',
   },
   fallback: {
     topic: LOCKER,
     summary: 'The lockers to try when the chosen one keeps failing.',
     details:
-      "`fallback` is `auto`, `none`, or a comma-separated list of `swaylock`, `gtklock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the chosen locker without `backend_command` and `backend_args`, and then `builtin`.",
+      '`fallback` is `auto`, `none`, or a comma-separated list of `swaylock`, `gtklock`, `waylock`, `hyprlock` and `builtin`. `auto` tries the chosen locker without `backend_command` and `backend_args`, and then `builtin`.',
   },
   cover_delay_ms: {
     topic: LOCKER,
@@ -106,7 +107,8 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
   inhibit_limit: {
     topic: IDLENESS,
     summary: 'Lock, and run `idle_N_command`, after this much idle time despite inhibitors.',
-    details: '`inhibit_limit` also caps how long sound, a call or a remote login delays any step. It does not end a pause.',
+    details:
+      '`inhibit_limit` also caps how long sound, a call or a remote login delays any step. It does not end a pause.',
   },
   ignore_inhibitors: {
     topic: IDLENESS,

@@ -11,7 +11,7 @@ const WALLPAPER = '#336699';
 test('the blur script shows a picture, keeps it after a crash, and locks with the outputs off', async ({
   desktop,
 }) => {
-  const script = exampleIn('lock-scripts.md', 'A blurred screenshot');
+  const script = exampleIn('lockers.md', 'A blurred screenshot');
   // A busy machine must not cost the picture.
   await desktop.write('blur-lock', script.replace('timeout 0.5', 'timeout 8'), '755');
   const shows = (colour: string) =>

@@ -1,13 +1,13 @@
 import type { Target } from '../bus/client.ts';
 
 /**
- * The daemon on the session bus; docs/dbus.md describes the members. The name is the original
+ * The daemon on the session bus; docs/screenlockctl.md describes the members. The name is the original
  * program's, so that the two never run together.
  *
  *   GetStatus() -> s, StatusChanged(s)   a `Status` as JSON
  *   GetWaybarLine() -> s                 the same as a line for Waybar, to be fetched after each change
  *   Lock(), LockAndWait()                the second replies once the screen is known to be locked
- *   Pause(u seconds), Resume()           0 seconds pauses until resumed
+ *   Pause(u seconds), Resume()           0 seconds pauses until resumed, or the next wake
  *   TogglePause(u seconds)               Resume during a pause, and otherwise Pause
  *   RunStep(s name)                      replies once the step has begun, or with why it cannot
  *   RestartLocker(s backend)             an empty string keeps the configured choice

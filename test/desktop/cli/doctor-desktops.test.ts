@@ -134,8 +134,8 @@ test("a desktop shell that answers logind's Lock is named until it is the locker
   const { fix = '' } = await expectProblems(desktop, /^warning shell: .*DankMaterialShell is running/);
 
   const lines = fix.split(': ')[1].split(', ');
-  expect(['[General]', ...lines, ''].join('\n')).toBe(exampleIn('other-locks.md', 'A shell as the locker'));
-  await desktop.write(CONFIG_FILE, exampleIn('other-locks.md', 'A shell as the locker'));
+  expect(['[General]', ...lines, ''].join('\n')).toBe(exampleIn('lockers.md', 'A shell as the locker'));
+  await desktop.write(CONFIG_FILE, exampleIn('lockers.md', 'A shell as the locker'));
   await expectClean(desktop);
 
   await desktop.daemon.configure({ backend: 'custom', backend_command: 'swaylock' });
