@@ -49,6 +49,7 @@ export async function unitProperties(bus: Bus, name: string): Promise<Record<str
 
 type Property = [name: string, value: Variant];
 
+/** systemd-oomd heeds this in a user's unit for memory pressure only. */
 const SPARED_BY_OOMD: Property = ['ManagedOOMPreference', new Variant('s', 'omit')];
 /** Otherwise the kernel's killing of one process ends all in the scope. */
 const SURVIVES_OOM_KILL: Property = ['OOMPolicy', new Variant('s', 'continue')];

@@ -1,4 +1,7 @@
-/** `keyfile` is GLib's GKeyFile syntax, and `wayfire` is wf-config's. */
+/**
+ * `keyfile` is GLib's GKeyFile syntax, and `wayfire` is wf-config's. The readers accept more than those
+ * libraries where the meaning is plain: CR line ends, `;` comments, and a comment after a header.
+ */
 export type Dialect = 'keyfile' | 'wayfire';
 
 /** A line that is neither blank nor a comment. `section` is undefined above the first header. */

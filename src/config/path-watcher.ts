@@ -46,7 +46,10 @@ function realPath(path: string): string {
   }
 }
 
-/** Tells when what some paths lead to may have changed. It uses inotify alone and never polls. */
+/**
+ * Tells when what some paths lead to may have changed. It uses inotify alone and never polls, so it misses a
+ * change that another machine makes on a network file system.
+ */
 export class PathWatcher {
   private watchers: FSWatcher[] = [];
   private readonly reported = new Set<string>();

@@ -31,7 +31,10 @@ export interface WatchOptions extends Pick<SourceQuery, 'env' | 'compositor'> {
   readonly onRead?: (config: Config) => void;
 }
 
-/** How long the files must lie still before they are believed, by how much they look like a save in progress. */
+/**
+ * How long the files must lie still before they are believed, by how much they look like a save in progress.
+ * A key that is missing returns to its default, so a half-written file could turn the idle lock off.
+ */
 export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000, halfTyped: 5000 } as const;
 
 /** Every key and step that the file names. */

@@ -1,4 +1,5 @@
 // Keeps one working keeper at hand: adopts the last daemon's, starts a new one, replaces a silent one.
+// It is started ahead of need, because creating its scope would double the time to lock.
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { connect } from 'node:net';

@@ -55,7 +55,10 @@ function register(
   return socket;
 }
 
-/** Calls `onPress` for a key binding in Wayfire's notation. Failure costs this feature only, and is logged. */
+/**
+ * Calls `onPress` for a key binding in Wayfire's notation. Failure costs this feature only, and is logged.
+ * Wayfire keeps the binding when its `command` plugin is unloaded, and may then crash at the key.
+ */
 export function bindWayfireKey(
   findSocket: () => string | undefined,
   binding: string,

@@ -1,4 +1,5 @@
 // Who may hold a lock that is not ours. A refusal names no process, so this goes by names and connections.
+// The kernel does not show the connections of a sandbox that has its own network namespace.
 import { resolve } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';
 import type { Holder } from '../../core/events.ts';
@@ -23,7 +24,10 @@ export interface Candidate extends Program {
   connection: number | null;
 }
 
-/** Each of these ends when it is unlocked, with exit code 0. */
+/**
+ * Each of these ends when it is unlocked, with exit code 0. swaylock also exits 0 when the compositor
+ * disconnects it, which looks like an unlock until the next request.
+ */
 export const OTHERS_LOCKERS = [
   ...PROGRAMS.flatMap((locker) => [locker, ...(LOCKER_TABLE[locker].forks ?? [])]),
   'cthulock',

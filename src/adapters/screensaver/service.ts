@@ -21,7 +21,7 @@ export interface ScreenSaver {
   inhibitions: Pick<Inhibitions, 'granted' | 'offer' | 'onGranted'>;
   /** Asks for the bus name or gives it up. Giving it up ends its inhibitors, as their owners no longer can. */
   setWanted(wanted: boolean): void;
-  /** The same for org.freedesktop.PowerManagement. */
+  /** The same for org.freedesktop.PowerManagement. A power manager that finds this name taken may refuse to run. */
   setAudioWanted(wanted: boolean): void;
   setActive(active: boolean): void;
 }
