@@ -190,7 +190,7 @@ test("the lockers' configs in the system's folders, hyprlock's PAM service, and 
     desktop,
     /^warning locker: hyprlock is passed over: hyprlock has no .*two-factors, /,
   );
-  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/gtklock$/m);
+  expect(messagesOf(await doctor(desktop), 'locker')).toMatch(/^builtin .*pam\.d\/swaylock$/m);
   await desktop.root(command.replace('sudo ', ''));
   expect(messagesOf(await doctor(desktop), 'locker').split('\n')).toEqual([
     expect.stringMatching(/^swaylock \(/),

@@ -78,7 +78,7 @@ test('each locker is started and none locks; a refused flag shows there and afte
     fallback: 'builtin',
     on_unlock: 'exit 7',
   });
-  await desktop.daemon.waitForLog(/fallback: builtin$/);
+  await desktop.daemon.waitForLog(/^Locker: swaylock/);
   await desktop.lock();
   const prompt = await desktop.lockers.only('builtin');
   const vigil = await Vigil.whileLocked(desktop);
