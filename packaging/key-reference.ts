@@ -149,7 +149,7 @@ const STEP: Record<StepKey, Explanation> = {
   inhibitors: {
     summary: 'What [postpones the step](idle.md#inhibitors): `all`, `screen` or `none`.',
     details:
-      '`inhibitors = screen` leaves out sound, calls and remote logins. It is the default for `dim`, `lock` and `screen-off`, and other steps default to `all`.',
+      '`inhibitors = screen` leaves out sound and calls. It is the default for `dim`, `lock` and `screen-off`, and other steps default to `all`.',
   },
   unless: { summary: 'A shell command that postpones the step for as long as it exits with 0.' },
   retry: {
