@@ -17,10 +17,9 @@ import { type Manager, ownFileOf, requireManager, systemctl } from './user-manag
 import { checkSessionLock } from './wayfire/checks.ts';
 import { configFile, offerPlugins } from './wayfire/enable.ts';
 import { installWayfire, wayfireToSetUp } from './wayfire/plugin.ts';
-import type { Wayfire } from './wayfire/system.ts';
+import { PLUGIN, type Wayfire } from './wayfire/system.ts';
 
-const PLUGIN_LOAD_MS = 15_000;
-const PLUGIN_POLL_MS = 1000;
+const PLUGIN_WAIT = { ms: 1000, looks: 6 };
 
 /** The unit that came with a distribution's package. A copy of it would outlive the package. */
 function packagedUnit(manager: Manager): string | undefined {
@@ -56,7 +55,16 @@ function placeUnits(manager: Manager): void {
   console.log(`Enabled ${packaged ?? manager.ownUnitFile}`);
 }
 
-/** Whether the service works is left to the doctor, who can say why not. */
+/** Why the service does not work is left to the doctor. */
+function hasWorked(verb: 'start' | 'restart'): boolean {
+  try {
+    systemctl(verb, UNIT);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function start(compositor: Compositor | null): void {
   if (!compositor || compositor.exemption) {
     systemctl('try-restart', UNIT);
@@ -67,12 +75,7 @@ function start(compositor: Compositor | null): void {
   }
   systemctl('set-environment', `WAYLAND_DISPLAY=${compositor.display}`);
   if (process.env.WAYFIRE_CONFIG_FILE) systemctl('import-environment', 'WAYFIRE_CONFIG_FILE');
-  try {
-    systemctl('restart', UNIT);
-    console.log('Started it.');
-  } catch {
-    console.log('It did not start.');
-  }
+  console.log(hasWorked('restart') ? 'Started it.' : 'It did not start.');
 }
 
 interface Options {
@@ -80,14 +83,17 @@ interface Options {
   recommended?: boolean;
 }
 
-/** Wayfire takes a moment to load the plugins that were just enabled, and ours restarts the service. */
-async function factsOnceLoaded(): Promise<Facts> {
-  const deadline = Date.now() + PLUGIN_LOAD_MS;
-  for (;;) {
-    await setTimeout(PLUGIN_POLL_MS);
+/** Wayfire takes a moment to load the plugins that were just enabled, and ours then restarts the service. */
+async function factsOnceLoaded(plugins: string[], { manager }: Facts): Promise<Facts> {
+  const replacedPid = plugins.includes(PLUGIN) ? manager?.unit.pid : undefined;
+  for (let looks = 1; ; looks++) {
+    await setTimeout(PLUGIN_WAIT.ms);
+    // This returns once a restart that is under way has finished.
+    hasWorked('start');
     const facts = await gatherFacts();
-    const isGuarded = facts.daemon.state === 'running' && facts.daemon.status.session !== null;
-    if ((facts.abilities?.locks && isGuarded) || Date.now() > deadline) return facts;
+    const { daemon, abilities } = facts;
+    const isLoaded = abilities?.locks && daemon.state === 'running' && daemon.pid !== replacedPid;
+    if (isLoaded || looks === PLUGIN_WAIT.looks) return facts;
   }
 }
 
@@ -103,8 +109,8 @@ async function enableInWayfire(
   const isInUse = isRunning || options.wayfire || (!facts.compositor && hasConfig);
   const isAgreed = isInUse && (options.wayfire || options.recommended);
   const mayAsk = isRunning || !facts.compositor;
-  const isChanged = await offerPlugins(env, wayfire, isAgreed ? 'given' : mayAsk ? 'ask' : 'none');
-  if (isRunning) return [isChanged ? await factsOnceLoaded() : facts, []];
+  const enabled = await offerPlugins(env, wayfire, isAgreed ? 'given' : mayAsk ? 'ask' : 'none');
+  if (isRunning) return [enabled.length > 0 ? await factsOnceLoaded(enabled, facts) : facts, []];
   return [facts, isInUse ? [checkSessionLock(env, wayfire)] : []];
 }
 

@@ -89,16 +89,16 @@ const PURPOSES: Record<string, string> = {
   [PLUGIN]: 'binds the lock key, and hides the desktop while a locker starts',
 };
 
-/** Tells whether wayfire.ini was changed. */
+/** Gives those that were enabled. */
 export async function offerPlugins(
   env: NodeJS.ProcessEnv,
   wayfire: Wayfire,
   consent: 'given' | 'ask' | 'none',
-): Promise<boolean> {
+): Promise<string[]> {
   const file = configFile(env, wayfire);
   const enabled = enabledPlugins(env, wayfire);
   const missing = [SESSION_LOCK, ...keyPlugins(wayfire, enabled)].filter((name) => !entryFor(name, enabled));
-  if (missing.length === 0 || !hasSessionLock(wayfire)) return false;
+  if (missing.length === 0 || !hasSessionLock(wayfire)) return [];
   if (consent !== 'none') {
     console.log('\nThese plugins of Wayfire are off:');
     for (const name of missing)
@@ -110,11 +110,11 @@ export async function offerPlugins(
       const backup = writeWithBackup(file, withPlugins(editableText(file), missing, enabled));
       const kept = backup ? ` The earlier one is now ${backup}.` : '';
       console.log(printable(`Enabled ${missing.join(' and ')} in ${file}.${kept}`));
-      return true;
+      return missing;
     } catch (error) {
       console.log(printable(`They were not enabled: ${messageOf(error)}`));
     }
   }
   console.log(printable(`For Wayfire: ${howToEnable(file, missing, enabled)}`));
-  return false;
+  return [];
 }

@@ -76,7 +76,7 @@ function troubleIn(entry: Entry, logged: string, settings: Settings): Trouble | 
       return { kind: 'command', subject: `step ${entry.step}`, message: logged, fix };
     }
     case 'compositor-crash': {
-      const message = 'The desktop may have shown for a moment: the compositor crashed while it was locked';
+      const message = 'The desktop may have shown for a moment: the compositor ended while it was locked';
       const fix = "Look for the cause in the compositor's log.";
       return { kind: 'compositor', subject: 'compositor', message, fix };
     }

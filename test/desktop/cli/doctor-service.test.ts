@@ -144,6 +144,8 @@ GLib.MainLoop().run()`;
 });
 
 test('outside the desktop and as the wrong user, it says what it cannot see', async ({ desktop }) => {
+  // Or the logout below would end a locked desktop, and the next login would start locked.
+  await desktop.daemon.configure({ lock_on_inactive: false });
   await install(desktop);
   const sudo = await desktop.run('screenlockctl doctor', { as: 'root', env: { SUDO_USER: 'tester' } });
   expect([sudo.code, sudo.stderr]).toEqual([1, expect.stringContaining('as tester, without sudo')]);

@@ -41,10 +41,13 @@ test('a bad value is named and keeps its last good one, while the rest applies',
 
   await daemon.configure({ idle_lock_timeout: 600, backend: 'swaylok', alow_unlock: true });
   await daemon.waitForStatus((status) => status.idle_timeout === 600);
-  const logged = [
+  const warnings = [
     await daemon.waitForLog(/config\.ini:3: backend: "swaylok" is not valid; allowed: .*swaylock/),
     await daemon.waitForLog(/config\.ini:4: unknown key "alow_unlock"; did you mean allow_unlock\?/),
   ];
+  expect(warnings[0]).toMatch(/^backend is left at swaylock: /);
+  // A daemon that starts afresh has no last good value, so only the causes are the same.
+  const logged = warnings.map((line) => line.slice(line.indexOf(HOME)));
   await desktop.lock();
   await nextPrompt(desktop, 'swaylock');
 
@@ -54,9 +57,7 @@ test('a bad value is named and keeps its last good one, while the rest applies',
   expect(check.code).toBe(1);
   expect(file).toBe(`${HOME}/${CONFIG_FILE}`);
   expect(settings).toMatchObject({ idle_lock_timeout: 600, backend: 'auto', allow_unlock: false });
-  expect(
-    problems.map(({ consequence, line, message }) => `${consequence}: ${file}:${line}: ${message}`),
-  ).toEqual(logged);
+  expect(problems.map(({ line, message }) => `${file}:${line}: ${message}`)).toEqual(logged);
   const text = await desktop.run(`screenlockctl check-config ${CONFIG_FILE}`);
   for (const line of [...logged, 'idle_lock_timeout = 600']) expect(text.stdout).toContain(line);
 });

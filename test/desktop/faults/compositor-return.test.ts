@@ -64,7 +64,7 @@ test('a compositor that crashes locked comes back locked, and one that was open 
 
   await startMako(desktop);
   await desktop.unlock();
-  await expectOneNotification(desktop, /the compositor crashed while it was locked/);
+  await expectOneNotification(desktop, /the compositor ended while it was locked/);
 
   // Only the keeper sees this lock, and no daemon the crash.
   await daemon.stop();

@@ -106,7 +106,7 @@ describe('a locker that fails', () => {
       .note({ event: 'failure', locker: 'swaylock' })
       .note({ event: 'compositor-crash' });
     expect(owner.look()).toEqual([
-      expect.stringMatching(/^The desktop may have shown.*\nthe compositor crashed/),
+      expect.stringMatching(/^The desktop may have shown.*\nthe compositor ended/),
     ]);
   });
 
