@@ -131,7 +131,7 @@ test.for<[string, string, Config]>([
   ['when it is named', 'waylock', { backend: 'waylock' }],
   ['with its own config', 'hyprlock', {}],
 ])(
-  'under faillock, Return wakes the screen and costs no try %s: %s',
+  'under faillock, three presses of Return cost no try %s: %s',
   async ([, locker, settings], { desktop, skip }) => {
     await desktop.write('/run/bed/note', '#!/bin/sh\necho "($(tr -d \'\\0\'))" >>/run/bed/checked\n', '755');
     await useArchRules(desktop, 'auth [default=ignore] pam_exec.so expose_authtok /run/bed/note');
