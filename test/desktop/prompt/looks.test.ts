@@ -7,6 +7,7 @@ import { ESCAPE, Keyboard } from '../support/keyboard.ts';
 import { addOutput } from '../support/locker-faults.ts';
 import {
   allowPainter,
+  hasLettering,
   inkRows,
   PAINTER,
   PLAIN_COLOUR,
@@ -75,6 +76,9 @@ test('messages and layouts of any script show as written, and are pointed out af
 
   await keyboard.type('22\n');
   for (const text of messages) await waitForLettering(desktop, text);
+  // The same letters in another order do not pass for them.
+  for (const text of ['истечёт скоро Пароль', '验证码的您请输入', 'المرور كلمة أدخل'])
+    expect(await hasLettering(desktop, text), text).toBe(false);
   await waitFor('the layout to stand out', async () =>
     isYellow((await waitForLettering(desktop, layout)).colour),
   );

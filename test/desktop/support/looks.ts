@@ -134,30 +134,27 @@ async function setByPango(desktop: Desktop, text: string, pixels: number): Promi
 
 /** The font's sizes on an output of 1280×720, in pixels. */
 export const SIZES = { clock: 108, title: 24, body: 16 };
-/** Other text of the same length stays below 0.5. */
 const LIKENESS = 0.7;
 
-/** Waits until a row on the screen has the width and the shape that Pango gives this text. */
+function rowLike(wanted: InkRow, image: Image): InkRow | undefined {
+  return inkRows(image).find(
+    ({ width, shape }) =>
+      Math.abs(width / wanted.width - 1) < 0.08 && correlation(shape, wanted.shape) > LIKENESS,
+  );
+}
+
+/** Whether a row on the screen has the width and the shape that Pango gives this text. */
+export async function hasLettering(desktop: Desktop, text: string): Promise<boolean> {
+  return rowLike(await setByPango(desktop, text, SIZES.body), await desktop.capture()) !== undefined;
+}
+
 export async function waitForLettering(
   desktop: Desktop,
   text: string,
   pixels: number = SIZES.body,
 ): Promise<InkRow> {
   const wanted = await setByPango(desktop, text, pixels);
-  let best: InkRow = wanted;
-  await waitFor(
-    `"${text}" in the system's font`,
-    async () => {
-      const rows = inkRows(await desktop.capture()).filter(
-        ({ width }) => Math.abs(width / wanted.width - 1) < 0.08,
-      );
-      const likenesses = rows.map(({ shape }) => correlation(shape, wanted.shape));
-      best = rows[likenesses.indexOf(Math.max(...likenesses))] ?? wanted;
-      return likenesses;
-    },
-    (likenesses) => Math.max(...likenesses) > LIKENESS,
-  );
-  return best;
+  return waitFor(`"${text}" in the system's font`, async () => rowLike(wanted, await desktop.capture()));
 }
 
 /** In MiB: the prompt's buffers that sway has mapped, and the memory of the prompt and its painters. */
