@@ -140,7 +140,7 @@ test('a bad value in the config that the service reads, and grace periods', asyn
   await desktop.write('.config/hypr/hyprlock.conf', 'general {\n  # grace = 9\n  grace = 30\n}\n');
   await desktop.daemon.configure({ backend: 'hyprlock', backend_args: '-g 7' });
   await expectProblems(desktop, /^warning grace: For 7 s .*: backend_args/);
-  await desktop.daemon.configure({});
+  await desktop.daemon.configure({ backend: 'hyprlock' });
   await hyprlock('0.8.2');
   await expectFix(desktop, /^warning grace: For 30 s .*hyprlock\.conf:3 /);
 });
