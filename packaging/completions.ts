@@ -1,7 +1,7 @@
 // Shell completions, made from screenlockctl's own command line.
 import type { Command } from 'commander';
-import { SHELL_HELP_MARK } from '../src/cli/shell-help.ts';
-import { shellWord } from '../src/common/shell-word.ts';
+import { SHELL_HELP_MARK } from '../src/cli/install/shell-help.ts';
+import { shellWord } from '../src/common/text.ts';
 
 interface Flag {
   names: string[];

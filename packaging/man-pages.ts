@@ -1,7 +1,7 @@
 // The man pages, made from the programs' own command lines and the settings' declaration.
 import type { Command } from 'commander';
 import { version } from '../package.json';
-import { SHELL_HELP_MARK } from '../src/cli/shell-help.ts';
+import { SHELL_HELP_MARK } from '../src/cli/install/shell-help.ts';
 import { NAME } from '../src/common/product.ts';
 import { USAGE } from '../src/config/flags.ts';
 import { ABOUT_STEPS, ABOUT_VALUES, type Entry, SETTINGS_BY_TOPIC, STEP_ENTRIES } from './key-reference.ts';

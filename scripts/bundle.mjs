@@ -14,7 +14,7 @@ const { metafile } = await build({
     'wayland-screenlock-proxy': 'src/daemon/launcher.ts',
     daemon: 'src/daemon/main.ts',
     screenlockctl: 'src/cli/main.ts',
-    'screenlockctl-commands': 'src/cli/commands.ts',
+    'screenlockctl-commands': 'src/cli/all-commands.ts',
   },
   outdir,
   outExtension: { '.js': '.cjs' },

@@ -1,4 +1,4 @@
-// The calls that Node lacks. Their contracts are written beside the types, in src/adapters/addon.ts.
+// The calls that Node lacks. Their contracts are written beside the types, in src/adapters/native/addon.ts.
 #include <malloc.h>
 #include <napi.h>
 

@@ -9,7 +9,7 @@
 #include "runs.h"
 
 // Carries out one daemon's orders at a time, and remembers each run until a daemon is done with it.
-// src/lockers/keeper-link.ts lists the messages.
+// src/lockers/keeper/link.ts lists the messages.
 class Keeper {
  public:
   // Takes over the witnessed runs of an earlier keeper. `stem` is for `Reflex`.

@@ -1,4 +1,4 @@
-// What the daemon leaves with the keeper for the reflex. src/core/reflex.ts says what each part means.
+// What the daemon leaves with the keeper for the reflex. src/core/restart/reflex.ts says what each part means.
 #pragma once
 
 #include <algorithm>

@@ -12,7 +12,7 @@ enum class Factor { password, finger };
 
 // The prompt's PAM_SERVICES argument, whose lines are:
 //   1.  the services, with / between them
-//   2.  the folder of the derived copies; src/lockers/pam-copies.ts defines its contents
+//   2.  the folder of the derived copies; src/lockers/pam/copies.ts defines its contents
 //   3.  and all further lines: a folder in which PAM seeks services
 class Services {
  public:

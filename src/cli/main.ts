@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { join } from 'node:path';
-import { lock } from './lock.ts';
-import { status } from './status.ts';
+import { lock } from './commands/lock.ts';
+import { status } from './commands/status.ts';
 
 function report(error: unknown): void {
   const ourBug = error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error);
@@ -14,7 +14,7 @@ async function run([command, ...flags]: string[]): Promise<void> {
   if (command === 'status' && flags.every((flag) => flag === '--json'))
     return status({ json: flags.length > 0 });
   if (command === 'lock' && flags.every((flag) => flag === '--wait')) return lock({ wait: flags.length > 0 });
-  const commands: typeof import('./commands.ts') = require(join(__dirname, 'screenlockctl-commands.cjs'));
+  const commands: typeof import('./all-commands.ts') = require(join(__dirname, 'screenlockctl-commands.cjs'));
   return commands.runCommand();
 }
 

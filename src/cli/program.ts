@@ -34,12 +34,12 @@ export function buildProgram(): Command {
     .option('--recommended', 'if the config has no idle steps, add ones that suit this machine')
     .option('--wayfire', 'build and enable the plugins for Wayfire, or fail')
     .option('--no-wayfire', 'leave Wayfire alone')
-    .action(async (options) => exitWith(await (await import('./install.ts')).install(options)));
+    .action(async (options) => exitWith(await (await import('./install/index.ts')).install(options)));
 
   program
     .command('uninstall')
     .description('undo install; a locked screen stays locked')
-    .action(async () => (await import('./uninstall.ts')).uninstall());
+    .action(async () => (await import('./install/uninstall.ts')).uninstall());
 
   program
     .command('status')
@@ -48,13 +48,15 @@ export function buildProgram(): Command {
     .option('--watch', 'print a line now and on each change')
     .addOption(new Option('--waybar', 'the same as the waybar command').conflicts('json'))
     .action(async (options) =>
-      options.waybar ? (await import('./waybar.ts')).waybar() : (await import('./status.ts')).status(options),
+      options.waybar
+        ? (await import('./commands/waybar.ts')).waybar()
+        : (await import('./commands/status.ts')).status(options),
     );
 
   program
     .command('waybar')
     .description('feed a custom Waybar module, with classes for problems and for no idle lock')
-    .action(async () => (await import('./waybar.ts')).waybar());
+    .action(async () => (await import('./commands/waybar.ts')).waybar());
 
   program
     .command('history')
@@ -67,7 +69,7 @@ export function buildProgram(): Command {
     .command('lock')
     .description('lock the screen')
     .option('--wait', 'succeed only once the screen is known to be locked')
-    .action(async (options) => (await import('./lock.ts')).lock(options));
+    .action(async (options) => (await import('./commands/lock.ts')).lock(options));
 
   program
     .command('pause')
@@ -75,20 +77,20 @@ export function buildProgram(): Command {
     .argument('[DURATION]', 'such as 90s, 5m or 1h; until resume or sleep if left out', pauseSeconds)
     .option('--toggle', 'end the pause instead, if there is one')
     .action(async (seconds, { toggle }) => {
-      const { pause, togglePause } = await import('./pause.ts');
+      const { pause, togglePause } = await import('./commands/requests.ts');
       await (toggle ? togglePause : pause)(seconds);
     });
 
   program
     .command('resume')
     .description('end a pause')
-    .action(async () => (await import('./pause.ts')).resume());
+    .action(async () => (await import('./commands/requests.ts')).resume());
 
   program
     .command('run-step')
     .description('run an idle step now, such as one that turns the screen off')
     .argument('<NAME>', 'the name of the step, as status lists it')
-    .action(async (name) => (await import('./run-step.ts')).runStep(name));
+    .action(async (name) => (await import('./commands/requests.ts')).runStep(name));
 
   program
     .command('restart-locker')
@@ -99,7 +101,7 @@ export function buildProgram(): Command {
         ...GREETERS,
       ]),
     )
-    .action(async (options) => (await import('./restart-locker.ts')).restartLocker(options));
+    .action(async (options) => (await import('./commands/requests.ts')).restartLocker(options));
 
   program
     .command('doctor')
@@ -116,7 +118,7 @@ export function buildProgram(): Command {
     .option('--json', 'print the verdict as JSON')
     .option('--wayfire', 'read the file as a wayfire.ini')
     .action(async (file, { json = false, wayfire = false }) =>
-      exitWith((await import('./check-config.ts')).checkConfig({ file, json, wayfire })),
+      exitWith((await import('./commands/check-config.ts')).checkConfig({ file, json, wayfire })),
     );
 
   program
@@ -124,7 +126,9 @@ export function buildProgram(): Command {
     .description('print a config for a swayidle or hypridle set-up')
     .argument('[FILE]', 'the file that holds the set-up; searched for if left out')
     .option('--write', 'save it as the config, and keep a backup of the old one')
-    .action(async (file, { write }) => exitWith((await import('./import.ts')).importSetUp({ file, write })));
+    .action(async (file, { write }) =>
+      exitWith((await import('./import/index.ts')).importSetUp({ file, write })),
+    );
 
   return program;
 }

@@ -10,3 +10,8 @@ export function messageOf(error: unknown): string {
 export function stackOf(error: unknown): string {
   return (error instanceof Error && error.stack) || String(error);
 }
+
+/** Quotes text so that a POSIX shell reads it as one word. */
+export function shellWord(text: string): string {
+  return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -1,5 +1,5 @@
 import type { Event, Run } from './events.ts';
-import type { Entry } from './history.ts';
+import type { Entry } from './problems/history.ts';
 import type { Greeter, Locker, SleepAction } from './settings.ts';
 import type { ActivitySource, Reason } from './status.ts';
 

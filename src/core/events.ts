@@ -1,4 +1,4 @@
-import type { Form } from './backend-choice.ts';
+import type { Form } from './choice/backend.ts';
 import type { Backend, Greeter, Locker, Settings } from './settings.ts';
 import type { Activity, Inhibitor, Reason, SortedInhibitor } from './status.ts';
 
@@ -92,7 +92,7 @@ export interface FoundRun {
 }
 
 /** What a daemon leaves for its successor. This is a stored format: add fields, never change them. */
-export interface Memo {
+export interface SavedState {
   lock: {
     reason: Reason;
     /** The compositor has confirmed this lock at some point. */
@@ -171,7 +171,7 @@ export type Event =
    */
   | {
       type: 'started';
-      memo: Memo | null;
+      memo: SavedState | null;
       runs: FoundRun[];
       absence?: Absence;
       hinted?: boolean;

@@ -1,4 +1,4 @@
-import { LOCKERS, type Locker } from './locker-table.ts';
+import { LOCKERS, type Locker } from './choice/locker-table.ts';
 
 export { LOCKERS, type Locker };
 export const GREETERS = ['gdm', 'lightdm', 'sddm'] as const;

@@ -1,12 +1,12 @@
 import type { IdleWatch, Timer } from './effects.ts';
-import type { Memo, Run } from './events.ts';
+import type { Run, SavedState } from './events.ts';
 import { idleWatches } from './idle/countdowns.ts';
 import { inhibitorTimers } from './idle/inhibiting.ts';
 import { stepTimer } from './idle/running.ts';
 import { darkeners, isDimmed } from './idle/screen.ts';
+import { isIdleHinted, warningShown } from './idle/status.ts';
 import { stepsOf, usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
-import { isIdleHinted, warningShown } from './idle/verdicts.ts';
 import { awaitsLockers, foreignMemo, hintOwner, INPUT_WATCH, ownerSearch } from './lock/foreign.ts';
 import { lockDeadlines } from './lock/machine.ts';
 import { lockMemo } from './lock/recovery.ts';
@@ -19,7 +19,7 @@ import { guardsSleep } from './turn.ts';
 
 /** What should be the case outside while the state lasts. Being derived, none of it can be forgotten. */
 export interface Wants {
-  memo: Memo;
+  memo: SavedState;
   /** The runs that still have a part in the lock. */
   runs: Run[];
   /** While this holds, a takeover that was allowed stays so. */

@@ -2,8 +2,8 @@
 
 import { LOCK_WAIT_MS } from '../adapters/control/interface.ts';
 import type { Controls } from '../adapters/control/service.ts';
-import { atMost } from '../common/at-most.ts';
 import { printable } from '../common/text.ts';
+import { atMost } from '../common/timing.ts';
 import { quoted } from '../config/suggest.ts';
 import { heededBy } from '../core/idle/activity.ts';
 import { dueOf } from '../core/idle/state.ts';

@@ -1,31 +1,31 @@
 // Guards one compositor's session: runs the loop over the connected parts, from start to stop.
 import { abilitiesOf } from '../adapters/compositor/abilities.ts';
 import type { Controls } from '../adapters/control/service.ts';
-import { loginOf } from '../adapters/lock-marks.ts';
 import { watchIdleInhibitors } from '../adapters/logind/idle-inhibitors.ts';
 import { sessionAt } from '../adapters/logind/names.ts';
-import { ASSUME_LOCKED } from '../adapters/memo-store.ts';
-import { ProblemStore } from '../adapters/problem-store.ts';
-import type { Stored } from '../adapters/state-file.ts';
-import { watchBattery } from '../adapters/upower.ts';
-import { atMost } from '../common/at-most.ts';
-import type { Event, FoundRun, Memo, SignalId } from '../core/events.ts';
-import { hasNewConfig, type Remembered, remember } from '../core/first-lock.ts';
+import { watchBattery } from '../adapters/power/upower.ts';
+import { loginOf } from '../adapters/store/lock-markers.ts';
+import { ProblemStore } from '../adapters/store/problem-store.ts';
+import type { Stored } from '../adapters/store/state-file.ts';
+import { ASSUME_LOCKED } from '../adapters/store/state-store.ts';
+import { atMost } from '../common/timing.ts';
+import type { Event, FoundRun, SavedState, SignalId } from '../core/events.ts';
+import { hasNewConfig, type Remembered, remember } from '../core/restart/succession.ts';
 import { initialState } from '../core/state.ts';
 import type { Activity, Status } from '../core/status.ts';
 import { pictureCheck } from '../lockers/prompt-looks.ts';
 import { controlsOf } from './controls.ts';
-import { keepHolds } from './holds.ts';
+import { keepHolds } from './idle-holds.ts';
 import { replaceAtLockOut } from './lock-out.ts';
-import { Loop, logBug, type Step } from './loop.ts';
+import { Loop, logBug, type Transition } from './loop.ts';
 import { replaceAtNologin } from './nologin.ts';
 import { openMarker } from './open-mark.ts';
 import { connectParts, type Parts, type Place } from './parts.ts';
-import { reportShortfalls } from './protocols.ts';
 import { keepFresh, perform, wantFollowers } from './reactions.ts';
 import { Reflex } from './reflex.ts';
 import { statusOf } from './status.ts';
 import { tidyAtRest } from './tidy.ts';
+import { reportShortfalls } from './unsupported.ts';
 
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, hint: 1000, desktop: 300, stop: 3000 };
@@ -52,7 +52,7 @@ export interface Guard extends Controls {
   stop(): Promise<void>;
 }
 
-function sinceAfter({ before, state, event }: Step, since: number, stored: Stored | null): number {
+function sinceAfter({ before, state, event }: Transition, since: number, stored: Stored | null): number {
   const wasLocked = event.type === 'started' ? Boolean(stored?.memo.lock) : before.lock.kind !== 'unlocked';
   return wasLocked === (state.lock.kind !== 'unlocked') ? since : Date.now();
 }
@@ -112,7 +112,7 @@ export async function startGuard(
     return place.onCoreFailed(error);
   });
   const { dispatch } = loop;
-  let save = (_lock?: Memo['lock']): void => {};
+  let save = (_lock?: SavedState['lock']): void => {};
   const parts = await connectParts({
     ...place,
     dispatch,
@@ -140,7 +140,7 @@ export async function startGuard(
 
   let remembered: Remembered = stored;
   const isConfigNew = hasNewConfig(stored, config.current.file);
-  save = (lock: Memo['lock'] = loop.last.wants.memo.lock): void => {
+  save = (lock: SavedState['lock'] = loop.last.wants.memo.lock): void => {
     const wanted = { ...loop.last.wants.memo, lock };
     remembered = remember(remembered, wanted, config.current.file);
     store.write({ memo: wanted, processes: supervisor.processes, since, ...remembered });
@@ -159,7 +159,11 @@ export async function startGuard(
   parts.timers.onRescheduled = () => reflex.tellWant();
   loop.follow(({ wants }) => parts.timers.set(wants.timers));
   loop.follow((step) => reflex.follow(step));
-  for (const follower of [...wantFollowers(parts, loop), (step: Step) => keepFresh(step, parts), onStep]) {
+  for (const follower of [
+    ...wantFollowers(parts, loop),
+    (step: Transition) => keepFresh(step, parts),
+    onStep,
+  ]) {
     loop.follow(follower);
   }
   loop.follow(replaceAtLockOut(parts, loop));

@@ -3,7 +3,7 @@ import type { IdleWatch } from '../core/effects.ts';
 import { conditionOf, inhibitorsOfLock, WINDOW, windowWatch } from '../core/idle/lock-inhibitors.ts';
 import { UNLESS_HOLDS } from '../core/idle/running.ts';
 import { idleView } from '../core/state.ts';
-import type { Step } from './loop.ts';
+import type { Transition } from './loop.ts';
 import type { Recorder } from './recorder.ts';
 
 export class InhibitorHistory {
@@ -17,7 +17,7 @@ export class InhibitorHistory {
     private readonly seesPastWindows: () => boolean,
   ) {}
 
-  follow({ event, state: { lock, idle, world } }: Step): void {
+  follow({ event, state: { lock, idle, world } }: Transition): void {
     const asked = idleView(lock, world);
     const view = { ...asked, locked: asked.locked || lock.kind === 'wanted' || event.type === 'stopping' };
     const watch = this.seesPastWindows() ? windowWatch(idle, view) : null;

@@ -3,10 +3,10 @@ import { stackOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
 import type { Event } from '../core/events.ts';
 import type { State } from '../core/state.ts';
-import { step } from '../core/step.ts';
+import { transition } from '../core/transition.ts';
 import { type Wants, wantsOf } from '../core/wants.ts';
 
-export interface Step {
+export interface Transition {
   before: State;
   event: Event;
   state: State;
@@ -14,7 +14,7 @@ export interface Step {
 }
 
 /** Runs after a step's effects, in the order of `follow`. */
-export type Follower = (step: Step) => unknown;
+export type Follower = (step: Transition) => unknown;
 
 export function logBug(error: unknown): void {
   log.error(`Carrying on after an unexpected error: ${stackOf(error)}`);
@@ -35,13 +35,13 @@ export class Loop {
   private queue: Event[] = [];
   private readonly followers = new Set<Follower>();
   private perform: (effect: Effect) => unknown = () => {};
-  private latest: Step | undefined;
+  private latest: Transition | undefined;
   private busy = true;
 
   /** After an exception in the core its state is stale, so `onCoreFailed` must end the daemon. */
   constructor(private readonly onCoreFailed: (error: unknown, event: Event) => never) {}
 
-  get last(): Step {
+  get last(): Transition {
     if (!this.latest) throw new Error('the loop has not started');
     return this.latest;
   }
@@ -72,7 +72,7 @@ export class Loop {
 
   /** Has V8 compile the answer to an event before somebody waits for it. The core is pure, so nothing happens. */
   rehearse(event: Event): void {
-    contain(() => wantsOf(step(this.last.state, event).state));
+    contain(() => wantsOf(transition(this.last.state, event).state));
   }
 
   private drain(): void {
@@ -90,7 +90,7 @@ export class Loop {
   }
 
   private take(before: State, event: Event): void {
-    const { state, effects } = this.decide(event, () => step(before, event));
+    const { state, effects } = this.decide(event, () => transition(before, event));
     for (const effect of effects) contain(() => this.perform(effect));
     const taken = { before, event, state, wants: this.decide(event, () => wantsOf(state)) };
     this.latest = taken;

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { log } from '../common/log.ts';
 import { PathWatcher } from '../config/path-watcher.ts';
 import { isIn, type Lock, type LockerRun } from '../core/lock/state.ts';
-import { NOLOGIN_FILES } from '../core/pam-derive.ts';
+import { NOLOGIN_FILES } from '../core/pam/derive.ts';
 import { type Follower, type Loop, logBug } from './loop.ts';
 import type { Parts } from './parts.ts';
 

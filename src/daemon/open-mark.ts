@@ -1,4 +1,4 @@
-import { isLockedIn } from '../core/succession.ts';
+import { isLockedIn } from '../core/restart/succession.ts';
 import type { Follower, Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
 

@@ -1,6 +1,7 @@
 // Connects every adapter to its outside system and to the event queue.
 import { activityFinder, type FindActivity } from '../adapters/activity/finder.ts';
 import { GamepadIdleness } from '../adapters/activity/gamepad-idleness.ts';
+import { IdlenessAtPrompt } from '../adapters/activity/idleness-at-prompt.ts';
 import { Bus, BusError } from '../adapters/bus/client.ts';
 import { NO_REPLY } from '../adapters/bus/connection.ts';
 import { type CommandRunner, createCommandRunner } from '../adapters/commands/runner.ts';
@@ -10,28 +11,27 @@ import { OutputPower } from '../adapters/compositor/output-power.ts';
 import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
-import { watchObstacles } from '../adapters/greeters.ts';
-import { mayHoldLock } from '../adapters/holders/candidates.ts';
-import { LockerStarts } from '../adapters/holders/starts.ts';
-import { HolderWatch } from '../adapters/holders/watch.ts';
-import { IdlenessAtPrompt } from '../adapters/idleness-at-prompt.ts';
+import { createNotifications, type Notifications } from '../adapters/control/notifications.ts';
+import { mayHoldLock } from '../adapters/lock-owner/candidates.ts';
+import { LockerStarts } from '../adapters/lock-owner/starts.ts';
+import { LockOwnerWatch } from '../adapters/lock-owner/watch.ts';
+import { watchObstacles } from '../adapters/logind/greeters.ts';
 import { MANAGER, sessionAt } from '../adapters/logind/names.ts';
 import { findSession } from '../adapters/logind/session.ts';
 import { type Hint, sessionHint, watchLogind } from '../adapters/logind/signals-and-hints.ts';
 import { SleepInhibitor } from '../adapters/logind/sleep-inhibitor.ts';
-import { MemoStore } from '../adapters/memo-store.ts';
-import { createNotifications, type Notifications } from '../adapters/notifications.ts';
 import { type ScreenSaver, serveScreenSaver } from '../adapters/screensaver/service.ts';
-import { moveCommandToScope, moveToScope } from '../adapters/systemd.ts';
-import { Timers } from '../adapters/timers.ts';
+import { StateStore } from '../adapters/store/state-store.ts';
+import { Timers } from '../adapters/system/timers.ts';
+import { moveCommandToScope, moveToScope } from '../adapters/systemd/manager.ts';
 import { log } from '../common/log.ts';
 import type { Flags } from '../config/flags.ts';
 import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
+import type { Session } from '../core/choice/session.ts';
 import type { Event, Obstacles } from '../core/events.ts';
 import { troublesOfChoice, troublesOfInhibitor } from '../core/problems/standing.ts';
-import type { Session } from '../core/session-choice.ts';
-import type { Traits } from '../core/traits.ts';
-import { Roster } from '../lockers/roster.ts';
+import type { Traits } from '../core/turn.ts';
+import { LockerChoice } from '../lockers/choice.ts';
 import { Supervisor } from '../lockers/supervisor.ts';
 import { InhibitorHistory } from './inhibitor-history.ts';
 import { Problems } from './problems.ts';
@@ -46,16 +46,16 @@ export interface Parts {
   gamepadIdleness: GamepadIdleness;
   traits: Traits;
   takeover: TakeoverGate;
-  holders: HolderWatch;
+  holders: LockOwnerWatch;
   lockerStarts: LockerStarts;
   reportedLocked(): boolean;
   systemBus: Bus;
   session: Session;
   obstacles(): Obstacles;
   config: ConfigWatch;
-  roster: Roster;
+  roster: LockerChoice;
   supervisor: Supervisor;
-  store: MemoStore;
+  store: StateStore;
   inhibitor: SleepInhibitor;
   timers: Timers;
   commands: CommandRunner;
@@ -156,7 +156,7 @@ function connectConfig(
     dispatch({ type: 'settings', settings });
   });
   const { settings } = config.current;
-  const roster = new Roster(
+  const roster = new LockerChoice(
     env,
     launchFolder,
     settings,
@@ -173,7 +173,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   const { compositor, sessionBus, dispatch } = wiring;
   const env = commandEnvironment(compositor);
   const systemBus = new Bus('system', (trouble) => log.warn(trouble));
-  const store = new MemoStore(compositor);
+  const store = new StateStore(compositor);
   const shelter = (pid: number): Promise<void> => moveToScope(sessionBus, pid);
   const notifications = createNotifications(sessionBus);
   const problems = new Problems(notifications, wiring.onProblemsChanged);
@@ -213,7 +213,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     gamepadIdleness,
     traits,
     takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),
-    holders: new HolderWatch(compositor, dispatch),
+    holders: new LockOwnerWatch(compositor, dispatch),
     lockerStarts: new LockerStarts(compositor, () => dispatch({ type: 'locker-started' })),
     reportedLocked,
     systemBus,

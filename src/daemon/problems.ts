@@ -1,10 +1,11 @@
 // Keeps the book of problems up to date, stores it, and shows the notifications that are due.
 import { isDeepStrictEqual } from 'node:util';
-import type { Notifications } from '../adapters/notifications.ts';
-import type { ProblemStore } from '../adapters/problem-store.ts';
+import type { Notifications } from '../adapters/control/notifications.ts';
+import type { ProblemStore } from '../adapters/store/problem-store.ts';
 import { NO_IDLE_LOCK } from '../config/consequences.ts';
 import { type Mistake, troubleOf } from '../config/problems.ts';
 import type { Config } from '../config/watch.ts';
+import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
 import {
   aged,
   type Book,
@@ -14,8 +15,7 @@ import {
   underSettings,
   withStanding,
   withTold,
-} from '../core/problems/book.ts';
-import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
+} from '../core/problems/record.ts';
 import type { State } from '../core/state.ts';
 import type { Trouble } from '../core/status.ts';
 

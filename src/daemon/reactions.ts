@@ -1,17 +1,17 @@
 // How the core's effects and wants reach the adapters.
 
-import { showGreeter } from '../adapters/greeters.ts';
+import { showGreeter } from '../adapters/logind/greeters.ts';
 import { askForSleep } from '../adapters/logind/sleep-actions.ts';
-import { pingWatchdog } from '../adapters/systemd.ts';
+import { pingWatchdog } from '../adapters/systemd/manager.ts';
 import { log } from '../common/log.ts';
 import { messageOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
 import { isResume } from '../core/idle/undoing.ts';
-import { coverText, shieldText } from '../core/shield-text.ts';
+import { coverText, shieldText } from '../core/lock/shield-text.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { allowsHandOver } from '../core/turn.ts';
 import type { Wants } from '../core/wants.ts';
-import type { Follower, Loop, Step } from './loop.ts';
+import type { Follower, Loop, Transition } from './loop.ts';
 import type { Parts } from './parts.ts';
 
 export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
@@ -134,7 +134,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
 }
 
 /** Housekeeping at the moments when what an adapter knows may have gone stale. */
-export function keepFresh({ event, state }: Step, parts: Parts): unknown {
+export function keepFresh({ event, state }: Transition, parts: Parts): unknown {
   if (event.type === 'sleep' || event.type === 'wake') pingWatchdog();
   if (event.type === 'wake') {
     parts.timers.countSleep('pause');

@@ -1,13 +1,13 @@
 // Keeps the keeper's reflex up to date: what to start, where the lock stands, and the daemon's next deadline.
 import { join } from 'node:path';
-import { isService } from '../adapters/systemd.ts';
-import { monotonicUs } from '../common/deadline.ts';
+import { isService } from '../adapters/systemd/manager.ts';
+import { monotonicUs } from '../common/timing.ts';
+import { REFLEX_NOTICE, shieldText } from '../core/lock/shield-text.ts';
 import { countsAsLocked } from '../core/lock/state.ts';
-import { answerMsFor, type KeeperWant, keeperWant, reflexOrder, slackMs } from '../core/reflex.ts';
-import { REFLEX_NOTICE, shieldText } from '../core/shield-text.ts';
-import { encodeLine, pairsOf, type Words } from '../lockers/keeper-link.ts';
-import { lockerStart, shieldStart } from '../lockers/starts.ts';
-import { type Loop, logBug, type Step } from './loop.ts';
+import { answerMsFor, type KeeperWant, keeperWant, reflexOrder, slackMs } from '../core/restart/reflex.ts';
+import { encodeLine, pairsOf, type Words } from '../lockers/keeper/link.ts';
+import { lockerStart, shieldStart } from '../lockers/keeper/starts.ts';
+import { type Loop, logBug, type Transition } from './loop.ts';
 import type { Parts } from './parts.ts';
 
 const asWord = (words: Words): string => encodeLine(words).slice(0, -1);
@@ -18,7 +18,7 @@ function restartCommand(): Words {
   return ['/bin/sh', '-c', 'cd "$0"; exec "$@"', process.cwd(), ...daemon];
 }
 
-function outdatesOrder({ before, state, event }: Step): boolean {
+function outdatesOrder({ before, state, event }: Transition): boolean {
   const basis = ({ world }: typeof state): unknown[] => [
     world.settings,
     world.backends,
@@ -45,7 +45,7 @@ export class Reflex {
   ) {}
 
   /** Runs after every step, once the state is stored and the timers are set. */
-  follow(step: Step): void {
+  follow(step: Transition): void {
     const { state, event } = step;
     const want = keeperWant(state);
     this.askedAtUs = want.isInQuestion ? monotonicUs() : 0;

@@ -1,12 +1,12 @@
 import { version } from '../../package.json';
 import { activityOf, distinct } from '../core/idle/activity.ts';
 import { inhibitorsIn } from '../core/idle/countdowns.ts';
+import { lockTimeout, stepStatuses } from '../core/idle/status.ts';
 import { stepsOf } from '../core/idle/steps.ts';
-import { lockTimeout, stepStatuses } from '../core/idle/verdicts.ts';
 import { nextBackend } from '../core/lock/attempts.ts';
 import { lockerOf } from '../core/lock/state.ts';
 import { phaseOf } from '../core/lock/status.ts';
-import { isOngoing, type Problem } from '../core/problems/book.ts';
+import { isOngoing, type Problem } from '../core/problems/record.ts';
 import type { Backend } from '../core/settings.ts';
 import { idleView, type State } from '../core/state.ts';
 import type { Activity, Status } from '../core/status.ts';

@@ -5,7 +5,7 @@ import { checkTakeover, Takeover, type TakeoverRequests } from '../adapters/comp
 import { log } from '../common/log.ts';
 import { messageOf } from '../common/text.ts';
 import type { Event } from '../core/events.ts';
-import type { Traits } from '../core/traits.ts';
+import type { Traits } from '../core/turn.ts';
 
 /** Nothing here rejects: the core is told whether it worked. */
 export interface TakeoverGate {

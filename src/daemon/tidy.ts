@@ -1,5 +1,5 @@
 // Gives back the memory that the start or a lock has used. V8 would keep it for as long as nothing happens.
-import { addon } from '../adapters/addon.ts';
+import { addon } from '../adapters/native/addon.ts';
 import type { State } from '../core/state.ts';
 import type { Follower } from './loop.ts';
 

@@ -3,8 +3,8 @@ import { basename, join, resolve } from 'node:path';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome } from '../config/words.ts';
+import { LOCKER_TABLE, lockerNamed } from '../core/choice/locker-table.ts';
 import type { StartLocker } from '../core/effects.ts';
-import { LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import { configOf } from './configs.ts';
 import {
@@ -20,9 +20,9 @@ import {
   ownArgs,
 } from './direct-command.ts';
 import { withoutLenientLines } from './grace.ts';
+import { findProgram } from './installed.ts';
 import { putFile, shimText } from './launch-files.ts';
 import { reachingShell, writeShellShims } from './shell-commands.ts';
-import { findProgram } from './survey.ts';
 
 export interface Circumstances extends LockerFacts {
   launchFolder: string;

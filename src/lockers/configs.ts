@@ -2,12 +2,12 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { configHome, homeDir } from '../common/paths.ts';
-import { LOCKER_TABLE } from '../core/locker-table.ts';
+import { LOCKER_TABLE } from '../core/choice/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import { readHyprlang } from '../dotfiles/hyprlang.ts';
 import { Reading } from '../dotfiles/reading.ts';
 import { configNamedIn } from './grace.ts';
-import { PAM_FOLDER } from './pam-build.ts';
+import { PAM_FOLDER } from './pam/build.ts';
 
 const DIRS = '$XDG_CONFIG_DIRS/';
 

@@ -3,14 +3,14 @@ import { basename } from 'node:path';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { printable } from '../common/text.ts';
 import { splitWords } from '../config/words.ts';
-import { type Installed, isSound } from '../core/backend-choice.ts';
+import { type Installed, isSound } from '../core/choice/backend.ts';
+import { isOlder, LOCKER_TABLE, lockerNamed } from '../core/choice/locker-table.ts';
+import type { Session } from '../core/choice/session.ts';
 import type { StartLocker } from '../core/effects.ts';
-import { isOlder, LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
-import type { Session } from '../core/session-choice.ts';
+import { promptRecoveryText } from '../core/lock/shield-text.ts';
 import type { Backend, Locker, Settings } from '../core/settings.ts';
-import { promptRecoveryText } from '../core/shield-text.ts';
 import { withoutLenientArgs } from './grace.ts';
-import { READY_FD } from './keeper-link.ts';
+import { READY_FD } from './keeper/link.ts';
 
 export interface Command {
   argv: string[];

@@ -1,17 +1,17 @@
 // Reads from a run's processes whether its locker has a grace period or a fade, however a script has started it.
 import { basename, resolve } from 'node:path';
 import { loginEnvironment } from '../adapters/compositor/environment.ts';
-import { type ProcessId, programsUnder, readProc } from '../adapters/processes.ts';
+import { type ProcessId, programsUnder, readProc } from '../adapters/system/processes.ts';
 import { homeDir } from '../common/paths.ts';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome } from '../config/words.ts';
-import type { Installed } from '../core/backend-choice.ts';
+import type { Installed } from '../core/choice/backend.ts';
+import { isOlder, LOCKER_TABLE, lockerNamed } from '../core/choice/locker-table.ts';
 import type { Leniency } from '../core/events.ts';
-import { isOlder, LOCKER_TABLE, lockerNamed } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import { configOf, hyprlockSettings, isOff } from './configs.ts';
 import { configNamedIn, lenientSeconds, optionsIn } from './grace.ts';
-import { findProgram } from './survey.ts';
+import { findProgram } from './installed.ts';
 
 export interface Program {
   /** Null if we do not know it. */

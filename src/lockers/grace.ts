@@ -1,5 +1,5 @@
 // Finds grace periods and fades in a locker's arguments and config, and takes them out.
-import type { LockerRow } from '../core/locker-table.ts';
+import type { LockerRow } from '../core/choice/locker-table.ts';
 
 /** The value that `word` carries itself, as in `--grace=5` or `-g5`. */
 function attachedValue(word: string, option: string): string | undefined {

@@ -2,8 +2,7 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { log } from '../common/log.ts';
-import { shellWord } from '../common/shell-word.ts';
-import { messageOf } from '../common/text.ts';
+import { messageOf, shellWord } from '../common/text.ts';
 
 /** Writes the file, or with null removes it. False if that failed, which must not stop the lock. */
 export function putFile(path: string, text: string | Buffer | null): boolean {

@@ -1,9 +1,9 @@
 // A shell's command finds the shell by the text of WAYLAND_DISPLAY, so it must not be given the witness's.
 import { basename, join } from 'node:path';
-import { shellWord } from '../common/shell-word.ts';
-import { SHELLS, SUBCOMMANDS } from '../core/shells.ts';
+import { shellWord } from '../common/text.ts';
+import { SHELLS, SUBCOMMANDS } from '../core/choice/shells.ts';
+import { findProgram } from './installed.ts';
 import { putFile } from './launch-files.ts';
-import { findProgram } from './survey.ts';
 
 /** Without a subcommand this may be a locker, which keeps its witness. */
 const QUICKSHELL = ['qs', 'quickshell'];

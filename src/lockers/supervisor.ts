@@ -1,5 +1,6 @@
 // Carries out the core's effects on lockers and the shield, and follows their runs from keeper to keeper.
 import { setTimeout as delay } from 'node:timers/promises';
+import type { RunProcess } from '../adapters/store/state-file.ts';
 import {
   catches,
   isAlive,
@@ -7,19 +8,18 @@ import {
   type ProcessId,
   programsUnder,
   sendSignal,
-} from '../adapters/processes.ts';
-import type { RunProcess } from '../adapters/state-file.ts';
+} from '../adapters/system/processes.ts';
+import { LOCKER_TABLE } from '../core/choice/locker-table.ts';
 import type { Effect, StartLocker } from '../core/effects.ts';
 import type { Absence, FoundRun, Program, Run, RunEvent, SignalId } from '../core/events.ts';
-import { LOCKER_TABLE } from '../core/locker-table.ts';
 import type { Locker } from '../core/settings.ts';
 import type { Reason } from '../core/status.ts';
 import type { Command } from './direct-command.ts';
 import type { Examination } from './examine.ts';
-import { Keeper, type KeeperOptions } from './keeper.ts';
-import type { Words } from './keeper-link.ts';
-import { type Identity, RunRecord, type Surroundings } from './run-record.ts';
-import { lockerStart, shieldStart } from './starts.ts';
+import { Keeper, type KeeperOptions } from './keeper/client.ts';
+import type { Words } from './keeper/link.ts';
+import { type Identity, RunRecord, type Surroundings } from './keeper/run-record.ts';
+import { lockerStart, shieldStart } from './keeper/starts.ts';
 
 type Order = Extract<Effect, { type: 'tell-witness' }>['order'];
 

@@ -2,12 +2,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { atMost } from '../common/at-most.ts';
 import { nativeFile, runtimeDir } from '../common/paths.ts';
 import { messageOf } from '../common/text.ts';
+import { atMost } from '../common/timing.ts';
 import { HUNG_MS } from '../core/lock/attempts.ts';
 import type { Command } from './direct-command.ts';
-import type { Status } from './endings.ts';
+import type { Status } from './keeper/endings.ts';
 
 /** As long as the daemon waits for a locker to ask. */
 export const TRIAL_LIMIT_MS = HUNG_MS.usual;

@@ -7,15 +7,15 @@ import { release, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { kernelTellsExit } from '../../src/adapters/holders/ending.ts';
-import { HolderWatch } from '../../src/adapters/holders/watch.ts';
-import { identify, sendSignal } from '../../src/adapters/processes.ts';
+import { kernelTellsExit } from '../../src/adapters/lock-owner/ending.ts';
+import { LockOwnerWatch } from '../../src/adapters/lock-owner/watch.ts';
+import { identify, sendSignal } from '../../src/adapters/system/processes.ts';
 import { log } from '../../src/common/log.ts';
 import type { Event } from '../../src/core/events.ts';
 
 let folder: string;
 let heard: Event[];
-let watch: HolderWatch;
+let watch: LockOwnerWatch;
 const debug = vi.spyOn(log, 'debug');
 
 beforeEach(async () => {
@@ -30,7 +30,7 @@ beforeEach(async () => {
   const socket = join(folder, 'link');
   symlinkSync('display', socket);
   const compositor = { pid: process.pid, start: 0, display: socket, socket, name: '', cwd: '' };
-  watch = new HolderWatch(compositor, (event) => heard.push(event));
+  watch = new LockOwnerWatch(compositor, (event) => heard.push(event));
 });
 
 afterEach(() => {
@@ -149,7 +149,7 @@ test('a young locker that is refused leaves the search to find the shell', async
   // However slow the machine, the locker counts as young and the answer waits.
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => void vi.useRealTimers());
-  const processes = await import('../../src/adapters/processes.ts');
+  const processes = await import('../../src/adapters/system/processes.ts');
   const age = vi.spyOn(processes, 'ageMs').mockReturnValue(0);
   onTestFinished(() => age.mockRestore());
   watch.follow(7);

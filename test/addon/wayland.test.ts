@@ -5,8 +5,8 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { addon } from '../../src/adapters/addon.ts';
 import { connectWayland, type WaylandHandlers } from '../../src/adapters/compositor/wayland.ts';
+import { addon } from '../../src/adapters/native/addon.ts';
 import { FakeCompositor } from './fake-compositor.ts';
 
 const NOTIFIER = 'ext_idle_notifier_v1';

@@ -1,6 +1,6 @@
 // What the model's keeper knows, for its reflex and for the next daemon. It keeps order, and no time.
 import type { Absence, Event, Run, RunEvent } from '../../src/core/events.ts';
-import { slackMs } from '../../src/core/reflex.ts';
+import { slackMs } from '../../src/core/restart/reflex.ts';
 import type { State } from '../../src/core/state.ts';
 import type { Reason } from '../../src/core/status.ts';
 import { timersOf } from '../../src/core/wants.ts';

@@ -3,8 +3,8 @@ import { TRAITS } from '../../src/adapters/compositor/traits.ts';
 import type { Effect } from '../../src/core/effects.ts';
 import type { Event } from '../../src/core/events.ts';
 import { isIn } from '../../src/core/lock/state.ts';
-import { keeperWant, reflexOrder } from '../../src/core/reflex.ts';
-import { step } from '../../src/core/step.ts';
+import { keeperWant, reflexOrder } from '../../src/core/restart/reflex.ts';
+import { transition } from '../../src/core/transition.ts';
 import { explore } from './explore.ts';
 import { SCENARIOS } from './scenarios.ts';
 import type { Scenario } from './world.ts';
@@ -19,11 +19,11 @@ test.for(Object.entries(SCENARIOS))('the invariants hold in every state with %s'
 });
 
 const mishear =
-  (change: (event: Event) => Event): typeof step =>
+  (change: (event: Event) => Event): typeof transition =>
   (state, event) =>
-    step(state, change(event));
+    transition(state, change(event));
 
-const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
+const BROKEN_CORES: [flaw: string, broken: typeof transition, caught: RegExp][] = [
   [
     'takes a crash for an unlock',
     mishear((event) =>
@@ -34,7 +34,7 @@ const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
   [
     'lets the machine sleep once the locker is started',
     (state, event) => {
-      const next = step(state, event);
+      const next = transition(state, event);
       if (event.type !== 'sleep') return next;
       return { ...next, state: { ...next.state, sleep: { kind: 'released', unlocked: false } } };
     },
@@ -43,14 +43,14 @@ const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
   [
     'takes a live locker for a lock',
     (state, event) =>
-      event.type === 'lock' && isIn(state.lock, 'prompt') ? { state, effects: [] } : step(state, event),
+      event.type === 'lock' && isIn(state.lock, 'prompt') ? { state, effects: [] } : transition(state, event),
     /forgot a lock|desktop showing|sleep before the lock/,
   ],
   [
     'obeys every Unlock',
     (state, event) => {
       const settings = { ...state.world.settings, allow_unlock: true };
-      return step({ ...state, world: { ...state.world, settings } }, event);
+      return transition({ ...state, world: { ...state.world, settings } }, event);
     },
     /without a permitted Unlock/,
   ],
@@ -66,36 +66,39 @@ const BROKEN_CORES: [flaw: string, broken: typeof step, caught: RegExp][] = [
         state.lock.kind === 'wanted'
           ? { ...state.lock, attempts: { ...state.lock.attempts, failures: {} } }
           : state.lock;
-      return step({ ...state, lock }, event);
+      return transition({ ...state, lock }, event);
     },
     /spins/,
   ],
   [
     'takes a lock for a picture',
     (state, event) => {
-      const next = step(state, event);
+      const next = transition(state, event);
       if (event.type !== 'locked') return next;
-      const drawn = step(next.state, { type: 'drawn', run: event.run, everywhere: true });
+      const drawn = transition(next.state, { type: 'drawn', run: event.run, everywhere: true });
       return { ...drawn, effects: [...next.effects, ...drawn.effects] };
     },
     /before the picture|no prompt/,
   ],
   [
     'never hands over',
-    (state, event) => (event.type === 'held' ? { state, effects: [] } : step(state, event)),
+    (state, event) => (event.type === 'held' ? { state, effects: [] } : transition(state, event)),
     /kept the shield|left the cover up/,
   ],
   [
     'hands over before the cover has settled',
     (state, event) => {
       const isCovering = event.type === 'held' && isIn(state.lock, 'covering');
-      return step(isCovering ? step(state, { type: 'timer', name: 'settle' }).state : state, event);
+      return transition(
+        isCovering ? transition(state, { type: 'timer', name: 'settle' }).state : state,
+        event,
+      );
     },
     /before it had settled/,
   ],
   [
     'ignores a key on the shield',
-    (state, event) => (event.type === 'poked' ? { state, effects: [] } : step(state, event)),
+    (state, event) => (event.type === 'poked' ? { state, effects: [] } : transition(state, event)),
     /kept the shield after poked/,
   ],
 ];
@@ -106,9 +109,9 @@ test.for(BROKEN_CORES)('a core that %s is caught', ([, broken, caught]) => {
 });
 
 const withoutEffect =
-  (type: Effect['type']): typeof step =>
+  (type: Effect['type']): typeof transition =>
   (state, event) => {
-    const next = step(state, event);
+    const next = transition(state, event);
     return { ...next, effects: next.effects.filter((effect) => effect.type !== type) };
   };
 

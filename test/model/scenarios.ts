@@ -1,7 +1,7 @@
 import { TRAITS } from '../../src/adapters/compositor/traits.ts';
 import { DEFAULTS } from '../../src/config/schema.ts';
-import { keeperWant, reflexOrder } from '../../src/core/reflex.ts';
-import { step } from '../../src/core/step.ts';
+import { keeperWant, reflexOrder } from '../../src/core/restart/reflex.ts';
+import { transition } from '../../src/core/transition.ts';
 import type { Scenario } from './world.ts';
 
 const SETTINGS = { ...DEFAULTS, on_lock: 'true', on_unlock: 'true' };
@@ -10,7 +10,7 @@ const PLAIN: Scenario = {
   settings: SETTINGS,
   backends: ['swaylock', 'builtin'],
   traits: TRAITS.sway,
-  step,
+  step: transition,
   keeperWant,
   reflexOrder,
 };

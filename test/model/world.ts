@@ -1,12 +1,11 @@
 // A small model of everything around the core: logind, the compositor, the keeper, witnesses and the owner.
-import type { Event, FoundRun, Memo, Obstacles, Program, Run } from '../../src/core/events.ts';
-import type { keeperWant, reflexOrder } from '../../src/core/reflex.ts';
+import type { Event, FoundRun, Obstacles, Program, Run, SavedState } from '../../src/core/events.ts';
+import type { keeperWant, reflexOrder } from '../../src/core/restart/reflex.ts';
 import type { Backend, Settings } from '../../src/core/settings.ts';
 import type { State } from '../../src/core/state.ts';
 import type { Reason } from '../../src/core/status.ts';
-import type { step } from '../../src/core/step.ts';
-import type { Traits } from '../../src/core/traits.ts';
-import type { World as Facts } from '../../src/core/turn.ts';
+import type { transition } from '../../src/core/transition.ts';
+import type { World as Facts, Traits } from '../../src/core/turn.ts';
 
 export type Habit =
   /** It exits with an error at start. */
@@ -44,7 +43,7 @@ export interface Scenario {
   knowsHolders?: boolean;
   /** This many fewer requests and faults than usual, where the states would be too many. */
   lessBudget?: number;
-  step: typeof step;
+  step: typeof transition;
   /** What the keeper is told, which the tests of the model falsify. */
   keeperWant: typeof keeperWant;
   reflexOrder: typeof reflexOrder;
@@ -135,7 +134,7 @@ export interface World {
   core: State | null;
   /** Null if it has died while there was no daemon to start another. */
   keeper: Keeper | null;
-  memo: Pick<Memo, 'lock' | 'foreign'>;
+  memo: Pick<SavedState, 'lock' | 'foreign'>;
   allowUnlock: boolean;
   processes: Process[];
   /** What the keeper holds back until every killed run is gone. */

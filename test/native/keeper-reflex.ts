@@ -3,7 +3,7 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
-import { encodeLine, pairsOf, type Words } from '../../src/lockers/keeper-link.ts';
+import { encodeLine, pairsOf, type Words } from '../../src/lockers/keeper/link.ts';
 import { waitFor } from '../bed/wait.ts';
 import { Connection } from './connection.ts';
 import { Keeper, PRELUDE } from './keeper.ts';

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { decodeLine, encodeLine, PROTOCOL, type Words } from '../../src/lockers/keeper-link.ts';
+import { decodeLine, encodeLine, PROTOCOL, type Words } from '../../src/lockers/keeper/link.ts';
 import { waitFor } from '../bed/wait.ts';
 import { cache } from './build.ts';
 import { Connection } from './connection.ts';

@@ -1,8 +1,8 @@
 // Holds the product's reading of PAM's rules, and its choice of locker, to the real libpam.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RESULTS } from '../../src/core/pam-stack.ts';
-import { pamBuild } from '../../src/lockers/pam-build.ts';
+import { RESULTS } from '../../src/core/pam/stack.ts';
+import { pamBuild } from '../../src/lockers/pam/build.ts';
 import { libpamAccepts, type Question } from '../pam/libpam.ts';
 import { chooseOn, machines } from '../pam/machines.ts';
 import {

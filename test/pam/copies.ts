@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { writeCopies } from '../../src/lockers/pam-copies.ts';
+import { writeCopies } from '../../src/lockers/pam/copies.ts';
 import {
   CHECKS,
   CONDITION,

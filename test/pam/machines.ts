@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { NAME } from '../../src/common/product.ts';
 import { withDefaults } from '../../src/config/schema.ts';
-import { chooseBackends, type Installed, pamOf, withPamLent } from '../../src/core/backend-choice.ts';
-import { type Locker, PROGRAMS } from '../../src/core/locker-table.ts';
+import { chooseBackends, type Installed, pamOf, withPamLent } from '../../src/core/choice/backend.ts';
+import { type Locker, PROGRAMS } from '../../src/core/choice/locker-table.ts';
 import type { Settings } from '../../src/core/settings.ts';
-import { inspectService } from '../../src/lockers/pam-inspect.ts';
+import { inspectService } from '../../src/lockers/pam/inspect.ts';
 import { type Files, pamFiles, readerOf, writeFiles } from './stacks.ts';
 
 export interface Machine {

@@ -2,8 +2,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { accepts, type Result, type Stack } from '../../src/core/pam-stack.ts';
-import { PamReader } from '../../src/lockers/pam.ts';
+import { accepts, type Result, type Stack } from '../../src/core/pam/stack.ts';
+import { PamReader } from '../../src/lockers/pam/files.ts';
 
 /** By name. `$DIR` stands for their folder, since Debian's PAM seeks a bare name in /etc/pam.d alone. */
 export type Files = Record<string, string>;

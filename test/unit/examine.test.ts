@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { LOCKER_TABLE, lockerNamed } from '../../src/core/locker-table.ts';
+import { LOCKER_TABLE, lockerNamed } from '../../src/core/choice/locker-table.ts';
 import { leniencyIn } from '../../src/lockers/examine.ts';
 import { withoutLenientArgs } from '../../src/lockers/grace.ts';
 import { putFile } from '../../src/lockers/launch-files.ts';

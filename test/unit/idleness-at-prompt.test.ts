@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { IdlenessAtPrompt } from '../../src/adapters/idleness-at-prompt.ts';
+import { IdlenessAtPrompt } from '../../src/adapters/activity/idleness-at-prompt.ts';
 
 const WATCHES = ['dark', 'command'].map((id) => ({ id, ms: 10_000, ignoreInhibitors: true }));
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { describeInhibitor, describeSleepInhibitor } from '../../src/adapters/inhibitor-text.ts';
-import { isIgnored } from '../../src/core/ignored-inhibitors.ts';
+import { describeInhibitor, describeSleepInhibitor } from '../../src/adapters/screensaver/inhibitor-text.ts';
+import { isIgnored } from '../../src/core/idle/ignored-inhibitors.ts';
 
 const CHROMIUM = '/usr/lib/chromium/chromium';
 

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { withDefaults } from '../../src/config/schema.ts';
-import { LOCKER_TABLE } from '../../src/core/locker-table.ts';
+import { LOCKER_TABLE } from '../../src/core/choice/locker-table.ts';
 import { commandFor } from '../../src/lockers/command.ts';
 import { promptCommand } from '../../src/lockers/direct-command.ts';
 import { withoutLenientArgs } from '../../src/lockers/grace.ts';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { explained } from '../../src/core/explained.ts';
-import { lossEnding } from '../../src/lockers/endings.ts';
-import { decodeLine, encodeLine } from '../../src/lockers/keeper-link.ts';
+import { explained } from '../../src/core/problems/explained.ts';
+import { lossEnding } from '../../src/lockers/keeper/endings.ts';
+import { decodeLine, encodeLine } from '../../src/lockers/keeper/link.ts';
 
 // A running keeper outlives an upgrade, so both ends changing together would not do.
 test('the words on the wire are spelt as keepers already spell them', () => {

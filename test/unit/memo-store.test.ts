@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { MemoStore } from '../../src/adapters/memo-store.ts';
-import { parseStored, type Stored } from '../../src/adapters/state-file.ts';
-import type { Holds } from '../../src/adapters/stored-holds.ts';
-import { monotonicUs } from '../../src/common/deadline.ts';
+import type { IdleHolds } from '../../src/adapters/store/idle-holds.ts';
+import { parseStored, type Stored } from '../../src/adapters/store/state-file.ts';
+import { StateStore } from '../../src/adapters/store/state-store.ts';
 import { stateFolder } from '../../src/common/paths.ts';
+import { monotonicUs } from '../../src/common/timing.ts';
 
 // As a released daemon wrote it. Every later one must read this.
 const FORMAT_1 = `{"format":1,"memo":{"lock":{"reason":"sleep","covered":true,"run":7,"confirmed":true,
@@ -35,7 +35,7 @@ const GRANT = {
   who: 'a',
   why: 'b',
 } as const;
-const HOLDS: Holds = { pause: { until: null }, inhibitors: { bus: 'f00d', grants: [GRANT] }, stopped: 1 };
+const HOLDS: IdleHolds = { pause: { until: null }, inhibitors: { bus: 'f00d', grants: [GRANT] }, stopped: 1 };
 
 const withHolds = (holds: unknown): Stored => parseStored(JSON.stringify({ ...JSON.parse(FORMAT_1), holds }));
 
@@ -82,7 +82,7 @@ function useRuntimeFolder(): void {
 
 test('holds never reach the file without the state, and each part outlasts a change of the other', () => {
   useRuntimeFolder();
-  const store = new MemoStore({ pid: 1, start: 1 });
+  const store = new StateStore({ pid: 1, start: 1 });
   const state = parseStored(FORMAT_1);
   store.writeHolds(HOLDS);
   expect(store.read()).toBeNull();
@@ -97,7 +97,7 @@ const LOCKED = parseStored(FORMAT_1);
 const OPEN: Stored = { ...LOCKED, memo: { lock: null, resumes: [], dark: false } };
 
 /** The store of a compositor that is not running, since no process has such a pid. */
-const storeOf = (start: number) => new MemoStore({ pid: 2 ** 23, start });
+const storeOf = (start: number) => new StateStore({ pid: 2 ** 23, start });
 
 test("somebody else's lock is stored, and passes to the next compositor as one of ours", () => {
   useRuntimeFolder();

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import type { Bus } from '../../src/adapters/bus/client.ts';
-import { createNotifications } from '../../src/adapters/notifications.ts';
+import { createNotifications } from '../../src/adapters/control/notifications.ts';
 
 function notificationsOnRecordingBus() {
   const calls = [];

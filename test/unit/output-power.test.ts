@@ -1,9 +1,9 @@
 // The outputs' power against a simulated compositor, with a simulated clock.
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import type { OutputEvent } from '../../src/adapters/addon.ts';
 import { OutputPower } from '../../src/adapters/compositor/output-power.ts';
 import { PowerControls } from '../../src/adapters/compositor/power-controls.ts';
+import type { OutputEvent } from '../../src/adapters/native/addon.ts';
 
 interface Monitor {
   label: string;

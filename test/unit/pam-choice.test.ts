@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { NAME } from '../../src/common/product.ts';
-import { isSound } from '../../src/core/backend-choice.ts';
-import { rulesOf } from '../../src/core/pam-stack.ts';
+import { isSound } from '../../src/core/choice/backend.ts';
+import { rulesOf } from '../../src/core/pam/stack.ts';
 import { chooseOn, type Machine, machines } from '../pam/machines.ts';
 import { acceptsWith, CHECKS, CONDITION, DISTRIBUTIONS, EVERY_RESULTS } from '../pam/stacks.ts';
 

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
-import { PamReader } from '../../src/lockers/pam.ts';
-import { buildOf } from '../../src/lockers/pam-build.ts';
-import { inspectService } from '../../src/lockers/pam-inspect.ts';
-import { includeIndex, linesIn, typeOf } from '../../src/lockers/pam-syntax.ts';
+import { buildOf } from '../../src/lockers/pam/build.ts';
+import { PamReader } from '../../src/lockers/pam/files.ts';
+import { inspectService } from '../../src/lockers/pam/inspect.ts';
+import { includeIndex, linesIn, typeOf } from '../../src/lockers/pam/syntax.ts';
 import { newHome, put } from './config/helpers.ts';
 
 function homeWith(files: Record<string, string>) {

@@ -3,10 +3,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { parseBook } from '../../src/adapters/problem-store.ts';
-import { parseStored } from '../../src/adapters/state-file.ts';
+import { parseBook } from '../../src/adapters/store/problem-store.ts';
+import { parseStored } from '../../src/adapters/store/state-file.ts';
 import { eventsIn, FIELDS, MATCHES } from '../../src/cli/history/events.ts';
-import { isOurUnit, UNITS } from '../../src/cli/unit.ts';
+import { isOurUnit, UNITS } from '../../src/cli/install/units.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { newHome } from './config/helpers.ts';
 

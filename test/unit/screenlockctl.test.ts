@@ -7,9 +7,9 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { version } from '../../package.json';
 import { controlPage } from '../../packaging/man-pages.ts';
 import { waybarLine } from '../../src/adapters/control/waybar-line.ts';
+import { statusTable } from '../../src/cli/commands/status.ts';
 import { AUTOSTARTS, hyprlandSetUp } from '../../src/cli/doctor/autostart.ts';
 import { buildProgram } from '../../src/cli/program.ts';
-import { statusTable } from '../../src/cli/status-text.ts';
 import { WAITING } from '../../src/daemon/status.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'screenlockctl-'));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { recogniseShell } from '../../src/core/shells.ts';
+import { recogniseShell } from '../../src/core/choice/shells.ts';
 
 test.for([
   ['qs', 'qs -p /usr/share/quickshell/dms', 'dms'],

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { throttled } from '../../src/common/throttled.ts';
+import { throttled } from '../../src/common/timing.ts';
 
 test('the first call runs at once, and a burst after it runs once more, after its last call', () => {
   vi.useFakeTimers();

@@ -2,7 +2,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { tidyAtRest } from '../../src/daemon/tidy.ts';
 
 const trimHeap = vi.hoisted(() => vi.fn());
-vi.mock('../../src/adapters/addon.ts', () => ({ addon: () => ({ trimHeap }) }));
+vi.mock('../../src/adapters/native/addon.ts', () => ({ addon: () => ({ trimHeap }) }));
 
 afterEach(() => vi.useRealTimers());
 

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Timers } from '../../src/adapters/timers.ts';
+import { Timers } from '../../src/adapters/system/timers.ts';
 import { HUNG_MS } from '../../src/core/lock/attempts.ts';
 
 beforeEach(() => void vi.useFakeTimers());

@@ -1,15 +1,16 @@
 // Looks for sound, calls and remote logins. A source that fails or hangs finds nothing, and hides no other.
-import { atMost } from '../../common/at-most.ts';
+
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
+import { atMost } from '../../common/timing.ts';
 import { distinct } from '../../core/idle/activity.ts';
 import { soundActivity } from '../../core/idle/sound.ts';
 import type { Activity, ActivitySource } from '../../core/status.ts';
 import type { Bus } from '../bus/client.ts';
-import { shorten } from '../inhibitor-text.ts';
-import { playingApplications } from './mpris.ts';
+import { DBUS } from '../bus/client.ts';
+import { MANAGER, sessionAt } from '../logind/names.ts';
+import { shorten } from '../screensaver/inhibitor-text.ts';
 import { readStreams } from './pipewire.ts';
-import { remoteLogins } from './remote-logins.ts';
 
 const TIMEOUT_MS = 4000;
 const MAX_PER_SOURCE = 64;
@@ -69,4 +70,52 @@ export function activityFinder(
     await atMost(patienceMs, Promise.all(all));
     return distinct(answers.flat());
   };
+}
+
+// The media players that say that they are playing. This needs no PipeWire.
+
+const PREFIX = 'org.mpris.MediaPlayer2.';
+const PLAYER = { path: '/org/mpris/MediaPlayer2', interface: `${PREFIX}Player` };
+const MAX_PLAYERS = 32;
+/** These repeat what another player says, on this machine or on a phone. */
+const RELAYS = /^(playerctld|kdeconnect|GSConnect)\b/;
+
+/** A player's name without its instance, such as `firefox` for `firefox.instance_1_84`. */
+function applicationOf(name: string): string {
+  return name.slice(PREFIX.length).replace(/\.instance.*/, '');
+}
+
+/** A player that does not answer in time is not playing. */
+export async function playingApplications(bus: Bus, timeoutMs: number): Promise<string[]> {
+  const [names] = await bus.call(DBUS, 'ListNames', '', [], { timeoutMs });
+  const players = (names as string[])
+    .filter((name) => name.startsWith(PREFIX) && !RELAYS.test(applicationOf(name)))
+    .slice(0, MAX_PLAYERS);
+  const statuses = await Promise.all(
+    players.map((name) =>
+      bus.get({ ...PLAYER, name }, 'PlaybackStatus', { timeoutMs, autoStart: false }).catch(() => null),
+    ),
+  );
+  return players.filter((_, at) => statuses[at] === 'Playing').map(applicationOf);
+}
+
+// This user's logins from other machines, as logind knows them.
+
+type Row = [id: string, uid: number, user: string, seat: string, path: string];
+
+/** `guarded` is the desktop's own session, which may itself have been started from afar. */
+export async function remoteLogins(bus: Bus, guarded: string, timeoutMs: number): Promise<Activity[]> {
+  const options = { timeoutMs, autoStart: false };
+  const [rows] = await bus.call(MANAGER, 'ListSessions', '', [], options);
+  const sessions = await Promise.all(
+    (rows as Row[])
+      .filter(([id, uid]) => uid === process.getuid?.() && id !== guarded)
+      .map(([, , , , path]) => bus.getAll(sessionAt(path), options).catch(() => null)),
+  );
+  return sessions.flatMap((session): Activity[] => {
+    // After the logout, a session is `closing` for as long as something like tmux is left in it.
+    if (session?.Remote !== true || session.State === 'closing') return [];
+    const why = session.RemoteHost ? `remote login from ${session.RemoteHost}` : 'remote login';
+    return [{ source: 'remote-login', who: String(session.Service), why }];
+  });
 }

@@ -1,5 +1,5 @@
 // Compositors do not see gamepads. This corrects their idle reports, so that to the core a gamepad is input like any other.
-import { LONGEST_TIMER_MS, monotonicUs } from '../../common/deadline.ts';
+import { LONGEST_TIMER_MS, monotonicUs } from '../../common/timing.ts';
 import type { IdleWatch } from '../../core/effects.ts';
 import type { Event } from '../../core/events.ts';
 import { Gamepads } from './gamepads.ts';

@@ -2,7 +2,7 @@
 // wakes the daemon. That one can be muted during a game, or for a drifting stick, without losing any input.
 import { close } from 'node:fs';
 import { afterPadEvent, forgetDrift, type Pad } from '../../core/idle/gamepad.ts';
-import { addon, type EventWatch } from '../addon.ts';
+import { addon, type EventWatch } from '../native/addon.ts';
 
 /** The codes from BTN_MISC on. Those below are a keyboard's keys, which the kernel is told never to send. */
 const BUTTONS = Array.from({ length: 0x200 }, (_, at) => 0x100 + at);

@@ -2,8 +2,8 @@
 import { type FSWatcher, readdirSync, watch } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
-import { shorten } from '../inhibitor-text.ts';
-import { readAttribute } from '../processes.ts';
+import { shorten } from '../screensaver/inhibitor-text.ts';
+import { readAttribute } from '../system/processes.ts';
 import { Gamepad } from './gamepad.ts';
 
 const NODES = '/dev/input';

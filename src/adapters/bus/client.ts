@@ -1,6 +1,6 @@
 import { Message, MessageFlag, MessageType, type Variant } from '@jellybrick/dbus-next';
 import type { SignalId } from '../../core/events.ts';
-import { doublingMs } from '../../core/restart-pace.ts';
+import { doublingMs } from '../../core/restart/back-off.ts';
 import { BusConnection, type BusKind, NO_REPLY, type ReplyHandler } from './connection.ts';
 
 export { BusError } from './connection.ts';

@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { type Message, type MessageBus, MessageType, sessionBus } from '@jellybrick/dbus-next';
-import { setDeadline } from '../../common/deadline.ts';
 import { runtimeDir } from '../../common/paths.ts';
+import { setDeadline } from '../../common/timing.ts';
 
 export type BusKind = 'system' | 'session';
 export type ReplyHandler = (error: BusError | null, body: unknown[]) => void;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { atMost } from '../../common/at-most.ts';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
+import { atMost } from '../../common/timing.ts';
 import { prepareShell, type ShellProcess } from './shell.ts';
 
 export interface Job {

@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { processesOfJob } from '../processes.ts';
+import { processesOfJob } from '../system/processes.ts';
 
 const TAIL_BYTES = 600;
 /** Programs left in the background keep the output open, so its end may never come. */

@@ -1,5 +1,5 @@
 // What a compositor can do for the features that can be configured.
-import type { Abilities } from '../../core/shortfalls.ts';
+import type { Abilities } from '../../core/problems/unsupported.ts';
 import { type CompositorProcess, commandEnvironment } from './environment.ts';
 import type { Wayland } from './wayland.ts';
 

@@ -2,9 +2,9 @@
 import { existsSync, readdirSync, readlinkSync, watch } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { runtimeDir, stateFolder } from '../../common/paths.ts';
-import { type Candidate, chooseCompositor } from '../../core/compositor-choice.ts';
-import { addon } from '../addon.ts';
-import { identify, type ProcessId, readProc } from '../processes.ts';
+import { type Candidate, chooseCompositor } from '../../core/choice/compositor.ts';
+import { addon } from '../native/addon.ts';
+import { identify, type ProcessId, readProc } from '../system/processes.ts';
 import { isCompositorSocket, originOf } from './origin.ts';
 
 /** The process fields are 0 and '' if it is outside our PID namespace. */

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { homeDir, runtimeDir } from '../../common/paths.ts';
-import { readProc } from '../processes.ts';
+import { readProc } from '../system/processes.ts';
 
 export interface CompositorProcess {
   pid: number;

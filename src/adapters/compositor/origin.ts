@@ -1,8 +1,8 @@
 // Where the process behind a Wayland socket comes from. It asks no bus, so it works while logind hangs.
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type Candidate, exemptionOf } from '../../core/compositor-choice.ts';
-import { readProc } from '../processes.ts';
+import { type Candidate, exemptionOf } from '../../core/choice/compositor.ts';
+import { readProc } from '../system/processes.ts';
 import { loginEnvironment } from './environment.ts';
 
 function ancestry(pid: number): number[] {

@@ -1,7 +1,9 @@
 // Keeps the outputs off or on, in whichever way this compositor allows, and tries again until they are.
-import { atMost } from '../../common/at-most.ts';
+
 import { log } from '../../common/log.ts';
-import { setNiriOutputsDark } from './niri.ts';
+import { messageOf, printable } from '../../common/text.ts';
+import { atMost } from '../../common/timing.ts';
+import { askSocket } from './ask-socket.ts';
 import type { Wayland } from './wayland.ts';
 
 /** The first pause also lets the input arrive for which a compositor has switched the outputs on by itself. */
@@ -104,4 +106,13 @@ export class OutputPower {
     const ms = Math.min(RETRY_MS.first * 2 ** this.failures, RETRY_MS.longest);
     this.retry = setTimeout(() => void this.attempt(), ms).unref();
   }
+}
+
+// niri has no protocol for the outputs' power, but its IPC does the same. It lights them at any input by itself.
+
+/** Gives why niri did not switch them, or null. Never rejects. */
+export async function setNiriOutputsDark(socket: string, dark: boolean): Promise<string | null> {
+  const request = JSON.stringify({ Action: { [dark ? 'PowerOffMonitors' : 'PowerOnMonitors']: {} } });
+  const reply = await askSocket(socket, `${request}\n`, '\n').catch(messageOf);
+  return reply.startsWith('{"Ok"') ? null : `niri did not switch the outputs: ${printable(reply.trim())}`;
 }

@@ -1,7 +1,7 @@
 // Switches outputs off through wlr-output-power-management, and the same ones on again.
 // Only a client that has an output's power control hears of changes, and wlroots gives each to one client.
 // So the controls are kept while the outputs should be off, and otherwise given back at once.
-import type { OutputEvent, WaylandConnection } from '../addon.ts';
+import type { OutputEvent, WaylandConnection } from '../native/addon.ts';
 
 type Connection = Pick<
   WaylandConnection,

@@ -1,5 +1,5 @@
 // What is known of each compositor's way with session locks.
-import type { Traits } from '../../core/traits.ts';
+import type { Traits } from '../../core/turn.ts';
 import { hyprlandSocket, readOption } from './hyprland.ts';
 import { checkTakeover } from './takeover.ts';
 import type { Wayland } from './wayland.ts';

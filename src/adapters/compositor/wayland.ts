@@ -1,5 +1,5 @@
 import type { IdleWatch } from '../../core/effects.ts';
-import { addon, type WaylandConnection, type WaylandEvent } from '../addon.ts';
+import { addon, type WaylandConnection, type WaylandEvent } from '../native/addon.ts';
 import { PowerControls } from './power-controls.ts';
 
 export interface WaylandHandlers {

@@ -3,9 +3,9 @@ import { fstatSync } from 'node:fs';
 import { type LogRecord, SYSLOG_PRIORITY, toStderr } from '../../common/log.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 import { printable } from '../../common/text.ts';
-import { doublingMs } from '../../core/restart-pace.ts';
-import { type Addon, addon } from '../addon.ts';
-import { isService } from '../systemd.ts';
+import { doublingMs } from '../../core/restart/back-off.ts';
+import { type Addon, addon } from '../native/addon.ts';
+import { isService } from '../systemd/manager.ts';
 import { HISTORY_MARK, PREFIX } from './fields.ts';
 
 const MAX_BACKLOG = 1000;

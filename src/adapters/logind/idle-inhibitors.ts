@@ -2,7 +2,7 @@ import { log } from '../../common/log.ts';
 import type { SortedInhibitor } from '../../core/status.ts';
 import type { Bus } from '../bus/client.ts';
 import { NO_REPLY } from '../bus/connection.ts';
-import { describeInhibitor } from '../inhibitor-text.ts';
+import { describeInhibitor } from '../screensaver/inhibitor-text.ts';
 import { MANAGER } from './names.ts';
 
 const MAX_LISTED = 64;

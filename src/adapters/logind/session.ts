@@ -1,8 +1,8 @@
 // Finds the logind session to guard.
-import { chooseSession, type Session } from '../../core/session-choice.ts';
+import { chooseSession, type Session } from '../../core/choice/session.ts';
 import { type Bus, BusError } from '../bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
-import { readProc } from '../processes.ts';
+import { readProc } from '../system/processes.ts';
 import { MANAGER, sessionAt } from './names.ts';
 
 export interface SessionQuery {

@@ -4,7 +4,7 @@ import { log } from '../../common/log.ts';
 import type { Event, SignalId } from '../../core/events.ts';
 import type { Bus, Target } from '../bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
-import { watchResumes } from '../resumes.ts';
+import { watchResumes } from '../power/resumes.ts';
 import { MANAGER } from './names.ts';
 
 /** logind's default, which stands until it has told the real one. */

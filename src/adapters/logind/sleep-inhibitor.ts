@@ -2,8 +2,8 @@ import { closeSync } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { NAME } from '../../common/product.ts';
 import { messageOf } from '../../common/text.ts';
-import { doublingMs } from '../../core/restart-pace.ts';
-import { addon } from '../addon.ts';
+import { doublingMs } from '../../core/restart/back-off.ts';
+import { addon } from '../native/addon.ts';
 
 const CALL_TIMEOUT_MS = 5000;
 /** About six seconds of retries, which outlasts a restart of logind. */

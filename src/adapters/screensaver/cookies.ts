@@ -1,6 +1,6 @@
 import type { SortedInhibitor } from '../../core/status.ts';
 import { type Bus, BusError } from '../bus/client.ts';
-import { describeInhibitor, describeSleepInhibitor } from '../inhibitor-text.ts';
+import { describeInhibitor, describeSleepInhibitor } from './inhibitor-text.ts';
 
 export const SCREEN_SAVER = 'org.freedesktop.ScreenSaver';
 /** Chromium tells of audio only here, and only if the name has an owner. */

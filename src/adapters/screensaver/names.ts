@@ -3,7 +3,7 @@ import { log } from '../../common/log.ts';
 import { printable } from '../../common/text.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
 import { DISCONNECTED } from '../bus/connection.ts';
-import { readProc } from '../processes.ts';
+import { readProc } from '../system/processes.ts';
 import type { InhibitName } from './cookies.ts';
 
 /** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */

@@ -1,4 +1,4 @@
-import { throttled } from '../../common/throttled.ts';
+import { throttled } from '../../common/timing.ts';
 import type { SortedInhibitor } from '../../core/status.ts';
 import type { Bus } from '../bus/client.ts';
 import { serve } from '../bus/service.ts';

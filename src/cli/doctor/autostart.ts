@@ -1,6 +1,6 @@
 // Does anything start the service at login? Before there was a watch, that took the target or a line in a config.
 import { resolve } from 'node:path';
-import { readProc } from '../../adapters/processes.ts';
+import { readProc } from '../../adapters/system/processes.ts';
 import { configHome } from '../../common/paths.ts';
 import { NAME, WATCH_UNIT } from '../../common/product.ts';
 import { readIniValue } from '../../config/file.ts';
@@ -9,10 +9,10 @@ import { DotfileError } from '../../dotfiles/place.ts';
 import { Reading } from '../../dotfiles/reading.ts';
 import { type CompositorFile, compositorFiles } from '../../import/autostart/compositor-files.ts';
 import { startsOf } from '../../import/autostart/shell.ts';
-import { RESTART_COMMAND } from '../daemon-client.ts';
-import { type Finding, ok, warning } from '../finding.ts';
+import { RESTART_COMMAND } from '../commands/daemon-client.ts';
 import { findWayfire } from '../wayfire/system.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, ok, warning } from './finding.ts';
 import { isLua } from './hyprland-facts.ts';
 import { IMPORT_COMMAND, INSTALL } from './remedies.ts';
 

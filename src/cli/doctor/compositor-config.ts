@@ -2,9 +2,9 @@
 
 import { DotfileError, type Place } from '../../dotfiles/place.ts';
 import { type OtherLocks, otherLocksIn } from '../../import/autostart/lock-keys.ts';
-import { type Finding, ok, warning } from '../finding.ts';
 import { compositorEnv, compositorFilesOf } from './autostart.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, ok, warning } from './finding.ts';
 import { importAdvice } from './remedies.ts';
 
 const CHECK = 'compositor-config';

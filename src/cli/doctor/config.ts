@@ -1,15 +1,15 @@
 // Our own config, and settings of the lockers that weaken the lock.
 
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { layerOf } from '../../config/load.ts';
 import { troubleOf } from '../../config/problems.ts';
 import { splitWords } from '../../config/words.ts';
-import { isOlder, LOCKER_TABLE } from '../../core/locker-table.ts';
+import { isOlder, LOCKER_TABLE } from '../../core/choice/locker-table.ts';
 import { isGreeter, type Locker } from '../../core/settings.ts';
 import { graceArgIn } from '../../lockers/grace.ts';
-import { type Finding, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, ok, warning } from './finding.ts';
 import { configInForce } from './lockers.ts';
 
 /** A bad value never stops the daemon from locking, so these are warnings. */

@@ -2,13 +2,13 @@
 import { basename } from 'node:path';
 import { type Bus, DBUS } from '../../adapters/bus/client.ts';
 import { CONTROL } from '../../adapters/control/interface.ts';
-import { readProc } from '../../adapters/processes.ts';
+import { readProc } from '../../adapters/system/processes.ts';
 import { NAME } from '../../common/product.ts';
 import { messageOf } from '../../common/text.ts';
 import { type Flags, parseFlags } from '../../config/flags.ts';
 import type { Status } from '../../core/status.ts';
-import { isAbsent, isOriginal, readStatus } from '../daemon-client.ts';
-import { type Manager, parseEnvironment } from '../user-manager.ts';
+import { isAbsent, isOriginal, readStatus } from '../commands/daemon-client.ts';
+import { type Manager, parseEnvironment } from '../install/user-manager.ts';
 
 export type Daemon =
   | { state: 'absent' }

@@ -1,8 +1,8 @@
 // The login session, and the compositor in it.
-import { because } from '../../core/explained.ts';
-import { shortfallsOf } from '../../core/shortfalls.ts';
-import { type Finding, failure, ok, warning } from '../finding.ts';
+import { because } from '../../core/problems/explained.ts';
+import { shortfallsOf } from '../../core/problems/unsupported.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, failure, ok, warning } from './finding.ts';
 import { NOTHING_LOCKS, RESET_UNIT, RESTART } from './remedies.ts';
 
 const DEAF = 'Lock requests and sleep do not lock the screen';

@@ -1,10 +1,10 @@
 // What the user manager hands to the service.
 import { findCompositor } from '../../adapters/compositor/discovery.ts';
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import { chooseSource } from '../../config/source.ts';
-import { RESTART_COMMAND } from '../daemon-client.ts';
-import { type Finding, ok, warning } from '../finding.ts';
+import { RESTART_COMMAND } from '../commands/daemon-client.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, ok, warning } from './finding.ts';
 import { IMPORT_COMMAND } from './remedies.ts';
 
 export function pointServiceAt(display: string): string {

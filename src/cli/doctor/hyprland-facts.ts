@@ -4,9 +4,9 @@ import { askSocket } from '../../adapters/compositor/ask-socket.ts';
 import type { Compositor } from '../../adapters/compositor/discovery.ts';
 import { hyprlandSocket } from '../../adapters/compositor/hyprland.ts';
 import { checkTakeover } from '../../adapters/compositor/takeover.ts';
-import { readProc } from '../../adapters/processes.ts';
+import { readProc } from '../../adapters/system/processes.ts';
 import { messageOf } from '../../common/text.ts';
-import { isOlder } from '../../core/locker-table.ts';
+import { isOlder } from '../../core/choice/locker-table.ts';
 import { type HyprlandFiles, hyprlandFiles } from '../../dotfiles/hypr-files.ts';
 
 export interface Hyprland extends HyprlandFiles {

@@ -4,9 +4,9 @@ import { DotfileError } from '../../dotfiles/place.ts';
 import { Reading } from '../../dotfiles/reading.ts';
 import { commandsInHyprland } from '../../import/autostart/hyprland.ts';
 import type { ConfigCommands, ShellCommand } from '../../import/set-up.ts';
-import { type Finding, ok, warning } from '../finding.ts';
 import { hyprlandSetUp } from './autostart.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, ok, warning } from './finding.ts';
 import type { Hyprland } from './hyprland-facts.ts';
 
 const CHECK = 'hyprland';

@@ -1,5 +1,4 @@
-import type { Finding } from '../finding.ts';
-import { refuseSudo } from '../user-manager.ts';
+import { refuseSudo } from '../install/user-manager.ts';
 import { wayfireFindings } from '../wayfire/plugin.ts';
 import { checkTarget } from './autostart.ts';
 import { checkCompositorConfig } from './compositor-config.ts';
@@ -7,6 +6,7 @@ import { checkGrace, checkSettings } from './config.ts';
 import { checkCompositor, checkSession, checkShortfalls } from './desktop.ts';
 import { checkEnvironment, checkWayfireVariable } from './environment.ts';
 import { type Facts, gatherFacts } from './facts.ts';
+import type { Finding } from './finding.ts';
 import { checkHyprland } from './hyprland.ts';
 import { checkLockers } from './lockers.ts';
 import { checkProblems } from './problems.ts';

@@ -1,10 +1,10 @@
 // Would a password prompt come up?
 
 import { accessSync, constants } from 'node:fs';
-import { buildAdvice, buildCommand } from '../../adapters/native-build.ts';
+import { buildAdvice, buildCommand } from '../../adapters/native/build.ts';
 import { homeDir } from '../../common/paths.ts';
 import { NAME } from '../../common/product.ts';
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
 import {
   type Flaw,
@@ -17,16 +17,16 @@ import {
   pamOf,
   returnFlaw,
   whatIsIgnored,
-} from '../../core/backend-choice.ts';
-import { because } from '../../core/explained.ts';
-import { factorsLacking } from '../../core/pam-factors.ts';
+} from '../../core/choice/backend.ts';
+import { factorsLacking } from '../../core/pam/factors.ts';
+import { because } from '../../core/problems/explained.ts';
 import { NO_PROMPT } from '../../core/problems/standing.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf } from '../../lockers/configs.ts';
-import { PAM_FOLDER } from '../../lockers/pam-build.ts';
-import { findProgram } from '../../lockers/survey.ts';
-import { type Finding, failure, ok, type Remedy, warning } from '../finding.ts';
+import { findProgram } from '../../lockers/installed.ts';
+import { PAM_FOLDER } from '../../lockers/pam/build.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, failure, ok, type Remedy, warning } from './finding.ts';
 
 const CHECK = 'locker';
 const INSTALLERS = { apt: 'install', dnf: 'install', pacman: '-S', zypper: 'install' };

@@ -4,7 +4,7 @@ import type { Bus } from '../../adapters/bus/client.ts';
 import type { Compositor } from '../../adapters/compositor/discovery.ts';
 import { MANAGER } from '../../adapters/logind/names.ts';
 import { findSession } from '../../adapters/logind/session.ts';
-import type { Session } from '../../core/session-choice.ts';
+import type { Session } from '../../core/choice/session.ts';
 
 /** A daemon that has just started may still be asking for its inhibitor. */
 const LOOK_AGAIN_MS = [100, 400, 1500];

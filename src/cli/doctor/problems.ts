@@ -1,6 +1,7 @@
 // What the running daemon has seen go wrong, and no look from outside can show.
-import { type Finding, warning } from '../finding.ts';
+
 import type { Facts } from './facts.ts';
+import { type Finding, warning } from './finding.ts';
 
 const CHECK = 'problem';
 

@@ -3,8 +3,8 @@ import { NAME } from '../../common/product.ts';
 import { type Loaded, layerOf } from '../../config/load.ts';
 import { stepsOf } from '../../core/idle/steps.ts';
 import { IMPORTED_FROM } from '../../import/write/render.ts';
-import { RESTART_COMMAND } from '../daemon-client.ts';
-import type { Remedy } from '../finding.ts';
+import { RESTART_COMMAND } from '../commands/daemon-client.ts';
+import type { Remedy } from './finding.ts';
 
 export const NOTHING_LOCKS = 'Nothing locks the screen';
 

@@ -1,5 +1,5 @@
 import { printable } from '../../common/text.ts';
-import type { Finding } from '../finding.ts';
+import type { Finding } from './finding.ts';
 
 const LABELS: Record<Finding['level'], { text: string; colour: number }> = {
   ok: { text: 'ok  ', colour: 32 },

@@ -1,12 +1,12 @@
 // Other programs that lock the screen.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { allPids, identify, readProc } from '../../adapters/processes.ts';
+import { allPids, identify, readProc } from '../../adapters/system/processes.ts';
 import { NAME } from '../../common/product.ts';
-import { shellWord } from '../../common/shell-word.ts';
-import { type Finding, failure, ok, warning } from '../finding.ts';
-import type { Manager } from '../user-manager.ts';
+import { shellWord } from '../../common/text.ts';
+import type { Manager } from '../install/user-manager.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, failure, ok, warning } from './finding.ts';
 import { endDaemonCommand, importAdvice } from './remedies.ts';
 
 const IDLE_DAEMONS = ['swayidle', 'hypridle'];

@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { configHome } from '../../common/paths.ts';
 import { readConfigFile } from '../../config/file.ts';
-import { type Finding, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, warning } from './finding.ts';
 
 /** The installed one, which the next login gets. */
 function isRiverWithoutRiverctl(env: NodeJS.ProcessEnv): boolean {

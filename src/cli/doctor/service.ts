@@ -1,16 +1,16 @@
 // Will the daemon be started, and is it running now?
 import { existsSync } from 'node:fs';
 import { version } from '../../../package.json';
-import { buildAdvice, buildCommand, isOutdated, OUTDATED, partProblem } from '../../adapters/native-build.ts';
+import { buildAdvice, buildCommand, isOutdated, OUTDATED, partProblem } from '../../adapters/native/build.ts';
 import { NAME, UNIT } from '../../common/product.ts';
-import { whyExempt } from '../../core/compositor-choice.ts';
-import { because } from '../../core/explained.ts';
-import { RESTART_COMMAND } from '../daemon-client.ts';
-import { type Finding, failure, ok, warning } from '../finding.ts';
-import type { Unit } from '../user-manager.ts';
+import { whyExempt } from '../../core/choice/compositor.ts';
+import { because } from '../../core/problems/explained.ts';
+import { RESTART_COMMAND } from '../commands/daemon-client.ts';
+import type { Unit } from '../install/user-manager.ts';
 import { flagsIn } from './daemon-facts.ts';
 import { pointServiceAt } from './environment.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, failure, ok, warning } from './finding.ts';
 import { endDaemonCommand, INSTALL, NOTHING_LOCKS, RESET_UNIT, RESTART } from './remedies.ts';
 
 export function checkNative({ nativeProblem }: Facts): Finding[] {

@@ -1,13 +1,13 @@
 // Desktop shells that lock by themselves, at logind's Lock or before sleep, and so race with our locker.
 import { basename, join } from 'node:path';
-import { readProc } from '../../adapters/processes.ts';
+import { readProc } from '../../adapters/system/processes.ts';
 import { configHome, homeDir } from '../../common/paths.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
-import { recogniseShell, SHELLS, type Shell } from '../../core/shells.ts';
-import { findProgram } from '../../lockers/survey.ts';
-import { type Finding, warning } from '../finding.ts';
+import { recogniseShell, SHELLS, type Shell } from '../../core/choice/shells.ts';
+import { findProgram } from '../../lockers/installed.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, warning } from './finding.ts';
 import { ownProcesses, serviceOf, turnOffCommand } from './rivals.ts';
 
 function textOf(file: string): string {

@@ -1,7 +1,7 @@
 // Will logind wait for the lock before the machine sleeps?
 import { NAME } from '../../common/product.ts';
-import { type Finding, failure, ok, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, failure, ok, warning } from './finding.ts';
 import { RESTART } from './remedies.ts';
 
 const SLEEPS_OPEN = 'The machine can sleep before it is locked';

@@ -1,11 +1,11 @@
 // Which starts `doctor --try` makes, in the daemon's order, and which it must leave out.
 import { closeSync, openSync, readSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
+import { isOlder, LOCKER_TABLE } from '../../core/choice/locker-table.ts';
 import type { StartLocker } from '../../core/effects.ts';
-import { isOlder, LOCKER_TABLE } from '../../core/locker-table.ts';
 import { type Backend, isGreeter, type Locker } from '../../core/settings.ts';
 import { type Command, directCommand, promptCommand } from '../../lockers/direct-command.ts';
-import { findProgram } from '../../lockers/survey.ts';
+import { findProgram } from '../../lockers/installed.ts';
 import type { Facts } from './facts.ts';
 import { lacksConfig } from './lockers.ts';
 

@@ -1,12 +1,12 @@
 // `doctor --try`: does each locker get as far as asking for the lock?
-import { buildAdvice, partProblem } from '../../adapters/native-build.ts';
-import { shellWord } from '../../common/shell-word.ts';
-import { because, explained } from '../../core/explained.ts';
+import { buildAdvice, partProblem } from '../../adapters/native/build.ts';
+import { shellWord } from '../../common/text.ts';
+import { because, explained } from '../../core/problems/explained.ts';
 import { NO_PROMPT } from '../../core/problems/standing.ts';
-import { exitOf } from '../../lockers/endings.ts';
+import { exitOf } from '../../lockers/keeper/endings.ts';
 import { runTrial, TRIAL_LIMIT_MS, type TrialResult } from '../../lockers/trial.ts';
-import { type Finding, failure, ok, type Trial, warning } from '../finding.ts';
 import type { Facts } from './facts.ts';
+import { type Finding, failure, ok, type Trial, warning } from './finding.ts';
 import { type Planned, planTrials } from './trial-plan.ts';
 
 const CHECK = 'try';

@@ -3,7 +3,7 @@
 import type { JournalEntry } from '../../adapters/journal/export-format.ts';
 import { HISTORY_MARK, PREFIX } from '../../adapters/journal/fields.ts';
 import { NAME, UNIT } from '../../common/product.ts';
-import type { Entry } from '../../core/history.ts';
+import type { Entry } from '../../core/problems/history.ts';
 import { LOCKERS } from '../../core/settings.ts';
 
 /** An element of `history --json`. */

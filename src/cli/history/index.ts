@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { BadTime, readJournal } from '../../adapters/journal/reader.ts';
 import { parseDuration } from '../../config/duration.ts';
 import { quoted } from '../../config/suggest.ts';
-import { refuseSudo } from '../user-manager.ts';
+import { refuseSudo } from '../install/user-manager.ts';
 import { eventsIn, FIELDS, MATCHES } from './events.ts';
 import { historyJson, historyText } from './text.ts';
 

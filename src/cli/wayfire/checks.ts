@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { shellWord } from '../../common/shell-word.ts';
-import { type Finding, failure, ok, warning } from '../finding.ts';
+import { shellWord } from '../../common/text.ts';
+import { type Finding, failure, ok, warning } from '../doctor/finding.ts';
 import {
   configFile,
   enabledPlugins,

@@ -5,8 +5,8 @@ import { messageOf, printable } from '../../common/text.ts';
 import { readIniValue } from '../../config/file.ts';
 import { lookUp, parseIni } from '../../config/ini.ts';
 import { WAYFIRE_DEFAULTS, wayfireConfigFile } from '../../config/source.ts';
-import { editableText, withSections, writeWithBackup } from '../config-write.ts';
-import { agrees } from '../question.ts';
+import { editableText, withSections, writeWithBackup } from '../import/config-write.ts';
+import { agrees } from '../install/first-run.ts';
 import { buildOf, firstExisting, fits, LIBRARY, PLUGIN, type Wayfire } from './system.ts';
 
 export const SESSION_LOCK = 'session-lock';

@@ -1,8 +1,9 @@
 // What the owner is doing, though no program says so. It is looked for when a step is due, and again every `retry`.
-import { isIgnored } from '../ignored-inhibitors.ts';
+
 import type { Settings } from '../settings.ts';
 import type { Activity, ActivitySource } from '../status.ts';
 import { darkensLock, watchesOf } from './countdowns.ts';
+import { isIgnored } from './ignored-inhibitors.ts';
 import { dueOf, type Idle, type IdleView, type Progress, type Watch } from './state.ts';
 import { type Step, sleepActionOf } from './steps.ts';
 

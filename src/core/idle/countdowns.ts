@@ -1,8 +1,8 @@
 // Which countdowns the compositor is asked to keep.
 import type { IdleWatch } from '../effects.ts';
-import { isIgnored } from '../ignored-inhibitors.ts';
 import type { InhibitorView, Settings } from '../settings.ts';
 import type { SortedInhibitor } from '../status.ts';
+import { isIgnored } from './ignored-inhibitors.ts';
 import type { Idle, IdleView, Watch } from './state.ts';
 import { type Step, shorthand, sleepActionOf, stepsOf } from './steps.ts';
 

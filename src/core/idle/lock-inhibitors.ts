@@ -3,8 +3,8 @@ import type { IdleWatch } from '../effects.ts';
 import { activityOf, distinct } from './activity.ts';
 import { inhibitorsIn, timeoutOf, watchesOf } from './countdowns.ts';
 import { dueOf, type Idle, type IdleView } from './state.ts';
+import { namesOf } from './status.ts';
 import { stepsOf } from './steps.ts';
-import { namesOf } from './verdicts.ts';
 
 /** The compositor applies these itself, and tells nobody whose they are. */
 export const WINDOW = "a window's Wayland inhibitor";

@@ -6,9 +6,9 @@ import type { Turn } from '../turn.ts';
 import { afterLook, heededBy } from './activity.ts';
 import { awaitsForeground, HINT, inhibitorsIn, plannedWatches } from './countdowns.ts';
 import { type Due, dueOf, type Gate, type Idle, type IdleView, type Watch, withDue } from './state.ts';
+import { namesOf } from './status.ts';
 import { obscuresScreen, sleepActionOf, stepsOf } from './steps.ts';
 import { undo } from './undoing.ts';
-import { namesOf } from './verdicts.ts';
 
 /** Long enough for the keys of a binding to be let go. */
 const BY_HAND_MS = 500;

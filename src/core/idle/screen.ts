@@ -1,5 +1,5 @@
 // What the idle steps do to the screen: dim it, and keep it off.
-import { because } from '../explained.ts';
+import { because } from '../problems/explained.ts';
 import { isDesktopOpen } from '../problems/notices.ts';
 import type { Action } from '../settings.ts';
 import type { State } from '../state.ts';

@@ -1,19 +1,19 @@
 // What ends a step that is due or done: input, a reload, or the end of its cause.
 import type { Effect } from '../effects.ts';
-import type { Memo } from '../events.ts';
+import type { SavedState } from '../events.ts';
 import type { Turn } from '../turn.ts';
 import { awaitsForeground, followsPower, plannedWatches } from './countdowns.ts';
 import { darkeners } from './screen.ts';
 import type { Due, Idle, IdleView, Watch } from './state.ts';
 import { stepsOf } from './steps.ts';
 
-export function resumesOf(due: Due[]): Memo['resumes'] {
+export function resumesOf(due: Due[]): SavedState['resumes'] {
   return due
     .filter(({ watch, progress }) => progress.kind === 'done' && watch.step.resume !== '')
     .map(({ watch: { step } }) => ({ name: `${step.prefix}resume`, command: step.resume }));
 }
 
-export function runResumes(resumes: Memo['resumes'], turn: Turn): void {
+export function runResumes(resumes: SavedState['resumes'], turn: Turn): void {
   for (const { name, command } of resumes) turn.emit({ type: 'command', name, command, reason: 'idle' });
 }
 

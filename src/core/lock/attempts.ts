@@ -1,5 +1,5 @@
 // Which backend is tried next, how often, and after what pause. Nothing else knows the budgets.
-import { doublingMs } from '../restart-pace.ts';
+import { doublingMs } from '../restart/back-off.ts';
 import { type Backend, isGreeter, type Locker } from '../settings.ts';
 import type { Turn, World } from '../turn.ts';
 

@@ -1,7 +1,7 @@
 // `covering`: the shield covers the screen for a slow locker, and hands it over when that locker asks.
 
 import type { RunEvent } from '../events.ts';
-import { NO_NEW_PROMPT } from '../explained.ts';
+import { NO_NEW_PROMPT } from '../problems/explained.ts';
 import { allowsHandOver, gatesTakeover, guardsSleep, mayRefuseAll, type Turn, type World } from '../turn.ts';
 import { afterRun, doubtRefusal, nextPlan } from './attempts.ts';
 import { checked, doubted, needsCheck } from './checks.ts';

@@ -1,7 +1,7 @@
 // What follows, in any stage, when a locker, its witness or the shield fails, or the compositor refuses.
 
 import type { Death, Ending } from '../events.ts';
-import { NO_NEW_PROMPT } from '../explained.ts';
+import { NO_NEW_PROMPT } from '../problems/explained.ts';
 import { allowsHandOver, mayRefuseAll, type Turn } from '../turn.ts';
 import type { Failure } from './attempts.ts';
 import * as budget from './attempts.ts';

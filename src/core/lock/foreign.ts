@@ -1,6 +1,6 @@
 // Somebody else's lock: when it counts as one, what shows its end, and when its owner is taken for dead.
 import type { IdleWatch } from '../effects.ts';
-import type { Event, Holder, Memo } from '../events.ts';
+import type { Event, Holder, SavedState } from '../events.ts';
 import type { Reason } from '../status.ts';
 import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
 import { giveUpOn } from './attempts.ts';
@@ -54,7 +54,7 @@ export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Tur
   );
 }
 
-export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
+export function foreignMemo(lock: Lock): NonNullable<SavedState['foreign']> | null {
   const foreign = foreignOf(lock);
   if (!foreign?.counts) return null;
   const { reason, hinted, owner } = foreign;
@@ -66,7 +66,7 @@ export function foreignMemo(lock: Lock): NonNullable<Memo['foreign']> | null {
 }
 
 /** For a new daemon that has recovered its own lock. `isHinted`: somebody else has set LockedHint. */
-export function resumeForeign(own: Lock, stored: Memo['foreign'], isHinted: boolean, turn: Turn): Lock {
+export function resumeForeign(own: Lock, stored: SavedState['foreign'], isHinted: boolean, turn: Turn): Lock {
   const { world } = turn;
   if (everLocked(own)) return own;
   // Some shells unlock when the hint is cleared, so it has to count at once.

@@ -1,6 +1,6 @@
 // `prompt`: a locker holds the screen. It may have unlocked just before a request, so each request is checked.
 import type { Exit, RunEvent } from '../events.ts';
-import { explained } from '../explained.ts';
+import { explained } from '../problems/explained.ts';
 import { allowsHandOver, mayRefuseAll, type Turn, type World } from '../turn.ts';
 import { doubtRefusal, recordLastingPrompt } from './attempts.ts';
 import { checked, doubted, isInQuestion, needsCheck } from './checks.ts';

@@ -1,6 +1,6 @@
 // Carrying a lock from one daemon to the next. The memo says what was wanted, and the keeper's runs say what
 // happened. Unless the two prove an unlock, the new daemon locks.
-import type { Absence, Ending, Event, FoundRun, Memo, Run, RunEvent } from '../events.ts';
+import type { Absence, Ending, Event, FoundRun, Run, RunEvent, SavedState } from '../events.ts';
 import type { Locker } from '../settings.ts';
 import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
 import { afterRun } from './attempts.ts';
@@ -13,7 +13,7 @@ import { isIn, newWanted, promptOf, raising, runsOf, UNLOCKED, withStage } from 
 import { inheritedClaim, isIrreplaceable, mayHaveAsked } from './takeover.ts';
 import { attempt, coverFirst, covering, planUnderCover, promptUp } from './transitions.ts';
 
-type Stored = Memo['lock'];
+type Stored = SavedState['lock'];
 type Started = Extract<Event, { type: 'started' }>;
 
 interface Found extends FoundRun {

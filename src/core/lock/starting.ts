@@ -1,6 +1,6 @@
 // `starting` and `asking`: a locker is on its way, and the shield is not up.
 import type { RunEvent } from '../events.ts';
-import { explained } from '../explained.ts';
+import { explained } from '../problems/explained.ts';
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import { backoffMs, giveUpOn, hungMs, nextPlan } from './attempts.ts';
 import { checked, doubted, needsCheck } from './checks.ts';

@@ -1,5 +1,5 @@
 // The ways into each stage, which all stages share.
-import { NO_LOCKER } from '../backend-choice.ts';
+import { NO_LOCKER } from '../choice/backend.ts';
 import type { StartLocker } from '../effects.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
 import type { Reason } from '../status.ts';

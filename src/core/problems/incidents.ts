@@ -1,9 +1,10 @@
 // Which entries of the history are trouble, and what the owner can do about each.
-import { because, NO_NEW_PROMPT } from '../explained.ts';
-import type { Entry } from '../history.ts';
+
 import { stepsOf } from '../idle/steps.ts';
 import type { Settings } from '../settings.ts';
 import type { Trouble } from '../status.ts';
+import { because, NO_NEW_PROMPT } from './explained.ts';
+import type { Entry } from './history.ts';
 
 /** Trouble that happened at one moment, rather than a state of affairs. */
 export interface Incident extends Trouble {

@@ -1,8 +1,9 @@
 // The notifications that the problems call for. Those that come together with one consequence share one.
-import { partsOf } from '../explained.ts';
+
 import { countsAsLocked } from '../lock/state.ts';
 import type { State } from '../state.ts';
-import type { Book, Problem } from './book.ts';
+import { partsOf } from './explained.ts';
+import type { Book, Problem } from './record.ts';
 
 export interface Notice {
   /** A notice replaces the one with its key. A later problem has another, and so leaves this one on screen. */

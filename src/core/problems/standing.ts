@@ -1,8 +1,8 @@
 // States of affairs that are trouble for as long as they last.
-import { type Choice, NO_LOCKER } from '../backend-choice.ts';
-import { because } from '../explained.ts';
-import type { Shortfall } from '../shortfalls.ts';
+import { type Choice, NO_LOCKER } from '../choice/backend.ts';
 import type { Trouble } from '../status.ts';
+import { because } from './explained.ts';
+import type { Shortfall } from './unsupported.ts';
 
 export const NO_PROMPT = 'A lock would have no password prompt';
 const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import type { ConfigCommands } from '../set-up.ts';

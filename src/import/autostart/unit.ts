@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import { namesIn } from '../../dotfiles/glob.ts';
 import { joinedLines } from '../../dotfiles/lines.ts';
 import type { Place } from '../../dotfiles/place.ts';

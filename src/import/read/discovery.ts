@@ -1,10 +1,10 @@
 // Where a set-up is when the user names no file.
 import { readlinkSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { allPids, identify, readProc } from '../../adapters/processes.ts';
+import { allPids, identify, readProc } from '../../adapters/system/processes.ts';
 import { messageOf } from '../../common/text.ts';
 import { wayfireConfigFile } from '../../config/source.ts';
-import { isNameOf } from '../../core/shells.ts';
+import { isNameOf } from '../../core/choice/shells.ts';
 import { namesIn } from '../../dotfiles/glob.ts';
 import { hyprlandFiles } from '../../dotfiles/hypr-files.ts';
 import { DotfileError } from '../../dotfiles/place.ts';

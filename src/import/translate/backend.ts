@@ -1,5 +1,5 @@
 // Makes one backend out of the lockers that a set-up starts.
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import { quoted } from '../../config/suggest.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import { filled, type Setting } from '../set-up.ts';

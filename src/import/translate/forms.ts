@@ -1,6 +1,6 @@
 // The whole commands that have a counterpart here: one action, with at most one test before it.
 import type { AndOr, CompoundList, If, Statement, SyntaxNode } from 'unbash';
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import type { Action } from '../../core/settings.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import { checkDepth, type Reading } from '../../dotfiles/reading.ts';

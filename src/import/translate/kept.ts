@@ -1,5 +1,5 @@
 // A command without a counterpart. It stays word for word, except that a request replaces each locker.
-import { shellWord } from '../../common/shell-word.ts';
+import { shellWord } from '../../common/text.ts';
 import { quoted } from '../../config/suggest.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';

@@ -1,6 +1,6 @@
 // The commands that are known. Each pattern takes a command without its quotes and its program's folder.
 
-import { PROGRAMS, type Program } from '../../core/locker-table.ts';
+import { PROGRAMS, type Program } from '../../core/choice/locker-table.ts';
 import { SLEEP_ACTIONS, type SleepAction } from '../../core/settings.ts';
 
 export const KNOWN_LOCKERS = PROGRAMS;

@@ -1,5 +1,5 @@
 // After `screenlockctl install`, a compositor's socket starts the service.
-import { STARTING_UNITS, UNITS } from '../../../src/cli/unit.ts';
+import { STARTING_UNITS, UNITS } from '../../../src/cli/install/units.ts';
 import { NAME, UNIT, WATCH_UNIT } from '../../../src/common/product.ts';
 import { CONFIG_FILE } from '../../bed/daemon.ts';
 import type { Desktop } from '../../bed/desktop.ts';

@@ -1,5 +1,5 @@
 // `doctor --try` with the real lockers. The frames show that nothing ever locks.
-import type { Finding } from '../../../src/cli/finding.ts';
+import type { Finding } from '../../../src/cli/doctor/finding.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { HOME, RUNTIME_DIR } from '../../bed/machine.ts';

@@ -1,6 +1,6 @@
 // Breaking one thing, and holding the doctor to its diagnosis and its fix.
 import { expect } from 'vitest';
-import type { Finding } from '../../../src/cli/finding.ts';
+import type { Finding } from '../../../src/cli/doctor/finding.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import type { RunOptions } from '../../bed/shell.ts';
 import { waitFor } from '../../bed/wait.ts';

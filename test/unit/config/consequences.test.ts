@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
 import { troubleOf } from '../../../src/config/problems.ts';
-import { partsOf } from '../../../src/core/explained.ts';
+import { partsOf } from '../../../src/core/problems/explained.ts';
 import { general, newHome, put } from './helpers.ts';
 
 const SUSPEND = '[Step suspend]\ntimeout = 15m\naction = suspend';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { checkConfig } from '../../../src/cli/check-config.ts';
+import { checkConfig } from '../../../src/cli/commands/check-config.ts';
 import { MAX_FILE_BYTES, readIniValue } from '../../../src/config/file.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { DEFAULTS } from '../../../src/config/schema.ts';

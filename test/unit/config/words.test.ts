@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shellWord } from '../../../src/common/shell-word.ts';
+import { shellWord } from '../../../src/common/text.ts';
 import { parseDuration } from '../../../src/config/duration.ts';
 import { splitWords } from '../../../src/config/words.ts';
 

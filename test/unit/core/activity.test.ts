@@ -1,7 +1,7 @@
 // Sound, calls and remote logins, at their real times.
 import { expect, test } from 'vitest';
 import { type StepValues, stepWithDefaults } from '../../../src/config/step-schema.ts';
-import { isIdleHinted, stepStatuses } from '../../../src/core/idle/verdicts.ts';
+import { isIdleHinted, stepStatuses } from '../../../src/core/idle/status.ts';
 import type { Settings } from '../../../src/core/settings.ts';
 import { idleView } from '../../../src/core/state.ts';
 import type { Activity } from '../../../src/core/status.ts';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { withDefaults } from '../../../src/config/schema.ts';
-import { chooseBackends, type Installed, pamOf, withPamLent } from '../../../src/core/backend-choice.ts';
-import { chooseSession, type Session } from '../../../src/core/session-choice.ts';
+import { chooseBackends, type Installed, pamOf, withPamLent } from '../../../src/core/choice/backend.ts';
+import { chooseSession, type Session } from '../../../src/core/choice/session.ts';
 import type { Locker, Settings } from '../../../src/core/settings.ts';
 
 const auth = [{ module: 'pam_unix', args: [], control: { success: 'ok', default: 'bad' } }];

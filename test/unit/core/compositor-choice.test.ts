@@ -4,8 +4,8 @@ import {
   chooseCompositor,
   exemptionOf,
   mayReplace,
-} from '../../../src/core/compositor-choice.ts';
-import { paceRestarts } from '../../../src/core/restart-pace.ts';
+} from '../../../src/core/choice/compositor.ts';
+import { paceRestarts } from '../../../src/core/restart/back-off.ts';
 
 type Sketch = Partial<Candidate> & Pick<Candidate, 'origin'>;
 

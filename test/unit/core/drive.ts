@@ -6,7 +6,7 @@ import { phaseOf } from '../../../src/core/lock/status.ts';
 import type { Settings } from '../../../src/core/settings.ts';
 import { initialState, type State } from '../../../src/core/state.ts';
 import type { Activity } from '../../../src/core/status.ts';
-import { step } from '../../../src/core/step.ts';
+import { transition } from '../../../src/core/transition.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { wantsOf } from '../../../src/core/wants.ts';
 
@@ -74,7 +74,7 @@ export class Core {
 
   send(...events: Event[]) {
     for (const event of events) {
-      const { state, effects } = step(this.state, event);
+      const { state, effects } = transition(this.state, event);
       this.state = state;
       this.effects.push(...effects);
       for (const effect of effects) {

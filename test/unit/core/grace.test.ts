@@ -2,8 +2,8 @@
 import { expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import type { Event, Leniency } from '../../../src/core/events.ts';
-import { explained } from '../../../src/core/explained.ts';
-import { keeperWant } from '../../../src/core/reflex.ts';
+import { explained } from '../../../src/core/problems/explained.ts';
+import { keeperWant } from '../../../src/core/restart/reflex.ts';
 import { Core, SLEEP } from './drive.ts';
 
 const GRACE: Leniency = { ms: 15_000, isCertain: true, why: 'keeps a grace period' };

@@ -1,7 +1,7 @@
 // What test/model leaves out: counts, back-off, hooks and wording.
 import { expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
-import { shieldText } from '../../../src/core/shield-text.ts';
+import { shieldText } from '../../../src/core/lock/shield-text.ts';
 import { Core, SLEEP } from './drive.ts';
 
 function withEveryLockerBroken(core = new Core()): Core {

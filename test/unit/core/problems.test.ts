@@ -2,9 +2,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
-import { parseBook } from '../../../src/adapters/problem-store.ts';
+import { parseBook } from '../../../src/adapters/store/problem-store.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
 import { inhibitorsOfLock, windowWatch } from '../../../src/core/idle/lock-inhibitors.ts';
+import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
 import {
   afterSuccess,
   aged,
@@ -13,8 +14,7 @@ import {
   withEntry,
   withStanding,
   withTold,
-} from '../../../src/core/problems/book.ts';
-import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
+} from '../../../src/core/problems/record.ts';
 import { troublesOfInhibitor } from '../../../src/core/problems/standing.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { Core, SLEEP } from './drive.ts';

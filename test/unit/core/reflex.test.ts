@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import type { Event } from '../../../src/core/events.ts';
-import { awaitsCompositor, keeperWant, reflexOrder, slackMs } from '../../../src/core/reflex.ts';
+import { awaitsCompositor, keeperWant, reflexOrder, slackMs } from '../../../src/core/restart/reflex.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { Core, SLEEP } from './drive.ts';
 

@@ -1,8 +1,8 @@
 // Dimming, screen off as a state, and pauses.
 import { expect, test } from 'vitest';
 import { stepWithDefaults } from '../../../src/config/step-schema.ts';
-import { stepStatuses } from '../../../src/core/idle/verdicts.ts';
-import { keeperWant } from '../../../src/core/reflex.ts';
+import { stepStatuses } from '../../../src/core/idle/status.ts';
+import { keeperWant } from '../../../src/core/restart/reflex.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { Core, SLEEP } from './drive.ts';
 

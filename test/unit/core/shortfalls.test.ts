@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { withDefaults } from '../../../src/config/schema.ts';
-import { type Abilities, shortfallsOf } from '../../../src/core/shortfalls.ts';
+import { type Abilities, shortfallsOf } from '../../../src/core/problems/unsupported.ts';
 
 const ABLE: Abilities = {
   name: 'it',

@@ -1,7 +1,7 @@
 // Named steps, at their real times.
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
-import { stepStatuses } from '../../../src/core/idle/verdicts.ts';
+import { stepStatuses } from '../../../src/core/idle/status.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { exampleIn } from '../../desktop/support/manual.ts';
 import { newHome, put } from '../config/helpers.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, vi } from 'vitest';
-import { type ImportOptions, importSetUp } from '../../../src/cli/import.ts';
+import { type ImportOptions, importSetUp } from '../../../src/cli/import/index.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { newHome, put } from '../config/helpers.ts';
 

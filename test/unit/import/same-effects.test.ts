@@ -4,7 +4,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shellWord } from '../../../src/common/shell-word.ts';
+import { shellWord } from '../../../src/common/text.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import type { Settings } from '../../../src/core/settings.ts';
 import { put } from '../config/helpers.ts';

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shellWord } from '../../../src/common/shell-word.ts';
+import { shellWord } from '../../../src/common/text.ts';
 import type { Dialect } from '../../../src/config/ini.ts';
 import { splitWords } from '../../../src/config/words.ts';
 import { writtenValue } from '../../../src/import/write/values.ts';

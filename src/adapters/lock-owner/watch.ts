@@ -1,0 +1,31 @@
+// Watches whoever holds somebody else's lock.
+import type { Event } from '../../core/events.ts';
+import type { Compositor } from '../compositor/discovery.ts';
+import { Search } from './search.ts';
+
+export class LockOwnerWatch {
+  private current: { number: number; search: Search } | null = null;
+
+  constructor(
+    private readonly compositor: Compositor,
+    private readonly dispatch: (event: Event) => void,
+  ) {}
+
+  /** A new number starts a search, and null ends it. Its events never come from inside a call. */
+  follow(number: number | null): void {
+    if (number === (this.current?.number ?? null)) return;
+    this.current?.search.stop();
+    this.current = null;
+    if (number === null) return;
+    const search = new Search(this.compositor, {
+      found: (holder) => this.dispatch({ type: 'holder-found', search: number, holder }),
+      lost: (how) => this.dispatch({ type: 'holder-lost', search: number, how }),
+    });
+    this.current = { number, search };
+  }
+
+  /** Notices a shell that has crashed and started again under the same pid. */
+  lookAgain(): void {
+    this.current?.search.lookAgain();
+  }
+}

@@ -1,0 +1,217 @@
+// What one daemon leaves for the next, in the runtime folder. The files are named after the compositor's
+// process, so that a new login starts clean. Only a lock passes from one compositor to the next.
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { log } from '../../common/log.ts';
+import { stateFolder } from '../../common/paths.ts';
+import { messageOf } from '../../common/text.ts';
+import { monotonicUs } from '../../common/timing.ts';
+import type { Candidate } from '../../core/choice/compositor.ts';
+import type { Session } from '../../core/choice/session.ts';
+import type { SavedState } from '../../core/events.ts';
+import {
+  followsLockedLogin,
+  inheritedMemo,
+  isLockedIn,
+  isStillNeeded,
+  lockedPredecessor,
+} from '../../core/restart/succession.ts';
+import { isAlive, type ProcessId } from '../system/processes.ts';
+import type { IdleHolds } from './idle-holds.ts';
+import {
+  endedCompositors,
+  hintMarker,
+  loginOf,
+  type Mark,
+  markOf,
+  removeEndedCompositors,
+  setLogin,
+  setMark,
+  stateFile,
+} from './lock-markers.ts';
+import { LoginMarker, readLoginMarker } from './login-marker.ts';
+import { parseStored, type Stored } from './state-file.ts';
+
+const FORMAT = 1;
+
+/** For when nothing tells what was wanted. */
+export const ASSUME_LOCKED: SavedState = {
+  lock: { reason: 'recovered', covered: false, run: 0, confirmed: false, recheck: false, pinned: null },
+  resumes: [],
+  dark: false,
+};
+
+/** For when only the mark tells. Few locks wait long for their confirmation. */
+const LOCK_OF_MARK: Record<Mark, SavedState['lock']> = {
+  locked: ASSUME_LOCKED.lock && { ...ASSUME_LOCKED.lock, covered: true },
+  open: null,
+};
+
+/** Null if there is no such file. */
+function readStored(file: string): Stored | null {
+  try {
+    return parseStored(readFileSync(file, 'utf8'));
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return null;
+    log.warn(`Cannot read ${file} (${messageOf(error)}); assuming that the screen was locked`);
+    return storedFrom(ASSUME_LOCKED);
+  }
+}
+
+function storedFrom(memo: SavedState): Stored {
+  return { memo, processes: [], since: Date.now() };
+}
+
+export class StateStore {
+  readonly keeperSocket: string;
+  /** For the files that lockers are started with. */
+  readonly launchFolder: string;
+  /** `open` has found that the last compositor ended while it was locked. */
+  hasInheritedLock = false;
+  private readonly file: string;
+  /** As JSON. The holds are kept apart, so that a step towards a lock never has to encode them. */
+  private readonly wanted = { state: '', holds: '{}' };
+  private isWritten = false;
+  private failing = false;
+  private login: string | null = null;
+  private loginAtUs = 0;
+  /** Only a desktop on a seat has one, since no other is reached by an automatic login. */
+  private loginMarker: LoginMarker | null = null;
+
+  constructor(private readonly compositor: ProcessId & Partial<Pick<Candidate, 'origin'>>) {
+    this.file = stateFile(compositor, 'json');
+    this.keeperSocket = stateFile(compositor, 'sock');
+    this.launchFolder = stateFile(compositor, 'launch');
+    this.attempt(() => mkdirSync(stateFolder(), { recursive: true, mode: 0o700 }));
+  }
+
+  /** Enters the compositor as one of this session's. Null on a first start with no lock to inherit. */
+  open(session: Pick<Session, 'id' | 'created' | 'seat'>): Stored | null {
+    const login = loginOf(session);
+    const { pid, start, origin } = this.compositor;
+    this.login = login;
+    this.loginAtUs = session.created;
+    if (session.seat && origin !== 'stray')
+      this.loginMarker = new LoginMarker({ pid, start, loginAtUs: session.created });
+    this.attempt(() => setLogin(this.compositor, login));
+    return this.read() ?? this.attempt(() => this.inherit(login)) ?? null;
+  }
+
+  /** Null on the first start under this compositor. */
+  read(): Stored | null {
+    const mark = markOf(this.compositor);
+    return readStored(this.file) ?? (mark && storedFrom({ ...ASSUME_LOCKED, lock: LOCK_OF_MARK[mark] }));
+  }
+
+  write(stored: Omit<Stored, 'holds'>): void {
+    if (isLockedIn(stored.memo)) {
+      this.attempt(() => setMark(this.compositor, 'locked'));
+      if (!this.loginMarker?.isSet) this.loginMarker?.set(null);
+    }
+    this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
+  }
+
+  /** For when no keeper tells of any run: one that is dead by now may have locked while no daemon ran. */
+  withMark(memo: SavedState | null): SavedState | null {
+    const isOutdated = memo && !isLockedIn(memo) && markOf(this.compositor) === 'locked';
+    return isOutdated ? { ...memo, lock: ASSUME_LOCKED.lock } : memo;
+  }
+
+  isHintOurs(): boolean {
+    return existsSync(hintMarker(this.login ?? ''));
+  }
+
+  markHint(isOurs: boolean): void {
+    const marker = hintMarker(this.login ?? '');
+    this.attempt(() => (isOurs ? writeFileSync(marker, '') : rmSync(marker, { force: true })));
+  }
+
+  /** The keeper may have changed the mark, but never clears the login's marker. */
+  isMarkedOpen(): boolean {
+    return markOf(this.compositor) === 'open' && this.loginMarker?.isCleared !== false;
+  }
+
+  /** Until now, a later compositor might have needed what the earlier ones left. */
+  markOpen(): void {
+    this.attempt(() => setMark(this.compositor, 'open'));
+    const { start, origin } = this.compositor;
+    const present = { start, login: this.login, isLoginsOwn: origin === 'login' };
+    this.attempt(() => removeEndedCompositors((ended) => isStillNeeded(ended, present)));
+    this.loginMarker?.clear((marked) => marked.start > start);
+  }
+
+  /** For a daemon that ends. If the desktop goes on, nothing would clear the marker at the unlock. */
+  async close(desktopGoesOn: () => Promise<boolean>): Promise<void> {
+    const marker = this.loginMarker;
+    this.loginMarker = null;
+    if (!marker?.isSet) return marker?.settled();
+    marker.set(monotonicUs());
+    if (await desktopGoesOn()) marker.clear(() => false);
+    await marker.settled();
+  }
+
+  /** They reach the file once `write` has been called. */
+  writeHolds(holds: IdleHolds): void {
+    this.update('holds', JSON.stringify(holds));
+  }
+
+  private inherit(login: string): Stored | null {
+    const predecessor = lockedPredecessor(endedCompositors(), login, this.compositor.start);
+    if (!predecessor && !this.followsCrash()) return null;
+    this.hasInheritedLock = true;
+    const last = predecessor && readStored(stateFile(predecessor, 'json'));
+    return {
+      ...storedFrom(inheritedMemo(last?.memo ?? null)),
+      ...(last?.memo.lock && { since: last.since }),
+    };
+  }
+
+  private followsCrash(): boolean {
+    const marked = this.loginMarker && readLoginMarker();
+    if (!marked || isAlive(marked) || markOf(marked) === 'open') return false;
+    return followsLockedLogin(this.loginAtUs, marked);
+  }
+
+  private update(part: 'state' | 'holds', text: string): void {
+    if (text === this.wanted[part] && this.isWritten) return;
+    this.wanted[part] = text;
+    this.isWritten = false;
+    const { state, holds } = this.wanted;
+    if (state === '') return;
+    this.attempt(() => {
+      try {
+        this.replaceFile(holds === '{}' ? state : `${state.slice(0, -1)},"holds":${holds}}`);
+        this.isWritten = true;
+        this.failing = false;
+      } catch (error) {
+        this.overwriteFile(state);
+        throw error;
+      }
+    });
+  }
+
+  private replaceFile(text: string): void {
+    writeFileSync(`${this.file}.new`, text, { mode: 0o600 });
+    renameSync(`${this.file}.new`, this.file);
+  }
+
+  /** In a full folder the file still has its own room. If even that fails, no file is better than a stale one. */
+  private overwriteFile(text: string): void {
+    try {
+      const padding = ' '.repeat(Math.max(statSync(this.file).size - Buffer.byteLength(text), 0));
+      writeFileSync(this.file, text + padding, { flag: 'r+' });
+    } catch {
+      rmSync(this.file, { force: true });
+    }
+  }
+
+  /** A full runtime folder must not stop the lock. */
+  private attempt<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!this.failing) log.warn(`Cannot keep the state for a later daemon: ${messageOf(error)}`);
+      this.failing = true;
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+// The problems that are present, when each one is over, and which of them the owner has been told.
+
+import type { Settings } from '../settings.ts';
+import { actsBeforeSleep } from '../sleep.ts';
+import type { Trouble } from '../status.ts';
+import type { Entry } from './history.ts';
+import { basisOf, type Incident, incidentOf } from './incidents.ts';
+
+/** Those who report a state of affairs. Each report replaces their last. */
+export type Source = 'config' | 'lockers' | 'compositor' | 'inhibitor' | 'picture';
+
+export interface Problem extends Trouble {
+  origin: Source | Incident['event'];
+  /** Equal for the same trouble. An incident's ends with the settings that it may be due to. */
+  id: string;
+  since: number;
+  /** The desktop has been open since, so the owner could have learned of it. Only then may a lock or sleep end it. */
+  isOld: boolean;
+  isTold: boolean;
+}
+
+/** A stored format: add fields, never change them. */
+export interface Book {
+  present: Problem[];
+  /** Problems that are over, and would be no news if they returned. */
+  past: Problem[];
+}
+
+type Origin = Problem['origin'];
+
+export const EMPTY_BOOK: Book = { present: [], past: [] };
+
+/** What can befall a locker, the mildest first. */
+const OF_A_LOCKER: Origin[] = ['killed', 'failure', 'fallback'];
+/** What the next lock tries again. */
+const OF_A_LOCK: Origin[] = [...OF_A_LOCKER, 'compositor-crash'];
+/** These come and go by themselves, so one word about each is enough. All else is news whenever it returns. */
+const FICKLE: Origin[] = [...OF_A_LOCKER, 'command-failed', 'step-failed'];
+const INCIDENTS: Origin[] = [...OF_A_LOCK, ...FICKLE, 'overslept'];
+
+export function isOngoing({ origin }: Problem): boolean {
+  return !INCIDENTS.includes(origin);
+}
+
+function idOf(trouble: Trouble, origin: Origin, settings: Settings): string {
+  return JSON.stringify([origin, trouble.subject, basisOf(trouble, settings)]);
+}
+
+function without({ present, past }: Book, isOver: (problem: Problem) => boolean): Book {
+  const remembered = present.filter((each) => isOver(each) && each.isTold && FICKLE.includes(each.origin));
+  return { present: present.filter((each) => !isOver(each)), past: [...past, ...remembered] };
+}
+
+/** An edit further up the file moves a mistake to another line, and it is still the same mistake. */
+export function withStanding(
+  { present, past }: Book,
+  origin: Source,
+  troubles: Trouble[],
+  now: number,
+): Book {
+  const standing = troubles.map((trouble): Problem => {
+    const id = JSON.stringify([origin, trouble.subject, trouble.message.replace(/:\d+: /, ': ')]);
+    const known = present.find((each) => each.id === id);
+    return { origin, id, since: now, isOld: false, isTold: false, ...known, ...trouble };
+  });
+  return { present: [...present.filter((each) => each.origin !== origin), ...standing], past };
+}
+
+function withIncident(book: Book, { event, ...trouble }: Incident, settings: Settings, now: number): Book {
+  const last = book.present.find(
+    ({ origin, kind, subject }) =>
+      INCIDENTS.includes(origin) && kind === trouble.kind && subject === trouble.subject,
+  );
+  // Within a lock, the first of the worst failures is the one to repair.
+  const gravity = OF_A_LOCKER.indexOf(event);
+  if (last && !last.isOld && gravity >= 0 && gravity <= OF_A_LOCKER.indexOf(last.origin)) return book;
+  const id = idOf(trouble, event, settings);
+  const { present, past } = without(book, (each) => each === last);
+  const isTold = past.some((each) => each.id === id);
+  return {
+    present: [...present, { ...trouble, origin: event, id, since: now, isOld: false, isTold }],
+    past: past.filter((each) => each.id !== id),
+  };
+}
+
+export function withEntry(book: Book, entry: Entry, message: string, settings: Settings, now: number): Book {
+  switch (entry.event) {
+    case 'unlocked':
+      return without(book, ({ origin, isOld }) => isOld && OF_A_LOCK.includes(origin));
+    case 'sleep':
+      return without(book, ({ origin, isOld }) => isOld && origin === 'overslept');
+    case 'step':
+      return without(
+        book,
+        ({ origin, subject }) => origin === 'step-failed' && subject === `step ${entry.step}`,
+      );
+  }
+  const incident = incidentOf(entry, message, settings);
+  if (!incident) return book;
+  // The lockers of that lock failed because their compositor did.
+  const isCaused = ({ origin, isOld }: Problem): boolean =>
+    entry.event === 'compositor-crash' && !isOld && OF_A_LOCK.includes(origin);
+  return withIncident(without(book, isCaused), incident, settings, now);
+}
+
+export function afterSuccess(book: Book, command: string): Book {
+  return without(book, ({ origin, subject }) => origin === 'command-failed' && subject === command);
+}
+
+export function underSettings({ present, past }: Book, settings: Settings): Book {
+  const isCurrent = (each: Problem): boolean =>
+    each.origin === 'inhibitor'
+      ? actsBeforeSleep(settings)
+      : isOngoing(each) || each.id === idOf(each, each.origin, settings);
+  return { present: present.filter(isCurrent), past: past.filter(isCurrent) };
+}
+
+/** For whenever the desktop is open. */
+export function aged({ present, past }: Book): Book {
+  return { present: present.map((each) => ({ ...each, isOld: true })), past };
+}
+
+export function withTold({ present, past }: Book, ids: string[]): Book {
+  return { present: present.map((each) => (ids.includes(each.id) ? { ...each, isTold: true } : each)), past };
+}

@@ -1,0 +1,44 @@
+// Carries a pause and applications' inhibitors from one daemon to the next.
+import type { IdleHolds } from '../adapters/store/idle-holds.ts';
+import { throttled } from '../common/timing.ts';
+import { MAX_SECONDS } from '../config/duration.ts';
+import type { Loop } from './loop.ts';
+import type { Parts } from './parts.ts';
+
+/** An inhibitor that ends while no daemon runs would hold for good, and a longer gap makes that too likely. */
+const LONGEST_GAP_MS = 60_000;
+/** However fast inhibitors come and go, they are written no more often than this. */
+const WRITE_INTERVAL_MS = 100;
+
+function restore({ pause, inhibitors, stopped }: IdleHolds, { screenSaver }: Parts, loop: Loop): void {
+  const now = Date.now();
+  if (inhibitors && Math.abs(now - (stopped ?? now)) <= LONGEST_GAP_MS)
+    screenSaver.inhibitions.offer(inhibitors);
+  if (!pause || (pause.until !== null && pause.until <= now)) return;
+  const seconds = pause.until === null ? 0 : Math.min((pause.until - now) / 1000, MAX_SECONDS);
+  loop.dispatch({ type: 'pause', seconds });
+}
+
+/** Call it before the loop starts, and after the timers follow it. Returns what to call last at a stop. */
+export function keepHolds(inherited: IdleHolds, parts: Parts, loop: Loop): () => void {
+  const { store, screenSaver, timers } = parts;
+  let { pause } = inherited;
+  let stopped: number | undefined;
+  const write = (): void => {
+    const { granted } = screenSaver.inhibitions;
+    store.writeHolds({ pause, ...(granted.grants.length > 0 && { inhibitors: granted, stopped }) });
+  };
+  screenSaver.inhibitions.onGranted = throttled(WRITE_INTERVAL_MS, write);
+
+  restore(inherited, parts, loop);
+  write();
+  loop.follow(({ before, state }) => {
+    if (state.idle.pause === before.idle.pause) return;
+    pause = state.idle.pause ? { until: timers.dueAt('pause') ?? null } : undefined;
+    write();
+  });
+  return () => {
+    stopped = Date.now();
+    write();
+  };
+}

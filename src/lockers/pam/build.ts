@@ -1,0 +1,64 @@
+// Tells how this machine's PAM was built. No call answers that, but the texts in its library do.
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { stampOf } from '../../common/file-stamp.ts';
+
+export const PAM_FOLDER = '/etc/pam.d';
+const USUAL_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d'];
+
+export interface PamBuild {
+  /** Where it seeks a service's file, in order. */
+  serviceFolders: string[];
+  /** Debian's PAM seeks an include here even under `pam_start_confdir`, unless its path is absolute. */
+  includeFolders: string[];
+  knowsAtInclude: boolean;
+  /** Absent if they are unknown. Every module then counts as installed. */
+  moduleFolders?: string[];
+}
+
+/** Doubt counts for a service, since passing one over may shed a second factor. */
+const UNKNOWN_FOLDERS = [...USUAL_FOLDERS, '/usr/etc/pam.d'];
+const UNKNOWN: PamBuild = {
+  serviceFolders: UNKNOWN_FOLDERS,
+  includeFolders: UNKNOWN_FOLDERS,
+  knowsAtInclude: true,
+};
+
+export function buildOf(library: string): PamBuild {
+  const named = library.match(/(?<=\0)\/[^\0]*\/pam\.d(?=\/%s\0)/g);
+  if (!named) return UNKNOWN;
+  const serviceFolders = [...new Set([...USUAL_FOLDERS, ...named])];
+  // Debian's patch adds `@include`, and supports includes of any form from one folder only.
+  const knowsAtInclude = library.includes('@include\0');
+  return { serviceFolders, includeFolders: knowsAtInclude ? [PAM_FOLDER] : serviceFolders, knowsAtInclude };
+}
+
+function findLibrary(): string | undefined {
+  const multiarch = readdirSync('/usr/lib').filter((name) => name.includes('-linux-'));
+  return ['/usr/lib64', '/usr/lib', ...multiarch.map((name) => join('/usr/lib', name))]
+    .map((folder) => join(folder, 'libpam.so.0'))
+    .find(existsSync);
+}
+
+function moduleFoldersOf(library: string): Pick<PamBuild, 'moduleFolders'> {
+  const beside = join(dirname(library), 'security');
+  // Debian's PAM tries /lib/security too.
+  return existsSync(join(beside, 'pam_permit.so')) ? { moduleFolders: [beside, '/lib/security'] } : {};
+}
+
+/** It holds until the library changes, because a lock with the built-in prompt waits for the answer. */
+let known: { library: string; stamp: string; build: PamBuild } | undefined;
+
+export function pamBuild(): PamBuild {
+  try {
+    if (known && known.stamp === stampOf(statSync(known.library, { throwIfNoEntry: false })))
+      return known.build;
+    const library = findLibrary();
+    if (!library) return UNKNOWN;
+    const build = { ...buildOf(readFileSync(library, 'latin1')), ...moduleFoldersOf(library) };
+    known = { library, stamp: stampOf(statSync(library)), build };
+    return known.build;
+  } catch {
+    return UNKNOWN;
+  }
+}
