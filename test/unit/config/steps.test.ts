@@ -229,7 +229,9 @@ describe.for(['keyfile', 'wayfire'] as const)('steps in the %s dialect', (dialec
       unless: command,
       retry: fc.integer({ min: 1, max: 9999 }),
     })
-    .map(({ deed, ...rest }): NamedStep => ({ ...rest, ...deed }));
+    .map(({ deed, ...rest }): NamedStep => ({ ...rest, ...deed }))
+    // A locked screen cannot be dimmed.
+    .filter(({ action, timeout_when_locked }) => action !== 'dim' || !timeout_when_locked);
   const someSteps = fc.uniqueArray(anyStep, { selector: ({ name }) => name, minLength: 1, maxLength: 4 });
   const linesOf = (each: NamedStep) => STEP_KEYS.map((key) => `${key} = ${each[key] ?? ''}`);
 
