@@ -62,13 +62,13 @@ export class PathWatcher {
   /** Watches belong to inodes, not names, so call this again after every event and before reading. */
   follow(files: readonly string[]): void {
     const busy = this.busyFolders.map(realPath);
-    const survey = (): Target[] => files.flatMap((file: string): Target[] => targetsOf(file, busy));
-    const targets = survey();
+    const listTargets = (): Target[] => files.flatMap((file: string): Target[] => targetsOf(file, busy));
+    const targets = listTargets();
     const stale = this.watchers;
     this.watchers = targets.flatMap((target: Target): FSWatcher[] => this.open(target));
     for (const watcher of stale) watcher.close();
     // A folder or link made between the survey and its watch has sent no event.
-    if (survey().join('\0') !== targets.join('\0')) this.onEvent();
+    if (listTargets().join('\0') !== targets.join('\0')) this.onEvent();
   }
 
   close(): void {

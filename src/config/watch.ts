@@ -146,11 +146,11 @@ export function watchConfig(options: WatchOptions, onChange: (config: Config) =>
   function apply(next: Loaded, isForced: boolean): void {
     const steps = changedSteps(loaded, next).map((name: string): string => `step ${quoted(name)}`);
     const changed = [...changedKeys(loaded, next), ...steps];
-    const isNews = isForced || changed.length > 0 || next.file !== loaded.file;
+    const isNew = isForced || changed.length > 0 || next.file !== loaded.file;
     report(next, isForced ? undefined : loaded);
     loaded = next;
     onRead?.(current());
-    if (!isNews) return;
+    if (!isNew) return;
     log.info(
       `Config reloaded; ${changed.length > 0 ? `changed: ${changed.join(', ')}` : 'no setting changed'}`,
     );

@@ -36,7 +36,7 @@ export type Effect =
   /** Has the compositor let the next request take over its lock. Later starts and orders wait for that. */
   | { type: 'allow-takeover' }
   /** Answered only if the holder of somebody else's lock is lost. */
-  | { type: 'look-at-holder' }
+  | { type: 'look-at-lock-owner' }
   /** For a run that no keeper follows. Answered only if it has ended. */
   | { type: 'look-for'; run: Run }
   /** Finds out whether the run's locker has a grace period or a fade. */

@@ -71,7 +71,7 @@ export type RunEvent = { run: Run } & (
 export type Obstacles = Partial<Record<Greeter, string | null>>;
 
 /** The program that seems to hold somebody else's lock. */
-export interface Holder {
+export interface LockOwner {
   name: string;
   /** A locker ends with its lock. A desktop shell lives on. */
   kind: 'locker' | 'shell';
@@ -88,7 +88,7 @@ export interface FoundRun {
   /** What messages call it: the script, if there is one. */
   label: string;
   witnessed: boolean;
-  news: RunEvent[];
+  events: RunEvent[];
 }
 
 /** What a daemon leaves for its successor. This is a stored format: add fields, never change them. */
@@ -171,7 +171,7 @@ export type Event =
    */
   | {
       type: 'started';
-      memo: SavedState | null;
+      saved: SavedState | null;
       runs: FoundRun[];
       absence?: Absence;
       hinted?: boolean;
@@ -196,9 +196,9 @@ export type Event =
   | { type: 'hinted'; locked: boolean }
   /** A known locker that is not ours has connected to the compositor. */
   | { type: 'locker-started' }
-  | { type: 'holder-found'; search: number; holder: Holder | null }
+  | { type: 'lock-owner-found'; search: number; owner: LockOwner | null }
   /** `doubt`: one of several programs that may hold it has ended. */
-  | { type: 'holder-lost'; search: number; how: 'success' | 'failure' | 'unknown' | 'doubt' }
+  | { type: 'lock-owner-lost'; search: number; how: 'success' | 'failure' | 'unknown' | 'doubt' }
   | ({ type: 'active'; active: boolean } & FromLogind)
   | ({ type: 'sleep'; delayMs: number } & FromLogind)
   /** How long logind waits before the sleep that it has announced. */
@@ -213,7 +213,7 @@ export type Event =
   | { type: 'activity-found'; serial: number; found: Activity[] }
   /** The watches that the compositor reports as idle, but that input on this gamepad has restarted. */
   | { type: 'gamepad'; name: string; watches: string[] }
-  | { type: 'unless-answered'; serial: number; holds: boolean }
+  | { type: 'unless-answered'; serial: number; inhibits: boolean }
   /** `isError`: logind cannot or may not do it, as opposed to a program that blocks sleep for now. */
   | { type: 'sleep-answered'; serial: number; refusal: string | null; isError?: boolean }
   /** Why the outputs stay on although they should be off; null once they are off. */

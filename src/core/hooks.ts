@@ -11,7 +11,7 @@ function countedReason(lock: Lock): Reason | null {
 /** The reason of the lock that the hooks were last told of. A new daemon goes by the last one's memo. */
 function toldReason(before: Lock, event: Event): Reason | null {
   if (event.type !== 'started') return countedReason(before);
-  const { lock, foreign } = event.memo ?? {};
+  const { lock, foreign } = event.saved ?? {};
   return (lock?.covered ? lock : foreign)?.reason ?? null;
 }
 

@@ -43,13 +43,13 @@ export function prepare(sleep: Sleep, delayMs: number, turn: Turn): Sleep {
 }
 
 /** What the log says of the screen at a sleep. */
-function describe(lock: Lock, isCovered: boolean, world: World): string {
-  if (isCovered) return 'with the screen locked';
+function describe(lock: Lock, isLocked: boolean, world: World): string {
+  if (isLocked) return 'with the screen locked';
   if (countsAsLocked(lock)) return 'without confirmation that the screen is still locked';
   return isOffScreen(lock, world) ? 'with the session in the background' : 'with the screen NOT locked';
 }
 
-function release(lock: Lock, turn: Turn): Extract<Sleep, { kind: 'released' }> {
+function releaseSleep(lock: Lock, turn: Turn): Extract<Sleep, { kind: 'released' }> {
   const { world } = turn;
   const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.shield.state !== 'raising');
   // A foreign lock whose end cannot be seen is known to stand only if this sleep has just run into it.
@@ -69,7 +69,7 @@ export function wake(sleep: Sleep, lock: Lock, turn: Turn): Sleep {
     turn.record({ event: 'wake' }, 'Awake from a sleep that bypassed logind');
     return sleep;
   }
-  const { unlocked } = sleep.kind === 'released' ? sleep : release(lock, turn);
+  const { unlocked } = sleep.kind === 'released' ? sleep : releaseSleep(lock, turn);
   turn.record({ event: 'wake' }, 'Awake');
   if (unlocked) reportOverslept(turn);
   return AWAKE;
@@ -98,14 +98,14 @@ export function onSleepTimer(sleep: Sleep, name: SleepTimerName, lock: Lock, tur
   if (name === 'urgent') return { ...sleep, urgent: true };
   if (name === 'pending-lock') return { ...sleep, hasWaited: true };
   if (name === 'sleep-hook') return { ...sleep, hook: false };
-  return release(lock, turn);
+  return releaseSleep(lock, turn);
 }
 
 /** Releases the inhibitor once the lock allows. Runs after every event. */
-export function followLock(sleep: Sleep, lock: Lock, hooks: number, turn: Turn): Sleep {
+export function releaseWhenReady(sleep: Sleep, lock: Lock, hooks: number, turn: Turn): Sleep {
   if (sleep.kind !== 'preparing' || (sleep.hook && hooks > 0)) return sleep;
   const isDue = isReadyForSleep(lock, turn.world) && !awaitsPendingLock(sleep, lock, turn.world);
-  return isDue ? release(lock, turn) : sleep;
+  return isDue ? releaseSleep(lock, turn) : sleep;
 }
 
 /**

@@ -40,7 +40,7 @@ export function transition(state: State, event: Event): { state: State; effects:
   runLockHooks(state.lock, event, lock, turn);
   const hooks =
     state.hooks + turn.effects.filter(sleeping.delaysSleep).length - Number(event.type === 'hook-done');
-  const sleep = sleeping.followLock(answered.sleep, lock, hooks, turn);
+  const sleep = sleeping.releaseWhenReady(answered.sleep, lock, hooks, turn);
 
   const { lastRun, lastFailure, effects } = turn;
   return { state: { world, lock, sleep, idle, lastRun, lastFailure, hooks }, effects };
@@ -81,7 +81,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
   }
   switch (event.type) {
     case 'started': {
-      undoing.runResumes(event.memo?.resumes ?? [], turn);
+      undoing.runResumes(event.saved?.resumes ?? [], turn);
       if (event.absence) reportAbsence(event.absence, turn);
       const recovered = recover(event, turn);
       const reason = reasonAtStart(event, turn.world);
@@ -128,9 +128,9 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       return { lock: probeEarly(foreign.onHinted(lock, event.locked, turn), turn) };
     case 'locker-started':
       return { lock: foreign.onLockerStarted(lock, turn) };
-    case 'holder-found':
-      return { lock: foreign.onOwnerFound(lock, event.search, event.holder, turn) };
-    case 'holder-lost':
+    case 'lock-owner-found':
+      return { lock: foreign.onOwnerFound(lock, event.search, event.owner, turn) };
+    case 'lock-owner-lost':
       return { lock: foreign.onOwnerLost(lock, event.search, event.how, turn) };
     case 'active':
       if (event.active === state.world.active) return {};
@@ -159,7 +159,7 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
     case 'gamepad':
       return { idle: { ...idle, gamepad: { name: event.name, watches: event.watches } } };
     case 'unless-answered':
-      return { idle: running.onUnlessAnswered(idle, event.serial, event.holds, turn) };
+      return { idle: running.onUnlessAnswered(idle, event.serial, event.inhibits, turn) };
     case 'sleep-answered':
       return { idle: running.onSleepAnswered(idle, event, turn) };
     case 'screen-off-answered':
@@ -215,12 +215,12 @@ function reportAbsence({ wasKilled, crashes, overslept }: Absence, turn: Turn): 
 }
 
 function reasonAtStart(
-  { memo, hasNewConfig }: Extract<Event, { type: 'started' }>,
+  { saved, hasNewConfig }: Extract<Event, { type: 'started' }>,
   { settings, active }: World,
 ): Reason | null {
   // A daemon that the socket has started may not have known yet which file the session uses.
-  if (settings.lock_at_start && (memo === null || hasNewConfig)) return 'start';
-  if (memo === null) return null;
+  if (settings.lock_at_start && (saved === null || hasNewConfig)) return 'start';
+  if (saved === null) return null;
   // The session may have left the foreground while no daemon was listening.
   return settings.lock_on_inactive && !active ? 'inactive' : null;
 }

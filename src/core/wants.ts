@@ -3,13 +3,13 @@ import type { Run, SavedState } from './events.ts';
 import { idleWatches } from './idle/countdowns.ts';
 import { inhibitorTimers } from './idle/inhibiting.ts';
 import { stepTimer } from './idle/running.ts';
-import { darkeners, isDimmed } from './idle/screen.ts';
+import { isDimmed, screenOffWatches } from './idle/screen.ts';
 import { isIdleHinted, warningShown } from './idle/status.ts';
 import { stepsOf, usesInhibitors } from './idle/steps.ts';
 import { resumesOf } from './idle/undoing.ts';
-import { awaitsLockers, foreignMemo, hintOwner, INPUT_WATCH, ownerSearch } from './lock/foreign.ts';
+import { awaitsLockers, hintOwner, INPUT_WATCH, ownerSearch, savedForeign } from './lock/foreign.ts';
 import { lockDeadlines } from './lock/machine.ts';
-import { lockMemo } from './lock/recovery.ts';
+import { savedLock } from './lock/recovery.ts';
 import { countsAsLocked, foreignOf, isIn, runsOf } from './lock/state.ts';
 import { needsTakeover } from './lock/takeover.ts';
 import { isDesktopOpen } from './problems/notices.ts';
@@ -19,13 +19,13 @@ import { guardsSleep } from './turn.ts';
 
 /** What should be the case outside while the state lasts. Being derived, none of it can be forgotten. */
 export interface Wants {
-  memo: SavedState;
+  saved: SavedState;
   /** The runs that still have a part in the lock. */
   runs: Run[];
   /** While this holds, a takeover that was allowed stays so. */
   takeover: boolean;
   /** The search for the holder of somebody else's lock. */
-  holderSearch: number | null;
+  lockOwnerSearch: number | null;
   /** Lockers that others start are looked for. */
   lockerStarts: boolean;
   sleepInhibitor: boolean;
@@ -68,18 +68,18 @@ export function timersOf({ lock, sleep, idle, world }: State): Timer[] {
 
 export function wantsOf(state: State): Wants {
   const { lock, sleep, idle, world } = state;
-  const darkWatches = darkeners(idle);
+  const darkWatches = screenOffWatches(idle);
   const outputsDark = darkWatches.length > 0;
   return {
-    memo: {
-      lock: lockMemo(lock, state.lastRun),
-      foreign: foreignMemo(lock),
+    saved: {
+      lock: savedLock(lock, state.lastRun),
+      foreign: savedForeign(lock),
       resumes: resumesOf(idle.due),
       dark: outputsDark,
     },
     runs: runsOf(lock),
     takeover: needsTakeover(lock),
-    holderSearch: ownerSearch(lock),
+    lockOwnerSearch: ownerSearch(lock),
     lockerStarts: awaitsLockers(lock, world),
     sleepInhibitor: wantsInhibitor(sleep, lock, world),
     timers: timersOf(state),

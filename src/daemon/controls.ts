@@ -21,12 +21,12 @@ const RECHECK_MS = 500;
 /** Resolves once `judge` gives true, and rejects with the text that it gives instead. */
 function until(loop: Loop, judge: (state: State) => boolean | string, whyLate: () => string): Promise<void> {
   return new Promise((resolve, reject) => {
-    const finish = (verdict: boolean | string): void => {
-      if (verdict === false) return;
+    const finish = (outcome: boolean | string): void => {
+      if (outcome === false) return;
       clearTimeout(limit);
       stopFollowing();
-      if (verdict === true) resolve();
-      else reject(new Error(verdict));
+      if (outcome === true) resolve();
+      else reject(new Error(outcome));
     };
     const limit = setTimeout(() => finish(whyLate()), LOCK_WAIT_MS);
     const stopFollowing = loop.follow(({ state }) => finish(judge(state)));
@@ -61,7 +61,7 @@ function runStep(loop: Loop, wanted: string): Promise<void> {
   return until(loop, judge, () => `step ${name} has not run yet`);
 }
 
-export function controlsOf(loop: Loop, { roster, takeover, problems, findActivity }: Parts): Controls {
+export function controlsOf(loop: Loop, { lockerChoice, takeover, problems, findActivity }: Parts): Controls {
   const { dispatch } = loop;
   return {
     findActivity: () => {
@@ -70,8 +70,8 @@ export function controlsOf(loop: Loop, { roster, takeover, problems, findActivit
       return findActivity(sources, RECHECK_MS);
     },
     async recheckProblems(): Promise<void> {
-      if (problems.book.present.some(({ origin }) => origin === 'lockers'))
-        await atMost(RECHECK_MS, roster.refresh());
+      if (problems.list.present.some(({ origin }) => origin === 'lockers'))
+        await atMost(RECHECK_MS, lockerChoice.refresh());
     },
     lock: () => dispatch({ type: 'lock' }),
     lockAndWait(): Promise<void> {
@@ -84,11 +84,11 @@ export function controlsOf(loop: Loop, { roster, takeover, problems, findActivit
       dispatch(loop.last.state.idle.pause ? { type: 'resume' } : { type: 'pause', seconds }),
     runStep: async (name) => runStep(loop, name),
     async restartLocker(backend: Backend | null): Promise<void> {
-      void roster.refresh();
+      void lockerChoice.refresh();
       await takeover.check();
       const refusal = restartRefusal(loop.last.state.lock, loop.last.state.world);
       if (refusal) throw new Error(refusal);
-      const obstacle = backend && roster.whyUnusable(backend);
+      const obstacle = backend && lockerChoice.whyUnusable(backend);
       if (obstacle) throw new Error(`${obstacle}; nothing was changed`);
       dispatch({ type: 'restart-locker', backend });
     },

@@ -15,17 +15,17 @@ import { initialState } from '../core/state.ts';
 import type { Activity, Status } from '../core/status.ts';
 import { pictureCheck } from '../lockers/prompt-looks.ts';
 import { controlsOf } from './controls.ts';
-import { keepHolds } from './idle-holds.ts';
+import { keepSavedIdle } from './idle-holds.ts';
 import { replaceAtLockOut } from './lock-out.ts';
 import { Loop, logBug, type Transition } from './loop.ts';
 import { replaceAtNologin } from './nologin.ts';
-import { openMarker } from './open-mark.ts';
-import { connectParts, type Parts, type Place } from './parts.ts';
-import { keepFresh, perform, wantFollowers } from './reactions.ts';
+import { markOpenAfterUnlock } from './open-mark.ts';
+import { connectParts, type GuardContext, type Parts } from './parts.ts';
+import { perform, refreshAdapters, wantFollowers } from './reactions.ts';
 import { Reflex } from './reflex.ts';
 import { statusOf } from './status.ts';
 import { tidyAtRest } from './tidy.ts';
-import { reportShortfalls } from './unsupported.ts';
+import { reportUnsupported } from './unsupported.ts';
 
 /** How long a start or a stop waits for what it can do without. */
 const PATIENCE_MS = { inhibitor: 1000, hint: 1000, desktop: 300, stop: 3000 };
@@ -53,8 +53,8 @@ export interface Guard extends Controls {
 }
 
 function sinceAfter({ before, state, event }: Transition, since: number, stored: Stored | null): number {
-  const wasLocked = event.type === 'started' ? Boolean(stored?.memo.lock) : before.lock.kind !== 'unlocked';
-  return wasLocked === (state.lock.kind !== 'unlocked') ? since : Date.now();
+  const hadLock = event.type === 'started' ? Boolean(stored?.memo.lock) : before.lock.kind !== 'unlocked';
+  return hadLock === (state.lock.kind !== 'unlocked') ? since : Date.now();
 }
 
 function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => void): void {
@@ -102,52 +102,52 @@ function isAccountedFor(event: Event, heard: SignalId | undefined): boolean {
 }
 
 export async function startGuard(
-  place: Place,
-  onStep: () => void,
+  context: GuardContext,
+  onTransition: () => void,
   isCompositorGone: () => boolean,
 ): Promise<Guard> {
   const loop = new Loop((error, event) => {
     // The successor would never hear of this request.
-    if (MAY_LOCK.includes(event.type)) save(loop.last.wants.memo.lock ?? ASSUME_LOCKED.lock);
-    return place.onCoreFailed(error);
+    if (MAY_LOCK.includes(event.type)) save(loop.last.wants.saved.lock ?? ASSUME_LOCKED.lock);
+    return context.onCoreFailed(error);
   });
   const { dispatch } = loop;
   let save = (_lock?: SavedState['lock']): void => {};
   const parts = await connectParts({
-    ...place,
+    ...context,
     dispatch,
     isPromptOurs: () => loop.last.wants.witnessedPrompt !== null,
     onProcessesChanged: () => save(),
-    onProblemsChanged: onStep,
+    onProblemsChanged: onTransition,
   });
-  const { compositor, session, config, roster, supervisor, store, problems, recorder } = parts;
+  const { compositor, session, config, lockerChoice, supervisor, store, problems, recorder } = parts;
   problems.open(new ProblemStore(loginOf(session)));
   recorder.record(
     'info',
     { event: 'started' },
     `Guarding session ${session.id} on ${compositor.display} (${compositor.name})`,
   );
-  loop.follow(reportShortfalls(parts, loop));
+  loop.follow(reportUnsupported(parts, loop));
 
   const hinted = await readLockedHint(parts);
   if (hinted === false) dispatch({ type: 'hinted', locked: false });
   const greeting = await supervisor.sync();
   const stored = store.open(session);
   if (store.hasInheritedLock) recorder.record('warn', { event: 'compositor-crash' }, COMPOSITOR_CRASH);
-  const memo = stored?.memo ?? null;
+  const saved = stored?.memo ?? null;
   let since = stored?.since ?? Date.now();
-  if (memo?.dark) parts.outputPower.lightAll();
+  if (saved?.dark) parts.outputPower.lightAll();
 
   let remembered: Remembered = stored;
   const isConfigNew = hasNewConfig(stored, config.current.file);
-  save = (lock: SavedState['lock'] = loop.last.wants.memo.lock): void => {
-    const wanted = { ...loop.last.wants.memo, lock };
+  save = (lock: SavedState['lock'] = loop.last.wants.saved.lock): void => {
+    const wanted = { ...loop.last.wants.saved, lock };
     remembered = remember(remembered, wanted, config.current.file);
     store.write({ memo: wanted, processes: supervisor.processes, since, ...remembered });
   };
   // The memo comes first, so that a successor knows at least as much as anybody was told, or has forgotten.
-  loop.follow((step) => {
-    since = sinceAfter(step, since, stored);
+  loop.follow((transition) => {
+    since = sinceAfter(transition, since, stored);
     save();
   });
   const reflex = new Reflex(parts, loop);
@@ -158,25 +158,25 @@ export async function startGuard(
   });
   parts.timers.onRescheduled = () => reflex.tellWant();
   loop.follow(({ wants }) => parts.timers.set(wants.timers));
-  loop.follow((step) => reflex.follow(step));
+  loop.follow((transition) => reflex.follow(transition));
   for (const follower of [
     ...wantFollowers(parts, loop),
-    (step: Transition) => keepFresh(step, parts),
-    onStep,
+    (transition: Transition) => refreshAdapters(transition, parts),
+    onTransition,
   ]) {
     loop.follow(follower);
   }
   loop.follow(replaceAtLockOut(parts, loop));
-  loop.follow(openMarker(parts, loop, isCompositorGone));
+  loop.follow(markOpenAfterUnlock(parts, loop, isCompositorGone));
   loop.follow(replaceAtNologin(parts, loop));
   loop.follow(tidyAtRest());
-  const leaveHolds = keepHolds(stored?.holds ?? {}, parts, loop);
+  const saveIdleAtStop = keepSavedIdle(stored?.holds ?? {}, parts, loop);
   const begin = (runs: FoundRun[]): void => {
     const { settings } = config.current;
     const world = {
       settings,
-      backends: roster.backends,
-      form: roster.form,
+      backends: lockerChoice.backends,
+      form: lockerChoice.form,
       obstacles: parts.obstacles(),
       active: session.active,
       traits: parts.traits,
@@ -185,7 +185,7 @@ export async function startGuard(
     };
     const started: Event = {
       type: 'started',
-      memo: runs.length > 0 ? memo : store.withMark(memo),
+      saved: runs.length > 0 ? saved : store.withLockMarker(saved),
       runs,
       ...(greeting && { absence: greeting.absence }),
       hinted: hinted === true && !store.isHintOurs(),
@@ -207,7 +207,7 @@ export async function startGuard(
     finishStart(): void {
       if (!parts.traits.reportsLock) parts.lockerStarts.watch();
       watchIdleConditions(parts, dispatch);
-      void roster.refresh().then(() => {
+      void lockerChoice.refresh().then(() => {
         reflex.renewOrder();
         loop.rehearse({ type: 'lock' });
         lookAtPicture();
@@ -228,7 +228,7 @@ export async function startGuard(
         parts.commands.idle(PATIENCE_MS.stop),
       ];
       await atMost(PATIENCE_MS.stop, Promise.all(looseEnds));
-      leaveHolds();
+      saveIdleAtStop();
       recorder.record('info', { event: 'stopped' }, `No longer guarding session ${session.id}`);
       problems.save();
     },

@@ -1,5 +1,5 @@
 // Carries a pause and applications' inhibitors from one daemon to the next.
-import type { IdleHolds } from '../adapters/store/idle-holds.ts';
+import type { SavedIdle } from '../adapters/store/idle-holds.ts';
 import { throttled } from '../common/timing.ts';
 import { MAX_SECONDS } from '../config/duration.ts';
 import type { Loop } from './loop.ts';
@@ -10,7 +10,7 @@ const LONGEST_GAP_MS = 60_000;
 /** However fast inhibitors come and go, they are written no more often than this. */
 const WRITE_INTERVAL_MS = 100;
 
-function restore({ pause, inhibitors, stopped }: IdleHolds, { screenSaver }: Parts, loop: Loop): void {
+function restore({ pause, inhibitors, stopped }: SavedIdle, { screenSaver }: Parts, loop: Loop): void {
   const now = Date.now();
   if (inhibitors && Math.abs(now - (stopped ?? now)) <= LONGEST_GAP_MS)
     screenSaver.inhibitions.offer(inhibitors);
@@ -20,13 +20,13 @@ function restore({ pause, inhibitors, stopped }: IdleHolds, { screenSaver }: Par
 }
 
 /** Call it before the loop starts, and after the timers follow it. Returns what to call last at a stop. */
-export function keepHolds(inherited: IdleHolds, parts: Parts, loop: Loop): () => void {
+export function keepSavedIdle(inherited: SavedIdle, parts: Parts, loop: Loop): () => void {
   const { store, screenSaver, timers } = parts;
   let { pause } = inherited;
   let stopped: number | undefined;
   const write = (): void => {
     const { granted } = screenSaver.inhibitions;
-    store.writeHolds({ pause, ...(granted.grants.length > 0 && { inhibitors: granted, stopped }) });
+    store.writeIdle({ pause, ...(granted.grants.length > 0 && { inhibitors: granted, stopped }) });
   };
   screenSaver.inhibitions.onGranted = throttled(WRITE_INTERVAL_MS, write);
 

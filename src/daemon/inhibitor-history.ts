@@ -1,7 +1,7 @@
 // Records what holds the idle lock off, from when to when.
 import type { IdleWatch } from '../core/effects.ts';
 import { conditionOf, inhibitorsOfLock, WINDOW, windowWatch } from '../core/idle/lock-inhibitors.ts';
-import { UNLESS_HOLDS } from '../core/idle/running.ts';
+import { UNLESS_INHIBITS } from '../core/idle/running.ts';
 import { idleView } from '../core/state.ts';
 import type { Transition } from './loop.ts';
 import type { Recorder } from './recorder.ts';
@@ -29,9 +29,9 @@ export class InhibitorHistory {
   }
 
   /** What the core's state does not show to hold a lock step off: a window, or an `unless` that is asked again. */
-  stillHolding(step: string): string[] {
+  stillInhibiting(step: string): string[] {
     const isConditioned = this.inhibitors.includes(conditionOf(step));
-    return [...(isConditioned ? [UNLESS_HOLDS] : []), ...(this.reportedWatch ? [WINDOW] : [])];
+    return [...(isConditioned ? [UNLESS_INHIBITS] : []), ...(this.reportedWatch ? [WINDOW] : [])];
   }
 
   private change(inhibitors: string[]): void {

@@ -5,18 +5,18 @@ import { lockerOf } from '../core/lock/state.ts';
 import { type Follower, type Loop, logBug } from './loop.ts';
 import type { Parts } from './parts.ts';
 
-export function replaceAtLockOut({ roster, takeover }: Parts, loop: Loop): Follower {
+export function replaceAtLockOut({ lockerChoice, takeover }: Parts, loop: Loop): Follower {
   const unusableRun = (): number | undefined => {
     const { lock } = loop.last.state;
     const current = lock.kind === 'wanted' ? lockerOf(lock.stage) : null;
-    return current && roster.locksOut(current.locker) ? current.run : undefined;
+    return current && lockerChoice.locksOut(current.locker) ? current.run : undefined;
   };
   const look = async (run: number): Promise<void> => {
     await afterOtherWork();
-    await roster.refresh();
+    await lockerChoice.refresh();
     if (unusableRun() !== run) return;
     await takeover.check();
-    const [backend] = roster.backends;
+    const [backend] = lockerChoice.backends;
     if (backend && unusableRun() === run) loop.dispatch({ type: 'restart-locker', backend });
   };
   return ({ event }) => {

@@ -14,7 +14,7 @@ export interface Transition {
 }
 
 /** Runs after a step's effects, in the order of `follow`. */
-export type Follower = (step: Transition) => unknown;
+export type Follower = (transition: Transition) => unknown;
 
 export function logBug(error: unknown): void {
   log.error(`Carrying on after an unexpected error: ${stackOf(error)}`);

@@ -16,7 +16,7 @@ function replaceable(lock: Lock): LockerRun | null {
 }
 
 /** The files are watched only while such a locker is up. */
-export function replaceAtNologin({ roster, takeover }: Parts, loop: Loop): Follower {
+export function replaceAtNologin({ lockerChoice, takeover }: Parts, loop: Loop): Follower {
   let watched: LockerRun | null = null;
   const watcher = new PathWatcher([], () => void look().catch(logBug));
   const look = async (): Promise<void> => {
@@ -27,7 +27,7 @@ export function replaceAtNologin({ roster, takeover }: Parts, loop: Loop): Follo
     if (!file) return;
     watcher.close();
     // The prompt's copy must be current, and an included file may have changed where nothing watches.
-    void roster.refresh();
+    void lockerChoice.refresh();
     await takeover.check();
     if (watched !== locker) return;
     log.info(`${locker.label} would refuse the right password while ${file} exists`);
@@ -37,7 +37,7 @@ export function replaceAtNologin({ roster, takeover }: Parts, loop: Loop): Follo
     const locker = replaceable(state.lock);
     if (locker?.run === replaceable(before.lock)?.run) return;
     watcher.close();
-    watched = locker && roster.needsPromptAtNologin(locker.locker) ? locker : null;
+    watched = locker && lockerChoice.needsPromptAtNologin(locker.locker) ? locker : null;
     look().catch(logBug);
   };
 }

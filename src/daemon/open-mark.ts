@@ -6,12 +6,12 @@ import type { Parts } from './parts.ts';
  * Marks the compositor as open only once it has answered after the unlock. A locker may exit 0 because the
  * compositor has died, and that news can come first.
  */
-export function openMarker({ store, wayland }: Parts, loop: Loop, isGone: () => boolean): Follower {
+export function markOpenAfterUnlock({ store, wayland }: Parts, loop: Loop, isGone: () => boolean): Follower {
   return async ({ wants }) => {
-    if (isLockedIn(wants.memo) || store.isMarkedOpen()) return;
+    if (isLockedIn(wants.saved) || store.isMarkedOpen()) return;
     const { lastRun } = loop.last.state;
     await wayland.sync();
-    const isSameUnlock = !isLockedIn(loop.last.wants.memo) && loop.last.state.lastRun === lastRun;
+    const isSameUnlock = !isLockedIn(loop.last.wants.saved) && loop.last.state.lastRun === lastRun;
     if (isSameUnlock && !isGone()) store.markOpen();
   };
 }

@@ -12,7 +12,7 @@ import { traitsOf } from '../adapters/compositor/traits.ts';
 import { bindWayfireKey, type WayfireKey } from '../adapters/compositor/wayfire.ts';
 import { connectWayland, type Wayland } from '../adapters/compositor/wayland.ts';
 import { createNotifications, type Notifications } from '../adapters/control/notifications.ts';
-import { mayHoldLock } from '../adapters/lock-owner/candidates.ts';
+import { mayOwnLock } from '../adapters/lock-owner/candidates.ts';
 import { LockerStarts } from '../adapters/lock-owner/starts.ts';
 import { LockOwnerWatch } from '../adapters/lock-owner/watch.ts';
 import { watchObstacles } from '../adapters/logind/greeters.ts';
@@ -46,14 +46,14 @@ export interface Parts {
   gamepadIdleness: GamepadIdleness;
   traits: Traits;
   takeover: TakeoverGate;
-  holders: LockOwnerWatch;
+  lockOwnerWatch: LockOwnerWatch;
   lockerStarts: LockerStarts;
   reportedLocked(): boolean;
   systemBus: Bus;
   session: Session;
   obstacles(): Obstacles;
   config: ConfigWatch;
-  roster: LockerChoice;
+  lockerChoice: LockerChoice;
   supervisor: Supervisor;
   store: StateStore;
   inhibitor: SleepInhibitor;
@@ -69,7 +69,7 @@ export interface Parts {
   idleHint: Hint;
 }
 
-export interface Place {
+export interface GuardContext {
   flags: Flags;
   compositor: Compositor;
   sessionBus: Bus;
@@ -77,7 +77,7 @@ export interface Place {
   onCoreFailed(error: unknown): never;
 }
 
-interface Wiring extends Place {
+interface Wiring extends GuardContext {
   dispatch(event: Event): void;
   /** A witness sees that a locker of ours has the lock. */
   isPromptOurs(): boolean;
@@ -86,13 +86,13 @@ interface Wiring extends Place {
 }
 
 /** Outside the unit nothing would restart a daemon that gave up on a busy logind. */
-async function askForSession(bus: Bus, place: Place): Promise<Session | null> {
+async function askForSession(bus: Bus, context: GuardContext): Promise<Session | null> {
   try {
-    return await findSession(bus, place.compositor, { env: process.env, id: place.flags.sessionId });
+    return await findSession(bus, context.compositor, { env: process.env, id: context.flags.sessionId });
   } catch (error) {
     if (!(error instanceof BusError && error.code === NO_REPLY)) throw error;
     log.warn(`${error.message}; asking again`);
-    return askForSession(bus, place);
+    return askForSession(bus, context);
   }
 }
 
@@ -145,18 +145,18 @@ function connectConfig(
   env: NodeJS.ProcessEnv,
   launchFolder: string,
   problems: Problems,
-): Pick<Parts, 'config' | 'roster'> {
+): Pick<Parts, 'config' | 'lockerChoice'> {
   const { flags, compositor, dispatch } = wiring;
   const onRead = (read: Config): void => {
     key?.rebind(read.settings.lock);
     problems.followConfig(read);
   };
   const config = watchConfig({ env: process.env, flags, compositor, onRead }, ({ settings }) => {
-    void roster.refresh(settings);
+    void lockerChoice.refresh(settings);
     dispatch({ type: 'settings', settings });
   });
   const { settings } = config.current;
-  const roster = new LockerChoice(
+  const lockerChoice = new LockerChoice(
     env,
     launchFolder,
     settings,
@@ -165,7 +165,7 @@ function connectConfig(
   );
   problems.followConfig(config.current);
   const key = connectLockKey(wiring, settings.lock);
-  return { config, roster };
+  return { config, lockerChoice };
 }
 
 /** Resolves once no request to lock can be missed. */
@@ -177,7 +177,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
   const shelter = (pid: number): Promise<void> => moveToScope(sessionBus, pid);
   const notifications = createNotifications(sessionBus);
   const problems = new Problems(notifications, wiring.onProblemsChanged);
-  const { config, roster } = connectConfig(wiring, env, store.launchFolder, problems);
+  const { config, lockerChoice } = connectConfig(wiring, env, store.launchFolder, problems);
   const recorder = new Recorder(problems, () => config.current.settings);
   const gamepadIdleness = new GamepadIdleness(dispatch);
   const idlenessAtPrompt = new IdlenessAtPrompt(
@@ -213,14 +213,14 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     gamepadIdleness,
     traits,
     takeover: takeoverGate(traits, env, `${store.launchFolder}.takeover`, dispatch),
-    holders: new LockOwnerWatch(compositor, dispatch),
+    lockOwnerWatch: new LockOwnerWatch(compositor, dispatch),
     lockerStarts: new LockerStarts(compositor, () => dispatch({ type: 'locker-started' })),
     reportedLocked,
     systemBus,
     session,
     obstacles,
     config,
-    roster,
+    lockerChoice,
     supervisor,
     store,
     inhibitor,
@@ -232,7 +232,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
       () => commandEnvironment(compositor),
       (name, failure) => recorder.recordCommand(name, failure),
       (name, pids) => moveCommandToScope(sessionBus, name, pids),
-      (pids) => !wiring.isPromptOurs() && mayHoldLock(pids, compositor),
+      (pids) => !wiring.isPromptOurs() && mayOwnLock(pids, compositor),
     ),
     notifications,
     problems,

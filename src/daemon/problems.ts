@@ -8,9 +8,9 @@ import type { Config } from '../config/watch.ts';
 import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
 import {
   aged,
-  type Book,
-  EMPTY_BOOK,
+  NO_PROBLEMS,
   type Problem,
+  type ProblemList,
   type Source,
   underSettings,
   withStanding,
@@ -20,12 +20,12 @@ import type { State } from '../core/state.ts';
 import type { Trouble } from '../core/status.ts';
 
 export class Problems {
-  book: Book = EMPTY_BOOK;
-  private stored: Book = EMPTY_BOOK;
+  list: ProblemList = NO_PROBLEMS;
+  private stored: ProblemList = NO_PROBLEMS;
   private store: ProblemStore | undefined;
   private state: State | undefined;
   /** The changes from before `open`. */
-  private readonly early: ((book: Book) => Book)[] = [];
+  private readonly early: ((list: ProblemList) => ProblemList)[] = [];
   /** By the key of its notice, the problems that a notification has been asked for. */
   private readonly shown = new Map<string, Problem[]>();
   private isDue = false;
@@ -37,23 +37,23 @@ export class Problems {
 
   open(store: ProblemStore): void {
     this.store = store;
-    this.book = store.read();
-    this.stored = this.book;
+    this.list = store.read();
+    this.stored = this.list;
     for (const change of this.early.splice(0)) this.update(change);
   }
 
-  update(change: (book: Book) => Book): void {
+  update(change: (list: ProblemList) => ProblemList): void {
     if (!this.store) this.early.push(change);
-    this.book = change(this.book);
+    this.list = change(this.list);
     this.settleSoon();
   }
 
   report(source: Source, troubles: Trouble[]): void {
-    this.update((book) => withStanding(book, source, troubles, Date.now()));
+    this.update((list) => withStanding(list, source, troubles, Date.now()));
   }
 
   followConfig({ settings, problems }: Config): void {
-    this.update((book) => underSettings(book, settings));
+    this.update((list) => underSettings(list, settings));
     // The first gives the notification its title.
     const gravity = ({ consequence }: Mistake): number => Number(consequence.startsWith(NO_IDLE_LOCK));
     this.report('config', problems.toSorted((a, b) => gravity(b) - gravity(a)).map(troubleOf));
@@ -66,29 +66,29 @@ export class Problems {
 
   /** Also for the last moment of a daemon. */
   save(): void {
-    const isSame = isDeepStrictEqual(this.book, this.stored);
-    this.stored = this.book;
+    const isSame = isDeepStrictEqual(this.list, this.stored);
+    this.stored = this.list;
     if (!this.store || isSame) return;
-    this.store.write(this.book);
+    this.store.write(this.list);
     this.onChange();
   }
 
   /** A lock that is due goes first. */
   private settleSoon(): void {
-    const isQuiet = this.book.present.length + this.shown.size === 0 && this.book === this.stored;
+    const isQuiet = this.list.present.length + this.shown.size === 0 && this.list === this.stored;
     if (this.isDue || isQuiet) return;
     this.isDue = true;
     setImmediate(() => {
       this.isDue = false;
-      if (this.state && isDesktopOpen(this.state)) this.book = aged(this.book);
+      if (this.state && isDesktopOpen(this.state)) this.list = aged(this.list);
       this.save();
       if (this.state) this.notify(this.state);
     });
   }
 
   private notify(state: State): void {
-    const due = noticesDue(this.book, state);
-    const { present } = this.book;
+    const due = noticesDue(this.list, state);
+    const { present } = this.list;
     for (const [key, problems] of this.shown) {
       const now = problems.map(({ id }) => present.find((each) => each.id === id));
       // One that no notification daemon has taken yet must not appear behind a lock.
@@ -100,7 +100,7 @@ export class Problems {
       const problems = present.filter(({ id }) => ids.includes(id));
       if (isDeepStrictEqual(this.shown.get(key), problems)) continue;
       this.shown.set(key, problems);
-      const onShown = (): void => this.update((book) => withTold(book, ids));
+      const onShown = (): void => this.update((list) => withTold(list, ids));
       this.notifications.show(key, { summary, body, timeoutMs: 0, onShown });
     }
   }

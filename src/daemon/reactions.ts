@@ -15,13 +15,13 @@ import type { Follower, Loop, Transition } from './loop.ts';
 import type { Parts } from './parts.ts';
 
 export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
-  const { supervisor, roster, session } = parts;
+  const { supervisor, lockerChoice, session } = parts;
   const { dispatch } = loop;
   switch (effect.type) {
     case 'start-locker':
       // Wants are applied after effects, which would be too late for a locker that takes a screenshot.
       parts.wayland.setDimmed(false);
-      return supervisor.startLocker(effect, roster.command(effect, session));
+      return supervisor.startLocker(effect, lockerChoice.command(effect, session));
     case 'start-cover':
       return supervisor.startShield(effect.run, 'cover', ...coverText(session, parts.takeover.isNeeded));
     case 'start-shield':
@@ -29,15 +29,17 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
     case 'tell-witness':
       return supervisor.tellWitness(effect.run, effect.order);
     case 'examine':
-      return supervisor.examine(effect.run, (ancestor, isScripted) => roster.examine(ancestor, isScripted));
+      return supervisor.examine(effect.run, (ancestor, isScripted) =>
+        lockerChoice.examine(ancestor, isScripted),
+      );
     case 'look-for':
       return supervisor.lookFor(effect.run);
     case 'kill':
       return supervisor.kill(effect.run, effect.afterMs);
     case 'allow-takeover':
       return supervisor.keeper.after(parts.takeover.allow());
-    case 'look-at-holder':
-      return parts.holders.lookAgain();
+    case 'look-at-lock-owner':
+      return parts.lockOwnerWatch.lookAgain();
     case 'unlock':
       return supervisor.unlock(effect.run);
     case 'show-greeter':
@@ -55,8 +57,8 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
         .findActivity(effect.sources)
         .then((found) => dispatch({ type: 'activity-found', serial: effect.serial, found }));
     case 'ask-unless':
-      return parts.commands.run({ ...effect, reason: 'idle', isQuestion: true }, (holds) =>
-        dispatch({ type: 'unless-answered', serial: effect.serial, holds }),
+      return parts.commands.run({ ...effect, reason: 'idle', isQuestion: true }, (inhibits) =>
+        dispatch({ type: 'unless-answered', serial: effect.serial, inhibits }),
       );
     case 'ask-sleep':
       return askForSleep(parts.systemBus, effect.action, () =>
@@ -83,7 +85,7 @@ function hintFollower({ lockedHint, store }: Parts): Follower {
   let owner: Wants['hintOwner'] = null;
   return ({ event, wants }) => {
     // The first release left no marker for its hint.
-    if (event.type === 'started') owner = store.isHintOurs() || event.memo?.lock ? 'us' : null;
+    if (event.type === 'started') owner = store.isHintOurs() || event.saved?.lock ? 'us' : null;
     else if (wants.hintOwner === owner) return;
     if (wants.lockedHint || owner === 'us') lockedHint.set(wants.lockedHint);
     else lockedHint.leave();
@@ -110,12 +112,12 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
   return [
     ({ wants }) => parts.supervisor.dismissAllBut(wants.runs),
     ({ wants }) => setTakeover(wants.takeover),
-    ({ wants }) => parts.holders.follow(wants.holderSearch),
+    ({ wants }) => parts.lockOwnerWatch.follow(wants.lockOwnerSearch),
     ({ wants }) => parts.lockerStarts.setWanted(wants.lockerStarts),
     hintFollower(parts),
     ({ wants }) => parts.inhibitor.setWanted(wants.sleepInhibitor),
     ({ wants }) => parts.idleHint.set(wants.idleHint),
-    (step) => parts.inhibitorHistory.follow(step),
+    (transition) => parts.inhibitorHistory.follow(transition),
     ({ state }) => parts.problems.follow(state),
     ({ wants }) => {
       const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
@@ -134,7 +136,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
 }
 
 /** Housekeeping at the moments when what an adapter knows may have gone stale. */
-export function keepFresh({ event, state }: Transition, parts: Parts): unknown {
+export function refreshAdapters({ event, state }: Transition, parts: Parts): unknown {
   if (event.type === 'sleep' || event.type === 'wake') pingWatchdog();
   if (event.type === 'wake') {
     parts.timers.countSleep('pause');
@@ -146,5 +148,5 @@ export function keepFresh({ event, state }: Transition, parts: Parts): unknown {
     event.type === 'poked' ||
     (event.type === 'exited' && event.exit.status === 'failed') ||
     (event.type === 'ended' && event.ending === 'unlocked');
-  return lockersMayHaveChanged ? parts.roster.refresh() : undefined;
+  return lockersMayHaveChanged ? parts.lockerChoice.refresh() : undefined;
 }

@@ -12,7 +12,7 @@ export class Recorder {
   /** In milliseconds since the epoch. */
   lastFailureAt: number | null = null;
   private askedAt: number | null = null;
-  private readonly heldSince = new Map<string, number>();
+  private readonly inhibitedSince = new Map<string, number>();
 
   constructor(
     private readonly problems: Problems,
@@ -23,12 +23,12 @@ export class Recorder {
     const ms = this.timeTaken(entry, performance.now());
     log[level](ms === null ? entry : { ...entry, ms: Math.round(ms) }, message);
     if (FAILURES.includes(entry.event)) this.lastFailureAt = Date.now();
-    this.problems.update((book) => withEntry(book, entry, message, this.settings(), Date.now()));
+    this.problems.update((list) => withEntry(list, entry, message, this.settings(), Date.now()));
   }
 
   /** `failure` is null for a command that has worked. */
   recordCommand(command: string, failure: string | null): void {
-    if (failure === null) this.problems.update((book) => afterSuccess(book, command));
+    if (failure === null) this.problems.update((list) => afterSuccess(list, command));
     else this.record('warn', { event: 'command-failed', command }, failure);
   }
 
@@ -50,11 +50,11 @@ export class Recorder {
         this.askedAt = null;
         return null;
       case 'held':
-        this.heldSince.set(entry.by, now);
+        this.inhibitedSince.set(entry.by, now);
         return null;
       case 'released': {
-        const since = this.heldSince.get(entry.by) ?? now;
-        this.heldSince.delete(entry.by);
+        const since = this.inhibitedSince.get(entry.by) ?? now;
+        this.inhibitedSince.delete(entry.by);
         return now - since;
       }
       default:

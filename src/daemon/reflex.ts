@@ -45,14 +45,14 @@ export class Reflex {
   ) {}
 
   /** Runs after every step, once the state is stored and the timers are set. */
-  follow(step: Transition): void {
-    const { state, event } = step;
+  follow(transition: Transition): void {
+    const { state, event } = transition;
     const want = keeperWant(state);
     this.askedAtUs = want.isInQuestion ? monotonicUs() : 0;
     this.tellWant(want);
     const signal = 'signal' in event ? event.signal : undefined;
     if (signal) this.parts.supervisor.keeper.sendNow(['served', signal.sender, String(signal.serial)]);
-    if (outdatesOrder(step)) this.renewOrder();
+    if (outdatesOrder(transition)) this.renewOrder();
   }
 
   tellWant(want: KeeperWant = keeperWant(this.loop.last.state)): void {
@@ -90,11 +90,11 @@ export class Reflex {
   }
 
   private startOf(start: ReturnType<typeof reflexOrder>['start']): Words {
-    const { roster, session, store } = this.parts;
+    const { lockerChoice, session, store } = this.parts;
     if (start === null) return [];
     if (start.type === 'start-shield') return shieldStart('shield', shieldText(start, session));
     // A folder of its own, since the daemon's next start may put lenient shims into the usual one.
-    const command = roster.command({ ...start, run: 0 }, session, join(store.launchFolder, 'reflex'));
-    return lockerStart(start, command, roster.backends[0] === 'builtin' ? '' : REFLEX_NOTICE);
+    const command = lockerChoice.command({ ...start, run: 0 }, session, join(store.launchFolder, 'reflex'));
+    return lockerStart(start, command, lockerChoice.backends[0] === 'builtin' ? '' : REFLEX_NOTICE);
   }
 }

@@ -11,7 +11,7 @@ import { connectWayland } from '../adapters/compositor/wayland.ts';
 import { claimName, serveControl } from '../adapters/control/service.ts';
 import { journalSink } from '../adapters/journal/writer.ts';
 import { ensureNativeAtStart } from '../adapters/native/build.ts';
-import { hasEndedLocked, markOf } from '../adapters/store/lock-markers.ts';
+import { hasEndedLocked, lockMarkerOf } from '../adapters/store/lock-markers.ts';
 import { lowerOomScore } from '../adapters/system/oom-score.ts';
 import { isService, notify, startWatchdog } from '../adapters/systemd/manager.ts';
 import { countWorkingStart } from '../adapters/systemd/restart-count.ts';
@@ -123,7 +123,7 @@ class Daemon {
   private onCompositorGone(compositor: Compositor, why: string): void {
     log.info(`The compositor is gone (${why}); exiting`);
     if (this.leaving) return;
-    const isLocked = markOf(compositor) === 'locked';
+    const isLocked = lockMarkerOf(compositor) === 'locked';
     const hurry = isLocked ? nextCompositor(() => compositor) : undefined;
     if (isLocked && !isService()) process.once('exit', () => leaveSuccessor(compositor));
     void this.leave(isService() ? EXIT_COMPOSITOR_GONE : 0, hurry);
@@ -158,7 +158,7 @@ class Daemon {
   private async protect(compositor: Compositor): Promise<void> {
     if (isService() && compositor.exemption) this.standAside(whyExempt(compositor));
     let isGone = false;
-    const place = {
+    const context = {
       flags: this.flags,
       compositor,
       sessionBus: this.sessionBus,
@@ -172,7 +172,7 @@ class Daemon {
     // Hyprland listens seconds before it writes the files that lead to its control socket.
     (await connectWayland(compositor.socket, {})).close();
     this.guard = await startGuard(
-      place,
+      context,
       () => this.guard && this.announce(),
       () => isGone,
     );

@@ -67,14 +67,14 @@ export function statusOf(state: State, since: number, parts: Parts, activity: Ac
       why,
     })),
     steps: stepStatuses(idle, view).map((step) => {
-      const more = step.action === 'lock' ? parts.inhibitorHistory.stillHolding(step.name) : [];
+      const more = step.action === 'lock' ? parts.inhibitorHistory.stillInhibiting(step.name) : [];
       return { ...step, held_by: [...new Set([...step.held_by, ...more])] };
     }),
     paused: idle.pause !== null,
     paused_until: pausedUntil === undefined ? null : iso(pausedUntil),
     last_failure: state.lastFailure,
     last_failure_at: state.lastFailure && lastFailureAt ? iso(lastFailureAt) : null,
-    problems: parts.problems.book.present.map(problemStatus),
+    problems: parts.problems.list.present.map(problemStatus),
     session: parts.session.id,
     wayland_display: parts.compositor.display,
   };

@@ -40,13 +40,13 @@ const nothing = (): Promise<void> => Promise.resolve();
 export function takeoverGate(
   traits: Traits,
   env: NodeJS.ProcessEnv,
-  noteFile: string,
+  backupFile: string,
   dispatch: (event: Event) => void,
 ): TakeoverGate {
   let known: TakeoverRequests = { allow: [], end: [] };
   if (traits.takeover === 'always')
     return { isNeeded: false, requests: async () => known, check: nothing, allow: nothing, end: nothing };
-  const takeover = new Takeover(hyprlandSocket(env), noteFile);
+  const takeover = new Takeover(hyprlandSocket(env), backupFile);
   let worked = true;
   let allowing: Promise<unknown> = Promise.resolve();
   const answer = async (work: Promise<unknown>): Promise<void> => {

@@ -23,7 +23,7 @@ import type { Backend, Settings } from '../core/settings.ts';
 import { commandFor } from './command.ts';
 import { type Command, promptCommand, promptServices } from './direct-command.ts';
 import { type Examination, examine } from './examine.ts';
-import { askVersions, surveyLockers } from './installed.ts';
+import { askVersions, findInstalledLockers } from './installed.ts';
 import { renewCopies, servicesArgument } from './pam/copies.ts';
 import { PamReader } from './pam/files.ts';
 import { looksArguments } from './prompt-looks.ts';
@@ -63,12 +63,12 @@ export class LockerChoice {
   /** Looks again at once. Resolves when the versions are known too. */
   async refresh(settings: Settings = this.settings): Promise<void> {
     this.settings = settings;
-    this.survey();
+    this.chooseAgain();
     // Asking for a version takes milliseconds, so a lock that is due goes first.
     await new Promise(setImmediate);
     renewCopies(this.pamFolder, promptServices(this.installed));
     await Promise.all(
-      askVersions(this.installed, this.env).map((answer) => answer.then(() => this.survey())),
+      askVersions(this.installed, this.env).map((answer) => answer.then(() => this.chooseAgain())),
     );
     this.report();
   }
@@ -122,7 +122,7 @@ export class LockerChoice {
     return join(this.launchFolder, 'pam');
   }
 
-  private survey(): void {
+  private chooseAgain(): void {
     // The keeper's order holds a command, which depends on PAM's rules too.
     const outcome = (): string => JSON.stringify([this.backends, this.form, this.installed.map(pamOf)]);
     const before = outcome();
@@ -132,7 +132,7 @@ export class LockerChoice {
 
   private look(): [Installed[], Choice] {
     const reader = new PamReader();
-    const found = surveyLockers(this.env, this.settings, reader);
+    const found = findInstalledLockers(this.env, this.settings, reader);
     const choice = chooseBackends(found, this.settings);
     this.watchPam(new Set([...reader.opened.keys()].map(dirname)));
     return [withPamLent(found, choice.lent), choice];
@@ -162,9 +162,9 @@ export class LockerChoice {
   private report(): void {
     const [first, ...others] = this.choice.backends;
     const summary = first ? `Locker: ${first}; fallback: ${others.join(', ') || 'none'}` : NO_LOCKER;
-    const isNews = (line: string): boolean => !this.reported.includes(line);
-    for (const warning of this.choice.warnings.filter(isNews)) log.warn(warning);
-    if (isNews(summary)) log[first ? 'info' : 'error'](summary);
+    const isNew = (line: string): boolean => !this.reported.includes(line);
+    for (const warning of this.choice.warnings.filter(isNew)) log.warn(warning);
+    if (isNew(summary)) log[first ? 'info' : 'error'](summary);
     this.reported = [summary, ...this.choice.warnings];
     this.onReport(this.choice);
   }

@@ -70,7 +70,7 @@ function needsItsSignals(script: string, locker: Locker, env: NodeJS.ProcessEnv)
 function strictConfigArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {
   const { env, launchFolder } = given;
   const row = LOCKER_TABLE[locker];
-  if (!start.strict || !row.configOption || !row.configHoldsOptions) return [];
+  if (!start.strict || !row.configOption || !row.configListsOptions) return [];
   const file = configOf(locker, own, env);
   const config = file === undefined ? null : readConfigFile(file);
   if (config?.state !== 'read') return [];
@@ -107,7 +107,7 @@ function writeShims(start: StartLocker, given: Circumstances): string | null {
     })),
   ]);
   for (const { locker, name, path } of programs) {
-    const { unlocksWithoutBus, lenientOptions = [], configOption, configHoldsOptions } = LOCKER_TABLE[locker];
+    const { unlocksWithoutBus, lenientOptions = [], configOption, configListsOptions } = LOCKER_TABLE[locker];
     const zeroed = start.strict ? lenientOptions : [];
     const ignoringEmpty = [...ignoreEmptyArgs(locker, given), ...ignoreEmptyConfigArgs(locker, [], given)];
     const isNeeded = path !== null && (unlocksWithoutBus || zeroed.length + ignoringEmpty.length > 0);
@@ -122,7 +122,7 @@ function writeShims(start: StartLocker, given: Circumstances): string | null {
       return shimText({
         command,
         zeroed,
-        configOption: configHoldsOptions ? configOption : undefined,
+        configOption: configListsOptions ? configOption : undefined,
         path: given.env.PATH ?? '',
       });
     };

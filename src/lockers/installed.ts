@@ -10,7 +10,7 @@ import type { Installed, Pam } from '../core/choice/backend.ts';
 import { LOCKER_TABLE, PROGRAMS, type Version } from '../core/choice/locker-table.ts';
 import { isGreeter, LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
-import { heldProgram } from './keeper/programs.ts';
+import { openedProgram } from './keeper/programs.ts';
 import { PamReader } from './pam/files.ts';
 import { inspectService } from './pam/inspect.ts';
 
@@ -48,7 +48,7 @@ function currentQuery(path: string): { stamp: string; query: VersionQuery | unde
 
 function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
   if (locker !== 'builtin') return findProgram(locker, env);
-  return executable(heldProgram('screenlock-prompt')) ? nativeFile('screenlock-prompt') : null;
+  return executable(openedProgram('screenlock-prompt')) ? nativeFile('screenlock-prompt') : null;
 }
 
 type Inspect = (service: string) => Pam;
@@ -94,7 +94,7 @@ function pamFacts(
 }
 
 /** Every locker but `custom`, in the order that `auto` prefers. Versions appear after `askVersions`. */
-export function surveyLockers(
+export function findInstalledLockers(
   env: NodeJS.ProcessEnv,
   settings: Settings,
   reader: PamReader = new PamReader(),

@@ -117,10 +117,13 @@ export class Supervisor {
     }
     const records = [...this.runs.values()].sort((a, b) => a.identity.run - b.identity.run);
     for (const record of records) record.conclude();
-    const news = this.collected.splice(0);
+    const events = this.collected.splice(0);
     this.listener = listener;
     begin(
-      records.map(({ identity }) => ({ ...identity, news: news.filter(({ run }) => run === identity.run) })),
+      records.map(({ identity }) => ({
+        ...identity,
+        events: events.filter(({ run }) => run === identity.run),
+      })),
     );
   }
 

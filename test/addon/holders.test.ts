@@ -68,13 +68,13 @@ async function event(count: number): Promise<Event | undefined> {
 async function expectFound(name: string | null, kind = 'locker') {
   watch.follow(7);
   expect(heard).toEqual([]);
-  const holder = name && { name, kind, tellsExit: kernelTellsExit() };
-  expect(await event(1)).toEqual({ type: 'holder-found', search: 7, holder });
+  const owner = name && { name, kind, tellsExit: kernelTellsExit() };
+  expect(await event(1)).toEqual({ type: 'lock-owner-found', search: 7, owner });
 }
 
 async function expectLost(how: string) {
   expect(await event(2)).toEqual({
-    type: 'holder-lost',
+    type: 'lock-owner-lost',
     search: 7,
     how: kernelTellsExit() ? how : 'unknown',
   });
@@ -156,7 +156,7 @@ test('a young locker that is refused leaves the search to find the shell', async
   vi.advanceTimersByTime(1);
   vi.useRealTimers();
   refused.run('os._exit(2)');
-  expect(await event(1)).toMatchObject({ holder: { name: 'DankMaterialShell', kind: 'shell' } });
+  expect(await event(1)).toMatchObject({ owner: { name: 'DankMaterialShell', kind: 'shell' } });
 });
 
 test('a shell that has a new connection under the same pid is lost', async () => {
@@ -165,7 +165,7 @@ test('a shell that has a new connection under the same pid is lost', async () =>
   await shell.ask('connection = connect(); say(0)');
   watch.lookAgain();
   expect(heard).toHaveLength(1);
-  expect(await event(2)).toEqual({ type: 'holder-lost', search: 7, how: 'failure' });
+  expect(await event(2)).toEqual({ type: 'lock-owner-lost', search: 7, how: 'failure' });
 });
 
 test.for([
@@ -188,5 +188,5 @@ test('a search that was given up says nothing more', async () => {
   locker.run('os._exit(1)');
   await until(() => expect(identify(locker.pid)).toBeNull());
   watch.follow(8);
-  expect(await event(2)).toEqual({ type: 'holder-found', search: 8, holder: null });
+  expect(await event(2)).toEqual({ type: 'lock-owner-found', search: 8, owner: null });
 });

@@ -19,7 +19,7 @@ function firstWorld(scenario: Scenario): World {
   const world: World = {
     core: null,
     keeper: null,
-    memo: { lock: null },
+    saved: { lock: null },
     allowUnlock: scenario.settings.allow_unlock,
     processes: [],
     orders: [],

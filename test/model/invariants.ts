@@ -108,7 +108,7 @@ export function atRestWithoutDaemon(world: World, scenario: Scenario): string | 
   if (world.isUnheard && isLenient(holderOf(world)))
     return 'left a grace period running while the daemon was away';
   // The keeper watches neither somebody else's lock nor a run that an earlier keeper has lost.
-  if (world.diedUnseen || world.memo.foreign || holderOf(world)?.isOrphan) return null;
+  if (world.diedUnseen || world.saved.foreign || holderOf(world)?.isOrphan) return null;
   const hasNoPrompt = world.holder === null || holderOf(world)?.program === 'cover';
   return world.locked && hasNoPrompt ? 'left no way in while the daemon was away' : null;
 }

@@ -34,7 +34,7 @@ const bits = (...facts: boolean[]) => facts.reduce((sum, fact) => 2 * sum + Numb
 
 /** Equal for worlds that differ only in wording, and in how high their run numbers and back-off have climbed. */
 export function keyOf(world: World): string {
-  const { core, keeper, memo, processes, orders, fromKeeper, fromLogind, fromCompositor, answers } = world;
+  const { core, keeper, saved, processes, orders, fromKeeper, fromLogind, fromCompositor, answers } = world;
   const newest = core?.lastRun ?? keeper?.lastRun ?? 0;
   const flat = (value: unknown) => flatten(value, '', newest, world.search);
   const gist = (event: Event) => {
@@ -44,7 +44,7 @@ export function keyOf(world: World): string {
   };
 
   const parts: unknown[] = [
-    core ? `${flat(core.lock)}${flat(core.sleep)}${core.world.traits.takeover}` : flat(memo),
+    core ? `${flat(core.lock)}${flat(core.sleep)}${core.world.traits.takeover}` : flat(saved),
     core && doubtedRuns(core.lock),
     core && bits(core.world.active, core.world.reportedLocked, core.world.sleeping),
     typeof world.holder === 'number' ? newest - world.holder : world.holder,

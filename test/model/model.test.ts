@@ -56,7 +56,7 @@ const BROKEN_CORES: [flaw: string, broken: typeof transition, caught: RegExp][] 
   ],
   [
     'starts afresh after a restart',
-    mishear((event) => (event.type === 'started' ? { ...event, memo: null, runs: [] } : event)),
+    mishear((event) => (event.type === 'started' ? { ...event, saved: null, runs: [] } : event)),
     /forgot a lock|two lockers/,
   ],
   [

@@ -61,7 +61,7 @@ export function tell(world: World, scenario: Scenario, event: Event): void {
     runs.perform(world, scenario, effect);
   }
   // Somebody else's lock stops counting once its end cannot be seen, which is no unlock.
-  if (event.type.startsWith('holder-') && foreignOf(state.lock)?.counts === false)
+  if (event.type.startsWith('lock-owner-') && foreignOf(state.lock)?.counts === false)
     world.hooksSayLocked = false;
   world.violation ??= ofStep(world, before, event, state);
   if (state.lock.kind === 'unlocked') Object.assign(world, { wasLocked: world.locked, unlockHeard: false });
@@ -89,9 +89,9 @@ function greeting(world: World): FoundRun[] {
     program,
     label,
     witnessed,
-    news,
+    events: news,
   }));
-  world.wasLocked ||= found.some(({ news }) => news.some(({ type }) => type === 'locked'));
+  world.wasLocked ||= found.some(({ events }) => events.some(({ type }) => type === 'locked'));
   // Checks are numbered, so the answer to an earlier daemon's does not count.
   world.orders = world.orders.filter(([, order]) => order !== 'check');
   // The real keeper tells runs of one number apart, and the model cannot.
@@ -106,8 +106,8 @@ function greeting(world: World): FoundRun[] {
 export function startDaemon(world: World, scenario: Scenario): void {
   const absence = greet(world);
   world.core = initialState(factsOf(world, scenario));
-  const memo = { ...world.memo, resumes: [], dark: false };
-  tell(world, scenario, { type: 'started', memo, runs: greeting(world), absence });
+  const saved = { ...world.saved, resumes: [], dark: false };
+  tell(world, scenario, { type: 'started', saved, runs: greeting(world), absence });
   if (world.machine === 'preparing') world.fromLogind.push({ type: 'sleep', delayMs: 5000 });
 }
 
@@ -233,9 +233,9 @@ export function authentications(world: World, scenario: Scenario, isAtRest: bool
     if (!world.core && (world.machine !== 'awake' || world.processes.some(({ isOrphan }) => isOrphan)))
       next.letIn = false;
     // Without a witness, nothing tells the next daemon whether this unlock came after the last request.
-    const { core, keeper, memo } = world;
+    const { core, keeper, saved } = world;
     const isOpen = keeper?.request || keeper?.mayHaveLostRequest || keeper?.isInQuestion;
-    if (!core && !process?.witnessed && (isOpen || (!process && memo.lock))) next.letIn = false;
+    if (!core && !process?.witnessed && (isOpen || (!process && saved.lock))) next.letIn = false;
   };
   if (world.holder === 'foreign') return [['the foreign locker unlocks', authenticate]];
   return each(world, showsPrompt, 'takes the password', authenticate);

@@ -1,8 +1,8 @@
 // The model's keeper, witnesses and lockers.
 import type { Effect, StartLocker } from '../../src/core/effects.ts';
 import type { Ending, Exit, RunEvent } from '../../src/core/events.ts';
-import { foreignMemo, ownerSearch } from '../../src/core/lock/foreign.ts';
-import { lockMemo } from '../../src/core/lock/recovery.ts';
+import { ownerSearch, savedForeign } from '../../src/core/lock/foreign.ts';
+import { savedLock } from '../../src/core/lock/recovery.ts';
 import { runsOf, UNLOCKED } from '../../src/core/lock/state.ts';
 import { needsTakeover } from '../../src/core/lock/takeover.ts';
 import type { State } from '../../src/core/state.ts';
@@ -189,8 +189,8 @@ function followSearch(world: World, scenario: Scenario, search: number | null): 
   world.answers = world.answers.filter((event) => !('search' in event));
   world.search = search;
   world.isWatched = search !== null && world.holder === 'foreign' && scenario.knowsHolders === true;
-  const holder = world.isWatched ? ({ name: '', kind: 'locker', tellsExit: true } as const) : null;
-  if (search !== null) world.answers.push({ type: 'holder-found', search, holder });
+  const owner = world.isWatched ? ({ name: '', kind: 'locker', tellsExit: true } as const) : null;
+  if (search !== null) world.answers.push({ type: 'lock-owner-found', search, owner });
 }
 
 function isLenient({ locker, strict, plain }: StartLocker, { habits }: Scenario): boolean {
@@ -262,7 +262,7 @@ export function settleAccounts(world: World, scenario: Scenario, core: State): v
   world.fromKeeper = world.fromKeeper.filter((event) => 'run' in event && wanted.includes(event.run));
   world.answers = world.answers.filter((event) => event.type !== 'examined' || wanted.includes(event.run));
   world.core = core;
-  world.memo = { lock: lockMemo(core.lock, core.lastRun), foreign: foreignMemo(core.lock) };
+  world.saved = { lock: savedLock(core.lock, core.lastRun), foreign: savedForeign(core.lock) };
   if (!needsTakeover(core.lock)) world.takeover = 'closed';
   followSearch(world, scenario, ownerSearch(core.lock));
 }

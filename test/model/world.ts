@@ -134,7 +134,7 @@ export interface World {
   core: State | null;
   /** Null if it has died while there was no daemon to start another. */
   keeper: Keeper | null;
-  memo: Pick<SavedState, 'lock' | 'foreign'>;
+  saved: Pick<SavedState, 'lock' | 'foreign'>;
   allowUnlock: boolean;
   processes: Process[];
   /** What the keeper holds back until every killed run is gone. */
@@ -215,7 +215,7 @@ export function copy(world: World): World {
 /** The foreign holder's process has ended. */
 export function loseHolder(world: World, how: 'success' | 'failure'): void {
   if (world.isWatched && world.search !== null)
-    world.answers.push({ type: 'holder-lost', search: world.search, how });
+    world.answers.push({ type: 'lock-owner-lost', search: world.search, how });
   world.diedUnseen = how === 'failure' && !world.isWatched;
   world.isWatched = false;
 }

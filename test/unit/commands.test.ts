@@ -36,13 +36,13 @@ function runner(
   limits = {},
   env = {},
   shelter: Shelter = async () => {},
-  mayHoldLock = (_: number[]) => false,
+  mayOwnLock = (_: number[]) => false,
 ) {
   const commands = createCommandRunner(
     () => ({ PATH: process.env.PATH, HOME: home, ...env }),
     (_name, failure) => failure && warnings.push(failure),
     shelter,
-    mayHoldLock,
+    mayOwnLock,
     {
       ...PATIENT,
       ...limits,

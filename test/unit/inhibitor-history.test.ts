@@ -21,7 +21,7 @@ test.for(['resumed', 'lock', 'stopping'] as const)(
     const { events, history, send } = watching(true);
     const [{ id }] = history.watches;
     send({ type: 'idled', id });
-    expect(history.stillHolding('idle_lock_timeout')).toEqual([expect.stringContaining('window')]);
+    expect(history.stillInhibiting('idle_lock_timeout')).toEqual([expect.stringContaining('window')]);
     expect(events).toEqual(['held']);
     send(type === 'resumed' ? { type, id } : { type });
     expect(events).toEqual(['held', 'released']);
@@ -33,12 +33,13 @@ test('an unless command holds once, however often it is asked', () => {
     steps: [stepWithDefaults('away', { timeout: 60, action: 'lock', unless: 'true' })],
   });
   const { events, history, send } = watching(false, core);
-  const answer = (holds: boolean) => send({ type: 'unless-answered', serial: core.state.idle.serial, holds });
+  const answer = (inhibits: boolean) =>
+    send({ type: 'unless-answered', serial: core.state.idle.serial, inhibits });
   send({ type: 'idled', id: core.wants.idleWatches[0].id });
   for (const _ of [1, 2, 3]) {
     answer(true);
     send({ type: 'timer', name: 'step away' });
-    expect(history.stillHolding('away')).toEqual(['its unless command']);
+    expect(history.stillInhibiting('away')).toEqual(['its unless command']);
   }
   expect(events).toEqual(['held']);
   answer(false);

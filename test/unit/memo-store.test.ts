@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import type { IdleHolds } from '../../src/adapters/store/idle-holds.ts';
+import type { SavedIdle } from '../../src/adapters/store/idle-holds.ts';
 import { parseStored, type Stored } from '../../src/adapters/store/state-file.ts';
 import { StateStore } from '../../src/adapters/store/state-store.ts';
 import { stateFolder } from '../../src/common/paths.ts';
@@ -35,7 +35,7 @@ const GRANT = {
   who: 'a',
   why: 'b',
 } as const;
-const HOLDS: IdleHolds = { pause: { until: null }, inhibitors: { bus: 'f00d', grants: [GRANT] }, stopped: 1 };
+const HOLDS: SavedIdle = { pause: { until: null }, inhibitors: { bus: 'f00d', grants: [GRANT] }, stopped: 1 };
 
 const withHolds = (holds: unknown): Stored => parseStored(JSON.stringify({ ...JSON.parse(FORMAT_1), holds }));
 
@@ -84,11 +84,11 @@ test('holds never reach the file without the state, and each part outlasts a cha
   useRuntimeFolder();
   const store = new StateStore({ pid: 1, start: 1 });
   const state = parseStored(FORMAT_1);
-  store.writeHolds(HOLDS);
+  store.writeIdle(HOLDS);
   expect(store.read()).toBeNull();
   store.write(state);
   expect(store.read()).toEqual({ ...state, holds: HOLDS });
-  store.writeHolds({});
+  store.writeIdle({});
   expect(store.read()).toEqual(state);
 });
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { parseBook } from '../../src/adapters/store/problem-store.ts';
+import { parseProblemList } from '../../src/adapters/store/problem-store.ts';
 import { parseStored } from '../../src/adapters/store/state-file.ts';
 import { eventsIn, FIELDS, MATCHES } from '../../src/cli/history/events.ts';
 import { isOurUnit, UNITS } from '../../src/cli/install/units.ts';
@@ -35,9 +35,9 @@ test.for(RELEASES)('the state file of %s opens whole', (release) => {
 
 test('the stored problems open whole', () => {
   const text = read('3bd2b08/problems');
-  const { login, ...book } = JSON.parse(text);
-  expect(book.present).toMatchObject([{ kind: 'command', subject: 'on_lock' }]);
-  expect(parseBook(text, login)).toMatchObject(book);
+  const { login, ...list } = JSON.parse(text);
+  expect(list.present).toMatchObject([{ kind: 'command', subject: 'on_lock' }]);
+  expect(parseProblemList(text, login)).toMatchObject(list);
 });
 
 test("the journal's records are found, and give the same history", async () => {

@@ -41,7 +41,7 @@ export type Report = (name: string, failure: string | null) => void;
 export type Shelter = (name: string, pids: number[]) => Promise<void>;
 
 /** Whether one of a command's processes may hold the screen's lock, which ending it would leave without a prompt. */
-export type MayHoldLock = (pids: number[]) => boolean;
+export type MayOwnLock = (pids: number[]) => boolean;
 
 /** Any other exit status is an answer to a question. */
 const CANNOT_RUN = /^(could not start|was ended by|exited with status 12[67]$)/;
@@ -54,7 +54,7 @@ const LIMITS: CommandLimits = {
   copies: 8,
 };
 
-interface Run {
+interface RunningCommand {
   name: string;
   finished: Promise<unknown>;
   /** Says which command waits for this one. */
@@ -89,7 +89,7 @@ async function supervise(
   limits: CommandLimits,
   hurried: Promise<string>,
   report: Report,
-  mayHoldLock: MayHoldLock,
+  mayOwnLock: MayOwnLock,
 ): Promise<boolean> {
   const timers: NodeJS.Timeout[] = [];
   let running = true;
@@ -100,7 +100,7 @@ async function supervise(
   });
   const stopAfter = (ms: number, why: string, tell: (message: string) => void): void => {
     const stop = (): void => {
-      if (mayHoldLock(shell.members())) {
+      if (mayOwnLock(shell.members())) {
         log.info(`${name} is still running ${why}; leaving it, since it may hold the screen's lock`);
         letGo();
       } else {
@@ -137,16 +137,16 @@ export function createCommandRunner(
   environment: () => NodeJS.ProcessEnv,
   report: Report,
   shelter: Shelter,
-  mayHoldLock: MayHoldLock,
+  mayOwnLock: MayOwnLock,
   limits: CommandLimits = LIMITS,
 ): CommandRunner {
-  const runs = new Set<Run>();
+  const runs = new Set<RunningCommand>();
 
   const enqueue = (job: Job): Promise<boolean> => {
     const action = actionOf(job.name);
     const previous = action ? [...runs].findLast(({ name }) => actionOf(name) === action) : undefined;
     previous?.hurry(job.name);
-    let hurry: Run['hurry'] = () => {};
+    let hurry: RunningCommand['hurry'] = () => {};
     const hurried = new Promise<string>((resolve) => {
       hurry = resolve;
     });
@@ -154,13 +154,13 @@ export function createCommandRunner(
     const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
     const finished = Promise.all([turn, job.after])
       .then(() => start(job, environment(), shelter, limits))
-      .then((shell) => supervise(job, shell, limits, hurried, report, mayHoldLock))
+      .then((shell) => supervise(job, shell, limits, hurried, report, mayOwnLock))
       .catch((error: unknown) => {
         report(job.name, `${job.name} could not start: ${messageOf(error)}`);
         return false;
       })
       .finally(() => runs.delete(run));
-    const run: Run = { name: job.name, finished, hurry };
+    const run: RunningCommand = { name: job.name, finished, hurry };
     runs.add(run);
     return finished;
   };

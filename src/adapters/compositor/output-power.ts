@@ -3,6 +3,7 @@
 import { log } from '../../common/log.ts';
 import { messageOf, printable } from '../../common/text.ts';
 import { atMost } from '../../common/timing.ts';
+import { doublingMs } from '../../core/restart/back-off.ts';
 import { askSocket } from './ask-socket.ts';
 import type { Wayland } from './wayland.ts';
 
@@ -103,7 +104,7 @@ export class OutputPower {
 
   private retryLater(): void {
     clearTimeout(this.retry);
-    const ms = Math.min(RETRY_MS.first * 2 ** this.failures, RETRY_MS.longest);
+    const ms = doublingMs(RETRY_MS, this.failures);
     this.retry = setTimeout(() => void this.attempt(), ms).unref();
   }
 }

@@ -11,7 +11,7 @@ type Connection = Pick<
 interface Output {
   readonly name: number;
   label: string;
-  control: 'none' | 'asked' | 'held';
+  control: 'none' | 'asked' | 'owned';
   /** The latest answer. */
   power: 'unknown' | 'on' | 'off' | 'refused';
   /**
@@ -36,8 +36,8 @@ export class PowerControls {
     this.dark = dark;
     for (const output of this.outputs.values()) {
       // A new control is always told the mode, whereas a compositor may keep quiet about a change that we made.
-      if (dark && output.control === 'held' && output.power !== 'off') this.release(output);
-      if (output.control === 'held') this.switch(output);
+      if (dark && output.control === 'owned' && output.power !== 'off') this.release(output);
+      if (output.control === 'owned') this.switch(output);
       else if (dark || output.debt !== 'none') this.ask(output);
     }
   }
@@ -60,8 +60,8 @@ export class PowerControls {
   }
 
   /** Makes `off` up to date within a round trip. */
-  survey(): void {
-    for (const output of this.outputs.values()) if (output.control !== 'held') this.ask(output);
+  queryAll(): void {
+    for (const output of this.outputs.values()) if (output.control !== 'owned') this.ask(output);
   }
 
   get off(): number[] {
@@ -104,11 +104,11 @@ export class PowerControls {
   private onAnswer(output: Output, power: Output['power']): void {
     const { control, power: earlier } = output;
     output.power = power;
-    output.control = power === 'refused' ? 'none' : 'held';
+    output.control = power === 'refused' ? 'none' : 'owned';
     output.label ||= this.connection.outputLabel(output.name);
     if (this.unpluggedWhileDark.delete(output.label)) output.debt = 'darkened';
     if (control === 'asked' && power !== 'refused') this.switch(output);
-    else if (control === 'held' && earlier === 'off' && power !== 'off') this.onDisturbed();
+    else if (control === 'owned' && earlier === 'off' && power !== 'off') this.onDisturbed();
   }
 
   private switch(output: Output): void {

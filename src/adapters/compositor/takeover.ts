@@ -29,7 +29,7 @@ export class Takeover {
 
   constructor(
     readonly socket: string,
-    readonly noteFile: string,
+    readonly backupFile: string,
   ) {}
 
   allow(): Promise<void> {
@@ -37,7 +37,7 @@ export class Takeover {
       for (const [name, wanted] of Object.entries(FOR_TAKEOVER)) {
         const present = await readOption(this.socket, name);
         if (isSame(present, wanted)) continue;
-        this.note({ ...this.noted(), [name]: present });
+        this.backUp({ ...this.backedUp(), [name]: present });
         await setOption(this.socket, name, wanted);
       }
     });
@@ -45,15 +45,15 @@ export class Takeover {
 
   end(): Promise<void> {
     return this.inTurn(async () => {
-      const noted = this.noted();
+      const backedUp = this.backedUp();
       for (const [name, ours] of Object.entries(FOR_TAKEOVER).reverse()) {
-        const users = noted[name];
+        const users = backedUp[name];
         // A reload may have brought a newer value of the user's.
         if (users !== undefined && isSame(await readOption(this.socket, name), ours))
           await setOption(this.socket, name, users);
       }
       this.unwritten = {};
-      rmSync(this.noteFile, { force: true });
+      rmSync(this.backupFile, { force: true });
     });
   }
 
@@ -62,7 +62,11 @@ export class Takeover {
       const [allow, end] = [[this.socket], [this.socket]];
       for (const [name, wanted] of Object.entries(FOR_TAKEOVER)) {
         allow.push(...requestsToSet(name, wanted));
-        end.splice(1, 0, ...requestsToSet(name, this.noted()[name] ?? (await readOption(this.socket, name))));
+        end.splice(
+          1,
+          0,
+          ...requestsToSet(name, this.backedUp()[name] ?? (await readOption(this.socket, name))),
+        );
       }
       return { allow, end };
     });
@@ -74,9 +78,9 @@ export class Takeover {
     return done;
   }
 
-  private noted(): Values {
+  private backedUp(): Values {
     try {
-      const entries = Object.entries(JSON.parse(readFileSync(this.noteFile, 'utf8')) as Values);
+      const entries = Object.entries(JSON.parse(readFileSync(this.backupFile, 'utf8')) as Values);
       const sound = entries.filter(([, value]) => typeof value === 'boolean' || Number.isSafeInteger(value));
       return { ...Object.fromEntries(sound), ...this.unwritten };
     } catch {
@@ -84,9 +88,9 @@ export class Takeover {
     }
   }
 
-  private note(values: Values): void {
+  private backUp(values: Values): void {
     try {
-      writeFileSync(this.noteFile, JSON.stringify(values), { mode: 0o600 });
+      writeFileSync(this.backupFile, JSON.stringify(values), { mode: 0o600 });
       this.unwritten = {};
     } catch {
       this.unwritten = values;

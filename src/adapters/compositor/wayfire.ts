@@ -68,7 +68,7 @@ export function bindWayfireKey(
   let retries: NodeJS.Timeout[] = [];
   let lastLine = '';
 
-  const reportNews = (level: 'info' | 'warn', line: string): void => {
+  const reportOnce = (level: 'info' | 'warn', line: string): void => {
     if (line !== lastLine) log[level](line);
     lastLine = line;
   };
@@ -77,7 +77,7 @@ export function bindWayfireKey(
     bound?.socket.destroy();
     const socketPath = next === 'none' || next === 'disabled' ? undefined : findSocket();
     bound = socketPath
-      ? { binding: next, socket: register(socketPath, next, onPress, reportNews) }
+      ? { binding: next, socket: register(socketPath, next, onPress, reportOnce) }
       : undefined;
   };
 

@@ -96,7 +96,7 @@ class Client implements Wayland {
   }
 
   darkOutputs(): Promise<number[]> {
-    this.powerControls.survey();
+    this.powerControls.queryAll();
     return new Promise((resolve) => this.afterRoundTrip(() => resolve(this.powerControls.off)));
   }
 

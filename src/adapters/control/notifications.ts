@@ -14,7 +14,7 @@ const RETRY_MS = [2000, 10_000, 60_000];
 const DAEMON_DEFAULT_TIMEOUT = -1;
 const MAX_TEXT = 1000;
 
-export interface Note {
+export interface Notification {
   summary: string;
   body: string;
   /** With 0 it stays until it is dismissed, and waits for a notification daemon if there is none yet. */
@@ -25,14 +25,14 @@ export interface Note {
 
 /** A slot holds one notification, which the next `show` replaces. Neither call waits or fails. */
 export interface Notifications {
-  show(slot: string, note: Note): void;
+  show(slot: string, notification: Notification): void;
   withdraw(slot: string): void;
 }
 
 interface Slot {
   /** The daemon's number for what is on screen; 0 for nothing. */
   id: number;
-  wanted: Note | null;
+  wanted: Notification | null;
   awaitingReply: boolean;
   /** How often in a row no daemon has taken `wanted`. */
   refusals: number;
@@ -45,7 +45,7 @@ function escapeMarkup(text: string): string {
 }
 
 /** Only the body is markup; daemons show the summary as it is. */
-function notifyArguments(replaces: number, { summary, body, timeoutMs }: Note): unknown[] {
+function notifyArguments(replaces: number, { summary, body, timeoutMs }: Notification): unknown[] {
   const timeout = Math.min(Math.round(timeoutMs ?? DAEMON_DEFAULT_TIMEOUT), LONGEST_TIMER_MS);
   const hints = { transient: new Variant('b', timeoutMs !== 0) };
   return [
@@ -77,22 +77,24 @@ export function createNotifications(bus: Bus): Notifications {
     slot.id = 0;
   };
 
-  const notify = (slot: Slot, note: Note): void => {
+  const notify = (slot: Slot, notification: Notification): void => {
     slot.awaitingReply = true;
-    const body = notifyArguments(slot.id, note);
+    const body = notifyArguments(slot.id, notification);
     // However late the reply is, a notification cannot be closed without the number in it.
     const options = { timeoutMs: LONGEST_TIMER_MS };
     bus.request(NOTIFICATIONS, 'Notify', 'susssasa{sv}i', body, options, (error, [id]) => {
       slot.awaitingReply = false;
       if (typeof id === 'number') slot.id = id;
       slot.refusals = error ? slot.refusals + 1 : 0;
-      if (!error && slot.wanted === note) note.onShown?.();
+      if (!error && slot.wanted === notification) notification.onShown?.();
       if (error && !complained) {
-        log.warn(`Cannot show "${note.summary}"; is a notification daemon running? (${error.message})`);
+        log.warn(
+          `Cannot show "${notification.summary}"; is a notification daemon running? (${error.message})`,
+        );
       }
       complained = error !== null;
       const retryMs = RETRY_MS[slot.refusals - 1];
-      if (slot.wanted !== note) reconcile(slot);
+      if (slot.wanted !== notification) reconcile(slot);
       else if (retryMs) setTimeout(() => resendIfRefused(slot), retryMs).unref();
     });
   };
@@ -120,12 +122,12 @@ export function createNotifications(bus: Bus): Notifications {
   };
 
   return {
-    show(name: string, note: Note): void {
+    show(name: string, notification: Notification): void {
       if (!isFollowing) followDaemon();
       isFollowing = true;
       const slot = slots.get(name) ?? { id: 0, wanted: null, awaitingReply: false, refusals: 0 };
       slots.set(name, slot);
-      slot.wanted = note;
+      slot.wanted = notification;
       slot.refusals = 0;
       reconcile(slot);
     },

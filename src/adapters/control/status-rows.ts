@@ -76,8 +76,8 @@ function stepText(step: StepStatus): string {
   const { action, timeout, state, held_by } = step;
   const label = stepLabel(step);
   if (timeout > 0 && held_by.length > 0) return `${label}: ${waitingText(held_by)}`;
-  const deed = action === 'command' || action === label.toLowerCase() ? '' : `${action} `;
-  return `${label}: ${deed}${scheduleText(step)}${STEP_NOTES[state]}`;
+  const verb = action === 'command' || action === label.toLowerCase() ? '' : `${action} `;
+  return `${label}: ${verb}${scheduleText(step)}${STEP_NOTES[state]}`;
 }
 
 function lastFailure({ last_failure, last_failure_at }: Status): string | null {

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';
 import { LOCKER_TABLE, PROGRAMS } from '../../core/choice/locker-table.ts';
 import { isNameOf, recogniseShell } from '../../core/choice/shells.ts';
-import type { Holder } from '../../core/events.ts';
+import type { LockOwner } from '../../core/events.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import { addon } from '../native/addon.ts';
 import {
@@ -17,7 +17,7 @@ import {
   socketsOf,
 } from '../system/processes.ts';
 
-type Program = ProcessId & Pick<Holder, 'name' | 'kind' | 'tellsState'>;
+type Program = ProcessId & Pick<LockOwner, 'name' | 'kind' | 'tellsState'>;
 
 export interface Candidate extends Program {
   /** Its socket to the compositor, which forks share. Null if the kernel does not show it. */
@@ -103,7 +103,7 @@ export function findCandidates(compositor: Compositor, programs: Program[] = fin
 }
 
 /** A locker can have any name, so every client of the compositor counts, and a known locker that is starting. */
-export function mayHoldLock(pids: number[], compositor: Compositor): boolean {
+export function mayOwnLock(pids: number[], compositor: Compositor): boolean {
   if (pids.some((pid) => recognise(pid) !== null)) return true;
   const clients = addon().clientSockets(compositor.socket);
   return pids.some((pid) => {

@@ -5,7 +5,7 @@ import { addon, type ExitWatch } from '../native/addon.ts';
 import { isAlive, type ProcessId, socketsOf, soon, zombieStatus } from '../system/processes.ts';
 
 /** `error` is an exit code other than 0, and `killed` any signal. */
-export type Ending = 'success' | 'error' | 'killed' | 'unknown';
+export type ExitKind = 'success' | 'error' | 'killed' | 'unknown';
 
 const SIGNAL_BITS = 0x7f;
 
@@ -16,14 +16,14 @@ export function kernelTellsExit(): boolean {
   return tellsExit;
 }
 
-function endingOf(waitStatus: number | null): Ending {
+function endingOf(waitStatus: number | null): ExitKind {
   if (waitStatus === null) return 'unknown';
   if (waitStatus === 0) return 'success';
   return waitStatus & SIGNAL_BITS ? 'killed' : 'error';
 }
 
 /** Gives the function that ends the watch, or null if the process is gone or cannot be watched. */
-export function watchEnding(id: ProcessId, ended: (ending: Ending) => void): (() => void) | null {
+export function watchEnding(id: ProcessId, ended: (ending: ExitKind) => void): (() => void) | null {
   const isOpenToUs = socketsOf(id.pid) !== null;
   let watch: ExitWatch | null = null;
   const stop = (): void => {

@@ -4,17 +4,17 @@ import { join } from 'node:path';
 import { log } from '../../common/log.ts';
 import { runtimeDir } from '../../common/paths.ts';
 import { SHELLS } from '../../core/choice/shells.ts';
-import type { Holder } from '../../core/events.ts';
+import type { LockOwner } from '../../core/events.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import { ageMs, isAlive, socketsOf } from '../system/processes.ts';
 import { type Candidate, findCandidates } from './candidates.ts';
-import { type Ending, kernelTellsExit, watchEnding } from './ending.ts';
+import { type ExitKind, kernelTellsExit, watchEnding } from './ending.ts';
 
 /** `doubt`: one of several shells is gone, and nothing tells which held the lock. */
 type Loss = 'success' | 'failure' | 'unknown' | 'doubt';
 
 interface Listener {
-  found(holder: Holder | null): void;
+  found(owner: LockOwner | null): void;
   lost(how: Loss): void;
 }
 
@@ -78,22 +78,22 @@ export class Search {
     else this.answer();
   }
 
-  private answer(holder = [...this.watched.values()][0]?.candidate): void {
-    this.stage = holder ? 'watching' : 'over';
-    if (holder?.kind === 'shell') this.watchInstances();
-    this.listener.found(holder ? { ...holder, tellsExit: kernelTellsExit() } : null);
+  private answer(owner = [...this.watched.values()][0]?.candidate): void {
+    this.stage = owner ? 'watching' : 'over';
+    if (owner?.kind === 'shell') this.watchInstances();
+    this.listener.found(owner ? { ...owner, tellsExit: kernelTellsExit() } : null);
   }
 
   /** `verdict` is that on the process that it has inherited its connection from. */
-  private watch(candidate: Candidate, verdict?: Ending): void {
+  private watch(candidate: Candidate, inheritedEnding?: ExitKind): void {
     if (this.watched.has(keyOf(candidate))) return;
-    const stop = watchEnding(candidate, (ending) => this.onEnded(candidate, verdict ?? ending));
+    const stop = watchEnding(candidate, (ending) => this.onEnded(candidate, inheritedEnding ?? ending));
     if (!stop) return;
     log.debug(`Watching ${candidate.name}, process ${candidate.pid}`);
     this.watched.set(keyOf(candidate), { candidate, stop });
   }
 
-  private onEnded(gone: Candidate, ending: Ending): void {
+  private onEnded(gone: Candidate, ending: ExitKind): void {
     log.debug(`${gone.name}, process ${gone.pid}, has ended: ${ending}`);
     this.watched.get(keyOf(gone))?.stop();
     this.watched.delete(keyOf(gone));
@@ -120,8 +120,8 @@ export class Search {
     );
   }
 
-  private lose(holder: Candidate, how: Loss): void {
-    if (this.stage === 'searching') this.answer(holder);
+  private lose(owner: Candidate, how: Loss): void {
+    if (this.stage === 'searching') this.answer(owner);
     // The listener may have had enough with that answer.
     if (this.stage === 'over') return;
     this.stop();

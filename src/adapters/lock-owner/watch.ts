@@ -18,8 +18,8 @@ export class LockOwnerWatch {
     this.current = null;
     if (number === null) return;
     const search = new Search(this.compositor, {
-      found: (holder) => this.dispatch({ type: 'holder-found', search: number, holder }),
-      lost: (how) => this.dispatch({ type: 'holder-lost', search: number, how }),
+      found: (owner) => this.dispatch({ type: 'lock-owner-found', search: number, owner }),
+      lost: (how) => this.dispatch({ type: 'lock-owner-lost', search: number, how }),
     });
     this.current = { number, search };
   }

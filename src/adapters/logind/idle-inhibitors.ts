@@ -10,7 +10,7 @@ const MAX_LISTED = 64;
 type Row = [what: string, who: string, why: string, mode: string, uid: number, pid: number];
 
 /** logind lets anybody inhibit, and another user must not be able to keep this screen open. */
-function holdsOffIdleness([what, , , mode, uid]: Row): boolean {
+function inhibitsIdleness([what, , , mode, uid]: Row): boolean {
   const trusted = uid === 0 || uid === process.getuid?.();
   return trusted && what.split(':').includes('idle') && (mode === 'block' || mode === 'block-weak');
 }
@@ -22,7 +22,7 @@ export function watchIdleInhibitors(bus: Bus, onChange: (list: SortedInhibitor[]
 
   const report = (rows: Row[]): void => {
     const list = rows
-      .filter(holdsOffIdleness)
+      .filter(inhibitsIdleness)
       .slice(0, MAX_LISTED)
       .map(([, who, why]) => describeInhibitor('logind', who, why));
     const text = JSON.stringify(list);

@@ -21,14 +21,14 @@ export interface Grant {
   why: string;
 }
 
-interface Held {
+interface Entry {
   grant: Grant;
   inhibitor: SortedInhibitor;
   /** An earlier daemon granted it, so its end may have gone unheard. */
   isInherited: boolean;
 }
 
-function heldFor(grant: Grant, isInherited: boolean): Held {
+function entryFor(grant: Grant, isInherited: boolean): Entry {
   const inhibitor =
     grant.name === SCREEN_SAVER
       ? describeInhibitor('application', grant.who, grant.why)
@@ -42,7 +42,7 @@ function isSameRequest(one: Grant, other: Grant): boolean {
 
 /** The inhibitors that applications hold. Each belongs to one bus connection and ends with it. */
 export class CookieJar {
-  private held: Held[] = [];
+  private entries: Entry[] = [];
   /** How to stop watching each sender. */
   private readonly watches = new Map<string, () => void>();
   private publishing: NodeJS.Immediate | undefined;
@@ -55,39 +55,39 @@ export class CookieJar {
   ) {}
 
   get grants(): Grant[] {
-    return this.held.map(({ grant }) => grant);
+    return this.entries.map(({ grant }) => grant);
   }
 
   isInherited(grant: Grant): boolean {
-    return this.held.some((each) => each.grant === grant && each.isInherited);
+    return this.entries.some((each) => each.grant === grant && each.isInherited);
   }
 
   add(request: Omit<Grant, 'cookie'>): number {
-    const added = heldFor({ ...request, cookie: this.nextCookie() }, false);
+    const added = entryFor({ ...request, cookie: this.nextCookie() }, false);
     // Whoever asks for the same thing anew has most likely ended the old one while no daemon listened.
-    const stale = this.held.find(
+    const stale = this.entries.find(
       ({ grant, isInherited }) => isInherited && isSameRequest(grant, added.grant),
     );
-    const kept = this.held.filter((each) => each !== stale);
-    const heldBySender = kept.filter(({ grant }) => grant.sender === request.sender).length;
-    if (heldBySender >= MAX_INHIBITORS.perClient || kept.length >= MAX_INHIBITORS.total) {
+    const kept = this.entries.filter((each) => each !== stale);
+    const sendersCount = kept.filter(({ grant }) => grant.sender === request.sender).length;
+    if (sendersCount >= MAX_INHIBITORS.perClient || kept.length >= MAX_INHIBITORS.total) {
       throw new BusError(
         'org.freedesktop.DBus.Error.LimitsExceeded',
         `At most ${MAX_INHIBITORS.perClient} inhibitors per client and ${MAX_INHIBITORS.total} in all`,
       );
     }
-    this.hold([...kept, added]);
+    this.replace([...kept, added]);
     return added.grant.cookie;
   }
 
   /** Takes on what an earlier daemon granted. Those whose senders have left end a moment later. */
   inherit(grants: Grant[]): void {
-    this.hold([...this.held, ...grants.map((grant) => heldFor(grant, true))]);
+    this.replace([...this.entries, ...grants.map((grant) => entryFor(grant, true))]);
   }
 
   /** Says whether anybody held the cookie. Its owner may have got it before this daemon had the name. */
   remove(sender: string, cookie: number): boolean {
-    if (this.held.some(({ grant }) => grant.cookie === cookie && grant.sender !== sender)) {
+    if (this.entries.some(({ grant }) => grant.cookie === cookie && grant.sender !== sender)) {
       throw new BusError('org.freedesktop.DBus.Error.AccessDenied', 'Only its owner can end an inhibitor');
     }
     return this.drop((grant) => grant.cookie === cookie);
@@ -95,21 +95,21 @@ export class CookieJar {
 
   /** Says whether there were any. */
   drop(which: (grant: Grant) => boolean): boolean {
-    const kept = this.held.filter(({ grant }) => !which(grant));
-    if (kept.length === this.held.length) return false;
-    this.hold(kept);
+    const kept = this.entries.filter(({ grant }) => !which(grant));
+    if (kept.length === this.entries.length) return false;
+    this.replace(kept);
     return true;
   }
 
   private nextCookie(): number {
     // Never 0, which the desktop portal takes for "none".
     do this.lastCookie = (this.lastCookie % LAST_COOKIE) + 1;
-    while (this.held.some(({ grant }) => grant.cookie === this.lastCookie));
+    while (this.entries.some(({ grant }) => grant.cookie === this.lastCookie));
     return this.lastCookie;
   }
 
-  private hold(held: Held[]): void {
-    this.held = held;
+  private replace(entries: Entry[]): void {
+    this.entries = entries;
     // The bus delivers thousands of calls in one turn of the event loop, and only their outcome counts.
     this.publishing ??= setImmediate(() => this.publish());
   }
@@ -129,6 +129,6 @@ export class CookieJar {
       });
       this.watches.set(sender, stop);
     }
-    this.onChange(this.held.map(({ inhibitor }) => inhibitor));
+    this.onChange(this.entries.map(({ inhibitor }) => inhibitor));
   }
 }

@@ -9,7 +9,7 @@ import {
 import type { Granted } from '../screensaver/inhibitions.ts';
 
 /** A stored format: add fields, never change them. Times are in milliseconds since the epoch. */
-export interface IdleHolds {
+export interface SavedIdle {
   /** `until` is null for a pause without end. */
   pause?: { until: number | null };
   inhibitors?: Granted;
@@ -35,9 +35,9 @@ function isGrant(value: (Partial<Grant> & { lingers?: boolean }) | null): boolea
 }
 
 /** Leaves out whatever has the wrong form: the screen then locks sooner, never later. */
-export function parseHolds(value: unknown): IdleHolds {
-  const { pause, inhibitors, stopped } = (value ?? {}) as IdleHolds;
-  const holds: IdleHolds = {};
+export function parseSavedIdle(value: unknown): SavedIdle {
+  const { pause, inhibitors, stopped } = (value ?? {}) as SavedIdle;
+  const holds: SavedIdle = {};
   if (pause && (pause.until === null || Number.isSafeInteger(pause.until)))
     holds.pause = { until: pause.until };
   if (stopped !== undefined) holds.stopped = Number.isSafeInteger(stopped) ? stopped : 0;

@@ -7,7 +7,7 @@ import type { Session } from '../../core/choice/session.ts';
 import type { Predecessor } from '../../core/restart/succession.ts';
 import { isAlive, type ProcessId } from '../system/processes.ts';
 
-export type Mark = 'locked' | 'open';
+export type LockMarker = 'locked' | 'open';
 
 const LOGIN = 'login-';
 
@@ -20,14 +20,14 @@ export function loginOf({ id, created }: Pick<Session, 'id' | 'created'>): strin
   return `${id}-${created}`;
 }
 
-export function markOf(compositor: ProcessId): Mark | null {
-  return (['locked', 'open'] as const).find((mark) => existsSync(stateFile(compositor, mark))) ?? null;
+export function lockMarkerOf(compositor: ProcessId): LockMarker | null {
+  return (['locked', 'open'] as const).find((marker) => existsSync(stateFile(compositor, marker))) ?? null;
 }
 
-export function setMark(compositor: ProcessId, mark: Mark): void {
-  const present = markOf(compositor);
-  if (present === null) writeFileSync(stateFile(compositor, mark), '');
-  else if (present !== mark) renameSync(stateFile(compositor, present), stateFile(compositor, mark));
+export function setLockMarker(compositor: ProcessId, marker: LockMarker): void {
+  const present = lockMarkerOf(compositor);
+  if (present === null) writeFileSync(stateFile(compositor, marker), '');
+  else if (present !== marker) renameSync(stateFile(compositor, present), stateFile(compositor, marker));
 }
 
 export function setLogin(compositor: ProcessId, login: string): void {
@@ -80,11 +80,11 @@ export function isAnyCompositorLocked(): boolean {
 /** One without a mark ended before anything was known of it, and so changes nothing. */
 export function endedCompositors(): (ProcessId & Predecessor)[] {
   return filesOfEnded()
-    .filter((file) => file.ending.startsWith(LOGIN) && markOf(file) !== null)
+    .filter((file) => file.ending.startsWith(LOGIN) && lockMarkerOf(file) !== null)
     .map(({ ending, ...compositor }) => ({
       ...compositor,
       login: ending.slice(LOGIN.length),
-      endedLocked: markOf(compositor) === 'locked',
+      endedLocked: lockMarkerOf(compositor) === 'locked',
     }));
 }
 

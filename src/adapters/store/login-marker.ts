@@ -10,7 +10,7 @@ import type { LockedLogin } from '../../core/restart/succession.ts';
 import type { ProcessId } from '../system/processes.ts';
 
 /** A stored format: add fields, never change them. */
-export type Marked = LockedLogin & ProcessId;
+export type MarkedLogin = LockedLogin & ProcessId;
 
 function textOf(file: string): string {
   try {
@@ -28,7 +28,7 @@ function markerFile(): string {
 }
 
 /** Null if there is none from this boot. */
-export function readLoginMarker(): Marked | null {
+export function readLoginMarker(): MarkedLogin | null {
   try {
     const { boot, pid, start, loginAtUs, leftAtUs } = JSON.parse(textOf(markerFile()));
     const isSound = [pid, start, loginAtUs, leftAtUs ?? 0].every(Number.isSafeInteger);
@@ -38,7 +38,7 @@ export function readLoginMarker(): Marked | null {
   }
 }
 
-async function write(marked: Marked): Promise<void> {
+async function write(marked: MarkedLogin): Promise<void> {
   const file = markerFile();
   await files.mkdir(dirname(file), { recursive: true, mode: 0o700 });
   await files.writeFile(`${file}.new`, JSON.stringify({ boot: bootId(), ...marked }));
@@ -50,7 +50,7 @@ export class LoginMarker {
   private state: 'unknown' | 'set' | 'cleared' = 'unknown';
   private pending: Promise<void> = Promise.resolve();
 
-  constructor(private readonly own: Omit<Marked, 'leftAtUs'>) {}
+  constructor(private readonly own: Omit<MarkedLogin, 'leftAtUs'>) {}
 
   get isCleared(): boolean {
     return this.state === 'cleared';
@@ -66,7 +66,7 @@ export class LoginMarker {
   }
 
   /** Removes the file, unless it is from this boot and `isSpared`. */
-  clear(isSpared: (marked: Marked) => boolean): void {
+  clear(isSpared: (marked: MarkedLogin) => boolean): void {
     this.state = 'cleared';
     this.enqueue(async () => {
       if (!existsSync(markerFile())) return;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { log } from '../../common/log.ts';
 import { stateFolder } from '../../common/paths.ts';
 import { messageOf } from '../../common/text.ts';
-import { type Book, EMPTY_BOOK, type Problem } from '../../core/problems/record.ts';
+import { NO_PROBLEMS, type Problem, type ProblemList } from '../../core/problems/record.ts';
 
 const KINDS: Problem['kind'][] = ['config', 'locker', 'command', 'sleep', 'compositor', 'service'];
 
@@ -19,13 +19,13 @@ function isProblem(value: Partial<Problem> | null): boolean {
 }
 
 /** Leaves out whatever has the wrong form, which at worst repeats a notification. */
-export function parseBook(text: string, login: string): Book {
+export function parseProblemList(text: string, login: string): ProblemList {
   try {
-    const stored: Book & { login: string } = JSON.parse(text);
-    if (stored.login !== login) return EMPTY_BOOK;
+    const stored: ProblemList & { login: string } = JSON.parse(text);
+    if (stored.login !== login) return NO_PROBLEMS;
     return { present: stored.present.filter(isProblem), past: stored.past.filter(isProblem) };
   } catch {
-    return EMPTY_BOOK;
+    return NO_PROBLEMS;
   }
 }
 
@@ -34,17 +34,17 @@ export class ProblemStore {
 
   constructor(private readonly login: string) {}
 
-  read(): Book {
+  read(): ProblemList {
     try {
-      return parseBook(readFileSync(this.file, 'utf8'), this.login);
+      return parseProblemList(readFileSync(this.file, 'utf8'), this.login);
     } catch {
-      return EMPTY_BOOK;
+      return NO_PROBLEMS;
     }
   }
 
-  write(book: Book): void {
+  write(list: ProblemList): void {
     try {
-      writeFileSync(`${this.file}.new`, JSON.stringify({ login: this.login, ...book }), { mode: 0o600 });
+      writeFileSync(`${this.file}.new`, JSON.stringify({ login: this.login, ...list }), { mode: 0o600 });
       renameSync(`${this.file}.new`, this.file);
     } catch (error) {
       // The state file's own failure has been told already.

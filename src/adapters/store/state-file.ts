@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { Program, Run, SavedState } from '../../core/events.ts';
 import { isBackend } from '../../core/settings.ts';
 import type { ProcessId } from '../system/processes.ts';
-import { type IdleHolds, parseHolds } from './idle-holds.ts';
+import { parseSavedIdle, type SavedIdle } from './idle-holds.ts';
 import { stateFile } from './lock-markers.ts';
 
 /** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
@@ -20,7 +20,7 @@ export interface Stored {
   since: number;
   /** The config file in force. It is kept only until this compositor's first lock. */
   configFile?: string;
-  holds?: IdleHolds;
+  holds?: SavedIdle;
 }
 
 export function parseStored(text: string): Stored {
@@ -42,7 +42,7 @@ export function parseStored(text: string): Stored {
     processes,
     since,
     ...(typeof configFile === 'string' && { configFile }),
-    ...(holds && { holds: parseHolds(holds) }),
+    ...(holds && { holds: parseSavedIdle(holds) }),
   };
 }
 

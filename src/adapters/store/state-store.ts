@@ -10,22 +10,22 @@ import type { Session } from '../../core/choice/session.ts';
 import type { SavedState } from '../../core/events.ts';
 import {
   followsLockedLogin,
-  inheritedMemo,
+  inheritedState,
   isLockedIn,
   isStillNeeded,
   lockedPredecessor,
 } from '../../core/restart/succession.ts';
 import { isAlive, type ProcessId } from '../system/processes.ts';
-import type { IdleHolds } from './idle-holds.ts';
+import type { SavedIdle } from './idle-holds.ts';
 import {
   endedCompositors,
   hintMarker,
+  type LockMarker,
+  lockMarkerOf,
   loginOf,
-  type Mark,
-  markOf,
   removeEndedCompositors,
+  setLockMarker,
   setLogin,
-  setMark,
   stateFile,
 } from './lock-markers.ts';
 import { LoginMarker, readLoginMarker } from './login-marker.ts';
@@ -41,7 +41,7 @@ export const ASSUME_LOCKED: SavedState = {
 };
 
 /** For when only the mark tells. Few locks wait long for their confirmation. */
-const LOCK_OF_MARK: Record<Mark, SavedState['lock']> = {
+const LOCK_OF_MARKER: Record<LockMarker, SavedState['lock']> = {
   locked: ASSUME_LOCKED.lock && { ...ASSUME_LOCKED.lock, covered: true },
   open: null,
 };
@@ -57,8 +57,8 @@ function readStored(file: string): Stored | null {
   }
 }
 
-function storedFrom(memo: SavedState): Stored {
-  return { memo, processes: [], since: Date.now() };
+function storedFrom(saved: SavedState): Stored {
+  return { memo: saved, processes: [], since: Date.now() };
 }
 
 export class StateStore {
@@ -98,22 +98,24 @@ export class StateStore {
 
   /** Null on the first start under this compositor. */
   read(): Stored | null {
-    const mark = markOf(this.compositor);
-    return readStored(this.file) ?? (mark && storedFrom({ ...ASSUME_LOCKED, lock: LOCK_OF_MARK[mark] }));
+    const marker = lockMarkerOf(this.compositor);
+    return (
+      readStored(this.file) ?? (marker && storedFrom({ ...ASSUME_LOCKED, lock: LOCK_OF_MARKER[marker] }))
+    );
   }
 
   write(stored: Omit<Stored, 'holds'>): void {
     if (isLockedIn(stored.memo)) {
-      this.attempt(() => setMark(this.compositor, 'locked'));
+      this.attempt(() => setLockMarker(this.compositor, 'locked'));
       if (!this.loginMarker?.isSet) this.loginMarker?.set(null);
     }
     this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
   }
 
   /** For when no keeper tells of any run: one that is dead by now may have locked while no daemon ran. */
-  withMark(memo: SavedState | null): SavedState | null {
-    const isOutdated = memo && !isLockedIn(memo) && markOf(this.compositor) === 'locked';
-    return isOutdated ? { ...memo, lock: ASSUME_LOCKED.lock } : memo;
+  withLockMarker(saved: SavedState | null): SavedState | null {
+    const isOutdated = saved && !isLockedIn(saved) && lockMarkerOf(this.compositor) === 'locked';
+    return isOutdated ? { ...saved, lock: ASSUME_LOCKED.lock } : saved;
   }
 
   isHintOurs(): boolean {
@@ -127,12 +129,12 @@ export class StateStore {
 
   /** The keeper may have changed the mark, but never clears the login's marker. */
   isMarkedOpen(): boolean {
-    return markOf(this.compositor) === 'open' && this.loginMarker?.isCleared !== false;
+    return lockMarkerOf(this.compositor) === 'open' && this.loginMarker?.isCleared !== false;
   }
 
   /** Until now, a later compositor might have needed what the earlier ones left. */
   markOpen(): void {
-    this.attempt(() => setMark(this.compositor, 'open'));
+    this.attempt(() => setLockMarker(this.compositor, 'open'));
     const { start, origin } = this.compositor;
     const present = { start, login: this.login, isLoginsOwn: origin === 'login' };
     this.attempt(() => removeEndedCompositors((ended) => isStillNeeded(ended, present)));
@@ -150,7 +152,7 @@ export class StateStore {
   }
 
   /** They reach the file once `write` has been called. */
-  writeHolds(holds: IdleHolds): void {
+  writeIdle(holds: SavedIdle): void {
     this.update('holds', JSON.stringify(holds));
   }
 
@@ -160,14 +162,14 @@ export class StateStore {
     this.hasInheritedLock = true;
     const last = predecessor && readStored(stateFile(predecessor, 'json'));
     return {
-      ...storedFrom(inheritedMemo(last?.memo ?? null)),
+      ...storedFrom(inheritedState(last?.memo ?? null)),
       ...(last?.memo.lock && { since: last.since }),
     };
   }
 
   private followsCrash(): boolean {
     const marked = this.loginMarker && readLoginMarker();
-    if (!marked || isAlive(marked) || markOf(marked) === 'open') return false;
+    if (!marked || isAlive(marked) || lockMarkerOf(marked) === 'open') return false;
     return followsLockedLogin(this.loginAtUs, marked);
   }
 

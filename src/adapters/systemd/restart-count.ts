@@ -20,14 +20,15 @@ function readStarts(): number[] {
 
 export function countWorkingStart(bus: Bus): void {
   const { starts, forgetAfterMs } = paceRestarts(readStarts(), Date.now());
-  const note = (error: unknown): void => log.debug(`Cannot reset the restart count: ${messageOf(error)}`);
-  const forget = (): void => void forgetRestarts(bus).catch(note);
+  const logFailure = (error: unknown): void =>
+    log.debug(`Cannot reset the restart count: ${messageOf(error)}`);
+  const forget = (): void => void forgetRestarts(bus).catch(logFailure);
   if (forgetAfterMs === 0) forget();
   else setTimeout(forget, forgetAfterMs);
   try {
     mkdirSync(stateFolder(), { recursive: true, mode: 0o700 });
     writeFileSync(file(), starts.join(' '));
   } catch (error) {
-    note(error);
+    logFailure(error);
   }
 }

@@ -8,7 +8,7 @@ import {
   changedAt,
   type Guarded,
   lastGuarded,
-  markOf,
+  lockMarkerOf,
   stateFile,
 } from '../../adapters/store/lock-markers.ts';
 import { wasForeignLock } from '../../adapters/store/state-file.ts';
@@ -129,7 +129,7 @@ export function hasKeeper({ compositor }: Guarded): boolean {
 
 /** A lock has been asked for, and has not been seen to end. */
 export function isMarkedLocked({ compositor }: Guarded): boolean {
-  return markOf(compositor) === 'locked';
+  return lockMarkerOf(compositor) === 'locked';
 }
 
 /**
@@ -141,5 +141,5 @@ export function watchForLock(guarded: Guarded): () => boolean {
   // Only a daemon sees another program's lock end, so without one that marker may be out of date.
   if (isMarkedLocked(guarded) && hasKeeper(guarded) && !wasForeignLock(compositor)) return () => true;
   const before = changedAt(compositor, 'open');
-  return () => before > 0 && changedAt(compositor, 'open') !== before && markOf(compositor) !== null;
+  return () => before > 0 && changedAt(compositor, 'open') !== before && lockMarkerOf(compositor) !== null;
 }

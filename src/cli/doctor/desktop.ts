@@ -1,6 +1,6 @@
 // The login session, and the compositor in it.
 import { because } from '../../core/problems/explained.ts';
-import { shortfallsOf } from '../../core/problems/unsupported.ts';
+import { unsupportedFeatures } from '../../core/problems/unsupported.ts';
 import type { Facts } from './facts.ts';
 import { type Finding, failure, ok, warning } from './finding.ts';
 import { NOTHING_LOCKS, RESET_UNIT, RESTART } from './remedies.ts';
@@ -43,8 +43,8 @@ export function checkCompositor({ compositor, abilities, nativeProblem }: Facts)
   return hasAll ? [ok(check, `${name} offers ext-session-lock-v1 and ext-idle-notify-v1`)] : [];
 }
 
-export function checkShortfalls({ abilities, config }: Facts): Finding[] {
-  return (abilities ? shortfallsOf(abilities, config.settings) : []).map((each) =>
+export function checkUnsupported({ abilities, config }: Facts): Finding[] {
+  return (abilities ? unsupportedFeatures(abilities, config.settings) : []).map((each) =>
     each.weight === 'note'
       ? ok(each.topic, each.message)
       : { check: each.topic, level: each.weight, message: each.message, fix: each.fix },

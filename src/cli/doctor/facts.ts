@@ -12,7 +12,7 @@ import { type Choice, chooseBackends, type Installed, withPamLent } from '../../
 import type { Abilities } from '../../core/problems/unsupported.ts';
 import { isGreeter } from '../../core/settings.ts';
 import type { Traits } from '../../core/turn.ts';
-import { askVersions, surveyLockers } from '../../lockers/installed.ts';
+import { askVersions, findInstalledLockers } from '../../lockers/installed.ts';
 import { type Manager, readManager } from '../install/user-manager.ts';
 import { askDaemon, type Daemon, type Launch, launchOf } from './daemon-facts.ts';
 import { type Hyprland, readHyprland } from './hyprland-facts.ts';
@@ -64,8 +64,8 @@ async function gatherOver(sessionBus: Bus, systemBus: Bus): Promise<Facts> {
   const { env, flags } = launchOf(daemon, manager);
   const config = loadConfig({ ...flags, env, compositor: compositor ?? undefined });
   const lockerEnv = compositor ? commandEnvironment(compositor, env) : env;
-  await Promise.all(askVersions(surveyLockers(lockerEnv, config.settings), lockerEnv));
-  const found = surveyLockers(lockerEnv, config.settings);
+  await Promise.all(askVersions(findInstalledLockers(lockerEnv, config.settings), lockerEnv));
+  const found = findInstalledLockers(lockerEnv, config.settings);
   const choice = chooseBackends(found, config.settings);
   const { backend, lock_on_sleep } = config.settings;
   const inhibitingPid = lock_on_sleep && daemon.state === 'running' && daemon.status.session ? daemon.pid : 0;

@@ -3,7 +3,7 @@ import { wayfireFindings } from '../wayfire/plugin.ts';
 import { checkTarget } from './autostart.ts';
 import { checkCompositorConfig } from './compositor-config.ts';
 import { checkGrace, checkSettings } from './config.ts';
-import { checkCompositor, checkSession, checkShortfalls } from './desktop.ts';
+import { checkCompositor, checkSession, checkUnsupported } from './desktop.ts';
 import { checkEnvironment, checkWayfireVariable } from './environment.ts';
 import { type Facts, gatherFacts } from './facts.ts';
 import type { Finding } from './finding.ts';
@@ -29,7 +29,7 @@ const CHECKS: ((facts: Facts) => Finding[])[] = [
   checkSession,
   checkRiver,
   checkCompositor,
-  checkShortfalls,
+  checkUnsupported,
   checkWayfire,
   checkHyprland,
   checkSettings,

@@ -8,9 +8,9 @@ const CHECK = 'problem';
 /** `earlier` are the findings of the other checks, which are not repeated. */
 export function checkProblems({ daemon }: Facts, earlier: Finding[]): Finding[] {
   if (daemon.state !== 'running') return [];
-  const isNews = (text: string): boolean => !earlier.some(({ message }) => message.includes(text));
+  const isNew = (text: string): boolean => !earlier.some(({ message }) => message.includes(text));
   // The other checks judge the ongoing ones afresh: the daemon may not have seen a repair yet.
   return daemon.status.problems
-    .filter(({ ongoing, message }) => !ongoing && isNews(message))
+    .filter(({ ongoing, message }) => !ongoing && isNew(message))
     .map(({ message, fix }) => warning(CHECK, message, { fix }));
 }

@@ -13,7 +13,7 @@ export function wouldFail(findings: Finding[]): boolean {
   return findings.some(({ level }) => level === 'failure');
 }
 
-function verdict(findings: Finding[]): string {
+function conclusion(findings: Finding[]): string {
   const count = (level: Finding['level']): string => {
     const { length } = findings.filter((finding) => finding.level === level);
     return `${length} ${level}${length === 1 ? '' : 's'}`;
@@ -41,5 +41,5 @@ export function printFindings(findings: Finding[], all: boolean): void {
     if (command) console.log(`${INDENT}$ ${printable(command)}`);
   }
   if (folded.length > 0) print('ok', `${folded.length} checks passed; screenlockctl doctor --all lists them`);
-  console.log(`\n${verdict(findings)}`);
+  console.log(`\n${conclusion(findings)}`);
 }

@@ -25,7 +25,7 @@ export interface LockerRow {
   /** The spellings of the option that names its config file. */
   configOption?: [string, ...string[]];
   /** Its config holds long options, one to a line. */
-  configHoldsOptions?: true;
+  configListsOptions?: true;
   /** Which of PAM's questions get what was typed. Without this, each is asked in turn. */
   answering?: Answering;
   asksEachSince?: Version;
@@ -68,7 +68,7 @@ const ROWS = {
     // Those of its forks. swaylock-effects fades in from a picture of the desktop.
     lenientOptions: [abbreviable('--grace', '--g'), abbreviable('--fade-in', '--fa')],
     configOption: ['-C', ...abbreviable('--config', '--con')],
-    configHoldsOptions: true,
+    configListsOptions: true,
     answering: 'first',
     ignoreEmpty: { option: '-e' },
     versionFlag: '-v',

@@ -69,8 +69,8 @@ export function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
   const step = relocks ? { ...declared, unless: '' } : declared;
   const seconds = timeoutOf(step, idle, view);
   const isOvertaken = view.sleeping && sleepActionOf(step) !== null;
-  const isHeld = isPaused(step, idle) && !darkensLock(step, view);
-  if (seconds === 0 || isHeld || awaitsForeground(step, view) || isOvertaken) return [];
+  const isStopped = isPaused(step, idle) && !darkensLock(step, view);
+  if (seconds === 0 || isStopped || awaitsForeground(step, view) || isOvertaken) return [];
   const { idle_warning: warning, inhibit_limit: limit } = view.settings;
   const countsFromLock = relocks || (view.locked && step.timeout_when_locked !== null);
   const watch = (overrides: Watch['overrides'], after: number): Watch => {

@@ -5,7 +5,7 @@ import type { Turn } from '../turn.ts';
 import { inhibitorsIn } from './countdowns.ts';
 import { proceed } from './running.ts';
 import type { Idle, IdleView, Obeyed } from './state.ts';
-import { dropUnfounded } from './undoing.ts';
+import { dropObsolete } from './undoing.ts';
 
 const LASTING_MS = 1000;
 const OBEYED: Obeyed[] = ['all', 'screen'];
@@ -28,7 +28,7 @@ export function onInhibitorLasted(idle: Idle, view: string): Idle {
 export function followInhibitors(before: Idle, view: IdleView, turn: Turn): Idle {
   const inhibited = inhibitedViews(before, view.settings);
   const stopped = before.stopped.filter((each) => inhibited.includes(each));
-  const idle = dropUnfounded({ ...before, stopped }, view, turn);
+  const idle = dropObsolete({ ...before, stopped }, view, turn);
   return idle.due.reduce(
     (each, { watch, progress }) =>
       progress.kind === 'blocked' ? proceed(each, watch, progress.next, turn) : each,

@@ -15,7 +15,7 @@ const BY_HAND_MS = 500;
 const ARMING_MS = 5000;
 /** An `unless` or a look for activity is stopped before that, but what is stuck in the kernel never ends. */
 const ANSWER_MS = 6000;
-export const UNLESS_HOLDS = 'its unless command';
+export const UNLESS_INHIBITS = 'its unless command';
 const NO_QUIET =
   'there is still input, or a window inhibits idleness, so a key could not bring the screen back';
 
@@ -103,11 +103,11 @@ function askedBy(idle: Idle, serial: number): Watch | undefined {
   return idle.due.find(({ progress }) => progress.kind === 'asking' && progress.serial === serial)?.watch;
 }
 
-export function onUnlessAnswered(idle: Idle, serial: number, holds: boolean, turn: Turn): Idle {
+export function onUnlessAnswered(idle: Idle, serial: number, inhibits: boolean, turn: Turn): Idle {
   const watch = askedBy(idle, serial);
   if (!watch) return idle;
-  return holds
-    ? withDue(idle, watch, { kind: 'waiting', why: UNLESS_HOLDS })
+  return inhibits
+    ? withDue(idle, watch, { kind: 'waiting', why: UNLESS_INHIBITS })
     : proceed(idle, watch, 'warning', turn);
 }
 

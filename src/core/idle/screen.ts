@@ -11,7 +11,7 @@ function doneWith(action: Action, idle: Idle): Due[] {
 }
 
 /** The ids of the watches that keep the screen dark. */
-export function darkeners(idle: Idle): string[] {
+export function screenOffWatches(idle: Idle): string[] {
   return doneWith('screen-off', idle).map(({ watch }) => watch.id);
 }
 

@@ -47,7 +47,7 @@ export function namesOf(inhibitors: readonly Inhibitor[]): string[] {
   return names;
 }
 
-function whatHolds(step: Step, idle: Idle, view: IdleView): string[] {
+function inhibitorsOfStep(step: Step, idle: Idle, view: IdleView): string[] {
   const progress = dueOf(idle, step.name)?.progress;
   if (progress?.kind === 'done') return progress.obstacle ? [progress.obstacle] : [];
   return [
@@ -75,7 +75,7 @@ export function stepStatuses(idle: Idle, view: IdleView): StepStatus[] {
       timeout_on_battery: step.timeout_on_battery,
       timeout_when_locked: step.timeout_when_locked,
       state: stateOf(dueOf(idle, step.name)?.progress),
-      held_by: whatHolds(step, idle, view),
+      held_by: inhibitorsOfStep(step, idle, view),
     };
   });
 }

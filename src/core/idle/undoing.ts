@@ -3,7 +3,7 @@ import type { Effect } from '../effects.ts';
 import type { SavedState } from '../events.ts';
 import type { Turn } from '../turn.ts';
 import { awaitsForeground, followsPower, plannedWatches } from './countdowns.ts';
-import { darkeners } from './screen.ts';
+import { screenOffWatches } from './screen.ts';
 import type { Due, Idle, IdleView, Watch } from './state.ts';
 import { stepsOf } from './steps.ts';
 
@@ -29,7 +29,7 @@ export function undo(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle
 
 /** For causes other than input. If the screen stays off, commands stay done, to be undone once it is on. */
 function undoUnseen(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle {
-  const staysDark = darkeners({ ...idle, due: idle.due.filter((due) => !which(due)) }).length > 0;
+  const staysDark = screenOffWatches({ ...idle, due: idle.due.filter((due) => !which(due)) }).length > 0;
   return undo(idle, (due) => which(due) && !(staysDark && resumesOf([due]).length > 0), turn);
 }
 
@@ -76,10 +76,10 @@ export function endCountdown(idle: Idle, turn: Turn): Idle {
 }
 
 /** A command is undone only by input. All else ends with its cause. */
-export function dropUnfounded(idle: Idle, view: IdleView, turn: Turn): Idle {
+export function dropObsolete(idle: Idle, view: IdleView, turn: Turn): Idle {
   if (idle.due.length === 0) return idle;
   const planned = plannedWatches(idle, view);
-  const isFounded = ({ watch: { id, step, overrides }, progress }: Due): boolean => {
+  const isCurrent = ({ watch: { id, step, overrides }, progress }: Due): boolean => {
     if (step.action === 'dim' && view.locked) return progress.kind === 'failed';
     if (overrides === 'everything') return progress.kind === 'failed' || !awaitsForeground(step, view);
     if (progress.kind === 'done' && step.command !== '') return true;
@@ -87,5 +87,5 @@ export function dropUnfounded(idle: Idle, view: IdleView, turn: Turn): Idle {
     const staysDark = progress.kind === 'done' && step.action === 'screen-off';
     return planned.some((watch) => (staysDark ? watch.step.name === step.name : watch.id === id));
   };
-  return undo(idle, (due) => !isFounded(due), turn);
+  return undo(idle, (due) => !isCurrent(due), turn);
 }

@@ -216,8 +216,8 @@ export function restartDelayMs({ failuresInARow }: Attempts): number {
 }
 
 /** Before anything follows a failure of the shield or the keeper, which no budget limits. */
-export function backoffMs({ failuresInARow }: Attempts, isCovered: boolean): number {
-  const longest = isCovered ? BACKOFF_MS.longest : BACKOFF_MS.whileExposed;
+export function backoffMs({ failuresInARow }: Attempts, everLocked: boolean): number {
+  const longest = everLocked ? BACKOFF_MS.longest : BACKOFF_MS.whileExposed;
   return doublingMs({ ...BACKOFF_MS, longest }, failuresInARow - 1);
 }
 

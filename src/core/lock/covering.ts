@@ -10,7 +10,7 @@ import * as starting from './starting.ts';
 import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
 import { isIn, withShield, withStage } from './state.ts';
 import { claimed, mayCover, mayHaveAsked } from './takeover.ts';
-import * as transition from './transitions.ts';
+import * as transitions from './transitions.ts';
 
 type Covering = WantedIn<'covering'>;
 
@@ -23,7 +23,7 @@ export function onRunEvent(wanted: Covering, event: RunEvent, turn: Turn): Lock 
   if (event.type === 'held') return withStage(wanted, { request: 'held' });
   if (event.type === 'asked') return withStage(wanted, { request: 'passed' });
   // The refusal may be because our own cover was quicker.
-  if (event.type === 'ended' && event.ending === 'refused') return transition.replace(wanted, turn);
+  if (event.type === 'ended' && event.ending === 'refused') return transitions.replace(wanted, turn);
   if (event.type === 'exited' && request === 'none')
     return starting.onEarlyExit(wanted, { ...locker, exit: event.exit }, turn);
   return starting.followLocker(wanted, locker, event, turn);
@@ -36,7 +36,7 @@ function onCoverEvent(wanted: Covering, event: RunEvent, turn: Turn): Lock {
   if (event.type !== 'locked') return wanted;
   const message = `${locker?.label} has not locked yet; the screen is covered meanwhile`;
   if (locker) turn.record({ event: 'covered', reason: wanted.reason }, message);
-  return transition.confirm(withShield(wanted, { state: 'up' }));
+  return transitions.confirm(withShield(wanted, { state: 'up' }));
 }
 
 export function onCoverRefused(wanted: Covering, turn: Turn): Lock {
@@ -48,7 +48,7 @@ export function onCoverRefused(wanted: Covering, turn: Turn): Lock {
   if (!needsCheck(wanted)) return starting.lockedUnseen(checked(wanted), locker, turn);
   // The refusal may be older than the last request. A prompt will be checked, but a foreign lock would not be.
   if (locker.exit === null) return starting.lockedUnseen(wanted, locker, turn);
-  return transition.postponed('shield', wanted, turn.world) ?? starting.cover(wanted, locker, turn);
+  return transitions.postponed('shield', wanted, turn.world) ?? starting.cover(wanted, locker, turn);
 }
 
 function onCoverFailed(wanted: Covering, detail: string, turn: Turn): Wanted {
@@ -62,13 +62,13 @@ function onCoverFailed(wanted: Covering, detail: string, turn: Turn): Wanted {
   // A cover that cannot start must not keep the lockers from starting.
   const plan = shield.state === 'raising' && nextPlan(wanted.attempts, turn.world);
   if (!plan) return backOff(wanted, turn);
-  return withMishap(transition.startUncovered(transition.killRuns(wanted, turn), plan, turn), turn);
+  return withMishap(transitions.startUncovered(transitions.killRuns(wanted, turn), plan, turn), turn);
 }
 
 /** The locker goes on without the cover. */
 function uncover(wanted: Covering, locker: LockerRun, turn: Turn): Wanted {
   const { request } = wanted.stage;
-  if (request === 'held') return starting.release(wanted, locker, turn);
+  if (request === 'held') return starting.releaseRequest(wanted, locker, turn);
   return { ...wanted, stage: { kind: request === 'passed' ? 'asking' : 'starting', locker } };
 }
 
@@ -94,12 +94,12 @@ export function advance(wanted: Covering, turn: Turn): Wanted {
     return wanted;
   // The script has exited. Any program that it asked to lock would be refused while the shield is up.
   if (request === 'none' && locker?.exit?.alone) return starting.neverAsked(wanted, locker, turn);
-  const plan = locker === null && transition.planUnderCover(wanted, turn.world);
+  const plan = locker === null && transitions.planUnderCover(wanted, turn.world);
   if (plan)
-    return transition.covering(
+    return transitions.covering(
       wanted,
       { ...shield, forSleep: false },
-      transition.startLocker(wanted, plan, 'holding', turn),
+      transitions.startLocker(wanted, plan, 'holding', turn),
     );
   if (shield.state !== 'settled' || !isInTheWay(wanted)) return wanted;
   if (!gatesTakeover(turn.world)) return handOver(wanted, turn);
@@ -117,7 +117,7 @@ function handOver(wanted: Covering, turn: Turn): Wanted {
   const { shield, locker } = wanted.stage;
   turn.kill(shield.run);
   const left = { ...claimed(wanted), attempts: afterRun(wanted.attempts, turn.world) };
-  return locker === null ? transition.attempt(left, turn) : uncover(left, locker, turn);
+  return locker === null ? transitions.attempt(left, turn) : uncover(left, locker, turn);
 }
 
 /** If no locker could follow the cover, it stays as the shield, and then obeys Unlock. */
@@ -154,7 +154,7 @@ function coverAtOnce(wanted: Wanted, turn: Turn): Lock {
     const { locker } = wanted.stage;
     if (mayCover(wanted, locker, turn.world)) return starting.cover(wanted, locker, turn);
   }
-  const ended = transition.killRuns(wanted, turn);
-  if (!allowsHandOver(turn.world)) return transition.raiseShield(ended, turn);
-  return transition.coverFirst(withMishap(ended, turn), turn);
+  const ended = transitions.killRuns(wanted, turn);
+  if (!allowsHandOver(turn.world)) return transitions.raiseShield(ended, turn);
+  return transitions.coverFirst(withMishap(ended, turn), turn);
 }

@@ -1,27 +1,27 @@
 // Somebody else's lock: when it counts as one, what shows its end, and when its owner is taken for dead.
 import type { IdleWatch } from '../effects.ts';
-import type { Event, Holder, SavedState } from '../events.ts';
+import type { Event, LockOwner, SavedState } from '../events.ts';
 import type { Reason } from '../status.ts';
 import { gatesTakeover, guardsSleep, type Turn, type World } from '../turn.ts';
 import { giveUpOn } from './attempts.ts';
-import type { Deadline, Foreign, Lock, Owner, Wanted } from './state.ts';
+import type { Deadline, Foreign, Lock, OwnerStatus, Wanted } from './state.ts';
 import { countsAsLocked, everLocked, foreignOf, newWanted, UNLOCKED } from './state.ts';
 import { isReportedOpen } from './takeover.ts';
 import { attempt, begin } from './transitions.ts';
 
-type Departure = Extract<Event, { type: 'holder-lost' }>['how'];
+type Departure = Extract<Event, { type: 'lock-owner-lost' }>['how'];
 
 /** A locker that has unlocked may be gone this long before we hear of the unlock. */
 const LAG_MS = 300;
 /** Hyprland confirms every living locker within 5 s. */
 const CONFIRMED_MS = 6000;
 /** A shell's crash handler may start it again under the same pid, so input makes us look at it again. */
-export const INPUT_WATCH: IdleWatch = { id: 'holder', ms: 500, ignoreInhibitors: true };
+export const INPUT_WATCH: IdleWatch = { id: 'lock-owner', ms: 500, ignoreInhibitors: true };
 
-const UNKNOWN: Owner = { kind: 'unknown' };
-const DEAD: Owner = { kind: 'dead' };
+const UNKNOWN: OwnerStatus = { kind: 'unknown' };
+const DEAD: OwnerStatus = { kind: 'dead' };
 
-function cueOf({ owner }: Foreign): Extract<Owner, { kind: 'sought' }>['cue'] | null {
+function cueOf({ owner }: Foreign): Extract<OwnerStatus, { kind: 'sought' }>['cue'] | null {
   return owner.kind === 'sought' ? owner.cue : null;
 }
 
@@ -30,8 +30,8 @@ function unexamined(reason: Reason = 'request'): Foreign {
 }
 
 /** Looks for the lock's owner, unless that is known. */
-function watched(foreign: Foreign, turn: Turn, cue: 'lock' | 'memo' = 'lock'): Foreign {
-  const owner: Owner =
+function watched(foreign: Foreign, turn: Turn, cue: 'lock' | 'saved' = 'lock'): Foreign {
+  const owner: OwnerStatus =
     foreign.owner.kind === 'unknown' ? { kind: 'sought', search: turn.newRun(), cue } : foreign.owner;
   return { ...foreign, owner, counts: foreign.counts || foreign.hinted || turn.world.reportedLocked };
 }
@@ -54,29 +54,29 @@ export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Tur
   );
 }
 
-export function foreignMemo(lock: Lock): NonNullable<SavedState['foreign']> | null {
+export function savedForeign(lock: Lock): NonNullable<SavedState['foreign']> | null {
   const foreign = foreignOf(lock);
   if (!foreign?.counts) return null;
   const { reason, hinted, owner } = foreign;
   return {
     reason,
     hinted,
-    hadHolder: owner.kind === 'sought' ? owner.cue === 'memo' : owner.kind !== 'unknown',
+    hadHolder: owner.kind === 'sought' ? owner.cue === 'saved' : owner.kind !== 'unknown',
   };
 }
 
 /** For a new daemon that has recovered its own lock. `isHinted`: somebody else has set LockedHint. */
-export function resumeForeign(own: Lock, stored: SavedState['foreign'], isHinted: boolean, turn: Turn): Lock {
+export function resumeForeign(own: Lock, saved: SavedState['foreign'], isHinted: boolean, turn: Turn): Lock {
   const { world } = turn;
   if (everLocked(own)) return own;
   // Some shells unlock when the hint is cleared, so it has to count at once.
   const isHeeded = isHinted && !world.traits.reportsLock;
-  if (!stored && !isHeeded)
+  if (!saved && !isHeeded)
     return own.kind === 'unlocked' && world.reportedLocked ? onForeignReported(own, turn) : own;
   const foreign = watched(
-    { ...unexamined(stored?.reason), counts: true, hinted: stored?.hinted ?? true },
+    { ...unexamined(saved?.reason), counts: true, hinted: saved?.hinted ?? true },
     turn,
-    stored?.hadHolder ? 'memo' : 'lock',
+    saved?.hadHolder ? 'saved' : 'lock',
   );
   const lock = withForeign(own, foreign);
   return isReportedOpen(world) ? endForeign(lock, turn) : lock;
@@ -89,7 +89,7 @@ export function ownerSearch(lock: Lock): number | null {
 }
 
 export function lookAtOwner(lock: Lock, turn: Turn): void {
-  if (foreignOf(lock)?.owner.kind === 'shell') turn.emit({ type: 'look-at-holder' });
+  if (foreignOf(lock)?.owner.kind === 'shell') turn.emit({ type: 'look-at-lock-owner' });
 }
 
 /** The foreign lock has been unlocked. A lock of ours that is under way goes on. */
@@ -145,20 +145,20 @@ export function onForeignUnlock(lock: Foreign, turn: Turn): Lock {
   return turn.world.traits.reportsLock || isLocker ? lock : endForeign(lock, turn);
 }
 
-export function onOwnerFound(lock: Lock, search: number, owner: Holder | null, turn: Turn): Lock {
+export function onOwnerFound(lock: Lock, search: number, owner: LockOwner | null, turn: Turn): Lock {
   const foreign = foreignOf(lock);
   if (!foreign || ownerSearch(lock) !== search) return lock;
   const isAnnounced = turn.world.reportedLocked || foreign.hinted;
   // The locker has left at once, and was the only sign of a lock.
   if (cueOf(foreign) === 'start' && owner?.kind !== 'locker' && !isAnnounced) return endForeign(lock, turn);
-  const isDead = owner === null && cueOf(foreign) === 'memo' && isAnnounced;
+  const isDead = owner === null && cueOf(foreign) === 'saved' && isAnnounced;
   // A shell that has taken over from a run of ours found the hint set, so nothing was heard of its setting it.
   const isTold = isAnnounced || (foreign.counts && owner?.tellsState === true);
   const showsEnd = isTold || (owner?.kind === 'locker' && owner.tellsExit);
   const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
     turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
-  const found: Owner = owner ? { kind: owner.kind, search } : isDead ? DEAD : UNKNOWN;
+  const found: OwnerStatus = owner ? { kind: owner.kind, search } : isDead ? DEAD : UNKNOWN;
   // Where the compositor reports locks, only its report ends one that counts.
   const counts = showsEnd || (foreign.counts && turn.world.traits.reportsLock);
   return withForeign(lock, { ...foreign, owner: found, counts });

@@ -13,7 +13,7 @@ import { isIn, newWanted, promptOf, raising, runsOf, UNLOCKED, withStage } from 
 import { inheritedClaim, isIrreplaceable, mayHaveAsked } from './takeover.ts';
 import { attempt, coverFirst, covering, planUnderCover, promptUp } from './transitions.ts';
 
-type Stored = SavedState['lock'];
+type SavedLock = SavedState['lock'];
 type Started = Extract<Event, { type: 'started' }>;
 
 interface Found extends FoundRun {
@@ -24,7 +24,7 @@ interface Found extends FoundRun {
 
 type FoundLocker = Found & { program: Locker };
 
-export function lockMemo(lock: Lock, lastRun: Run): Stored {
+export function savedLock(lock: Lock, lastRun: Run): SavedLock {
   if (lock.kind !== 'wanted') return null;
   return {
     reason: lock.reason,
@@ -40,41 +40,41 @@ export function lockMemo(lock: Lock, lastRun: Run): Stored {
 }
 
 const isLocker = (found: Found): found is FoundLocker => !['shield', 'cover'].includes(found.program);
-const has = ({ news }: FoundRun, ...types: RunEvent['type'][]): boolean =>
-  news.some(({ type }) => types.includes(type));
+const has = ({ events }: FoundRun, ...types: RunEvent['type'][]): boolean =>
+  events.some(({ type }) => types.includes(type));
 
-function examine(found: FoundRun, stored: Stored): Found {
+function examine(found: FoundRun, saved: SavedLock): Found {
   const wasUnseenPrompt =
-    stored?.run === found.run && stored.confirmed && !has(found, 'held', 'asked', 'locked');
-  const status = wasUnseenPrompt ? found.news.find((event) => event.type === 'exited')?.exit.status : null;
-  const ending = found.news.find((event) => event.type === 'ended')?.ending ?? status ?? null;
+    saved?.run === found.run && saved.confirmed && !has(found, 'held', 'asked', 'locked');
+  const status = wasUnseenPrompt ? found.events.find((event) => event.type === 'exited')?.exit.status : null;
+  const ending = found.events.find((event) => event.type === 'ended')?.ending ?? status ?? null;
   return { ...found, wasUnseenPrompt, ending: ending === 'success' ? 'unlocked' : ending };
 }
 
-function provesUnlock(stored: Stored, runs: Found[]): boolean {
+function provesUnlock(saved: SavedLock, runs: Found[]): boolean {
   // A shield that was refused has changed nothing.
   const last = runs.findLast((found) => isLocker(found) || found.ending !== 'refused');
   if (last?.ending !== 'unlocked' || runs.some(({ ending }) => ending === null)) return false;
-  return stored === null || (isLocker(last) && last.run >= stored.run && !stored.recheck);
+  return saved === null || (isLocker(last) && last.run >= saved.run && !saved.recheck);
 }
 
 export function recover(started: Started, turn: Turn): Lock {
-  const { lock: stored = null, foreign = null } = started.memo ?? {};
+  const { lock: saved = null, foreign = null } = started.saved ?? {};
   const { request = null, unlocked = false } = started.absence ?? {};
-  const runs = started.runs.map((found) => examine(found, stored));
-  turn.lastRun = Math.max(turn.lastRun, stored?.run ?? 0, ...runs.map(({ run }) => run));
+  const runs = started.runs.map((found) => examine(found, saved));
+  turn.lastRun = Math.max(turn.lastRun, saved?.run ?? 0, ...runs.map(({ run }) => run));
 
   let own: Lock = UNLOCKED;
   // Nobody has watched a run that lost its keeper, so it may have locked since any unlock.
   const isAnyLost = runs.some(({ ending }) => ending === 'keeper-lost');
-  if (!isAnyLost && (unlocked || provesUnlock(stored, runs))) {
+  if (!isAnyLost && (unlocked || provesUnlock(saved, runs))) {
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
     // A run that is still on its way would lock the screen again.
     for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
-  } else if (stored !== null || runs.length > 0) {
-    own = resume(storedLock(stored, runs, started.absence, turn.world), stored, runs, turn);
+  } else if (saved !== null || runs.length > 0) {
+    own = resume(recoveredLock(saved, runs, started.absence, turn.world), saved, runs, turn);
   }
-  const isOthersHint = started.hinted === true && !stored?.covered && !foreign;
+  const isOthersHint = started.hinted === true && !saved?.covered && !foreign;
   const lock = resumeForeign(own, unlocked ? null : foreign, isOthersHint, turn);
   if (request === 'recovered' && lock.kind === 'unlocked')
     return relock(newWanted(request, turn.world), turn);
@@ -89,24 +89,24 @@ function relock(wanted: Wanted, turn: Turn): Wanted {
 }
 
 /** The lock as far as it is known before any run is adopted. */
-function storedLock(stored: Stored, runs: Found[], absence: Absence | undefined, world: World): Wanted {
+function recoveredLock(saved: SavedLock, runs: Found[], absence: Absence | undefined, world: World): Wanted {
   // A run that still lives may be about to be refused, so it gives no claim yet.
   const mayHaveLeftLock = ({ ending }: Found): boolean =>
     ending !== null && ending !== 'refused' && ending !== 'unlocked';
-  const wasClaimed = absence?.isClaimed || (stored !== null && (stored.covered || stored.claimed !== false));
-  const fresh = newWanted(stored?.reason ?? absence?.request ?? 'recovered', world);
+  const wasClaimed = absence?.isClaimed || (saved !== null && (saved.covered || saved.claimed !== false));
+  const fresh = newWanted(saved?.reason ?? absence?.request ?? 'recovered', world);
   return {
     ...fresh,
     // Nothing tells what has been asked for since, or how much of a grace period is left.
     grace: fresh.grace === 'allowed' ? 'ended' : fresh.grace,
-    attempts: { ...afterRun(fresh.attempts, world), pinned: stored?.pinned ?? null, isReplacement: true },
-    everLocked: stored?.covered || runs.some((found) => has(found, 'locked') && found.ending !== 'unlocked'),
+    attempts: { ...afterRun(fresh.attempts, world), pinned: saved?.pinned ?? null, isReplacement: true },
+    everLocked: saved?.covered || runs.some((found) => has(found, 'locked') && found.ending !== 'unlocked'),
     claim: wasClaimed || runs.some(mayHaveLeftLock) ? inheritedClaim(world) : 'none',
   };
 }
 
 /** Adopts the newest locker and shield that still run, kills the rest, and replays the events of those two. */
-function resume(wanted: Wanted, stored: Stored, runs: Found[], turn: Turn): Lock {
+function resume(wanted: Wanted, saved: SavedLock, runs: Found[], turn: Turn): Lock {
   // A run that has lost its keeper may still hold the screen, and stays if nothing could take over from it.
   const isSpared = ({ ending }: Found): boolean =>
     ending === 'keeper-lost' && wanted.everLocked && isIrreplaceable(turn.world);
@@ -117,29 +117,29 @@ function resume(wanted: Wanted, stored: Stored, runs: Found[], turn: Turn): Lock
     if (found !== locker && found !== shield && found.ending !== 'unlocked') turn.kill(found.run);
 
   let lock: Lock;
-  if (locker) lock = adoptLocker(wanted, locker, shield, stored, turn);
-  else if (shield) lock = adoptShield(wanted, shield, stored, turn.world);
+  if (locker) lock = adoptLocker(wanted, locker, shield, saved, turn);
+  else if (shield) lock = adoptShield(wanted, shield, saved, turn.world);
   else return relock(wanted, turn);
   // Only a single locker that the last daemon had no doubt about needs no check.
-  if (!locker || runs.length > 1 || stored?.recheck !== false) lock = doubted(lock);
+  if (!locker || runs.length > 1 || saved?.recheck !== false) lock = doubted(lock);
   // A spared shield's keeper may have died before it could tell of the lock.
   const implied: RunEvent[] = shield && isSpared(shield) ? [{ type: 'locked', run: shield.run }] : [];
-  for (const event of [...(locker?.news ?? []), ...implied, ...(shield?.news ?? [])])
+  for (const event of [...(locker?.events ?? []), ...implied, ...(shield?.events ?? [])])
     lock = onRunEvent(lock, event, turn);
   // The last daemon has called the greeter, if it knew of the lock.
-  return isIn(lock, 'shielded') && stored?.covered ? withStage(lock, { call: 'none' }) : lock;
+  return isIn(lock, 'shielded') && saved?.covered ? withStage(lock, { call: 'none' }) : lock;
 }
 
 function adoptLocker(
   wanted: Wanted,
   found: FoundLocker,
   cover: Found | undefined,
-  stored: Stored,
+  saved: SavedLock,
   turn: Turn,
 ): Wanted {
   const { run, program, label, witnessed } = found;
   turn.log('info', `Taking over the running ${program}`);
-  const grace = stored?.run === run && stored.graceOver ? 'none' : 'likely';
+  const grace = saved?.run === run && saved.graceOver ? 'none' : 'likely';
   const strict = wanted.reason !== 'idle';
   const locker = { run, locker: program, label, witnessed, strict, grace, exit: null } as const;
   const shield = cover ? raising(cover.run) : null;
@@ -150,10 +150,10 @@ function adoptLocker(
   return shield ? covering(wanted, shield, locker) : { ...wanted, stage: { kind: 'starting', locker } };
 }
 
-function adoptShield(wanted: Wanted, { run, program }: Found, stored: Stored, world: World): Wanted {
+function adoptShield(wanted: Wanted, { run, program }: Found, saved: SavedLock, world: World): Wanted {
   const shield = raising(run);
   if (program === 'cover') return covering(wanted, shield, null);
   // The lockers stay given up, or the Unlock that the shield advises could fall into a new attempt.
-  const attempts = { ...wanted.attempts, givenUp: stored?.givenUp ?? [] };
+  const attempts = { ...wanted.attempts, givenUp: saved?.givenUp ?? [] };
   return { ...wanted, attempts, stage: { kind: 'raising', shield, mayLeave: allowsHandOver(world) } };
 }

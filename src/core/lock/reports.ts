@@ -35,15 +35,15 @@ export function reportDeadlines(wanted: Wanted, world: World): Deadline[] {
   const shield = shieldOf(wanted.stage)?.state;
   const isAsking = isIn(wanted, 'asking') || shield === 'raising';
   const isUp = isIn(wanted, 'prompt') || (shield !== undefined && shield !== 'raising');
-  const deadline = (key: string, onPassed: typeof onOutrun): Deadline[] => [
+  const deadline = (key: string, onPassed: typeof onLostRace): Deadline[] => [
     { name: 'disagreement', key, ms: DISAGREEMENT_MS, pass: (turn) => onPassed(wanted, turn) },
   ];
-  if (isAsking && !mayAsk('locker', wanted, world)) return deadline('outrun', onOutrun);
-  return isUp && isReportedOpen(world) ? deadline('ousted', onOusted) : [];
+  if (isAsking && !mayAsk('locker', wanted, world)) return deadline('outrun', onLostRace);
+  return isUp && isReportedOpen(world) ? deadline('ousted', onTakenOver) : [];
 }
 
 /** Our request came while somebody else's was unconfirmed, and will never be answered. */
-function onOutrun(wanted: Wanted, turn: Turn): Lock {
+function onLostRace(wanted: Wanted, turn: Turn): Lock {
   if (!isIn(wanted, 'covering') || !wanted.stage.locker)
     return { ...killRuns(wanted, turn), claim: 'none', stage: { kind: 'deferring' } };
   turn.kill(wanted.stage.shield.run);
@@ -51,7 +51,7 @@ function onOutrun(wanted: Wanted, turn: Turn): Lock {
 }
 
 /** Another locker has taken over from ours, and the owner has unlocked that one. */
-function onOusted(wanted: Wanted, turn: Turn): Lock {
+function onTakenOver(wanted: Wanted, turn: Turn): Lock {
   const locker = lockerOf(wanted.stage);
   // A script that has had another program lock ends by itself.
   const isBystander = isIn(wanted, 'prompt') && wanted.stage.source === 'exit' && locker?.witnessed;

@@ -8,7 +8,7 @@ import { lockerFailed, lockerHung, onLockerEnded } from './failures.ts';
 import { leaveToOthers } from './foreign.ts';
 import type { Deadline, Lock, LockerRun, Wanted, WantedIn } from './state.ts';
 import { isIn, shieldOf, withStage } from './state.ts';
-import { allowTakeover, mayCover, mayHoldReportedLock } from './takeover.ts';
+import { allowTakeover, mayCover, mayOwnReportedLock } from './takeover.ts';
 import { covering, postponed, promptUp, replace, startCover } from './transitions.ts';
 
 /** What a locker gets that the cover would only be in the way of, while the screen is locked anyway. */
@@ -20,7 +20,7 @@ const LEFTOVER_MS = 1000;
 
 export function onRunEvent(wanted: WantedIn<'starting' | 'asking'>, event: RunEvent, turn: Turn): Lock {
   const { locker } = wanted.stage;
-  if (event.type === 'ready' && isIn(wanted, 'starting')) return probe(wanted, true, turn);
+  if (event.type === 'ready' && isIn(wanted, 'starting')) return coverUnlessLocked(wanted, true, turn);
   if (event.type === 'exited' && isIn(wanted, 'starting'))
     return onEarlyExit(wanted, { ...locker, exit: event.exit }, turn);
   return followLocker(wanted, locker, event, turn);
@@ -38,7 +38,7 @@ export function onEarlyExit(wanted: WantedIn<'starting' | 'covering'>, locker: L
 export function followLocker(wanted: Wanted, locker: LockerRun, event: RunEvent, turn: Turn): Lock {
   switch (event.type) {
     case 'held':
-      return release(dropShield(wanted, turn), locker, turn);
+      return releaseRequest(dropShield(wanted, turn), locker, turn);
     case 'asked':
       return { ...dropShield(wanted, turn), stage: { kind: 'asking', locker } };
     case 'locked':
@@ -58,7 +58,7 @@ function dropShield(wanted: Wanted, turn: Turn): Wanted {
 }
 
 /** Lets a held request through. The compositor's answer is then newer than every request to lock so far. */
-export function release(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
+export function releaseRequest(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   const later = postponed('locker', wanted, turn.world);
   if (later) {
     turn.kill(locker.run);
@@ -79,7 +79,7 @@ export function deadlines(wanted: WantedIn<'starting' | 'asking'>, world: World)
   const toAsk = askDeadline(wanted, locker);
   return [
     // The key is not the run, so that the time goes on counting when one locker follows another.
-    { name: 'cover', key: ms, ms, pass: (turn) => probe(wanted, false, turn) },
+    { name: 'cover', key: ms, ms, pass: (turn) => coverUnlessLocked(wanted, false, turn) },
     { ...toAsk, pass: (turn) => goByReport(wanted, false, turn) ?? toAsk.pass(turn) },
   ];
 }
@@ -126,7 +126,7 @@ export function neverAsked(wanted: Wanted, locker: LockerRun, turn: Turn): Wante
  * The locker has not asked, so either nobody holds the screen or a program does that our witness cannot see.
  * The compositor's report tells which, or else its answer to the cover does.
  */
-function probe(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock {
+function coverUnlessLocked(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock {
   const { locker } = wanted.stage;
   const reported = goByReport(wanted, saysReady, turn);
   if (reported) return reported;
@@ -137,14 +137,14 @@ function probe(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lo
 /** If the run has exited and there is word of a lock, waiting for the cover's time could miss a quick unlock. */
 export function probeEarly(lock: Lock, turn: Turn): Lock {
   if (!isIn(lock, 'starting') || !lock.stage.locker.exit?.alone || needsCheck(lock)) return lock;
-  if (lock.foreign?.hinted && !lock.everLocked) return probe(lock, false, turn);
+  if (lock.foreign?.hinted && !lock.everLocked) return coverUnlessLocked(lock, false, turn);
   return goByReport(lock, false, turn) ?? lock;
 }
 
 /** Null unless the compositor's report settles what has become of the starting locker. */
 export function goByReport(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock | null {
   const { locker } = wanted.stage;
-  return mayHoldReportedLock(wanted, locker, saysReady, turn.world)
+  return mayOwnReportedLock(wanted, locker, saysReady, turn.world)
     ? lockedUnseen(wanted, locker, turn)
     : null;
 }

@@ -1,6 +1,6 @@
 // The lock machine's states. Each stage of a wanted lock has a file of its own, and machine.ts lists them.
 import type { Timer } from '../effects.ts';
-import type { Exit, Holder, Leniency, Run } from '../events.ts';
+import type { Exit, Leniency, LockOwner, Run } from '../events.ts';
 import type { Greeter, Locker } from '../settings.ts';
 import type { Reason } from '../status.ts';
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
@@ -93,11 +93,11 @@ export interface Wanted<S extends Stage = Stage> {
 export type WantedIn<K extends Stage['kind']> = Wanted<Extract<Stage, { kind: K }>>;
 
 /** The program that holds somebody else's lock. A `search` finds it, and then watches it. */
-export type Owner =
+export type OwnerStatus =
   | { kind: 'unknown' | 'dead' }
   /** `cue`: a lock was noticed, a locker's start is the only sign of one, or an earlier daemon knew the owner. */
-  | { kind: 'sought'; search: number; cue: 'lock' | 'start' | 'memo' }
-  | { kind: Holder['kind']; search: number };
+  | { kind: 'sought'; search: number; cue: 'lock' | 'start' | 'saved' }
+  | { kind: LockOwner['kind']; search: number };
 
 export interface Foreign {
   kind: 'foreign';
@@ -106,7 +106,7 @@ export interface Foreign {
   counts: boolean;
   /** Somebody else has set LockedHint for it. */
   hinted: boolean;
-  owner: Owner;
+  owner: OwnerStatus;
 }
 
 interface Unlocked {

@@ -59,7 +59,7 @@ export function mayCover(wanted: Wanted, locker: LockerRun, world: World): boole
 }
 
 /** The compositor reports a lock that this starting locker may have taken unseen, or had another program take. */
-export function mayHoldReportedLock(
+export function mayOwnReportedLock(
   wanted: Wanted,
   locker: LockerRun,
   saysReady: boolean,

@@ -3,7 +3,7 @@
 import { countsAsLocked } from '../lock/state.ts';
 import type { State } from '../state.ts';
 import { partsOf } from './explained.ts';
-import type { Book, Problem } from './record.ts';
+import type { Problem, ProblemList } from './record.ts';
 
 export interface Notice {
   /** A notice replaces the one with its key. A later problem has another, and so leaves this one on screen. */
@@ -42,7 +42,7 @@ export function isDesktopOpen({ lock }: State): boolean {
 }
 
 /** Nothing is told behind a lock, where it would go unseen or be read by others. */
-export function noticesDue({ present }: Book, state: State): Notice[] {
+export function noticesDue({ present }: ProblemList, state: State): Notice[] {
   if (!state.world.settings.notify || !isDesktopOpen(state)) return [];
   const untold = present.filter(({ isTold }) => !isTold);
   return [...new Set(untold.map(groupOf))].flatMap((group) => {

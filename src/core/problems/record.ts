@@ -20,7 +20,7 @@ export interface Problem extends Trouble {
 }
 
 /** A stored format: add fields, never change them. */
-export interface Book {
+export interface ProblemList {
   present: Problem[];
   /** Problems that are over, and would be no news if they returned. */
   past: Problem[];
@@ -28,7 +28,7 @@ export interface Book {
 
 type Origin = Problem['origin'];
 
-export const EMPTY_BOOK: Book = { present: [], past: [] };
+export const NO_PROBLEMS: ProblemList = { present: [], past: [] };
 
 /** What can befall a locker, the mildest first. */
 const OF_A_LOCKER: Origin[] = ['killed', 'failure', 'fallback'];
@@ -46,18 +46,18 @@ function idOf(trouble: Trouble, origin: Origin, settings: Settings): string {
   return JSON.stringify([origin, trouble.subject, basisOf(trouble, settings)]);
 }
 
-function without({ present, past }: Book, isOver: (problem: Problem) => boolean): Book {
+function without({ present, past }: ProblemList, isOver: (problem: Problem) => boolean): ProblemList {
   const remembered = present.filter((each) => isOver(each) && each.isTold && FICKLE.includes(each.origin));
   return { present: present.filter((each) => !isOver(each)), past: [...past, ...remembered] };
 }
 
 /** An edit further up the file moves a mistake to another line, and it is still the same mistake. */
 export function withStanding(
-  { present, past }: Book,
+  { present, past }: ProblemList,
   origin: Source,
   troubles: Trouble[],
   now: number,
-): Book {
+): ProblemList {
   const standing = troubles.map((trouble): Problem => {
     const id = JSON.stringify([origin, trouble.subject, trouble.message.replace(/:\d+: /, ': ')]);
     const known = present.find((each) => each.id === id);
@@ -66,16 +66,21 @@ export function withStanding(
   return { present: [...present.filter((each) => each.origin !== origin), ...standing], past };
 }
 
-function withIncident(book: Book, { event, ...trouble }: Incident, settings: Settings, now: number): Book {
-  const last = book.present.find(
+function withIncident(
+  list: ProblemList,
+  { event, ...trouble }: Incident,
+  settings: Settings,
+  now: number,
+): ProblemList {
+  const last = list.present.find(
     ({ origin, kind, subject }) =>
       INCIDENTS.includes(origin) && kind === trouble.kind && subject === trouble.subject,
   );
   // Within a lock, the first of the worst failures is the one to repair.
   const gravity = OF_A_LOCKER.indexOf(event);
-  if (last && !last.isOld && gravity >= 0 && gravity <= OF_A_LOCKER.indexOf(last.origin)) return book;
+  if (last && !last.isOld && gravity >= 0 && gravity <= OF_A_LOCKER.indexOf(last.origin)) return list;
   const id = idOf(trouble, event, settings);
-  const { present, past } = without(book, (each) => each === last);
+  const { present, past } = without(list, (each) => each === last);
   const isTold = past.some((each) => each.id === id);
   return {
     present: [...present, { ...trouble, origin: event, id, since: now, isOld: false, isTold }],
@@ -83,31 +88,37 @@ function withIncident(book: Book, { event, ...trouble }: Incident, settings: Set
   };
 }
 
-export function withEntry(book: Book, entry: Entry, message: string, settings: Settings, now: number): Book {
+export function withEntry(
+  list: ProblemList,
+  entry: Entry,
+  message: string,
+  settings: Settings,
+  now: number,
+): ProblemList {
   switch (entry.event) {
     case 'unlocked':
-      return without(book, ({ origin, isOld }) => isOld && OF_A_LOCK.includes(origin));
+      return without(list, ({ origin, isOld }) => isOld && OF_A_LOCK.includes(origin));
     case 'sleep':
-      return without(book, ({ origin, isOld }) => isOld && origin === 'overslept');
+      return without(list, ({ origin, isOld }) => isOld && origin === 'overslept');
     case 'step':
       return without(
-        book,
+        list,
         ({ origin, subject }) => origin === 'step-failed' && subject === `step ${entry.step}`,
       );
   }
   const incident = incidentOf(entry, message, settings);
-  if (!incident) return book;
+  if (!incident) return list;
   // The lockers of that lock failed because their compositor did.
   const isCaused = ({ origin, isOld }: Problem): boolean =>
     entry.event === 'compositor-crash' && !isOld && OF_A_LOCK.includes(origin);
-  return withIncident(without(book, isCaused), incident, settings, now);
+  return withIncident(without(list, isCaused), incident, settings, now);
 }
 
-export function afterSuccess(book: Book, command: string): Book {
-  return without(book, ({ origin, subject }) => origin === 'command-failed' && subject === command);
+export function afterSuccess(list: ProblemList, command: string): ProblemList {
+  return without(list, ({ origin, subject }) => origin === 'command-failed' && subject === command);
 }
 
-export function underSettings({ present, past }: Book, settings: Settings): Book {
+export function underSettings({ present, past }: ProblemList, settings: Settings): ProblemList {
   const isCurrent = (each: Problem): boolean =>
     each.origin === 'inhibitor'
       ? actsBeforeSleep(settings)
@@ -116,10 +127,10 @@ export function underSettings({ present, past }: Book, settings: Settings): Book
 }
 
 /** For whenever the desktop is open. */
-export function aged({ present, past }: Book): Book {
+export function aged({ present, past }: ProblemList): ProblemList {
   return { present: present.map((each) => ({ ...each, isOld: true })), past };
 }
 
-export function withTold({ present, past }: Book, ids: string[]): Book {
+export function withTold({ present, past }: ProblemList, ids: string[]): ProblemList {
   return { present: present.map((each) => (ids.includes(each.id) ? { ...each, isTold: true } : each)), past };
 }

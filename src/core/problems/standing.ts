@@ -2,7 +2,7 @@
 import { type Choice, NO_LOCKER } from '../choice/backend.ts';
 import type { Trouble } from '../status.ts';
 import { because } from './explained.ts';
-import type { Shortfall } from './unsupported.ts';
+import type { UnsupportedFeature } from './unsupported.ts';
 
 export const NO_PROMPT = 'A lock would have no password prompt';
 const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
@@ -15,8 +15,8 @@ export function troublesOfChoice({ chosen, backends, doubt, conflict }: Choice):
   );
 }
 
-export function troublesOfShortfalls(shortfalls: Shortfall[]): Trouble[] {
-  return shortfalls.flatMap((each): Trouble[] =>
+export function troublesOfUnsupported(features: UnsupportedFeature[]): Trouble[] {
+  return features.flatMap((each): Trouble[] =>
     each.weight === 'note'
       ? []
       : [{ kind: 'compositor', subject: each.topic, message: each.message, fix: each.fix }],

@@ -19,7 +19,7 @@ export interface Abilities {
   isWayfire: boolean;
 }
 
-export type Shortfall = {
+export type UnsupportedFeature = {
   topic: 'compositor' | 'dim' | 'screen-off' | 'inhibitors' | 'inactive' | 'key';
   message: string;
 } & (
@@ -28,7 +28,7 @@ export type Shortfall = {
   | { weight: 'note' }
 );
 
-type Rule = (abilities: Abilities, settings: Settings) => Shortfall | false;
+type Rule = (abilities: Abilities, settings: Settings) => UnsupportedFeature | false;
 
 const namesOf = (steps: Step[]): string => steps.map(({ name }) => name).join(', ');
 
@@ -81,12 +81,12 @@ const dimming: Rule = ({ name, lacksForDim }, settings) => {
 };
 
 const windowInhibitors: Rule = ({ name, idleVersion }, settings) => {
-  const unheld = stepsOf(settings).filter(
+  const uninhibitable = stepsOf(settings).filter(
     (step) => step.inhibitors === 'none' && (step.timeout > 0 || step.timeout_on_battery > 0),
   );
   const keys = [
     ...(settings.inhibit_limit > 0 ? ['inhibit_limit'] : []),
-    ...(unheld.length > 0 ? [`inhibitors = none (${namesOf(unheld)})`] : []),
+    ...(uninhibitable.length > 0 ? [`inhibitors = none (${namesOf(uninhibitable)})`] : []),
   ].join(' and ');
   return (
     idleVersion === 1 &&
@@ -134,6 +134,6 @@ const RULES = [
   lockKey,
 ];
 
-export function shortfallsOf(abilities: Abilities, settings: Settings): Shortfall[] {
+export function unsupportedFeatures(abilities: Abilities, settings: Settings): UnsupportedFeature[] {
   return RULES.flatMap((rule) => rule(abilities, settings) || []);
 }

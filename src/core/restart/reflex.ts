@@ -3,7 +3,7 @@ import { NO_LOCKER } from '../choice/backend.ts';
 import type { Effect, StartLocker, Timer } from '../effects.ts';
 import type { Run } from '../events.ts';
 import { inhibitorsIn, isPaused } from '../idle/countdowns.ts';
-import { darkeners, isDimmed } from '../idle/screen.ts';
+import { isDimmed, screenOffWatches } from '../idle/screen.ts';
 import { stepsOf } from '../idle/steps.ts';
 import { firstAttempts, HUNG_MS, planFor, REFUSAL_MS } from '../lock/attempts.ts';
 import { isInQuestion } from '../lock/checks.ts';
@@ -146,7 +146,7 @@ export function keeperWant(state: State): KeeperWant {
         : null,
     isClaimed: wanted?.claim === 'sure',
     isSleepReleased: sleep.kind === 'released',
-    isDark: darkeners(idle).length > 0,
+    isDark: screenOffWatches(idle).length > 0,
     isDimmed: isDimmed(state),
     idleMs: idleLockMs(state),
     lastRun,

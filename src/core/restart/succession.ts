@@ -52,7 +52,7 @@ export function isStillNeeded(
  * `last` may be missing or have been written while everything died, so lockers that failed then get a new
  * chance, and an exit that looked like an unlock counts for nothing.
  */
-export function inheritedMemo(last: SavedState | null): SavedState {
+export function inheritedState(last: SavedState | null): SavedState {
   const { reason = 'recovered', pinned = null } = last?.lock ?? {};
   return {
     // Some compositors come back with a lock that has no locker.
@@ -75,6 +75,6 @@ export function hasNewConfig(last: Remembered, file: string): boolean {
   return isBeforeFirstLock(last) && last?.configFile !== file;
 }
 
-export function remember(last: Remembered, memo: SavedState, file: string): NonNullable<Remembered> {
-  return isBeforeFirstLock(last) && !isLockedIn(memo) ? { configFile: file } : {};
+export function remember(last: Remembered, saved: SavedState, file: string): NonNullable<Remembered> {
+  return isBeforeFirstLock(last) && !isLockedIn(saved) ? { configFile: file } : {};
 }

@@ -14,7 +14,7 @@ import { setDeadline } from '../../common/timing.ts';
 import { doublingMs } from '../../core/restart/back-off.ts';
 import { RETIRE_MS } from '../../core/restart/reflex.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './link.ts';
-import { heldProgram, KEEPERS_PROGRAMS } from './programs.ts';
+import { KEEPERS_PROGRAMS, openedProgram } from './programs.ts';
 
 const ANSWER_MS = 2500;
 /** For a keeper that has nothing else to do, while the desktop shows. */
@@ -180,7 +180,7 @@ export class Keeper {
     const { socket, compositor, onCompositorGone } = this.options;
     try {
       const child = spawn(
-        heldProgram('screenlock-keeper'),
+        openedProgram('screenlock-keeper'),
         [socket, compositor.socket, String(compositor.pid)],
         {
           argv0: nativeFile('screenlock-keeper'),
@@ -223,7 +223,7 @@ export class Keeper {
     this.link = link;
     const variables = Object.entries(this.options.env).flatMap(([name, value]) => [name, value ?? '']);
     this.sendNow(['env', ...variables]);
-    for (const name of KEEPERS_PROGRAMS) this.sendNow(['program', name, heldProgram(name)]);
+    for (const name of KEEPERS_PROGRAMS) this.sendNow(['program', name, openedProgram(name)]);
     if (this.isReady) this.askForGreeting();
     else this.expectAnswer();
   }

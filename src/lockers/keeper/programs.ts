@@ -6,14 +6,14 @@ export const KEEPERS_PROGRAMS = ['screenlock-witness', 'screenlock-shield', 'scr
 
 type Program = 'screenlock-keeper' | (typeof KEEPERS_PROGRAMS)[number];
 
-const held = new Map<Program, string>();
+const opened = new Map<Program, string>();
 
 /** A path to the program as it was at the first call, for as long as this process lives. */
-export function heldProgram(name: Program): string {
+export function openedProgram(name: Program): string {
   try {
-    if (!held.has(name)) held.set(name, `/proc/${process.pid}/fd/${openSync(nativeFile(name), 'r')}`);
+    if (!opened.has(name)) opened.set(name, `/proc/${process.pid}/fd/${openSync(nativeFile(name), 'r')}`);
   } catch {
     // Whoever starts it by its own path learns what is wrong.
   }
-  return held.get(name) ?? nativeFile(name);
+  return opened.get(name) ?? nativeFile(name);
 }

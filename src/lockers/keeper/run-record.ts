@@ -13,7 +13,7 @@ const WITNESS_MS = 1500;
 /** While an output lacks a picture, these are the pauses before asking whether it is dark. */
 const DARK_CHECKS_MS = [300, 1700, 6000];
 
-export type Identity = Omit<FoundRun, 'news'>;
+export type Identity = Omit<FoundRun, 'events'>;
 
 export interface Surroundings {
   report(event: RunEvent): void;

@@ -1,6 +1,6 @@
 // Inhibitors and a pause, from one daemon to the next.
 
-import type { IdleHolds } from '../../../src/adapters/store/idle-holds.ts';
+import type { SavedIdle } from '../../../src/adapters/store/idle-holds.ts';
 import type { Stored } from '../../../src/adapters/store/state-file.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
@@ -19,7 +19,7 @@ async function whileStopped(desktop: Desktop, work: () => Promise<unknown>): Pro
   await desktop.daemon.start();
 }
 
-function restartWithHolds(desktop: Desktop, change: (holds: IdleHolds) => unknown): Promise<void> {
+function restartWithHolds(desktop: Desktop, change: (holds: SavedIdle) => unknown): Promise<void> {
   return whileStopped(desktop, async () => {
     const state = await readState(desktop);
     await overwriteState(desktop, JSON.stringify({ ...state, holds: change(state.holds ?? {}) }));
@@ -59,7 +59,7 @@ test('an inhibitor that ended unheard gives way to the next one of its owner', a
   await waitForInhibiting(desktop);
 });
 
-for (const [what, change] of Object.entries<(holds: IdleHolds) => unknown>({
+for (const [what, change] of Object.entries<(holds: SavedIdle) => unknown>({
   'of another bus': (holds) => ({ ...holds, inhibitors: { ...holds.inhibitors, bus: '0'.repeat(32) } }),
   'from before a long stop': (holds) => ({ ...holds, stopped: (holds.stopped ?? Date.now()) - 120_000 }),
 })) {

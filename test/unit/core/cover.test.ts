@@ -139,13 +139,13 @@ describe('where no locker can follow the shield', () => {
   );
 
   test('a shield that an upgrade has left without a keeper stays, and obeys Unlock', () => {
-    const news = [
+    const events = [
       { type: 'locked', run: 1 },
       { type: 'ended', run: 1, ending: 'keeper-lost', detail: '' },
     ];
-    const runs = [{ run: 1, program: 'shield', label: '', witnessed: false, news }];
+    const runs = [{ run: 1, program: 'shield', label: '', witnessed: false, events }];
     const core = new Core({}, { traits: WITHOUT_SOCKET, backends: ['gdm'], reportedLocked: true });
-    core.send({ type: 'started', memo: null, runs }, { type: 'unlock' }, report(false));
+    core.send({ type: 'started', saved: null, runs }, { type: 'unlock' }, report(false));
     expect([core.phase, core.starts, core.orders]).toEqual(['unlocked', [], ['unlock 1']]);
   });
 

@@ -32,7 +32,7 @@ export class Core {
       reportedLocked: false,
       ...world,
     });
-    this.send({ type: 'started', memo: null, runs: [], ...start });
+    this.send({ type: 'started', saved: null, runs: [], ...start });
   }
 
   get wants() {

@@ -1,17 +1,18 @@
 // Locks that others hold.
 import { describe, expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
-import type { Holder } from '../../../src/core/events.ts';
+import type { LockOwner } from '../../../src/core/events.ts';
 import { Core } from './drive.ts';
 
 const HOOKS = { on_lock: 'x', on_unlock: 'y' };
-const LOCKER: Holder = { name: 'swaylock', kind: 'locker', tellsExit: true };
-const SHELL: Holder = { name: 'qs', kind: 'shell', tellsExit: true };
+const LOCKER: LockOwner = { name: 'swaylock', kind: 'locker', tellsExit: true };
+const SHELL: LockOwner = { name: 'qs', kind: 'shell', tellsExit: true };
 
-const found = (core: Core, holder: Holder | null) =>
-  core.send({ type: 'holder-found', search: core.wants.holderSearch, holder });
-const lost = (core: Core, how) => core.send({ type: 'holder-lost', search: core.wants.holderSearch, how });
-const refusedBy = (holder: Holder | null) => found(new Core(HOOKS).request().end('refused'), holder);
+const found = (core: Core, owner: LockOwner | null) =>
+  core.send({ type: 'lock-owner-found', search: core.wants.lockOwnerSearch, owner });
+const lost = (core: Core, how) =>
+  core.send({ type: 'lock-owner-lost', search: core.wants.lockOwnerSearch, how });
+const refusedBy = (owner: LockOwner | null) => found(new Core(HOOKS).request().end('refused'), owner);
 const outside = (core: Core) => [core.phase, core.wants.lockedHint, core.commands];
 
 describe('where nothing reports the lock', () => {
@@ -31,8 +32,8 @@ describe('where nothing reports the lock', () => {
   test.for([
     ['a locker on an old kernel', { ...LOCKER, tellsExit: false }, 'unknown', 'unlocked'],
     ['a silent shell', SHELL, 'failure', 'foreign'],
-  ] as const)('nothing is claimed for %s', ([, holder, how, phase]) => {
-    const core = lost(refusedBy(holder), how);
+  ] as const)('nothing is claimed for %s', ([, owner, how, phase]) => {
+    const core = lost(refusedBy(owner), how);
     expect([...outside(core), core.wants.timers]).toEqual([phase, false, [], []]);
     expect(core.request().confirm().phase).toBe('locked');
   });
@@ -48,17 +49,17 @@ describe('where nothing reports the lock', () => {
 
   test("that hint outlasts the shell's own restart, and the daemon's", () => {
     const core = found(new Core(HOOKS).send({ type: 'hinted', locked: true }), SHELL);
-    const { memo } = core.wants;
+    const { saved } = core.wants;
     lost(core, 'failure').pass('dead-owner').exit('success').pass('cover').end('refused');
     expect(outside(found(core, SHELL))).toEqual(['foreign', true, ['on_lock']]);
-    expect(outside(found(new Core(HOOKS).send({ type: 'started', memo, runs: [] }), SHELL))).toEqual([
+    expect(outside(found(new Core(HOOKS).send({ type: 'started', saved, runs: [] }), SHELL))).toEqual([
       'foreign',
       true,
       [],
     ]);
   });
 
-  test('each refusal looks anew for the holder of a lock that did not count', () => {
+  test('each refusal looks anew for the owner of a lock that did not count', () => {
     expect(outside(found(refusedBy(SHELL).request().end('refused'), LOCKER))).toEqual([
       'foreign',
       true,
@@ -104,15 +105,15 @@ describe('where nothing reports the lock', () => {
 
 describe('on Hyprland', () => {
   const report = (locked: boolean) => ({ type: 'reported', locked }) as const;
-  const heldBy = (holder: Holder | null, settings = {}) =>
-    found(new Core({ ...HOOKS, ...settings }, { traits: TRAITS.hyprland }).send(report(true)), holder);
+  const heldBy = (owner: LockOwner | null, settings = {}) =>
+    found(new Core({ ...HOOKS, ...settings }, { traits: TRAITS.hyprland }).send(report(true)), owner);
 
-  test('a request leaves a living holder alone', () => {
+  test('a request leaves a living owner alone', () => {
     const core = heldBy(LOCKER).request().pass('settle');
     expect([...outside(core), core.starts]).toEqual(['foreign', true, ['on_lock'], []]);
   });
 
-  test("a holder's end is an unlock only if the compositor says so", () => {
+  test("an owner's end is an unlock only if the compositor says so", () => {
     expect(lost(heldBy(LOCKER), 'success').pass('dead-owner').hear('held').of('allow-takeover')).toHaveLength(
       1,
     );
@@ -125,7 +126,7 @@ describe('on Hyprland', () => {
     ]);
   });
 
-  test('a request takes over from an unknown holder with a locker, and never with the shield', () => {
+  test('a request takes over from an unknown owner with a locker, and never with the shield', () => {
     const core = heldBy(null, { cover_delay_ms: 0 }).request().pass('cover');
     for (let tries = 0; tries < 4; tries++) core.exit('failed');
     expect([core.pass('settle').phase, core.starts]).toEqual([
@@ -143,15 +144,15 @@ describe('on Hyprland', () => {
   });
 
   test('input makes us look at a shell again', () => {
-    expect(heldBy(SHELL).input().of('look-at-holder')).toHaveLength(1);
-    expect(heldBy(LOCKER).input().of('look-at-holder')).toHaveLength(0);
+    expect(heldBy(SHELL).input().of('look-at-lock-owner')).toHaveLength(1);
+    expect(heldBy(LOCKER).input().of('look-at-lock-owner')).toHaveLength(0);
   });
 
-  test('a new daemon repairs a lock whose holder has gone meanwhile', () => {
-    const { memo } = heldBy(LOCKER).wants;
+  test('a new daemon repairs a lock whose owner has gone meanwhile', () => {
+    const { saved } = heldBy(LOCKER).wants;
     const core = new Core(HOOKS, { traits: TRAITS.hyprland, reportedLocked: true });
     core.effects = [];
-    found(core.send({ type: 'started', memo, runs: [] }), null).pass('dead-owner');
+    found(core.send({ type: 'started', saved, runs: [] }), null).pass('dead-owner');
     expect([core.starts, core.commands]).toEqual([['swaylock'], []]);
   });
 });

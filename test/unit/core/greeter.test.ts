@@ -27,10 +27,10 @@ test('with no locker to take its place, a key on the shield asks the manager aga
 
 test('a new daemon calls the greeter only if the last one cannot have done so', () => {
   const runs = [
-    { run: 1, program: 'shield', label: '', witnessed: false, news: [{ type: 'locked', run: 1 }] },
+    { run: 1, program: 'shield', label: '', witnessed: false, events: [{ type: 'locked', run: 1 }] },
   ];
-  const callsAfter = ({ wants: { memo } }: Core) =>
-    count(withGdm().send({ type: 'started', memo, runs }).pass('settle'), 'show-greeter');
+  const callsAfter = ({ wants: { saved } }: Core) =>
+    count(withGdm().send({ type: 'started', saved, runs }).pass('settle'), 'show-greeter');
   expect([withGdm(), withGdm().request(), withGdm().lock()].map(callsAfter)).toEqual([1, 1, 0]);
 });
 

@@ -96,8 +96,8 @@ test('each locker gets two tries, and the next lock starts with the first again'
 test('a new daemon leaves a shield alone that had the last word, so that its Unlock is obeyed', () => {
   const first = withEveryLockerBroken();
   const run = first.state.lastRun;
-  const runs = [{ run, program: 'shield', label: '', witnessed: false, news: [{ type: 'locked', run }] }];
-  const next = new Core().send({ type: 'started', memo: first.wants.memo, runs });
+  const runs = [{ run, program: 'shield', label: '', witnessed: false, events: [{ type: 'locked', run }] }];
+  const next = new Core().send({ type: 'started', saved: first.wants.saved, runs });
   expect(next.pass('settle').send({ type: 'unlock' }).phase).toBe('unlocking');
 });
 
@@ -169,8 +169,8 @@ test.for([
   ([settings, hasNewConfig, reason]) => {
     const core = new Core({ lock_on_inactive: false }, { active: false });
     core.state.world.settings = { ...core.state.world.settings, ...settings };
-    core.send({ type: 'started', memo: core.wants.memo, runs: [], hasNewConfig });
-    expect(core.wants.memo.lock?.reason).toBe(reason);
+    core.send({ type: 'started', saved: core.wants.saved, runs: [], hasNewConfig });
+    expect(core.wants.saved.lock?.reason).toBe(reason);
   },
 );
 

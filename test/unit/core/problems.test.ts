@@ -2,14 +2,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
-import { parseBook } from '../../../src/adapters/store/problem-store.ts';
+import { parseProblemList } from '../../../src/adapters/store/problem-store.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
 import { inhibitorsOfLock, windowWatch } from '../../../src/core/idle/lock-inhibitors.ts';
 import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
 import {
   afterSuccess,
   aged,
-  EMPTY_BOOK,
+  NO_PROBLEMS,
   underSettings,
   withEntry,
   withStanding,
@@ -23,13 +23,13 @@ const entriesOf = (core: Core) => core.of('log').flatMap(({ entry }) => entry ??
 
 /** A core with its book, and an owner who sees every notification. */
 class Owner {
-  book = EMPTY_BOOK;
+  list = NO_PROBLEMS;
   private read = 0;
 
   constructor(readonly core = new Core()) {}
 
   note(entry, message = 'it failed') {
-    this.book = withEntry(this.book, entry, message, this.core.state.world.settings, 0);
+    this.list = withEntry(this.list, entry, message, this.core.state.world.settings, 0);
     return this;
   }
 
@@ -38,17 +38,17 @@ class Owner {
     const logs = this.core.of('log');
     for (const { entry, message } of logs.slice(this.read)) if (entry) this.note(entry, message);
     this.read = logs.length;
-    if (isDesktopOpen(this.core.state)) this.book = aged(this.book);
-    const notices = noticesDue(this.book, this.core.state);
-    this.book = withTold(
-      this.book,
+    if (isDesktopOpen(this.core.state)) this.list = aged(this.list);
+    const notices = noticesDue(this.list, this.core.state);
+    this.list = withTold(
+      this.list,
       notices.flatMap(({ ids }) => ids),
     );
     return notices.map(({ summary, body }) => `${summary}\n${body}`);
   }
 
   get subjects() {
-    return this.book.present.map(({ subject }) => subject);
+    return this.list.present.map(({ subject }) => subject);
   }
 }
 
@@ -81,7 +81,7 @@ describe('a locker that fails', () => {
 
     const settings = withDefaults({ backend_args: '--other' });
     owner.core.send({ type: 'settings', settings });
-    owner.book = underSettings(owner.book, settings);
+    owner.list = underSettings(owner.list, settings);
     expect(owner.subjects).toEqual([]);
     fallBack(owner.core).end('unlocked');
     expect(owner.look()).toHaveLength(1);
@@ -121,21 +121,21 @@ test('a hook that fails now and then is told once, and is over when it works or 
   const owner = new Owner(new Core({ on_lock: 'playerctl pause' }));
   const fail = () => owner.note({ event: 'command-failed', command: 'on_lock' }).look().length;
   expect([fail(), fail()]).toEqual([1, 0]);
-  owner.book = afterSuccess(owner.book, 'on_lock');
+  owner.list = afterSuccess(owner.list, 'on_lock');
   expect([owner.subjects, fail()]).toEqual([[], 0]);
-  expect(underSettings(owner.book, withDefaults({ on_lock: 'playerctl pause', notify: false }))).toEqual(
-    owner.book,
+  expect(underSettings(owner.list, withDefaults({ on_lock: 'playerctl pause', notify: false }))).toEqual(
+    owner.list,
   );
-  expect(underSettings(owner.book, withDefaults({})).present).toEqual([]);
-  owner.book = underSettings(afterSuccess(owner.book, 'on_lock'), withDefaults({}));
+  expect(underSettings(owner.list, withDefaults({})).present).toEqual([]);
+  owner.list = underSettings(afterSuccess(owner.list, 'on_lock'), withDefaults({}));
   expect(fail()).toBe(1);
 });
 
 test('mistakes in the config share a notification, and are told again only if they return', () => {
   const owner = new Owner();
   const save = (...messages: string[]) => {
-    owner.book = withStanding(
-      owner.book,
+    owner.list = withStanding(
+      owner.list,
       'config',
       messages.map((message) => ({ kind: 'config', subject: 'f', message, fix: 'Correct it.' })),
       0,
@@ -144,13 +144,13 @@ test('mistakes in the config share a notification, and are told again only if th
   };
   expect(save('f:1: a', 'f:2: b', 'f:3: c')).toEqual([expect.stringMatching(/a\nf:2: b\n.* 1 more/)]);
   expect(save('f:7: a')).toEqual([]);
-  expect(owner.book.present).toMatchObject([{ message: 'f:7: a' }]);
+  expect(owner.list.present).toMatchObject([{ message: 'f:7: a' }]);
   expect([save(), save('f:7: a').length]).toEqual([[], 1]);
 });
 
 test('a refused inhibitor is a problem for as long as the settings need one', () => {
-  const book = withStanding(EMPTY_BOOK, 'inhibitor', troublesOfInhibitor('refused'), 0);
-  const left = (settings) => underSettings(book, withDefaults(settings)).present.length;
+  const list = withStanding(NO_PROBLEMS, 'inhibitor', troublesOfInhibitor('refused'), 0);
+  const left = (settings) => underSettings(list, withDefaults(settings)).present.length;
   expect([{}, { lock_on_sleep: false, on_sleep: 'true' }, { lock_on_sleep: false }].map(left)).toEqual([
     1, 1, 0,
   ]);
@@ -221,12 +221,12 @@ describe('what holds the idle lock off', () => {
   });
 });
 
-test('a stored book opens whole, only in its own login, and no damage to it throws', () => {
+test('a stored list opens whole, only in its own login, and no damage to it throws', () => {
   const owner = new Owner().note({ event: 'command-failed', command: 'on_lock' });
   owner.look();
-  const stored = { login: 'c1', ...owner.book };
-  expect(parseBook(JSON.stringify(stored), 'c1')).toEqual(owner.book);
-  expect(parseBook(JSON.stringify(stored), 'c2')).toEqual(EMPTY_BOOK);
+  const stored = { login: 'c1', ...owner.list };
+  expect(parseProblemList(JSON.stringify(stored), 'c1')).toEqual(owner.list);
+  expect(parseProblemList(JSON.stringify(stored), 'c2')).toEqual(NO_PROBLEMS);
   const [problem] = stored.present;
   const damage = fc.tuple(fc.constantFrom(...Object.keys(problem)), fc.jsonValue(), fc.jsonValue());
   fc.assert(
@@ -236,10 +236,10 @@ test('a stored book opens whole, only in its own login, and no damage to it thro
         present: [{ ...problem, [key]: value }, other],
         past: [other],
       });
-      const book = parseBook(text, 'c1');
-      for (const { since } of book.present) new Date(since).toISOString();
-      expect(noticesDue(book, owner.core.state).length).toBe(
-        book.present.filter(({ isTold }) => !isTold).length,
+      const list = parseProblemList(text, 'c1');
+      for (const { since } of list.present) new Date(since).toISOString();
+      expect(noticesDue(list, owner.core.state).length).toBe(
+        list.present.filter(({ isTold }) => !isTold).length,
       );
     }),
     { seed: 1, numRuns: 300 },

@@ -15,15 +15,15 @@ const QUIET: Absence = {
   crashes: 0,
   overslept: false,
 };
-const OPEN = new Core().wants.memo;
+const OPEN = new Core().wants.saved;
 const LOCKED: RunEvent = { type: 'locked', run: 7 };
 
 const ended = (ending: Ending): RunEvent => ({ type: 'ended', run: 7, ending, detail: '' });
-const prompt = (...news: RunEvent[]): FoundRun[] => [
-  { run: 7, program: 'builtin', label: 'builtin', witnessed: true, news },
+const prompt = (...events: RunEvent[]): FoundRun[] => [
+  { run: 7, program: 'builtin', label: 'builtin', witnessed: true, events },
 ];
 const after = (absence: Partial<Absence>, start: Partial<Started> = {}, world: Partial<World> = {}) =>
-  new Core(HOOKS, world, { memo: OPEN, absence: { ...QUIET, ...absence }, ...start });
+  new Core(HOOKS, world, { saved: OPEN, absence: { ...QUIET, ...absence }, ...start });
 const outside = (core: Core) => [core.phase, core.wants.lockedHint, core.commands];
 
 describe('a request that no daemon has answered', () => {
@@ -44,8 +44,8 @@ describe('a request that no daemon has answered', () => {
   });
 
   test('begins a new lock after one that the owner has ended', () => {
-    const { memo } = new Core().lock().wants;
-    const core = after({ request: 'request' }, { memo, runs: prompt(ended('unlocked')) }).confirm();
+    const { saved } = new Core().lock().wants;
+    const core = after({ request: 'request' }, { saved, runs: prompt(ended('unlocked')) }).confirm();
     expect([core.starts, core.commands]).toEqual([['swaylock'], ['on_unlock', 'on_lock']]);
   });
 
@@ -79,15 +79,15 @@ describe("the keeper's prompt on Hyprland", () => {
 
 describe('an unlock that the keeper has seen', () => {
   test('ends a lock that was in question', () => {
-    const { memo } = new Core().lock().request().wants;
+    const { saved } = new Core().lock().request().wants;
     const runs = prompt(ended('unlocked'));
-    expect(after({}, { memo, runs }).phase).toBe('retrying');
-    expect(outside(after({ unlocked: true }, { memo, runs }))).toEqual(['unlocked', false, ['on_unlock']]);
+    expect(after({}, { saved, runs }).phase).toBe('retrying');
+    expect(outside(after({ unlocked: true }, { saved, runs }))).toEqual(['unlocked', false, ['on_unlock']]);
   });
 
   test("ends somebody else's stored lock", () => {
-    const { memo } = new Core().send({ type: 'hinted', locked: true }).wants;
-    const core = after({ unlocked: true }, { memo, hinted: true });
+    const { saved } = new Core().send({ type: 'hinted', locked: true }).wants;
+    const core = after({ unlocked: true }, { saved, hinted: true });
     expect(outside(core)).toEqual(['unlocked', false, ['on_unlock']]);
   });
 
@@ -108,12 +108,12 @@ describe('an unlock that the keeper has seen', () => {
 describe('a LockedHint that is true at the start', () => {
   test("is somebody else's lock if we did not set it, also while a lock of ours is wanted", () => {
     expect(outside(after({}, { hinted: true }))).toEqual(['foreign', true, ['on_lock']]);
-    expect(after({}, { hinted: true, memo: null }).wants.lockedHint).toBe(true);
-    expect(after({}, { hinted: true, memo: new Core().request().wants.memo }).wants.lockedHint).toBe(true);
+    expect(after({}, { hinted: true, saved: null }).wants.lockedHint).toBe(true);
+    expect(after({}, { hinted: true, saved: new Core().request().wants.saved }).wants.lockedHint).toBe(true);
   });
 
   test('is cleared if our own lock has ended', () => {
-    const start = { hinted: true, memo: new Core().lock().wants.memo, runs: prompt(ended('unlocked')) };
+    const start = { hinted: true, saved: new Core().lock().wants.saved, runs: prompt(ended('unlocked')) };
     expect(outside(after({}, start))).toEqual(['unlocked', false, ['on_unlock']]);
   });
 });

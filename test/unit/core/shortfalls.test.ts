@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { withDefaults } from '../../../src/config/schema.ts';
-import { type Abilities, shortfallsOf } from '../../../src/core/problems/unsupported.ts';
+import { type Abilities, unsupportedFeatures } from '../../../src/core/problems/unsupported.ts';
 
 const ABLE: Abilities = {
   name: 'it',
@@ -14,7 +14,7 @@ const ABLE: Abilities = {
 };
 
 const told = (lack, settings) =>
-  shortfallsOf({ ...ABLE, ...lack }, withDefaults(settings)).map(
+  unsupportedFeatures({ ...ABLE, ...lack }, withDefaults(settings)).map(
     ({ weight, topic, message }) => `${weight} ${topic}: ${message}`,
   );
 

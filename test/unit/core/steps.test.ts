@@ -17,8 +17,8 @@ function coreWith(text: string): Core {
 
 const statusOf = ({ state }: Core, name: string) =>
   stepStatuses(state.idle, idleView(state.lock, state.world)).find((step) => step.name === name);
-const answerUnless = (core: Core, holds: boolean) =>
-  core.send({ type: 'unless-answered', serial: core.of('ask-unless').at(-1)?.serial ?? 0, holds });
+const answerUnless = (core: Core, inhibits: boolean) =>
+  core.send({ type: 'unless-answered', serial: core.of('ask-unless').at(-1)?.serial ?? 0, inhibits });
 const answerSleep = (core: Core, refusal: string | null) =>
   core.send({ type: 'sleep-answered', serial: core.of('ask-sleep').at(-1)?.serial ?? 0, refusal });
 const play = (core: Core, kind: 'audio' | 'screen') =>
