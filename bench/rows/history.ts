@@ -1,5 +1,5 @@
 // How `history` copes with a large journal, against journalctl printing the same entries.
-import { HISTORY_MARK } from '../../src/adapters/journal/fields.ts';
+import { HISTORY_MARK } from '../../src/adapters/journal/export-format.ts';
 import type { Desktop } from '../../test/bed/desktop.ts';
 import { waitFor } from '../../test/bed/wait.ts';
 import { type Bench, interleave, type Line } from '../row.ts';

@@ -1,8 +1,6 @@
 import type { Effect } from './effects.ts';
 import type { Absence, Event } from './events.ts';
-import { runLockHooks } from './hooks.ts';
-import { followInhibitors, onInhibitorLasted } from './idle/inhibiting.ts';
-import { endPause, pause, pauseAfterWake } from './idle/pausing.ts';
+import { endPause, followInhibitors, onInhibitorLasted, pause, pauseAfterWake } from './idle/inhibiting.ts';
 import * as running from './idle/running.ts';
 import { onScreenOffAnswered } from './idle/screen.ts';
 import * as undoing from './idle/undoing.ts';
@@ -15,6 +13,7 @@ import * as requests from './lock/requests.ts';
 import { onGreeterAnswer, retryIfStuck } from './lock/shielded.ts';
 import { probeEarly } from './lock/starting.ts';
 import type { Lock } from './lock/state.ts';
+import { runLockHooks } from './lock/status.ts';
 import { requestUnlock } from './lock/unlocking.ts';
 import * as sleeping from './sleep.ts';
 import { idleView, type Machines, type State } from './state.ts';

@@ -29,7 +29,7 @@ import type { Flags } from '../config/flags.ts';
 import { type Config, type ConfigWatch, watchConfig } from '../config/watch.ts';
 import type { Session } from '../core/choice/session.ts';
 import type { Event, Obstacles } from '../core/events.ts';
-import { troublesOfChoice, troublesOfInhibitor } from '../core/problems/standing.ts';
+import { troublesOfChoice, troublesOfInhibitor } from '../core/problems/troubles.ts';
 import type { Traits } from '../core/turn.ts';
 import { LockerChoice } from '../lockers/choice.ts';
 import { Supervisor } from '../lockers/supervisor.ts';

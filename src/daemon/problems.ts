@@ -5,7 +5,6 @@ import type { ProblemStore } from '../adapters/store/problem-store.ts';
 import { NO_IDLE_LOCK } from '../config/consequences.ts';
 import { type Mistake, troubleOf } from '../config/problems.ts';
 import type { Config } from '../config/watch.ts';
-import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
 import {
   aged,
   NO_PROBLEMS,
@@ -15,7 +14,8 @@ import {
   underSettings,
   withStanding,
   withTold,
-} from '../core/problems/record.ts';
+} from '../core/problems/list.ts';
+import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
 import type { State } from '../core/state.ts';
 import type { Trouble } from '../core/status.ts';
 

@@ -8,6 +8,7 @@ import { messageOf } from '../common/text.ts';
 import type { Effect } from '../core/effects.ts';
 import { isResume } from '../core/idle/undoing.ts';
 import { coverText, shieldText } from '../core/lock/shield-text.ts';
+import { isLockedIn } from '../core/restart/succession.ts';
 import { delaysSleep } from '../core/sleep.ts';
 import { allowsHandOver } from '../core/turn.ts';
 import type { Wants } from '../core/wants.ts';
@@ -149,4 +150,18 @@ export function refreshAdapters({ event, state }: Transition, parts: Parts): unk
     (event.type === 'exited' && event.exit.status === 'failed') ||
     (event.type === 'ended' && event.ending === 'unlocked');
   return lockersMayHaveChanged ? parts.lockerChoice.refresh() : undefined;
+}
+
+/**
+ * Marks the compositor as open only once it has answered after the unlock. A locker may exit 0 because the
+ * compositor has died, and that news can come first.
+ */
+export function markOpenAfterUnlock({ store, wayland }: Parts, loop: Loop, isGone: () => boolean): Follower {
+  return async ({ wants }) => {
+    if (isLockedIn(wants.saved) || store.isMarkedOpen()) return;
+    const { lastRun } = loop.last.state;
+    await wayland.sync();
+    const isSameUnlock = !isLockedIn(loop.last.wants.saved) && loop.last.state.lastRun === lastRun;
+    if (isSameUnlock && !isGone()) store.markOpen();
+  };
 }

@@ -1,7 +1,7 @@
 // Writes the history: adds the times that the core cannot know, and hands each entry to the book of problems.
 import { type Level, log } from '../common/log.ts';
 import type { Entry } from '../core/problems/history.ts';
-import { afterSuccess, withEntry } from '../core/problems/record.ts';
+import { afterSuccess, withEntry } from '../core/problems/list.ts';
 import type { Settings } from '../core/settings.ts';
 import type { Problems } from './problems.ts';
 

@@ -1,7 +1,9 @@
 // The daemon's life: one instance, waiting for a compositor, signals and exit codes.
+
+import { spawn } from 'node:child_process';
 import { Bus } from '../adapters/bus/client.ts';
+import type { Compositor } from '../adapters/compositor/discovery.ts';
 import {
-  type Compositor,
   findCompositor,
   namedSocket,
   waitForCompositor,
@@ -13,9 +15,8 @@ import { journalSink } from '../adapters/journal/writer.ts';
 import { ensureNativeAtStart } from '../adapters/native/build.ts';
 import { hasEndedLocked, lockMarkerOf } from '../adapters/store/lock-markers.ts';
 import { lowerOomScore } from '../adapters/system/oom-score.ts';
-import { isService, notify, startWatchdog } from '../adapters/systemd/manager.ts';
+import { isService, notify, readWatchedSockets, startWatchdog } from '../adapters/systemd/manager.ts';
 import { countWorkingStart } from '../adapters/systemd/restart-count.ts';
-import { readWatchedSockets } from '../adapters/systemd/socket-watch.ts';
 import { log, logTo } from '../common/log.ts';
 import { NAME } from '../common/product.ts';
 import { messageOf, stackOf } from '../common/text.ts';
@@ -25,7 +26,6 @@ import { mayReplace, whyExempt } from '../core/choice/compositor.ts';
 import { type Guard, startGuard } from './guard.ts';
 import { logBug } from './loop.ts';
 import { WAITING } from './status.ts';
-import { leaveSuccessor, RETURN_WITHIN_MS, takePredecessor } from './successor.ts';
 
 /** Tells the unit to start us again, for the next compositor. */
 const EXIT_COMPOSITOR_GONE = 75;
@@ -209,4 +209,26 @@ export function runDaemon(flags: Flags): void {
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => daemon.stop());
   startWatchdog();
   void daemon.present().then((guard) => closeUnaskedDebugger() && guard?.lock());
+}
+
+// Outside the unit nothing restarts the daemon, so one whose compositor ends locked leaves a successor behind.
+
+const VARIABLE = 'SCREENLOCK_SUCCEEDS';
+
+/** How long a successor waits. It must not linger after a logout. */
+export const RETURN_WITHIN_MS = 60_000;
+
+export function leaveSuccessor({ start }: Compositor): void {
+  const env = { ...process.env, [VARIABLE]: String(start) };
+  const args = [...process.execArgv, ...process.argv.slice(1)];
+  const { pid } = spawn(process.execPath, args, { env, detached: true, stdio: ['ignore', 1, 2] });
+  if (pid) log.info(`Process ${pid} will lock the compositor if it returns within a minute`);
+  else log.error('Cannot start a successor, so the compositor will be unlocked if it returns');
+}
+
+/** In a successor, the start of the compositor that has ended. Only the first call tells. */
+export function takePredecessor(): number | undefined {
+  const start = process.env[VARIABLE];
+  delete process.env[VARIABLE];
+  return start === undefined ? undefined : Number(start);
 }

@@ -6,7 +6,7 @@ import { stepsOf } from '../core/idle/steps.ts';
 import { nextBackend } from '../core/lock/attempts.ts';
 import { lockerOf } from '../core/lock/state.ts';
 import { phaseOf } from '../core/lock/status.ts';
-import { isOngoing, type Problem } from '../core/problems/record.ts';
+import { isOngoing, type Problem } from '../core/problems/list.ts';
 import type { Backend } from '../core/settings.ts';
 import { idleView, type State } from '../core/state.ts';
 import type { Activity, Status } from '../core/status.ts';

@@ -1,6 +1,6 @@
-import { abilitiesOf } from '../adapters/compositor/abilities.ts';
+import { abilitiesOf } from '../adapters/compositor/traits.ts';
 import { log } from '../common/log.ts';
-import { troublesOfUnsupported } from '../core/problems/standing.ts';
+import { troublesOfUnsupported } from '../core/problems/troubles.ts';
 import { type UnsupportedFeature, unsupportedFeatures } from '../core/problems/unsupported.ts';
 import type { Follower, Loop } from './loop.ts';
 import type { Parts } from './parts.ts';

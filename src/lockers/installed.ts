@@ -10,7 +10,7 @@ import type { Installed, Pam } from '../core/choice/backend.ts';
 import { LOCKER_TABLE, PROGRAMS, type Version } from '../core/choice/locker-table.ts';
 import { isGreeter, LOCKERS, type Locker, type Settings } from '../core/settings.ts';
 import { configOf, hasUserConfig, hyprlockService } from './configs.ts';
-import { openedProgram } from './keeper/programs.ts';
+import { openedProgram } from './keeper/starts.ts';
 import { PamReader } from './pam/files.ts';
 import { inspectService } from './pam/inspect.ts';
 

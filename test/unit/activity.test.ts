@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { GamepadIdleness } from '../../src/adapters/activity/gamepad-idleness.ts';
 import { parseStreams } from '../../src/adapters/activity/pipewire.ts';
-import { hasBattery, isOnBattery } from '../../src/adapters/power/supplies.ts';
+import { hasBattery, isOnBattery } from '../../src/adapters/power/battery.ts';
 import { monotonicUs } from '../../src/common/timing.ts';
 import { afterPadEvent, type Pad } from '../../src/core/idle/gamepad.ts';
 import { soundActivity } from '../../src/core/idle/sound.ts';

@@ -1,5 +1,8 @@
 // What is known of each compositor's way with session locks.
+
+import type { Abilities } from '../../core/problems/unsupported.ts';
 import type { Traits } from '../../core/turn.ts';
+import { type CompositorProcess, commandEnvironment } from './environment.ts';
 import { hyprlandSocket, readOption } from './hyprland.ts';
 import { checkTakeover } from './takeover.ts';
 import type { Wayland } from './wayland.ts';
@@ -56,4 +59,27 @@ export async function traitsOf(
   if (wayland.version('hyprland_lock_notifier_v1') > 0) return hyprlandTraits(hyprlandSocket(env));
   const known = (['sway', 'labwc', 'wayfire', 'niri', 'river'] as const).find((each) => name.includes(each));
   return TRAITS[known ?? 'unknown'];
+}
+
+// What a compositor can do for the features that can be configured.
+
+const DIM_PROTOCOLS: [global: string, protocol: string][] = [
+  ['zwlr_layer_shell_v1', 'wlr-layer-shell'],
+  ['wp_viewporter', 'viewporter'],
+];
+
+export function abilitiesOf(compositor: CompositorProcess, wayland: Pick<Wayland, 'version'>): Abilities {
+  const isNiri = compositor.name.includes('niri');
+  return {
+    name: compositor.name || 'The compositor',
+    locks: wayland.version('ext_session_lock_manager_v1') > 0,
+    idleVersion: wayland.version('ext_idle_notifier_v1'),
+    switchesOutputs:
+      wayland.version('zwlr_output_power_manager_v1') > 0 ||
+      Boolean(commandEnvironment(compositor).NIRI_SOCKET),
+    lacksForDim: DIM_PROTOCOLS.find(([global]) => wayland.version(global) === 0)?.[1] ?? null,
+    refusesWhileInactive: isNiri,
+    takesBusInhibitors: isNiri,
+    isWayfire: /wayfire/i.test(compositor.name),
+  };
 }

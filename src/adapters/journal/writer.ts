@@ -6,7 +6,7 @@ import { printable } from '../../common/text.ts';
 import { doublingMs } from '../../core/restart/back-off.ts';
 import { type Addon, addon } from '../native/addon.ts';
 import { isService } from '../systemd/manager.ts';
-import { HISTORY_MARK, PREFIX } from './fields.ts';
+import { HISTORY_MARK, PREFIX } from './export-format.ts';
 
 const MAX_BACKLOG = 1000;
 const MAX_FIELD = 1000;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { log } from '../../common/log.ts';
 import { stateFolder } from '../../common/paths.ts';
 import { messageOf } from '../../common/text.ts';
-import { NO_PROBLEMS, type Problem, type ProblemList } from '../../core/problems/record.ts';
+import { NO_PROBLEMS, type Problem, type ProblemList } from '../../core/problems/list.ts';
 
 const KINDS: Problem['kind'][] = ['config', 'locker', 'command', 'sleep', 'compositor', 'service'];
 

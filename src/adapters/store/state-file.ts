@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import type { Program, Run, SavedState } from '../../core/events.ts';
 import { isBackend } from '../../core/settings.ts';
 import type { ProcessId } from '../system/processes.ts';
-import { parseSavedIdle, type SavedIdle } from './idle-holds.ts';
 import { stateFile } from './lock-markers.ts';
+import { parseSavedIdle, type SavedIdle } from './saved-idle.ts';
 
 /** A process of a run, stored so that it can be ended even after both daemon and keeper have died. */
 export interface RunProcess extends ProcessId {

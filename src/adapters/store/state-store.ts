@@ -16,7 +16,6 @@ import {
   lockedPredecessor,
 } from '../../core/restart/succession.ts';
 import { isAlive, type ProcessId } from '../system/processes.ts';
-import type { SavedIdle } from './idle-holds.ts';
 import {
   endedCompositors,
   hintMarker,
@@ -29,6 +28,7 @@ import {
   stateFile,
 } from './lock-markers.ts';
 import { LoginMarker, readLoginMarker } from './login-marker.ts';
+import type { SavedIdle } from './saved-idle.ts';
 import { parseStored, type Stored } from './state-file.ts';
 
 const FORMAT = 1;

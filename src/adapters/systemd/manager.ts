@@ -1,8 +1,9 @@
 // The user manager: readiness, the watchdog, our own unit, and scopes for what must outlive it.
 import { Variant } from '@jellybrick/dbus-next';
-import { NAME } from '../../common/product.ts';
+import { NAME, WATCH_UNIT } from '../../common/product.ts';
 import { messageOf } from '../../common/text.ts';
-import { type Bus, BusError, type Target } from '../bus/client.ts';
+import type { Bus } from '../bus/client.ts';
+import { BusError, type Target } from '../bus/client.ts';
 import { addon } from '../native/addon.ts';
 import { readProc, soon } from '../system/processes.ts';
 
@@ -114,4 +115,13 @@ export async function moveCommandToScope(bus: Bus, name: string, pids: number[])
   });
   // A scope with a background program in it can last until its first pid is given out again.
   await enclose(bus, `${NAME}-command-${pids[0]}-${Date.now()}.scope`, pids, own, [SURVIVES_OOM_KILL]);
+}
+
+// The path unit with which systemd starts the service when a compositor's socket appears.
+
+/** Empty unless the watch runs now and will after the next boot. */
+export async function readWatchedSockets(bus: Bus): Promise<string[]> {
+  const { ActiveState, UnitFileState, Paths } = await unitProperties(bus, WATCH_UNIT);
+  const isWatching = ActiveState === 'active' && UnitFileState === 'enabled';
+  return isWatching ? (Paths as [kind: string, path: string][]).map(([, path]) => path) : [];
 }

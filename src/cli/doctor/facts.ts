@@ -1,9 +1,8 @@
 // Everything that the checks judge, gathered once and without locking the screen.
 import { Bus } from '../../adapters/bus/client.ts';
-import { abilitiesOf } from '../../adapters/compositor/abilities.ts';
 import { type Compositor, findCompositor } from '../../adapters/compositor/discovery.ts';
 import { commandEnvironment } from '../../adapters/compositor/environment.ts';
-import { traitsOf } from '../../adapters/compositor/traits.ts';
+import { abilitiesOf, traitsOf } from '../../adapters/compositor/traits.ts';
 import { connectWayland } from '../../adapters/compositor/wayland.ts';
 import { whyNoManager } from '../../adapters/logind/greeters.ts';
 import { findNativeProblem } from '../../adapters/native/build.ts';

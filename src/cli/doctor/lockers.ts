@@ -20,7 +20,7 @@ import {
 } from '../../core/choice/backend.ts';
 import { factorsLacking } from '../../core/pam/factors.ts';
 import { because } from '../../core/problems/explained.ts';
-import { NO_PROMPT } from '../../core/problems/standing.ts';
+import { NO_PROMPT } from '../../core/problems/troubles.ts';
 import type { Backend, Locker } from '../../core/settings.ts';
 import { configOf } from '../../lockers/configs.ts';
 import { findProgram } from '../../lockers/installed.ts';

@@ -2,7 +2,7 @@
 import { buildAdvice, partProblem } from '../../adapters/native/build.ts';
 import { shellWord } from '../../common/text.ts';
 import { because, explained } from '../../core/problems/explained.ts';
-import { NO_PROMPT } from '../../core/problems/standing.ts';
+import { NO_PROMPT } from '../../core/problems/troubles.ts';
 import { exitOf } from '../../lockers/keeper/endings.ts';
 import { runTrial, TRIAL_LIMIT_MS, type TrialResult } from '../../lockers/trial.ts';
 import type { Facts } from './facts.ts';

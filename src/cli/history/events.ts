@@ -1,7 +1,7 @@
 // Turns the journal's entries into the events of the history: the daemon's own, PAM's and systemd's.
 
 import type { JournalEntry } from '../../adapters/journal/export-format.ts';
-import { HISTORY_MARK, PREFIX } from '../../adapters/journal/fields.ts';
+import { HISTORY_MARK, PREFIX } from '../../adapters/journal/export-format.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 import type { Entry } from '../../core/problems/history.ts';
 import { LOCKERS } from '../../core/settings.ts';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { removeOwnNative } from '../../adapters/native/build.ts';
 import { cacheFolder } from '../../common/paths.ts';
 import { UNIT } from '../../common/product.ts';
-import { retireKeepers } from '../../lockers/keeper/retire.ts';
+import { retireKeepers } from '../../lockers/keeper/link.ts';
 import { withDaemon } from '../commands/daemon-client.ts';
 import { uninstallWayfire } from '../wayfire/plugin.ts';
 import { uninstallShellHelp } from './shell-help.ts';

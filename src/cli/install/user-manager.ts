@@ -3,8 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import type { Bus } from '../../adapters/bus/client.ts';
 import { readProc } from '../../adapters/system/processes.ts';
-import { SYSTEMD, unitProperties } from '../../adapters/systemd/manager.ts';
-import { readWatchedSockets } from '../../adapters/systemd/socket-watch.ts';
+import { readWatchedSockets, SYSTEMD, unitProperties } from '../../adapters/systemd/manager.ts';
 import { configHome, runtimeDir } from '../../common/paths.ts';
 import { NAME, UNIT } from '../../common/product.ts';
 

@@ -3,7 +3,7 @@
 import { countsAsLocked } from '../lock/state.ts';
 import type { State } from '../state.ts';
 import { partsOf } from './explained.ts';
-import type { Problem, ProblemList } from './record.ts';
+import type { Problem, ProblemList } from './list.ts';
 
 export interface Notice {
   /** A notice replaces the one with its key. A later problem has another, and so leaves this one on screen. */

@@ -7,7 +7,7 @@ import type { ConfigCommands } from '../set-up.ts';
 import { commandsInHyprland } from './hyprland.ts';
 import { commandsInLabwc } from './labwc.ts';
 import { commandsInNiri } from './niri.ts';
-import { commandsInRiver, commandsInScript } from './script.ts';
+import { startsOf } from './shell.ts';
 import { commandsInSway } from './sway.ts';
 import { commandsInWayfire } from './wayfire.ts';
 
@@ -72,4 +72,20 @@ export function compositorFiles(
   if (is('river')) return firstOf(named ?? [join(config, 'river/init')], commandsInRiver);
   if (is('wayfire')) return firstOf([running.inForce], commandsInWayfire);
   return is('hyprland') ? firstOf([running.inForce], commandsInHyprland) : [];
+}
+
+export function commandsInScript(file: string, reading: Reading): ConfigCommands {
+  return { starts: [{ place: { file, line: 1 }, text: reading.text(file) }], keys: [] };
+}
+
+/** The keys are those of river-classic. From 0.4 on, they are the window manager's. */
+export function commandsInRiver(file: string, reading: Reading): ConfigCommands {
+  const { starts } = commandsInScript(file, reading);
+  const keys = startsOf(['riverctl'], starts, reading).flatMap(({ args, place }) => {
+    const at = args.indexOf('spawn');
+    return /^map(-switch)?$/.test(args[0] ?? '') && at > 0
+      ? { place, text: args.slice(at + 1).join(' ') }
+      : [];
+  });
+  return { starts, keys };
 }

@@ -11,10 +11,9 @@ import { DotfileError } from '../../dotfiles/place.ts';
 import { Reading } from '../../dotfiles/reading.ts';
 import { compositorFiles } from '../autostart/compositor-files.ts';
 import { IDLE_PROGRAMS, type Launch } from '../set-up.ts';
-import { type Found, readLaunches, readSetUpFile } from './formats.ts';
+import { type Found, readLaunches, readSetUpFile, UnfollowedError } from './formats.ts';
 import { hypridleConfig } from './hypridle.ts';
 import { swayidleConfig } from './swayidle.ts';
-import { UnfollowedError } from './unfollowed.ts';
 
 export interface Running extends Launch {
   readonly pid: number;

@@ -1,9 +1,11 @@
 // Tells what kind of file holds a set-up, and reads it accordingly.
+
+import { DotfileError } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import type { Reader } from '../autostart/compositor-files.ts';
+import { commandsInScript } from '../autostart/compositor-files.ts';
 import { commandsInHyprland } from '../autostart/hyprland.ts';
 import { commandsInNiri } from '../autostart/niri.ts';
-import { commandsInScript } from '../autostart/script.ts';
 import { launchesIn } from '../autostart/shell.ts';
 import { commandsInSway } from '../autostart/sway.ts';
 import { commandsInUnit } from '../autostart/unit.ts';
@@ -11,7 +13,6 @@ import { commandsInWayfire } from '../autostart/wayfire.ts';
 import { emptySetUp, type IdleProgram, type Launch, type SetUp } from '../set-up.ts';
 import { hypridleConfig, readHypridle } from './hypridle.ts';
 import { readSwayidleArgs, readSwayidleConfig } from './swayidle.ts';
-import { unfollowedStart } from './unfollowed.ts';
 
 const INHERITED = [
   [/^[^#\n]*\bPATH=/m, 'the PATH that this file sets; use full paths where it matters'],
@@ -99,4 +100,27 @@ export function readSetUpFile(file: string, reading: Reading): Found | undefined
   const setUp = emptySetUp();
   CONFIG_READERS[format](file, setUp, reading);
   return { program: format, setUp, launches: [], reading };
+}
+
+// For files that name an idle daemon in a way that only running them could resolve.
+
+const COMMENT_OR_KEY = /^\s*(#|\/\/|--|\/-|bind|hl\.bind|Description|Documentation|After|Before|Conflicts)/;
+const STARTS_NOTHING = /\b(pkill|killall|pgrep|pidof|systemctl|command -v|which|riverctl map) [^;&|]*/g;
+const PROGRAM = /\b(swayidle|hypridle)\b(?![/-]|\.(conf|service|log))/;
+
+export class UnfollowedError extends DotfileError {}
+
+/** For the first such line in the files that were read. */
+export function unfollowedStart(reading: Reading): UnfollowedError | undefined {
+  for (const [file, text] of reading.texts) {
+    for (const [index, line] of text.split('\n').entries()) {
+      const program = COMMENT_OR_KEY.test(line)
+        ? undefined
+        : PROGRAM.exec(line.replace(STARTS_NOTHING, ''))?.[1];
+      if (!program) continue;
+      const message = `cannot follow how this starts ${program}. The screen will not lock when idle: import while ${program} runs, and name no file`;
+      return new UnfollowedError({ file, line: index + 1 }, message);
+    }
+  }
+  return undefined;
 }

@@ -1,9 +1,9 @@
 // What a shell would make of a word, as far as that can be told without running anything.
 import { dirname } from 'node:path';
-import type { Word, WordPart } from 'unbash';
+import type { ArithmeticExpression, Word, WordPart } from 'unbash';
+import { OPERATIONS } from '../../dotfiles/hyprlang.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
-import { evaluate } from './arithmetic.ts';
 
 /** A plain variable has one element, and one that is missing is unknown. `f()` lists those that `f` sets. */
 export type Variables = Map<string, readonly string[]>;
@@ -81,4 +81,19 @@ export function hasSubstitution({ parts = [] }: Word): boolean {
       ({ type, text }) =>
         type === 'CommandExpansion' && !SCRIPT_FOLDER.test(text.slice(0, MAX_EXPANSION_LENGTH)),
     );
+}
+
+/** For whole decimal numbers with `+ - * /` and brackets. Anything else is not a number. */
+export function evaluate(
+  node: ArithmeticExpression | undefined,
+  lookUp: (name: string) => string | undefined,
+): number {
+  if (node?.type === 'ArithmeticGroup') return evaluate(node.expression, lookUp);
+  if (node?.type === 'ArithmeticBinary') {
+    const result = OPERATIONS[node.operator]?.(evaluate(node.left, lookUp), evaluate(node.right, lookUp));
+    return Math.trunc(result ?? Number.NaN);
+  }
+  if (node?.type !== 'ArithmeticWord') return Number.NaN;
+  const text = /^\d/.test(node.value) ? node.value : lookUp(node.value.replace(/^\$\{?|\}$/g, ''));
+  return Number(/^(0|[1-9]\d*)$/.exec(text ?? '')?.[0]);
 }

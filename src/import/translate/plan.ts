@@ -9,8 +9,7 @@ import { blocks, checkCommand, lockHookForm } from './commands.ts';
 import { hookSettings, translateHook } from './hooks.ts';
 import { withoutLockers } from './kept.ts';
 import { type LockerUse, lockerOf } from './lockers.ts';
-import { stepName } from './step-name.ts';
-import { type Draft, draftSteps, emptyDraft, translateListener } from './steps.ts';
+import { type Draft, draftSteps, emptyDraft, stepName, translateListener } from './steps.ts';
 
 const MAX_COMMANDS = 4 * MAX_STEPS;
 const INEXACT_INHIBITORS =

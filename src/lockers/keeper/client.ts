@@ -14,7 +14,7 @@ import { setDeadline } from '../../common/timing.ts';
 import { doublingMs } from '../../core/restart/back-off.ts';
 import { RETIRE_MS } from '../../core/restart/reflex.ts';
 import { encodeLine, PROTOCOL, readLines, type Words } from './link.ts';
-import { KEEPERS_PROGRAMS, openedProgram } from './programs.ts';
+import { KEEPERS_PROGRAMS, openedProgram } from './starts.ts';
 
 const ANSWER_MS = 2500;
 /** For a keeper that has nothing else to do, while the desktop shows. */

@@ -44,7 +44,12 @@
 //                            none of its processes is left. SIGNAL last ended an orphan, or is 0
 //
 // Beside its socket STEM.sock, the reflex renames STEM.open to STEM.locked as it locks, and back after an unlock.
+
+import { existsSync, readdirSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
+import { stateFolder } from '../../common/paths.ts';
 
 export const PROTOCOL = '5';
 
@@ -74,4 +79,24 @@ export function readLines(stream: Duplex, onMessage: (words: Words) => void): vo
     partial = lines.pop() ?? '';
     for (const line of lines) if (!stream.destroyed) onMessage(decodeLine(line));
   });
+}
+
+// Tells the keepers that a stopped daemon has left behind to take no more requests.
+
+const ANSWER_MS = 2500;
+
+/** A keeper hangs up once it has read everything. One that serves a daemon, or is gone, is left alone. */
+function retire(socket: string): Promise<void> {
+  return new Promise((resolve) => {
+    const stream = connect(socket).setTimeout(ANSWER_MS, () => stream.destroy());
+    stream.on('error', () => stream.destroy());
+    stream.on('close', () => resolve());
+    stream.resume().end(encodeLine(['farewell', '0']));
+  });
+}
+
+export async function retireKeepers(): Promise<void> {
+  const folder = stateFolder();
+  const sockets = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.sock')) : [];
+  await Promise.all(sockets.map((name) => retire(join(folder, name))));
 }

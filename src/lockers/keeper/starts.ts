@@ -1,5 +1,6 @@
 // How the keeper is told to start a locker or the shield: the words that follow `spawn RUN`.
 
+import { openSync } from 'node:fs';
 import { nativeFile } from '../../common/paths.ts';
 import type { StartLocker } from '../../core/effects.ts';
 import type { Command } from '../direct-command.ts';
@@ -27,4 +28,22 @@ export function lockerStart(
 export function shieldStart(program: 'shield' | 'cover', lines: string[], later?: string[]): Words {
   const argv = [nativeFile('screenlock-shield'), READY_FD, ...lines, ...(later ? ['--later', ...later] : [])];
   return [program, 'the shield', program === 'cover' ? 'rpc' : 'rp', '--', ...argv];
+}
+
+// The native programs that locking needs, held open so that moving or removing the package changes nothing.
+
+export const KEEPERS_PROGRAMS = ['screenlock-witness', 'screenlock-shield', 'screenlock-prompt'] as const;
+
+type Program = 'screenlock-keeper' | (typeof KEEPERS_PROGRAMS)[number];
+
+const opened = new Map<Program, string>();
+
+/** A path to the program as it was at the first call, for as long as this process lives. */
+export function openedProgram(name: Program): string {
+  try {
+    if (!opened.has(name)) opened.set(name, `/proc/${process.pid}/fd/${openSync(nativeFile(name), 'r')}`);
+  } catch {
+    // Whoever starts it by its own path learns what is wrong.
+  }
+  return opened.get(name) ?? nativeFile(name);
 }

@@ -1,6 +1,6 @@
 // Inhibitors and a pause, from one daemon to the next.
 
-import type { SavedIdle } from '../../../src/adapters/store/idle-holds.ts';
+import type { SavedIdle } from '../../../src/adapters/store/saved-idle.ts';
 import type { Stored } from '../../../src/adapters/store/state-file.ts';
 import type { Desktop } from '../../bed/desktop.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';

@@ -5,7 +5,6 @@ import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import { parseProblemList } from '../../../src/adapters/store/problem-store.ts';
 import { withDefaults } from '../../../src/config/schema.ts';
 import { inhibitorsOfLock, windowWatch } from '../../../src/core/idle/lock-inhibitors.ts';
-import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
 import {
   afterSuccess,
   aged,
@@ -14,8 +13,9 @@ import {
   withEntry,
   withStanding,
   withTold,
-} from '../../../src/core/problems/record.ts';
-import { troublesOfInhibitor } from '../../../src/core/problems/standing.ts';
+} from '../../../src/core/problems/list.ts';
+import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
+import { troublesOfInhibitor } from '../../../src/core/problems/troubles.ts';
 import { idleView } from '../../../src/core/state.ts';
 import { Core, SLEEP } from './drive.ts';
 

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { TRAITS } from '../../../src/adapters/compositor/traits.ts';
 import type { Absence, Ending, FoundRun, RunEvent } from '../../../src/core/events.ts';
-import { incidentOf } from '../../../src/core/problems/incidents.ts';
+import { incidentOf } from '../../../src/core/problems/troubles.ts';
 import type { World } from '../../../src/core/turn.ts';
 import { Core, type Started } from './drive.ts';
 

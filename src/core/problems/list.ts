@@ -4,7 +4,7 @@ import type { Settings } from '../settings.ts';
 import { actsBeforeSleep } from '../sleep.ts';
 import type { Trouble } from '../status.ts';
 import type { Entry } from './history.ts';
-import { basisOf, type Incident, incidentOf } from './incidents.ts';
+import { basisOf, type Incident, incidentOf } from './troubles.ts';
 
 /** Those who report a state of affairs. Each report replaces their last. */
 export type Source = 'config' | 'lockers' | 'compositor' | 'inhibitor' | 'picture';

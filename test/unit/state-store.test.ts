@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import type { SavedIdle } from '../../src/adapters/store/idle-holds.ts';
+import type { SavedIdle } from '../../src/adapters/store/saved-idle.ts';
 import { parseStored, type Stored } from '../../src/adapters/store/state-file.ts';
 import { StateStore } from '../../src/adapters/store/state-store.ts';
 import { stateFolder } from '../../src/common/paths.ts';
@@ -71,7 +71,7 @@ test('a damaged hold is left out, and the sound ones stay', () => {
 });
 
 function useRuntimeFolder(): void {
-  const folder = mkdtempSync(join(tmpdir(), 'memo-store-'));
+  const folder = mkdtempSync(join(tmpdir(), 'state-store-'));
   vi.stubEnv('XDG_RUNTIME_DIR', folder);
   vi.stubEnv('HOME', folder);
   onTestFinished(() => {

@@ -1,10 +1,12 @@
 // Which entries of the history are trouble, and what the owner can do about each.
 
+import { type Choice, NO_LOCKER } from '../choice/backend.ts';
 import { stepsOf } from '../idle/steps.ts';
 import type { Settings } from '../settings.ts';
 import type { Trouble } from '../status.ts';
 import { because, NO_NEW_PROMPT } from './explained.ts';
 import type { Entry } from './history.ts';
+import type { UnsupportedFeature } from './unsupported.ts';
 
 /** Trouble that happened at one moment, rather than a state of affairs. */
 export interface Incident extends Trouble {
@@ -104,4 +106,29 @@ export function basisOf({ kind, subject }: Trouble, settings: Settings): string 
     if (key) return step[key];
   }
   return '';
+}
+
+// States of affairs that are trouble for as long as they last.
+
+export const NO_PROMPT = 'A lock would have no password prompt';
+const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';
+
+export function troublesOfChoice({ chosen, backends, doubt, conflict }: Choice): Trouble[] {
+  const nothing =
+    backends.length === 0 ? { subject: chosen ?? 'auto', message: because(NO_PROMPT, NO_LOCKER) } : null;
+  return [nothing ?? doubt, conflict ? { subject: 'PAM', message: conflict } : null].flatMap(
+    (each): Trouble[] => (each ? [{ kind: 'locker', ...each, fix: DOCTOR_FIX }] : []),
+  );
+}
+
+export function troublesOfUnsupported(features: UnsupportedFeature[]): Trouble[] {
+  return features.flatMap((each): Trouble[] =>
+    each.weight === 'note'
+      ? []
+      : [{ kind: 'compositor', subject: each.topic, message: each.message, fix: each.fix }],
+  );
+}
+
+export function troublesOfInhibitor(refusal: string | null): Trouble[] {
+  return refusal ? [{ kind: 'sleep', subject: 'inhibitor', message: refusal, fix: DOCTOR_FIX }] : [];
 }

@@ -1,5 +1,5 @@
 // Carries a pause and applications' inhibitors from one daemon to the next.
-import type { SavedIdle } from '../adapters/store/idle-holds.ts';
+import type { SavedIdle } from '../adapters/store/saved-idle.ts';
 import { throttled } from '../common/timing.ts';
 import { MAX_SECONDS } from '../config/duration.ts';
 import type { Loop } from './loop.ts';
