@@ -120,10 +120,14 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
     ({ wants }) => parts.idleHint.set(wants.idleHint),
     (transition) => parts.inhibitorHistory.follow(transition),
     ({ state }) => parts.problems.follow(state),
-    ({ wants }) => {
+    ({ state, wants }) => {
       const lacksInputWatch = wayland.version('ext_idle_notifier_v1') < 2;
       const prompt = lacksInputWatch ? wants.witnessedPrompt : null;
-      parts.gamepadIdleness.follow([...wants.idleWatches, ...parts.inhibitorHistory.watches], wants.gamepads);
+      parts.gamepadIdleness.follow(
+        [...wants.idleWatches, ...parts.inhibitorHistory.watches],
+        wants.gamepads,
+        state.world.settings.ignore_inhibitors,
+      );
       const watches = parts.idlenessAtPrompt.follow(wants.idleWatches, prompt, wants.darkWatches);
       wayland.setIdleWatches([...watches, ...parts.inhibitorHistory.watches]);
     },

@@ -3,8 +3,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { activityFinder } from '../../src/adapters/activity/finder.ts';
 import { GamepadIdleness } from '../../src/adapters/activity/gamepad-idleness.ts';
 import { parseStreams } from '../../src/adapters/activity/pipewire.ts';
+import type { Bus, CallOptions, Target } from '../../src/adapters/bus/client.ts';
 import { hasBattery, isOnBattery } from '../../src/adapters/power/battery.ts';
 import { monotonicUs } from '../../src/common/timing.ts';
 import { afterPadEvent, type Pad } from '../../src/core/idle/gamepad.ts';
@@ -73,6 +75,22 @@ describe('streams', () => {
   });
 });
 
+test('a stopped media player hides no other', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const later = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+  const bus = {
+    call: () => later(5).then(() => [['org.mpris.MediaPlayer2.stopped', 'org.mpris.MediaPlayer2.mpv']]),
+    get: ({ name }: Target, _: string, { timeoutMs = 0 }: CallOptions) =>
+      name.endsWith('mpv')
+        ? Promise.resolve('Playing')
+        : later(timeoutMs).then(() => Promise.reject(new Error('no reply'))),
+  } as unknown as Bus;
+  const found = activityFinder(bus, bus, '1', () => ({ PATH: '/nonexistent' }))(['sound']);
+  await vi.runAllTimersAsync();
+  expect(await found).toEqual([{ source: 'sound', who: 'mpv', why: 'playing' }]);
+});
+
 describe('a gamepad', () => {
   const AT_REST: Pad = {
     axes: [
@@ -120,6 +138,7 @@ describe('a gamepad', () => {
         { id: 'lock', ms: 200, ignoreInhibitors: false },
       ],
       true,
+      '',
     );
     idleness.onReport('idled', 'dim');
     expect(after(50)).toEqual(['idled dim']);

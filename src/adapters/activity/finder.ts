@@ -13,6 +13,8 @@ import { shorten } from '../screensaver/inhibitor-text.ts';
 import { readStreams } from './pipewire.ts';
 
 const TIMEOUT_MS = 4000;
+/** Shorter than a look, so that a stopped player does not take the others' answers with it. */
+const CALL_MS = TIMEOUT_MS / 2;
 const MAX_PER_SOURCE = 64;
 
 type Look = () => Promise<Activity[]>;
@@ -47,13 +49,13 @@ export function activityFinder(
 ): FindActivity {
   const streams = shared('sound streams', async () => soundActivity(await readStreams(env(), TIMEOUT_MS)));
   const players = shared('media players', async () =>
-    (await playingApplications(sessionBus, TIMEOUT_MS)).map((who) => ({
+    (await playingApplications(sessionBus, CALL_MS)).map((who) => ({
       source: 'sound',
       who,
       why: 'playing',
     })),
   );
-  const logins = shared('remote logins', () => remoteLogins(systemBus, sessionId, TIMEOUT_MS));
+  const logins = shared('remote logins', () => remoteLogins(systemBus, sessionId, CALL_MS));
   const looks: Record<ActivitySource, Look[]> = {
     sound: [streams, players],
     call: [streams],

@@ -25,10 +25,10 @@ export class GamepadIdleness {
     });
   }
 
-  follow(watches: IdleWatch[], readsGamepads: boolean): void {
+  follow(watches: IdleWatch[], readsGamepads: boolean, ignored: string): void {
     this.watches = watches;
     for (const id of this.idle.keys()) if (!watches.some((watch) => watch.id === id)) this.idle.delete(id);
-    this.gamepads.setWanted(readsGamepads);
+    this.gamepads.setWanted(readsGamepads, ignored);
   }
 
   /** Takes the compositor's report. */

@@ -2,6 +2,8 @@
 import { type FSWatcher, readdirSync, watch } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
+import { gamepadInUse } from '../../core/idle/activity.ts';
+import { isIgnored } from '../../core/idle/ignored-inhibitors.ts';
 import { shorten } from '../screensaver/inhibitor-text.ts';
 import { readAttribute } from '../system/processes.ts';
 import { Gamepad } from './gamepad.ts';
@@ -18,20 +20,33 @@ function isGamepad(node: string): boolean {
   return properties.includes('E:ID_INPUT_JOYSTICK=1') && !properties.includes('E:ID_INPUT_KEYBOARD=1');
 }
 
+/** The folder exists only while the machine has an input device. */
+function eventNodes(): string[] {
+  try {
+    return readdirSync(NODES).filter((node) => node.startsWith('event'));
+  } catch (error) {
+    log.debug(`Cannot look for gamepads: ${messageOf(error)}`);
+    return [];
+  }
+}
+
 export class Gamepads {
   private readonly open = new Map<string, Gamepad>();
   private isWanted = false;
+  private ignored = '';
   private plugs: FSWatcher | undefined;
   private settling: NodeJS.Timeout | undefined;
 
   /** `atMs` is by the monotonic clock. */
   constructor(private readonly onInput: (name: string, atMs: number) => void) {}
 
-  setWanted(isWanted: boolean): void {
-    if (isWanted === this.isWanted) return;
+  /** `ignored` is `ignore_inhibitors`, without which a faulty gamepad would keep the screen unlocked for good. */
+  setWanted(isWanted: boolean, ignored: string): void {
+    if (isWanted === this.isWanted && ignored === this.ignored) return;
     this.isWanted = isWanted;
+    this.ignored = ignored;
+    this.stop();
     if (isWanted) this.start();
-    else this.stop();
   }
 
   catchUp(): void {
@@ -58,13 +73,13 @@ export class Gamepads {
   private scanSoon(): void {
     this.settling ??= setTimeout(() => {
       this.settling = undefined;
-      const nodes = readdirSync(NODES).filter((node) => node.startsWith('event') && !this.open.has(node));
-      for (const node of nodes.filter(isGamepad)) this.add(node);
+      for (const node of eventNodes()) if (!this.open.has(node) && isGamepad(node)) this.add(node);
     }, SETTLE_MS);
   }
 
   private add(node: string): void {
     const name = shorten(readAttribute(`/sys/class/input/${node}/device/name`)) || 'a gamepad';
+    if (isIgnored(gamepadInUse(name), this.ignored)) return;
     try {
       const onInput = (atMs: number): void => this.onInput(name, atMs);
       this.open.set(node, new Gamepad(`${NODES}/${node}`, onInput, () => this.open.delete(node)));

@@ -40,6 +40,10 @@ export function afterLook(
   return { kind: 'postponed', by, ms, idleMs: last.idleMs + ms };
 }
 
+export function gamepadInUse(name: string): Activity {
+  return { source: 'gamepad', who: name, why: 'in use' };
+}
+
 /** The activity that holds a step off, as far as it is known. */
 export function activityOf(step: Step, idle: Idle, view: IdleView): Activity[] {
   const progress = dueOf(idle, step.name)?.progress;
@@ -49,7 +53,7 @@ export function activityOf(step: Step, idle: Idle, view: IdleView): Activity[] {
   const found = [...(progress && 'by' in progress ? progress.by : []), ...(view.activity ?? [])];
   return distinct([
     ...(darkensLock(step, view) ? [] : inhibiting(step, found, view.settings)),
-    ...(isPlaying ? [{ source: 'gamepad', who: gamepad.name, why: 'in use' } as const] : []),
+    ...(isPlaying ? [gamepadInUse(gamepad.name)] : []),
   ]);
 }
 
