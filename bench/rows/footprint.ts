@@ -1,6 +1,7 @@
 // What a daemon costs while nothing happens: memory, wake-ups, and whether use makes it grow.
 import { recommendedSteps } from '../../src/config/starter.ts';
 import { delay } from '../../test/bed/wait.ts';
+import { waitForGamepad, withGamepad } from '../../test/desktop/support/gamepad.ts';
 import type { Bench, Line, Samples } from '../row.ts';
 import { type Footprint, GUEST, type Station } from '../station.ts';
 
@@ -73,7 +74,7 @@ export async function memory({ ours, daemons, floor }: Bench): Promise<Line[]> {
   ];
 }
 
-/** Ours has a laptop's recommended steps. */
+/** Ours has a laptop's recommended steps, and a stand-in for a gamepad at rest. */
 export async function wakeups({ ours, daemons }: Bench): Promise<Line[]> {
   const count = async (state: 'unlocked' | 'locked'): Promise<Line> => {
     await delay(IDLE_MS[state]);
@@ -83,13 +84,15 @@ export async function wakeups({ ours, daemons }: Bench): Promise<Line[]> {
     return judged(`Wake-ups in 60 s, ${state}`, '', samples, 1, "1, the watchdog's");
   };
   const countBoth = async (): Promise<Line[]> => {
+    await waitForGamepad(ours.desktop, 'open');
     const unlocked = await count('unlocked');
     await Promise.all(daemons.map((station) => station.probe(['hold'])));
     const locked = await count('locked');
     await Promise.all(daemons.map((station) => station.probe(['release'])));
     return [unlocked, locked];
   };
-  return ours.configured({ idle_lock_timeout: 0 }, countBoth, recommendedSteps('keyfile', true));
+  const steps = recommendedSteps('keyfile', true);
+  return withGamepad(ours.desktop, () => ours.configured({ idle_lock_timeout: 0 }, countBoth, steps));
 }
 
 export async function growth({ effort, ours, daemons }: Bench): Promise<Line[]> {
