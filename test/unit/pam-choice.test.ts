@@ -2,10 +2,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { NAME } from '../../src/common/product.ts';
-import { isSound } from '../../src/core/choice/backend.ts';
-import { rulesOf } from '../../src/core/pam/stack.ts';
+import { withDefaults } from '../../src/config/schema.ts';
+import { chooseBackends, isSound } from '../../src/core/choice/backend.ts';
+import { PROGRAMS } from '../../src/core/choice/locker-table.ts';
+import { derive } from '../../src/core/pam/derive.ts';
+import { type Rule, rulesOf } from '../../src/core/pam/stack.ts';
 import { chooseOn, type Machine, machines } from '../pam/machines.ts';
 import { acceptsWith, CHECKS, CONDITION, DISTRIBUTIONS, EVERY_RESULTS } from '../pam/stacks.ts';
+import { STOCK } from '../pam/stock.ts';
 
 const accepted = new WeakMap();
 function acceptedBy({ auth }) {
@@ -215,6 +219,68 @@ describe('a factor', () => {
       conflict: null,
     });
   });
+
+  test.for([9, 40])('that is the only way past a denial is found behind %i other modules', (count) => {
+    const many = Array.from({ length: count }, (_, at) => `auth optional pam_${at}.so`);
+    const gtklock = lines(...many, BASE, 'auth sufficient pam_u2f.so', 'auth required pam_deny.so');
+    expect(on({ gtklock })).toMatchObject({ chosen: 'gtklock', conflict: null });
+  });
+});
+
+// A daemon that is busy for 700 ms is taken for hung. The looks at a rule are counted, since a clock would be flaky.
+test.for([
+  [9, 9],
+  [14, 14],
+  [8, 900],
+  [900, 900],
+])('the work of a choice is bounded with %i modules in %i rules', ([modules, length]) => {
+  const rules = Array.from({ length }, (_, at) => `auth optional pam_${at % modules}.so`);
+  const services = [...PROGRAMS, NAME].map((name) => [
+    name,
+    lines(`auth optional pam_echo.so ${name}`, BASE),
+  ]);
+  const base = lines(...rules, ...DISTRIBUTIONS.debian);
+  const { found } = chooseOn({ files: { ...Object.fromEntries(services), base }, lockers: [...PROGRAMS] });
+  let looks = 0;
+  const counted = ({ control, ...rule }: Rule): Rule => ({
+    ...rule,
+    get control() {
+      if (++looks > 1_000_000) throw new Error('too much work');
+      return control;
+    },
+  });
+  const installed = found.map((each) => ({
+    ...each,
+    pam: each.pam.map((pam) => ({ ...pam, auth: rulesOf(pam.auth).map(counted) })),
+  }));
+  expect(chooseBackends(installed, withDefaults({})).backends).toEqual(['swaylock', 'builtin']);
+});
+
+describe.for(Object.entries(STOCK))('%s', ([name, files]) => {
+  const hasReader = name.includes('reader');
+  const costsTry = name.includes('faillock') && !hasReader;
+
+  test.for(PROGRAMS)('keeps %s with its own service, and lists no problem', (locker) => {
+    const { choice, asked } = chooseOn({ files, lockers: [...PROGRAMS], configured: [locker] });
+    const isPassedOver = locker === 'gtklock' && costsTry;
+    const chosen = isPassedOver ? 'swaylock' : locker;
+    expect(choice).toMatchObject({ backends: [chosen, 'builtin'], conflict: null });
+    expect(choice.doubt?.message.includes('Return') ?? false).toBe(isPassedOver);
+    expect(asked.map(({ service }) => service)).toEqual([chosen, chosen]);
+    expect(asked[0].countsEmpty).toBe(costsTry);
+    expect(Boolean(derive(asked[1].auth)?.finger)).toBe(hasReader);
+  });
+
+  test("keeps a key that only hyprlock's service asks for", () => {
+    const hyprlock = `auth required pam_badge.so\n${files.hyprlock}`;
+    const { choice } = chooseOn({ files: { ...files, hyprlock }, lockers: [...PROGRAMS] });
+    expect(choice).toMatchObject({ chosen: 'hyprlock', lent: { service: 'hyprlock' }, conflict: null });
+  });
+});
+
+test('pam_nologin succeeds under `successok`', () => {
+  const swaylock = lines('auth [success=ok default=bad] pam_nologin.so successok', BASE);
+  expect(on({ swaylock })).toMatchObject({ chosen: 'swaylock', conflict: null });
 });
 
 describe('a second question', () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { configOf, hyprlockService } from '../../src/lockers/configs.ts';
-import { buildOf } from '../../src/lockers/pam/build.ts';
+import { buildOf, moduleFoldersOf } from '../../src/lockers/pam/build.ts';
 import { PamReader } from '../../src/lockers/pam/files.ts';
 import { inspectService } from '../../src/lockers/pam/inspect.ts';
 import { includeIndex, linesIn, typeOf } from '../../src/lockers/pam/syntax.ts';
@@ -178,4 +178,21 @@ test.for([
     'more.conf': 'auth {\n  pam:module = $service\n}',
   });
   expect(hyprlockService(join(home, 'hyprlock.conf'), env)?.named).toBe(named);
+});
+
+test("a module is not missed because another architecture's PAM lacks it", () => {
+  const { home } = homeWith({
+    'etc/locker': 'auth required pam_unix.so\nauth required pam_u2f.so\n',
+    'i386/security/pam_permit.so': '',
+    'i386/security/pam_unix.so': '',
+    'x86_64/security/pam_unix.so': '',
+    'x86_64/security/pam_u2f.so': '',
+  });
+  const faultBeside = (...folders: string[]) => {
+    const modules = moduleFoldersOf(folders.map((folder) => join(home, folder, 'libpam.so.0')));
+    const build = { serviceFolders: [join(home, 'etc')], includeFolders: [], knowsAtInclude: true };
+    return inspectService('locker', new PamReader({ ...build, ...modules })).fault;
+  };
+  expect(faultBeside('i386')).toMatch(/pam_u2f.so, which is not installed/);
+  expect(faultBeside('i386', 'x86_64')).toBeNull();
 });

@@ -1,5 +1,5 @@
 // Decides how the built-in prompt's copies of a PAM service differ from it. No rule ever moves or goes.
-import { mayRunUnattended } from './modules.ts';
+import { fixedResult, mayRunUnattended } from './modules.ts';
 import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack } from './stack.ts';
 
 /** What a copy has in place of parts of a rule. */
@@ -56,8 +56,8 @@ function triesOf(reader: Rule): number {
 
 /** One result for each way in which PAM can go on from the rule. */
 function distinctResults(rule: Rule): Result[] {
-  const { module, control, args } = rule;
-  if (refusesBeforeShutdown(rule)) return [args.includes('successok') ? 'success' : 'ignore'];
+  const { module, control } = rule;
+  if (refusesBeforeShutdown(rule)) return [fixedResult(rule) ?? 'ignore'];
   if (module === 'pam_env' || module === 'pam_faildelay') return ['ignore'];
   if (module === 'pam_permit') return ['success'];
   if (module === 'pam_deny') return ['auth_err'];

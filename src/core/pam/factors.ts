@@ -10,9 +10,12 @@ import {
 } from './modules.ts';
 import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack } from './stack.ts';
 
-/** Real stacks have a few tests, and take at most some hundred tries. Past these limits the answers are rough. */
+/**
+ * Real stacks have a few tests and some twenty rules, and take at most some hundred tries. The daemon does nothing
+ * else meanwhile, so past these limits the answers are rough. A try costs a step for each rule.
+ */
 const MAX_TESTS = 16;
-const MAX_TRIES = 3000;
+const MAX_STEPS = 20_000;
 const NO_FAILURES: Result[] = ['success', 'new_authtok_reqd', 'ignore', 'module_unknown'];
 
 /** What PAM makes of a malformed line or a missing include, and of a missing module. */
@@ -30,14 +33,31 @@ interface Path {
 
 class TooManyPaths extends Error {}
 
+/** A stack never changes, and one choice asks the same of it many times. */
+function remembered<Key extends object, Answer>(work: (key: Key) => Answer): (key: Key) => Answer {
+  const answers = new WeakMap<Key, Answer>();
+  return (key) => {
+    const answer = answers.get(key) ?? work(key);
+    answers.set(key, answer);
+    return answer;
+  };
+}
+
+const testIn = remembered(testOf);
+
 class Explorer {
-  private triesLeft = MAX_TRIES;
+  private triesLeft: number;
   /** The rules whose result is open. */
   private readonly tests: Map<Rule, string>;
+  private readonly fixed: Map<Rule, Result | undefined>;
+  private readonly outcomes = new Map<string, Result[]>();
 
   constructor(...stacks: Stack[]) {
-    const open = stacks.flatMap(rulesOf).filter((rule) => !rule.broken && !fixedResult(rule));
-    this.tests = new Map(open.map((rule) => [rule, testOf(rule)]));
+    const rules = stacks.map(rulesOf);
+    this.triesLeft = MAX_STEPS / Math.max(1, ...rules.map(({ length }) => length));
+    this.fixed = new Map(rules.flat().map((rule) => [rule, fixedResult(rule)]));
+    const open = rules.flat().filter((rule) => !rule.broken && !this.fixed.get(rule));
+    this.tests = new Map(open.map((rule) => [rule, testIn(rule)]));
     if (new Set(this.tests.values()).size > MAX_TESTS) throw new TooManyPaths();
   }
 
@@ -49,7 +69,7 @@ class Explorer {
       const test = this.tests.get(rule);
       called.push(rule);
       if (test !== undefined && !results.has(test)) untried.push(test);
-      return (test === undefined ? fixedResult(rule) : results.get(test)) ?? 'ignore';
+      return (test === undefined ? this.fixed.get(rule) : results.get(test)) ?? 'ignore';
     });
     const [test] = untried;
     if (test === undefined) return [{ results, called, isAccepted }];
@@ -63,7 +83,7 @@ class Explorer {
   /** Every kind of account that the conditions can tell apart. */
   accounts(): Results[] {
     let accounts: Results[] = [new Map()];
-    for (const test of new Set([...this.tests.keys()].filter(isCondition).map(testOf))) {
+    for (const test of new Set([...this.tests.keys()].filter(isCondition).map(testIn))) {
       accounts = accounts.flatMap((account) => this.withEachResult(account, test));
       this.spend(accounts.length);
     }
@@ -75,8 +95,14 @@ class Explorer {
     if (this.triesLeft < 0) throw new TooManyPaths();
   }
 
-  /** Besides success and plain failure, the failures that a control singles out, such as a missing device. */
   private withEachResult(results: Results, test: string): Results[] {
+    const outcomes = this.outcomes.get(test) ?? this.outcomesOf(test);
+    this.outcomes.set(test, outcomes);
+    return outcomes.map((result) => new Map(results).set(test, result));
+  }
+
+  /** Besides success and plain failure, the failures that a control singles out, such as a missing device. */
+  private outcomesOf(test: string): Result[] {
     const controls = [...this.tests].filter(([, each]) => each === test).map(([{ control }]) => control);
     const isSingledOut = (result: Result): boolean =>
       controls.some((control) => actionOf(control, result) !== actionOf(control, 'auth_err'));
@@ -85,9 +111,7 @@ class Explorer {
     const kinds = new Map(
       failures.map((each) => [String(controls.map((control) => actionOf(control, each))), each]),
     );
-    return (['success', 'auth_err', ...kinds.values()] as const).map((result) =>
-      new Map(results).set(test, result),
-    );
+    return ['success', 'auth_err', ...kinds.values()];
   }
 }
 
@@ -100,51 +124,68 @@ function unlessTooMany<Answer>(exactly: () => Answer, roughly: () => Answer): An
   }
 }
 
-const passed = ({ results }: Path, rule: Rule): boolean => results.get(testOf(rule)) === 'success';
+const passed = ({ results }: Path, rule: Rule): boolean => results.get(testIn(rule)) === 'success';
 const checksIn = (stack: Stack): Rule[] => rulesOf(stack).filter(isCheck);
 
 const looksRequired = ({ control }: Rule): boolean =>
   actionOf(control, 'auth_err') !== 'ignore' || typeof actionOf(control, 'success') === 'number';
 
-function isSame(one: Stack, other: Stack): boolean {
-  const textOf = (stack: Stack): string =>
-    JSON.stringify(stack, (key, value) => (key === 'file' || key === 'line' ? undefined : value));
-  return textOf(one) === textOf(other);
-}
+const textOf = remembered((stack: Stack): string =>
+  JSON.stringify(stack, (key, value) => (key === 'file' || key === 'line' ? undefined : value)),
+);
+
+const testsOf = (rules: Rule[]): Set<string> => new Set(rules.map(testIn));
+
+const lacksOf = remembered((_stack: Stack) => remembered((_model: Stack) => new Map<boolean, string[]>()));
 
 /**
  * The modules without which `stack` lets somebody in whom `model` refuses. Unless `isStrict`, that leaves out
  * what only `stack` offers in place of another check, such as a reader that is sufficient.
  */
 export function factorsLacking(stack: Stack, model: Stack, isStrict: boolean = false): string[] {
-  if (isSame(stack, model)) return [];
+  if (textOf(stack) === textOf(model)) return [];
+  const known = lacksOf(stack)(model);
+  const modules = known.get(isStrict) ?? compare(stack, model, isStrict);
+  known.set(isStrict, modules);
+  return modules;
+}
+
+function compare(stack: Stack, model: Stack, isStrict: boolean): string[] {
   const [own, demanded] = [checksIn(stack), checksIn(model)];
-  const isIn = (rules: Rule[], rule: Rule): boolean => rules.some((each) => testOf(each) === testOf(rule));
+  const [ownTests, demandedTests] = [testsOf(own), testsOf(demanded)];
+  const offered = isStrict ? [] : [...ownTests].filter((test) => !demandedTests.has(test));
   const lacking = (): Rule[] => {
     const explorer = new Explorer(stack, model);
     for (const account of explorer.accounts()) {
       // An account that `model` never lets in is not the owner's.
       if (explorer.waysIn(model, account).length === 0) continue;
       const ways = explorer.waysIn(stack, account).map((way) => ({
-        offers: isStrict ? [] : own.filter((rule) => !isIn(demanded, rule) && passed(way, rule)),
+        offers: offered.filter((test) => way.results.get(test) === 'success'),
         refusal: explorer.paths(model, way.results).find(({ isAccepted }) => !isAccepted),
       }));
       const refused = ways.filter(({ refusal }) => refusal);
       // Without the checks that this way does not need, no way that `model` refuses is left.
       const standsIn = ({ offers, refusal }: (typeof ways)[number]): boolean =>
-        !refusal && refused.every((other) => other.offers.some((rule) => !isIn(offers, rule)));
+        !refusal && refused.every((other) => other.offers.some((test) => !offers.includes(test)));
       if (ways.some(standsIn)) continue;
       const refusal = (refused.find(({ offers }) => offers.length === 0) ?? refused[0])?.refusal;
       if (!refusal) continue;
       const failed = refusal.called.filter((rule) => isCheck(rule) && !passed(refusal, rule));
-      const absent = failed.filter((rule) => !isIn(own, rule));
+      const absent = failed.filter((rule) => !ownTests.has(testIn(rule)));
       const suspects = [absent.filter(looksRequired), absent, failed, demanded, rulesOf(model)];
       return suspects.find((rules) => rules.length > 0) ?? [];
     }
     return [];
   };
-  const roughly = (): Rule[] =>
-    demanded.filter((rule) => looksRequired(rule) && !isIn(own.filter(looksRequired), rule));
+  const roughly = (): Rule[] => {
+    const required = testsOf(own.filter(looksRequired));
+    // A check that suffices may be the only way past a denial.
+    const isLacking = (rule: Rule): boolean =>
+      looksRequired(rule)
+        ? !required.has(testIn(rule))
+        : actionOf(rule.control, 'success') === 'done' && !ownTests.has(testIn(rule));
+    return demanded.filter(isLacking);
+  };
   return [...new Set(unlessTooMany(lacking, roughly).map(({ module }) => module))];
 }
 
@@ -199,7 +240,7 @@ function hasWayIn(stack: Stack, isWanted: (way: Path) => boolean): boolean {
   );
 }
 
-export const letsAnybodyIn = (stack: Stack): boolean => hasWayIn(stack, () => true);
+export const letsAnybodyIn = remembered((stack: Stack): boolean => hasWayIn(stack, () => true));
 
 /** It checks who is there and then refuses everybody, as it does for a factor that the owner cannot give. */
 export const demandsTheImpossible = (stack: Stack): boolean =>

@@ -26,6 +26,7 @@ const NEUTRAL_ARG =
 
 export function fixedResult({ module, args }: Rule): Result | undefined {
   if (COUNTERS.has(module)) return args.includes('authfail') ? 'ignore' : 'success';
+  if (module === 'pam_nologin' && args.includes('successok')) return 'success';
   return ALWAYS.find(([, names]) => names.has(module))?.[0];
 }
 

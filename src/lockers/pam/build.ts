@@ -33,17 +33,20 @@ export function buildOf(library: string): PamBuild {
   return { serviceFolders, includeFolders: knowsAtInclude ? [PAM_FOLDER] : serviceFolders, knowsAtInclude };
 }
 
-function findLibrary(): string | undefined {
+/** A machine that also runs 32-bit programs may have several. */
+function findLibraries(): string[] {
   const multiarch = readdirSync('/usr/lib').filter((name) => name.includes('-linux-'));
   return ['/usr/lib64', '/usr/lib', ...multiarch.map((name) => join('/usr/lib', name))]
     .map((folder) => join(folder, 'libpam.so.0'))
-    .find(existsSync);
+    .filter(existsSync);
 }
 
-function moduleFoldersOf(library: string): Pick<PamBuild, 'moduleFolders'> {
-  const beside = join(dirname(library), 'security');
+/** The folders of every architecture count, since another's may lack the module of a second factor. */
+export function moduleFoldersOf(libraries: string[]): Pick<PamBuild, 'moduleFolders'> {
+  const beside = libraries.map((library) => join(dirname(library), 'security'));
+  const isKnown = beside.some((folder) => existsSync(join(folder, 'pam_permit.so')));
   // Debian's PAM tries /lib/security too.
-  return existsSync(join(beside, 'pam_permit.so')) ? { moduleFolders: [beside, '/lib/security'] } : {};
+  return isKnown ? { moduleFolders: [...beside, '/lib/security'] } : {};
 }
 
 /** It holds until the library changes, because a lock with the built-in prompt waits for the answer. */
@@ -53,9 +56,10 @@ export function pamBuild(): PamBuild {
   try {
     if (known && known.stamp === stampOf(statSync(known.library, { throwIfNoEntry: false })))
       return known.build;
-    const library = findLibrary();
+    const libraries = findLibraries();
+    const [library] = libraries;
     if (!library) return UNKNOWN;
-    const build = { ...buildOf(readFileSync(library, 'latin1')), ...moduleFoldersOf(library) };
+    const build = { ...buildOf(readFileSync(library, 'latin1')), ...moduleFoldersOf(libraries) };
     known = { library, stamp: stampOf(statSync(library)), build };
     return known.build;
   } catch {
