@@ -19,29 +19,29 @@ export interface StartLocker {
   reason: Reason;
   /** Without a grace period or a fade. */
   strict: boolean;
-  /** Why it is not the chosen locker that starts. */
+  /** Why a fallback starts in place of the chosen locker. */
   failure: string | null;
 }
 
 /**
- * Things to do once. Starts and orders to a witness wait until every run killed before them has ended.
- * A run that the state no longer names, and that was not killed, is left to itself.
+ * One-off actions. Starts, and orders to a witness, wait until every run that was killed before them has ended. A run
+ * that the state no longer names, and that was not killed, is left running unsupervised.
  */
 export type Effect =
   | StartLocker
   | { type: 'start-cover'; run: Run }
   | { type: 'start-shield'; run: Run; key: ShieldKey; mayLeave: boolean; failure: string | null }
-  /** Ends a run and all that it started, without unlocking. An unanswered request of its gets `afterMs` first. */
+  /** Kills a run and all that it started, without unlocking. If its lock request is pending, waits `afterMs` first. */
   | { type: 'kill'; run: Run; afterMs: number }
   /** Has the compositor let the next request take over its lock. Later starts and orders wait for that. */
   | { type: 'allow-takeover' }
-  /** Answered only if the holder of somebody else's lock is lost. */
+  /** Checks that the owner of a foreign lock still lives. Answered only if it does not. */
   | { type: 'look-at-lock-owner' }
-  /** For a run that no keeper follows. Answered only if it has ended. */
+  /** Checks that a run without a keeper still lives. Answered only if it does not. */
   | { type: 'look-for'; run: Run }
   /** Finds out whether the run's locker has a grace period or a fade. */
   | { type: 'examine'; run: Run }
-  /** By the locker's own signal where it has one, so that its clean-up runs; otherwise by the witness. */
+  /** Unlocks by the locker's own signal where it has one, so that its clean-up runs, and otherwise by the witness. */
   | { type: 'unlock'; run: Run }
   /** Hold the run's request for the lock, let it through, answer with `checked`, or unlock in its place. */
   | { type: 'tell-witness'; run: Run; order: 'hold' | 'release' | 'check' | 'unlock' }
@@ -51,7 +51,7 @@ export type Effect =
   | { type: 'find-activity'; serial: number; sources: ActivitySource[] }
   | { type: 'ask-unless'; serial: number; name: string; command: string }
   | { type: 'ask-sleep'; serial: number; action: SleepAction }
-  /** With an `entry`, it is part of the history. */
+  /** A log record. With an `entry`, it is also part of the history. */
   | { type: 'log'; level: 'debug' | 'info' | 'warn' | 'error'; message: string; entry?: Entry };
 
 /** A timer runs while the state lists it, and starts again when its key changes. */

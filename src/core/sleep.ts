@@ -1,3 +1,5 @@
+// The sleep machine. `releaseWhenReady` releases sleep once `isReadyForSleep` holds, and `onSleepTimer` releases it at
+// logind's deadline.
 import type { Effect, Timer } from './effects.ts';
 import type { SleepTimerName } from './events.ts';
 import { needsCheck } from './lock/checks.ts';
@@ -10,8 +12,8 @@ import { guardsSleep, mayRefuseAll, type Turn, type World } from './turn.ts';
 export type Sleep =
   | { kind: 'awake' }
   /**
-   * logind waits for us. `urgent`: no more time for lockers. `hook`: hooks may still take their time.
-   * `hasWaited`: another program's lock has had the time to be completed.
+   * logind waits for our inhibitor. `urgent`: the lockers' share of the time is over, so the shield covers. `hook`:
+   * running hooks are still waited for. `hasWaited`: another program's pending lock has had time to complete.
    */
   | { kind: 'preparing'; delayMs: number; urgent: boolean; hook: boolean; hasWaited: boolean }
   /** The inhibitor is gone, and the machine may sleep at any moment. */
@@ -52,7 +54,7 @@ function describe(lock: Lock, isLocked: boolean, world: World): string {
 function releaseSleep(lock: Lock, turn: Turn): Extract<Sleep, { kind: 'released' }> {
   const { world } = turn;
   const hasProof = isSecure(lock) || (isIn(lock, 'covering') && lock.stage.shield.state !== 'raising');
-  // A foreign lock whose end cannot be seen is known to stand only if this sleep has just run into it.
+  // A foreign lock whose end cannot be detected is certain only if it has just refused this sleep's locker.
   const covered = hasProof && (world.settings.lock_on_sleep || countsAsLocked(lock));
   turn.record({ event: 'sleep', covered }, `Sleeping ${describe(lock, covered, world)}`);
   return { kind: 'released', unlocked: isExposed(lock, world) };
@@ -109,8 +111,8 @@ export function releaseWhenReady(sleep: Sleep, lock: Lock, hooks: number, turn: 
 }
 
 /**
- * Only a refusal tells of this lock, and the compositor also refuses while a lock is pending and the desktop
- * still shows. Its LockedHint tells when that is over, and otherwise its longest wait does.
+ * Whether to wait for a lock that is known only from a refusal. The compositor also refuses while a lock is pending
+ * and the desktop still shows. The wait ends at LockedHint, or after `refusesWhilePendingMs`.
  */
 function awaitsPendingLock(sleep: Extract<Sleep, { kind: 'preparing' }>, lock: Lock, world: World): boolean {
   if (sleep.hasWaited || !guardsSleep(world) || world.traits.refusesWhilePendingMs === 0) return false;
@@ -138,7 +140,7 @@ function isExposed(lock: Lock, world: World): boolean {
   return world.settings.lock_on_sleep && !isSecure(lock) && !everLocked(lock) && !isOffScreen(lock, world);
 }
 
-/** A cover has settled that will stay until the wake. */
+/** The cover has settled, and stays until the wake. */
 function coversSleep(lock: Lock): boolean {
   const cover = isIn(lock, 'covering') ? lock.stage.shield : null;
   return cover?.forSleep === true && cover.state !== 'raising' && cover.state !== 'up';

@@ -35,7 +35,7 @@ export interface StepStatus {
   timeout_when_locked: number | null;
   /** `due`: its time has come, and it has not run yet. `done`: it has run, and no input has come since. */
   state: 'counting' | 'due' | 'done';
-  /** What holds it off, in words, such as `a pause` or `firefox (Playing video)`. */
+  /** What inhibits the step, in words, such as `a pause` or `firefox (Playing video)`. */
   held_by: string[];
 }
 

@@ -1,3 +1,4 @@
+// What the machines read (`World`, `Traits`), and what they collect during one transition (`Turn`).
 import type { Form } from './choice/backend.ts';
 import type { Effect } from './effects.ts';
 import type { Obstacles, Run } from './events.ts';
@@ -9,20 +10,20 @@ import type { Reason } from './status.ts';
 export interface World {
   settings: Settings;
   backends: Backend[];
-  /** Absent means both. */
+  /** How the first backend is started. The default is `both`. */
   form?: Form;
   obstacles: Obstacles;
   active: boolean;
   traits: Traits;
   /** The compositor offers ext-session-lock-v1. That can change, as when Wayfire loads a plugin. */
   canLock: boolean;
-  /** The compositor says that the session is locked. Most never say anything. */
+  /** The compositor says that the session is locked. Most compositors never report that. */
   reportedLocked: boolean;
   /** Between logind's announcement of sleep and the wake, unless that is overdue. */
   sleeping: boolean;
 }
 
-/** Collects what one step decides besides the machines' next states. */
+/** Collects what one transition decides besides the machines' next states. */
 export class Turn {
   readonly effects: Effect[] = [];
   /** An idle step has asked for a lock. */
@@ -66,7 +67,7 @@ export class Turn {
   }
 }
 
-/** While this holds, the screen must be locked whatever the owner does. */
+/** Sleep is under way, so the screen must be locked again if the owner unlocks. */
 export function guardsSleep(world: World): boolean {
   return world.sleeping && world.settings.lock_on_sleep;
 }
@@ -76,19 +77,19 @@ export function allowsHandOver(world: World): boolean {
   return world.traits.takeover !== 'when-enabled';
 }
 
-/** The compositor does not ask whether a lock's holder lives: it refuses every newcomer, or none. */
+/** The compositor ignores whether a lock's owner lives: it refuses every new locker, or none. */
 export function gatesTakeover(world: World): boolean {
   return world.traits.takeover !== 'always';
 }
 
-/** The compositor may refuse everybody just now, so a refusal does not mean that somebody holds the screen. */
+/** The compositor may refuse everybody just now, so a refusal does not mean that the screen is locked. */
 export function mayRefuseAll(world: World): boolean {
   return !world.active && !world.traits.locksWhileInactive;
 }
 
 /** How a compositor treats session locks. The core knows compositors by these alone. */
 export interface Traits {
-  /** It tells every client whether the session is locked. */
+  /** The compositor tells every client whether the session is locked. */
   reportsLock: boolean;
   /**
    * Whether a new locker may take over from a dead one. `on-request`: once we have told the compositor to allow
@@ -96,15 +97,15 @@ export interface Traits {
    * of the user's can.
    */
   takeover: 'always' | 'on-request' | 'when-enabled';
-  /** What to tell the owner when it has refused such a takeover. */
+  /** What to tell the owner when the compositor has refused a takeover. */
   takeoverAdvice?: string;
   /** False where a refusal may only mean that the session is in the background. */
   locksWhileInactive: boolean;
-  /** How long it may refuse everybody after a locker has died unconfirmed. */
+  /** How long the compositor may refuse every request after a locker has died unconfirmed. */
   refusesWhilePendingMs: number;
-  /** For how long after its request a locker must not be killed. */
+  /** Killing a locker within this time of its request could show the desktop. */
   fragileMs: number;
-  /** How long it may take from a drawn lock to a screen that stays covered, whatever becomes of the locker. */
+  /** The time from a drawn lock until the desktop stays hidden even if the locker dies. */
   settleMs: number;
   /** False where a locker loses rights when another process connects for it. */
   allowsWitness: boolean;

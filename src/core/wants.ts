@@ -17,16 +17,16 @@ import { sleepTimers, wantsInhibitor } from './sleep.ts';
 import { idleView, type State } from './state.ts';
 import { guardsSleep } from './turn.ts';
 
-/** What should be the case outside while the state lasts. Being derived, none of it can be forgotten. */
+/** What should exist outside the core in this state. It is derived, so none of it can be forgotten. */
 export interface Wants {
   saved: SavedState;
   /** The runs that still have a part in the lock. */
   runs: Run[];
-  /** While this holds, a takeover that was allowed stays so. */
+  /** While this is true, a takeover that was allowed stays so. */
   takeover: boolean;
-  /** The search for the holder of somebody else's lock. */
+  /** The number of the search for a foreign lock's owner. */
   lockOwnerSearch: number | null;
-  /** Lockers that others start are looked for. */
+  /** Watch for lockers that other programs start. */
   lockerStarts: boolean;
   sleepInhibitor: boolean;
   timers: Timer[];
@@ -35,11 +35,11 @@ export interface Wants {
   hintOwner: 'us' | 'other' | null;
   idleHint: boolean;
   idleWatches: IdleWatch[];
-  /** Gamepads are read. In the background they belong to whoever is in front. */
+  /** Read the gamepads. While the session is inactive they belong to the active one. */
   gamepads: boolean;
   /** The run whose witness sees all input. */
   witnessedPrompt: Run | null;
-  /** The serials of the questions whose answers are awaited. */
+  /** The serials of the `ask-unless` and `ask-sleep` effects whose answers are still awaited. */
   questions: number[];
   dimmed: boolean;
   outputsDark: boolean;

@@ -1,4 +1,4 @@
-// Which backends a lock uses. By default none asks for less than the owner's locker, or cannot let the owner in.
+// Which backends a lock uses. By default each needs every PAM factor of the owner's locker, and can let the owner in.
 
 import {
   demandsTheImpossible,
@@ -15,9 +15,9 @@ export const NO_LOCKER = 'No usable locker was found. Install swaylock, or gtklo
 
 export interface Pam {
   service: string;
-  /** Null if there is none. */
+  /** The service's file, or null if it has none. */
   file: string | null;
-  /** What is wrong with it or with the files that it includes. */
+  /** What is wrong with that file or with the files that it includes. */
   fault: string | null;
   auth: Stack;
   /** Return alone counts as a failed login, and starts no reader. */
@@ -28,16 +28,16 @@ export interface Pam {
 export interface Installed {
   locker: Locker;
   path: string | null;
-  /** The services that it may use, the preferred one first. */
+  /** The PAM services that the locker may use, the preferred one first. */
   pam: Pam[];
-  /** Its service without `backend_args`, if those lead to another. */
+  /** The locker's service without `backend_args`, if those lead to another. */
   plainPam?: Pam[];
   /** For the built-in prompt: the services that a greeter or `backend_command` probably uses. */
   presumedPam?: Pam[];
   /** Null when it is unknown or does not matter. */
   version: Version | null;
   hasUserConfig: boolean;
-  /** It does not start without a config file, and has none. */
+  /** The locker does not start without a config file, and has none. */
   lacksConfig?: boolean;
 }
 
@@ -51,7 +51,7 @@ export interface Flaw {
 export type Form = 'customised' | 'plain' | 'both';
 
 export interface Choice {
-  /** The one that `backend_command` and `backend_args` are for. */
+  /** The backend that `backend_command` and `backend_args` are for. */
   chosen: Backend | null;
   /** The chosen backend, then its fallbacks. */
   backends: Backend[];
@@ -61,7 +61,7 @@ export interface Choice {
   passedOver: Partial<Record<Locker, Flaw>>;
   /** Why the owner does not get the locker or the check that they would expect. */
   doubt: { subject: Backend; message: string } | null;
-  /** Says so if no service has the factors of all the others, or if the owner's lets nobody in. */
+  /** A warning if no service has the factors of all the others, or if the owner's service lets nobody in. */
   conflict: string | null;
   warnings: string[];
 }
@@ -80,10 +80,13 @@ export const locksOut = (flaw: Flaw | null): flaw is Flaw =>
 export const isSound = ({ file, fault }: Pam): boolean => file !== null && fault === null;
 const works = (pam: Pam): boolean => isSound(pam) && letsAnybodyIn(pam.auth);
 
-/** Any other service would ask for less. So the screen stays locked, behind the prompt that says how to recover. */
+/**
+ * The service needs a factor that nobody can give. Any other would be weaker, so the screen stays locked behind the
+ * built-in prompt, which says how to recover.
+ */
 export const isShut = (pam: Pam): boolean => isSound(pam) && demandsTheImpossible(pam.auth);
 
-/** The service that the locker asks, if it asks any. */
+/** The PAM service that the locker uses, if any. */
 export function pamOf({ pam }: Installed): Pam | undefined {
   return pam.find(isSound) ?? pam.at(-1);
 }
@@ -95,7 +98,10 @@ export function withPamLent(installed: Installed[], lent: Pam | null): Installed
   });
 }
 
-/** `isWary`: it is enough that the question may come, and that the locker's version is unknown. */
+/**
+ * The flaw of a locker that cannot answer PAM's second question. `isWary`: count it even if the question only may
+ * come, or the locker's version is unknown.
+ */
 function questionFlaw({ locker, version }: Installed, { auth }: Pam, isWary: boolean): Flaw | null {
   const { answering = 'each', asksEachSince } = LOCKER_TABLE[locker];
   const asksEach = asksEachSince && (version ? !isOlder(version, asksEachSince) : !isWary);
@@ -127,7 +133,7 @@ export function flawOf(installed: Installed): Flaw | null {
   return { kind: 'old', why };
 }
 
-/** What `pam` would do without, of all that the other services ask for. */
+/** Words for the factors that `pam` lacks and one of `others` requires, or null. */
 function lackOf(pam: Pam, others: Pam[], isStrict: boolean = false): string | null {
   for (const { auth, file } of others) {
     const modules = factorsLacking(pam.auth, auth, isStrict);
@@ -188,7 +194,7 @@ interface Selection {
 
 function pickAuto(ranked: Installed[], settings: Preferences): Selection {
   const present = ranked.filter(({ path }) => path !== null);
-  // With no locker in PATH to run in place of, the command must bring its own.
+  // No known locker is installed, so `backend_command` must bring its own.
   if (settings.backend_command !== '' && present.every(({ locker }) => locker === 'builtin'))
     return { chosen: 'custom', expected: undefined, passedOver: {} };
   const services = servicesOf(ranked);
@@ -201,7 +207,7 @@ function pickAuto(ranked: Installed[], settings: Preferences): Selection {
   const expected = present.find(
     ({ locker }) => !['old', 'no-config'].includes(passedOver[locker]?.kind ?? ''),
   );
-  // Where the services ask for different things, the next locker would shed a factor of the expected one.
+  // Where the services ask for different things, the next locker would drop a factor of the expected one.
   const own = expected ? servicesOf([expected]) : [];
   const keepsFactors = ({ locker, pam: [pam] }: Installed): boolean =>
     locker === 'builtin' || (!expected?.pam.some(isShut) && (!pam || lackOf(pam, own) === null));
@@ -238,7 +244,7 @@ function lending(
     };
   const own = theirs && works(theirs) ? theirs : undefined;
   if (own && backend !== 'auto' && backend_command === '') return { lent: own, conflict: null };
-  // Desktop shells check by `login`.
+  // Desktop shells use the PAM service `login`.
   const presumed = [...(prompt?.presumedPam ?? []), ...(chosen === 'custom' ? (prompt?.pam ?? []) : [])];
   const others = [...servicesOf(ranked), ...presumed.filter(works)];
   const best = strongest(own, others);
@@ -292,7 +298,7 @@ export function chooseBackends(found: Installed[], settings: Preferences): Choic
   const expected = installedAs(pick.expected?.locker);
   const flaw = expected && pick.passedOver[expected.locker];
   const wanted = [...(chosen ? [chosen] : []), ...fallbacks];
-  // `fallback = none` speaks of a locker that fails, and must not leave the owner without any prompt here.
+  // `fallback = none` is about a locker that fails. It must not leave the owner with no prompt at all.
   const backends = [...new Set(wanted.length === 0 && flaw ? usable(['builtin']) : wanted)];
 
   const doubt = doubtAboutNamed(expected, settings);

@@ -2,7 +2,7 @@
 
 export interface Candidate {
   socket: string;
-  /** When its process started. Only the order matters. */
+  /** When the compositor's process started. Only the order matters. */
   start: number;
   /**
    * - `login`: it descends from the leader of a session on a seat.
@@ -14,7 +14,7 @@ export interface Candidate {
   session: string | null;
   /** The socket that WAYLAND_DISPLAY named when it was started. */
   outer: string | null;
-  /** Why the service leaves it alone: its desktop has a lock screen of its own, or it shows a login screen. */
+  /** Why the service does not guard it: its desktop has a lock screen of its own, or it shows a login screen. */
   exemption: 'own-lock' | 'greeter' | null;
 }
 
@@ -46,7 +46,10 @@ function standing({ origin, session, outer, exemption }: Candidate): number {
   return origin === 'service' && session !== null && outer === null ? RANK.login : RANK[origin];
 }
 
-/** Another login's compositor takes a running daemon away only by a higher standing, so none takes it back. */
+/**
+ * Whether the daemon moves to `chosen`. Another login's compositor needs a higher standing, so the daemon never moves
+ * back and forth.
+ */
 export function mayReplace(chosen: Candidate, guarded: Candidate): boolean {
   // Two looks at one compositor can differ, as when its login ends between them.
   if (chosen.socket === guarded.socket && chosen.start === guarded.start) return false;
@@ -57,7 +60,7 @@ export function mayReplace(chosen: Candidate, guarded: Candidate): boolean {
 /** `named` is the socket in WAYLAND_DISPLAY. It decides between desktops of equal standing. */
 export function chooseCompositor<C extends Candidate>(candidates: C[], named: string | null): C | null {
   const isNamed = ({ socket }: C): boolean => socket === named;
-  // A relay does not export itself, so somebody has chosen it.
+  // A relay does not set WAYLAND_DISPLAY by itself, so the user has chosen it.
   const chosen = candidates.find((each) => isNamed(each) && each.origin === 'relay');
   const desktops = candidates.filter((each) => !candidates.some((host) => isGuestOf(each, host)));
   desktops.sort(

@@ -4,19 +4,19 @@ import type { Answering } from '../pam/factors.ts';
 export type Version = readonly [major: number, minor: number, patch?: number];
 
 export interface Occasion {
-  /** Null when it could not be learned, which is taken as recent. */
+  /** Null if the version is unknown, which counts as recent. */
   version: Version | null;
   /** Any start but the first of an idle lock, which alone may have a grace period or a fade. */
   isStrict: boolean;
 }
 
 export interface LockerRow {
-  /** Without one, its witness unlocks in its place. */
+  /** The signal that makes the locker unlock. Without one, the witness unlocks in its place. */
   unlockSignal?: 'SIGUSR1' | 'SIGTERM';
-  /** It sends itself its unlock signal when the session bus goes away, as GLib programs do. */
+  /** The locker sends itself its unlock signal when the session bus goes away, as GLib programs do. */
   unlocksWithoutBus?: true;
   args?: string[];
-  /** What the occasion calls for, even where a script drops its arguments. */
+  /** Arguments for this start. They are added even where a script drops its own. */
   argsFor?(occasion: Occasion): string[];
   /** Programs of another name that take its options and read its config. */
   forks?: string[];
@@ -24,21 +24,21 @@ export interface LockerRow {
   lenientOptions?: [string, ...string[]][];
   /** The spellings of the option that names its config file. */
   configOption?: [string, ...string[]];
-  /** Its config holds long options, one to a line. */
+  /** The locker's config lists long options, one to a line. */
   configListsOptions?: true;
   /** Which of PAM's questions get what was typed. Without this, each is asked in turn. */
   answering?: Answering;
   asksEachSince?: Version;
   /** What keeps Return alone from reaching PAM: an option, or a line for a config in hyprlang. */
   ignoreEmpty?: { option: string; since?: Version } | { line: string };
-  /** Only where the version matters. */
+  /** The flag that prints the version. It is set only where the version matters. */
   versionFlag?: string;
   oldest?: Version;
   /** Earlier versions lock by another protocol than ext-session-lock-v1, which no witness can hold back. */
   sessionLockSince?: Version;
   /** The user's config files in the order of its search, below the config folder or (with `~/`) the home folder. */
   userConfigs: string[];
-  /** Where it looks next. `$XDG_CONFIG_DIRS/` stands for each of those folders. */
+  /** Where the locker looks next. `$XDG_CONFIG_DIRS/` stands for each of those folders. */
   systemConfigs?: string[];
   /** Other files that show that the user has set it up. */
   userThemes?: string[];
@@ -65,7 +65,7 @@ const ROWS = {
   swaylock: {
     unlockSignal: 'SIGUSR1',
     forks: ['swaylock-effects', 'swaylock-plugin'],
-    // Those of its forks. swaylock-effects fades in from a picture of the desktop.
+    // Only its forks have these options. swaylock-effects fades in from a picture of the desktop.
     lenientOptions: [abbreviable('--grace', '--g'), abbreviable('--fade-in', '--fa')],
     configOption: ['-C', ...abbreviable('--config', '--con')],
     configListsOptions: true,
@@ -98,7 +98,7 @@ const ROWS = {
     unlockSignal: 'SIGUSR1',
     args: ['--immediate-render'],
     argsFor: ({ version, isStrict }: Occasion): string[] => [
-      // It fades in from a picture of the desktop.
+      // hyprlock fades in from a picture of the desktop.
       ...(isStrict && !isOlder(version, [0, 5]) ? ['--no-fade-in'] : []),
       // Until 0.9 the grace period was a key of its config.
       ...(isStrict && isOlder(version, [0, 9]) ? ['--immediate'] : []),

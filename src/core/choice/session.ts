@@ -5,7 +5,7 @@ export interface Session {
   class: string;
   type: string;
   state: string;
-  /** The PAM service that opened it. */
+  /** The PAM service that opened the session. */
   service: string;
   seat: string;
   /** The virtual terminal, or 0. */

@@ -5,13 +5,13 @@ export type ShellId = 'dms' | 'noctalia' | 'noctalia-4' | 'caelestia' | 'omarchy
 export interface Shell {
   id: ShellId;
   title: string;
-  /** The program and arguments that ask it to lock. For plain Quickshell, the usual ones: its config decides. */
+  /** The program and arguments that ask the shell to lock. For plain Quickshell, the usual ones: its config decides. */
   lockCommand: [string, ...string[]];
-  /** It locks on logind's `Lock`, and so races with our locker. */
+  /** The shell locks on logind's `Lock`, and so races with our locker. */
   answersLock: boolean;
-  /** It tells of its unlock, by `LockedHint` or by logind's `Unlock`. */
+  /** The shell announces its unlock, by `LockedHint` or by logind's `Unlock`. */
   tellsState: boolean;
-  /** The user service that has it lock before sleep, and delays sleep until it has. */
+  /** The user service that locks the shell before sleep, and delays sleep until then. */
   sleepUnit?: string;
 }
 

@@ -11,7 +11,7 @@ export const HINT = '';
 
 type Views = Record<InhibitorView, readonly SortedInhibitor[]>;
 
-/** Every event asks, some once for each step, and a lock must not wait for hundreds of inhibitors. */
+/** A cache. Every event needs these lists, and a lock must not wait while hundreds of inhibitors are sorted. */
 const sorted = new WeakMap<Idle['inhibitors'], { ignored: string; views: Views }>();
 
 export function inhibitorsIn(
@@ -48,7 +48,7 @@ export function isPaused(step: Step, idle: Idle): boolean {
   return idle.pause !== null && step.inhibitors !== 'none';
 }
 
-/** The outputs and the machine belong to whoever is in front. */
+/** Only the active session may switch the outputs off or put the machine to sleep. */
 export function awaitsForeground(step: Step, { active }: IdleView): boolean {
   return !active && (step.action === 'screen-off' || sleepActionOf(step) !== null);
 }
@@ -58,7 +58,7 @@ export function darkensLock(step: Step, { locked }: IdleView): boolean {
   return locked && step.action === 'screen-off';
 }
 
-/** A loose plug must not put off a lock that comes at the same time either way. */
+/** Whether a change of power source restarts the step. A loose plug must not postpone a lock with equal timeouts. */
 export function followsPower(step: Step): boolean {
   return step.action !== 'lock' || step.timeout !== step.timeout_on_battery;
 }
@@ -93,7 +93,7 @@ export function watchesOf(declared: Step, idle: Idle, view: IdleView): Watch[] {
 
   const { inhibitors } = step;
   const overridesInhibitors = inhibitors === 'none' || darkensLock(step, view);
-  // A countdown from before the lock goes on beside the one that the lock begins.
+  // A countdown from before the lock keeps running beside the one that starts at the lock.
   const obeys = inhibitors !== 'none' && !(overridesInhibitors && countsFromLock);
   return [
     ...(obeys && !idle.stopped.includes(inhibitors) ? [watch('nothing', seconds)] : []),

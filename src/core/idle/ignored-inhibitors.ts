@@ -1,6 +1,6 @@
 import type { Inhibitor } from '../status.ts';
 
-/** `*` stands for any text. Each piece takes its first place, so nothing is ever tried twice. */
+/** `*` stands for any text. Each piece matches at its first occurrence, so there is no backtracking. */
 function matches(pattern: string, text: string): boolean {
   const [first = '', ...pieces] = pattern.trim().split('*');
   const last = pieces.pop();

@@ -1,4 +1,4 @@
-// An inhibitor holds a step off at once, but stops the countdown only once it has lasted.
+// Inhibitors and the pause. An inhibitor blocks a due step at once, but stops the countdown only once it has lasted.
 import type { Timer } from '../effects.ts';
 import type { Settings } from '../settings.ts';
 import type { Turn } from '../turn.ts';

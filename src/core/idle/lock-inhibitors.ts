@@ -9,12 +9,12 @@ import { stepsOf } from './steps.ts';
 /** The compositor applies these itself, and tells nobody whose they are. */
 export const WINDOW = "a window's Wayland inhibitor";
 
-/** The lock's own watch reports first, unless something has held it back. */
+/** The lock's own watch reports first, unless something inhibits it. */
 const MARGIN_MS = 1000;
 
 export const conditionOf = (step: string): string => `the unless command of step ${step}`;
 
-/** `earlier` are the last result. A condition goes on holding while it is asked again. */
+/** `earlier` is the last result. An `unless` command still counts as an inhibitor while it runs again. */
 export function inhibitorsOfLock(idle: Idle, view: IdleView, earlier: string[] = []): string[] {
   if (view.locked) return [];
   const locks = stepsOf(view.settings).filter(

@@ -1,4 +1,4 @@
-// Takes a step from its time to its running: past inhibitors, activity, its `unless` and the warning.
+// Takes a due step through its gates, and runs it: inhibitors, activity, its `unless` command and the warning.
 import type { Timer } from '../effects.ts';
 import type { Event } from '../events.ts';
 import type { Activity } from '../status.ts';
@@ -13,7 +13,7 @@ import { undo } from './undoing.ts';
 /** Long enough for the keys of a binding to be let go. */
 const BY_HAND_MS = 500;
 const ARMING_MS = 5000;
-/** An `unless` or a look for activity is stopped before that, but what is stuck in the kernel never ends. */
+/** An `unless` command or a search for activity times out sooner, unless it is stuck in the kernel. */
 const ANSWER_MS = 6000;
 export const UNLESS_INHIBITS = 'its unless command';
 const NO_QUIET =
@@ -93,7 +93,7 @@ export function onIdled(idle: Idle, id: string, view: IdleView, turn: Turn): Idl
   const isFreed =
     ['blocked', 'looking', 'postponed'].includes(kind) ||
     (watch.overrides === 'conditions' && (kind === 'asking' || kind === 'waiting'));
-  // From here on only input ends it, and not an inhibitor that begins.
+  // From here on only input ends the step, and a new inhibitor does not.
   return isFreed
     ? proceed(idle, watch, 'unless', turn)
     : withDue(idle, { ...watch, step: due.watch.step }, due.progress);

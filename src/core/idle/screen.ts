@@ -25,7 +25,7 @@ export function isDimmed(state: State): boolean {
   return isDesktopOpen(state) && (isWarning || doneWith('dim', idle).length > 0);
 }
 
-/** The screen is still wanted off whatever the obstacle, so this only changes what is told. */
+/** The screen is still wanted off whatever the obstacle, so this changes only the status and the history. */
 export function onScreenOffAnswered(before: Idle, obstacle: string | null, turn: Turn): Idle {
   const changed = doneWith('screen-off', before).filter(
     ({ progress }) => progress.kind === 'done' && (progress.obstacle ?? null) !== obstacle,

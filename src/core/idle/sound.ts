@@ -5,18 +5,18 @@ import type { Activity } from '../status.ts';
 export interface Stream {
   direction: 'playback' | 'capture';
   application: string;
-  /** Empty if it is not known. */
+  /** Empty if the process is not known. */
   process: string;
   /** In lower case, such as `music` or `notification`. */
   role: string;
-  /** It is one end of a filter or a loopback, or feeds a level meter. */
+  /** The stream is one end of a filter or a loopback, or feeds a level meter. */
   isPlumbing: boolean;
-  /** It is linked to a source, as opposed to a speaker's monitor or another stream. */
+  /** The stream is linked to a microphone, as opposed to a speaker's monitor or another stream. */
   hearsSource: boolean;
 }
 
 const ALERT_ROLES = ['event', 'notification'];
-/** Once a browser has asked it for its voices, it plays silence for the rest of the login. */
+/** speech-dispatcher plays silence for the rest of the login once a browser has asked for its voices. */
 const ALWAYS_PLAYING = /^speech-dispatcher/;
 
 /** Chromium records under another name than it plays, and other programs do each in a process of its own. */

@@ -6,9 +6,9 @@ import type { Step } from './steps.ts';
 
 export interface Watch extends IdleWatch {
   step: Step;
-  /** What no longer holds the step off once this watch reports. `run-step` overrides everything, for one try. */
+  /** What no longer inhibits the step once this watch reports. `run-step` overrides everything, for one try. */
   overrides: 'nothing' | 'inhibitors' | 'conditions' | 'everything';
-  /** How long before a lock it reports, for the warning. */
+  /** How long before a lock the watch reports, to leave time for the warning. */
   leadMs: number;
 }
 
@@ -22,18 +22,18 @@ export type Progress =
   | { kind: 'looking'; serial: number; by: Activity[]; idleMs: number }
   /** Until the next look, in `ms`. `by` is empty once the activity has ended. */
   | { kind: 'postponed'; ms: number; by: Activity[]; idleMs: number }
-  /** Its `unless` runs, or logind is being asked for sleep. */
+  /** The step's `unless` command runs, or logind is being asked for sleep. */
   | { kind: 'asking'; whom: 'unless' | 'logind'; serial: number }
   /** Until the next try. */
   | { kind: 'waiting'; why: string }
   | { kind: 'warning' }
-  /** Run by hand, it dims or goes dark once its watch reports, since only then would input be noticed. */
+  /** `run-step` dims or switches off only once its watch reports idleness, since only then would input be noticed. */
   | { kind: 'arming' }
   | { kind: 'failed'; why: string }
   /** `obstacle` says why the outputs are still on after a screen off. */
   | { kind: 'done'; obstacle?: string };
 
-/** A step whose time has come. Its watch is kept until that reports input, since a new one would miss it. */
+/** A step whose time has come. Its watch is kept until it reports input, which a new watch would miss. */
 export interface Due {
   watch: Watch;
   progress: Progress;
@@ -45,7 +45,7 @@ export interface Idle {
   /** At most one for each step. */
   due: Due[];
   inhibitors: SortedInhibitor[];
-  /** The views in which something has inhibited for long enough to stop the countdown. */
+  /** The values of `inhibitors` whose countdowns are stopped, because an inhibitor has lasted. */
   stopped: Obeyed[];
   /** The watches that have not reported only because this gamepad is in use. */
   gamepad: { name: string; watches: string[] } | null;
@@ -54,11 +54,11 @@ export interface Idle {
   pause: { seconds: number; serial: number } | null;
   /** Part of every watch's id, so that a new value restarts every countdown. */
   epoch: number;
-  /** The same for the countdowns that a change of power source restarts. */
+  /** Like `epoch`, for the countdowns that a change of power source restarts. */
   powerChanges: number;
-  /** The same for applications' simulated activity, which must not outlast `inhibit_limit`. */
+  /** Like `epoch`, for applications' simulated activity, which must not outlast `inhibit_limit`. */
   nudges: number;
-  /** Numbers the questions and the runs by hand. */
+  /** Numbers the effects that await an answer, and each `run-step`. */
   serial: number;
   /** The daemon is stopping, and a step that ran now would stay done. */
   hasEnded: boolean;
@@ -70,7 +70,7 @@ export interface IdleView {
   locked: boolean;
   active: boolean;
   sleeping: boolean;
-  /** What was found for a status, which also names it for the steps that are not due yet. */
+  /** The activity that was looked up for `status`, which names it even for steps that are not due yet. */
   activity?: readonly Activity[];
 }
 

@@ -1,4 +1,4 @@
-// What a state of the idle machine means for everybody else.
+// What a state of the idle machine means for the status, IdleHint and the warning.
 import type { Inhibitor, StepStatus } from '../status.ts';
 import { activityOf } from './activity.ts';
 import {

@@ -9,9 +9,9 @@ import {
 } from '../settings.ts';
 
 export interface Step extends NamedStep {
-  /** `inhibit_limit` applies to it. */
+  /** `inhibit_limit` applies to the step. */
   readonly isCapped: boolean;
-  /** How the log calls its keys, up to the key's own name: `idle_1_` or `step dim: `. */
+  /** The prefix of the step's keys in the log: `idle_1_` or `step dim: `. */
   readonly prefix: string;
 }
 
@@ -63,7 +63,7 @@ export function sleepActionOf({ action }: Step): SleepAction | null {
   return SLEEP_ACTIONS.find((each) => each === action) ?? null;
 }
 
-/** What it does to the screen lasts until input, so it may run only while input would be noticed. */
+/** Such a step lasts until input, so it may run only while input would be noticed. */
 export function obscuresScreen({ action }: Step): boolean {
   return action === 'dim' || action === 'screen-off';
 }

@@ -17,7 +17,7 @@ export function runResumes(resumes: SavedState['resumes'], turn: Turn): void {
   for (const { name, command } of resumes) turn.emit({ type: 'command', name, command, reason: 'idle' });
 }
 
-/** It waits for the outputs, since a backlight cannot be set while its output is off. */
+/** A resume command waits for the outputs, since a backlight cannot be set while its output is off. */
 export function isResume({ name }: Extract<Effect, { type: 'command' }>): boolean {
   return name.endsWith('resume');
 }
@@ -27,7 +27,7 @@ export function undo(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle
   return { ...idle, due: idle.due.filter((due) => !which(due)) };
 }
 
-/** For causes other than input. If the screen stays off, commands stay done, to be undone once it is on. */
+/** Undoes steps without input. If the screen stays off, their resume commands wait until it is on. */
 function undoUnseen(idle: Idle, which: (due: Due) => boolean, turn: Turn): Idle {
   const staysDark = screenOffWatches({ ...idle, due: idle.due.filter((due) => !which(due)) }).length > 0;
   return undo(idle, (due) => which(due) && !(staysDark && resumesOf([due]).length > 0), turn);
@@ -75,7 +75,7 @@ export function endCountdown(idle: Idle, turn: Turn): Idle {
   return { ...undo(idle, () => true, turn), hasEnded: true };
 }
 
-/** A command is undone only by input. All else ends with its cause. */
+/** Undoes the steps whose watch is no longer planned. A command that has run is undone only by input. */
 export function dropObsolete(idle: Idle, view: IdleView, turn: Turn): Idle {
   if (idle.due.length === 0) return idle;
   const planned = plannedWatches(idle, view);

@@ -4,19 +4,19 @@ import { type Backend, isGreeter, type Locker } from '../settings.ts';
 import type { Turn, World } from '../turn.ts';
 
 export type Failure =
-  /** It ended before it asked for the lock. */
+  /** The locker exited before it asked for the lock. */
   | 'never-asked'
-  /** It ended with its request unanswered, or may have. */
+  /** The locker exited while its request was, or may have been, unanswered. */
   | 'died-asking'
-  /** It lived, and did not lock or draw in time. */
+  /** The locker kept running, but did not lock or draw in time. */
   | 'hung'
-  /** It has a grace period or a fade, though it was started without. */
+  /** The locker has a grace period or a fade, though it was started strictly. */
   | 'lenient'
-  /** It crashed in the first seconds of its prompt. */
+  /** The locker crashed in the first seconds of its prompt. */
   | 'died-early'
-  /** It ended where a password may have been typed, so it may do that at every password. */
+  /** The locker exited when a password may have been typed, so every password may end it. */
   | 'died-at-prompt'
-  /** Somebody killed it, which says nothing against it. */
+  /** Somebody killed the locker, which is not the locker's fault. */
   | 'killed';
 
 /** A backend is given up when it has failed in one way this often. */
@@ -43,18 +43,18 @@ export interface Attempts {
   givenUp: Backend[];
   /** The failures of the present backend. */
   failures: Partial<Record<Failure, number>>;
-  /** Those of any run, for the back-off. */
+  /** Failures of any run, for the back-off. */
   failuresInARow: number;
-  /** The chosen locker is having its try without `backend_command` and `backend_args`. */
+  /** The chosen locker is being retried without `backend_command` and `backend_args`. */
   plain: boolean;
   /** Why the first backend was given up, which is the failure that the owner wants to repair. */
   cause: string | null;
-  /** Everything failed once already, so the machine may just be slow. */
+  /** Every backend has failed once. The machine may just be slow, so lockers get `HUNG_MS.patient`. */
   patient: boolean;
-  /** The lock's first locker has had its turn. */
+  /** The next locker is not the first of this lock. */
   isReplacement: boolean;
   witnessesLost: number;
-  /** Refusals that are still put down to the compositor, rather than to another locker. */
+  /** How many more refusals are retried before they count as proof of another program's lock. */
   refusalsToRetry: number;
 }
 
@@ -64,7 +64,7 @@ export interface Plan {
   label: string;
   plain: boolean;
   witnessed: boolean;
-  /** Its request may not pass a witness, and would then be refused while the shield is up. */
+  /** No witness may be able to hold its request back, so the compositor would refuse it while the shield is up. */
   needsClearScreen: boolean;
 }
 
@@ -94,7 +94,7 @@ export function planFor(
   const hasWitness = attempts.witnessesLost < WITNESS_BUDGET;
   const isChosen = locker === backends[0] && locker !== 'builtin' && form !== 'plain';
   const script = isChosen ? settings.backend_command : '';
-  // A script hides how its locker ended, which is all that there is to go by without a witness.
+  // Without a witness only the locker's exit code shows an unlock, and a script would hide that code.
   const plain =
     attempts.plain || (script !== '' && !hasWitness && locker !== 'custom' && form !== 'customised');
   const isScripted = script !== '' && !plain;
@@ -142,7 +142,10 @@ export function recordFailure(attempts: Attempts, locker: Locker, failure: Failu
   return left;
 }
 
-/** The fault may lie in the chosen locker's script or arguments. This try is first under `auto`, and last in a list. */
+/**
+ * Adds one try of the chosen locker without its script and arguments, which may be at fault. With `fallback = auto`
+ * that try comes before the fallback, and with a list after it.
+ */
 function withPlainTry(attempts: Attempts, { settings, form = 'both', backends: [chosen] }: World): Attempts {
   const { backend_command, backend_args, fallback } = settings;
   const wasPlain = attempts.plain || (backend_command === '' && backend_args === '');
@@ -160,7 +163,7 @@ export function recordMishap(attempts: Attempts, world: World): Attempts {
   return afterRun(counted(attempts), world);
 }
 
-/** The compositor may not be done with a run that has just ended, so the next refusal is never final. */
+/** The compositor may not have noticed yet that a run has ended, so its next refusal is retried. */
 export function afterRun(attempts: Attempts, { traits }: World): Attempts {
   return retryRefusalsFor(traits.refusesWhilePendingMs || REFUSAL_MS.pause, attempts);
 }
@@ -175,7 +178,7 @@ export function recordLostWitness(attempts: Attempts, turn: Turn): Attempts {
   return { ...attempts, witnessesLost };
 }
 
-/** A prompt has lasted, so only deaths at the prompt still count. */
+/** The prompt has survived its first seconds, so every count is reset but that of deaths at the prompt. */
 export function recordLastingPrompt(attempts: Attempts): Attempts {
   const failures = { 'died-at-prompt': attempts.failures['died-at-prompt'] ?? 0 };
   return { ...attempts, failures, failuresInARow: 0 };
@@ -205,17 +208,17 @@ function retryRefusalsFor(ms: number, attempts: Attempts): Attempts {
   };
 }
 
-/** The attempts after one more refusal that proves nothing; null once a refusal has to be believed. */
+/** Uses up one retry of a refusal. Null if none is left, and the refusal has to be believed. */
 export function doubtRefusal(attempts: Attempts): Attempts | null {
   return attempts.refusalsToRetry > 0 ? { ...attempts, refusalsToRetry: attempts.refusalsToRetry - 1 } : null;
 }
 
-/** Before a locker follows one that had the lock. */
+/** The pause before replacing a locker that had the lock. */
 export function restartDelayMs({ failuresInARow }: Attempts): number {
   return Math.min((failuresInARow - 1) * RESTART_MS.step, RESTART_MS.longest);
 }
 
-/** Before anything follows a failure of the shield or the keeper, which no budget limits. */
+/** The pause after a failure of the shield or the keeper. Those are retried without limit. */
 export function backoffMs({ failuresInARow }: Attempts, everLocked: boolean): number {
   const longest = everLocked ? BACKOFF_MS.longest : BACKOFF_MS.whileExposed;
   return doublingMs({ ...BACKOFF_MS, longest }, failuresInARow - 1);

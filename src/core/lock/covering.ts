@@ -14,7 +14,7 @@ import * as transitions from './transitions.ts';
 
 type Covering = WantedIn<'covering'>;
 
-/** If it is still unknown by then whether a takeover is allowed, the question is put again. */
+/** How long the answer to `allow-takeover` may take before it is asked for again. */
 const TAKEOVER_MS = 1000;
 
 export function onRunEvent(wanted: Covering, event: RunEvent, turn: Turn): Lock {
@@ -46,7 +46,7 @@ export function onCoverRefused(wanted: Covering, turn: Turn): Lock {
   const attempts = doubtRefusal(wanted.attempts);
   if (attempts) return uncover({ ...wanted, attempts }, locker, turn);
   if (!needsCheck(wanted)) return starting.lockedUnseen(checked(wanted), locker, turn);
-  // The refusal may be older than the last request. A prompt will be checked, but a foreign lock would not be.
+  // The refusal may be older than the last request. A living locker will be checked, but a foreign lock would not.
   if (locker.exit === null) return starting.lockedUnseen(wanted, locker, turn);
   return transitions.postponed('shield', wanted, turn.world) ?? starting.cover(wanted, locker, turn);
 }
@@ -82,7 +82,7 @@ export function deadlines(wanted: Covering, world: World): Deadline[] {
   return [starting.askDeadline(wanted, locker)];
 }
 
-/** Sleep was released on the strength of the cover, so a hand-over now could suspend with no lock surface. */
+/** Sleep was released because the cover is up, so a hand-over now could suspend with no lock surface. */
 function awaitsWake({ stage }: Covering, world: World): boolean {
   return stage.shield.forSleep && guardsSleep(world);
 }
@@ -107,7 +107,7 @@ export function advance(wanted: Covering, turn: Turn): Wanted {
   return withShield(wanted, { state: 'leaving' });
 }
 
-/** The locker is waiting for the cover to go, or cannot be made to wait. */
+/** The locker waits for the cover to go, or has no witness that could hold its request back. */
 function isInTheWay({ stage: { locker, request } }: Covering): boolean {
   return locker === null || request === 'held' || !locker.witnessed;
 }
@@ -120,7 +120,7 @@ function handOver(wanted: Covering, turn: Turn): Wanted {
   return locker === null ? transitions.attempt(left, turn) : uncover(left, locker, turn);
 }
 
-/** If no locker could follow the cover, it stays as the shield, and then obeys Unlock. */
+/** If no locker could take over, the cover stays and becomes the shield, which obeys Unlock. */
 export function onTakeoverAnswered(wanted: Covering, turn: Turn): Wanted {
   const { locker } = wanted.stage;
   if (wanted.stage.shield.state !== 'leaving') return wanted;
@@ -133,10 +133,10 @@ export function onTakeoverAnswered(wanted: Covering, turn: Turn): Wanted {
   return { ...wanted, stage: { kind: 'shielded', shield, mayLeave: false, greeter: null, call: 'none' } };
 }
 
-/** Sleep is near, and no picture of a locker's is on the screen. */
+/** Whether the shield must cover once sleep is urgent, because no locker has drawn yet. */
 export function needsSleepCover({ stage }: Wanted, world: World): boolean {
   if (stage.kind === 'covering') return !stage.shield.forSleep;
-  // A locker that may have asked is ended only where the shield can follow it.
+  // A locker that may have asked is killed only where the shield can take over from it.
   if (!allowsHandOver(world)) return stage.kind === 'starting' && !mayHaveAsked(stage);
   if (stage.kind === 'prompt') return stage.picture === 'blank' || stage.picture === 'partial';
   return stage.kind === 'starting' || stage.kind === 'asking';

@@ -46,7 +46,7 @@ export function lockerFailed(wanted: Wanted, { locker }: LockerRun, failure: Fai
 export function lockerHung(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   turn.fail(locker.locker, `${locker.label} did not ${isIn(wanted, 'prompt') ? 'draw' : 'lock'} in time`);
   const isLast = budget.nextBackend(budget.giveUpOn(wanted.attempts, locker.locker), turn.world) === null;
-  // A sleep may have upset it, so it gets another try if nothing else is left.
+  // The sleep may have caused the hang, so the last backend gets another try.
   if (isLast && shieldOf(wanted.stage)?.forSleep)
     return replace(withMishap(withShield(wanted, { forSleep: false }), turn), turn);
   return lockerFailed(wanted, locker, 'hung', turn);
@@ -71,12 +71,12 @@ export function shieldFailed(wanted: Wanted, detail: string, turn: Turn): Wanted
 
 function onLockerRefused(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
   if (!isReportedOpen(turn.world) || wanted.claim === 'none') return onRefused(wanted, turn);
-  // Nobody holds the screen. Hyprland up to 0.52 refuses a locker that has not drawn in time.
+  // No lock is reported. Hyprland up to 0.52 refuses a locker that has not drawn in time.
   turn.fail(locker.locker, `The compositor gave up waiting for ${locker.label}`);
   return lockerFailed(wanted, locker, 'never-asked', turn);
 }
 
-/** Concludes that somebody else holds the screen, once the refusal can have no other cause. */
+/** Handles a refusal. Once no other cause is left, it means that another program owns the lock. */
 export function onRefused(refused: Wanted, turn: Turn): Lock {
   const { world } = turn;
   // A locker without a witness may have failed because of this same refusal, so failures do not count.

@@ -24,12 +24,12 @@ function leniencyOf({ stage }: AtPrompt): Leniency | null {
 /** Input may open the screen without a password, or the desktop may show through. */
 export function mayBeLenient(lock: Lock): boolean {
   const locker = lock.kind === 'wanted' ? lockerOf(lock.stage) : null;
-  // A program that the run has only asked to lock is not ours to examine, or to replace.
+  // A run that only asked another program to lock has no locker to examine or replace.
   const isBystander = isIn(lock, 'prompt') && lock.stage.source === 'exit' && locker?.witnessed;
   return !isBystander && (locker?.grace === 'likely' || typeof locker?.grace === 'object');
 }
 
-/** For an explicit request, a switch of session and a sleep. */
+/** Ends the right to a grace period, at an explicit request, a switch of session or a sleep. */
 export function endGrace<L extends Lock>(lock: L, isSleep: boolean): L | Wanted {
   if (lock.kind !== 'wanted') return lock;
   return { ...lock, grace: isSleep || lock.grace === 'distrusted' ? 'distrusted' : 'ended' };

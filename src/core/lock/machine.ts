@@ -18,7 +18,7 @@ const SHIELD_MS = 10_000;
 interface Rules {
   onRunEvent?(wanted: Wanted, event: RunEvent, turn: Turn): Lock;
   deadlines?(wanted: Wanted, world: World): Deadline[];
-  /** Does what had to wait for the right moment. It gives the same object if nothing is due. */
+  /** Does what was waiting for a condition. Returns the same object if nothing is due. */
   advance?(wanted: Wanted, turn: Turn): Wanted;
 }
 
@@ -47,7 +47,7 @@ export function advance(lock: Lock, turn: Turn): Lock {
   return next === lock ? lock : advance(next, turn);
 }
 
-/** `urgent`: sleep is near, and can wait for no locker any longer. */
+/** The lock's timers. `urgent`: sleep can wait no longer for a locker. */
 export function lockDeadlines(lock: Lock, world: World, urgent: boolean): Deadline[] {
   if (lock.kind !== 'wanted') return foreignDeadlines(lock, world);
   const list = RULES[lock.stage.kind].deadlines?.(lock, world) ?? [];

@@ -1,4 +1,4 @@
-// `prompt`: a locker holds the screen. It may have unlocked just before a request, so each request is checked.
+// `prompt`: a locker owns the lock. It may have unlocked just before a request, so each request is checked.
 import type { Exit, RunEvent } from '../events.ts';
 import { explained } from '../problems/explained.ts';
 import { allowsHandOver, mayRefuseAll, type Turn, type World } from '../turn.ts';
@@ -33,7 +33,7 @@ export function onRunEvent(wanted: AtPrompt, event: RunEvent, turn: Turn): Lock 
   return followLocker(wanted, locker, event, turn);
 }
 
-/** The exit code is all that tells how a prompt ended that no witness saw. */
+/** Without a witness, only the exit code tells an unlock from a crash. */
 export function onUnseenExit(wanted: Wanted, locker: LockerRun, exit: Exit, turn: Turn): Lock {
   const detail = explained(exit.how, exit.output);
   if (exit.status !== 'success') return onLockerEnded(wanted, locker, { ending: exit.status, detail }, turn);
@@ -70,7 +70,7 @@ export function advance(wanted: AtPrompt, turn: Turn): Wanted {
   return enforceGrace(wanted, turn) ?? check(wanted, turn);
 }
 
-/** Finds out whether the locker still holds the screen, if that is in doubt. */
+/** Finds out whether the locker still owns the lock, if that is in doubt. */
 function check(wanted: AtPrompt, turn: Turn): Wanted {
   const { locker, source, picture, shield } = wanted.stage;
   const { world } = turn;
@@ -79,7 +79,7 @@ function check(wanted: AtPrompt, turn: Turn): Wanted {
   // Only a witness's answer needs no time to settle.
   if (picture === 'drawn' && (reportsLock || source !== 'witness')) return wanted;
   if (reportsLock && picture !== 'shown' && world.active) return wanted;
-  // Another locker has taken over from ours and unlocked, which ours is not told.
+  // Another locker has taken over and unlocked, and the compositor does not tell ours.
   if (isReportedOpen(world) && picture === 'shown')
     return attempt({ ...killRuns(lostLock(wanted, turn), turn), claim: 'none' }, turn);
   if (source === 'witness') {
@@ -88,12 +88,12 @@ function check(wanted: AtPrompt, turn: Turn): Wanted {
   }
   if (source === 'report') turn.emit({ type: 'look-for', run: locker.run });
   if (reportsLock) return checked(wanted);
-  // Wayland cannot be asked, but the shield can ask for the lock: a refusal means that somebody holds it.
+  // Wayland has no query for the lock, so the shield asks for it as a probe: a refusal means that it is locked.
   return mayRefuseAll(world) ? wanted : withStage(wanted, { shield: startCover(wanted, turn) });
 }
 
 function onProbeEvent(wanted: AtPrompt, event: RunEvent, turn: Turn): Lock {
-  // The screen was open, and the probe now serves as the cover for a new locker.
+  // The screen was unlocked, and the probe now serves as the cover for a new locker.
   if (event.type === 'locked') return replace(withShield(lostLock(wanted, turn), { state: 'up' }), turn);
   if (event.type !== 'ended') return wanted;
   if (event.ending !== 'refused') return shieldFailed(wanted, event.detail, turn);

@@ -1,4 +1,4 @@
-// Carrying a lock from one daemon to the next. The memo says what was wanted, and the keeper's runs say what
+// Carrying a lock from one daemon to the next. The saved state says what was wanted, and the keeper's runs say what
 // happened. Unless the two prove an unlock, the new daemon locks.
 import type { Absence, Ending, Event, FoundRun, Run, RunEvent, SavedState } from '../events.ts';
 import type { Locker } from '../settings.ts';
@@ -17,7 +17,7 @@ type SavedLock = SavedState['lock'];
 type Started = Extract<Event, { type: 'started' }>;
 
 interface Found extends FoundRun {
-  /** It showed the prompt, and no witness saw that. */
+  /** The run showed the prompt, and no witness saw it lock. */
   wasUnseenPrompt: boolean;
   ending: Ending | null;
 }
@@ -65,11 +65,11 @@ export function recover(started: Started, turn: Turn): Lock {
   turn.lastRun = Math.max(turn.lastRun, saved?.run ?? 0, ...runs.map(({ run }) => run));
 
   let own: Lock = UNLOCKED;
-  // Nobody has watched a run that lost its keeper, so it may have locked since any unlock.
+  // A run that lost its keeper went unwatched, so it may have locked after the unlock.
   const isAnyLost = runs.some(({ ending }) => ending === 'keeper-lost');
   if (!isAnyLost && (unlocked || provesUnlock(saved, runs))) {
     turn.record({ event: 'unlocked' }, 'The screen was unlocked while the daemon was down');
-    // A run that is still on its way would lock the screen again.
+    // A run that is still starting would lock the screen again.
     for (const found of runs) if (!has(found, 'ended', 'exited')) turn.kill(found.run);
   } else if (saved !== null || runs.length > 0) {
     own = resume(recoveredLock(saved, runs, started.absence, turn.world), saved, runs, turn);
@@ -90,14 +90,14 @@ function relock(wanted: Wanted, turn: Turn): Wanted {
 
 /** The lock as far as it is known before any run is adopted. */
 function recoveredLock(saved: SavedLock, runs: Found[], absence: Absence | undefined, world: World): Wanted {
-  // A run that still lives may be about to be refused, so it gives no claim yet.
+  // A living run may yet be refused, so it gives no claim on the lock.
   const mayHaveLeftLock = ({ ending }: Found): boolean =>
     ending !== null && ending !== 'refused' && ending !== 'unlocked';
   const wasClaimed = absence?.isClaimed || (saved !== null && (saved.covered || saved.claimed !== false));
   const fresh = newWanted(saved?.reason ?? absence?.request ?? 'recovered', world);
   return {
     ...fresh,
-    // Nothing tells what has been asked for since, or how much of a grace period is left.
+    // Requests since the last daemon are unknown, and so is the rest of a grace period.
     grace: fresh.grace === 'allowed' ? 'ended' : fresh.grace,
     attempts: { ...afterRun(fresh.attempts, world), pinned: saved?.pinned ?? null, isReplacement: true },
     everLocked: saved?.covered || runs.some((found) => has(found, 'locked') && found.ending !== 'unlocked'),
@@ -107,7 +107,7 @@ function recoveredLock(saved: SavedLock, runs: Found[], absence: Absence | undef
 
 /** Adopts the newest locker and shield that still run, kills the rest, and replays the events of those two. */
 function resume(wanted: Wanted, saved: SavedLock, runs: Found[], turn: Turn): Lock {
-  // A run that has lost its keeper may still hold the screen, and stays if nothing could take over from it.
+  // A run that has lost its keeper may still own the lock. It is spared if nothing could take over from it.
   const isSpared = ({ ending }: Found): boolean =>
     ending === 'keeper-lost' && wanted.everLocked && isIrreplaceable(turn.world);
   const kept = runs.filter((found) => found.ending === null || isSpared(found));
@@ -120,9 +120,9 @@ function resume(wanted: Wanted, saved: SavedLock, runs: Found[], turn: Turn): Lo
   if (locker) lock = adoptLocker(wanted, locker, shield, saved, turn);
   else if (shield) lock = adoptShield(wanted, shield, saved, turn.world);
   else return relock(wanted, turn);
-  // Only a single locker that the last daemon had no doubt about needs no check.
+  // The check is skipped only for a single locker that the last daemon had no doubt about.
   if (!locker || runs.length > 1 || saved?.recheck !== false) lock = doubted(lock);
-  // A spared shield's keeper may have died before it could tell of the lock.
+  // The keeper of a spared shield may have died before it reported the lock.
   const implied: RunEvent[] = shield && isSpared(shield) ? [{ type: 'locked', run: shield.run }] : [];
   for (const event of [...(locker?.events ?? []), ...implied, ...(shield?.events ?? [])])
     lock = onRunEvent(lock, event, turn);
@@ -144,7 +144,7 @@ function adoptLocker(
   const locker = { run, locker: program, label, witnessed, strict, grace, exit: null } as const;
   const shield = cover ? raising(cover.run) : null;
   if (found.wasUnseenPrompt) return withStage(promptUp(wanted, locker, false, turn), { shield });
-  // The keeper's own run would ask unhindered, and might meet a cover of ours that is allowed to take over.
+  // The reflex's locker has no hold on its request, so a cover of ours could take over from it as it locks.
   if (witnessed && gatesTakeover(turn.world) && !has(found, 'held', 'asked', 'locked'))
     turn.emit({ type: 'tell-witness', run, order: 'hold' });
   return shield ? covering(wanted, shield, locker) : { ...wanted, stage: { kind: 'starting', locker } };
@@ -153,7 +153,8 @@ function adoptLocker(
 function adoptShield(wanted: Wanted, { run, program }: Found, saved: SavedLock, world: World): Wanted {
   const shield = raising(run);
   if (program === 'cover') return covering(wanted, shield, null);
-  // The lockers stay given up, or the Unlock that the shield advises could fall into a new attempt.
+  // The lockers stay given up. Otherwise the Unlock that the shield advises could arrive during a retry, and be
+  // ignored.
   const attempts = { ...wanted.attempts, givenUp: saved?.givenUp ?? [] };
   return { ...wanted, attempts, stage: { kind: 'raising', shield, mayLeave: allowsHandOver(world) } };
 }

@@ -1,4 +1,4 @@
-// What a compositor that reports the lock, as Hyprland does, tells us that our own runs cannot.
+// The lock report: Hyprland tells every client whether the session is locked, which shows what our runs cannot.
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import * as covering from './covering.ts';
 import { endForeign, onForeignReported } from './foreign.ts';
@@ -20,7 +20,7 @@ export function onReported(lock: Lock, turn: Turn): Lock {
     return (isUnwitnessed && goByReport(lock, false, turn)) || probeEarly(lock, turn);
   }
   if (lock.kind !== 'wanted' || lock.foreign) return endForeign(lock, turn);
-  // Nothing else tells the end of a run that has lost its keeper.
+  // Only the report shows the unlock of a run that has lost its keeper.
   const isShieldLeaving = isIn(lock, 'unlocking') && lock.stage.prompt === null;
   return isShieldLeaving || promptOf(lock.stage)?.source === 'report' ? finish(lock, turn) : lock;
 }
@@ -30,7 +30,7 @@ export function onTakeoverAnswered(lock: Lock, turn: Turn): Lock {
   return isIn(lock, 'shielded') && allowsHandOver(turn.world) ? withStage(lock, { mayLeave: true }) : lock;
 }
 
-/** The compositor tells the loser of two lockers nothing, so only its report can show that ours has lost. */
+/** When two lockers race, the compositor tells the loser nothing. Only the report shows that ours has lost. */
 export function reportDeadlines(wanted: Wanted, world: World): Deadline[] {
   const shield = shieldOf(wanted.stage)?.state;
   const isAsking = isIn(wanted, 'asking') || shield === 'raising';

@@ -12,7 +12,7 @@ const KEY_LINE: Record<ShieldKey, string> = {
 /** logind keeps terminal 6 for a text login; greeters take the lower ones. */
 const rescueTerminal = (vt: number): number => (vt === 6 ? 3 : 6);
 
-/** What the cover says at first, and what it says if it has been forgotten. `mayStay`: no locker may follow it. */
+/** The cover's first text, and its text if it stays up for long. `mayStay`: a locker may be unable to take over. */
 export function coverText(
   { id, vt }: Pick<Session, 'id' | 'vt'>,
   mayStay: boolean,

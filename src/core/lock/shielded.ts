@@ -1,4 +1,4 @@
-// `raising` and `shielded`: the shield holds the screen, since no locker works or the backend is a greeter.
+// `raising` and `shielded`: the shield owns the lock, since no locker works or the backend is a greeter.
 import type { Run, RunEvent } from '../events.ts';
 import { isGreeter } from '../settings.ts';
 import { guardsSleep, type Turn } from '../turn.ts';
@@ -48,7 +48,7 @@ function onKey(wanted: WantedIn<'shielded'>, turn: Turn): Lock {
   return wanted.stage.call === 'none' ? withStage(wanted, { call: 'due' }) : wanted;
 }
 
-/** Something has happened that may have repaired the lockers. */
+/** Tries the lockers again after an event that may have repaired them: a key, a reload or a wake. */
 export function retryIfStuck(lock: Lock, turn: Turn): Lock {
   const { world } = turn;
   const isStuck = isIn(lock, 'shielded') && lock.stage.mayLeave && nextBackend(lock.attempts, world) === null;
@@ -64,7 +64,7 @@ export function advance(wanted: WantedIn<'shielded'>, turn: Turn): Wanted {
     return hasLocker && mayLeave && !guardsSleep(world) ? replace(wanted, turn) : wanted;
   }
   if (call !== 'due') return wanted;
-  // Never pull somebody off another terminal. After a return by hand, a key press calls the greeter.
+  // Never switch the user away from another terminal. Back in this session, a key press calls the greeter.
   if (!world.active) return withStage(wanted, { call: 'none' });
   if (world.sleeping || shield.state !== 'settled') return wanted;
   turn.emit({ type: 'show-greeter', run: shield.run, greeter });

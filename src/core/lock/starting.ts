@@ -1,4 +1,4 @@
-// `starting` and `asking`: a locker is on its way, and the shield is not up.
+// `starting` and `asking`: a locker has been started, and the shield is not up. `deadlines` says when it comes.
 import type { RunEvent } from '../events.ts';
 import { explained } from '../problems/explained.ts';
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
@@ -11,11 +11,11 @@ import { isIn, shieldOf, withStage } from './state.ts';
 import { allowTakeover, mayCover, mayOwnReportedLock } from './takeover.ts';
 import { covering, postponed, promptUp, replace, startCover } from './transitions.ts';
 
-/** What a locker gets that the cover would only be in the way of, while the screen is locked anyway. */
+/** The cover's delay for a locker that the cover would block, while the session is locked anyway. */
 const CLEAR_SCREEN_MS = 2000;
-/** The least time between two looks at the compositor's report. */
+/** The least time between two checks of the compositor's lock report. */
 const REPORT_MS = 250;
-/** After a script has failed, what it left in the background still gets this long to ask. */
+/** After a script has failed, its background processes get this long to ask for the lock. */
 const LEFTOVER_MS = 1000;
 
 export function onRunEvent(wanted: WantedIn<'starting' | 'asking'>, event: RunEvent, turn: Turn): Lock {
@@ -26,7 +26,7 @@ export function onRunEvent(wanted: WantedIn<'starting' | 'asking'>, event: RunEv
   return followLocker(wanted, locker, event, turn);
 }
 
-/** The run's first process has ended before any request. */
+/** The run's first process has exited before the lock was asked for. */
 export function onEarlyExit(wanted: WantedIn<'starting' | 'covering'>, locker: LockerRun, turn: Turn): Lock {
   const exited = withStage(wanted, { locker });
   return locker.exit?.alone && hasFailed(locker)
@@ -34,7 +34,7 @@ export function onEarlyExit(wanted: WantedIn<'starting' | 'covering'>, locker: L
     : probeEarly(exited, turn);
 }
 
-/** What a locker's request, lock and end mean, unless its stage has a rule of its own. */
+/** The default handling of a locker's events, for stages with no rule of their own. */
 export function followLocker(wanted: Wanted, locker: LockerRun, event: RunEvent, turn: Turn): Lock {
   switch (event.type) {
     case 'held':
@@ -50,14 +50,14 @@ export function followLocker(wanted: Wanted, locker: LockerRun, event: RunEvent,
   }
 }
 
-/** The shield should be refused, but could lock if the locker unlocks first. So the locker is checked. */
+/** The locker has overtaken the shield. The shield could still lock after a quick unlock, so the locker is checked. */
 function dropShield(wanted: Wanted, turn: Turn): Wanted {
   const shield = shieldOf(wanted.stage);
   if (shield) turn.kill(shield.run);
   return shield ? doubted(wanted) : wanted;
 }
 
-/** Lets a held request through. The compositor's answer is then newer than every request to lock so far. */
+/** Lets the locker's held request through. The compositor's answer then also answers every earlier lock request. */
 export function releaseRequest(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   const later = postponed('locker', wanted, turn.world);
   if (later) {
@@ -72,13 +72,13 @@ export function releaseRequest(wanted: Wanted, locker: LockerRun, turn: Turn): W
 export function deadlines(wanted: WantedIn<'starting' | 'asking'>, world: World): Deadline[] {
   const { locker } = wanted.stage;
   if (!isIn(wanted, 'starting')) {
-    // A locker that has asked is waited for where no other could follow it.
+    // Where no other locker could take over, one that has asked is never timed out.
     return world.active && allowsHandOver(world) ? [hangDeadline(wanted, locker, 'lock')] : [];
   }
   const ms = coverDelayMs(wanted, world);
   const toAsk = askDeadline(wanted, locker);
   return [
-    // The key is not the run, so that the time goes on counting when one locker follows another.
+    // The key leaves out the run, so that the timer keeps counting when one locker follows another.
     { name: 'cover', key: ms, ms, pass: (turn) => coverUnlessLocked(wanted, false, turn) },
     { ...toAsk, pass: (turn) => goByReport(wanted, false, turn) ?? toAsk.pass(turn) },
   ];
@@ -111,7 +111,7 @@ export function hangDeadline(wanted: Wanted, locker: LockerRun, toDo: 'ask' | 'l
 export function neverAsked(wanted: Wanted, locker: LockerRun, turn: Turn): Wanted {
   const { exit, witnessed } = locker;
   const isAway = !turn.world.active || wanted.reason === 'inactive';
-  // Some shells put off their lock until the session returns. That is no fault, but would show the desktop.
+  // Some desktop shells lock only once the session is active again, which would show the desktop on return.
   if (locker.locker === 'custom' && exit?.status === 'success' && isAway) {
     const cause = `${locker.label} does not lock while the session is in the background`;
     turn.log('info', cause);
@@ -123,8 +123,8 @@ export function neverAsked(wanted: Wanted, locker: LockerRun, turn: Turn): Wante
 }
 
 /**
- * The locker has not asked, so either nobody holds the screen or a program does that our witness cannot see.
- * The compositor's report tells which, or else its answer to the cover does.
+ * Raises the cover for a locker that has not asked. A program that no witness sees may have locked already: the
+ * compositor's lock report shows that, or else its refusal of the cover does.
  */
 function coverUnlessLocked(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock {
   const { locker } = wanted.stage;
@@ -134,14 +134,14 @@ function coverUnlessLocked(wanted: WantedIn<'starting'>, saysReady: boolean, tur
   return locker.exit?.alone ? neverAsked(wanted, locker, turn) : wanted;
 }
 
-/** If the run has exited and there is word of a lock, waiting for the cover's time could miss a quick unlock. */
+/** Probes at once if the run has exited and a lock is reported or hinted. Waiting could miss a quick unlock. */
 export function probeEarly(lock: Lock, turn: Turn): Lock {
   if (!isIn(lock, 'starting') || !lock.stage.locker.exit?.alone || needsCheck(lock)) return lock;
   if (lock.foreign?.hinted && !lock.everLocked) return coverUnlessLocked(lock, false, turn);
   return goByReport(lock, false, turn) ?? lock;
 }
 
-/** Null unless the compositor's report settles what has become of the starting locker. */
+/** The next state if the compositor's lock report shows that the screen was locked unseen, or else null. */
 export function goByReport(wanted: WantedIn<'starting'>, saysReady: boolean, turn: Turn): Lock | null {
   const { locker } = wanted.stage;
   return mayOwnReportedLock(wanted, locker, saysReady, turn.world)
@@ -149,7 +149,7 @@ export function goByReport(wanted: WantedIn<'starting'>, saysReady: boolean, tur
     : null;
 }
 
-/** Somebody holds the screen. A run that lives is taken to be behind that, and its exit code decides. */
+/** The screen is locked, and no witness saw by whom. A living run is assumed to own the lock until it exits. */
 export function lockedUnseen(wanted: Wanted, locker: LockerRun, turn: Turn): Lock {
   if (locker.exit === null) return promptUp(wanted, locker, false, turn);
   turn.log('info', `Another locker locked the screen before ${locker.label}`);

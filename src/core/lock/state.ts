@@ -14,29 +14,29 @@ export interface LockerRun {
   locker: Locker;
   label: string;
   witnessed: boolean;
-  /** It was started without a grace period or a fade, as far as that is up to us. */
+  /** Started without a grace period or a fade, as far as we control that. */
   strict: boolean;
   grace: Grace;
-  /** How its first process ended before it had asked for the lock. Another of its processes may still ask. */
+  /** The exit of the run's first process, if that came before any request. Another of its processes may still ask. */
   exit: Exit | null;
 }
 
 export interface ShieldRun {
   run: Run;
-  /** Killing it before it has `settled` could show the desktop. `leaving`: a takeover was asked for. */
+  /** Killing the shield before it has `settled` could show the desktop. `leaving`: `allow-takeover` is awaited. */
   state: 'raising' | 'up' | 'settled' | 'leaving';
-  /** Sleep could wait no longer for a locker, so it stays until the wake. */
+  /** Sleep could wait no longer for a locker, so the shield stays until the wake. */
   forSleep: boolean;
 }
 
 export interface Prompt {
   kind: 'prompt';
   locker: LockerRun;
-  /** What will tell its end: its witness, else its exit code, else the compositor's report. */
+  /** How the unlock will be detected: by the witness, the locker's exit code, or the compositor's lock report. */
   source: 'witness' | 'exit' | 'report';
   /** `shown` follows `drawn` after the settle time. */
   picture: 'blank' | 'partial' | 'drawn' | 'shown';
-  /** Its witness has yet to answer a check. */
+  /** The witness has yet to answer a check. */
   awaitsWitness: boolean;
   /** The probe that checks a prompt without a witness. */
   shield: ShieldRun | null;
@@ -52,12 +52,12 @@ export type Stage =
   | { kind: 'starting'; locker: LockerRun }
   /** The locker's request is with the compositor. */
   | { kind: 'asking'; locker: LockerRun }
-  /** The shield covers the screen until a locker asks. A `passed` request was quicker than the cover. */
+  /** The shield covers the screen until a locker asks. A `passed` request got through before the witness held it. */
   | { kind: 'covering'; shield: ShieldRun; locker: LockerRun | null; request: 'none' | 'held' | 'passed' }
   | Prompt
-  /** The shield is on its way, to stay. `mayLeave`: the compositor will let a locker take over from it. */
+  /** The shield is starting as the lock itself. `mayLeave`: the compositor will let a locker take over from it. */
   | { kind: 'raising'; shield: ShieldRun; mayLeave: boolean }
-  /** The shield holds the screen until help comes, or while a `greeter` asks for the password. */
+  /** The shield locks the screen until a locker works again, or while a `greeter` asks for the password. */
   | {
       kind: 'shielded';
       shield: ShieldRun;
@@ -65,7 +65,9 @@ export type Stage =
       greeter: Greeter | null;
       call: 'due' | 'made' | 'none';
     }
-  /** The run was told to unlock. It is the shield unless there is a `prompt`. `forced`: its witness was told. */
+  /**
+   * `run` was told to unlock: the locker of `prompt`, or else the shield. `forced`: the witness unlocks in its place.
+   */
   | { kind: 'unlocking'; run: Run; prompt: Prompt | null; forced: boolean };
 
 export interface Wanted<S extends Stage = Stage> {
@@ -77,41 +79,41 @@ export interface Wanted<S extends Stage = Stage> {
   everLocked: boolean;
   /** Our right to take over a lock that the compositor has already. takeover.ts explains it. */
   claim: 'none' | 'unsure' | 'sure';
-  /** Somebody else's lock, until it is known whether that still stands in this one's way. */
+  /** Another program's lock, until it is known whether that lock still blocks ours. */
   foreign: Foreign | null;
-  /** The newest run at the last request or other cause of doubt, or 0. checks.ts explains it. */
+  /** Runs up to this one may have unlocked before the last request; 0 if none may. checks.ts explains it. */
   doubtedRun: Run;
   /**
-   * A grace period is `allowed` in an idle lock that nothing else has asked for since. Once a sleep has, even a
-   * locker that only may have one is `distrusted`.
+   * A grace period is `allowed` in an idle lock until any other request comes. After a request for sleep it is
+   * `distrusted`: even a locker that only might have one is replaced.
    */
   grace: 'allowed' | 'ended' | 'distrusted';
-  /** An obeyed Unlock waits for a run that can carry it out. */
+  /** An accepted Unlock waits for a run that can carry it out. */
   unlockDue: boolean;
 }
 
 export type WantedIn<K extends Stage['kind']> = Wanted<Extract<Stage, { kind: K }>>;
 
-/** The program that holds somebody else's lock. A `search` finds it, and then watches it. */
+/** What is known of the program that owns a foreign lock. A `search` finds that program, and then watches it. */
 export type OwnerStatus =
   | { kind: 'unknown' | 'dead' }
-  /** `cue`: a lock was noticed, a locker's start is the only sign of one, or an earlier daemon knew the owner. */
+  /** `cue` is why the search began: a lock was noticed, a locker started, or the saved state names a lock owner. */
   | { kind: 'sought'; search: number; cue: 'lock' | 'start' | 'saved' }
   | { kind: LockOwner['kind']; search: number };
 
 export interface Foreign {
   kind: 'foreign';
   reason: Reason;
-  /** Its end will be seen, so it has the hint, the hooks and the dark screen of a lock. */
+  /** The unlock will be detected, so this lock gets LockedHint, the hooks and screen-off, as ours does. */
   counts: boolean;
-  /** Somebody else has set LockedHint for it. */
+  /** Another program has set LockedHint for this lock. */
   hinted: boolean;
   owner: OwnerStatus;
 }
 
 interface Unlocked {
   kind: 'unlocked';
-  /** Somebody else's locker has ended, and the kernel does not tell how. An unlock is far likelier than a crash. */
+  /** A foreign locker has exited with an unknown status. An unlock is far likelier than a crash. */
   isPresumed?: boolean;
 }
 

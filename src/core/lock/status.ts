@@ -1,4 +1,4 @@
-// What a state of the lock machine means for everybody else.
+// What a state of the lock machine means for the status, for sleep and for the hooks.
 
 import type { Event } from '../events.ts';
 import type { Phase, Reason } from '../status.ts';
@@ -36,7 +36,7 @@ function countedReason(lock: Lock): Reason | null {
   return lock.kind !== 'unlocked' && countsAsLocked(lock) ? lock.reason : null;
 }
 
-/** The reason of the lock that the hooks were last told of. A new daemon goes by the last one's memo. */
+/** The reason of the lock that the hooks were last told of. A new daemon goes by the saved state. */
 function toldReason(before: Lock, event: Event): Reason | null {
   if (event.type !== 'started') return countedReason(before);
   const { lock, foreign } = event.saved ?? {};

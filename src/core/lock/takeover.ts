@@ -1,7 +1,7 @@
 // May this run ask for the lock now? Most compositors let a new locker follow a dead one and refuse it while
 // the old one lives, so anybody may ask. Hyprland refuses in both cases, or, once told to allow a takeover,
 // in neither. It does report whether the session is locked, and our `claim` says who may take that lock:
-//   none    Another program may hold it. Nobody may ask.
+//   none    Another program may own it. Nobody may ask.
 //   unsure  Its owner may be dead. A locker may ask, but not the shield, which takes no password.
 //   sure    A run of ours left it, or its owner is known to be dead. Anybody may ask.
 import { allowsHandOver, gatesTakeover, type Turn, type World } from '../turn.ts';
@@ -11,7 +11,7 @@ export function mayAsk(asker: 'locker' | 'shield', { claim }: Wanted, world: Wor
   return !world.reportedLocked || claim === 'sure' || (claim === 'unsure' && asker === 'locker');
 }
 
-/** Comes before any request of ours reaches the compositor. */
+/** Call this before any request of ours can reach the compositor. */
 export function allowTakeover({ claim }: Wanted, turn: Turn): void {
   if (claim !== 'none' && gatesTakeover(turn.world)) turn.emit({ type: 'allow-takeover' });
 }
@@ -19,7 +19,7 @@ export function allowTakeover({ claim }: Wanted, turn: Turn): void {
 /** A takeover that was allowed must stay so, because a request of ours is on its way. */
 export function needsTakeover(lock: Lock): boolean {
   if (isIn(lock, 'covering')) return ['raising', 'leaving'].includes(lock.stage.shield.state);
-  // Nothing tells when a locker without a witness has asked, so it is given until its first seconds are over.
+  // The request of a locker without a witness goes unseen, so the takeover lasts through its first seconds.
   if (isIn(lock, 'prompt')) return lock.stage.young && isUnseen(lock.stage.locker);
   return isIn(lock, 'starting', 'asking', 'raising');
 }
@@ -31,22 +31,22 @@ function isUnseen({ witnessed, locker }: LockerRun): boolean {
 
 /** A request of the stage's runs may have reached the compositor. */
 export function mayHaveAsked(stage: Stage): boolean {
-  // A locker that gave up by itself was refused, if it asked at all.
+  // A locker that exited with an error either never asked or was refused.
   if (stage.kind === 'starting') return !stage.locker.witnessed && stage.locker.exit?.status !== 'failed';
   return stage.kind !== 'deferring' && stage.kind !== 'waiting';
 }
 
-/** For when the stage's runs end, and may leave a lock behind. */
+/** Call this when the stage's runs end. A lock that they leave behind is ours to take over. */
 export function claimed<W extends Wanted>(wanted: W): W {
   return mayHaveAsked(wanted.stage) ? { ...wanted, claim: 'sure' } : wanted;
 }
 
-/** For a new daemon whose lock was claimed. If no lock is reported now, a later one may be somebody else's. */
+/** A new daemon's claim. If no lock is reported now, a later one may be another program's. */
 export function inheritedClaim(world: World): Wanted['claim'] {
   return world.reportedLocked ? 'sure' : 'unsure';
 }
 
-/** For a request that must bring a prompt even if the reported lock has lost its owner. */
+/** Lets a locker ask in spite of a reported lock, whose owner may be dead. */
 export function suspectDeadOwner(wanted: Wanted, world: World): Wanted {
   return mayAsk('locker', wanted, world) ? wanted : { ...wanted, claim: 'unsure' };
 }
@@ -66,11 +66,11 @@ export function mayOwnReportedLock(
   world: World,
 ): boolean {
   if (!world.reportedLocked || locker.locker === 'builtin') return false;
-  // The report outlasts a dead locker of ours. Where no cover can probe, the run's own word is all there is.
+  // A dead locker's lock is still reported. Where no cover can probe, the run's `ready` is the only evidence.
   return !locker.witnessed || wanted.claim === 'none' || (saysReady && !mayCover(wanted, locker, world));
 }
 
-/** No new run could take over the present lock, so whatever holds it has to stay. */
+/** No new run could take over the present lock, so its owner has to stay. */
 export function isIrreplaceable(world: World): boolean {
   return world.reportedLocked && !allowsHandOver(world);
 }

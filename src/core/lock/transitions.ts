@@ -1,4 +1,4 @@
-// The ways into each stage, which all stages share.
+// How a lock enters each stage. `attempt` picks the next backend, or the shield when none is left.
 import { NO_LOCKER } from '../choice/backend.ts';
 import type { StartLocker } from '../effects.ts';
 import { type Greeter, isGreeter } from '../settings.ts';
@@ -12,7 +12,7 @@ import { allowTakeover, claimed, mayAsk, suspectDeadOwner } from './takeover.ts'
 
 export function begin(reason: Reason, turn: Turn, foreign: Foreign | null = null): Wanted {
   const fresh = newWanted(reason, turn.world, foreign);
-  // Nothing would have told us of the death of an owner that we do not know.
+  // An unknown lock owner may have died unnoticed.
   const wanted = attempt(
     foreign?.owner.kind === 'unknown' ? suspectDeadOwner(fresh, turn.world) : fresh,
     turn,
@@ -25,7 +25,7 @@ export function wait(wanted: Wanted, ms: number, refused: boolean = false): Want
   return { ...wanted, stage: { kind: 'waiting', ms, refused } };
 }
 
-/** The stage to wait in if such a run may not ask for the lock now, or null if it may. */
+/** The stage to wait in if `asker` may not ask for the lock now, or null if it may. */
 export function postponed(asker: 'locker' | 'shield', wanted: Wanted, world: World): Wanted | null {
   if (!world.canLock) return wait(wanted, 0);
   return mayAsk(asker, wanted, world) ? null : { ...wanted, stage: { kind: 'deferring' } };
@@ -64,7 +64,7 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   const reason = wanted.attempts.isReplacement ? 'recovered' : wanted.reason;
   const witness = witnessed ? mode : 'none';
   const strict = wanted.grace !== 'allowed' || wanted.attempts.isReplacement;
-  // A backend that was given up as a greeter, or by an earlier daemon, has left no cause.
+  // No cause is recorded for a greeter, or for a backend that an earlier daemon gave up.
   const failure = wanted.attempts.cause ?? (wanted.attempts.givenUp.length > 0 ? turn.lastFailure : null);
   turn.emit({ type: 'start-locker', run, locker, label, plain, witness, reason, strict, failure });
   const isScripted = label !== locker || locker === 'custom';
@@ -72,7 +72,7 @@ export function startLocker(wanted: Wanted, plan: Plan, mode: StartLocker['witne
   return { run, locker, label, witnessed, strict, grace, exit: null };
 }
 
-/** A greeter that is bound to fail is passed over now, since no locker may be able to follow its shield. */
+/** Skips a greeter that is sure to fail, since a locker may be unable to take over once its shield is up. */
 function attemptGreeter(wanted: Wanted, greeter: Greeter, turn: Turn): Wanted {
   const barred = !mayAsk('shield', wanted, turn.world) && `${greeter} cannot take over from another locker`;
   const obstacle = barred || turn.world.obstacles[greeter];
@@ -82,12 +82,12 @@ function attemptGreeter(wanted: Wanted, greeter: Greeter, turn: Turn): Wanted {
   return attempt(without, turn);
 }
 
-/** An Unlock that was obeyed for the greeter's sake does not carry over to a locker. */
+/** Gives up the greeter. An Unlock that was accepted only because of the greeter does not apply to a locker. */
 export function withoutGreeter(wanted: Wanted, greeter: Greeter): Wanted {
   return { ...wanted, attempts: giveUpOn(wanted.attempts, greeter), unlockDue: false };
 }
 
-/** Starts the shield, to stay. Nothing may be running. */
+/** Starts the shield as the lock itself, not as a cover. Nothing may be running. */
 export function raiseShield(wanted: Wanted, turn: Turn): Wanted {
   const { world } = turn;
   const { attempts } = wanted;
@@ -117,7 +117,7 @@ export function covering(wanted: Wanted, shield: ShieldRun, locker: LockerRun | 
   return { ...wanted, stage: { kind: 'covering', shield, locker, request: 'none' } };
 }
 
-/** Covers the screen, and leaves the next attempt until that is done. Nothing may be running. */
+/** Starts the cover, and the next locker only once the cover is up. Nothing may be running. */
 export function coverFirst(wanted: Wanted, turn: Turn): Wanted {
   return postponed('shield', wanted, turn.world) ?? covering(wanted, startCover(wanted, turn), null);
 }
@@ -136,7 +136,7 @@ export function replace(wanted: Wanted, turn: Turn, pauseMs: number = 0): Wanted
     return pauseMs > 0 ? wait(ended, pauseMs) : attempt(ended, turn);
   }
   if (locker) turn.kill(locker.run);
-  // If the shield turns out to have been refused, that may have been because of this locker.
+  // A refusal of the shield that arrives later may be due to the killed locker, so it has to be checked.
   return doubted(covering(wanted, shield, null));
 }
 
@@ -175,7 +175,7 @@ export function promptUp(wanted: Wanted, locker: LockerRun, isSeen: boolean, tur
   };
 }
 
-/** The owner has unlocked. The run that did it is left to finish what it does afterwards. */
+/** The owner has unlocked. The locker is left running, so that it or its script can clean up. */
 export function finish(wanted: Wanted, turn: Turn): Lock {
   const shield = shieldOf(wanted.stage);
   if (shield) turn.kill(shield.run);

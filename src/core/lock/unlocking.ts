@@ -23,7 +23,7 @@ export function requestUnlock(lock: Lock, turn: Turn): Lock {
   const isAllowed = turn.world.settings.allow_unlock || isIn(lock, 'shielded') || greeter !== null;
   if (guardsSleep(turn.world)) return ignored(lock, 'the machine is about to sleep', turn);
   if (!isAllowed) return ignored(lock, 'allow_unlock is off', turn);
-  // The greeter is pinned, so that an edit of `backend` cannot hand its Unlock to a locker.
+  // The greeter is pinned, so that after an edit of `backend` this Unlock cannot end a locker's lock.
   return {
     ...lock,
     unlockDue: true,
@@ -56,7 +56,7 @@ export function tryUnlock(wanted: Wanted, turn: Turn): Wanted | null {
     const awaitsCheck = stage.source === 'witness' ? isInQuestion(wanted) : stage.shield !== null;
     return awaitsCheck ? null : unlock(stage.locker.run, stage);
   }
-  // An Unlock that was obeyed for a greeter's sake waits for that greeter's shield.
+  // An Unlock that was accepted only because of a greeter waits for that greeter's shield.
   if (stage.kind !== 'covering' || stage.shield.state === 'raising' || !turn.world.settings.allow_unlock)
     return null;
   if (stage.locker) turn.kill(stage.locker.run);
@@ -88,13 +88,13 @@ export function deadlines(wanted: WantedIn<'unlocking'>): Deadline[] {
 
 function onOverdue(wanted: WantedIn<'unlocking'>, turn: Turn): Wanted {
   const { run, prompt, forced } = wanted.stage;
-  // A request has overtaken the Unlock, and the run must not be left to obey that later.
+  // A lock request has come since the Unlock. The run is killed, or it could still unlock later.
   if (needsCheck(wanted) || prompt === null) return replace(withMishap(wanted, turn), turn);
   if (prompt.source === 'witness' && !forced) {
     turn.emit({ type: 'tell-witness', run, order: 'unlock' });
     return withStage(wanted, { forced: true });
   }
-  // The shield can unlock in the place of a locker of ours, but not of one that a script only talks to.
+  // The shield can replace our own locker and then unlock. It cannot replace a program that a script asked to lock.
   const isOurs = prompt.source === 'witness' || !prompt.locker.witnessed;
   if (isOurs && allowsHandOver(turn.world))
     return raiseShield(killRuns({ ...wanted, unlockDue: true }, turn), turn);

@@ -9,7 +9,7 @@ export function deadlines(wanted: WantedIn<'waiting' | 'deferring'>, world: Worl
   if (!world.canLock) return [];
   const retry = (turn: Turn) => attempt(wanted, turn);
   if (stage.kind === 'waiting') return [{ name: 'retry', key: stage.ms, ms: stage.ms, pass: retry }];
-  // A report that outlasts the settle time is of somebody else's lock.
+  // A lock that is still reported after the settle time is another program's.
   const pass = world.reportedLocked ? (turn: Turn) => leaveToOthers(wanted, turn) : retry;
   return [{ name: 'settle', key: '', ms: world.traits.settleMs, pass }];
 }

@@ -2,7 +2,7 @@
 const EXCERPT = 300;
 /** A line that libwayland prints under WAYLAND_DEBUG: a time, and then an object and its message. */
 const WAYLAND_TRACE = /^\S*\[[\d :.]+\].*[@#]\d+/m;
-/** Any other capital may be a name's. */
+/** The first words that may be put in lower case. Any other may be a name. */
 const PLAIN_OPENING = /^(?:The|An?|No|Nothing|Another|Its?|Lost|Cannot|Skipping)\b/;
 
 /** Begins the failures after which a lock is not tried again. */
@@ -18,9 +18,9 @@ export function partsOf(message: string): { consequence: string; cause: string }
   return { consequence, cause: causes.join(': ') };
 }
 
-/** One sentence on what happened to a run, with what it said itself. */
+/** One sentence on what happened to a run, with the run's own output. */
 export function explained(what: string, output: string): string {
-  // A trace holds the code of every key, and the output's cut lines cannot be told from others.
+  // A trace contains the code of every key, and its cut-off lines cannot be told from other output.
   if (WAYLAND_TRACE.test(output))
     return `${what} (its output is left out, since WAYLAND_DEBUG puts keys there)`;
   const said = output.replace(/\nUsage:.*/s, '').trim();

@@ -1,7 +1,7 @@
 import type { Action, Backend } from '../settings.ts';
 import type { Reason } from '../status.ts';
 
-/** What can fail during a lock. `service` is the keeper or a witness, and `holder` somebody else's locker. */
+/** What can fail during a lock. `service` is the keeper or a witness, and `holder` a foreign lock's owner. */
 export type Culprit = Backend | 'shield' | 'service' | 'holder';
 
 /**

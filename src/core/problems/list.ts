@@ -1,4 +1,4 @@
-// The problems that are present, when each one is over, and which of them the owner has been told.
+// The list of problems: which are present, when each one is over, and which the owner has been told of.
 
 import type { Settings } from '../settings.ts';
 import { actsBeforeSleep } from '../sleep.ts';
@@ -6,15 +6,18 @@ import type { Trouble } from '../status.ts';
 import type { Entry } from './history.ts';
 import { basisOf, type Incident, incidentOf } from './troubles.ts';
 
-/** Those who report a state of affairs. Each report replaces their last. */
+/** The parts that report ongoing problems. Each report replaces that part's last one. */
 export type Source = 'config' | 'lockers' | 'compositor' | 'inhibitor' | 'picture';
 
 export interface Problem extends Trouble {
   origin: Source | Incident['event'];
-  /** Equal for the same trouble. An incident's ends with the settings that it may be due to. */
+  /** Equal for the same trouble. An incident's id includes the settings that may have caused it. */
   id: string;
   since: number;
-  /** The desktop has been open since, so the owner could have learned of it. Only then may a lock or sleep end it. */
+  /**
+   * The screen has been unlocked since, so the owner could have seen the problem. Only then may a lock or sleep clear
+   * it.
+   */
   isOld: boolean;
   isTold: boolean;
 }
@@ -22,7 +25,7 @@ export interface Problem extends Trouble {
 /** A stored format: add fields, never change them. */
 export interface ProblemList {
   present: Problem[];
-  /** Problems that are over, and would be no news if they returned. */
+  /** Problems that are over, and are not notified again if they return. */
   past: Problem[];
 }
 
@@ -30,11 +33,11 @@ type Origin = Problem['origin'];
 
 export const NO_PROBLEMS: ProblemList = { present: [], past: [] };
 
-/** What can befall a locker, the mildest first. */
+/** The ways in which a locker fails, the mildest first. */
 const OF_A_LOCKER: Origin[] = ['killed', 'failure', 'fallback'];
-/** What the next lock tries again. */
+/** The problems that the next lock clears, unless they happen again. */
 const OF_A_LOCK: Origin[] = [...OF_A_LOCKER, 'compositor-crash'];
-/** These come and go by themselves, so one word about each is enough. All else is news whenever it returns. */
+/** These come and go by themselves, so each is notified once. Any other is notified whenever it returns. */
 const FICKLE: Origin[] = [...OF_A_LOCKER, 'command-failed', 'step-failed'];
 const INCIDENTS: Origin[] = [...OF_A_LOCK, ...FICKLE, 'overslept'];
 
@@ -126,7 +129,7 @@ export function underSettings({ present, past }: ProblemList, settings: Settings
   return { present: present.filter(isCurrent), past: past.filter(isCurrent) };
 }
 
-/** For whenever the desktop is open. */
+/** Call this whenever the screen is unlocked. */
 export function aged({ present, past }: ProblemList): ProblemList {
   return { present: present.map((each) => ({ ...each, isOld: true })), past };
 }

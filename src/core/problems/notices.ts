@@ -1,4 +1,4 @@
-// The notifications that the problems call for. Those that come together with one consequence share one.
+// The notifications for the problems. Problems that arise together with the same consequence share one.
 
 import { countsAsLocked } from '../lock/state.ts';
 import type { State } from '../state.ts';
@@ -6,11 +6,11 @@ import { partsOf } from './explained.ts';
 import type { Problem, ProblemList } from './list.ts';
 
 export interface Notice {
-  /** A notice replaces the one with its key. A later problem has another, and so leaves this one on screen. */
+  /** A notice replaces the one with the same key. A later problem has another key, so the earlier notice stays. */
   key: string;
   summary: string;
   body: string;
-  /** Of the problems that it tells of. */
+  /** The ids of the problems that the notice is about. */
   ids: string[];
 }
 
@@ -41,7 +41,7 @@ export function isDesktopOpen({ lock }: State): boolean {
   return lock.kind !== 'wanted' && !countsAsLocked(lock);
 }
 
-/** Nothing is told behind a lock, where it would go unseen or be read by others. */
+/** No notice is shown while locked, where it would go unseen or be read by others. */
 export function noticesDue({ present }: ProblemList, state: State): Notice[] {
   if (!state.world.settings.notify || !isDesktopOpen(state)) return [];
   const untold = present.filter(({ isTold }) => !isTold);

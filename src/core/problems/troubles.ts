@@ -1,4 +1,4 @@
-// Which entries of the history are trouble, and what the owner can do about each.
+// What counts as trouble, and what the owner can do about it: first incidents from the history, then ongoing states.
 
 import { type Choice, NO_LOCKER } from '../choice/backend.ts';
 import { stepsOf } from '../idle/steps.ts';
@@ -8,7 +8,7 @@ import { because, NO_NEW_PROMPT } from './explained.ts';
 import type { Entry } from './history.ts';
 import type { UnsupportedFeature } from './unsupported.ts';
 
-/** Trouble that happened at one moment, rather than a state of affairs. */
+/** Trouble that happened at one moment, as opposed to an ongoing state. */
 export interface Incident extends Trouble {
   event: Entry['event'];
 }
@@ -93,7 +93,7 @@ export function incidentOf(entry: Entry, message: string, settings: Settings): I
   return trouble && { ...trouble, event: entry.event };
 }
 
-/** The settings that an incident may be due to. Once they change, it says nothing about the next try. */
+/** The settings that may have caused an incident. Once they change, the incident is obsolete. */
 export function basisOf({ kind, subject }: Trouble, settings: Settings): string {
   const { backend, backend_command, backend_args, backend_args_idle } = settings;
   if (kind === 'locker') return JSON.stringify([backend, backend_command, backend_args, backend_args_idle]);
@@ -108,7 +108,7 @@ export function basisOf({ kind, subject }: Trouble, settings: Settings): string 
   return '';
 }
 
-// States of affairs that are trouble for as long as they last.
+// Ongoing states, which are trouble for as long as they last.
 
 export const NO_PROMPT = 'A lock would have no password prompt';
 const DOCTOR_FIX = 'Run screenlockctl doctor to see how to fix it.';

@@ -1,21 +1,21 @@
-// What cannot work on this compositor. The log and the doctor both tell it from here.
+// What cannot work on this compositor. The log and the doctor both take their messages from here.
 import { type Step, stepsOf } from '../idle/steps.ts';
 import { DEFAULT_LOCK_KEY, type Settings } from '../settings.ts';
 
 export interface Abilities {
   name: string;
   locks: boolean;
-  /** Of ext-idle-notify, or 0. */
+  /** The version of ext-idle-notify, or 0. */
   idleVersion: number;
-  /** By the protocol, or by its own IPC. */
+  /** Outputs can be switched off, by wlr-output-power-management or by the compositor's own IPC. */
   switchesOutputs: boolean;
-  /** A protocol that dimming needs and it does not offer. */
+  /** A protocol that dimming needs and the compositor lacks. */
   lacksForDim: string | null;
-  /** It is known to refuse every locker while its session is in the background. */
+  /** The compositor is known to refuse every locker while its session is in the background. */
   refusesWhileInactive: boolean;
-  /** It answers org.freedesktop.ScreenSaver itself. */
+  /** The compositor serves org.freedesktop.ScreenSaver itself. */
   takesBusInhibitors: boolean;
-  /** It is Wayfire, which alone can be given the `lock` key, and has the session lock as a plugin. */
+  /** Only Wayfire can be given the `lock` key, and has the session lock as a plugin. */
   isWayfire: boolean;
 }
 

@@ -33,24 +33,24 @@ interface ReflexOrder {
     startMs: number;
     settleMs: number;
     fragileMs: number;
-    /** Refusals that last longer than this mean that somebody else holds the screen. */
+    /** Refusals that last longer than this mean that another program owns the lock. */
     refusalMs: number;
-    /** A sleep that has not come by then no longer keeps the owner out. */
+    /** If the announced sleep has not come by then, the owner may unlock again. */
     overdueMs: number;
   };
 }
 
-/** Where the lock stands, as the daemon knew it at its last step. */
+/** Where the lock stands, as the daemon knew it at its last transition. */
 export interface KeeperWant {
   /** Null while no lock of ours is wanted. */
   reason: Reason | null;
   /** The last request may be newer than an unlock that the keeper has seen, and no run has answered it. */
   isInQuestion: boolean;
-  /** A prompt that no witness sees. It holds the screen until it exits. */
+  /** A prompt that no witness sees. It is assumed to own the lock until it exits. */
   unseenRun: Run | null;
-  /** A run that may have a grace period or a fade. It is no answer to a request or a sleep. */
+  /** A run that may have a grace period or a fade, and so does not satisfy a request or a sleep. */
   lenientRun: Run | null;
-  /** That run is to be replaced even if no more requests come. */
+  /** `lenientRun` is to be replaced even if no more requests come. */
   endsGrace: boolean;
   /** A greeter's shield. Only a daemon calls the greeter, so without one a key brings the built-in prompt. */
   greeterRun: Run | null;
@@ -58,9 +58,9 @@ export interface KeeperWant {
   isClaimed: boolean;
   isSleepReleased: boolean;
   isDark: boolean;
-  /** Input is owed an answer then too, or a hung daemon would keep the screen dimmed. */
+  /** The daemon must answer input while the screen is dimmed too, or a hung one would keep it dimmed. */
   isDimmed: boolean;
-  /** The idleness after which a lock is due, once any that is wanted has ended; 0 is never. */
+  /** The idle time after which an unlocked screen must lock; 0 is never. */
   idleMs: number;
   lastRun: Run;
 }
@@ -116,7 +116,7 @@ export function reflexOrder(world: World, startCpuMs: number): ReflexOrder {
   };
 }
 
-/** It does not depend on the power source, which a new daemon learns late. */
+/** The shortest idle timeout on either power source, since a new daemon learns the source late. */
 function idleLockMs({ lock, idle, world: { settings } }: State): number {
   if (foreignOf(lock)?.counts) return 0;
   const timeouts = stepsOf(settings)
@@ -130,7 +130,7 @@ function idleLockMs({ lock, idle, world: { settings } }: State): number {
 export function keeperWant(state: State): KeeperWant {
   const { lock, sleep, idle, lastRun } = state;
   const wanted = lock.kind === 'wanted' ? lock : null;
-  // A start may be held back in the daemon, and until it arrives the keeper knows of no run that is newer.
+  // The daemon may delay a start, and until then the keeper knows of no run that answers the request.
   const hasYetToAsk = isIn(lock, 'deferring', 'waiting', 'starting', 'raising');
   const lenient = wanted && mayBeLenient(lock) && allowsHandOver(state.world) ? lockerOf(wanted.stage) : null;
   const shield = isIn(lock, 'shielded') ? lock.stage : null;
@@ -177,7 +177,7 @@ export function slackMs(name: Timer['name'], { lock }: State, answerMs: number):
   }
 }
 
-/** Its passing blames a run or assumes that the compositor has acted, so it stands still while that stalls. */
+/** These timers blame a run or assume that the compositor has acted, so they pause while the compositor stalls. */
 export function awaitsCompositor(name: Timer['name']): boolean {
   return name === 'locker' || name === 'shield' || name === 'unlocking' || name === 'settle';
 }

@@ -3,7 +3,7 @@
 import type { SavedState } from '../events.ts';
 
 export interface Predecessor {
-  /** When its process started. Only the order matters. */
+  /** When the compositor's process started. Only the order matters. */
   start: number;
   login: string;
   endedLocked: boolean;
@@ -12,13 +12,13 @@ export interface Predecessor {
 /** A login whose desktop was locked. The times are those of the monotonic clock. */
 export interface LockedLogin {
   loginAtUs: number;
-  /** When its last daemon ended. Null if that was killed. */
+  /** When the login's last daemon exited. Null if that daemon was killed. */
   leftAtUs: number | null;
 }
 
 const AUTOLOGIN_US = 30_000_000;
 
-/** Nothing tells reliably whether a login asked for a password, so any that follows closely counts. */
+/** There is no reliable way to tell an automatic login, so any login that follows closely counts as one. */
 export function followsLockedLogin(loginAtUs: number, locked: LockedLogin): boolean {
   if (loginAtUs <= locked.loginAtUs) return false;
   // A slow daemon may end after the next login has begun.
@@ -49,8 +49,8 @@ export function isStillNeeded(
 }
 
 /**
- * `last` may be missing or have been written while everything died, so lockers that failed then get a new
- * chance, and an exit that looked like an unlock counts for nothing.
+ * The saved state for a compositor that inherits a lock. `last` may have been written while everything died, so failed
+ * lockers get a new chance, and an exit that looked like an unlock is ignored.
  */
 export function inheritedState(last: SavedState | null): SavedState {
   const { reason = 'recovered', pinned = null } = last?.lock ?? {};
