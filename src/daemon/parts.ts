@@ -240,7 +240,7 @@ export async function connectParts(wiring: Wiring): Promise<Parts> {
     inhibitorHistory: new InhibitorHistory(recorder, () => wayland.version('ext_idle_notifier_v1') >= 2),
     findActivity: activityFinder(sessionBus, systemBus, session.id, () => commandEnvironment(compositor)),
     // Any application may flood this connection, so requests to lock must not share it.
-    screenSaver: serveScreenSaver(new Bus('session', (trouble) => log.debug(trouble)), compositor.pid, {
+    screenSaver: serveScreenSaver(new Bus('session', (trouble) => log.debug(trouble)), compositor, {
       inhibitors: (inhibitors) => dispatch({ type: 'inhibitors', source: 'application', inhibitors }),
       lock: () => dispatch({ type: 'lock' }),
       activity: () => dispatch({ type: 'activity' }),

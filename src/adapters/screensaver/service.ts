@@ -2,8 +2,9 @@ import { throttled } from '../../common/timing.ts';
 import type { SortedInhibitor } from '../../core/status.ts';
 import type { Bus } from '../bus/client.ts';
 import { serve } from '../bus/service.ts';
+import type { Compositor } from '../compositor/discovery.ts';
 import { CallQueue } from '../control/call-queue.ts';
-import { unInhibitAtCompositor } from './compositor-owner.ts';
+import { CompositorSaver } from './compositor-owner.ts';
 import { type InhibitName, POWER_MANAGEMENT, SCREEN_SAVER } from './cookies.ts';
 import { Inhibitions } from './inhibitions.ts';
 import { NameClaim } from './names.ts';
@@ -29,20 +30,34 @@ export interface ScreenSaver {
 /** Serves org.freedesktop.ScreenSaver, and the inhibiting part of PowerManagement. Nothing on them unlocks. */
 export function serveScreenSaver(
   bus: Bus,
-  compositorPid: number,
+  compositor: Pick<Compositor, 'pid' | 'name'>,
   handlers: ScreenSaverHandlers,
 ): ScreenSaver {
+  let isWanted: boolean | null = null;
+  let isInhibited = false;
+  // Where the compositor has had the name, we keep it, and pass on the inhibitors that no step of ours heeds.
+  const follow = (): void => {
+    if (isWanted === null) return;
+    const holdsName = isWanted || compositorSaver.exists;
+    if (holdsName !== null) screenSaver.setWanted(holdsName);
+    compositorSaver.setInhibited(isInhibited && !isWanted);
+  };
+  const compositorSaver = new CompositorSaver(bus, compositor, follow);
   const inhibitions = new Inhibitions(
     bus,
-    (list) => handlers.inhibitors(list),
-    unInhibitAtCompositor(bus, compositorPid),
+    (list) => {
+      handlers.inhibitors(list);
+      isInhibited = list.length > 0;
+      follow();
+    },
+    (cookie) => void compositorSaver.unInhibit(cookie),
   );
   const claim = (name: InhibitName): NameClaim =>
     new NameClaim(
       bus,
       name,
       (owned) => inhibitions.settle(name, owned),
-      (pid) => pid === compositorPid,
+      (pid) => pid === compositor.pid,
     );
   const screenSaver = claim(SCREEN_SAVER);
   const powerManagement = claim(POWER_MANAGEMENT);
@@ -82,7 +97,10 @@ export function serveScreenSaver(
 
   return {
     inhibitions,
-    setWanted: (wanted) => screenSaver.setWanted(wanted),
+    setWanted(wanted: boolean): void {
+      isWanted = wanted;
+      follow();
+    },
     setAudioWanted: (wanted) => powerManagement.setWanted(wanted),
     setActive(active: boolean): void {
       if (active === (activeSince !== null)) return;

@@ -3,6 +3,7 @@ import type { Desktop } from '../../bed/desktop.ts';
 import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { SWAYLOCK } from '../daemon/support.ts';
 import { Diary, entry } from '../support/diary.ts';
+import { listenToSaver } from '../support/idle-clients.ts';
 import { hideExitStatus, lockByHand, requireExitStatus } from '../support/other-locks.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -86,13 +87,7 @@ test("with no config, a listener to the screen saver's name hears of each lock a
 }) => {
   await desktop.lockers.remove('gtklock');
   await desktop.daemon.start();
-  const listener = await desktop.spawn(`python3 -u -c 'from gi.repository import Gio, GLib
-bus, name = Gio.bus_get_sync(Gio.BusType.SESSION), "org.freedesktop.ScreenSaver"
-bus.signal_subscribe(name, name, "ActiveChanged", "/org/freedesktop/ScreenSaver", None, 0, lambda *all: print(all[5][0]))
-bus.call_sync("org.freedesktop.DBus", "/", "org.freedesktop.DBus.Peer", "Ping", None, None, 0, -1)
-print("listening")
-GLib.MainLoop().run()'`);
-  await listener.waitForOutput(/listening/);
+  const listener = await listenToSaver(desktop);
   const saver = 'org.freedesktop.ScreenSaver /ScreenSaver org.freedesktop.ScreenSaver';
   for (let locks = 0; locks < 2; locks += 1) {
     await desktop.lock();

@@ -49,6 +49,18 @@ export async function inhibit(
   return job;
 }
 
+/** Prints each ActiveChanged that comes from the name's owner, as a password manager hears it. */
+export async function listenToSaver(desktop: Desktop): Promise<Job> {
+  const listener = await desktop.spawn(`python3 -u -c 'from gi.repository import Gio, GLib
+bus, name = Gio.bus_get_sync(Gio.BusType.SESSION), "org.freedesktop.ScreenSaver"
+bus.signal_subscribe(name, name, "ActiveChanged", "/org/freedesktop/ScreenSaver", None, 0, lambda *all: print(all[5][0]))
+bus.call_sync("org.freedesktop.DBus", "/", "org.freedesktop.DBus.Peer", "Ping", None, None, 0, -1)
+print("listening")
+GLib.MainLoop().run()'`);
+  await listener.waitForOutput(/listening/);
+  return listener;
+}
+
 export async function startMako(desktop: Desktop): Promise<Job> {
   const mako = await desktop.spawn('mako');
   await waitForOwner(desktop, 'org.freedesktop.Notifications', mako.pid);
