@@ -143,7 +143,9 @@ function answer(state: State, event: Event, turn: Turn): Partial<Machines> {
       if (sleep.kind === 'awake' && !event.isUnannounced) return {};
       const retried = retryIfStuck(lock, turn);
       return {
-        lock: turn.world.settings.lock_on_sleep ? requests.relockOnWaking(retried, turn) : retried,
+        lock: turn.world.settings.lock_on_sleep
+          ? requests.relockOnWaking(retried, turn)
+          : endGrace(retried, true),
         sleep: sleeping.wake(sleep, lock, turn),
         idle: undoing.restartCountdown(pauseAfterWake(idle, turn), turn),
       };

@@ -15,23 +15,21 @@ const shows = (core: Core, leniency: Leniency | null) =>
   core.confirm().send({ type: 'examined', run: core.state.lastRun, leniency });
 const strictness = (core: Core) => core.of('start-locker').map(({ strict }) => strict);
 
-test.for<Event>([{ type: 'lock' }, SLEEP, { type: 'active', active: false }])(
-  '%j replaces a locker only while its grace period runs, whatever else it is set to do',
-  (event) => {
-    for (const locks of [true, false]) {
-      const settings = { ...IDLE, lock_on_sleep: locks, lock_on_inactive: locks };
-      const inGrace = () => shows(new Core(settings).idleFor(60), GRACE).pass('settle');
-      expect(inGrace().wants.sleepInhibitor).toBe(true);
-      const core = inGrace().send(event);
-      expect([core.orders, strictness(core), core.wants.lockedHint]).toEqual([
-        ['kill 1'],
-        [false, true],
-        true,
-      ]);
-      expect(strictness(inGrace().pass('grace').send(event))).toEqual([false]);
-    }
-  },
-);
+test.for<Event>([
+  { type: 'lock' },
+  SLEEP,
+  { type: 'wake', isUnannounced: true },
+  { type: 'active', active: false },
+])('%j replaces a locker only while its grace period runs, whatever else it is set to do', (event) => {
+  for (const locks of [true, false]) {
+    const settings = { ...IDLE, lock_on_sleep: locks, lock_on_inactive: locks };
+    const inGrace = () => shows(new Core(settings).idleFor(60), GRACE).pass('settle');
+    expect(inGrace().wants.sleepInhibitor).toBe(true);
+    const core = inGrace().send(event);
+    expect([core.orders, strictness(core), core.wants.lockedHint]).toEqual([['kill 1'], [false, true], true]);
+    expect(strictness(inGrace().pass('grace').send(event))).toEqual([false]);
+  }
+});
 
 test('a request while the locker starts ends the grace period as it begins', () => {
   const core = new Core(IDLE).idleFor(60).request();
