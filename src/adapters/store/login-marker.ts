@@ -1,6 +1,6 @@
 // A file that exists while the desktop is locked, for the login that follows a crash. It is in the home folder,
 // because a logout removes the runtime folder.
-import { existsSync, promises as files, readFileSync } from 'node:fs';
+import { promises as files, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { log } from '../../common/log.ts';
 import { homeDir } from '../../common/paths.ts';
@@ -27,15 +27,19 @@ function markerFile(): string {
   return join(homeDir(process.env), '.local', 'state', NAME, `locked-${textOf('/etc/machine-id')}`);
 }
 
-/** Null if there is none from this boot. */
-export function readLoginMarker(): MarkedLogin | null {
+/** Null unless it is from this boot. */
+function parseMarker(text: string): MarkedLogin | null {
   try {
-    const { boot, pid, start, loginAtUs, leftAtUs } = JSON.parse(textOf(markerFile()));
+    const { boot, pid, start, loginAtUs, leftAtUs } = JSON.parse(text);
     const isSound = [pid, start, loginAtUs, leftAtUs ?? 0].every(Number.isSafeInteger);
     return isSound && boot === bootId() ? { pid, start, loginAtUs, leftAtUs: leftAtUs ?? null } : null;
   } catch {
     return null;
   }
+}
+
+export function readLoginMarker(): MarkedLogin | null {
+  return parseMarker(textOf(markerFile()));
 }
 
 async function write(marked: MarkedLogin): Promise<void> {
@@ -69,8 +73,9 @@ export class LoginMarker {
   clear(isSpared: (marked: MarkedLogin) => boolean): void {
     this.state = 'cleared';
     this.enqueue(async () => {
-      if (!existsSync(markerFile())) return;
-      const marked = readLoginMarker();
+      const text = await files.readFile(markerFile(), 'utf8').catch(() => null);
+      if (text === null) return;
+      const marked = parseMarker(text);
       if (!marked || !isSpared(marked)) await files.rm(markerFile(), { force: true });
     });
   }
