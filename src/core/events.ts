@@ -75,8 +75,6 @@ export interface LockOwner {
   name: string;
   /** A locker ends with its lock. A desktop shell lives on. */
   kind: 'locker' | 'shell';
-  /** The kernel will give its exit status. */
-  tellsExit: boolean;
   /** It is a shell that is known to tell of its unlock. */
   tellsState?: boolean;
 }

@@ -189,7 +189,7 @@ function followSearch(world: World, scenario: Scenario, search: number | null): 
   world.answers = world.answers.filter((event) => !('search' in event));
   world.search = search;
   world.isWatched = search !== null && world.holder === 'foreign' && scenario.knowsHolders === true;
-  const owner = world.isWatched ? ({ name: '', kind: 'locker', tellsExit: true } as const) : null;
+  const owner = world.isWatched ? ({ name: '', kind: 'locker' } as const) : null;
   if (search !== null) world.answers.push({ type: 'lock-owner-found', search, owner });
 }
 

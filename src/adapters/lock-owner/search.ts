@@ -8,7 +8,7 @@ import type { LockOwner } from '../../core/events.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import { ageMs, isAlive, socketsOf } from '../system/processes.ts';
 import { type Candidate, findCandidates } from './candidates.ts';
-import { type ExitKind, kernelTellsExit, watchEnding } from './ending.ts';
+import { type ExitKind, watchEnding } from './ending.ts';
 
 /** `doubt`: one of several shells is gone, and nothing tells which held the lock. */
 type Loss = 'success' | 'failure' | 'unknown' | 'doubt';
@@ -81,7 +81,7 @@ export class Search {
   private answer(owner = [...this.watched.values()][0]?.candidate): void {
     this.stage = owner ? 'watching' : 'over';
     if (owner?.kind === 'shell') this.watchInstances();
-    this.listener.found(owner ? { ...owner, tellsExit: kernelTellsExit() } : null);
+    this.listener.found(owner ?? null);
   }
 
   /** `verdict` is that on the process that it has inherited its connection from. */

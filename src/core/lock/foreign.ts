@@ -44,7 +44,7 @@ function withForeign(lock: Lock, foreign: Foreign): Lock {
 export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
   const known = foreign ?? unexamined(reason);
   // A lock whose end cannot be seen may have passed to another owner since.
-  const isStale = !known.counts && (known.owner.kind === 'locker' || known.owner.kind === 'shell');
+  const isStale = !known.counts && known.owner.kind === 'shell';
   const owner = isStale ? UNKNOWN : known.owner;
   // The refusal shows that a locker which had only started has locked.
   const isProven = owner.kind === 'sought' && owner.cue === 'start';
@@ -154,7 +154,7 @@ export function onOwnerFound(lock: Lock, search: number, owner: LockOwner | null
   const isDead = owner === null && cueOf(foreign) === 'saved' && isAnnounced;
   // A shell that has taken over from a run of ours found the hint set, so nothing was heard of its setting it.
   const isTold = isAnnounced || (foreign.counts && owner?.tellsState === true);
-  const showsEnd = isTold || (owner?.kind === 'locker' && owner.tellsExit);
+  const showsEnd = isTold || owner?.kind === 'locker';
   const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
     turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
@@ -173,8 +173,7 @@ export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Tu
   if (exit === 'success') return endForeign(lock, turn);
   const wouldHaveTold = reportsLock || foreign.hinted || (foreign.owner.kind === 'shell' && foreign.counts);
   if (exit === 'failure' || wouldHaveTold) return withForeign(lock, { ...foreign, owner: DEAD });
-  if (foreign.owner.kind === 'locker' && !foreign.counts)
-    return endForeign(lock, turn, { ...UNLOCKED, isPresumed: true });
+  if (foreign.owner.kind === 'locker') return endForeign(lock, turn, { ...UNLOCKED, isPresumed: true });
   // Nothing would have told us of an unlock, so it may have unlocked long before it died.
   return withForeign(lock, { ...foreign, owner: UNKNOWN, counts: false });
 }

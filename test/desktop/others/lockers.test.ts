@@ -1,8 +1,8 @@
 // A locker that the owner has started by hand, on a compositor that does not report locks.
 import type { Desktop } from '../../bed/desktop.ts';
-import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
+import { expect, test, waitFor } from '../../bed/fixture.ts';
 import { Diary } from '../support/diary.ts';
-import { hideExitStatus, lockByHand, QUIET_MS, requireExitStatus } from '../support/other-locks.ts';
+import { hideExitStatus, lockByHand, requireExitStatus } from '../support/other-locks.ts';
 import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
@@ -79,35 +79,24 @@ test('a locker whose descriptors are closed to the daemon is watched too', async
   await vigil.endWithPassword();
 });
 
-test('without exit statuses nothing is claimed, and the next request repairs the lock', async ({
+test('without exit statuses a locker has the hint and the hooks, and a request repairs its crash', async ({
   desktop,
 }) => {
   await hideExitStatus(desktop);
-  const diary = await Diary.start(desktop, { screen_off_timeout: 1 });
-  const expectNothingClaimed = async (screen: string) => {
-    await delay(QUIET_MS);
-    expect([await desktop.screen(), await desktop.lockedHint(), await diary.names()]).toEqual([
-      screen,
-      false,
-      [],
-    ]);
-  };
-
+  const diary = await Diary.start(desktop, {});
   await lockByHand(desktop);
-  await desktop.requestLock();
-  await desktop.daemon.waitForState('foreign');
-  await expectNothingClaimed('prompt');
+  await expectCounted(desktop);
   await desktop.unlock();
-  await expectNothingClaimed('desktop');
+  await expectOpen(desktop);
+  await expectHooksOfLocks(diary, 1);
 
   const holder = await lockByHand(desktop);
   const vigil = await Vigil.whileLocked(desktop);
-  await desktop.user('screenlockctl lock --wait');
+  await expectCounted(desktop);
   await desktop.kill(holder);
-  await expectNothingClaimed('red');
-  await diary.change({ screen_off_timeout: 0 });
+  await desktop.daemon.waitForState('unlocked');
   await desktop.requestLock();
   await nextPrompt(desktop, 'swaylock', holder);
   await vigil.endWithPassword();
-  await expectHooksOfLocks(diary, 1);
+  await expectHooksOfLocks(diary, 3);
 });

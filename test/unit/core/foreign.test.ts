@@ -5,8 +5,8 @@ import type { LockOwner } from '../../../src/core/events.ts';
 import { Core } from './drive.ts';
 
 const HOOKS = { on_lock: 'x', on_unlock: 'y' };
-const LOCKER: LockOwner = { name: 'swaylock', kind: 'locker', tellsExit: true };
-const SHELL: LockOwner = { name: 'qs', kind: 'shell', tellsExit: true };
+const LOCKER: LockOwner = { name: 'swaylock', kind: 'locker' };
+const SHELL: LockOwner = { name: 'qs', kind: 'shell' };
 
 const found = (core: Core, owner: LockOwner | null) =>
   core.send({ type: 'lock-owner-found', search: core.wants.lockOwnerSearch, owner });
@@ -29,12 +29,15 @@ describe('where nothing reports the lock', () => {
     expect(outside(core.confirm())).toEqual(['locked', true, ['on_lock']]);
   });
 
-  test.for([
-    ['a locker on an old kernel', { ...LOCKER, tellsExit: false }, 'unknown', 'unlocked'],
-    ['a silent shell', SHELL, 'failure', 'foreign'],
-  ] as const)('nothing is claimed for %s', ([, owner, how, phase]) => {
-    const core = lost(refusedBy(owner), how);
-    expect([...outside(core), core.wants.timers]).toEqual([phase, false, [], []]);
+  test('an end that the kernel does not explain is taken for an unlock, and a new prompt may be asked for', () => {
+    const core = lost(refusedBy(LOCKER), 'unknown');
+    expect([...outside(core), core.wants.timers]).toEqual(['unlocked', false, ['on_lock', 'on_unlock'], []]);
+    expect(core.send({ type: 'restart-locker', backend: null }).confirm().phase).toBe('locked');
+  });
+
+  test('nothing is claimed for a silent shell', () => {
+    const core = lost(refusedBy(SHELL), 'failure');
+    expect([...outside(core), core.wants.timers]).toEqual(['foreign', false, [], []]);
     expect(core.request().confirm().phase).toBe('locked');
   });
 
