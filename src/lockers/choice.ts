@@ -113,7 +113,7 @@ export class LockerChoice {
     return rulesOf(pam.auth).some(refusesBeforeShutdown);
   }
 
-  examine(ancestor: ProcessId, isScripted: boolean): Examination {
+  examine(ancestor: ProcessId, isScripted: boolean): Promise<Examination> {
     const { env, installed, settings } = this;
     return examine(ancestor, { env, installed, script: isScripted ? settings.backend_command : '' });
   }

@@ -11,7 +11,7 @@ import type { Leniency } from '../core/events.ts';
 import type { Locker } from '../core/settings.ts';
 import { configOf, hyprlockSettings, isOff } from './configs.ts';
 import { configNamedIn, lenientSeconds, optionsIn } from './grace.ts';
-import { findProgram } from './installed.ts';
+import { askVersions, findProgram, versionOf } from './installed.ts';
 
 export interface Program {
   /** Null if we do not know it. */
@@ -28,7 +28,7 @@ export interface Examination {
 
 export interface Background {
   env: NodeJS.ProcessEnv;
-  installed: Pick<Installed, 'locker' | 'version'>[];
+  installed: Pick<Installed, 'locker' | 'path' | 'version'>[];
   /** The run's `backend_command`, or nothing. */
   script: string;
 }
@@ -101,10 +101,15 @@ export function leniencyIn(programs: Program[], given: Background): Leniency | n
   return { ...gravest, ms: Math.max(...found.map(({ ms }) => ms)) };
 }
 
-export function examine(ancestor: ProcessId, given: Background): Examination {
+export async function examine(ancestor: ProcessId, given: Background): Promise<Examination> {
   const programs = programsOf(ancestor, given.env);
+  // Its version decides whether hyprlock's config can give a grace period, and a new daemon has yet to learn it.
+  const runsHyprlock = programs.some(({ locker }) => locker === 'hyprlock');
+  const hyprlock = given.installed.filter(({ locker }) => runsHyprlock && locker === 'hyprlock');
+  await Promise.all(askVersions(hyprlock, given.env));
+  const installed = hyprlock.map((each) => ({ ...each, version: versionOf(each.path) }));
   return {
-    leniency: leniencyIn(programs, given),
+    leniency: leniencyIn(programs, { ...given, installed }),
     neverBlocks: programs.some(({ locker }) => locker !== null),
   };
 }

@@ -46,6 +46,11 @@ function currentQuery(path: string): { stamp: string; query: VersionQuery | unde
   return { stamp, query: query?.stamp === stamp ? query : undefined };
 }
 
+/** Null until `askVersions` has the answer. */
+export function versionOf(path: string | null): Version | null {
+  return path === null ? null : (currentQuery(path).query?.version ?? null);
+}
+
 function programOf(locker: Locker, env: NodeJS.ProcessEnv): string | null {
   if (locker !== 'builtin') return findProgram(locker, env);
   return executable(openedProgram('screenlock-prompt')) ? nativeFile('screenlock-prompt') : null;
@@ -102,13 +107,12 @@ export function findInstalledLockers(
   const inspect: Inspect = (service) => inspectService(service, reader);
   return LOCKERS.filter((locker) => locker !== 'custom').map((locker) => {
     const path = programOf(locker, env);
-    const version = path === null ? null : currentQuery(path).query?.version;
     const matters = path !== null || locker === settings.backend || locker === 'builtin';
     return {
       locker,
       path,
       ...(matters ? pamFacts(locker, env, settings, inspect) : { pam: [] }),
-      version: version ?? null,
+      version: versionOf(path),
       hasUserConfig: hasUserConfig(locker, env),
     };
   });
@@ -127,7 +131,10 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
 }
 
 /** Asks each program once. When its promise resolves, a new survey has its answer. */
-export function askVersions(installed: Installed[], env: NodeJS.ProcessEnv): Promise<void>[] {
+export function askVersions(
+  installed: Pick<Installed, 'locker' | 'path'>[],
+  env: NodeJS.ProcessEnv,
+): Promise<void>[] {
   return installed.flatMap(({ locker, path }) => {
     const flag = LOCKER_TABLE[locker].versionFlag;
     if (path === null || flag === undefined) return [];

@@ -162,13 +162,13 @@ export class Supervisor {
   }
 
   /** Reading every process takes milliseconds, so the news of the lock goes out first. */
-  examine(run: Run, look: (ancestor: ProcessId, isScripted: boolean) => Examination): void {
-    setImmediate(() => {
+  examine(run: Run, look: (ancestor: ProcessId, isScripted: boolean) => Promise<Examination>): void {
+    setImmediate(async () => {
       const record = this.runs.get(run);
       if (!record) return;
       const { ancestor, isOurs, isScripted, identity } = record;
       const { leniency, neverBlocks } =
-        ancestor && !isOurs ? look(ancestor, isScripted) : { leniency: null, neverBlocks: isOurs };
+        ancestor && !isOurs ? await look(ancestor, isScripted) : { leniency: null, neverBlocks: isOurs };
       if (neverBlocks && identity.witnessed) this.keeper.sendNow(['tell', String(run), 'never-blocks']);
       this.listener?.({ type: 'examined', run, leniency });
     });

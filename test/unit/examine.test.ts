@@ -1,11 +1,14 @@
 // What a running locker's command line and config say about a grace period or a fade.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
+import { identify } from '../../src/adapters/system/processes.ts';
 import { LOCKER_TABLE, lockerNamed } from '../../src/core/choice/locker-table.ts';
-import { leniencyIn } from '../../src/lockers/examine.ts';
+import { examine, leniencyIn } from '../../src/lockers/examine.ts';
 import { withoutLenientArgs } from '../../src/lockers/grace.ts';
 import { putFile } from '../../src/lockers/launch-files.ts';
 
@@ -59,6 +62,25 @@ test.for([
 ])('%s with %j gives %j', ([line, given, expected]) => {
   expect(judge(line, given)).toEqual(expected);
 });
+
+test.for([
+  ['0.8.2', 9000],
+  ['0.9.0', undefined],
+])(
+  "a daemon that has yet to learn hyprlock's version %s asks for it",
+  async ([version, ms], { onTestFinished }) => {
+    const env = { HOME: mkdtempSync(join(root, 'home')), PATH: '/usr/bin:/bin', XDG_CONFIG_DIRS: root };
+    const path = join(env.HOME, 'hyprlock');
+    putFile(join(env.HOME, HYPRLOCK), 'general:grace = 9');
+    putFile(path, `#!/bin/sh\necho Hyprlock version v${version}\n[ "$1" = -V ] || read -r _\n`);
+    const locker = spawn(path, ['--no-fade-in'], { env });
+    onTestFinished(() => void locker.kill());
+    await once(locker.stdout, 'data');
+    const installed = [{ locker: 'hyprlock', path, version: null }];
+    const { leniency } = await examine(identify(locker.pid), { env, script: '', installed });
+    expect(leniency?.ms).toBe(ms);
+  },
+);
 
 test('a strict start leaves nothing that the examination would find', () => {
   const option = fc.constantFrom(
