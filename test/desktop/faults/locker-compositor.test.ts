@@ -53,14 +53,18 @@ test('restart-locker puts a prompt back after a foreign locker has crashed unnot
   await desktop.daemon.start({ backend: 'swaylock' });
   const foreign = await desktop.spawn('swaylock');
   await desktop.waitForScreen('prompt');
-  const vigil = await Vigil.whileLocked(desktop);
+  // The hint falls at the crash, which looks like an unlock, so only the screen is watched.
+  const watcher = await desktop.watch();
   await desktop.requestLock();
   await desktop.daemon.waitForState('foreign');
   await foreign.kill('KILL');
   await desktop.waitForScreen('red');
   await desktop.user('screenlockctl restart-locker', { as: 'ssh' });
   await nextPrompt(desktop, 'swaylock');
-  await vigil.endWithPassword();
+  expect(await watcher.seen()).not.toContain('desktop');
+  await watcher.stop();
+  await desktop.unlock();
+  await expectOpen(desktop);
 });
 
 test('outputs are added and removed while locked, down to none', async ({ desktop }) => {

@@ -91,12 +91,15 @@ test('without exit statuses a locker has the hint and the hooks, and a request r
   await expectHooksOfLocks(diary, 1);
 
   const holder = await lockByHand(desktop);
-  const vigil = await Vigil.whileLocked(desktop);
+  const watcher = await desktop.watch();
   await expectCounted(desktop);
   await desktop.kill(holder);
   await desktop.daemon.waitForState('unlocked');
   await desktop.requestLock();
   await nextPrompt(desktop, 'swaylock', holder);
-  await vigil.endWithPassword();
+  expect(await watcher.seen()).not.toContain('desktop');
+  await watcher.stop();
+  await desktop.unlock();
+  await expectOpen(desktop);
   await expectHooksOfLocks(diary, 3);
 });
