@@ -58,7 +58,7 @@ function ofLine(line: Line, outcome: Outcome): string {
   if (isHeader) return IGNORED_SECTION;
   const key = line.type === 'header' ? undefined : keyMeant(/^[\w-]*/.exec(text)?.[0].toLowerCase() ?? '');
   if (step === undefined) return key ? ofKey(key, settings) : 'A line of the config is ignored';
-  // A flat key that was added at the end of the file costs both itself and the last step.
+  // A flat key that was added at the end of the file is lost, and breaks the last step too.
   const lost = key === text.toLowerCase() ? ofKey(key, settings) : '';
   const fate = ofStep(step, outcome);
   return lost.startsWith(NO_IDLE_LOCK) && lost !== fate ? `${lost}, and ${fate.replace('The', 'the')}` : fate;

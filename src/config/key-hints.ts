@@ -21,7 +21,7 @@ const STEP_SYNONYMS: ReadonlyMap<string, string> = new Map([
 ]);
 
 function stepKeyMeant(key: string): string | undefined {
-  // These two are more often short for a flat key.
+  // These names are more often short for a flat key.
   if (isStepKey(key)) return /^(timeout|command|timeout_on_battery)$/.test(key) ? undefined : key;
   const match = STEP_FEATURE.exec(key);
   if (!match) return undefined;

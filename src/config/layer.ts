@@ -139,7 +139,7 @@ export function readLayer(
 
   const values: Partial<Record<Key, Value>> = {};
   for (const key of KEYS) {
-    // A line that cannot be read may be what is left of any key, so none counts as removed.
+    // An unreadable line could be any key, so no key counts as removed.
     const keepsLastGood = !read.has(key) && (key in lines || isDamaged);
     const value = keepsLastGood ? lastGood[key] : read.get(key);
     if (value !== undefined) values[key] = value;

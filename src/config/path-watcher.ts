@@ -31,8 +31,8 @@ function targetsOf(file: string, busyFolders: readonly string[]): Target[] {
       return [...targets, [reached, name]];
     }
   }
-  // The file's own watch sees it edited, replaced and removed. Its folder's adds only the folder being moved,
-  // which is not worth waking for every neighbour in ~/.config.
+  // The file's own watch sees it edited, replaced and removed. A watch on its folder would add only the folder being
+  // moved, which is not worth waking for every neighbour in ~/.config.
   const folder = dirname(reached);
   if (!busyFolders.includes(folder)) targets.push([folder, basename(reached)]);
   return [...targets, [reached]];
@@ -67,7 +67,7 @@ export class PathWatcher {
     const stale = this.watchers;
     this.watchers = targets.flatMap((target: Target): FSWatcher[] => this.open(target));
     for (const watcher of stale) watcher.close();
-    // A folder or link made between the survey and its watch has sent no event.
+    // A folder or link that was made between the listing and its watch has sent no event.
     if (listTargets().join('\0') !== targets.join('\0')) this.onEvent();
   }
 

@@ -26,7 +26,7 @@ export function describeMistake(mistake: Mistake): string {
 /** A message's advice follows its first semicolon that is not in a quotation. A guess at a name is short, and stays. */
 const ADVICE = /^((?:"(?:\\.|[^"\\])*"|[^";])*)(; (?!did you mean).*)$/;
 
-/** For where room is short: the file's folder and the advice come last, with the fix. */
+/** The short form for a notification: the file's folder and the advice come last, with the fix. */
 export function troubleOf(mistake: Mistake): Trouble {
   const { file, line } = mistake;
   const [, cause = mistake.message, advice = ''] = ADVICE.exec(mistake.message) ?? [];

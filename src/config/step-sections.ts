@@ -29,7 +29,7 @@ export class StepSectionReader {
   isInStep = false;
   hasBadName = false;
   private current: StepSection | undefined;
-  /** What `action` has said since the last header. */
+  /** The value of `action` since the last header. */
   private action: unknown;
   private readonly file: string;
   private readonly dialect: Dialect;

@@ -63,7 +63,7 @@ function mistakeIn(values: StepValues): Flaw | undefined {
   return undefined;
 }
 
-/** A line that cannot be read may be what was to hold the step off, so only a lock is safe to run without it. */
+/** An unreadable line may have been a condition that postpones the step, so only a lock is safe to run without it. */
 function standIn(step: Merged, lastGood: NamedStep | undefined): [step: NamedStep | undefined, fate: string] {
   if (lastGood) return [lastGood, 'keeps its last good form'];
   if (step.values.action === 'lock' && !mistakeIn(step.values)) {

@@ -145,7 +145,7 @@ export function readValue(kind: Kind, text: string): Reading {
   const grammar = GRAMMARS[kind];
   if (grammar) return readByGrammar(grammar, text);
   if (kind !== 'patterns' && kind !== 'background' && kind !== 'clock') return readFreeText(kind, text);
-  // A reason may hold "#1" and a colour starts with #, so only a mark that stands alone starts a comment.
+  // A reason may hold "#1" and a colour starts with #, so only a # or ; that stands alone starts a comment.
   const reading = readFreeText(kind, text.replace(/(^|\s)[#;](\s.*)?$/s, '').trimEnd());
   if (kind === 'patterns' || !reading.value) return reading;
   return (kind === 'background' ? readBackground : readClock)(String(reading.value));

@@ -32,8 +32,8 @@ export interface WatchOptions extends Pick<SourceQuery, 'env' | 'compositor'> {
 }
 
 /**
- * How long the files must lie still before they are believed, by how much they look like a save in progress.
- * A key that is missing returns to its default, so a half-written file could turn the idle lock off.
+ * How long the files must stay unchanged before they are read as final, by how much they look like a save in progress.
+ * A missing key returns to its default, so a half-written file could turn the idle lock off.
  */
 export const QUIET_MS = { complete: 100, doubtful: 1000, truncated: 3000, halfTyped: 5000 } as const;
 
@@ -115,7 +115,7 @@ function describeChoice(loaded: Loaded): string[] {
   return [...lines, ...loaded.notes];
 }
 
-/** Logs what is news since `before`. Values stay out of the log, since commands can hold secrets. */
+/** Logs what has changed since `before`. Values stay out of the log, since commands can hold secrets. */
 function report(loaded: Loaded, before?: Loaded): void {
   const known = new Set(before && [...describeChoice(before), ...before.problems.map(describeMistake)]);
   for (const line of describeChoice(loaded)) if (!known.has(line)) log.info(line);

@@ -15,7 +15,7 @@ import type { State } from '../core/state.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
 
-/** A locker that hangs when asked for its version, or a sound server that hangs, must not hold up the status. */
+/** A locker that hangs when asked for its version, or a sound server that hangs, must not delay the status. */
 const RECHECK_MS = 500;
 
 /** Resolves once `judge` gives true, and rejects with the text that it gives instead. */

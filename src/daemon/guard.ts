@@ -25,7 +25,7 @@ import { statusOf } from './status.ts';
 import { tidyAtRest } from './tidy.ts';
 import { reportUnsupported } from './unsupported.ts';
 
-/** How long a start or a stop waits for what it can do without. */
+/** How long a start or a stop waits for each thing that is not essential. */
 const PATIENCE_MS = { inhibitor: 1000, hint: 1000, desktop: 300, stop: 3000 };
 
 const COMPOSITOR_CRASH = 'The last compositor ended while it was locked; locking this one';
@@ -62,7 +62,7 @@ function watchIdleConditions({ systemBus }: Parts, dispatch: (event: Event) => v
   watchBattery(systemBus, (onBattery) => dispatch({ type: 'battery', onBattery }));
 }
 
-/** A shell that tells of its lock by this hint may have locked or unlocked while no daemon ran. */
+/** A shell that announces its lock by LockedHint may have locked or unlocked while no daemon ran. */
 async function readLockedHint({ systemBus, session }: Parts): Promise<boolean | undefined> {
   let hint: boolean | undefined;
   const read = systemBus.getAll(sessionAt(session.path)).then(({ LockedHint }) => {
@@ -93,7 +93,10 @@ async function desktopGoesOn(
   return goesOn;
 }
 
-/** The reflex may have locked for a signal that has waited through a slow start, and the owner have unlocked since. */
+/**
+ * Whether the keeper has already acted on this signal. During a slow start the reflex may have locked for it, and the
+ * owner may have unlocked since.
+ */
 function isAccountedFor(event: Event, heard: SignalId | undefined): boolean {
   const signal = event.type === 'lock' || event.type === 'unlock' ? event.signal : undefined;
   return signal !== undefined && signal.sender === heard?.sender && signal.serial <= heard.serial;
@@ -105,7 +108,7 @@ export async function startGuard(
   isCompositorGone: () => boolean,
 ): Promise<Guard> {
   const loop = new Loop((error, event) => {
-    // The successor would never hear of this request.
+    // The event dies with this daemon, so the saved state tells the next one to lock.
     if (MAY_LOCK.includes(event.type)) save(loop.last.wants.saved.lock ?? ASSUME_LOCKED.lock);
     return context.onCoreFailed(error);
   });
@@ -143,7 +146,7 @@ export async function startGuard(
     remembered = remember(remembered, wanted, config.current.file);
     store.write({ memo: wanted, processes: supervisor.processes, since, ...remembered });
   };
-  // The memo comes first, so that a successor knows at least as much as anybody was told, or has forgotten.
+  // The state is saved before any want is applied, so that the next daemon knows all that anybody was told.
   loop.follow((transition) => {
     since = sinceAfter(transition, since, stored);
     save();

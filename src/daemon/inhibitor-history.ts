@@ -1,4 +1,4 @@
-// Records what holds the idle lock off, from when to when.
+// Records in the history what inhibits the idle lock, and for how long.
 import type { IdleWatch } from '../core/effects.ts';
 import { conditionOf, inhibitorsOfLock, WINDOW, windowWatch } from '../core/idle/lock-inhibitors.ts';
 import { UNLESS_INHIBITS } from '../core/idle/running.ts';
@@ -7,7 +7,7 @@ import type { Transition } from './loop.ts';
 import type { Recorder } from './recorder.ts';
 
 export class InhibitorHistory {
-  /** For the compositor to keep, beside the core's. */
+  /** The idle watches that this needs beside the core's. */
   watches: IdleWatch[] = [];
   private inhibitors: string[] = [];
   private reportedWatch: string | null = null;
@@ -28,7 +28,9 @@ export class InhibitorHistory {
     this.change([...inhibitorsOfLock(idle, view, this.inhibitors), ...(this.reportedWatch ? [WINDOW] : [])]);
   }
 
-  /** What the core's state does not show to hold a lock step off: a window, or an `unless` that is asked again. */
+  /**
+   * The inhibitors of a lock step that the core's state does not show: a window, or an `unless` that is running again.
+   */
   stillInhibiting(step: string): string[] {
     const isConditioned = this.inhibitors.includes(conditionOf(step));
     return [...(isConditioned ? [UNLESS_INHIBITS] : []), ...(this.reportedWatch ? [WINDOW] : [])];

@@ -23,7 +23,7 @@ function savedBytecode(stamp: Buffer): Buffer | undefined {
   }
 }
 
-/** It never blocks, since the home folder may be slow, and a power cut leaves no half of a file. */
+/** Asynchronous, since the home folder may be slow. The rename keeps a power cut from leaving half a file. */
 async function saveBytecode(stamp: Buffer, script: Script): Promise<void> {
   const { mkdir, rename, writeFile } = require('node:fs/promises') as typeof import('node:fs/promises');
   const file = bytecodeFile();

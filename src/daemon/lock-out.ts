@@ -1,5 +1,6 @@
-// The choice of locker is made ahead of the lock, and what it rests on may change unseen: hyprlock's config, or
-// the secret of a second factor. So it is made again behind each new prompt, and one that cannot open is replaced.
+// Replaces a running locker that would reject the right password. The locker is chosen ahead of the lock, from files
+// that may change unnoticed, such as hyprlock's config or the secret of a second factor. So the choice is made again
+// after each lock.
 
 import { existsSync } from 'node:fs';
 import { setImmediate as afterOtherWork } from 'node:timers/promises';
@@ -32,14 +33,16 @@ export function replaceAtLockOut({ lockerChoice, takeover }: Parts, loop: Loop):
 // In the last minutes before a scheduled shutdown, pam_nologin makes most lockers refuse the right password.
 // The built-in prompt then takes over, with a copy of the same service in which only that check is off.
 
-/** Where the built-in prompt was asked for and another locker is up, the prompt has failed. */
+/**
+ * The locker that the built-in prompt could replace. If the prompt is pinned and another locker is up, it has failed.
+ */
 function replaceable(lock: Lock): LockerRun | null {
   if (!isIn(lock, 'prompt') || lock.stage.picture !== 'shown') return null;
   const { locker } = lock.stage;
   return locker.locker === 'builtin' || lock.attempts.pinned === 'builtin' ? null : locker;
 }
 
-/** The files are watched only while such a locker is up. */
+/** The nologin files are watched only while an affected locker is up. */
 export function replaceAtNologin({ lockerChoice, takeover }: Parts, loop: Loop): Follower {
   let watched: LockerRun | null = null;
   const watcher = new PathWatcher([], () => void look().catch(logBug));

@@ -13,7 +13,7 @@ export interface Transition {
   wants: Wants;
 }
 
-/** Runs after a step's effects, in the order of `follow`. */
+/** Runs after a transition's effects, in the order of `follow`. */
 export type Follower = (transition: Transition) => unknown;
 
 export function logBug(error: unknown): void {
@@ -46,13 +46,13 @@ export class Loop {
     return this.latest;
   }
 
-  /** Returns how to stop. */
+  /** Returns a function that unsubscribes. */
   follow(follower: Follower): () => void {
     this.followers.add(follower);
     return () => this.followers.delete(follower);
   }
 
-  /** Of the events that have waited, those are dropped that `first` accounts for. */
+  /** Handles `first`, and then the queued events that are not stale. */
   start(
     state: State,
     first: Event,
@@ -70,7 +70,7 @@ export class Loop {
     if (!this.busy) this.drain();
   };
 
-  /** Has V8 compile the answer to an event before somebody waits for it. The core is pure, so nothing happens. */
+  /** Has V8 compile the code for an event ahead of need. The core is pure, so this has no effect. */
   rehearse(event: Event): void {
     contain(() => wantsOf(transition(this.last.state, event).state));
   }
@@ -95,7 +95,7 @@ export class Loop {
     const taken = { before, event, state, wants: this.decide(event, () => wantsOf(state)) };
     this.latest = taken;
     for (const follower of this.followers) contain(() => follower(taken));
-    // Settings hold commands, which may hold secrets.
+    // Settings contain commands, which may contain secrets.
     if (log.level === 'debug')
       log.debug(/settings|started/.test(event.type) ? event.type : JSON.stringify(event));
   }

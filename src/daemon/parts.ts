@@ -102,7 +102,7 @@ async function connectLogind(bus: Bus, wiring: Wiring): Promise<Pick<Parts, 'ses
     throw new Error('logind has no desktop session for this user. Log in, or name one with --session-id');
   }
   let obstacles: Obstacles = {};
-  // Asked first on the same connection, so a lock at start has the answer.
+  // This asks before anything else on the connection, so that a lock at start already knows the obstacles.
   watchObstacles(bus, session, (now) => {
     obstacles = now;
     wiring.dispatch({ type: 'obstacles', obstacles });

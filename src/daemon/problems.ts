@@ -1,4 +1,4 @@
-// Keeps the book of problems up to date, stores it, and shows the notifications that are due.
+// Keeps the list of problems up to date, stores it, and shows the notifications that are due.
 import { isDeepStrictEqual } from 'node:util';
 import type { Notifications } from '../adapters/control/notifications.ts';
 import type { ProblemStore } from '../adapters/store/problem-store.ts';
@@ -24,9 +24,9 @@ export class Problems {
   private stored: ProblemList = NO_PROBLEMS;
   private store: ProblemStore | undefined;
   private state: State | undefined;
-  /** The changes from before `open`. */
+  /** The changes made before `open`, which are replayed on the stored list. */
   private readonly early: ((list: ProblemList) => ProblemList)[] = [];
-  /** By the key of its notice, the problems that a notification has been asked for. */
+  /** The problems in each notification that has been requested, by the notice's key. */
   private readonly shown = new Map<string, Problem[]>();
   private isDue = false;
 
@@ -54,7 +54,7 @@ export class Problems {
 
   followConfig({ settings, problems }: Config): void {
     this.update((list) => underSettings(list, settings));
-    // The first gives the notification its title.
+    // The first problem gives the notification its title.
     const gravity = ({ consequence }: Mistake): number => Number(consequence.startsWith(NO_IDLE_LOCK));
     this.report('config', problems.toSorted((a, b) => gravity(b) - gravity(a)).map(troubleOf));
   }
@@ -64,7 +64,7 @@ export class Problems {
     this.settleSoon();
   }
 
-  /** Also for the last moment of a daemon. */
+  /** Stores the list if it has changed. A stopping daemon calls this last. */
   save(): void {
     const isSame = isDeepStrictEqual(this.list, this.stored);
     this.stored = this.list;
@@ -73,7 +73,7 @@ export class Problems {
     this.onChange();
   }
 
-  /** A lock that is due goes first. */
+  /** Stores and notifies in the next turn of the event loop, so that a due lock goes first. */
   private settleSoon(): void {
     const isQuiet = this.list.present.length + this.shown.size === 0 && this.list === this.stored;
     if (this.isDue || isQuiet) return;
@@ -91,7 +91,7 @@ export class Problems {
     const { present } = this.list;
     for (const [key, problems] of this.shown) {
       const now = problems.map(({ id }) => present.find((each) => each.id === id));
-      // One that no notification daemon has taken yet must not appear behind a lock.
+      // A notification that is still undelivered is withdrawn, so that it cannot appear behind a lock.
       if (now.every((each) => each?.isTold) || due.some((notice) => notice.key === key)) continue;
       this.shown.delete(key);
       this.notifications.withdraw(key);

@@ -71,7 +71,7 @@ export function perform(effect: Effect, parts: Parts, loop: Loop): unknown {
   }
 }
 
-/** For the wants whose adapter acts on every call. */
+/** Calls `act` only for a new value, for adapters that act on every call. */
 function onChange<T>(initial: T, act: (value: T) => void): (value: T) => void {
   let last = initial;
   return (value) => {
@@ -106,7 +106,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
       notifications.show('warning', { summary, body, timeoutMs: seconds * 1000 });
     }
   });
-  // What an earlier daemon left allowed is ended too.
+  // Starting from null also ends a takeover that an earlier daemon left allowed.
   const setTakeover = onChange<boolean | null>(null, (isWanted) => {
     void (isWanted ? parts.takeover.check() : parts.takeover.end(() => !loop.last.wants.takeover));
   });
@@ -140,7 +140,7 @@ export function wantFollowers(parts: Parts, loop: Loop): Follower[] {
   ];
 }
 
-/** Housekeeping at the moments when what an adapter knows may have gone stale. */
+/** Refreshes what the adapters know, at the events after which it may be stale. */
 export function refreshAdapters({ event, state }: Transition, parts: Parts): unknown {
   if (event.type === 'sleep' || event.type === 'wake') pingWatchdog();
   if (event.type === 'wake') {
@@ -157,8 +157,8 @@ export function refreshAdapters({ event, state }: Transition, parts: Parts): unk
 }
 
 /**
- * Marks the compositor as open only once it has answered after the unlock. A locker may exit 0 because the
- * compositor has died, and that news can come first.
+ * Sets the marker to `open` only once the compositor has answered after the unlock. A locker may exit 0 because the
+ * compositor has died, and that exit can be heard first.
  */
 export function markOpenAfterUnlock({ store, wayland }: Parts, loop: Loop, isGone: () => boolean): Follower {
   return async ({ wants }) => {

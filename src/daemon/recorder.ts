@@ -1,11 +1,11 @@
-// Writes the history: adds the times that the core cannot know, and hands each entry to the book of problems.
+// Writes the history: adds the times that the core cannot know, and hands each entry to the list of problems.
 import { type Level, log } from '../common/log.ts';
 import type { Entry } from '../core/problems/history.ts';
 import { afterSuccess, withEntry } from '../core/problems/list.ts';
 import type { Settings } from '../core/settings.ts';
 import type { Problems } from './problems.ts';
 
-/** What the core keeps as its last failure. The shield stands for the lack of any locker. */
+/** The entries that set the core's last failure. `shielded` stands for the lack of any locker. */
 const FAILURES: Entry['event'][] = ['failure', 'killed', 'overslept', 'shielded'];
 
 export class Recorder {
@@ -32,7 +32,7 @@ export class Recorder {
     else this.record('warn', { event: 'command-failed', command }, failure);
   }
 
-  /** Since the request, until the lock's first prompt; or since the hold began. */
+  /** The time from the request to the lock's first prompt, or the time that an inhibitor lasted. */
   private timeTaken(entry: Entry, now: number): number | null {
     const { askedAt } = this;
     switch (entry.event) {

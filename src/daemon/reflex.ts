@@ -12,7 +12,7 @@ import type { Parts } from './parts.ts';
 
 const asWord = (words: Words): string => encodeLine(words).slice(0, -1);
 
-/** Starts a daemon with this one's flags. It gets the lockers' environment, which is made from this one's. */
+/** The command with which the keeper starts a daemon with this one's flags, in the lockers' environment. */
 function restartCommand(): Words {
   const daemon = [process.execPath, ...process.execArgv, ...process.argv.slice(1)];
   return ['/bin/sh', '-c', 'cd "$0"; exec "$@"', process.cwd(), ...daemon];
@@ -44,7 +44,7 @@ export class Reflex {
     private readonly loop: Loop,
   ) {}
 
-  /** Runs after every step, once the state is stored and the timers are set. */
+  /** Runs after every transition, once the state is stored and the timers are set. */
   follow(transition: Transition): void {
     const { state, event } = transition;
     const want = keeperWant(state);
@@ -66,7 +66,7 @@ export class Reflex {
     this.parts.supervisor.keeper.keep(['want', ...pairsOf({ ...want, askedAtUs: this.askedAtUs, dueAtMs })]);
   }
 
-  /** It reads and writes files, so a lock that is due goes first. */
+  /** Renews the order in the next turn of the event loop, since that touches files and a due lock goes first. */
   renewOrder(): void {
     if (this.isOrderDue) return;
     this.isOrderDue = true;

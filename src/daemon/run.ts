@@ -46,7 +46,7 @@ function onCoreFailed(error: unknown): never {
 /** The desktop's compositor, once that is another one. */
 function nextCompositor(present: () => Compositor): Promise<Compositor> {
   const accept = (other: Compositor): boolean => mayReplace(other, present());
-  // Without a watch it never comes, which is no reason to fail.
+  // If the sockets cannot be watched, this never resolves. That is no reason to fail.
   return waitForCompositor(process.env, { scan: true, accept }).catch(() => new Promise(() => {}));
 }
 
@@ -71,7 +71,10 @@ class Daemon {
     return this.guard;
   }
 
-  /** A compositor that returns restarts the unit from its config, and its lock must not wait for a second start. */
+  /**
+   * A returning compositor's config restarts the unit. A start that is under way finishes first, so that its lock is
+   * not delayed.
+   */
   async stop(): Promise<void> {
     if (!this.guard && hasEndedLocked()) await atMost(FINISH_START_MS, this.starting);
     await this.leave(0);
@@ -137,17 +140,20 @@ class Daemon {
     await this.leave(EXIT_COMPOSITOR_GONE, Promise.resolve());
   }
 
-  /** The watch on the sockets starts the unit again for the next compositor. */
+  /** Exits. The path unit starts the service again for the next compositor. */
   private standAside(why: string): never {
     log.info(`Standing aside, since ${why}`);
     notify('READY=1');
     notify('STOPPING=1');
-    // A start that was asked for until now has found the unit running, and is lost.
+    // systemd has ignored any start that was asked for while the unit ran, so look for a compositor once more.
     const isNeeded = findCompositor(process.env, { scan: true })?.exemption === null;
     return process.exit(isNeeded ? EXIT_COMPOSITOR_GONE : 0);
   }
 
-  /** After a compositor has ended locked the daemon stays, since one that runs locks the next sooner. */
+  /**
+   * Exits if the path unit will start the service again. After a compositor has ended locked the daemon stays, since a
+   * running one locks the next sooner.
+   */
   private async leaveToWatch(): Promise<void> {
     if (!isService() || hasEndedLocked()) return;
     const watched = await readWatchedSockets(this.sessionBus).catch((): string[] => []);
@@ -226,7 +232,7 @@ export function leaveSuccessor({ start }: Compositor): void {
   else log.error('Cannot start a successor, so the compositor will be unlocked if it returns');
 }
 
-/** In a successor, the start of the compositor that has ended. Only the first call tells. */
+/** In a successor, the start time of the compositor that has ended. Later calls return undefined. */
 export function takePredecessor(): number | undefined {
   const start = process.env[VARIABLE];
   delete process.env[VARIABLE];

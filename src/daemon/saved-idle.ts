@@ -5,7 +5,7 @@ import { MAX_SECONDS } from '../config/duration.ts';
 import type { Loop } from './loop.ts';
 import type { Parts } from './parts.ts';
 
-/** An inhibitor that ends while no daemon runs would hold for good, and a longer gap makes that too likely. */
+/** An inhibitor that ends while no daemon runs would last for ever, and a longer gap makes that too likely. */
 const LONGEST_GAP_MS = 60_000;
 /** However fast inhibitors come and go, they are written no more often than this. */
 const WRITE_INTERVAL_MS = 100;
@@ -19,7 +19,9 @@ function restore({ pause, inhibitors, stopped }: SavedIdle, { screenSaver }: Par
   loop.dispatch({ type: 'pause', seconds });
 }
 
-/** Call it before the loop starts, and after the timers follow it. Returns what to call last at a stop. */
+/**
+ * Call this before the loop starts, and after the timers follow the loop. Returns the function to call last at a stop.
+ */
 export function keepSavedIdle(inherited: SavedIdle, parts: Parts, loop: Loop): () => void {
   const { store, screenSaver, timers } = parts;
   let { pause } = inherited;

@@ -11,13 +11,13 @@ import type { Traits } from '../core/turn.ts';
 export interface TakeoverGate {
   /** False where the compositor needs no telling. */
   isNeeded: boolean;
-  /** The last that could be made, if any. */
+  /** The requests for the keeper's reflex. If Hyprland does not answer, these are the last known ones. */
   requests(): Promise<TakeoverRequests>;
   check(): Promise<void>;
   allow(): Promise<void>;
   /**
    * Puts the user's options back, also those that an earlier daemon changed. If that fails, it
-   * tries again a few times, at moments when `isUnneeded` holds.
+   * tries again a few times, at moments when `isUnneeded` is true.
    */
   end(isUnneeded: () => boolean): Promise<void>;
 }
@@ -62,7 +62,7 @@ export function takeoverGate(
       known = await takeover.requests().catch(() => known);
       return known;
     },
-    // Reading may work where setting does not, so its answer must not overtake that one.
+    // A read may work where a write fails, so the read's answer must not arrive before that of `allow`.
     check: () => answer(allowing.catch(nothing).then(() => checkTakeover(takeover.socket))),
     allow(): Promise<void> {
       allowing = takeover.allow();

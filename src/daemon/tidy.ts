@@ -3,7 +3,7 @@ import { addon } from '../adapters/native/addon.ts';
 import type { State } from '../core/state.ts';
 import type { Follower } from './loop.ts';
 
-/** A collection holds up the daemon for some 30 ms, so it waits until what follows an unlock is over. */
+/** A collection blocks the daemon for some 30 ms, so it waits until what follows an unlock is over. */
 const QUIET_MS = 5000;
 
 function giveMemoryBack(): void {
@@ -24,7 +24,7 @@ function isAtRest({ lock, world }: State): boolean {
   return lock.kind === 'unlocked' && !world.sleeping;
 }
 
-/** Once each time the daemon comes to rest, and never while a lock or a sleep needs it. */
+/** Frees memory once each time the daemon comes to rest, and never during a lock or a sleep. */
 export function tidyAtRest(): Follower {
   let timer: NodeJS.Timeout | undefined;
   return ({ before, event, state }) => {

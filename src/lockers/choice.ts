@@ -1,4 +1,4 @@
-// Keeps ready which backends a lock would use, and how each is started.
+// Keeps the choice of backends, and each one's command, ready ahead of a lock.
 
 import { type FSWatcher, watch } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -35,7 +35,7 @@ const SERVICES_AT = 2;
 const SETTLE_MS = 100;
 
 export class LockerChoice {
-  /** The built-in prompt is among them with the service that it is lent. */
+  /** Includes the built-in prompt, with the PAM service that it takes from the owner's locker. */
   private installed: Installed[];
   private choice: Choice;
   private pamWatchers: FSWatcher[] = [];
@@ -60,7 +60,7 @@ export class LockerChoice {
     return this.choice.backends;
   }
 
-  /** Looks again at once. Resolves when the versions are known too. */
+  /** Chooses again at once. Resolves when the lockers' versions are known too. */
   async refresh(settings: Settings = this.settings): Promise<void> {
     this.settings = settings;
     this.chooseAgain();
@@ -123,7 +123,7 @@ export class LockerChoice {
   }
 
   private chooseAgain(): void {
-    // The keeper's order holds a command, which depends on PAM's rules too.
+    // The keeper's order contains a command, which depends on PAM's rules too.
     const outcome = (): string => JSON.stringify([this.backends, this.form, this.installed.map(pamOf)]);
     const before = outcome();
     [this.installed, this.choice] = this.look();
@@ -138,7 +138,7 @@ export class LockerChoice {
     return [withPamLent(found, choice.lent), choice];
   }
 
-  /** Whoever has just added a second factor locks the screen to try it. */
+  /** PAM's folders are watched, since a user who has just added a second factor will lock at once to try it. */
   private watchPam(folders: Set<string>): void {
     const onChange = (): void => {
       this.pamChange ??= setTimeout(() => void this.refresh(), SETTLE_MS).unref();

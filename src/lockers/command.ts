@@ -54,8 +54,9 @@ export function commandFor(start: StartLocker, given: Circumstances): Command {
 }
 
 /**
- * A script inherits its locker's guard, which keeps `kill` in it from working. So one that kills is left to the
- * shim alone, unless it may get past that: by a path to the locker, or by a PATH of its own or from elsewhere.
+ * Whether SIGTERM must stay unblocked in the script. A script inherits the block that protects its locker, and then
+ * its own `kill` fails. So a script that kills leaves the block to the shim, unless it could bypass the shim by a path
+ * or a PATH of its own.
  */
 function needsItsSignals(script: string, locker: Locker, env: NodeJS.ProcessEnv): boolean {
   const file = readConfigFile(
@@ -66,7 +67,10 @@ function needsItsSignals(script: string, locker: Locker, env: NodeJS.ProcessEnv)
   return says('\\bkill') && says(`\\s${locker}`) && !says(`/${locker}`) && !CHANGES_PATH.test(file.text);
 }
 
-/** A copy of the config, since a locker that does not know an option would refuse it on the command line. */
+/**
+ * Names a copy of the config without its grace period and fade. A locker that lacks those options would refuse them as
+ * arguments.
+ */
 function strictConfigArgs(locker: Locker, own: string[], start: StartLocker, given: Circumstances): string[] {
   const { env, launchFolder } = given;
   const row = LOCKER_TABLE[locker];
@@ -80,7 +84,7 @@ function strictConfigArgs(locker: Locker, own: string[], start: StartLocker, giv
   return [row.configOption[0], putFile(copy, strict) ? copy : '/dev/null'];
 }
 
-/** A config that sets the one key and then reads the user's, which may set it back. */
+/** Names a config that sets the key to ignore empty input, and then reads the user's config, which may override it. */
 function ignoreEmptyConfigArgs(locker: Locker, own: string[], given: Circumstances): string[] {
   const { ignoreEmpty, configOption } = LOCKER_TABLE[locker];
   if (!ignoreEmpty || !('line' in ignoreEmpty) || !configOption || !countsEmpty(locker, given)) return [];
@@ -92,7 +96,10 @@ function ignoreEmptyConfigArgs(locker: Locker, own: string[], given: Circumstanc
   return putFile(wrapper, text) ? [configOption[0], wrapper] : [];
 }
 
-/** Shims make up for a shell that unblocks signals or drops arguments. Gives their folder, if they are there. */
+/**
+ * Writes the shims, which restore the blocked signal and the arguments that a script may drop. Returns their folder,
+ * or null if a write failed.
+ */
 function writeShims(start: StartLocker, given: Circumstances): string | null {
   const folder = join(given.launchFolder, 'bin');
   const busGuard = given.settings.allow_unlock

@@ -40,7 +40,7 @@ export function hyprlockSettings(file: string | undefined, env: NodeJS.ProcessEn
     const entries = file === undefined ? [] : readHyprlang(file, new Reading(env)).entries;
     return new Map(entries.map(({ key, value }) => [key, value]));
   } catch {
-    // hyprlock does not get through such a file either.
+    // hyprlock cannot parse such a file either.
     return new Map();
   }
 }

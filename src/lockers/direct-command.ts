@@ -1,4 +1,4 @@
-// How a locker is started, as far as that takes no script and no file of ours.
+// A locker's command line, before scripts, shims and copies of its config are added.
 import { basename } from 'node:path';
 import { homeDir, nativeFile } from '../common/paths.ts';
 import { printable } from '../common/text.ts';
@@ -96,10 +96,10 @@ export function directCommand(start: StartLocker, given: LockerFacts, isShimmed:
   const { locker, reason } = start;
   const row = LOCKER_TABLE[locker];
   const { backend, backend_command } = given.settings;
-  // Such a script may hand its arguments to any locker. The shims know which one it starts.
+  // Under `auto` a script may pass its arguments to any locker. Only the shims know which one it starts.
   const isUnknown = backend === 'auto' && backend_command !== '' && isCustomised(start, given);
   const needsGuard = Boolean(row.unlocksWithoutBus) && !isShimmed;
-  // Where Unlock needs the signal, the locker has to do without the bus instead.
+  // `allow_unlock` needs SIGTERM unblocked, so the locker is cut off from the session bus instead.
   const lacksBus = needsGuard && given.settings.allow_unlock;
   return {
     argv: [

@@ -14,7 +14,7 @@ import { configNamedIn, lenientSeconds, optionsIn } from './grace.ts';
 import { askVersions, findProgram, versionOf } from './installed.ts';
 
 export interface Program {
-  /** Null if we do not know it. */
+  /** Null for a program that is not a known locker. */
   locker: Locker | null;
   args: string[];
   env: NodeJS.ProcessEnv;
@@ -22,7 +22,7 @@ export interface Program {
 
 export interface Examination {
   leniency: Leniency | null;
-  /** The lockers that we know check passwords beside their event loop. Another may block in PAM. */
+  /** The known lockers check passwords outside their event loop. An unknown one may block in PAM. */
   neverBlocks: boolean;
 }
 
@@ -47,7 +47,7 @@ const UNKNOWN: Leniency = {
 function programsOf(ancestor: ProcessId, env: NodeJS.ProcessEnv): Program[] {
   return programsUnder(ancestor).map(({ pid, name }) => {
     const locker = lockerNamed(name) ?? lockerNamed(readProc(pid, 'comm').trim());
-    // A locker may have closed its environment to us.
+    // A locker's environment may be unreadable.
     const own = locker ? loginEnvironment(pid) : {};
     return { locker, args: readProc(pid, 'cmdline').split('\0').slice(1), env: own.HOME ? own : env };
   });
@@ -92,7 +92,7 @@ function isScript({ script, env }: Background): boolean {
   return INTERPRETER.test(basename(script)) || (file?.state === 'read' && !file.text.startsWith('\x7fELF'));
 }
 
-/** Null if the lock is whole from its first frame. */
+/** Null if the locker has neither a grace period nor a fade. */
 export function leniencyIn(programs: Program[], given: Background): Leniency | null {
   const lockers = programs.filter(({ locker }) => locker !== null);
   const found = (lockers.length > 0 ? lockers : programs).flatMap((each) => ofProgram(each, given) ?? []);

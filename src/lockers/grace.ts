@@ -58,7 +58,7 @@ export function configNamedIn({ configOption }: LockerRow, args: string[]): stri
   return usesOf(configOption ?? [], words).at(-1)?.value;
 }
 
-/** The lines of a config that holds long options, as arguments. */
+/** The lines of a config that lists long options, as arguments. */
 export function optionsIn(config: string): string[] {
   return config.split('\n').map((line) => `--${line.trim()}`);
 }

@@ -18,12 +18,12 @@ const VERSION_LIMIT_MS = 10_000;
 
 interface VersionQuery {
   stamp: string;
-  /** Absent until the locker has answered, and null if the answer held none. */
+  /** Absent until the locker has answered, and null if the answer had none. */
   version?: Version | null;
   done: Promise<void>;
 }
 
-/** By path. An answer holds until the file changes. */
+/** By path. An answer is valid until the file changes. */
 const queries = new Map<string, VersionQuery>();
 
 function executable(path: string): Stats | undefined {
@@ -61,7 +61,7 @@ type Inspect = (service: string) => Pam;
 function hyprlockPam(config: string | undefined, env: NodeJS.ProcessEnv, inspect: Inspect): Pam[] {
   const service = hyprlockService(config, env);
   if (!service) return [];
-  // Without its file it checks by the rules for su, which may let its user in without a password.
+  // Without its service's file, hyprlock uses su's, which may let the user in without a password.
   if (service.used === 'su' && service.named !== 'su')
     return [{ service: service.named, file: null, fault: null, auth: [], countsEmpty: false }];
   return [inspect(service.used)];
@@ -130,7 +130,7 @@ function askVersion(path: string, flag: string, env: NodeJS.ProcessEnv): Promise
   });
 }
 
-/** Asks each program once. When its promise resolves, a new survey has its answer. */
+/** Asks each program once. When its promise resolves, `findInstalledLockers` has the version. */
 export function askVersions(
   installed: Pick<Installed, 'locker' | 'path'>[],
   env: NodeJS.ProcessEnv,

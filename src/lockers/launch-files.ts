@@ -27,9 +27,9 @@ export interface Shim {
   command: string[];
   /** If the script gives one of these options, it is given again with 0. */
   zeroed: [string, ...string[]][];
-  /** The same goes for a config of long options that the script names with this. */
+  /** The option that names a config. A `zeroed` option in that config is overridden with 0 too. */
   configOption: string[] | undefined;
-  /** The search path without the shims, lest a wrapper of the locker's name come back here. */
+  /** The search path without the shims, so that a wrapper with the locker's name does not run the shim again. */
   path: string;
 }
 

@@ -41,7 +41,7 @@ function whyNotShown(picture: string, env: NodeJS.ProcessEnv): Promise<string | 
   });
 }
 
-/** Gives a function that looks at the configured picture. Only the last look is reported. */
+/** Returns a function that checks the configured picture. Only the latest check is reported. */
 export function pictureCheck(
   env: NodeJS.ProcessEnv,
   report: (troubles: Trouble[]) => void,

@@ -1,4 +1,4 @@
-// A shell's command finds the shell by the text of WAYLAND_DISPLAY, so it must not be given the witness's.
+// A desktop shell's command finds the shell by the value of WAYLAND_DISPLAY, so it must not get the witness's socket.
 import { basename, join } from 'node:path';
 import { shellWord } from '../common/text.ts';
 import { SHELLS, SUBCOMMANDS } from '../core/choice/shells.ts';

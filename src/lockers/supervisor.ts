@@ -66,7 +66,7 @@ function signalLocker(ancestor: ProcessId): boolean {
 export class Supervisor {
   readonly keeper: Keeper;
   private readonly runs = new Map<Run, RunRecord>();
-  /** What a run was last told, which a keeper may have died with. */
+  /** Repeats the last order to each run, in case a keeper died before passing it on. */
   private readonly lastOrders = new Map<Run, () => void>();
   /** Witnessed runs whose keeper is gone, until the next has said whether it found them. */
   private readonly unclaimed = new Set<RunRecord>();
@@ -75,7 +75,7 @@ export class Supervisor {
   private lastDismissed: Run[] = [];
   private isGreeting = false;
   private greeting: Greeting | null = null;
-  /** Until `takeOver`, news is only collected. */
+  /** Until `takeOver`, events are only collected. */
   private listener: ((event: RunEvent) => void) | null = null;
   private readonly collected: RunEvent[] = [];
 
@@ -161,7 +161,7 @@ export class Supervisor {
     this.keeper.send(['tell', String(run), 'await-input']);
   }
 
-  /** Reading every process takes milliseconds, so the news of the lock goes out first. */
+  /** Reading every process takes milliseconds, so the lock is reported first. */
   examine(run: Run, look: (ancestor: ProcessId, isScripted: boolean) => Promise<Examination>): void {
     setImmediate(async () => {
       const record = this.runs.get(run);
@@ -201,7 +201,8 @@ export class Supervisor {
       if (record.identity.witnessed) this.keeper.send(['tell', String(run), 'hold']);
       this.keeper.after(delay(afterMs));
     }
-    // No keeper may know it any more. It may be a working prompt, so it stays until a successor can be started.
+    // The new keeper may not know this run. It may be a working prompt, so it is killed only once a keeper can replace
+    // it.
     if (record.ending === 'keeper-lost' || this.unclaimed.has(record)) {
       for (const process of record.processes) this.keeper.afterGreeting(() => killFamily(process));
       return;
@@ -210,7 +211,7 @@ export class Supervisor {
     this.dying = [...this.dying, ...record.processes].slice(-DYING_KEPT);
   }
 
-  /** Leaves every other run to itself. */
+  /** Stops supervising every other run, and leaves it running. */
   dismissAllBut(wanted: Run[]): void {
     const others = [...this.runs.keys()].filter((run) => !wanted.includes(run));
     for (const run of others) {
@@ -260,7 +261,7 @@ export class Supervisor {
   }
 
   private onStranger(run: Run, [program = '', label = '', flags = '']: Words): void {
-    // Once the core runs, it is one whose `dismiss` or `kill` the last keeper never read.
+    // After the start, an unknown run is one whose `dismiss` or `kill` the last keeper never read.
     if (this.lastDismissed.includes(run)) this.keeper.send(['dismiss', String(run)]);
     else if (this.listener || !isProgram(program)) this.keeper.send(['kill', String(run)]);
     else this.track({ run, program, label, witnessed: flags.includes('w') });

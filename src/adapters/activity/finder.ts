@@ -105,7 +105,7 @@ export async function playingApplications(bus: Bus, timeoutMs: number): Promise<
 
 type Row = [id: string, uid: number, user: string, seat: string, path: string];
 
-/** `guarded` is the desktop's own session, which may itself have been started from afar. */
+/** `guarded` is the desktop's own session, which may itself have been started remotely. */
 export async function remoteLogins(bus: Bus, guarded: string, timeoutMs: number): Promise<Activity[]> {
   const options = { timeoutMs, autoStart: false };
   const [rows] = await bus.call(MANAGER, 'ListSessions', '', [], options);

@@ -9,7 +9,7 @@ type OnInput = (name: string, atMs: number) => void;
 export class GamepadIdleness {
   private readonly gamepads: Pick<Gamepads, 'setWanted' | 'catchUp'>;
   private watches: IdleWatch[] = [];
-  /** The watches that the compositor takes for idle, and whether the core has been told so. */
+  /** The watches that the compositor reports as idle, and whether the core has been told so. */
   private readonly idle = new Map<string, boolean>();
   private last = { name: '', atMs: Number.NEGATIVE_INFINITY };
   private timer: NodeJS.Timeout | undefined;

@@ -1,5 +1,5 @@
-// One gamepad. It is open twice: the kernel queues all of its input on one descriptor, with times, and the other
-// wakes the daemon. That one can be muted during a game, or for a drifting stick, without losing any input.
+// One gamepad, opened twice. The kernel queues all input on one descriptor, with times, and the other wakes the
+// daemon. The second can be muted during a game, or for a drifting stick, without losing any input.
 import { close } from 'node:fs';
 import { afterPadEvent, forgetDrift, type Pad } from '../../core/idle/gamepad.ts';
 import { addon, type EventWatch } from '../native/addon.ts';
@@ -44,7 +44,7 @@ export class Gamepad {
     }
   }
 
-  /** Reports input that has woken nobody. A stick that seemed to drift may also have been held by a steady hand. */
+  /** Reports the input that came while muted. Drift is judged anew, since a steady hand looks the same. */
   catchUp(): void {
     this.read(true);
   }

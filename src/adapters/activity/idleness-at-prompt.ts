@@ -4,7 +4,7 @@ import { LONGEST_TIMER_MS } from '../../common/timing.ts';
 import type { IdleWatch } from '../../core/effects.ts';
 import type { Event, Run } from '../../core/events.ts';
 
-/** Input is asked about this seldom, which costs little and tells nothing of a password's rhythm. */
+/** The pause between two questions to the witness. It costs little and hides a password's rhythm. */
 const PAUSE_MS = 500;
 /** While this reports idleness, nothing inhibits. It also notices the compositor's own key bindings. */
 const QUIET: IdleWatch = { id: 'quiet', ms: 400, ignoreInhibitors: false };
@@ -27,7 +27,7 @@ export class IdlenessAtPrompt {
     private readonly dispatch: (event: Extract<Event, { id: string }>) => void,
   ) {}
 
-  /** `prompt` is the witnessed run that shows one. Gives the watches that the compositor is to keep. */
+  /** `prompt` is the witnessed run at its prompt. Returns the watches that the compositor is to keep. */
   follow(watches: IdleWatch[], prompt: Run | null, darkWatches: string[]): IdleWatch[] {
     const wanted = watches.filter(({ ignoreInhibitors }) => ignoreInhibitors);
     for (const [id, { timer }] of this.countdowns) {

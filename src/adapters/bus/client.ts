@@ -112,7 +112,7 @@ export class Bus {
     this.connection.request(message, options.timeoutMs ?? CALL_TIMEOUT_MS, done);
   }
 
-  /** Hears a signal only from the present owner of `target.name`. Returns how to stop. */
+  /** Hears a signal only from the present owner of `target.name`. Returns a stop function. */
   onSignal(
     target: Target,
     member: string,
@@ -135,7 +135,7 @@ export class Bus {
     };
   }
 
-  /** Reports a name's owner (null for none) now, on each change and after a reconnect. Returns how to stop. */
+  /** Reports a name's owner (null for none) now, on each change and after a reconnect. Returns a stop function. */
   watchOwner(name: string, handler: (owner: string | null) => void): () => void {
     let stopped = false;
     const stopSignal = this.onSignal(
@@ -197,7 +197,7 @@ export class Bus {
     );
   }
 
-  /** Runs now and after each reconnect. Returns how to stop. */
+  /** Runs now and after each reconnect. Returns a stop function. */
   onConnect(handler: () => void): () => void {
     this.connectHandlers.add(handler);
     handler();

@@ -113,7 +113,7 @@ export class BusConnection {
     }
   }
 
-  /** Once in each turn of the event loop, so that a flood on this connection holds up nothing else. */
+  /** Reads once in each turn of the event loop, so that a flood on this connection delays nothing else. */
   private drain(read: () => void): void {
     const hasRead = this.isMoreDue !== null;
     this.isMoreDue = hasRead;

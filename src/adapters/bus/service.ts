@@ -92,7 +92,7 @@ function errorReply(call: Message, error: unknown): Message {
 
 const served = new WeakMap<Bus, Service[]>();
 
-/** Serves an interface, with introspection and checked arguments. Returns how to emit its signals. */
+/** Serves an interface, with introspection and checked arguments. Returns a function that emits its signals. */
 export function serve(bus: Bus, service: Service): Emit {
   const services = served.get(bus) ?? [];
   if (services.push(service) === 1) {

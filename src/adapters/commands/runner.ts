@@ -9,9 +9,9 @@ export interface Job {
   name: string;
   command: string;
   reason: string;
-  /** It is asked a question, which an exit code answers, so it has less time and may fail without a word. */
+  /** An `unless` command. Its exit code is an answer, so it gets less time and a failure is not reported. */
   isQuestion?: boolean;
-  /** It starts no earlier than this resolves, and keeps its place among its step's commands meanwhile. */
+  /** The command waits for this promise, and keeps its place among its step's commands meanwhile. */
   after?: Promise<void> | undefined;
 }
 
@@ -23,12 +23,12 @@ export interface CommandRunner {
 }
 
 export interface CommandLimits {
-  /** A command that runs longer is stopped, unless it may hold the lock. */
+  /** A command that runs longer is stopped, unless it may own the lock. */
   runMs: number;
   questionMs: number;
   /** How long a timed action and its undoing wait for each other before the earlier one is stopped. */
   handOverMs: number;
-  /** How long a command waits for its shelter before it runs without. */
+  /** How long a command waits for a systemd scope of its own before it runs without one. */
   shelterMs: number;
   /** Counted per key, so that one hook that hangs cannot crowd out the others. */
   copies: number;
@@ -40,10 +40,10 @@ export type Report = (name: string, failure: string | null) => void;
 /** Moves a command's processes to where they outlive the daemon. */
 export type Shelter = (name: string, pids: number[]) => Promise<void>;
 
-/** Whether one of a command's processes may hold the screen's lock, which ending it would leave without a prompt. */
+/** Whether one of a command's processes may own the lock. Stopping it would then leave no prompt. */
 export type MayOwnLock = (pids: number[]) => boolean;
 
-/** Any other exit status is an answer to a question. */
+/** The failures of an `unless` command. Any other exit status is an answer. */
 const CANNOT_RUN = /^(could not start|was ended by|exited with status 12[67]$)/;
 
 const LIMITS: CommandLimits = {
@@ -73,7 +73,7 @@ async function start(
   log.debug(`Running ${name}`);
   const cwd = env.HOME && existsSync(env.HOME) ? env.HOME : '/';
   const shell = prepareShell(command, { ...env, SCREENLOCK_REASON: reason }, cwd);
-  // Only this daemon could use the answer to a question.
+  // An `unless` command need not outlive the daemon that asked it.
   if (!isQuestion) {
     await atMost(limits.shelterMs, shelter(name, shell.pids)).catch((error: unknown) =>
       log.debug(`${name} gets no systemd scope, and will end with the service: ${messageOf(error)}`),

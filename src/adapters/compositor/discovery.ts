@@ -45,7 +45,7 @@ function compositorAt(display: string, env: NodeJS.ProcessEnv): Compositor | nul
   return { display, socket, pid, start, name, cwd, ...originOf(pid, socket, runtimeDir(env)) };
 }
 
-/** One that outlives its login is no longer that login's desktop. */
+/** Reads the origin again, since a compositor that outlives its login is no longer that login's desktop. */
 export function withPresentOrigin(compositor: Compositor): Compositor {
   return { ...compositor, ...originOf(compositor.pid, compositor.socket, runtimeDir(process.env)) };
 }

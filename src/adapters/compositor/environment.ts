@@ -23,7 +23,10 @@ const OF_A_COMPOSITOR =
 const X_DISPLAYS = 33;
 const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin';
 
-/** What the compositor was started with. What it has set since cannot be read, nor anything if it has capabilities. */
+/**
+ * The environment that the compositor was started with. Later changes cannot be read, and nothing can if it has
+ * capabilities.
+ */
 export function loginEnvironment(pid: number): NodeJS.ProcessEnv {
   const login: NodeJS.ProcessEnv = {};
   for (const entry of readProc(pid, 'environ').split('\0')) {

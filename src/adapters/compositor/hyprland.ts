@@ -24,7 +24,7 @@ export function requestsToSet(name: string, value: OptionValue): string[] {
   return [`/eval hl.config({ ${section} = { ${key} = ${value} } })`, `/keyword ${name} ${Number(value)}`];
 }
 
-/** A reload undoes it. */
+/** The value lasts until Hyprland reloads its config. */
 export async function setOption(socket: string, name: string, value: OptionValue): Promise<void> {
   const replies: string[] = [];
   for (const request of requestsToSet(name, value)) {

@@ -1,4 +1,4 @@
-// Where the process behind a Wayland socket comes from. It asks no bus, so it works while logind hangs.
+// Where the process behind a Wayland socket comes from. This uses no bus, so it works while logind hangs.
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Candidate, exemptionOf } from '../../core/choice/compositor.ts';

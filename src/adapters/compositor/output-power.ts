@@ -13,7 +13,7 @@ const RETRY_MS = { first: 100, longest: 30_000 };
 const TRIES_TO_REPORT = 4;
 /** An output without a power control is refused like one whose control is taken, so switching on gives up. */
 const TRIES_TO_LIGHT = 12;
-/** The longest that a command waits for the outputs. It is within a stop's patience. */
+/** The longest that a command waits for the outputs. A stopping daemon waits longer than this. */
 const LIGHTING_MS = 2000;
 
 export class OutputPower {
@@ -43,7 +43,7 @@ export class OutputPower {
     void this.attempt();
   }
 
-  /** Also those that a crashed daemon left dark. */
+  /** Switches every output on, including those that a crashed daemon left off. */
   lightAll(): void {
     this.wayland.powerControls.suspectAll();
     this.setDark(false);
@@ -66,7 +66,7 @@ export class OutputPower {
     await atMost(LIGHTING_MS, wait());
   }
 
-  /** Gives the obstacle. */
+  /** Returns why the outputs did not switch, or null. */
   private async switchOutputs(dark: boolean): Promise<string | null> {
     const { wayland } = this;
     if (wayland.version('zwlr_output_power_manager_v1') > 0) {

@@ -26,7 +26,7 @@ export class PowerControls {
   onDisturbed = (): void => {};
   private dark = false;
   private readonly outputs = new Map<number, Output>();
-  /** Labels. sway remembers that an output was off, and brings it back that way. */
+  /** The labels of outputs that were unplugged while off. sway brings such an output back still off. */
   private readonly unpluggedWhileDark = new Set<string>();
 
   constructor(private readonly connection: Connection) {}

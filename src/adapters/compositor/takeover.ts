@@ -1,5 +1,5 @@
 // Has Hyprland let one locker take over its lock, and puts the user's options back afterwards.
-// The user's values are noted in a file first, so that whoever comes after a crash can put them back.
+// The user's values are saved in a file first, so that whoever comes after a crash can put them back.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type OptionValue, readOption, requestsToSet, setOption } from './hyprland.ts';
 
@@ -15,7 +15,7 @@ export function checkTakeover(socket: string): Promise<unknown> {
   return Promise.all(Object.keys(FOR_TAKEOVER).map((name) => readOption(socket, name)));
 }
 
-/** For the keeper, which cannot ask: each is the socket, and then the requests for it. */
+/** For the keeper's reflex. Each list is the socket's path, followed by the requests to send there. */
 export interface TakeoverRequests {
   allow: string[];
   end: string[];
@@ -23,7 +23,7 @@ export interface TakeoverRequests {
 
 /** Each call waits for those before it, and rejects if the socket cannot be used. */
 export class Takeover {
-  /** For when the runtime folder is full. */
+  /** The saved values, if the runtime folder is too full for the file. */
   private unwritten: Values = {};
   private last: Promise<unknown> = Promise.resolve();
 

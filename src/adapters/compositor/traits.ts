@@ -1,4 +1,4 @@
-// What is known of each compositor's way with session locks.
+// What is known of each compositor: how it treats session locks, and which features it supports.
 
 import type { Abilities } from '../../core/problems/unsupported.ts';
 import type { Traits } from '../../core/turn.ts';
@@ -25,7 +25,7 @@ export const TRAITS = {
   // For a lock's first 100 ms, only the locker's own surfaces hide the desktop.
   labwc: { ...UNKNOWN, locksWhileInactive: true, fragileMs: 150 },
   wayfire: { ...UNKNOWN, locksWhileInactive: true },
-  // It waits a second for surfaces, and river 200 ms. Each then needs a frame.
+  // niri waits a second for surfaces, and river 200 ms. Each then needs a frame.
   niri: { ...UNKNOWN, refusesWhilePendingMs: 1500 },
   river: { ...UNKNOWN, refusesWhilePendingMs: 500, fragileMs: 400 },
   hyprland: {
@@ -50,7 +50,7 @@ async function hyprlandTraits(socket: string): Promise<Traits> {
   return { ...TRAITS.hyprland, takeover, allowsWitness: !enforcesPermissions };
 }
 
-/** `name` is that of its process, which a distribution's wrapper may have decorated. */
+/** `name` is that of the compositor's process, which a distribution's wrapper may have decorated. */
 export async function traitsOf(
   name: string,
   wayland: Pick<Wayland, 'version'>,

@@ -7,7 +7,7 @@ import { encodeFrame, FrameDecoder, type Message } from './wayfire-frames.ts';
 const TRY_AGAIN_MS = [500, 2000, 8000, 30_000];
 
 export interface WayfireKey {
-  /** For each save of the config. Replaces the binding, and tries for a while where there is none yet. */
+  /** Call this at each save of the config. It replaces the binding, and retries for a while if there is none yet. */
   rebind(binding: string): void;
   close(): void;
 }

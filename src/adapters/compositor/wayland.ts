@@ -8,7 +8,7 @@ export interface WaylandHandlers {
   resumed?(id: string): void;
   /** The compositor ended a working connection. Not called for `close()`. */
   closed?(why: string): void;
-  /** Only Hyprland tells. It reports a lock that is already up, but says nothing at first if there is none. */
+  /** Only Hyprland reports this. It reports a lock that is already up, but says nothing at first if there is none. */
   lockState?(locked: boolean): void;
 }
 

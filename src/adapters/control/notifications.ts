@@ -17,7 +17,7 @@ const MAX_TEXT = 1000;
 export interface Notification {
   summary: string;
   body: string;
-  /** With 0 it stays until it is dismissed, and waits for a notification daemon if there is none yet. */
+  /** With 0 the notification stays until it is dismissed, and waits for a notification daemon if there is none yet. */
   timeoutMs?: number;
   /** A notification daemon has taken it, and it has not been withdrawn or replaced meanwhile. */
   onShown?(): void;
@@ -30,11 +30,11 @@ export interface Notifications {
 }
 
 interface Slot {
-  /** The daemon's number for what is on screen; 0 for nothing. */
+  /** The notification daemon's number for what is on screen; 0 for nothing. */
   id: number;
   wanted: Notification | null;
   awaitingReply: boolean;
-  /** How often in a row no daemon has taken `wanted`. */
+  /** How often in a row no notification daemon has taken `wanted`. */
   refusals: number;
 }
 
@@ -99,7 +99,7 @@ export function createNotifications(bus: Bus): Notifications {
     });
   };
 
-  /** A restarted daemon gives the same numbers to other programs' notifications. */
+  /** A restarted notification daemon gives the same numbers to other programs' notifications. */
   const forgetIds = (): void => {
     for (const slot of slots.values()) slot.id = 0;
   };

@@ -10,9 +10,9 @@ import { waybarLine } from './waybar-line.ts';
 
 /** An error's message is the reply. */
 export interface Controls {
-  /** Looks again at the problems whose repair nothing would announce. */
+  /** Checks again the problems whose repair causes no event. */
   recheckProblems(): Promise<void>;
-  /** What would hold the steps off if they were due now. */
+  /** What would inhibit the steps if they were due now. */
   findActivity(): Promise<Activity[]>;
   lock(): void;
   lockAndWait(): Promise<void>;
@@ -50,7 +50,7 @@ function checkedBackend(name: string): Backend | null {
 function queued(methods: Record<string, Method>): Record<string, Method> {
   const queue = new CallQueue();
   const inTurn = ([name, method]: [string, Method]): [string, Method] => {
-    // Any other call does nothing more for being repeated at once.
+    // Every call but TogglePause is idempotent, so repeats in a row can share one run.
     const keyOf = (args: unknown[]): string | null => (name === 'TogglePause' ? null : `${name} ${args}`);
     return [
       name,
@@ -60,7 +60,7 @@ function queued(methods: Record<string, Method>): Record<string, Method> {
   return Object.fromEntries(Object.entries(methods).map(inTurn));
 }
 
-/** `controls` gives null while there is no compositor. Returns how to say that the status may have changed. */
+/** `controls` gives null while there is no compositor. Returns a function to call when the status may have changed. */
 export function serveControl(
   bus: Bus,
   controls: () => Promise<Controls | null>,

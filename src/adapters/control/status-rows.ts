@@ -42,7 +42,7 @@ function idleLock({ idle_timeout, on_battery }: Status): string {
   return `${idle_timeout ? `after ${durationText(idle_timeout)}` : 'off'}${on_battery ? ' (on battery)' : ''}`;
 }
 
-/** The steps of these flat keys go by what they do. */
+/** The steps of these flat keys are labelled with their action. */
 export function stepLabel({ name, action }: StepStatus): string {
   return name === 'idle_lock_timeout' || name === 'screen_off_timeout' ? action : name;
 }

@@ -16,7 +16,7 @@ function locksWhenIdle({ steps }: Status): boolean {
   );
 }
 
-/** Only what holds off the lock counts as inhibiting, whether it is an inhibitor or not. */
+/** `inhibited` means that something postpones the lock, whether or not that is an inhibitor. */
 function wordFor(status: Status): string {
   if (status.state !== 'unlocked') return status.state;
   if (status.paused) return 'paused';

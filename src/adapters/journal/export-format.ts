@@ -1,4 +1,4 @@
-// Parses journalctl's export format, which it prints four times as fast as JSON.
+// The journal's fields, and the parser of journalctl's export format, which it prints four times as fast as JSON.
 import { isAscii } from 'node:buffer';
 
 export interface JournalEntry {

@@ -12,7 +12,7 @@ const MAX_BACKLOG = 1000;
 const MAX_FIELD = 1000;
 const RETRY_MS = { first: 20, longest: 30_000 };
 
-/** Every complaint belongs in the history, also one that has no event of its own. */
+/** Every warning and error belongs in the history, even one that has no event of its own. */
 function historyFields({ level, fields }: LogRecord): string[] {
   if (fields.event === undefined && level !== 'warn' && level !== 'error') return [];
   // The journal's own time is that of the arrival, which a backlog delays.

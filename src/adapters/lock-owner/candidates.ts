@@ -1,4 +1,4 @@
-// Who may hold a lock that is not ours. A refusal names no process, so this goes by names and connections.
+// Who may own a foreign lock. A refusal names no process, so this goes by names and connections.
 // The kernel does not show the connections of a sandbox that has its own network namespace.
 import { resolve } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';

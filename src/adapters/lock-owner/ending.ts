@@ -1,4 +1,4 @@
-// How a process ends that is not our child.
+// Watches for the exit of a process that is not our child.
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
 import { addon, type ExitWatch } from '../native/addon.ts';

@@ -1,4 +1,4 @@
-// One search for the holder of a lock, and the watch over it until none of the candidates is left.
+// One search for a foreign lock's owner, and the watch on the candidates until none is left.
 import { type FSWatcher, watch } from 'node:fs';
 import { join } from 'node:path';
 import { log } from '../../common/log.ts';
@@ -10,7 +10,7 @@ import { ageMs, isAlive, socketsOf } from '../system/processes.ts';
 import { type Candidate, findCandidates } from './candidates.ts';
 import { type ExitKind, watchEnding } from './ending.ts';
 
-/** `doubt`: one of several shells is gone, and nothing tells which held the lock. */
+/** `doubt`: one of several shells is gone, and nothing tells which owned the lock. */
 type Loss = 'success' | 'failure' | 'unknown' | 'doubt';
 
 interface Listener {
@@ -84,7 +84,7 @@ export class Search {
     this.listener.found(owner ?? null);
   }
 
-  /** `verdict` is that on the process that it has inherited its connection from. */
+  /** `inheritedEnding` is how the process ended whose connection this candidate has inherited. */
   private watch(candidate: Candidate, inheritedEnding?: ExitKind): void {
     if (this.watched.has(keyOf(candidate))) return;
     const stop = watchEnding(candidate, (ending) => this.onEnded(candidate, inheritedEnding ?? ending));
@@ -112,7 +112,7 @@ export class Search {
     else this.lose(gone, HOW[ending]);
   }
 
-  /** A fork has its connection, or its process has another, whose end will decide. */
+  /** Whether a fork still has the connection, or the process has another one. The end of that one then decides. */
   private goesOn(gone: Candidate): boolean {
     return (
       this.watched.has(keyOf(gone)) ||
@@ -122,7 +122,7 @@ export class Search {
 
   private lose(owner: Candidate, how: Loss): void {
     if (this.stage === 'searching') this.answer(owner);
-    // The listener may have had enough with that answer.
+    // The listener may have stopped the search at that answer.
     if (this.stage === 'over') return;
     this.stop();
     this.listener.lost(how);

@@ -1,4 +1,4 @@
-// Watches whoever holds somebody else's lock.
+// Finds and watches the owner of a foreign lock.
 import type { Event } from '../../core/events.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import { Search } from './search.ts';
@@ -11,7 +11,7 @@ export class LockOwnerWatch {
     private readonly dispatch: (event: Event) => void,
   ) {}
 
-  /** A new number starts a search, and null ends it. Its events never come from inside a call. */
+  /** A new number starts a search, and null ends it. Events are never dispatched from inside this call. */
   follow(number: number | null): void {
     if (number === (this.current?.number ?? null)) return;
     this.current?.search.stop();

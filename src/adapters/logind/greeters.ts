@@ -57,7 +57,7 @@ async function createTransientDisplay(bus: Bus, seat: string): Promise<void> {
   await bus.call(GDM_FACTORY, 'CreateTransientDisplay', '', [], STARTING);
 }
 
-/** Both managers call logind's `seat0` "Seat0". LightDM merely counts, so its own word for the path comes first. */
+/** Both managers call logind's `seat0` "Seat0". LightDM merely counts, so XDG_SEAT_PATH comes first. */
 async function switchToGreeter(bus: Bus, seat: string): Promise<void> {
   const paths = (await bus.get(DISPLAY_MANAGER, 'Seats', RUNNING_ONLY)) as string[];
   const candidates = [process.env.XDG_SEAT_PATH, `${DISPLAY_MANAGER.path}/S${seat.slice(1)}`];

@@ -48,9 +48,9 @@ export function watchLogind(bus: Bus, session: Target, emit: (event: Event) => v
 
 export interface Hint {
   set(on: boolean): void;
-  /** Leaves the hint as it is, and no longer keeps it so. */
+  /** Leaves the hint as it is, and stops restoring it. */
   leave(): void;
-  /** Resolves once logind has answered. It takes no hint from a caller that has left. */
+  /** Resolves once logind has answered. logind drops the call of a process that has exited. */
   settled(): Promise<void>;
 }
 

@@ -19,7 +19,10 @@ import { addon } from './addon.ts';
 
 type NativePart = Parameters<typeof nativeFile>[0];
 
-/** The addon is first, because a shell would be asked to run a program of another architecture. */
+/**
+ * The parts that nothing can lock without. The addon is checked first, because a program of another architecture would
+ * be handed to a shell.
+ */
 const VITAL: readonly NativePart[] = ['screenlock.node', 'screenlock-keeper', 'screenlock-shield'];
 /** Every build has these too, but a daemon that lacks one still protects more than none, so it starts. */
 const OTHERS: readonly NativePart[] = [

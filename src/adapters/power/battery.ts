@@ -1,3 +1,4 @@
+// Mains or battery: from UPower, or else from the kernel.
 import { closeSync, existsSync, readdirSync } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
@@ -44,7 +45,7 @@ export function watchBattery(bus: Bus, onChange: (onBattery: boolean) => void): 
 /** A dock announces dozens of devices at once. */
 const BURST_MS = 200;
 
-/** Calls back when any device comes, goes or changes. Returns how to stop. */
+/** Calls back when any device comes, goes or changes. Returns a stop function. */
 export function watchDevices(onChange: () => void): () => void {
   try {
     const { EventWatch, openDeviceEvents } = addon();

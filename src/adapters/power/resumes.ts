@@ -6,7 +6,7 @@ import { addon } from '../native/addon.ts';
 /** The clocks are compared in floating point. */
 const ROUNDING_MS = 1;
 
-/** Returns how to pass over all sleep until now, for a wake that is known already. */
+/** Returns a function that ignores all sleep until now, for a wake that logind has announced already. */
 export function watchResumes(onResume: () => void): () => void {
   const { EventWatch, openClockEvents, timeAsleep } = addon();
   let known = timeAsleep();

@@ -64,7 +64,7 @@ export class CookieJar {
 
   add(request: Omit<Grant, 'cookie'>): number {
     const added = entryFor({ ...request, cookie: this.nextCookie() }, false);
-    // Whoever asks for the same thing anew has most likely ended the old one while no daemon listened.
+    // A client that repeats an inherited request has most likely ended the old one while no daemon ran.
     const stale = this.entries.find(
       ({ grant, isInherited }) => isInherited && isSameRequest(grant, added.grant),
     );
@@ -85,7 +85,7 @@ export class CookieJar {
     this.replace([...this.entries, ...grants.map((grant) => entryFor(grant, true))]);
   }
 
-  /** Says whether anybody held the cookie. Its owner may have got it before this daemon had the name. */
+  /** Returns whether the cookie was known. Its owner may have got it before this daemon had the name. */
   remove(sender: string, cookie: number): boolean {
     if (this.entries.some(({ grant }) => grant.cookie === cookie && grant.sender !== sender)) {
       throw new BusError('org.freedesktop.DBus.Error.AccessDenied', 'Only its owner can end an inhibitor');
@@ -93,7 +93,7 @@ export class CookieJar {
     return this.drop((grant) => grant.cookie === cookie);
   }
 
-  /** Says whether there were any. */
+  /** Returns whether any grant was dropped. */
   drop(which: (grant: Grant) => boolean): boolean {
     const kept = this.entries.filter(({ grant }) => !which(grant));
     if (kept.length === this.entries.length) return false;

@@ -17,7 +17,7 @@ export interface Granted {
 export class Inhibitions {
   private readonly cookies: CookieJar;
   private busId = '';
-  /** An earlier daemon's, until it is known whether their owners can end them here. */
+  /** An earlier daemon's grants, until it is known whether this daemon gets the bus name. */
   private offered: Granted = { bus: '', grants: [] };
 
   private readonly portal: PortalAudit;
@@ -60,13 +60,13 @@ export class Inhibitions {
     this.portal.requests = granted.portalRequests ?? [];
   }
 
-  /** Without the name we would never hear of an inhibitor's end. */
+  /** Keeps the grants at a name only if we own it, since we would otherwise never hear of their end. */
   settle(name: InhibitName, owned: boolean): void {
     const isHere = (grant: Grant): boolean => grant.name === name;
     const inherited = owned ? this.offeredOnThisBus().filter(isHere) : [];
     const wasOffered = this.offered.grants.some(isHere);
     this.offered = { ...this.offered, grants: this.offered.grants.filter((grant) => !isHere(grant)) };
-    // Inheriting none is reported too, so that the refused ones are not passed on.
+    // Inherit even an empty list, so that the dropped grants leave the state file.
     if (wasOffered) this.cookies.inherit(inherited);
     if (!owned) this.cookies.drop(isHere);
   }

@@ -1,3 +1,4 @@
+// Describes inhibitors, and tells those for audio from those for the screen.
 import { printable } from '../../common/text.ts';
 import type { Inhibitor, SortedInhibitor } from '../../core/status.ts';
 
@@ -15,8 +16,8 @@ export function describeInhibitor(source: Inhibitor['source'], who: string, why:
 }
 
 /**
- * The same for a request that the machine stay awake, which says nothing about the screen.
- * But Firefox makes that request for films too, for good, once the screen saver has failed it.
+ * Describes a PowerManagement inhibitor, which is about sleep and says nothing of the screen. Firefox is the
+ * exception: once ScreenSaver has failed, it uses this name for films too.
  */
 export function describeSleepInhibitor(who: string, why: string): SortedInhibitor {
   const inhibitor = describeInhibitor('application', who, why);

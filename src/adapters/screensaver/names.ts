@@ -29,7 +29,7 @@ function programOf(pid: number): string {
 export class NameClaim {
   private wish: boolean | undefined;
 
-  /** `onSettled` tells, in wire order with calls, whether a new wish has left the name with us. */
+  /** `onSettled` says whether we own the name after each change, in wire order with incoming calls. */
   constructor(
     private readonly bus: Bus,
     private readonly name: InhibitName,
@@ -42,7 +42,7 @@ export class NameClaim {
     });
   }
 
-  /** Takes a name that is not wanted, if it is free. What is sent next already comes from its owner. */
+  /** Takes the name for a moment if it is free, so that the next signal comes from the name's owner. */
   borrow(): void {
     if (!this.wish) this.bus.request(DBUS, 'RequestName', 'su', [this.name, BORROW], {}, () => {});
   }

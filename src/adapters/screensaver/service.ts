@@ -105,8 +105,8 @@ export function serveScreenSaver(
     setActive(active: boolean): void {
       if (active === (activeSince !== null)) return;
       activeSince = active ? Date.now() : null;
-      // Listeners hear only the name's owner. With no idle steps it is held just for the lock, because it would
-      // draw the inhibitors away from another idle daemon.
+      // Clients hear only the name's owner. With no idle steps the name is taken just during a lock, since it would
+      // draw inhibitors away from another idle daemon.
       screenSaver.borrow();
       emit('ActiveChanged', [active]);
       if (!active) screenSaver.giveBack();

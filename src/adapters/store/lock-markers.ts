@@ -34,7 +34,7 @@ export function setLogin(compositor: ProcessId, login: string): void {
   writeFileSync(stateFile(compositor, LOGIN + login), '');
 }
 
-/** Exists while the login's LockedHint is ours. That may outlast the compositor for which it was set. */
+/** Exists while the login's LockedHint is ours. The hint may outlast the compositor for which it was set. */
 export function hintMarker(login: string): string {
   return join(stateFolder(), `hint-${login}`);
 }
@@ -77,7 +77,7 @@ export function isAnyCompositorLocked(): boolean {
   return stateFiles().some((file) => file.ending === 'locked' && isAlive(file));
 }
 
-/** One without a mark ended before anything was known of it, and so changes nothing. */
+/** A compositor without a marker ended before its state was known, and is left out. */
 export function endedCompositors(): (ProcessId & Predecessor)[] {
   return filesOfEnded()
     .filter((file) => file.ending.startsWith(LOGIN) && lockMarkerOf(file) !== null)

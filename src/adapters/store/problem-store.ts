@@ -47,7 +47,7 @@ export class ProblemStore {
       writeFileSync(`${this.file}.new`, JSON.stringify({ login: this.login, ...list }), { mode: 0o600 });
       renameSync(`${this.file}.new`, this.file);
     } catch (error) {
-      // The state file's own failure has been told already.
+      // The state store has already warned that the folder cannot be written.
       log.debug(`Cannot keep the problems for a later daemon: ${messageOf(error)}`);
     }
   }

@@ -1,4 +1,4 @@
-// What holds off idleness, as one daemon stores it for the next.
+// The pause and the applications' inhibitors, as one daemon stores them for the next.
 import {
   type Grant,
   LAST_COOKIE,
@@ -17,7 +17,7 @@ export interface SavedIdle {
   stopped?: number;
 }
 
-/** The bus would refuse to watch anything else, and that costs the connection. */
+/** The bus would refuse to watch any other name, and the connection would then be closed. */
 const UNIQUE_NAME = /^(?=.{1,255}$):[\w-]+(\.[\w-]+)+$/;
 
 /** Earlier releases also stored grants that had ended, with `lingers`. */

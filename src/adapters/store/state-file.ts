@@ -12,7 +12,7 @@ export interface RunProcess extends ProcessId {
   program: Program;
 }
 
-/** A stored format: add fields, never change them. */
+/** A stored format: add fields, never change them. `memo` is the saved state, and `holds` the pause and inhibitors. */
 export interface Stored {
   memo: SavedState;
   processes: RunProcess[];

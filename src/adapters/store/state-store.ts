@@ -33,14 +33,14 @@ import { parseStored, type Stored } from './state-file.ts';
 
 const FORMAT = 1;
 
-/** For when nothing tells what was wanted. */
+/** The state to assume when the file cannot be read. */
 export const ASSUME_LOCKED: SavedState = {
   lock: { reason: 'recovered', covered: false, run: 0, confirmed: false, recheck: false, pinned: null },
   resumes: [],
   dark: false,
 };
 
-/** For when only the mark tells. Few locks wait long for their confirmation. */
+/** The lock to assume when only the marker is left. It counts as confirmed, as most locks soon are. */
 const LOCK_OF_MARKER: Record<LockMarker, SavedState['lock']> = {
   locked: ASSUME_LOCKED.lock && { ...ASSUME_LOCKED.lock, covered: true },
   open: null,
@@ -68,7 +68,7 @@ export class StateStore {
   /** `open` has found that the last compositor ended while it was locked. */
   hasInheritedLock = false;
   private readonly file: string;
-  /** As JSON. The holds are kept apart, so that a step towards a lock never has to encode them. */
+  /** The file's two parts as JSON. They are kept apart, so that a lock never waits for inhibitors to be encoded. */
   private readonly wanted = { state: '', holds: '{}' };
   private isWritten = false;
   private failing = false;
@@ -84,7 +84,7 @@ export class StateStore {
     this.attempt(() => mkdirSync(stateFolder(), { recursive: true, mode: 0o700 }));
   }
 
-  /** Enters the compositor as one of this session's. Null on a first start with no lock to inherit. */
+  /** Records that the compositor belongs to this session. Null on a first start with no lock to inherit. */
   open(session: Pick<Session, 'id' | 'created' | 'seat'>): Stored | null {
     const login = loginOf(session);
     const { pid, start, origin } = this.compositor;
@@ -112,7 +112,7 @@ export class StateStore {
     this.update('state', JSON.stringify({ format: FORMAT, ...stored }));
   }
 
-  /** For when no keeper tells of any run: one that is dead by now may have locked while no daemon ran. */
+  /** Adds the lock that the marker shows. A keeper that is gone by now may have locked while no daemon ran. */
   withLockMarker(saved: SavedState | null): SavedState | null {
     const isOutdated = saved && !isLockedIn(saved) && lockMarkerOf(this.compositor) === 'locked';
     return isOutdated ? { ...saved, lock: ASSUME_LOCKED.lock } : saved;
@@ -127,12 +127,12 @@ export class StateStore {
     this.attempt(() => (isOurs ? writeFileSync(marker, '') : rmSync(marker, { force: true })));
   }
 
-  /** The keeper may have changed the mark, but never clears the login's marker. */
+  /** The keeper may have changed the lock's marker, but never clears the login's marker. */
   isMarkedOpen(): boolean {
     return lockMarkerOf(this.compositor) === 'open' && this.loginMarker?.isCleared !== false;
   }
 
-  /** Until now, a later compositor might have needed what the earlier ones left. */
+  /** Also removes the files of ended compositors, which a later one could have needed until this unlock. */
   markOpen(): void {
     this.attempt(() => setLockMarker(this.compositor, 'open'));
     const { start, origin } = this.compositor;
@@ -141,7 +141,10 @@ export class StateStore {
     this.loginMarker?.clear((marked) => marked.start > start);
   }
 
-  /** For a daemon that ends. If the desktop goes on, nothing would clear the marker at the unlock. */
+  /**
+   * Call this at a stop. If the desktop goes on, the login's marker is cleared, since no daemon would clear it at the
+   * unlock.
+   */
   async close(desktopGoesOn: () => Promise<boolean>): Promise<void> {
     const marker = this.loginMarker;
     this.loginMarker = null;
@@ -151,7 +154,7 @@ export class StateStore {
     await marker.settled();
   }
 
-  /** They reach the file once `write` has been called. */
+  /** The file is first written only once `write` has been called. */
   writeIdle(holds: SavedIdle): void {
     this.update('holds', JSON.stringify(holds));
   }
@@ -196,7 +199,7 @@ export class StateStore {
     renameSync(`${this.file}.new`, this.file);
   }
 
-  /** In a full folder the file still has its own room. If even that fails, no file is better than a stale one. */
+  /** Overwrites in place, which needs no free space. If even that fails, no file is better than a stale one. */
   private overwriteFile(text: string): void {
     try {
       const padding = ' '.repeat(Math.max(statSync(this.file).size - Buffer.byteLength(text), 0));

@@ -27,12 +27,12 @@ export function readProc(pid: number, file: string): string {
   return readKernelFile(`/proc/${pid}/${file}`);
 }
 
-/** Of a device. Empty if the file is missing, or its driver has no answer. */
+/** Reads a device's attribute. Empty if the file is missing, or the driver has no answer. */
 export function readAttribute(file: string): string {
   return readKernelFile(file).trim();
 }
 
-/** Those after the name, which may hold anything. */
+/** The fields of /proc/PID/stat after the name, which may contain anything. */
 function statFields(pid: number): string[] {
   const text = readProc(pid, 'stat');
   return text.slice(text.lastIndexOf(')') + 2).split(' ');
@@ -60,7 +60,7 @@ export function ancestorsOf(pid: number): number[] {
   return parent > 0 ? [parent, ...ancestorsOf(parent)] : [];
 }
 
-/** The inodes of its sockets, or null if its descriptors are closed to us. */
+/** The inodes of the process's sockets, or null if its descriptors cannot be read. */
 export function socketsOf(pid: number): number[] | null {
   const inodeOf = (fd: string): number[] => {
     try {
@@ -119,7 +119,7 @@ export async function killFamily(root: ProcessId): Promise<void> {
   await soon(() => (family.some(isAlive) ? null : true));
 }
 
-/** It has a handler for the signal, which would otherwise kill it. */
+/** The process has a handler for the signal, which would otherwise kill it. */
 export function catches(pid: number, signal: NodeJS.Signals): boolean {
   const status = readProc(pid, 'status');
   const isIn = (field: string): boolean => {

@@ -7,7 +7,7 @@ import { BusError, type Target } from '../bus/client.ts';
 import { addon } from '../native/addon.ts';
 import { readProc, soon } from '../system/processes.ts';
 
-/** Leave auto-start on: a bus that we have just woken then holds a call until the manager has joined it. */
+/** Leave auto-start on: a bus that we have just woken then queues a call until the manager has joined it. */
 export const SYSTEMD: Target = {
   name: 'org.freedesktop.systemd1',
   path: '/org/freedesktop/systemd1',

@@ -14,7 +14,7 @@ export interface CheckConfigOptions {
   readonly wayfire: boolean;
 }
 
-/** It has a say in which file the daemon reads. */
+/** The running compositor, which affects which file the daemon reads. */
 function runningCompositor(): Compositor | undefined {
   if (!hasNative()) return undefined;
   return findCompositor(process.env, { scan: true }) ?? undefined;

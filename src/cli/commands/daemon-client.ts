@@ -33,7 +33,7 @@ export async function readStatus(bus: Bus): Promise<Status> {
   return JSON.parse(String(json));
 }
 
-/** Lends a connection to the session bus, and puts its errors into plain words. */
+/** Runs `work` with a connection to the session bus, and puts its errors into plain words. */
 export async function withDaemon<T>(work: (bus: Bus) => Promise<T>): Promise<T> {
   const bus = new Bus('session');
   try {

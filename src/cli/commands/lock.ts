@@ -16,11 +16,11 @@ import { allPids, readProc } from '../../adapters/system/processes.ts';
 import { isAbsent, readStatus, withDaemon } from './daemon-client.ts';
 
 const QUICKLY = { timeoutMs: 300, autoStart: false };
-/** How long a request may go untaken before the command fails. */
+/** The command fails if neither the daemon nor the keeper has the request by then. */
 const TAKE_WITHIN_MS = 5000;
 const RETRY_MS = 50;
 
-/** The daemon hung, or died over the call. */
+/** The daemon hung, or died during the call. */
 function isSilent(error: unknown): boolean {
   return error instanceof BusError && error.code === NO_REPLY;
 }
@@ -29,7 +29,7 @@ function isAway(error: unknown): boolean {
   return isSilent(error) || isAbsent(error) || (error instanceof BusError && error.code === DISCONNECTED);
 }
 
-/** Gives the error if the daemon was away, and null if the work is done. Any other error is thrown. */
+/** Returns the error if no daemon answered, and null if the work is done. Any other error is thrown. */
 async function attempt(work: Promise<unknown>): Promise<unknown> {
   try {
     await work;
@@ -49,7 +49,7 @@ async function ping(bus: Bus): Promise<void> {
 
 async function lockThroughLogind({ session }: Guarded): Promise<void> {
   const bus = new Bus('system');
-  // What counts is whether somebody takes the request, and the daemon may yet do that without logind.
+  // A failure is ignored, since the daemon may yet take the request without logind.
   await bus.call(MANAGER, 'LockSession', 's', [session], { timeoutMs: 1000 }).catch(() => {});
   bus.close();
 }
@@ -121,7 +121,7 @@ export function lock({ wait }: { wait?: boolean }): Promise<void> {
 
 // What the runtime folder tells about the guarded desktop while no daemon answers.
 
-/** Goes by its arguments, because a keeper takes whoever connects to it for a daemon. */
+/** Finds the keeper by its command line, because a keeper treats whoever connects to it as a daemon. */
 export function hasKeeper({ compositor }: Guarded): boolean {
   const socket = stateFile(compositor, 'sock');
   return allPids().some((pid) => readProc(pid, 'cmdline').split('\0').includes(socket));
@@ -133,8 +133,8 @@ export function isMarkedLocked({ compositor }: Guarded): boolean {
 }
 
 /**
- * Gives a way to ask whether a lock of ours was wanted at any time from now on, even one that is over again.
- * Whoever takes a request renames the lock's marker, which changes its ctime.
+ * Returns a function that says whether a lock of ours has been wanted since this call, even one that is over. Whoever
+ * takes a request renames the lock's marker, which changes its ctime.
  */
 export function watchForLock(guarded: Guarded): () => boolean {
   const { compositor } = guarded;

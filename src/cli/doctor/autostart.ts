@@ -1,4 +1,4 @@
-// Does anything start the service at login? Before there was a watch, that took the target or a line in a config.
+// Does anything start the service at login? Without the path unit, that takes the target or a line in a config.
 import { resolve } from 'node:path';
 import { readProc } from '../../adapters/system/processes.ts';
 import { configHome } from '../../common/paths.ts';
@@ -41,7 +41,7 @@ export const AUTOSTARTS: Record<string, Autostart> = {
   wayfire: { file: 'wayfire.ini' },
 };
 
-/** The running compositor's, with the whole path of the file that it reads. */
+/** The running compositor's entry, with the full path of the config that it reads. */
 export function autostartOf({ compositor, hyprland, env }: Facts): Autostart | undefined {
   if (hyprland) return hyprlandSetUp(hyprland.inForce);
   const [name, autostart] =
@@ -93,7 +93,7 @@ export function checkTarget(facts: Facts): Finding[] {
     .map((file) => starterFrom(file, compositorEnv(facts)))
     .find(Boolean);
   if (starter) return [ok('target', `graphical-session.target is not used; ${starter} starts the service`)];
-  // The check of the unit has said so.
+  // `checkUnit` reports a unit that is not enabled.
   if (!unit.enabled) return [];
   const loss = 'Nothing will lock after the next login';
   if (watchedSockets.length === 0)

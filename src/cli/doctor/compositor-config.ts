@@ -36,7 +36,7 @@ export function checkCompositorConfig(facts: Facts): Finding[] {
         : ok(CHECK, `${source.file} starts no idle daemon and binds no locker`);
     } catch (error) {
       if (!(error instanceof DotfileError)) throw error;
-      // The compositor may well live with what our reader gives up on.
+      // The compositor may accept a config that our reader cannot parse.
       return ok(CHECK, `${source.file} was not searched for idle daemons and lockers: ${error.message}`);
     }
   });

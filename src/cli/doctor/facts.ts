@@ -29,7 +29,7 @@ export interface Facts extends Launch {
   hyprland: Hyprland | null;
   manager: Manager | null;
   daemon: Daemon;
-  /** Null if it does not answer. */
+  /** Null if logind does not answer. */
   logind: Logind | null;
   config: Loaded;
   /** What the daemon gives to lockers. */

@@ -20,7 +20,7 @@ function checkSocket({ socketProblem }: Hyprland): Finding {
   return warning(CHECK, message, { fix });
 }
 
-/** Those of a config and all that it takes in, or why it cannot be read. */
+/** The commands in a config and in all that it includes, or why it cannot be read. */
 function commandsIn(file: string, env: NodeJS.ProcessEnv): ConfigCommands | string {
   try {
     return commandsInHyprland(file, new Reading(env));

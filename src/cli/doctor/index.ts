@@ -46,7 +46,7 @@ const CHECKS: ((facts: Facts) => Finding[])[] = [
   checkSleep,
 ];
 
-/** Where the service stands aside, the desktop's own lock is none of our business. */
+/** The checks for a desktop with a lock screen of its own, where the service does not run. */
 const CHECKS_IF_EXEMPT = [checkNative, checkSettings, checkUnit, checkTarget, checkDaemon];
 
 /** Prints the findings, `more` among them, and returns the exit code. */

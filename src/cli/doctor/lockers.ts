@@ -174,7 +174,7 @@ function checkCommand(facts: Facts): Finding[] {
   return choice.chosen === 'custom' ? [ok(CHECK, `${program} is the one in use`)] : [];
 }
 
-/** Only a fallback that the config names can ask for less. */
+/** Only a fallback that the config names can lack a PAM factor. */
 function checkFactors({ choice, config, installed }: Facts): Finding[] {
   const { chosen, backends, lent, conflict } = choice;
   if (conflict && lent && isShut(lent))

@@ -10,7 +10,7 @@ import type { Session } from '../../core/choice/session.ts';
 const LOOK_AGAIN_MS = [100, 400, 1500];
 
 export interface Logind {
-  /** The compositor's. */
+  /** The compositor's session. */
   session: Session | null;
   daemonDelaysSleep: boolean;
   sleepDelayMs: number;
@@ -19,7 +19,7 @@ export interface Logind {
 interface Query {
   compositor: Compositor | null;
   env: NodeJS.ProcessEnv;
-  /** The daemon, if it should hold an inhibitor; otherwise 0. */
+  /** The daemon's pid, if it should hold an inhibitor; otherwise 0. */
   inhibitingPid: number;
 }
 

@@ -21,7 +21,7 @@ function answersLock({ id, answersLock }: Shell, env: NodeJS.ProcessEnv): boolea
   return !/"loginctlLockIntegration"\s*:\s*false/.test(settings);
 }
 
-/** By its own command, or by a script that has it. */
+/** Whether the configured locker is this shell, by its lock command or by a script that contains the command. */
 function isTheLocker({ lockCommand }: Shell, { choice, config: { settings }, lockerEnv }: Facts): boolean {
   if (choice.chosen !== 'custom') return false;
   const program = expandHome(settings.backend_command, homeDir(lockerEnv));
@@ -34,7 +34,7 @@ function asLocker({ lockCommand: [program, ...args] }: Shell, { config }: Facts)
   return `in ${config.file}: backend = custom, backend_command = ${program}, backend_args = ${args.join(' ')}`;
 }
 
-/** Such a service delays sleep until its own shell has locked, which that cannot once our locker has. */
+/** Such a service delays sleep until its shell has locked, which the shell cannot do once our locker has. */
 function checkSleepUnits(facts: Facts): Finding[] {
   const { manager, config } = facts;
   if (!manager || !config.settings.lock_on_sleep) return [];

@@ -99,7 +99,7 @@ function planFor(locker: Backend, facts: Facts, allowsWitness: boolean): Planned
   return [...scripted, ...leftOut('the compositor enforces permissions, so its request cannot be held back')];
 }
 
-/** The built-in prompt needs no permission, so a witness can always stand before it. */
+/** The built-in prompt needs no permission from the compositor, so it can always run behind a witness. */
 export function planTrials(facts: Facts, allowsWitness: boolean): Planned[] {
   return facts.choice.backends.flatMap((locker) => planFor(locker, facts, allowsWitness));
 }

@@ -61,7 +61,10 @@ export const FIELDS: string[] = [
   'MESSAGE_ID',
   'UNIT_RESULT',
 ];
-/** The daemon's records wait while journald stalls, and so arrive after PAM's. They can overtake this many. */
+/**
+ * The daemon's records wait while journald stalls, and so arrive after PAM's. They are moved ahead of at most this
+ * many entries.
+ */
 const REORDERED = 200;
 const LOCK_BEGINS = ['locking', 'locked', 'covered', 'shielded', 'foreign'];
 const SERVICES: string[] = [...LOCKERS, NAME];
@@ -87,7 +90,7 @@ function ownEvent({ time, fields }: JournalEntry): HistoryEvent | null {
   return own;
 }
 
-/** The helper names no service, and may be gone before journald has looked up its unit. */
+/** PAM's helper names no service, and may be gone before journald has looked up its unit. */
 function reporterOfWrongPassword({ fields }: JournalEntry, isLocked: boolean): 'helper' | 'module' | null {
   const { MESSAGE = '', SYSLOG_IDENTIFIER, _SYSTEMD_USER_UNIT = '' } = fields;
   const isOurs = _SYSTEMD_USER_UNIT.startsWith(NAME);

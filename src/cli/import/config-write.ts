@@ -19,7 +19,7 @@ import { isUntouchedStarter } from '../../config/starter.ts';
 export class ManagedElsewhere extends Error {
   constructor(
     message: string,
-    /** What makes the file. */
+    /** The tool that generates the file. */
     readonly owner: string,
   ) {
     super(message);
@@ -35,7 +35,7 @@ export function editableText(file: string): string {
   return text;
 }
 
-/** Appends them with the text's own line ends. The blank line also ends a continued line. */
+/** Appends the sections with the text's own line ends. The blank line also ends a continued line. */
 export function withSections(text: string, sections: string): string {
   const end = /\r?\n/.exec(text)?.[0] ?? (text.includes('\r') ? '\r' : '\n');
   const gap = text === '' ? '' : end.repeat(text.endsWith(end) ? 1 : 2);

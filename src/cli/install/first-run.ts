@@ -20,10 +20,10 @@ import { importSetUp } from '../import/index.ts';
 import { PLUGIN } from '../wayfire/system.ts';
 import { stepLines } from './in-force.ts';
 
-/** Gives what there is to say about it. */
+/** Returns the message for the user, if any. */
 function writeStarterConfig({ source: { file, dialect, required } }: Loaded): string | undefined {
   try {
-    // A dead link is the user's too.
+    // Even a dangling link is the user's, and is left alone.
     if (dialect !== 'keyfile' || required || lstatSync(file, { throwIfNoEntry: false })) return undefined;
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, STARTER_CONFIG, { flag: 'wx' });
@@ -38,7 +38,7 @@ function hasOwnSettings(config: Loaded): boolean {
   return layer !== undefined && Object.keys(layer.lines).length + layer.steps.size > 0;
 }
 
-/** A step that a mistake keeps from working is the user's too. */
+/** A step with a mistake counts too. */
 function hasSteps({ settings, layers, problems }: Loaded): boolean {
   return (
     stepsOf(settings).length > 0 ||
@@ -47,7 +47,7 @@ function hasSteps({ settings, layers, problems }: Loaded): boolean {
   );
 }
 
-/** With no desktop to tell, the next one may be Wayfire, and a config.ini would draw the user away from its file. */
+/** With no desktop running, the next may be Wayfire, where a new config.ini would hide the settings in wayfire.ini. */
 export function configOfNextLogin({ config, compositor, env }: Facts): Loaded {
   if (compositor || config.source.required || hasOwnSettings(config) || hasSteps(config)) return config;
   const wayfire = loadConfig({ env, wayfire: true });
@@ -77,7 +77,7 @@ async function offerImport(program: string, { source }: Loaded): Promise<void> {
   console.log('  To carry it over:      screenlockctl import --write');
 }
 
-/** Tells whether that worked. The steps go at the end, and the rest of the file stays as it is. */
+/** Returns whether the write worked. The steps go at the end, and the rest of the file stays as it is. */
 function writeSteps({ file, source: { dialect } }: Loaded, steps: string): boolean {
   try {
     const before = editableText(file) || (dialect === 'keyfile' ? STARTER_CONFIG : '');
@@ -100,7 +100,7 @@ function wantsSteps({ file, source: { dialect } }: Loaded, text: string): Promis
   return agrees(printable(`Add them to ${file}?`));
 }
 
-/** Tells whether all that was asked for has been done. */
+/** Returns whether all that was asked for has been done. */
 export async function prepareConfig(config: Loaded, recommended: boolean): Promise<boolean> {
   if (hasSteps(config)) {
     if (recommended) console.log('The config has idle steps already, so none were added.');

@@ -55,7 +55,7 @@ function placeUnits(manager: Manager): void {
   console.log(`Enabled ${packaged ?? manager.ownUnitFile}`);
 }
 
-/** Why the service does not work is left to the doctor. */
+/** Runs the verb, and leaves the cause of a failure for the doctor to explain. */
 function hasWorked(verb: 'start' | 'restart'): boolean {
   try {
     systemctl(verb, UNIT);
@@ -97,7 +97,7 @@ async function factsOnceLoaded(plugins: string[], { manager }: Facts): Promise<F
   }
 }
 
-/** Gives the facts as they are afterwards, and the verdict on a Wayfire that the doctor cannot see running. */
+/** Gives the facts as they are afterwards, and the findings on a Wayfire that the doctor cannot see running. */
 async function enableInWayfire(
   wayfire: Wayfire,
   facts: Facts,

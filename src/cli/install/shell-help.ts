@@ -34,7 +34,7 @@ function place(file: string, text: string): void {
   writeFileSync(file, text);
 }
 
-/** npm did so up to version 11, into PREFIX/share from PREFIX/lib/node_modules. */
+/** npm made these links up to version 11, into PREFIX/share from PREFIX/lib/node_modules. */
 function isLinkedByNpm(path: string): boolean {
   const link = join(packageRoot(), '..', '..', '..', 'share', path);
   return existsSync(link) && lstatSync(link).isSymbolicLink();

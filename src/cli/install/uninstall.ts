@@ -34,7 +34,7 @@ export async function uninstall(): Promise<void> {
   const manager = await withDaemon(requireManager);
   for (const line of uninstallWayfire({ env: process.env })) console.log(line);
   const isInstalled = !['not-found', 'masked'].includes(manager.unit.load);
-  // First, so that they cannot start the service again.
+  // The starting units go first, so that they cannot start the service again.
   turnOffStartingUnits(manager);
   if (isInstalled) systemctl('disable', '--now', UNIT);
   await retireKeepers();

@@ -26,7 +26,7 @@ export interface Unit {
   enabled: boolean;
   file: string;
   command: string[];
-  /** What the unit adds to the manager's. */
+  /** What the unit adds to the manager's environment. */
   environment: NodeJS.ProcessEnv;
   pid: number;
   noNewPrivileges: boolean;
@@ -46,7 +46,7 @@ async function readUnit(bus: Bus): Promise<Unit> {
     command: (unit.ExecStart as [string, string[]][])[0]?.[1] ?? [],
     environment: parseEnvironment(unit.Environment as string[]),
     pid,
-    // Most sandboxing options imply it without saying so.
+    // Most sandboxing options imply NoNewPrivileges without saying so.
     noNewPrivileges: unit.NoNewPrivileges === true || /^NoNewPrivs:\s*1/m.test(readProc(pid, 'status')),
   };
 }

@@ -89,7 +89,7 @@ const PURPOSES: Record<string, string> = {
   [PLUGIN]: 'binds the lock key, and hides the desktop while a locker starts',
 };
 
-/** Gives those that were enabled. */
+/** Returns the plugins that were enabled. */
 export async function offerPlugins(
   env: NodeJS.ProcessEnv,
   wayfire: Wayfire,

@@ -25,7 +25,7 @@ export { wayfireFindings } from './checks.ts';
 
 const sources = (): string => join(packageRoot(), 'native', 'wayfire-plugin');
 
-/** By renaming, because writing into a library that Wayfire has loaded would crash it. */
+/** Places the file by renaming, because writing into a library that Wayfire has loaded would crash it. */
 function place(file: string, folder: string): string {
   const target = join(folder, basename(file));
   mkdirSync(folder, { recursive: true });

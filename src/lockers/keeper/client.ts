@@ -17,7 +17,7 @@ import { encodeLine, PROTOCOL, readLines, type Words } from './link.ts';
 import { KEEPERS_PROGRAMS, openedProgram } from './starts.ts';
 
 const ANSWER_MS = 2500;
-/** For a keeper that has nothing else to do, while the desktop shows. */
+/** The time to answer for an idle keeper while the desktop still shows. */
 const URGENT_MS = 1000;
 /** A keeper that dies younger than this is replaced after a growing pause, or when it is needed. */
 const VIABLE_MS = 1000;
@@ -37,7 +37,7 @@ export interface KeeperOptions {
 
 interface Listener {
   message(words: Words): void;
-  /** The keeper is gone, with all that it had been asked. `hadSynced`: it had told what it knew. */
+  /** The keeper is gone, and its pending requests are lost. `hadSynced`: it had finished its greeting. */
   lost(hadSynced: boolean): void;
 }
 
@@ -45,7 +45,7 @@ interface Link {
   stream: Duplex;
   pid: number | null;
   since: number;
-  /** Its news is for nobody until its greeting begins. */
+  /** Messages before the greeting are ignored. The greeting is the keeper's answer to `sync`: see link.ts. */
   stage: 'connected' | 'known' | 'greeting' | 'synced';
 }
 
@@ -54,11 +54,11 @@ export class Keeper {
   private outbox: Words[] = [];
   private readonly prerequisites = new Set<Promise<void>>();
   private deadline: NodeJS.Timeout | undefined;
-  /** What has to be done before the next message, but only once there is a keeper to follow it up. */
+  /** Work that must precede the next message, and may begin only once a keeper has greeted. */
   private readonly preludes: (() => Promise<void>)[] = [];
-  /** The latest of the messages that hold until the next of their kind, by verb. */
+  /** By verb, the latest of the messages that stay in force until replaced. */
   private readonly standing = new Map<string, Words>();
-  /** The daemon is ready to owe answers, so every keeper is asked for its greeting. */
+  /** The daemon can now meet the keeper's deadlines, so every new keeper is asked for its greeting. */
   private isReady = false;
   /** The pid of a new keeper, while it is still in the daemon's unit. */
   private unsheltered: number | null = null;
@@ -80,7 +80,10 @@ export class Keeper {
     if (!this.link) await this.reach('known', () => this.start());
   }
 
-  /** Resolves once a keeper has told all it knows, or none can be started. The daemon owes answers from then on. */
+  /**
+   * Resolves once a keeper has finished its greeting, or none can be started. The keeper's deadlines apply from then
+   * on.
+   */
   async sync(): Promise<void> {
     this.isReady = true;
     if (this.link) await this.reach('synced', () => this.askForGreeting());
@@ -105,7 +108,7 @@ export class Keeper {
     this.sendNow(['farewell', String(RETIRE_MS)]);
   }
 
-  /** Ahead of all that is held back, and only if there is a keeper. */
+  /** Sends ahead of the queued messages, and only if there is a keeper. */
   sendNow(words: Words): void {
     this.link?.stream.write(encodeLine(words));
   }
@@ -118,7 +121,10 @@ export class Keeper {
     this.sendStanding(verb);
   }
 
-  /** The order parks a prompt, which would stay behind in the daemon's unit and die with it. */
+  /**
+   * The order waits until the keeper has its own scope. It parks a prompt, which would otherwise die with the daemon's
+   * unit.
+   */
   private sendStanding(verb: string): void {
     const words = this.standing.get(verb);
     if (words && (verb !== 'order' || this.unsheltered === null)) this.sendNow(words);
@@ -134,7 +140,7 @@ export class Keeper {
     }
   }
 
-  /** `isUrgent`: nothing would be lost with a keeper that does not answer at once. */
+  /** `isUrgent`: the keeper has no runs, so a slow one can be replaced sooner. */
   send(words: Words, isUrgent: boolean = false): void {
     this.outbox.push(words);
     if (isUrgent && this.link?.stage === 'synced' && this.prerequisites.size + this.preludes.length === 0)
@@ -152,7 +158,7 @@ export class Keeper {
     this.flush();
   }
 
-  /** Holds back every message until `prerequisite` has settled. */
+  /** Queues every message until `prerequisite` has settled. */
   after(prerequisite: Promise<void>): void {
     const settled: Promise<void> = prerequisite
       .catch((error: unknown) => log.warn(messageOf(error)))
@@ -169,7 +175,7 @@ export class Keeper {
     this.ensure();
   }
 
-  /** Delivers what is held back, and leaves the keeper running. */
+  /** Delivers the queued messages, and leaves the keeper running. */
   async close(): Promise<void> {
     this.closed = true;
     this.sendFarewell();

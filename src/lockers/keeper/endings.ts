@@ -54,14 +54,14 @@ export interface Loss {
   isScripted: boolean;
   /** A key of LOSSES. */
   why: string;
-  /** Of the first process, if that has ended. */
+  /** The status of the run's first process, if that has ended. */
   status: Status | null;
   /** What ended a process that had gone into the background, or 0. */
   orphanSignal: number;
   output: string;
 }
 
-/** The witness has settled that it was a crash. How its processes ended only says whose fault that was. */
+/** The witness has seen the lock end without an unlock. The exit status only says whose fault that was. */
 export function lossEnding(loss: Loss): { ending: Death; detail: string } {
   const { label, isScripted, why, status, orphanSignal, output } = loss;
   const name = isScripted ? `The locker of ${label}` : label;

@@ -15,8 +15,8 @@
 //                            Once it has locked, it is told there whether the screen is lit, dark or asleep.
 //                            NAME and LABEL are only handed back.
 //   tell RUN WORD...         a line for its witness; native/witness/main.cpp lists them
-//   kill RUN                 SIGKILL for its witness and all its processes, and no more news of it
-//   dismiss RUN              no more news of it. It runs on, and its display now leads to the compositor
+//   kill RUN                 SIGKILL for its witness and all its processes, and no more reports of it
+//   dismiss RUN              no more reports of it. It runs on, and its display now leads to the compositor
 //   order KEY VALUE ...      the reflex's terms, from src/core/restart/reflex.ts. Each command is one word: an encoded line
 //   want KEY VALUE ...       where the lock stands, from the same file
 //   served SENDER SERIAL     the daemon has answered logind's signals up to this one
@@ -27,13 +27,13 @@
 //                            answers `sync`, and is followed by what it knows of each run, then by synced.
 //                            The last two name the latest signal of logind's that it has heard.
 //                            A new keeper knows the witnessed runs of the last one.
-//   ping                     follows whatever the daemon has to act on: news of a run, input on a dark screen,
+//   ping                     follows whatever the daemon has to act on: a run's event, input on a dark screen,
 //                            the idle timeout, a wake
 //   run RUN NAME LABEL FLAGS ANCESTOR FIRST
 //                            answers `spawn` with two zeros, and comes again with the pids of the ancestor
 //                            of all its processes and of the first one. A pid that is not known stays 0
 //   told RUN                 answers `tell`
-//   witness RUN WORD...      a line of its witness, sent before any news that the line preceded. A greeting
+//   witness RUN WORD...      a line of its witness, sent before any report that came after it. A greeting
 //                            has the last, and before a `gone` also the one that this ended
 //   witness-lost RUN WHY     its witness "was killed", "was stopped", "has ended", or cannot start
 //   ready RUN                a byte came on descriptor 3

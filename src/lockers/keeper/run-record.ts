@@ -8,7 +8,10 @@ import type { Words } from './link.ts';
 
 /** How long a locker that lost the lock gets to exit, and so to say why. */
 const LAST_WORDS_MS = 100;
-/** A witness gets this twice, with proof in between that neither the compositor nor the keeper has stalled. */
+/**
+ * A silent witness gets this long twice. In between, the compositor and the keeper must show that they have not
+ * stalled.
+ */
 const WITNESS_MS = 1500;
 /** While an output lacks a picture, these are the pauses before asking whether it is dark. */
 const DARK_CHECKS_MS = [300, 1700, 6000];
@@ -23,7 +26,7 @@ export interface Surroundings {
 }
 
 export class RunRecord {
-  /** The ancestor of all its processes, and the first of them. */
+  /** The ancestor of all the run's processes, and the first of them. */
   ancestor: ProcessId | null = null;
   first: ProcessId | null = null;
   ending: Ending | null = null;
@@ -48,7 +51,7 @@ export class RunRecord {
     return ['shield', 'cover', 'builtin'].includes(this.identity.program);
   }
 
-  /** It may have asked for the lock, or be about to, and have no answer yet. */
+  /** The run has no answer yet to a request for the lock that it has made, or is about to make. */
   get mayAwaitAnswer(): boolean {
     return this.ending === null && this.standing !== 'locked';
   }
@@ -61,7 +64,7 @@ export class RunRecord {
     return [this.ancestor, this.first].filter((each) => each !== null);
   }
 
-  /** The number to send with a `check`. By the clock, since an earlier daemon's check may yet be answered. */
+  /** The number for the next `check`. It comes from the clock, since an earlier daemon's check may yet be answered. */
   nextCheck(): number {
     this.checks.asked = Math.max(this.checks.asked + 1, monotonicUs());
     return this.checks.asked;
@@ -83,7 +86,7 @@ export class RunRecord {
         else this.onStanding(one, Number(two), words.slice(2));
         break;
       case 'witness-lost': {
-        // Being killed at the prompt says nothing against witnesses.
+        // A witness that was killed at the prompt does not count against the witnesses' budget.
         const wasKilled = this.standing === 'locked' && ['was killed', 'was stopped'].includes(one);
         this.end(wasKilled ? 'killed' : 'witness-lost', `The helper that watches ${label} ${one}`);
         break;
@@ -106,7 +109,7 @@ export class RunRecord {
     }
   }
 
-  /** Stops waiting for last words. */
+  /** Ends a run that has lost the lock, without waiting any longer for its exit status and output. */
   conclude(): void {
     if (this.loss === null) return;
     const { loss: why, status, output, isScripted } = this;
@@ -164,7 +167,7 @@ export class RunRecord {
     if (answered >= asked) this.cancel('witness');
     this.isWitnessLate = false;
     if (standing === 'unlocked') {
-      // An unlock that is later than the check answers that too, however late the check has arrived.
+      // An unlock that happened after the check was sent also answers the check.
       if (before < asked && Number(details[0]) > asked) this.surroundings.report({ type: 'checked', run });
       this.end('unlocked', '');
     } else if (['refused', 'revoked', 'gone'].includes(standing)) {
@@ -219,7 +222,7 @@ export class RunRecord {
     const { status, identity } = this;
     if (status === null) return;
     this.output = output;
-    // The prompt may yield to a reported lock without asking, which no witness sees.
+    // The built-in prompt exits without asking if a lock is reported already, so its witness sees no refusal.
     if (this.isOurs && (!identity.witnessed || (this.standing === 'idle' && status.code === OWN_REFUSED))) {
       const { ending, detail } = ownEnding(
         identity.program === 'builtin' ? 'builtin' : 'The shield',

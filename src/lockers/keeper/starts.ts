@@ -30,7 +30,7 @@ export function shieldStart(program: 'shield' | 'cover', lines: string[], later?
   return [program, 'the shield', program === 'cover' ? 'rpc' : 'rp', '--', ...argv];
 }
 
-// The native programs that locking needs, held open so that moving or removing the package changes nothing.
+// The native programs that locking needs, kept open so that moving or removing the package changes nothing.
 
 export const KEEPERS_PROGRAMS = ['screenlock-witness', 'screenlock-shield', 'screenlock-prompt'] as const;
 
@@ -43,7 +43,7 @@ export function openedProgram(name: Program): string {
   try {
     if (!opened.has(name)) opened.set(name, `/proc/${process.pid}/fd/${openSync(nativeFile(name), 'r')}`);
   } catch {
-    // Whoever starts it by its own path learns what is wrong.
+    // Starting the program by its real path will report the error.
   }
   return opened.get(name) ?? nativeFile(name);
 }

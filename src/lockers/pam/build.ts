@@ -1,4 +1,4 @@
-// Tells how this machine's PAM was built. No call answers that, but the texts in its library do.
+// Finds out how this machine's libpam was built. It has no call for that, so the strings in the library are read.
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { stampOf } from '../../common/file-stamp.ts';
@@ -7,7 +7,7 @@ export const PAM_FOLDER = '/etc/pam.d';
 const USUAL_FOLDERS = [PAM_FOLDER, '/usr/lib/pam.d'];
 
 export interface PamBuild {
-  /** Where it seeks a service's file, in order. */
+  /** Where PAM seeks a service's file, in order. */
   serviceFolders: string[];
   /** Debian's PAM seeks an include here even under `pam_start_confdir`, unless its path is absolute. */
   includeFolders: string[];
@@ -16,7 +16,7 @@ export interface PamBuild {
   moduleFolders?: string[];
 }
 
-/** Doubt counts for a service, since passing one over may shed a second factor. */
+/** For an unknown build every usual folder is searched, since missing a service could drop a second factor. */
 const UNKNOWN_FOLDERS = [...USUAL_FOLDERS, '/usr/etc/pam.d'];
 const UNKNOWN: PamBuild = {
   serviceFolders: UNKNOWN_FOLDERS,
@@ -49,7 +49,7 @@ export function moduleFoldersOf(libraries: string[]): Pick<PamBuild, 'moduleFold
   return isKnown ? { moduleFolders: [...beside, '/lib/security'] } : {};
 }
 
-/** It holds until the library changes, because a lock with the built-in prompt waits for the answer. */
+/** Cached until the library changes, because a lock with the built-in prompt waits for the answer. */
 let known: { library: string; stamp: string; build: PamBuild } | undefined;
 
 export function pamBuild(): PamBuild {

@@ -157,7 +157,7 @@ function malformed({ path }: PamFile, { number }: Line, control: Control, why: s
 
 function whyMalformed({ path }: PamFile, line: Line): string {
   const type = typeOf(line);
-  // The mark of UTF-16 is not valid UTF-8.
+  // UTF-16's byte order mark is not valid UTF-8.
   if (/^[\ufeff\ufffd]/.test(type)) return `${path} starts with a byte order mark, which PAM cannot read`;
   if (type === '@include') return `${path} uses @include, which only Debian's PAM knows`;
   return type === '\r' ? `${path} has Windows line ends` : `line ${line.number} of ${path} is no PAM rule`;
