@@ -98,6 +98,8 @@ bool Screen::refresh(Picture& picture) {
   const Extent extent{static_cast<int>(width_) * scale_, static_cast<int>(height_) * scale_, scale_};
   Scene scene = picture.compose(extent);
   if (!viewport_) scene.image = nullptr;
+  // A lock without words is better than none.
+  if (!globals_.subcompositor) scene.patches.reset();
   if (isResized_ || scene.colour != colour_ || scene.image != image_) {
     if (!attachBackdrop(scene, extent)) return false;
   }

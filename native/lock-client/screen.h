@@ -7,7 +7,7 @@
 #include "picture.h"
 #include "viewporter.h"
 
-// The compositor's globals that drawing needs. Only the viewporter may be missing.
+// The compositor's globals that drawing needs. The viewporter and the subcompositor may be missing.
 struct DrawingGlobals {
   Owned<wl_compositor> compositor;
   Owned<wl_subcompositor> subcompositor;

@@ -134,7 +134,6 @@ void SessionLock::globalAdded(const Global& global) {
 const char* SessionLock::missingInterface() const {
   if (!manager_) return ext_session_lock_manager_v1_interface.name;
   if (!drawing_.compositor) return wl_compositor_interface.name;
-  if (!drawing_.subcompositor) return wl_subcompositor_interface.name;
   return drawing_.shm ? nullptr : wl_shm_interface.name;
 }
 

@@ -1,6 +1,7 @@
 #include "composer.h"
 
 #include <pthread.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <cstdlib>
@@ -23,30 +24,56 @@ const char* userLocale() {
   return "C";
 }
 
-// Each table has a context of its own, because two threads may not share one.
-template <typename Read>
-void publish(Read read) {
+// The user's lines go on top of the system's. Alone, they might leave out an accent of the password.
+xkb_compose_table* readTable(const char* locale, const std::string& usersLines) {
+  // Each table has a context of its own, because two threads may not share one.
   xkb_context* const context = xkb_context_new(XKB_CONTEXT_NO_DEFAULT_INCLUDES);
-  if (!context) return;
+  if (!context) return nullptr;
   xkb_context_set_log_level(context, XKB_LOG_LEVEL_CRITICAL);
-  xkb_compose_table* table = read(context, userLocale());
-  if (!table) table = read(context, "en_US.UTF-8");
-  if (table) newestTable = table;
+  const std::string text = "include \"%L\"\n" + usersLines;
+  return xkb_compose_table_new_from_buffer(context, text.data(), text.size(), locale,
+                                           XKB_COMPOSE_FORMAT_TEXT_V1, XKB_COMPOSE_COMPILE_NO_FLAGS);
 }
 
-void readSystemTable() {
-  publish([](xkb_context* context, const char* locale) {
-    constexpr std::string_view text = "include \"%L\"\n";
-    return xkb_compose_table_new_from_buffer(context, text.data(), text.size(), locale,
-                                             XKB_COMPOSE_FORMAT_TEXT_V1, XKB_COMPOSE_COMPILE_NO_FLAGS);
-  });
+bool hasDeadKeys(xkb_compose_table* table) {
+  const auto state = own(xkb_compose_state_new(table, XKB_COMPOSE_STATE_NO_FLAGS), xkb_compose_state_unref);
+  if (!state) return false;
+  xkb_compose_state_feed(state.get(), XKB_KEY_dead_acute);
+  return xkb_compose_state_get_status(state.get()) == XKB_COMPOSE_COMPOSING;
+}
+
+// Gives the locale that served. An unknown one is no error to libxkbcommon, and gets an empty table.
+const char* readSystemTable() {
+  for (const char* locale : {userLocale(), "en_US.UTF-8"}) {
+    xkb_compose_table* const table = readTable(locale, "");
+    if (!table || !hasDeadKeys(table)) continue;
+    newestTable = table;
+    return locale;
+  }
+  return userLocale();
+}
+
+// The places are libxkbcommon's, in its order. Empty if there is no such file.
+std::string usersFile() {
+  const auto valueOf = [](const char* variable, const std::string& otherwise) -> std::string {
+    const char* const value = std::getenv(variable);
+    return value && *value ? value : otherwise;
+  };
+  const std::string home = valueOf("HOME", "");
+  for (const std::string& path :
+       {valueOf("XCOMPOSEFILE", ""), valueOf("XDG_CONFIG_HOME", home + "/.config") + "/XCompose",
+        home + "/.XCompose"}) {
+    if (access(path.c_str(), R_OK) == 0) return path;
+  }
+  return "";
 }
 
 void* readBothTables(void*) {
-  readSystemTable();
-  publish([](xkb_context* context, const char* locale) {
-    return xkb_compose_table_new_from_locale(context, locale, XKB_COMPOSE_COMPILE_NO_FLAGS);
-  });
+  const char* const locale = readSystemTable();
+  std::string path;
+  for (const char each : usersFile()) path.append(each == '%' ? 2 : 1, each);
+  xkb_compose_table* const table = path.empty() ? nullptr : readTable(locale, "include \"" + path + "\"\n");
+  if (table) newestTable = table;
   return nullptr;
 }
 

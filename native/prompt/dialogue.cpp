@@ -100,6 +100,8 @@ void Dialogue::markKey() {
 }
 
 void Dialogue::setDark(bool isDark) {
+  // The key that lit the screen last time must not make the next such key look like typing.
+  if (isDark && !entry_.empty() && strayBytes() == entry_.text().size()) dropEntry();
   if (isDark) wakingUntil_ = never;
   if (!isDark && wakingUntil_ == never) wakingUntil_ = Clock::now() + timeToWake;
 }
@@ -122,11 +124,15 @@ void Dialogue::forget() {
 void Dialogue::forgetIfDue() {
   const auto asleep = timeAsleep();
   const bool hasSlept = asleep - std::exchange(lastTimeAsleep_, asleep) >= shortestSleep;
-  if (hasSlept || Clock::now() >= forgetAt_) forget();
+  if (Clock::now() >= forgetAt_) forget();
   if (!hasSlept) return;
   hasSlept_ = true;
   wakingUntil_ = std::max(wakingUntil_, Clock::now() + timeToWake);
-  // A check may be slow, but its yes is not for whoever wakes the machine.
+  noteSleep();
+}
+
+void Dialogue::noteSleep() {
+  forget();
   if (attempt_ && !attempt_->isCancelled()) cancel();
 }
 
@@ -155,7 +161,7 @@ void Dialogue::begin() {
   messages_.clear();
   outcome_ = {};
   wasRefused_ = false;
-  attempt_.emplace(services_);
+  attempt_ = std::make_unique<Attempt>(services_);
   enter(Stage::checking);
 }
 

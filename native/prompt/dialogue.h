@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -22,8 +23,8 @@ class Dialogue {
   void escape();
   void submit();
   void setDark(bool isDark);
-  // Drops what was typed and any open question, as before sleep.
-  void forget();
+  // Drops what was typed and any check, whose yes is not for whoever wakes the machine.
+  void noteSleep();
   // Whether every key so far is too old to count.
   bool hasForgotten();
 
@@ -70,6 +71,8 @@ class Dialogue {
   size_t strayBytes() const;
   void noteKey();
   void markKey();
+  // Drops what was typed and any open question.
+  void forget();
   void forgetIfDue();
   void dropEntry();
   void begin();
@@ -80,7 +83,8 @@ class Dialogue {
   void end(Remark outcome);
 
   const char* services_;
-  std::optional<Attempt> attempt_;
+  // Null exactly while the stage is `resting`.
+  std::unique_ptr<Attempt> attempt_;
   // The sockets of checkers that were given up. Nothing is read from them.
   std::vector<Descriptor> abandoned_;
   Stage stage_ = Stage::resting;

@@ -34,6 +34,7 @@ class Keyboard final : public Input {
 
   void keyChanged(uint32_t code, bool isDown, uint32_t timeMs) override {
     if (!isDown) {
+      layouts_.keyChanged(code + firstKeycode, false);
       if (code == repeating_) focusLost();
       return;
     }
@@ -41,6 +42,7 @@ class Keyboard final : public Input {
     shared_.repeatAt_ = never;
     xkb_state* const state = layouts_.state();
     if (!state) return;
+    layouts_.keyChanged(code + firstKeycode, true);
     shared_.press(layouts_, code + firstKeycode, timeOfKey(timeMs));
     if (perSecond_ > 0 && xkb_state_key_get_one_sym(state, code + firstKeycode) == XKB_KEY_BackSpace) {
       repeating_ = code;
@@ -120,9 +122,9 @@ void Keyboards::press(Layouts& layouts, xkb_keycode_t key, uint32_t timeMs) {
     dialogue_.clear();
   } else if (symbol == XKB_KEY_BackSpace) {
     if (!composer_.cancel()) dialogue_.erase();
-  } else if (isShortcut && symbol == XKB_KEY_space) {
+  } else if (symbol == XKB_KEY_ISO_Next_Group || (isShortcut && symbol == XKB_KEY_space)) {
     // Ctrl does as well, for a keyboard without Super and a compositor that keeps Super+Space to itself.
-    layouts.switchToNext();
+    layouts.switchToNext(symbol == XKB_KEY_ISO_Next_Group);
   } else if (!isShortcut) {
     type(layouts, key, timeMs);
   }

@@ -46,6 +46,14 @@ bool isLatin(xkb_keymap* keymap, xkb_layout_index_t layout) {
   return letters > 13;
 }
 
+xkb_mod_mask_t modifiersOf(xkb_keymap* keymap, xkb_keycode_t key, xkb_layout_index_t layout) {
+  const auto trial = own(xkb_state_new(keymap), xkb_state_unref);
+  if (!trial) return 0;
+  xkb_state_update_mask(trial.get(), 0, 0, 0, 0, 0, layout);
+  xkb_state_update_key(trial.get(), key, XKB_KEY_DOWN);
+  return xkb_state_serialize_mods(trial.get(), XKB_STATE_MODS_DEPRESSED);
+}
+
 }  // namespace
 
 void Layouts::setKeymap(Descriptor xkbText, size_t size) {
@@ -53,18 +61,34 @@ void Layouts::setKeymap(Descriptor xkbText, size_t size) {
   keymapSize_ = size;
   state_.reset();
   modifiers_.reset();
+  held_.clear();
 }
 
 // The layout that was active at the lock does not count, but a switch that the compositor makes later does.
+// A switch changes nothing else. Hyprland tells another keyboard's layout only along with its first Shift.
 void Layouts::setModifiers(Input::Modifiers modifiers) {
-  if (modifiers_ && modifiers_->layout != modifiers.layout && state() && modifiers.layout < count_) {
+  const bool isSwitch = modifiers_ && modifiers_->layout != modifiers.layout &&
+                        modifiers_->depressed == modifiers.depressed &&
+                        modifiers_->locked == modifiers.locked;
+  if (isSwitch && !std::exchange(awaitsEcho_, false) && state() && modifiers.layout < count_) {
     current_ = modifiers.layout;
     chosen_ = name();
   }
   modifiers_ = modifiers;
 }
 
-void Layouts::switchToNext() {
+void Layouts::keyChanged(xkb_keycode_t key, bool isDown) {
+  held_.erase(key);
+  if (!isDown) return;
+  awaitsEcho_ = false;
+  if (!modifiers_) return;
+  xkb_keymap* const keymap = xkb_state_get_keymap(state_.get());
+  const Meaning meaning{modifiersOf(keymap, key, modifiers_->layout), modifiersOf(keymap, key, current_)};
+  if (meaning.desktop != meaning.prompt) held_[key] = meaning;
+}
+
+void Layouts::switchToNext(bool isEchoed) {
+  awaitsEcho_ = isEchoed;
   current_ = (current_ + 1) % count_;
   chosen_ = name();
 }
@@ -90,7 +114,13 @@ xkb_state* Layouts::state() {
   if (const Descriptor file = std::move(unreadKeymap_)) readKeymap(file);
   if (!state_) return nullptr;
   const Input::Modifiers now = modifiers_.value_or(Input::Modifiers{});
-  xkb_state_update_mask(state_.get(), now.depressed, now.latched, now.locked, 0, 0, current_);
+  xkb_mod_mask_t depressed = now.depressed;
+  for (const auto& [key, meaning] : held_) {
+    // A key whose release went elsewhere is no longer down for the compositor.
+    if ((now.depressed & meaning.desktop) == meaning.desktop)
+      depressed = (depressed & ~meaning.desktop) | meaning.prompt;
+  }
+  xkb_state_update_mask(state_.get(), depressed, now.latched, now.locked, 0, 0, current_);
   return state_.get();
 }
 

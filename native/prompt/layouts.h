@@ -2,6 +2,7 @@
 
 #include <xkbcommon/xkbcommon.h>
 
+#include <map>
 #include <optional>
 #include <string>
 
@@ -16,7 +17,10 @@ class Layouts {
   // A keymap is slow to read, so that waits until it is needed, which is after the lock.
   void setKeymap(Descriptor xkbText, size_t size);
   void setModifiers(Input::Modifiers modifiers);
-  void switchToNext();
+  // Call it for each key, before reading that key. A press needs a keymap.
+  void keyChanged(xkb_keycode_t key, bool isDown);
+  // `isEchoed`: the compositor acts on the same key, but counts on from the desktop's layout.
+  void switchToNext(bool isEchoed);
 
   // With the prompt's layout. Null while there is no keymap. The rest needs one.
   xkb_state* state();
@@ -26,6 +30,11 @@ class Layouts {
   char addedCharacter(xkb_keycode_t key) const;
 
  private:
+  // What a key holds down in the desktop's layout and in the prompt's. Right Alt is AltGr in only some.
+  struct Meaning {
+    xkb_mod_mask_t desktop, prompt;
+  };
+
   void readKeymap(const Descriptor& file);
   std::string nameOf(xkb_layout_index_t layout) const;
   bool isAdded(xkb_layout_index_t layout) const;
@@ -35,6 +44,9 @@ class Layouts {
   Owned<xkb_state> state_;
   // Empty until the compositor has sent them for this keymap.
   std::optional<Input::Modifiers> modifiers_;
+  // The keys that are down, and whose two meanings differ.
+  std::map<xkb_keycode_t, Meaning> held_;
+  bool awaitsEcho_ = false;
   xkb_layout_index_t count_ = 0;
   xkb_layout_index_t current_ = 0;
   // The owner's choice. It goes by name, since each of a seat's keyboards may bring another keymap.

@@ -59,7 +59,7 @@ void followScreen(Descriptor& news, Dialogue& dialogue, Finger& finger) {
   for (ssize_t length; news && (length = read(news.get(), packet, sizeof packet)) >= 0;) {
     const std::string_view state(packet, length);
     if (state.empty()) news.reset();
-    if (state == "asleep") dialogue.forget();
+    if (state == "asleep") dialogue.noteSleep();
     dialogue.setDark(state == "dark" || state == "asleep");
     finger.setScreen(state == "asleep" ? Finger::Screen::asleep
                      : state == "dark" ? Finger::Screen::dark

@@ -80,3 +80,12 @@ test('it can be read where the compositor cannot stretch a buffer', async ({ sta
   await startPrompt(desktop);
   await waitForPromptText(desktop, 'This session is locked Password');
 });
+
+test('it locks and takes the password where the compositor has no subsurfaces', async ({ start }) => {
+  const desktop = await start({ without: 'wl_subcompositor' });
+  await setStack(desktop, [UNIX]);
+  const keyboard = await Keyboard.plugIn(desktop);
+  const prompt = await startPrompt(desktop);
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForOpening(desktop, prompt);
+});

@@ -134,6 +134,26 @@ test('it starts in the first Latin layout, and switches without changing the des
   expect(await layoutOfDesktop()).toEqual(['German']);
 });
 
+test("AltGr, Num Lock and the desktop's own switch key follow the prompt's layout", async ({ desktop }) => {
+  const toggle = 'group(win_space_toggle)';
+  const keyboard = await Keyboard.plugIn(desktop, `us+de:2+${toggle}:1+${toggle}:2`);
+  const submit = await eavesdrop(desktop, keyboard);
+  await keyboard.set({ layout: 1 });
+  await startPrompt(desktop);
+  await waitForPromptText(desktop, 'English');
+  await keyboard.send([
+    // Super+Space takes the desktop to English, and the prompt to German.
+    '+125 =64,0,1 +57 =64,0,0 -57 -125 =0,0,0 +21 -21',
+    // The right Alt key is Alt for the desktop.
+    '+100 =8,0,0 +16 -16 -100 =0,0,0 +16 -16',
+    '=0,16,0 +79 -79 =0,0,0',
+    // Shift on two keyboards that share a keymap, each with another layout active.
+    '+42 =1,0,1 -42 =0,0,1 +42 =1,0,0 +21 -21 -42 =0,0,0',
+  ]);
+  await keyboard.set({ layout: 0 });
+  expect(await submit()).toBe('z@q1Z');
+});
+
 test.for([
   { symbols: 'us+ru:2', layout: 1, switches: 0 },
   { symbols: 'ru', layout: 0, switches: 1 },
@@ -169,6 +189,6 @@ test.for([
   const submit = await eavesdrop(desktop, keyboard);
   await startPrompt(desktop);
   await waitForPromptText(desktop, 'German');
-  await keyboard.type('`xx');
-  expect(await submit()).toBe(typed);
+  await keyboard.type('`xx`e');
+  expect(await submit()).toBe(`${typed}ê`);
 });

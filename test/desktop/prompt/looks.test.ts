@@ -174,6 +174,11 @@ test('the clock wakes as often as its format needs, and not while the outputs ar
   await waitForRest(desktop);
   await desktop.user('swaymsg output HEADLESS-1 power on');
   await expectTicking();
+  // Here the compositor goes on drawing, so only the keeper can tell the prompt that nobody looks.
+  await desktop.activate(await desktop.addSession());
+  await waitForRest(desktop);
+  await desktop.activate();
+  await expectTicking();
 
   await desktop.daemon.configure({ backend: 'builtin', prompt_clock: '%H:%M', screen_off_timeout: 1 });
   await waitForPower(desktop, [false]);

@@ -41,6 +41,37 @@ test.for([
   expect(await countedFailures(desktop)).toBe(0);
 });
 
+test('the password is taken after the screen was lit twice, by different keys', async ({ desktop }) => {
+  const keyboard = await Keyboard.plugIn(desktop);
+  await desktop.daemon.start({ backend: 'builtin', screen_off_timeout: 3 });
+  await desktop.requestLock();
+  await desktop.waitForLockedHint(true);
+  for (const key of 'q ') {
+    await waitForPower(desktop, [false]);
+    await keyboard.type(key);
+    await waitForPower(desktop, [true]);
+  }
+  await delay(PAUSE_MS);
+  await keyboard.type(`${PASSWORD}\n`);
+  await desktop.waitForLockedHint(false);
+});
+
+test('a check is cancelled as soon as a sleep is announced', async ({ desktop }) => {
+  const module = await compileLibrary(desktop, 'scripted-pam');
+  await setStack(desktop, [UNIX, `auth required ${module} info=Waiting await=/run/bed/go`], NAME);
+  const keyboard = await Keyboard.plugIn(desktop);
+  await desktop.daemon.start({ backend: 'builtin' });
+  await desktop.requestLock();
+  await waitForPromptText(desktop, 'English');
+  await keyboard.type(`${PASSWORD}\n`);
+  await waitForPromptText(desktop, 'Waiting');
+  // The container's clocks go on as if there had been no sleep.
+  await desktop.power.suspend();
+  await waitForPromptText(desktop, 'Cancelling');
+  await desktop.root('touch /run/bed/go');
+  await waitForPromptText(desktop, 'Cancelled');
+});
+
 test('a pause after the first key on a lit screen drops nothing', async ({ desktop }) => {
   await setStack(desktop, [UNIX]);
   const keyboard = await Keyboard.plugIn(desktop);

@@ -38,7 +38,8 @@ export class Keyboard {
     return new Keyboard(desktop, fifo, job);
   }
 
-  private async send(orders: string[]): Promise<void> {
+  /** keyboard.py explains the orders. */
+  async send(orders: string[]): Promise<void> {
     await this.desktop.user(`cat >${this.fifo}`, { as: 'ssh', input: `${orders.join(' ')}\n` });
   }
 
