@@ -15,7 +15,8 @@ import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack
  * else meanwhile, so past these limits the answers are rough. A try costs a step for each rule.
  */
 const MAX_TESTS = 16;
-const MAX_STEPS = 20_000;
+const MAX_RULES = 200;
+const MAX_STEPS = 8000;
 const NO_FAILURES: Result[] = ['success', 'new_authtok_reqd', 'ignore', 'module_unknown'];
 
 /** What PAM makes of a malformed line or a missing include, and of a missing module. */
@@ -54,7 +55,9 @@ class Explorer {
 
   constructor(...stacks: Stack[]) {
     const rules = stacks.map(rulesOf);
-    this.triesLeft = MAX_STEPS / Math.max(1, ...rules.map(({ length }) => length));
+    const longest = Math.max(1, ...rules.map(({ length }) => length));
+    if (longest > MAX_RULES) throw new TooManyPaths();
+    this.triesLeft = MAX_STEPS / longest;
     this.fixed = new Map(rules.flat().map((rule) => [rule, fixedResult(rule)]));
     const open = rules.flat().filter((rule) => !rule.broken && !this.fixed.get(rule));
     this.tests = new Map(open.map((rule) => [rule, testIn(rule)]));
@@ -103,7 +106,8 @@ class Explorer {
 
   /** Besides success and plain failure, the failures that a control singles out, such as a missing device. */
   private outcomesOf(test: string): Result[] {
-    const controls = [...this.tests].filter(([, each]) => each === test).map(([{ control }]) => control);
+    const rules = [...this.tests].filter(([, each]) => each === test);
+    const controls = [...new Set(rules.map(([{ control }]) => control))];
     const isSingledOut = (result: Result): boolean =>
       controls.some((control) => actionOf(control, result) !== actionOf(control, 'auth_err'));
     // Of failures that every control treats alike, one will do.

@@ -11,6 +11,7 @@ import { Keyboard } from '../support/keyboard.ts';
 import { breakLockers, MISBEHAVE } from '../support/locker-faults.ts';
 import { countedFailures, countingStack, setStack } from '../support/prompt.ts';
 import { waitForPromptText } from '../support/prompt-reader.ts';
+import { waitForPower } from '../support/steps.ts';
 import { expectOpen, nextPrompt, Vigil } from '../support/vigil.ts';
 
 /** It passes while the key is plugged in, and notes each time that it is asked. */
@@ -126,7 +127,7 @@ async function useArchRules(desktop: Desktop, ...before: string[]): Promise<void
 }
 
 test.for<[string, string, Config]>([
-  ['by default', 'swaylock', {}],
+  ['on a dark screen', 'swaylock', { screen_off_timeout: 2 }],
   ['from a script that drops its arguments', 'swaylock', { backend_command: '~/lock.sh' }],
   ['when it is named', 'waylock', { backend: 'waylock' }],
   ['with its own config', 'hyprlock', {}],
@@ -152,6 +153,7 @@ test.for<[string, string, Config]>([
       const share = async () => shareOf((await desktop.capture()).rgb, '#402060');
       await waitFor("the owner's background", share, (found) => found > 0.9);
     }
+    if (settings.screen_off_timeout) await waitForPower(desktop, [false]);
     await keyboard.typeSlowly('\n\n\n', 300);
     await keyboard.type('wrong\n');
     const checked = () => desktop.read('/run/bed/checked');
@@ -159,6 +161,29 @@ test.for<[string, string, Config]>([
     expect(await waitFor('it to count', () => countedFailures(desktop))).toBe(1);
     await keyboard.type(`${PASSWORD}\n`);
     await expectOpen(desktop);
+  },
+);
+
+test.for(['gtklock', 'hyprlock'])(
+  'under faillock, replacing %s and probing its lock cost no try',
+  async (backend, { desktop, skip }) => {
+    if (backend === 'hyprlock') {
+      await requireHyprlock(desktop, skip);
+      await configureHyprlock(desktop);
+    }
+    await useArchRules(desktop);
+    await desktop.lockers.wrap(backend, `[ ! -e /run/bed/bypass ] || ${MISBEHAVE.bypass}`);
+    const keyboard = await Keyboard.plugIn(desktop);
+    await desktop.daemon.start({ backend });
+    await desktop.lock();
+    const first = await nextPrompt(desktop, backend);
+    // Only a probe can tell that a locker without a witness has locked.
+    await desktop.root('touch /run/bed/bypass');
+    await desktop.user('screenlockctl restart-locker');
+    await nextPrompt(desktop, backend, first);
+    expect(await countedFailures(desktop)).toBe(0);
+    await keyboard.type('wrong\n');
+    expect(await waitFor('a wrong password to count', () => countedFailures(desktop))).toBe(1);
   },
 );
 
