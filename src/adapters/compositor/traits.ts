@@ -69,7 +69,6 @@ const DIM_PROTOCOLS: [global: string, protocol: string][] = [
 ];
 
 export function abilitiesOf(compositor: CompositorProcess, wayland: Pick<Wayland, 'version'>): Abilities {
-  const isNiri = compositor.name.includes('niri');
   return {
     name: compositor.name || 'The compositor',
     locks: wayland.version('ext_session_lock_manager_v1') > 0,
@@ -78,8 +77,7 @@ export function abilitiesOf(compositor: CompositorProcess, wayland: Pick<Wayland
       wayland.version('zwlr_output_power_manager_v1') > 0 ||
       Boolean(commandEnvironment(compositor).NIRI_SOCKET),
     lacksForDim: DIM_PROTOCOLS.find(([global]) => wayland.version(global) === 0)?.[1] ?? null,
-    refusesWhileInactive: isNiri,
-    takesBusInhibitors: isNiri,
+    refusesWhileInactive: compositor.name.includes('niri'),
     isWayfire: /wayfire/i.test(compositor.name),
   };
 }

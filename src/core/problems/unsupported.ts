@@ -13,8 +13,6 @@ export interface Abilities {
   lacksForDim: string | null;
   /** The compositor is known to refuse every locker while its session is in the background. */
   refusesWhileInactive: boolean;
-  /** The compositor serves org.freedesktop.ScreenSaver itself. */
-  takesBusInhibitors: boolean;
   /** Only Wayfire can be given the `lock` key, and has the session lock as a plugin. */
   isWayfire: boolean;
 }
@@ -93,25 +91,17 @@ const windowInhibitors: Rule = ({ name, idleVersion }, settings) => {
     keys !== '' && {
       topic: 'inhibitors',
       weight: 'note',
-      message: `${name} has version 1 of ext-idle-notify, so ${keys} cannot override a window's Wayland inhibitor while unlocked`,
+      message: `${keys} cannot override a window's Wayland inhibitor while unlocked: ${name} has version 1 of ext-idle-notify`,
     }
   );
 };
-
-const busInhibitors: Rule = ({ name, takesBusInhibitors }, { ignore_inhibitors }) =>
-  takesBusInhibitors &&
-  ignore_inhibitors !== '' && {
-    topic: 'inhibitors',
-    weight: 'note',
-    message: `${name} answers org.freedesktop.ScreenSaver itself, so ignore_inhibitors does not apply to browsers`,
-  };
 
 const inactiveSession: Rule = ({ name, refusesWhileInactive }, { lock_on_inactive }) =>
   refusesWhileInactive &&
   lock_on_inactive && {
     topic: 'inactive',
     weight: 'note',
-    message: `${name} cannot lock an inactive session, so lock_on_inactive locks only once you are back`,
+    message: `lock_on_inactive locks only once you are back: ${name} cannot lock an inactive session`,
   };
 
 const lockKey: Rule = ({ name, isWayfire }, { lock }) =>
@@ -123,16 +113,7 @@ const lockKey: Rule = ({ name, isWayfire }, { lock }) =>
     fix: "Remove that setting, and bind `loginctl lock-session` in the compositor's config.",
   };
 
-const RULES = [
-  sessionLock,
-  idleness,
-  dimming,
-  screenOff,
-  windowInhibitors,
-  busInhibitors,
-  inactiveSession,
-  lockKey,
-];
+const RULES = [sessionLock, idleness, dimming, screenOff, windowInhibitors, inactiveSession, lockKey];
 
 export function unsupportedFeatures(abilities: Abilities, settings: Settings): UnsupportedFeature[] {
   return RULES.flatMap((rule) => rule(abilities, settings) || []);

@@ -9,7 +9,6 @@ const ABLE: Abilities = {
   switchesOutputs: true,
   lacksForDim: null,
   refusesWhileInactive: false,
-  takesBusInhibitors: false,
   isWayfire: true,
 };
 
@@ -25,9 +24,13 @@ test.for([
     {},
     /^warning screen-off: .*\(screen_off_timeout\)/,
   ],
-  [{ idleVersion: 1 }, { inhibit_limit: 60 }, {}, /^note inhibitors: .* inhibit_limit cannot/],
-  [{ takesBusInhibitors: true }, { ignore_inhibitors: 'steam' }, {}, /^note inhibitors: .*ignore_inhibitors/],
-  [{ refusesWhileInactive: true }, {}, { lock_on_inactive: false }, /^note inactive: /],
+  [{ idleVersion: 1 }, { inhibit_limit: 60 }, {}, /^note inhibitors: inhibit_limit cannot/],
+  [
+    { refusesWhileInactive: true },
+    {},
+    { lock_on_inactive: false },
+    /^note inactive: lock_on_inactive .*: it /,
+  ],
   [{ isWayfire: false }, { lock: '<alt> KEY_L' }, { lock: 'none' }, /^warning key: .*<alt> KEY_L/],
 ] as const)('%j is told with %j, and only then', ([lack, using, notUsing, expected]) => {
   expect(told(lack, using)).toEqual([expect.stringMatching(expected)]);
