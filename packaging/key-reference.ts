@@ -38,7 +38,7 @@ const SETTINGS: Record<ExplainedKey, Explanation & { readonly topic: (typeof TOP
     topic: LOCKER,
     summary: 'Extra arguments for the chosen locker, but not for a fallback.',
     details:
-      'Arguments are quoted as in a shell, as in `--image="/my pics/a.png"`. `~` is expanded, but `$HOME` and `*` are not.',
+      '`backend_args` and `backend_args_idle` take a shell\'s quotes, as in `--image="/my pics/a.png"`. `~` is expanded, but `$HOME` and `*` are not.',
   },
   backend_args_idle: {
     topic: LOCKER,
