@@ -17,7 +17,7 @@ inline Us nowUs(clockid_t clock = CLOCK_MONOTONIC) {
 
 inline Ms nowMs() { return nowUs() / 1000; }
 
-// Whoever asks about a moment that is still to come is woken for it, so no timer is ever set or cancelled.
+// Asking whether a future time has passed schedules a wake-up for it, so no timer is ever set or cancelled.
 class Clock {
  public:
   void beginPass() { next_ = never; }
@@ -36,8 +36,8 @@ class Clock {
   Ms next_ = never;
 };
 
-// A wait that starts again whenever the keeper itself has stood still, as it does while the user's processes
-// are frozen for sleep. Whoever is waited for has probably stood still too.
+// A wait that restarts whenever the keeper itself was stalled, as when the user's processes are frozen for
+// sleep. The awaited process was probably stalled too.
 class Deadline {
  public:
   void restart() { since_ = never; }

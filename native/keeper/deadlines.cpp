@@ -17,7 +17,7 @@ Words Reflex::greet(pid_t daemon) {
 
   // A keeper that has had no order yet cannot know what was asked for since the unlock of an adopted run.
   const bool isUnlocked = !order_.session.empty() && unlockedAt() > 0 && !isLockOwed();
-  // An idle timeout or a Lock on the session bus may have died in a killed daemon's queue.
+  // An idle timeout or a Lock on the session bus may have been lost in a killed daemon's queue.
   const char* const inDoubt = absence_.wasKilled && !isUnlocked ? "recovered" : "";
   const auto spelt = [](bool value) { return value ? "true" : "false"; };
   return {"absence",
@@ -48,7 +48,7 @@ void Reflex::obey(const Words& message) {
     if (want_.isLock) lastUnlockAt_ = 0;
     for (Run* run : runs_.followed()) run->setUnseen(run->id() == want_.unseenRun);
     if (std::exchange(owesWant_, false)) {
-      // The daemon has now acted on the greeting, which told it of these.
+      // The daemon has now acted on the greeting, which covered everything up to `greetedAt_`.
       if (request_ && request_->at <= greetedAt_) request_.reset();
       absence_ = {false, false, absence_.crashes};
       firstTryAt_ = never;
@@ -76,7 +76,7 @@ void Reflex::onDisconnected() {
     absence_.crashes++;
     if (display_.isIdle()) onRequest("idle");
   }
-  // Daemons that die at their first step must not put the lock off for ever.
+  // Daemons that die right after their greeting must not put the lock off for ever.
   const bool hasHadItsTime = std::exchange(owesWant_, false);
   farewellMs_.reset();
   daemonProcess_.reset();
@@ -97,13 +97,14 @@ void Reflex::listen() {
   const Display::News news =
       display_.update(want_.isDark || want_.isDimmed, isLockWanted ? 0 : want_.idleMs, clock_);
   if (news.hadInput || news.becameIdle) ping();
-  // Each new daemon counts idleness from its own start, so daemons that keep crashing would never get there.
+  // Each new daemon counts idleness from its own start, so daemons that keep crashing would never reach the
+  // idle lock.
   if (news.becameIdle && !isGreeted_ && absence_.crashes > 0) onRequest("idle");
 }
 
 void Reflex::hear(const Logind::News& news) {
   using News = Logind::News;
-  // The next daemon drops what we have heard from its own queue.
+  // The next daemon drops these signals from its own queue, since the keeper has taken them.
   if (!news.id.sender.empty() && takesRequests()) heard_ = news.id;
   switch (news.kind) {
     case News::lock:
@@ -175,7 +176,7 @@ void Reflex::update() {
     spawnProgram({order_.restart}, unwatched);
   }
   followLock();
-  // Behind another session nobody sees the prompt, and the fingerprint reader is not its to hold.
+  // In an inactive session nobody sees the prompt, and it must release the fingerprint reader.
   const bool isSeen = !want_.isDark && logind_.isActive();
   for (Run* run : runs_.followed())
     run->tellScreen(logind_.isSleeping() ? "asleep" : isSeen ? "lit" : "dark");

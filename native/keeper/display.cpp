@@ -67,7 +67,7 @@ Display::News Display::update(bool watchesInput, Ms idleMs, Clock& clock) {
     if (!watchesInput && lighting.retryAt < lightsUntil_ && clock.hasPassed(lighting.retryAt))
       client_->light(name);
   }
-  // Input shows as the end of the shortest idleness.
+  // Input is detected as the end of a 1 ms idle watch.
   client_->set(client_->input, watchesInput ? 1 : 0, true);
   client_->set(client_->idleness, idleMs, false);
   wl_display_flush(display);

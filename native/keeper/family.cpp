@@ -142,7 +142,7 @@ void Family::update() {
   if (length == 0) reports_.reset();
   if (hasEnded(process_)) process_.reset();
   if (!isVacant() || firstExit_) return;
-  // An end that nobody saw must not pass for a good one.
+  // An exit that nobody saw must not count as a success.
   firstExit_ = {0, SIGKILL};
   isOrphaned_ = first_ > 0;
 }

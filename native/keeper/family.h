@@ -11,7 +11,7 @@
 // the family by daemonizing, and none of another run can be taken for one of them.
 class Family {
  public:
-  // Has the ancestor kill the family. It must be blocked before `start`.
+  // Has the ancestor kill the family. The signal must be blocked before `start`.
   static constexpr int killSignal = SIGUSR2;
 
   struct Exit {
@@ -24,7 +24,7 @@ class Family {
   // Takes over from an earlier keeper. How the first process ends cannot be learned then.
   void adopt(pid_t ancestor);
   void kill() const;
-  // Takes in what the ancestor has reported.
+  // Reads what the ancestor has reported.
   void update();
 
   int newsFd() const { return reports_ ? reports_.get() : process_.get(); }

@@ -40,7 +40,7 @@ void Keeper::addDescriptors(std::vector<pollfd>& descriptors) const {
   reflex_.addDescriptors(descriptors);
 }
 
-// The daemon's word is read before its deadline is judged.
+// The daemon's messages are read before its deadline is judged.
 void Keeper::serve() {
   clock_.beginPass();
   const bool wasConnected = daemon_.connected();

@@ -15,7 +15,7 @@ class Keeper {
   // Takes over the witnessed runs of an earlier keeper. `stem` is for `Reflex`.
   Keeper(Site site, const std::string& stem);
 
-  // Turns the newcomer away if a daemon is connected already.
+  // Refuses the new connection if a daemon is connected already.
   void admit(Descriptor socket);
   void addDescriptors(std::vector<pollfd>& descriptors) const;
   // For poll.

@@ -32,7 +32,7 @@ sigset_t blockedSignals(bool blocksTerm) {
 void holdProgram(const std::string& name, const std::string& path) {
   Descriptor file(open(path.c_str(), O_PATH | O_CLOEXEC));
   if (!file) return;
-  // By our pid, since a fork of ours closes its copy.
+  // The path names our pid and not `self`, since a fork of ours closes its copy of the descriptor.
   std::string link = "/proc/" + std::to_string(getpid()) + "/fd/" + std::to_string(file.get());
   heldPrograms()[name] = {std::move(file), std::move(link)};
 }

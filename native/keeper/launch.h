@@ -9,7 +9,7 @@
 
 struct Launch {
   Words command;
-  // Our descriptors that become its 1, 2, 3 and so on. At -1 it inherits ours.
+  // Our descriptors that become the program's 1, 2, 3 and so on. For -1 it inherits ours.
   std::vector<int> descriptors{};
   bool blocksTerm = false;
   // A family starts in the home folder, if that can be entered.
@@ -18,7 +18,7 @@ struct Launch {
 
 // From now on, a command of this file name starts what is at `path` now, even after that is moved or removed.
 void holdProgram(const std::string& name, const std::string& path);
-// What a command starts.
+// The file that a command starts.
 std::string fileOf(const std::string& command);
 
 // Starts a program in a session of its own. Returns an errno value.

@@ -95,7 +95,7 @@ std::vector<Logind::News> Logind::update(Clock& clock) {
 
 void Logind::keepInhibitor(bool isWanted, Clock& clock) {
   if (!isWanted) inhibitor_.reset();
-  // logind grants none between its announcement of sleep and the wake.
+  // logind grants no inhibitor between its announcement of sleep and the wake.
   if (isWanted && !inhibitor_ && !isAsking_ && !owner_.empty() && !isSleeping_ &&
       clock.hasPassed(asking_.at)) {
     isAsking_ = true;

@@ -18,7 +18,8 @@ struct SignalId {
   bool covers(const SignalId& other) const { return sender == other.sender && serial >= other.serial; }
 };
 
-// The keeper's own ear on logind, and its own delay inhibitor. It never blocks, and connects again by itself.
+// The keeper's own connection to logind, and its own delay inhibitor. It never blocks, and reconnects by
+// itself.
 class Logind {
  public:
   struct News {

@@ -38,8 +38,8 @@ std::string beside(const std::string& program, const char* name) {
 }
 
 // A compositor that restarts at once reuses its socket's name. The next daemon would not know of our runs
-// there, and would take their lock for somebody else's. A pid that is not known proves nothing, so
-// this is blind across PID namespaces. So it is where a launcher holds the socket across restarts.
+// there, and would take their lock for a foreign one. This check cannot tell across PID namespaces, or where
+// a launcher keeps the socket open across restarts.
 bool leadsToAnother(const Descriptor& compositor, pid_t expected) {
   const pid_t found = listenerPid(compositor);
   return expected > 0 && found > 0 && found != expected;

@@ -1,4 +1,5 @@
-// What the daemon leaves with the keeper for the reflex. src/core/restart/reflex.ts says what each part means.
+// What the daemon leaves with the keeper for the reflex. src/core/restart/reflex.ts says what each part
+// means.
 #pragma once
 
 #include <algorithm>
@@ -49,7 +50,7 @@ struct Order {
   Words endTakeover = pairs.words("endTakeover");
 };
 
-// Where the lock stands. The reflex keeps it up to date until the next one comes.
+// Where the lock stands. The reflex keeps it up to date until the next `want` comes.
 struct Want {
   Pairs pairs;
   bool isLock = !pairs.text("reason").empty();
@@ -65,6 +66,6 @@ struct Want {
   Ms idleMs = pairs.number("idleMs");
   // When the last request came that the present run has yet to answer, or 0.
   Us askedAt = pairs.number("askedAtUs");
-  // The daemon's next deadline of its own.
+  // When the daemon's next timer must have been handled.
   Ms dueAt = pairs.text("dueAtMs").empty() ? never : pairs.number("dueAtMs");
 };

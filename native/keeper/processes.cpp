@@ -50,7 +50,7 @@ std::vector<pid_t> ownChildren() {
   char* rest = const_cast<char*>(listed.c_str());
   while (const pid_t pid = static_cast<pid_t>(strtol(rest, &rest, 10))) children.push_back(pid);
 
-  // Not every kernel has that list.
+  // Not every kernel lists a process's children.
   DIR* folder = children.empty() ? opendir("/proc") : nullptr;
   if (!folder) return children;
   while (const dirent* entry = readdir(folder)) {

@@ -43,8 +43,8 @@ bool Reflex::mustMakeWay(const Run& run) {
          (want_.endsGrace || guardsSleep() || (request_ && request_->reason != "idle"));
 }
 
-// Whether an unseen run still holds the screen after a request, only the compositor's refusal of the prompt
-// can tell.
+// The run that owns the lock, if any. After a request, a run without a witness does not count: only the
+// compositor's refusal of the prompt could show that it still has the lock.
 Run* Reflex::lockOwner() {
   for (Run* run : runs_.followed()) {
     const Phase phase = run->phase();
@@ -61,7 +61,7 @@ Us Reflex::unlockedAt() {
   return latest;
 }
 
-// Only an unlock after a request answers it, and none does while the machine is about to sleep.
+// Only an unlock after a request answers it, and no unlock does while the machine is about to sleep.
 bool Reflex::isUnanswered(Us askedAt) { return askedAt > 0 && (askedAt > unlockedAt() || guardsSleep()); }
 
 // Each run counts as a request. A wanted lock counts as the oldest possible one, which any unlock answers.
@@ -76,8 +76,8 @@ bool Reflex::isLockOwed() {
 // Only a lock that a run of ours has left behind is ours to take over.
 bool Reflex::isClaimed() { return findRun(Phase::dead) || (want_.isClaimed && !findRun(Phase::unlocked)); }
 
-// A shield that left before it had settled would bare the desktop. And if the reflex replaced its own start
-// at every deadline, a slow one would never lock.
+// Whether the run must not be killed yet. A shield that has not settled would expose the desktop, and a slow
+// start that was replaced at every deadline would never lock.
 bool Reflex::needsTime(const Run& run) const {
   if (run.phase() == Phase::locked) return !run.isWitnessed() && nowMs() - run.drawnAt() < order_.settleMs;
   const bool isOwn = atoll(run.id().c_str()) >= want_.lastRun + runGap;
@@ -131,7 +131,7 @@ void Reflex::lock() {
   if (!refused || firstTryAt_ == never) firstTryAt_ = nowUs();
 }
 
-// The refusals have lasted, so another program holds the screen and nothing is owed any more.
+// The refusals have lasted, so another program owns the lock and nothing is owed any more.
 void Reflex::leaveToAnother() {
   for (Run* run : runs_.followed()) {
     if (run->phase() != Phase::unseen) run->kill();

@@ -9,16 +9,15 @@
 #include "order.h"
 #include "runs.h"
 
-// Keeps the deadline for whatever the daemon owes. When that passes, it always does the same: it kills the
-// daemon, lights the outputs, and starts the order's one command if a lock is owed and nothing holds the
-// screen. The prompt's own end is news that a daemon owes an answer to, so another follows one deadline
-// later.
+// Keeps the deadline for each answer that the daemon owes. When one passes, the reflex always does the same:
+// it kills the daemon, lights the outputs, and starts the order's one command if a lock is owed and no run
+// owns the lock. The prompt's own exit also needs an answer, so another prompt follows one deadline later.
 class Reflex {
  public:
   // `stem` is the keeper's socket without its ending, which the lock markers share.
   Reflex(std::string stem, const Site& site, Runs& runs, Link& daemon, Clock& clock);
 
-  // A daemon owes nothing before this. Gives the `absence` message for it.
+  // Returns the `absence` message for a new daemon, which owes no answer before this.
   Words greet(pid_t daemon);
   bool hasDaemon() const { return isGreeted_; }
   // Takes `order`, `want`, `served`, `pong` and `farewell`.
@@ -86,7 +85,7 @@ class Reflex {
   Us greetedAt_ = 0;
   // The daemon has been greeted, and has not yet said what it wants.
   bool owesWant_ = false;
-  // Empty after its farewell, when it is no longer to be killed.
+  // Empty after the daemon's farewell, when it is no longer to be killed.
   Descriptor daemonProcess_;
   // A daemon that we have killed and have to start again, once it is gone.
   Descriptor killedProcess_;
@@ -97,8 +96,8 @@ class Reflex {
   Deadline deadline_;
   int pings_ = 0;
   std::optional<Request> request_;
-  // The end of the wanted lock. The daemon may dismiss the run that tells of it and then hang, so it is kept
-  // until that news has been answered.
+  // When the wanted lock was unlocked. The daemon may dismiss the run that reports this and then hang, so the
+  // time is kept until the daemon has answered that report.
   Us lastUnlockAt_ = 0;
   SignalId served_;
   SignalId heard_;

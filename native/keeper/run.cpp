@@ -13,7 +13,7 @@ namespace {
 // A complaint about an option comes before a page of usage, and a crash comes last.
 constexpr size_t keptHead = 512;
 constexpr size_t keptTail = 2048;
-// A process that is stuck in the kernel must not hold up the next run for ever.
+// A process that is stuck in the kernel must not delay the next run for ever.
 constexpr Ms dyingMs = 2000;
 constexpr Ms evictionMs = 500;
 constexpr size_t longestBacklog = 1 << 20;
@@ -71,7 +71,7 @@ Run::Phase Run::phase() const {
   return standing == "gone" || standing == "revoked" ? Phase::dead : Phase::starting;
 }
 
-// Without a witness, nothing tells how long before its exit it had unlocked.
+// Without a witness, it is unknown how long before its exit the locker unlocked.
 Us Run::unlockedAt() const {
   return standing_.size() > 2 && standing_[0] == "unlocked" ? atoll(standing_[2].c_str()) : askedAt_ + 1;
 }
@@ -154,13 +154,13 @@ void Run::addDescriptors(std::vector<pollfd>& descriptors) const {
   descriptors.push_back(witness_->linkInterest());
 }
 
-// Effects are read before their causes, so that every cause is there to be told first.
+// Effects are read before their causes, so that each cause is known and can be reported first.
 void Run::update(Clock& clock) {
   const bool wasVacant = family_ && family_->isVacant();
   const bool hadExited = exit().has_value();
   if (family_) family_->update();
   readReady();
-  // Its last words belong to the news of its end.
+  // The run's last output is sent with the report of its end.
   const bool hasEnded = family_ && (family_->isVacant() != wasVacant || exit().has_value() != hadExited);
   if (hasEnded || nowMs() >= burstEndsAt_) {
     readsLeft_ = readsInABurst;

@@ -9,10 +9,11 @@
 #include "link.h"
 #include "witness.h"
 
-// One start of a locker or the shield: its processes, its witness and its output, and the news of them.
+// One start of a locker or the shield: its processes, its witness and its output, and what is reported of
+// them.
 class Run {
  public:
-  // Its part in the lock. An `unseen` one is taken to hold the screen, and a `dead` one has left a lock
+  // The run's part in the lock. An `unseen` run is assumed to own the lock, and a `dead` one has left a lock
   // behind.
   enum class Phase { starting, asked, locked, unseen, unlocked, refused, dead };
 
@@ -27,9 +28,9 @@ class Run {
   // Empty until it has been started.
   const Words& command() const { return command_; }
   bool isParked() const { return fate_ == Fate::parked; }
-  // It is not parked, and has been neither killed nor dismissed.
+  // The run is not parked, and has been neither killed nor dismissed.
   bool isFollowed() const { return fate_ == Fate::followed; }
-  // It was killed, and may still be connected to the compositor.
+  // The run was killed, and may still be connected to the compositor.
   bool isDying() const;
   bool isOver() const;
   // Neither its first process nor its witness has ended.
@@ -43,9 +44,9 @@ class Run {
   std::optional<Family::Exit> exit() const { return family_ ? family_->firstExit() : std::nullopt; }
 
   Phase phase() const;
-  // When it was started, or asked again after an unlock. For the shield, once that has locked, when it did.
+  // When the run was started, or asked again after an unlock. For a shield that has locked, when it locked.
   Us askedAt() const { return askedAt_; }
-  // For an unlocked run: it still held the screen at this moment.
+  // For an unlocked run: a time at which it still had the lock.
   Us unlockedAt() const;
   // `never` until it has drawn on every output.
   Ms drawnAt() const { return drawnAt_; }
@@ -53,7 +54,7 @@ class Run {
 
   void start(const Words& variables, const Words& command);
   void unpark(Words identity);
-  // Has a prompt that awaits its order lock.
+  // Tells a parked prompt to lock.
   void giveOrder(const std::string& order);
   // Tells such a prompt, once it has locked, whether the screen is `lit`, `dark` or `asleep`.
   void tellScreen(const std::string& state);
@@ -87,7 +88,7 @@ class Run {
   };
 
   bool hasFlag(char flag) const { return identity_[3].find(flag) != std::string::npos; }
-  // The shield and the prompt tell of a refusal by their exit code, and of their lock on descriptor 3.
+  // The shield and the prompt report a refusal by their exit code, and their lock on descriptor 3.
   bool isOwnProgram() const { return hasFlag('r'); }
   void leaveNote() const;
   bool readOutput();
@@ -105,7 +106,7 @@ class Run {
   std::optional<Family> family_;
   std::optional<Witness> witness_;
   Words standing_;
-  // The one before it, from which a new daemon learns whether a locker that is gone had locked.
+  // The previous standing, from which a new daemon learns whether a locker that is gone had locked.
   Words formerStanding_;
   Descriptor outputFd_;
   Descriptor readyFd_;

@@ -106,7 +106,7 @@ void Runs::onChildStatus(pid_t pid, int status) {
 bool Runs::update() {
   for (Run& run : runs_) run.update(clock_);
   if (Run* prompt = parked(); prompt && !prompt->isIntact()) {
-    // One that ends at once would do so again, so the next try waits for a lock.
+    // A prompt that exits at once would do so again, so the next try waits for a lock.
     if (nowUs() - prompt->askedAt() > parkingPauseMs * 1000) parkAt_ = nowMs() + parkingPauseMs;
     prompt->kill();
     clock_.wakeAt(0);

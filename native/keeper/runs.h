@@ -33,7 +33,7 @@ class Runs {
   void addDescriptors(std::vector<pollfd>& descriptors) const;
   // `status` is from waitpid.
   void onChildStatus(pid_t pid, int status);
-  // Reads their news, and carries out what has waited. Returns whether there was news for a daemon.
+  // Reads from every run, and carries out what was queued. Returns whether a daemon was told anything.
   bool update();
 
  private:

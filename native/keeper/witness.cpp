@@ -100,10 +100,10 @@ void Witness::tell(const Words& line) {
 }
 
 std::vector<Words> Witness::update() {
-  // In this order, so that its last lines are not missed.
+  // The witness's end is checked in this order, so that its last lines are not missed.
   if (process_ && hasEnded(process_)) {
     process_.reset();
-    // Of our own child, waitpid tells more.
+    // For our own child, waitpid gives a better reason.
     if (pid_ == 0) lose("has ended");
   }
   link_.flush();

@@ -8,7 +8,7 @@
 #include "clock.h"
 #include "link.h"
 
-// Where witnesses come from, and what they lead to.
+// The witness's program, and the compositor that it relays to.
 struct Site {
   std::string witnessProgram;
   std::string compositorSocket;
@@ -49,7 +49,7 @@ class Witness {
   // 0 unless it is our child.
   pid_t pid() const { return pid_; }
   bool isRunning() const { return static_cast<bool>(process_); }
-  // Why it cannot serve, or empty.
+  // Why the witness cannot serve, or empty.
   const std::string& loss() const { return loss_; }
   pollfd linkInterest() const { return link_.interest(); }
   int processFd() const { return process_.get(); }

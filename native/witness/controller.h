@@ -1,4 +1,4 @@
-// The connection to whoever gives the orders and hears the standing.
+// The connection to the keeper, which gives the orders and hears the standing: the lock's state as one line.
 #pragma once
 
 #include <poll.h>

@@ -40,11 +40,11 @@ class Conversation {
   bool isOver() const;
   // The compositor has a request of this connection's that it has not answered.
   bool awaitsAnswer() const { return hasLockAt(Stage::asked); }
-  // It has such a request, or a lock that it has granted.
+  // The connection has such a request, or a lock that the compositor has granted.
   bool hasLock() const { return awaitsAnswer() || hasLockAt(Stage::locked); }
   // A `locked` event has come since the last call.
   bool takeGrant() { return std::exchange(hasNewGrant_, false); }
-  // Input has come since the last call, and this client holds the screen.
+  // Input has come since the last call, and this client owns the lock.
   bool takeInput() { return std::exchange(hasNewInput_, false) && hasLockAt(Stage::locked); }
   size_t objectCount() const { return objects_.size() + coverage_.size(); }
 
@@ -62,7 +62,7 @@ class Conversation {
     bool isStandIn = false;
     bool isDestroyedByClient = false;
     bool isDeletedByCompositor = false;
-    // Its id was used again, for a round trip of ours, so it is deleted twice.
+    // The lock's id was used again, for a round trip of ours, so it is deleted twice.
     bool isLent = false;
   };
 

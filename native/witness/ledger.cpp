@@ -80,7 +80,7 @@ void Ledger::gone(const std::vector<LockId>& locks, Why why) {
 }
 
 void Ledger::input() {
-  // With the standing behind it, so that the last line still says everything.
+  // The standing follows, so that the last line still says everything.
   if (std::exchange(awaitsInput_, false)) report_("input\n" + line_);
 }
 

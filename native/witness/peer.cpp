@@ -89,7 +89,7 @@ void Peer::write(Buffer& bytes) {
     } else if (errno == EAGAIN || errno == EINTR) {
       return;
     } else {
-      // Its last words may be an unlock or an error, so they are still read.
+      // The peer's last messages may be an unlock or an error, so they are still read.
       isDeaf_ = true;
       endInput();
     }

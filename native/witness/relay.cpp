@@ -75,7 +75,7 @@ void Relay::resumeUsAtEvents() {
   fcntl(compositor_.fd(), F_SETFL, O_NONBLOCK | O_ASYNC);
 }
 
-// Otherwise they wait in the client's socket, which holds the client back in turn.
+// Otherwise requests wait in the client's socket, which holds the client back in turn.
 bool Relay::wantsRequests() const {
   return conversation_.hasClient() && !conversation_.isHeld() && conversation_.toCompositor.empty();
 }

@@ -78,7 +78,7 @@ Conversation::Verdict Conversation::onLockRequest(wire::Message& request, Object
     if (request.isShort()) return dropClient(Why::malformed);
     coverage_.addLockSurface(lock.lock, id, surface, output);
   } else if (request.opcode() == wire::kUnlockAndDestroy) {
-    // No password stands behind this one, and some compositors would obey it all the same.
+    // An unlock before `locked` follows no password, and some compositors would obey it all the same.
     if (lock.stage != Stage::locked) return dropClient(Why::hangup);
     lock.stage = Stage::unlocking;
     lock.isDestroyedByClient = true;

@@ -1,3 +1,4 @@
+// Everything that the core can be told, and the saved state.
 import type { Form } from './choice/backend.ts';
 import type { Backend, Greeter, Locker, Settings } from './settings.ts';
 import type { Activity, Inhibitor, Reason, SortedInhibitor } from './status.ts';
@@ -10,18 +11,18 @@ export type Program = Locker | 'shield' | 'cover';
 
 /** How a process died. */
 export type Death =
-  /** Somebody ended it with KILL or TERM. */
+  /** Killed by SIGKILL or SIGTERM. */
   | 'killed'
-  /** It died of a signal such as SEGV, or nothing tells how. */
+  /** Ended by another signal, such as SIGSEGV, or in an unknown way. */
   | 'crashed'
-  /** It gave up by itself, or could not be started. */
+  /** Exited with an error code, or could not be started. */
   | 'failed';
 
 /** How a run's part in the lock ended. */
 export type Ending =
   /** The compositor has acknowledged its unlock. */
   | 'unlocked'
-  /** The compositor would not give it the lock. */
+  /** The compositor refused the run's request for the lock. */
   | 'refused'
   | Death
   /** Its witness could not start, or has failed. */
@@ -29,10 +30,10 @@ export type Ending =
   /** Its keeper is gone, and no other can follow it. It may still be running. */
   | 'keeper-lost';
 
-/** The end of a run's first process, which says nothing about a lock that the witness has seen. */
+/** The exit of a run's first process. Once the witness has seen a lock, only the witness's word ends it. */
 export interface Exit {
   status: 'success' | Death;
-  /** Nothing that it started is left. */
+  /** No other process of the run is left. */
   alone: boolean;
   /** As in "lock.sh exited with code 1". */
   how: string;
@@ -51,13 +52,13 @@ export interface Leniency {
 
 export type RunEvent = { run: Run } & (
   | { type: 'held' | 'asked' | 'locked' }
-  /** It has drawn on some output, or on every one that is lit. */
+  /** The locker has drawn on some output, or on every one that is lit. */
   | { type: 'drawn'; everywhere: boolean }
-  /** The answer to the latest `check`: it had not unlocked by then. */
+  /** The answer to the latest `check`: the locker had not unlocked by then. */
   | { type: 'checked' }
   /** The answer to `examine`. */
   | { type: 'examined'; leniency: Leniency | null }
-  /** A byte on `{ready_fd}`, which proves nothing. */
+  /** The locker wrote to `{ready_fd}`. That is no proof of a lock. */
   | { type: 'ready' }
   /** A key was pressed on the shield. */
   | { type: 'poked' }
@@ -67,15 +68,15 @@ export type RunEvent = { run: Run } & (
   | { type: 'ended'; ending: Ending; detail: string }
 );
 
-/** Why a display manager would let nobody back in, as far as that is known without asking it. */
+/** For each greeter, why its display manager could not let the owner back in, as far as is known in advance. */
 export type Obstacles = Partial<Record<Greeter, string | null>>;
 
-/** The program that seems to hold somebody else's lock. */
+/** The program that seems to own a foreign lock. */
 export interface LockOwner {
   name: string;
   /** A locker ends with its lock. A desktop shell lives on. */
   kind: 'locker' | 'shell';
-  /** It is a shell that is known to tell of its unlock. */
+  /** A shell that is known to announce its unlock. */
   tellsState?: boolean;
 }
 
@@ -93,28 +94,28 @@ export interface FoundRun {
 export interface SavedState {
   lock: {
     reason: Reason;
-    /** The compositor has confirmed this lock at some point. */
+    /** `Wanted.everLocked`, under its stored name. It is not about the cover. */
     covered: boolean;
     /** Only this run or a later one can end the lock. */
     run: Run;
-    /** That run showed the prompt. */
+    /** `run` showed the prompt. */
     confirmed: boolean;
-    /** A request may have come after that run unlocked. */
+    /** A request may have come after `run` unlocked. This is `isInQuestion`, under its stored name. */
     recheck: boolean;
     pinned: Backend | null;
     givenUp?: Backend[];
     /** Any lock that the compositor has is ours to take over. */
     claimed?: boolean;
-    /** That run's grace period is over, or it had none. */
+    /** The grace period of `run` is over, or it had none. */
     graceOver?: boolean;
   } | null;
-  /** Somebody else's lock, while it counts as one. */
+  /** A foreign lock, while it counts as locked. `hadHolder`: its owner was known. */
   foreign?: { reason: Reason; hinted: boolean; hadHolder: boolean } | null;
   resumes: { name: string; command: string }[];
   dark: boolean;
 }
 
-/** A broadcast of logind's. It is the same for every receiver, and a sender's serials only rise. */
+/** Identifies a signal of logind's. Every receiver sees the same id, and a sender's serials only rise. */
 export interface SignalId {
   sender: string;
   serial: number;
@@ -124,20 +125,20 @@ interface FromLogind {
   signal?: SignalId | undefined;
 }
 
-/** What the keeper tells a new daemon, beside its runs, of the time since the last one answered. */
+/** The keeper's account of what happened since the last daemon answered. */
 export interface Absence {
   /**
-   * A request to lock that no daemon has answered and no unlock has followed. It is `recovered` if one may
-   * have died in the queue of a daemon that the keeper killed.
+   * A lock request that no daemon has answered and no unlock has followed. It is `recovered` if a request may have
+   * been lost in the queue of a daemon that the keeper killed.
    */
   request: Reason | null;
-  /** The owner unlocked after every request that anybody knew of, and no run holds the screen. */
+  /** The owner unlocked after every request that anybody knew of, and no run owns the lock. */
   unlocked: boolean;
   /** A run of ours that had asked has died since the last unlock, so any lock that the compositor has is ours. */
   isClaimed: boolean;
   /** The keeper killed the last daemon for missing a deadline. */
   wasKilled: boolean;
-  /** How many daemons have ended without a farewell since the last clean stop. */
+  /** How many daemons have crashed or been killed since the last clean stop. */
   crashes: number;
   /** The machine slept before the screen was locked. */
   overslept: boolean;
@@ -164,8 +165,8 @@ export type SleepTimerName = 'urgent' | 'pending-lock' | 'sleep-hook' | 'deadlin
 
 export type Event =
   /**
-   * Always first. `memo` is null on the first start under this compositor. `hasNewConfig`: nothing has locked
-   * it yet, and the last daemon read another config file. `hinted`: LockedHint is true.
+   * Always first. `saved` is null on the first start under this compositor. `hasNewConfig`: nothing has locked this
+   * compositor yet, and the last daemon read another config file. `hinted`: LockedHint is true.
    */
   | {
       type: 'started';
@@ -195,7 +196,7 @@ export type Event =
   /** A known locker that is not ours has connected to the compositor. */
   | { type: 'locker-started' }
   | { type: 'lock-owner-found'; search: number; owner: LockOwner | null }
-  /** `doubt`: one of several programs that may hold it has ended. */
+  /** `doubt`: one of several programs that may own the lock has ended. */
   | { type: 'lock-owner-lost'; search: number; how: 'success' | 'failure' | 'unknown' | 'doubt' }
   | ({ type: 'active'; active: boolean } & FromLogind)
   | ({ type: 'sleep'; delayMs: number } & FromLogind)

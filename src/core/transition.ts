@@ -24,7 +24,7 @@ import { timersOf } from './wants.ts';
 /** This many crashes without a clean stop between them are a problem for the owner. */
 const CRASHES_TO_REPORT = 3;
 
-/** Every decision. What should merely be the case afterwards is read from the state by `wantsOf`. */
+/** The core's one entry point. It returns the one-off effects; `wantsOf` derives the lasting ones from the state. */
 export function transition(state: State, event: Event): { state: State; effects: Effect[] } {
   const world = observe(state.world, event);
   const turn = new Turn(world, state.lastRun, state.lastFailure);
@@ -208,7 +208,7 @@ function onTimer(state: State, { name }: Extract<Event, { type: 'timer' }>, turn
 }
 
 function reportAbsence({ wasKilled, crashes, overslept }: Absence, turn: Turn): void {
-  // Of two failures with one culprit, the first is listed as the problem.
+  // The order matters: of two failures of the service, only the first is listed as a problem.
   if (crashes >= CRASHES_TO_REPORT)
     turn.fail('service', `The daemon keeps crashing (${crashes} times so far)`);
   if (wasKilled) turn.fail('service', 'The daemon did not answer in time, so it was restarted');
@@ -219,7 +219,7 @@ function reasonAtStart(
   { saved, hasNewConfig }: Extract<Event, { type: 'started' }>,
   { settings, active }: World,
 ): Reason | null {
-  // A daemon that the socket has started may not have known yet which file the session uses.
+  // A daemon that systemd started for a new Wayland socket may have read another config file than the session's.
   if (settings.lock_at_start && (saved === null || hasNewConfig)) return 'start';
   if (saved === null) return null;
   // The session may have left the foreground while no daemon was listening.

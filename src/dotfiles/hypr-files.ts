@@ -18,9 +18,9 @@ export interface HyprlandLaunch {
 }
 
 export interface HyprlandFiles {
-  /** It need not exist. Its name tells its form: Lua exactly if it ends in `.lua`. */
+  /** The config in force, which need not exist. It is Lua exactly if its name ends in `.lua`. */
   inForce: string;
-  /** The usual files that exist, and that it does not start from. */
+  /** The usual files that exist, and that Hyprland does not start from. */
   ignored: string[];
 }
 

@@ -1,5 +1,5 @@
 export interface NumberedLine {
-  /** That of the first, where several were joined. */
+  /** The number of the first line, where several were joined. */
   readonly line: number;
   readonly text: string;
 }

@@ -1,4 +1,4 @@
-// One reading of a user's files: what it may cost, and what it has to tell.
+// One reading of a user's files: its limits, and the notes that it collects.
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { configHome, homeDir } from '../common/paths.ts';

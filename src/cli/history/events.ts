@@ -62,8 +62,8 @@ export const FIELDS: string[] = [
   'UNIT_RESULT',
 ];
 /**
- * The daemon's records wait while journald stalls, and so arrive after PAM's. They are moved ahead of at most this
- * many entries.
+ * The daemon's records wait while journald stalls, and so arrive after PAM's. They are sorted past at most this many
+ * events.
  */
 const REORDERED = 200;
 const LOCK_BEGINS = ['locking', 'locked', 'covered', 'shielded', 'foreign'];

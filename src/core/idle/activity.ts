@@ -1,4 +1,5 @@
-// What the owner is doing, though no program says so. It is looked for when a step is due, and again every `retry`.
+// Activity that no program announces, such as sound or a call. It is looked for when a step is due, and again every
+// `retry`.
 
 import type { Settings } from '../settings.ts';
 import type { Activity, ActivitySource } from '../status.ts';
@@ -7,7 +8,7 @@ import { isIgnored } from './ignored-inhibitors.ts';
 import { dueOf, type Idle, type IdleView, type Progress, type Watch } from './state.ts';
 import { type Step, sleepActionOf } from './steps.ts';
 
-/** The kinds of activity that hold a step off. By default none holds off the lock. */
+/** The kinds of activity that inhibit a step. By default none inhibits the lock. */
 export function heededBy(step: Step, settings: Settings): ActivitySource[] {
   if (step.inhibitors === 'none') return [];
   const heedsAll = step.inhibitors === 'all';
@@ -44,7 +45,7 @@ export function gamepadInUse(name: string): Activity {
   return { source: 'gamepad', who: name, why: 'in use' };
 }
 
-/** The activity that holds a step off, as far as it is known. */
+/** The activity that inhibits a step, as far as it is known. */
 export function activityOf(step: Step, idle: Idle, view: IdleView): Activity[] {
   const progress = dueOf(idle, step.name)?.progress;
   if (progress?.kind === 'done') return [];
@@ -57,7 +58,7 @@ export function activityOf(step: Step, idle: Idle, view: IdleView): Activity[] {
   ]);
 }
 
-/** The first of each. PipeWire and MPRIS spell an application's name in different cases. */
+/** Drops duplicates, ignoring case: PipeWire and MPRIS spell an application's name differently. */
 export function distinct(all: readonly Activity[]): Activity[] {
   const keys = all.map(({ who, why }) => `${who}\n${why}`.toLowerCase());
   return all.filter((_, at) => keys.indexOf(keys[at] ?? '') === at);

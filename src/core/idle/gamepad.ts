@@ -2,10 +2,10 @@
 
 export interface Axis {
   code: number;
-  /** Where it was at its last real move. */
+  /** The position after the axis's last real move. */
   value: number;
   range: number;
-  /** When it first stirred without moving, since the gamepad's last input. */
+  /** When the axis first changed by less than a move, since the gamepad's last input. */
   stirredAtMs?: number;
   isDrifting?: boolean;
 }

@@ -1,4 +1,5 @@
-// Somebody else's lock: when it counts as one, what shows its end, and when its owner is taken for dead.
+// A foreign lock, which another program owns: when it counts as locked, how its unlock is detected, and when its owner
+// is taken for dead.
 import type { IdleWatch } from '../effects.ts';
 import type { Event, LockOwner, SavedState } from '../events.ts';
 import type { Reason } from '../status.ts';
@@ -15,7 +16,7 @@ type Departure = Extract<Event, { type: 'lock-owner-lost' }>['how'];
 const LAG_MS = 300;
 /** Hyprland confirms every living locker within 5 s. */
 const CONFIRMED_MS = 6000;
-/** A shell's crash handler may start it again under the same pid, so input makes us look at it again. */
+/** A shell's crash handler may restart it under the same pid, so the lock owner is checked again at input. */
 export const INPUT_WATCH: IdleWatch = { id: 'lock-owner', ms: 500, ignoreInhibitors: true };
 
 const UNKNOWN: OwnerStatus = { kind: 'unknown' };
@@ -40,13 +41,13 @@ function withForeign(lock: Lock, foreign: Foreign): Lock {
   return lock.kind === 'wanted' ? { ...lock, foreign } : foreign;
 }
 
-/** Gives up our own lock, since somebody else holds the screen. Nothing of ours may be running. */
+/** Gives up our own lock, since another program has locked. Nothing of ours may be running. */
 export function leaveToOthers({ foreign, reason, everLocked }: Wanted, turn: Turn): Foreign {
   const known = foreign ?? unexamined(reason);
-  // A lock whose end cannot be seen may have passed to another owner since.
+  // A lock whose end cannot be detected may have another owner by now.
   const isStale = !known.counts && known.owner.kind === 'shell';
   const owner = isStale ? UNKNOWN : known.owner;
-  // The refusal shows that a locker which had only started has locked.
+  // The refusal proves that the foreign locker, which was only seen starting, has locked.
   const isProven = owner.kind === 'sought' && owner.cue === 'start';
   return watched(
     { ...known, counts: known.counts || everLocked, owner: isProven ? { ...owner, cue: 'lock' } : owner },
@@ -82,7 +83,7 @@ export function resumeForeign(own: Lock, saved: SavedState['foreign'], isHinted:
   return isReportedOpen(world) ? endForeign(lock, turn) : lock;
 }
 
-/** The search for the lock's owner whose answers still matter. */
+/** The number of the present search for the lock owner. Events of other searches are ignored. */
 export function ownerSearch(lock: Lock): number | null {
   const owner = foreignOf(lock)?.owner;
   return owner && 'search' in owner ? owner.search : null;
@@ -109,7 +110,7 @@ export function onForeignReported(lock: Foreign | typeof UNLOCKED, turn: Turn): 
 /** Whether it matters that somebody starts a locker. A compositor that reports locks will tell of it anyway. */
 export function awaitsLockers(lock: Lock, world: World): boolean {
   if (lock.kind === 'wanted' || world.traits.reportsLock) return false;
-  // A shell that tells nothing may have unlocked long ago.
+  // A shell that does not announce its unlock may have unlocked long ago.
   return (
     lock.kind === 'unlocked' || lock.owner.kind === 'unknown' || (lock.owner.kind === 'shell' && !lock.counts)
   );
@@ -122,24 +123,24 @@ export function onLockerStarted(lock: Lock, turn: Turn): Lock {
   return { ...unexamined(), owner: { kind: 'sought', search: turn.newRun(), cue: 'start' } };
 }
 
-/** Whose LockedHint is. One that another program has set is left for it to clear, since some unlock when it falls. */
+/** Who has set LockedHint. Another program's hint is left alone, since some shells unlock when it is cleared. */
 export function hintOwner(lock: Lock): 'us' | 'other' | null {
   if (!countsAsLocked(lock)) return null;
   return !everLocked(lock) && foreignOf(lock)?.hinted ? 'other' : 'us';
 }
 
-/** niri and some desktop shells set LockedHint. Anybody can, so it never answers a request. */
+/** niri and some desktop shells set LockedHint. Any program can, so the hint never satisfies a lock request. */
 export function onHinted(lock: Lock, locked: boolean, turn: Turn): Lock {
   if (turn.world.traits.reportsLock) return lock;
   const known = foreignOf(lock);
-  // A plain locker's own end is what counts, whoever clears our hint.
+  // A plain locker's lock ends when the locker exits, whoever clears our hint.
   if (!locked) return known?.owner.kind === 'locker' && !known.hinted ? lock : endForeign(lock, turn);
   const hinted = { ...(known ?? unexamined()), hinted: true };
   if (lock.kind !== 'wanted') return watched(hinted, turn);
   return lock.everLocked ? lock : { ...lock, foreign: { ...hinted, reason: lock.reason } };
 }
 
-/** Some shells have logind send Unlock when they have unlocked. A plain locker does not heed it. */
+/** Some shells have logind send Unlock after they have unlocked. A plain locker ignores that signal. */
 export function onForeignUnlock(lock: Foreign, turn: Turn): Lock {
   const isLocker = lock.owner.kind === 'locker' || cueOf(lock) === 'start';
   return turn.world.traits.reportsLock || isLocker ? lock : endForeign(lock, turn);
@@ -149,17 +150,17 @@ export function onOwnerFound(lock: Lock, search: number, owner: LockOwner | null
   const foreign = foreignOf(lock);
   if (!foreign || ownerSearch(lock) !== search) return lock;
   const isAnnounced = turn.world.reportedLocked || foreign.hinted;
-  // The locker has left at once, and was the only sign of a lock.
+  // The locker has exited at once, and its start was the only sign of a lock.
   if (cueOf(foreign) === 'start' && owner?.kind !== 'locker' && !isAnnounced) return endForeign(lock, turn);
   const isDead = owner === null && cueOf(foreign) === 'saved' && isAnnounced;
-  // A shell that has taken over from a run of ours found the hint set, so nothing was heard of its setting it.
+  // A shell that took over from a run of ours found LockedHint true already, so no change was announced.
   const isTold = isAnnounced || (foreign.counts && owner?.tellsState === true);
   const showsEnd = isTold || owner?.kind === 'locker';
   const caveat = showsEnd ? '' : '; the daemon cannot detect when it unlocks';
   if (!isDead)
     turn.record({ event: 'foreign' }, `${owner?.name ?? 'An unknown program'} holds the screen${caveat}`);
   const found: OwnerStatus = owner ? { kind: owner.kind, search } : isDead ? DEAD : UNKNOWN;
-  // Where the compositor reports locks, only its report ends one that counts.
+  // Where the compositor reports locks, a lock that counts goes on counting until the report ends it.
   const counts = showsEnd || (foreign.counts && turn.world.traits.reportsLock);
   return withForeign(lock, { ...foreign, owner: found, counts });
 }
@@ -174,11 +175,11 @@ export function onOwnerLost(lock: Lock, search: number, how: Departure, turn: Tu
   const wouldHaveTold = reportsLock || foreign.hinted || (foreign.owner.kind === 'shell' && foreign.counts);
   if (exit === 'failure' || wouldHaveTold) return withForeign(lock, { ...foreign, owner: DEAD });
   if (foreign.owner.kind === 'locker') return endForeign(lock, turn, { ...UNLOCKED, isPresumed: true });
-  // Nothing would have told us of an unlock, so it may have unlocked long before it died.
+  // No unlock would have been announced, so the lock owner may have unlocked long before it died.
   return withForeign(lock, { ...foreign, owner: UNKNOWN, counts: false });
 }
 
-/** For when no lock of ours is wanted. */
+/** The timers that run while no lock of ours is wanted. */
 export function foreignDeadlines(lock: Foreign | typeof UNLOCKED, world: World): Deadline[] {
   const pass = (turn: Turn) => (lock.kind === 'foreign' ? repair(lock, turn) : onForeignReported(lock, turn));
   const deadline = (name: Deadline['name'], ms: number): Deadline[] => [{ name, key: '', ms, pass }];
@@ -192,9 +193,9 @@ export function foreignDeadlines(lock: Foreign | typeof UNLOCKED, world: World):
 /** The lock's owner is dead and no unlock was heard of, so a locker of ours takes its place. */
 function repair({ reason, counts, hinted, owner }: Foreign, turn: Turn): Lock {
   turn.fail('holder', 'The program that held the screen exited without unlocking');
-  // A shell that locks again finds its hint set already, so we would not hear of it a second time.
+  // If the shell locks again, LockedHint is true already and no change is announced. So `hinted` is carried over.
   const fresh = newWanted(reason, turn.world, hinted ? { ...unexamined(reason), hinted } : null);
-  // No witness sees a shell lock, and a report that outlasts the dead owner would not show it either.
+  // A shell's new lock would go unseen: it has no witness, and the dead owner's lock is still reported.
   const skipsShell = gatesTakeover(turn.world) && turn.world.backends.length > 1;
   const attempts = {
     ...(skipsShell ? giveUpOn(fresh.attempts, 'custom') : fresh.attempts),

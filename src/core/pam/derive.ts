@@ -2,7 +2,7 @@
 import { fixedResult, mayRunUnattended } from './modules.ts';
 import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack } from './stack.ts';
 
-/** What a copy has in place of parts of a rule. */
+/** The parts of a rule that a copy replaces. */
 export interface Change {
   control?: string;
   module?: string;
@@ -20,14 +20,14 @@ export interface Derivation {
 }
 
 export const NOLOGIN_FILES = ['/run/nologin', '/etc/nologin'];
-/** Nothing can exist below a device. */
+/** A path that can never exist, which turns pam_nologin off. */
 const NO_FILE = 'file=/dev/null/nologin';
 const DENY: Change = { module: 'pam_deny.so', args: [] };
 const READER_TRIES = { usual: 3, most: 2 ** 31 - 1 };
-/** The rules that a proof may visit. The daemon does nothing else meanwhile, and Fedora's stack needs 300. */
+/** How many rules `always` may visit. It blocks the daemon meanwhile, and Fedora's stack needs 300. */
 const MAX_STEPS = 30_000;
 
-/** The two others come only from an account's rules, or from a conversation that does not block. */
+/** The results of an auth module. The two left out come only from `account` rules or a non-blocking conversation. */
 const AUTH_RESULTS = RESULTS.filter((result) => result !== 'new_authtok_reqd' && result !== 'incomplete');
 
 const isReader = ({ module, broken }: Rule): boolean => module === 'pam_fprintd' && !broken;
@@ -141,7 +141,7 @@ export function derive(stack: Stack): Derivation | null {
   const changed = (applies: (rule: Rule) => boolean, change: (rule: Rule) => Change): [Rule, Change][] =>
     rules.filter(applies).map((rule) => [rule, change(rule)]);
   const nologin = changed(refusesBeforeShutdown, ({ args }) => ({ args: [...args, NO_FILE] }));
-  // A locker's service seldom has the `account` rules that do it at a login.
+  // A locker's service seldom has the `account` rule that resets pam_faillock's count at a login.
   const faillockArgs = rules.find((rule) => faillockAction(rule) === 'authfail')?.args ?? null;
   if (!canSplit(stack))
     return nologin.length > 0 || faillockArgs

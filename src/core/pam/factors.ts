@@ -48,7 +48,7 @@ const testIn = remembered(testOf);
 
 class Explorer {
   private triesLeft: number;
-  /** The rules whose result is open. */
+  /** The rules whose result is not fixed, each with its `testOf`. */
   private readonly tests: Map<Rule, string>;
   private readonly fixed: Map<Rule, Result | undefined>;
   private readonly outcomes = new Map<string, Result[]>();
@@ -246,7 +246,7 @@ function hasWayIn(stack: Stack, isWanted: (way: Path) => boolean): boolean {
 
 export const letsAnybodyIn = remembered((stack: Stack): boolean => hasWayIn(stack, () => true));
 
-/** It checks who is there and then refuses everybody, as it does for a factor that the owner cannot give. */
+/** The stack checks identity and yet refuses everybody, as when it needs a factor that the owner cannot give. */
 export const demandsTheImpossible = (stack: Stack): boolean =>
   checksIn(stack).length > 0 && !letsAnybodyIn(stack);
 
@@ -264,7 +264,7 @@ export function faultIn(stack: Stack): string | null {
   );
   if (broken.length === 0 || hasWayIn(stack, usesPassword)) return null;
   const fatal = broken.find(({ action }) => action === 'bad' || action === 'die');
-  // An include that is missing may have held the password's rule, beside a reader that still works.
+  // An include that is missing may have contained the password's rule, beside a reader that still works.
   return (fatal ?? (letsAnybodyIn(stack) ? undefined : broken[0]))?.why ?? null;
 }
 

@@ -34,7 +34,7 @@ export const isCondition = ({ module }: Rule): boolean => CONDITIONS.has(module)
 
 export const mayRunUnattended = (rule: Rule): boolean => SILENT.has(rule.module) || isCondition(rule);
 
-/** It tells whether the owner is at the keyboard. */
+/** The rule checks the user's identity. */
 export const isCheck = (rule: Rule): boolean => !rule.broken && !fixedResult(rule) && !isCondition(rule);
 
 export const countsFailures = ({ module, args, broken }: Rule): boolean =>
@@ -51,7 +51,7 @@ export function questionOf({ module, args }: Rule): 'password' | 'code' | null {
   return CODES.has(module) && !args.includes('mode=challenge-response') ? 'code' : null;
 }
 
-/** If it asks first, it takes the password and its code in one answer, and hands the password on. */
+/** When asked first, such a module takes the password and its code in one answer, and passes the password on. */
 export function forwardsPassword({ module, args }: Rule): boolean {
   if (module === 'pam_oath') return args.some((arg) => arg.startsWith('digits='));
   return module === 'pam_yubico' || args.includes('forward_pass');

@@ -13,7 +13,7 @@ import { launchesIn } from './shell.ts';
 export interface LockKey {
   readonly place: Place;
   readonly locker: KnownLocker;
-  /** The lock script that starts it, if the key does not do so itself. */
+  /** The lock script that starts the locker, if the key does not do so itself. */
   readonly script?: string;
 }
 

@@ -9,9 +9,9 @@ import { unescaped } from './escapes.ts';
 export interface LuaString {
   readonly line: number;
   readonly value: string;
-  /** The function, such as `hl.exec_cmd`, whose whole first argument it is. */
+  /** The function, such as `hl.exec_cmd`, whose whole first argument is this string. */
   readonly argumentOf: string | undefined;
-  /** It stands somewhere in the brackets of `hl.bind`. */
+  /** The string is somewhere in the brackets of `hl.bind`. */
   readonly isInBinding: boolean;
 }
 

@@ -161,7 +161,7 @@ function startsInNode(node: SyntaxNode, source: Source): Start[] {
     case 'Subshell':
       return startsInBranch(node.body, source);
     case 'Function': {
-      // Its arguments are unknown, and so is every variable, since it may be called at any time.
+      // A function's arguments are unknown, and so is every variable, since it may be called at any time.
       const assigned: string[] = [];
       const launches = startsInNode(node.body, { ...source, variables: new Map(), assigned });
       source.variables.set(`${node.name.value}()`, assigned);

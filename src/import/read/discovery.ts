@@ -37,7 +37,7 @@ function asRunning(pid: number, home: string): Running[] {
     const place = { file: `the running ${program} (pid ${pid})`, line: 0 };
     return [{ program, args, place, pid, env, unit, cwd: readlinkSync(`/proc/${pid}/cwd`) }];
   } catch {
-    // It has ended meanwhile.
+    // The process has ended meanwhile.
     return [];
   }
 }

@@ -59,7 +59,7 @@ function formatOf(file: string, text: string): Format {
     !/^[^#\n]*swayidle/m.test(text)
   )
     return 'swayidle';
-  // What Nix makes of it cannot be told from the text.
+  // What Nix makes of the file cannot be told from the text.
   if (file.endsWith('.nix')) return () => ({ starts: [], keys: [] });
   if (/^#!.*sh\b/.test(lines[0] ?? '')) return commandsInScript;
   const named = BY_NAME.find(([name]) => name.test(file));

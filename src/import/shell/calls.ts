@@ -14,12 +14,12 @@ export interface Call {
   readonly line: string;
   readonly start: number;
   readonly end: number;
-  /** The words say it all: it sets no variable, redirects only to /dev/null, and its launcher has no option. */
+  /** The words are the whole call: it sets no variable, redirects only to /dev/null, and its launcher has no option. */
   readonly isPlain: boolean;
   readonly isInBackground: boolean;
-  /** It stands in a word, as in `$(...)`, so `start` and `end` may not count from the start of the text. */
+  /** The call is inside a word, as in `$(...)`, so `start` and `end` may not count from the start of the text. */
   readonly isInWord: boolean;
-  /** The shell text that it only passes on. */
+  /** The shell text that the call only passes on, as `sh -c` does. */
   readonly inner: string | undefined;
 }
 

@@ -15,7 +15,7 @@ const NEEDLESS: Readonly<Record<KnownLocker, readonly string[]>> = {
   waylock: ['-fork-on-lock'],
   hyprlock: ['--immediate-render'],
 };
-/** The lock before sleep gets these anyway. */
+/** Options that the daemon applies to every strict start anyway. */
 const STRICT = /^(--grace[ =]0|-g 0|--fade-in[ =]0|--no-fade-in|--immediate)$/;
 const READS_ARGUMENTS = /\$\{?[1#]|getopts/;
 const HOME = /(^|[=:])\$(?:HOME|\{HOME\})(?=\/|$)/;

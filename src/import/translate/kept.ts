@@ -16,7 +16,7 @@ const LOOPS = /\b(while|until)\s/;
 
 export interface Kept {
   readonly text: string;
-  /** Those that were taken out of it. */
+  /** The lockers that were taken out of the command. */
   readonly lockers: readonly LockerUse[];
 }
 

@@ -20,11 +20,11 @@ export interface LockerUse {
   readonly text: string;
   /** Undefined if `text` is more than one program with its arguments. */
   readonly call: Call | undefined;
-  /** The locker that it starts in the end. */
+  /** The locker that the command starts in the end. */
   readonly starts: KnownLocker | undefined;
-  /** It only has another program lock. */
+  /** The command only asks another program to lock. */
   readonly isIndirect?: boolean;
-  /** The text of the script that it runs. */
+  /** The text of the script that the command runs. */
   readonly script?: string | undefined;
 }
 

@@ -15,7 +15,7 @@ const NEAR_LOCK = /warn|notif|countdown|lockFocus/i;
 
 export const ASK_TO_LOCK = 'loginctl lock-session';
 
-/** Only those for every output: one for a single output stays a command. */
+/** The commands that switch every output. One for a single output stays a command. */
 const POWER = [
   /^swaymsg (?:-q )?(?:-- )?output "?\*"? (?:dpms|power) (on|off)$/,
   /^hyprctl (?:-q |--quiet )?dispatch dpms (on|off)$/,
@@ -24,14 +24,14 @@ const POWER = [
   /^wlopm --(on|off) \*$/,
 ];
 
-/** They change nothing and answer at once, so they may be repeated as `unless`. */
+/** Tests that change nothing and answer at once, so they may be repeated as `unless`. */
 const TESTS = [
   /^(test|\[|true|false|pidof|pgrep|ps|e?grep|cat|cut|head|tail|tr|wc|jq|echo|printf|date|hostname)( |$)/,
   /^(on_ac_power|systemd-ac-power|acpi|pw-dump|upower -[eid]|pactl list|busctl get-property)( |$)/,
   /^(playerctl( -a| --all-players)? status$|swaymsg -t get_|systemctl( --user)? is-active )/,
 ];
 
-/** They end by themselves within moments, and start no locker. */
+/** Commands that end within moments, and start no locker. */
 const BRIEF = [
   /^(brightnessctl|light|brillo|ddcutil|notify-send|dunstify|makoctl|dunstctl|logger|wlopm|wlr-randr)( |$)/,
   /^(playerctl|mpc|pactl|wpctl|amixer|pkill|killall|loginctl)( |$)/,
@@ -73,7 +73,7 @@ export function isBrief(line: string): boolean {
   return [...TESTS, ...BRIEF, ...POWER].some((pattern) => pattern.test(line)) || Boolean(sleepAction(line));
 }
 
-// The rest are hints. What rests on one of them gets a note.
+// The remaining patterns are only guesses, so whatever rests on one gets a note.
 
 export function mentionedLock(text: string): string | undefined {
   return NAMES_LOCK.exec(text)?.[0];
@@ -83,7 +83,7 @@ export function soundsLikeLock(name: string): boolean {
   return /(?<!un|[bc]|\bf|caps[-_]?|num[-_]?)lock(?!ed|file)/i.test(name) && !NEAR_LOCK.test(name);
 }
 
-/** It has a desktop shell or a unit lock the screen. */
+/** The command asks a desktop shell or a unit to lock the screen. */
 export function asksOthersToLock(line: string): boolean {
   const asker =
     /^(qs|quickshell|dms|noctalia\S*|caelestia\S*|omarchy-shell|hyprctl dispatch|systemctl --user start) /;

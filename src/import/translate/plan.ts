@@ -59,7 +59,7 @@ function asFlatKeys(draft: Draft): Setting[] | undefined {
 
 function stepSettings(draft: Draft): Setting<StepKey>[] {
   const { timeout, timeout_on_battery: onBattery, timeout_when_locked: whenLocked } = draft;
-  // Music does not hold off the lock, so it must not hold off a command that dims, warns or asks for it.
+  // Music does not inhibit the lock, so it must not inhibit a command that dims, warns or asks for the lock.
   const onlySleeps = /suspend|hibernate/.test(draft.command) && !draft.command.includes('lock');
   const inhibitors = draft.action || onlySleeps ? '' : 'screen';
   return filled([

@@ -87,7 +87,7 @@ function sooner(one: number, other: number): number {
   return Math.min(one || other, other || one);
 }
 
-/** An action twice is the earlier one, which makes one step of a listener for the battery and one for mains. */
+/** Of two steps with one action the earlier wins. That merges a listener for the battery with one for mains. */
 function merged(drafts: readonly Draft[]): Draft[] {
   const steps = new Map<string | Draft, Draft>();
   for (const draft of drafts) {
