@@ -340,6 +340,14 @@ test.for(['auto', 'none', 'gtklock'])(
   },
 );
 
+test.for(['interactive', 'manual', 'pinverification=1'])(
+  'a security key that asks a question, with %s, is left to the built-in prompt',
+  (option) => {
+    const swaylock = lines(`auth required pam_u2f.so ${option}`, BASE);
+    expect(on({ swaylock })).toMatchObject({ chosen: 'builtin', prompt: 'swaylock' });
+  },
+);
+
 test.for([
   ['a denial after the password', lines(BASE, 'auth required pam_deny.so'), 'swaylock'],
   [

@@ -47,7 +47,7 @@ export const testOf = ({ module, args }: Rule): string =>
 export function questionOf({ module, args }: Rule): 'password' | 'code' | null {
   if (PASSWORDS.has(module)) return 'password';
   if (module === 'pam_u2f')
-    return args.includes('pinverification=1') || args.includes('manual') ? 'code' : null;
+    return args.some((arg) => /^(pinverification=1|manual|interactive)$/.test(arg)) ? 'code' : null;
   return CODES.has(module) && !args.includes('mode=challenge-response') ? 'code' : null;
 }
 
