@@ -7,7 +7,7 @@ import { activityFinder } from '../../src/adapters/activity/finder.ts';
 import { GamepadIdleness } from '../../src/adapters/activity/gamepad-idleness.ts';
 import { parseStreams } from '../../src/adapters/activity/pipewire.ts';
 import type { Bus, CallOptions, Target } from '../../src/adapters/bus/client.ts';
-import { hasBattery, isOnBattery } from '../../src/adapters/power/battery.ts';
+import { hasBattery, isOnBattery } from '../../src/adapters/power/supplies.ts';
 import { monotonicUs } from '../../src/common/timing.ts';
 import { afterPadEvent, type Pad } from '../../src/core/idle/gamepad.ts';
 import { soundActivity } from '../../src/core/idle/sound.ts';

@@ -1,11 +1,11 @@
 // Mains or battery: from UPower, or else from the kernel.
-import { closeSync, existsSync, readdirSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
 import { throttled } from '../../common/timing.ts';
 import { type Bus, DBUS, type Target } from '../bus/client.ts';
 import { addon } from '../native/addon.ts';
-import { readAttribute } from '../system/processes.ts';
+import { hasBattery, isOnBattery } from './supplies.ts';
 
 const UPOWER: Target = {
   name: 'org.freedesktop.UPower',
@@ -40,8 +40,6 @@ export function watchBattery(bus: Bus, onChange: (onBattery: boolean) => void): 
   });
 }
 
-// What the kernel and udev tell of devices.
-
 /** A dock announces dozens of devices at once. */
 const BURST_MS = 200;
 
@@ -61,34 +59,4 @@ export function watchDevices(onChange: () => void): () => void {
     );
     return () => {};
   }
-}
-
-// Mains or battery, by the kernel's power supplies.
-
-const SUPPLIES = '/sys/class/power_supply';
-
-interface Supply {
-  isBattery: boolean;
-  read(attribute: string): string;
-}
-
-/** The battery of a mouse or a gamepad has the scope `Device`, and does not power the machine. */
-function systemSupplies(folder: string): Supply[] {
-  return (existsSync(folder) ? readdirSync(folder) : [])
-    .map((name) => (attribute: string) => readAttribute(`${folder}/${name}/${attribute}`))
-    .filter((read) => read('scope') !== 'Device' && read('present') !== '0')
-    .map((read) => ({ isBattery: ['Battery', 'UPS'].includes(read('type')), read }));
-}
-
-export function hasBattery(folder: string = SUPPLIES): boolean {
-  return systemSupplies(folder).some(({ isBattery }) => isBattery);
-}
-
-/** A battery may also discharge beside a weak charger, or when it is told to. That counts as mains. */
-export function isOnBattery(folder: string = SUPPLIES): boolean {
-  const supplies = systemSupplies(folder);
-  return (
-    !supplies.some(({ isBattery, read }) => !isBattery && Number(read('online')) > 0) &&
-    supplies.some(({ isBattery, read }) => isBattery && read('status') === 'Discharging')
-  );
 }

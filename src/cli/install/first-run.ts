@@ -2,7 +2,7 @@
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
-import { hasBattery } from '../../adapters/power/battery.ts';
+import { hasBattery } from '../../adapters/power/supplies.ts';
 import { homeDir } from '../../common/paths.ts';
 import { messageOf, printable } from '../../common/text.ts';
 import { NO_IDLE_LOCK } from '../../config/consequences.ts';
