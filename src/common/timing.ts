@@ -16,6 +16,11 @@ export function monotonicUs(): number {
   return Number(process.hrtime.bigint() / 1000n);
 }
 
+/** Resolves in the next turn of the event loop. */
+export function afterOtherWork(): Promise<unknown> {
+  return new Promise(setImmediate);
+}
+
 /** Waits for `work`, but no longer than `ms`. */
 export function atMost(ms: number, work: Promise<unknown>): Promise<void> {
   return new Promise((resolve, reject) => {

@@ -25,9 +25,9 @@ interface Flaw {
 function overlay(weaker: StepValues, stronger: StepValues): StepValues {
   const { action, command, resume, ...rest } = weaker;
   // An action replaces a command from the defaults, and a command an action.
-  const deed = stronger.action ? {} : stronger.command ? { resume } : { action, command, resume };
+  const inherited = stronger.action ? {} : stronger.command ? { resume } : { action, command, resume };
   const set = Object.entries(stronger).filter(([, value]: [string, unknown]): boolean => value !== undefined);
-  return { ...rest, ...deed, ...Object.fromEntries(set) };
+  return { ...rest, ...inherited, ...Object.fromEntries(set) };
 }
 
 function merge(files: readonly StepSections[]): Map<string, Merged> {

@@ -191,7 +191,7 @@ export type Event =
   | { type: 'reported'; locked: boolean }
   /** Whether the compositor can be told to allow a takeover. Comes after each try, and unasked. */
   | { type: 'takeover-answered'; works: boolean }
-  /** Somebody else has changed the session's LockedHint. */
+  /** Another program has changed the session's LockedHint. */
   | { type: 'hinted'; locked: boolean }
   /** A known locker that is not ours has connected to the compositor. */
   | { type: 'locker-started' }

@@ -3,8 +3,8 @@
 // after each lock.
 
 import { existsSync } from 'node:fs';
-import { setImmediate as afterOtherWork } from 'node:timers/promises';
 import { log } from '../common/log.ts';
+import { afterOtherWork } from '../common/timing.ts';
 import { PathWatcher } from '../config/path-watcher.ts';
 import { isIn, type Lock, type LockerRun, lockerOf } from '../core/lock/state.ts';
 import { NOLOGIN_FILES } from '../core/pam/derive.ts';

@@ -4,6 +4,7 @@ import { type FSWatcher, watch } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { ProcessId } from '../adapters/system/processes.ts';
 import { log } from '../common/log.ts';
+import { afterOtherWork } from '../common/timing.ts';
 import {
   type Choice,
   chooseBackends,
@@ -65,7 +66,7 @@ export class LockerChoice {
     this.settings = settings;
     this.chooseAgain();
     // Asking for a version takes milliseconds, so a lock that is due goes first.
-    await new Promise(setImmediate);
+    await afterOtherWork();
     renewCopies(this.pamFolder, promptServices(this.installed));
     await Promise.all(
       askVersions(this.installed, this.env).map((answer) => answer.then(() => this.chooseAgain())),

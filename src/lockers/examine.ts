@@ -1,7 +1,13 @@
 // Reads from a run's processes whether its locker has a grace period or a fade, however a script has started it.
+
 import { basename, resolve } from 'node:path';
-import { loginEnvironment } from '../adapters/compositor/environment.ts';
-import { type ProcessId, programsUnder, readProc } from '../adapters/system/processes.ts';
+import {
+  commandLineOf,
+  environmentOf,
+  type ProcessId,
+  processName,
+  programsUnder,
+} from '../adapters/system/processes.ts';
 import { homeDir } from '../common/paths.ts';
 import { readConfigFile } from '../config/file.ts';
 import { expandHome } from '../config/words.ts';
@@ -46,10 +52,10 @@ const UNKNOWN: Leniency = {
 
 function programsOf(ancestor: ProcessId, env: NodeJS.ProcessEnv): Program[] {
   return programsUnder(ancestor).map(({ pid, name }) => {
-    const locker = lockerNamed(name) ?? lockerNamed(readProc(pid, 'comm').trim());
+    const locker = lockerNamed(name) ?? lockerNamed(processName(pid));
     // A locker's environment may be unreadable.
-    const own = locker ? loginEnvironment(pid) : {};
-    return { locker, args: readProc(pid, 'cmdline').split('\0').slice(1), env: own.HOME ? own : env };
+    const own = locker ? environmentOf(pid) : {};
+    return { locker, args: commandLineOf(pid).slice(1), env: own.HOME ? own : env };
   });
 }
 

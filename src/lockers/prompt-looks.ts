@@ -1,7 +1,9 @@
 // The built-in prompt's two settings: how it is told of them, and whether its picture can be shown.
+
 import { execFile } from 'node:child_process';
 import { basename } from 'node:path';
 import { homeDir, nativeFile } from '../common/paths.ts';
+import { afterOtherWork } from '../common/timing.ts';
 import { expandHome } from '../config/words.ts';
 import type { Settings } from '../core/settings.ts';
 import type { Trouble } from '../core/status.ts';
@@ -52,7 +54,7 @@ export function pictureCheck(
     const picture = expandHome(prompt_background, homeDir(env));
     if (!picture.startsWith('/')) return report([]);
     // A lock that is due goes first.
-    await new Promise(setImmediate);
+    await afterOtherWork();
     const why = await whyNotShown(picture, env);
     if (look !== looks) return;
     const message = `The prompt shows a plain colour instead of ${basename(picture)}: ${why}`;

@@ -2,7 +2,7 @@
 
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
-import { atMost } from '../../common/timing.ts';
+import { afterOtherWork, atMost } from '../../common/timing.ts';
 import { distinct } from '../../core/idle/activity.ts';
 import { soundActivity } from '../../core/idle/sound.ts';
 import type { Activity, ActivitySource } from '../../core/status.ts';
@@ -28,7 +28,7 @@ function shared(what: string, look: Look): Look {
   const run = async (): Promise<Activity[]> => {
     try {
       // Starting a program takes milliseconds, and a lock may be due in this same turn.
-      await new Promise(setImmediate);
+      await afterOtherWork();
       const found = (await look()).slice(0, MAX_PER_SOURCE);
       return found.map(({ source, who, why }) => ({ source, who: shorten(who), why: shorten(why) }));
     } catch (error) {

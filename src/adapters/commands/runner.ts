@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
-import { atMost } from '../../common/timing.ts';
+import { afterOtherWork, atMost } from '../../common/timing.ts';
 import { prepareShell, type ShellProcess } from './shell.ts';
 
 export interface Job {
@@ -151,7 +151,7 @@ export function createCommandRunner(
       hurry = resolve;
     });
     // Starting a process takes milliseconds, so a lock that is due at the same moment goes first.
-    const turn = previous?.finished ?? new Promise((resolve) => setImmediate(resolve));
+    const turn = previous?.finished ?? afterOtherWork();
     const finished = Promise.all([turn, job.after])
       .then(() => start(job, environment(), shelter, limits))
       .then((shell) => supervise(job, shell, limits, hurried, report, mayOwnLock))
@@ -179,14 +179,6 @@ export function createCommandRunner(
         queueMicrotask(() => done(false));
       }
     },
-    idle(limitMs: number): Promise<void> {
-      return new Promise((resolve) => {
-        const limit = setTimeout(resolve, limitMs);
-        drained().then(() => {
-          clearTimeout(limit);
-          resolve();
-        });
-      });
-    },
+    idle: (limitMs) => atMost(limitMs, drained()),
   };
 }

@@ -1,10 +1,11 @@
 // Finds the compositor's socket and process.
+
 import { existsSync, readdirSync, readlinkSync, watch } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { runtimeDir, stateFolder } from '../../common/paths.ts';
 import { type Candidate, chooseCompositor } from '../../core/choice/compositor.ts';
 import { addon } from '../native/addon.ts';
-import { identify, type ProcessId, readProc } from '../system/processes.ts';
+import { identify, type ProcessId, processName } from '../system/processes.ts';
 import { isCompositorSocket, originOf } from './origin.ts';
 
 /** The process fields are 0 and '' if it is outside our PID namespace. */
@@ -39,7 +40,7 @@ function compositorAt(display: string, env: NodeJS.ProcessEnv): Compositor | nul
   const socket = resolve(runtimeDir(env), display);
   const pid = addon().peerPid(socket);
   if (pid === null) return null;
-  const name = readProc(pid, 'comm').trim();
+  const name = processName(pid);
   const cwd = orElse(() => readlinkSync(`/proc/${pid}/cwd`), '');
   const start = identify(pid)?.start ?? 0;
   return { display, socket, pid, start, name, cwd, ...originOf(pid, socket, runtimeDir(env)) };

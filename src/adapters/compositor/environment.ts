@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { homeDir, runtimeDir } from '../../common/paths.ts';
-import { readProc } from '../system/processes.ts';
+import { environmentOf } from '../system/processes.ts';
 
 export interface CompositorProcess {
   pid: number;
@@ -22,19 +22,6 @@ const OF_A_COMPOSITOR =
   /^(DISPLAY|(SWAY|I3)SOCK|(NIRI|WAYFIRE)_SOCKET|HYPRLAND_INSTANCE_SIGNATURE|XDG_CURRENT_DESKTOP)$/;
 const X_DISPLAYS = 33;
 const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin';
-
-/**
- * The environment that the compositor was started with. Later changes cannot be read, and nothing can if it has
- * capabilities.
- */
-export function loginEnvironment(pid: number): NodeJS.ProcessEnv {
-  const login: NodeJS.ProcessEnv = {};
-  for (const entry of readProc(pid, 'environ').split('\0')) {
-    const equals = entry.indexOf('=');
-    if (equals > 0) login[entry.slice(0, equals)] = entry.slice(equals + 1);
-  }
-  return login;
-}
 
 function pidIn(lockFile: string): number {
   try {
@@ -115,7 +102,7 @@ export function commandEnvironment(
   own: NodeJS.ProcessEnv = process.env,
 ): NodeJS.ProcessEnv {
   // A nested compositor's DISPLAY is that of the desktop around it.
-  const { DISPLAY: _outer, ...login } = loginEnvironment(compositor.pid);
+  const { DISPLAY: _outer, ...login } = environmentOf(compositor.pid);
   const session = Object.entries(login).filter(([name]) => OF_THE_SESSION.test(name));
   const inherited = { ...login, ...withoutOtherCompositor(compositor, own), ...Object.fromEntries(session) };
   const all = {

@@ -1,18 +1,13 @@
 // Where the process behind a Wayland socket comes from. This uses no bus, so it works while logind hangs.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Candidate, exemptionOf } from '../../core/choice/compositor.ts';
-import { readProc } from '../system/processes.ts';
-import { loginEnvironment } from './environment.ts';
+import { environmentOf, hasTerminal, processName, readProc } from '../system/processes.ts';
 
 function ancestry(pid: number): number[] {
   const parent = Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, 'status'))?.[1] ?? 0);
   return parent > 0 ? [pid, ...ancestry(parent)] : [pid];
-}
-
-function hasTerminal(pid: number): boolean {
-  const stat = readProc(pid, 'stat');
-  return stat.slice(stat.lastIndexOf(')') + 2).split(' ')[4] !== '0';
 }
 
 /** From the file that sd_session_get_leader and its kin read. */
@@ -36,7 +31,7 @@ export function isCompositorSocket(socket: string): boolean {
 }
 
 export function originOf(pid: number, socket: string, runtime: string): Omit<Candidate, 'socket' | 'start'> {
-  const { WAYLAND_DISPLAY, XDG_SESSION_ID, SYSTEMD_EXEC_PID } = loginEnvironment(pid);
+  const { WAYLAND_DISPLAY, XDG_SESSION_ID, SYSTEMD_EXEC_PID } = environmentOf(pid);
   const groups = readProc(pid, 'cgroup');
   const scope = /\/session-(\w+)\.scope/.exec(groups)?.[1];
   const line = ancestry(pid);
@@ -53,7 +48,7 @@ export function originOf(pid: number, socket: string, runtime: string): Omit<Can
   return {
     origin: origin(),
     session,
-    exemption: exemptionOf(readProc(pid, 'comm').trim(), sessionField(session, 'CLASS')),
+    exemption: exemptionOf(processName(pid), sessionField(session, 'CLASS')),
     outer: WAYLAND_DISPLAY ? resolve(runtime, WAYLAND_DISPLAY) : null,
   };
 }

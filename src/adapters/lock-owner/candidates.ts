@@ -1,5 +1,6 @@
 // Who may own a foreign lock. A refusal names no process, so this goes by names and connections.
 // The kernel does not show the connections of a sandbox that has its own network namespace.
+
 import { resolve } from 'node:path';
 import { runtimeDir } from '../../common/paths.ts';
 import { LOCKER_TABLE, PROGRAMS } from '../../core/choice/locker-table.ts';
@@ -11,10 +12,12 @@ import {
   allPids,
   ancestorsOf,
   catches,
+  commandLineOf,
   identify,
   type ProcessId,
   readProc,
   socketsOf,
+  variableOf,
 } from '../system/processes.ts';
 
 type Program = ProcessId & Pick<LockOwner, 'name' | 'kind' | 'tellsState'>;
@@ -37,17 +40,12 @@ const KEEPER_PROGRAMS = ['screenlock-run', 'screenlock-keeper'];
 
 const nameOf = (pid: number): string => readProc(pid, 'comm').trimEnd();
 
-export function variableOf(pid: number, name: string): string | undefined {
-  const entries = readProc(pid, 'environ').split('\0');
-  return entries.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
-}
-
 function recognise(pid: number): Omit<Program, keyof ProcessId> | null {
   const name = nameOf(pid);
   const locker = LOCKER_PROGRAMS.find((program) => isNameOf(name, program));
   if (locker) return { name: locker, kind: 'locker' };
   // Reading a command line waits for that process's memory, so the name goes first.
-  const shell = recogniseShell(name, []) && recogniseShell(name, readProc(pid, 'cmdline').split('\0'));
+  const shell = recogniseShell(name, []) && recogniseShell(name, commandLineOf(pid));
   if (!shell) return null;
   const isCrashDialog = variableOf(pid, '__QUICKSHELL_CRASH_DUMP_FD') !== undefined;
   return isCrashDialog ? null : { name: shell.title, kind: 'shell', tellsState: shell.tellsState };

@@ -1,12 +1,13 @@
-// Notices a locker that somebody else starts, as from a key binding. Running a program opens its file, and
+// Notices a locker that another program starts, as from a key binding. Running a program opens its file, and
 // inotify reports that, so nothing is polled at rest.
+
 import { isAbsolute } from 'node:path';
 import { log } from '../../common/log.ts';
 import { messageOf } from '../../common/text.ts';
 import type { Compositor } from '../compositor/discovery.ts';
 import { addon } from '../native/addon.ts';
-import { ageMs } from '../system/processes.ts';
-import { findCandidates, findPrograms, OTHERS_LOCKERS, variableOf } from './candidates.ts';
+import { ageMs, variableOf } from '../system/processes.ts';
+import { findCandidates, findPrograms, OTHERS_LOCKERS } from './candidates.ts';
 
 const LOOK_MS = 100;
 /** The file is opened a moment before the process takes its name. */

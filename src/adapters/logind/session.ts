@@ -1,8 +1,9 @@
 // Finds the logind session to guard.
+
 import { chooseSession, type Session } from '../../core/choice/session.ts';
 import { type Bus, BusError } from '../bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
-import { readProc } from '../system/processes.ts';
+import { variableOf } from '../system/processes.ts';
 import { MANAGER, sessionAt } from './names.ts';
 
 export interface SessionQuery {
@@ -61,7 +62,7 @@ export async function findSession(
   ]);
   const own = (rows as Row[]).filter((row) => row[1] === uid);
   const sessions = await Promise.all(own.map((row) => readSession(bus, row[4]).catch(noneIfGone)));
-  const inherited = /(?:^|\0)XDG_SESSION_ID=([^\0]*)/.exec(readProc(pid, 'environ'))?.[1];
+  const inherited = variableOf(pid, 'XDG_SESSION_ID');
   return chooseSession(sessions.flat(), {
     uid,
     ofCompositor: own.find((row) => row[4] === ofCompositor)?.[0] ?? null,

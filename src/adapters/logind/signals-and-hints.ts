@@ -54,7 +54,7 @@ export interface Hint {
   settled(): Promise<void>;
 }
 
-/** The hint is set again if logind restarts, or somebody else clears it. A `tty` session may not set `IdleHint`. */
+/** The hint is set again if logind restarts, or another program clears it. A `tty` session may not set `IdleHint`. */
 export function sessionHint(
   bus: Bus,
   session: Target,

@@ -1,9 +1,10 @@
 // The bus names at which applications inhibit.
+
 import { log } from '../../common/log.ts';
 import { printable } from '../../common/text.ts';
 import { type Bus, DBUS } from '../bus/client.ts';
 import { DISCONNECTED } from '../bus/connection.ts';
-import { readProc } from '../system/processes.ts';
+import { processName } from '../system/processes.ts';
 import type { InhibitName } from './cookies.ts';
 
 /** RequestName without flags replaces nobody, and the bus hands the name over when it is free. */
@@ -22,7 +23,7 @@ export function pidOf(bus: Bus, name: string): Promise<number> {
 }
 
 function programOf(pid: number): string {
-  return pid ? `${printable(readProc(pid, 'comm').trim()) || 'a program'} (pid ${pid})` : 'another program';
+  return pid ? `${printable(processName(pid)) || 'a program'} (pid ${pid})` : 'another program';
 }
 
 /** Holds a name while it is wanted, and is free or has an owner that `mayReplace` accepts. */

@@ -27,6 +27,30 @@ export function readProc(pid: number, file: string): string {
   return readKernelFile(`/proc/${pid}/${file}`);
 }
 
+export function processName(pid: number): string {
+  return readProc(pid, 'comm').trim();
+}
+
+/** The program and its arguments, followed by an empty word. */
+export function commandLineOf(pid: number): string[] {
+  return readProc(pid, 'cmdline').split('\0');
+}
+
+/** The environment that a process was started with. Empty for one with capabilities, which cannot be read. */
+export function environmentOf(pid: number): NodeJS.ProcessEnv {
+  const env: NodeJS.ProcessEnv = {};
+  for (const entry of readProc(pid, 'environ').split('\0')) {
+    const equals = entry.indexOf('=');
+    if (equals > 0) env[entry.slice(0, equals)] = entry.slice(equals + 1);
+  }
+  return env;
+}
+
+export function variableOf(pid: number, name: string): string | undefined {
+  const entries = readProc(pid, 'environ').split('\0');
+  return entries.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
+}
+
 /** Reads a device's attribute. Empty if the file is missing, or the driver has no answer. */
 export function readAttribute(file: string): string {
   return readKernelFile(file).trim();
@@ -36,6 +60,10 @@ export function readAttribute(file: string): string {
 function statFields(pid: number): string[] {
   const text = readProc(pid, 'stat');
   return text.slice(text.lastIndexOf(')') + 2).split(' ');
+}
+
+export function hasTerminal(pid: number): boolean {
+  return statFields(pid)[4] !== '0';
 }
 
 function statOf(pid: number): { parent: number; group: number; start: number } | null {
@@ -144,6 +172,6 @@ function familyOf(root: number): number[] {
 
 /** The process and its descendants, the oldest generation first, each with the name that it was started by. */
 export function programsUnder(root: ProcessId): { pid: number; name: string }[] {
-  const nameOf = (pid: number): string => basename(readProc(pid, 'cmdline').split('\0')[0] ?? '');
+  const nameOf = (pid: number): string => basename(commandLineOf(pid)[0] ?? '');
   return isAlive(root) ? familyOf(root.pid).map((pid) => ({ pid, name: nameOf(pid) })) : [];
 }

@@ -1,4 +1,5 @@
 // Asks the daemon for a lock. If that is slow or gone, it sends logind's Lock, which the keeper hears too.
+
 import { setTimeout as delay } from 'node:timers/promises';
 import { Bus, BusError } from '../../adapters/bus/client.ts';
 import { DISCONNECTED, NO_REPLY } from '../../adapters/bus/connection.ts';
@@ -12,7 +13,7 @@ import {
   stateFile,
 } from '../../adapters/store/lock-markers.ts';
 import { wasForeignLock } from '../../adapters/store/state-file.ts';
-import { allPids, readProc } from '../../adapters/system/processes.ts';
+import { allPids, commandLineOf } from '../../adapters/system/processes.ts';
 import { isAbsent, readStatus, withDaemon } from './daemon-client.ts';
 
 const QUICKLY = { timeoutMs: 300, autoStart: false };
@@ -124,7 +125,7 @@ export function lock({ wait }: { wait?: boolean }): Promise<void> {
 /** Finds the keeper by its command line, because a keeper treats whoever connects to it as a daemon. */
 export function hasKeeper({ compositor }: Guarded): boolean {
   const socket = stateFile(compositor, 'sock');
-  return allPids().some((pid) => readProc(pid, 'cmdline').split('\0').includes(socket));
+  return allPids().some((pid) => commandLineOf(pid).includes(socket));
 }
 
 /** A lock has been asked for, and has not been seen to end. */

@@ -1,6 +1,7 @@
 // Does anything start the service at login? Without the path unit, that takes the target or a line in a config.
+
 import { resolve } from 'node:path';
-import { readProc } from '../../adapters/system/processes.ts';
+import { commandLineOf } from '../../adapters/system/processes.ts';
 import { configHome } from '../../common/paths.ts';
 import { NAME, WATCH_UNIT } from '../../common/product.ts';
 import { readIniValue } from '../../config/file.ts';
@@ -62,7 +63,7 @@ export function compositorFilesOf(facts: Facts): CompositorFile[] {
   const { compositor } = facts;
   if (!compositor) return [];
   return compositorFiles(compositor.name, compositorEnv(facts), {
-    args: readProc(compositor.pid, 'cmdline').split('\0'),
+    args: commandLineOf(compositor.pid),
     cwd: compositor.cwd,
     inForce: autostartOf(facts)?.file,
   });

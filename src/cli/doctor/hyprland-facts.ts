@@ -4,7 +4,7 @@ import { askSocket } from '../../adapters/compositor/ask-socket.ts';
 import type { Compositor } from '../../adapters/compositor/discovery.ts';
 import { hyprlandSocket } from '../../adapters/compositor/hyprland.ts';
 import { checkTakeover } from '../../adapters/compositor/takeover.ts';
-import { readProc } from '../../adapters/system/processes.ts';
+import { commandLineOf } from '../../adapters/system/processes.ts';
 import { messageOf } from '../../common/text.ts';
 import { isOlder } from '../../core/choice/locker-table.ts';
 import { type HyprlandFiles, hyprlandFiles } from '../../dotfiles/hypr-files.ts';
@@ -32,7 +32,7 @@ export async function readHyprland(
 ): Promise<Hyprland | null> {
   if (!/hyprland/i.test(name)) return null;
   const { knowsLua, problem } = await askOverSocket(env);
-  const args = readProc(pid, 'cmdline').split('\0');
+  const args = commandLineOf(pid);
   // Hyprland's own environment may be unreadable, but a terminal in it has inherited it.
   return { ...hyprlandFiles({ ...process.env, ...env }, { args, cwd, knowsLua }), socketProblem: problem };
 }

@@ -1,7 +1,8 @@
 // Other programs that lock the screen.
+
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { allPids, identify, readProc } from '../../adapters/system/processes.ts';
+import { allPids, identify, processName, readProc } from '../../adapters/system/processes.ts';
 import { NAME } from '../../common/product.ts';
 import { shellWord } from '../../common/text.ts';
 import type { Manager } from '../install/user-manager.ts';
@@ -20,7 +21,7 @@ function isOwn(pid: number): boolean {
 export function ownProcesses(): { pid: number; name: string }[] {
   return allPids()
     .filter(isOwn)
-    .map((pid) => ({ pid, name: readProc(pid, 'comm').trim() }));
+    .map((pid) => ({ pid, name: processName(pid) }));
 }
 
 /** The service that a process runs in. */

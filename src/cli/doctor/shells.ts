@@ -1,6 +1,7 @@
 // Desktop shells that lock by themselves, at logind's Lock or before sleep, and so race with our locker.
+
 import { basename, join } from 'node:path';
-import { readProc } from '../../adapters/system/processes.ts';
+import { commandLineOf } from '../../adapters/system/processes.ts';
 import { configHome, homeDir } from '../../common/paths.ts';
 import { readConfigFile } from '../../config/file.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
@@ -49,9 +50,7 @@ function checkSleepUnits(facts: Facts): Finding[] {
 }
 
 function checkLockAnswers(facts: Facts): Finding[] {
-  const running = ownProcesses().flatMap(
-    ({ pid, name }) => recogniseShell(name, readProc(pid, 'cmdline').split('\0')) ?? [],
-  );
+  const running = ownProcesses().flatMap(({ pid, name }) => recogniseShell(name, commandLineOf(pid)) ?? []);
   return [...new Set(running)]
     .filter((shell) => answersLock(shell, facts.lockerEnv) && !isTheLocker(shell, facts))
     .map((shell) => {

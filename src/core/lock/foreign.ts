@@ -66,7 +66,7 @@ export function savedForeign(lock: Lock): NonNullable<SavedState['foreign']> | n
   };
 }
 
-/** For a new daemon that has recovered its own lock. `isHinted`: somebody else has set LockedHint. */
+/** For a new daemon that has recovered its own lock. `isHinted`: another program has set LockedHint. */
 export function resumeForeign(own: Lock, saved: SavedState['foreign'], isHinted: boolean, turn: Turn): Lock {
   const { world } = turn;
   if (everLocked(own)) return own;

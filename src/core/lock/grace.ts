@@ -1,11 +1,12 @@
 // A grace period, or a fade from a picture of the desktop, belongs to the first locker of an idle lock. Every other
 // locker is started strictly, and a request that finds one running has it replaced. A script may add its own
-// options, so each locker is examined once it holds the screen.
+// options, so each locker is examined once it has locked.
+
 import type { Leniency } from '../events.ts';
 import { allowsHandOver, Turn } from '../turn.ts';
 import { afterRun, nextPlan, recordFailure } from './attempts.ts';
 import type { Deadline, Grace, Lock, Wanted, WantedIn } from './state.ts';
-import { isIn, lockerOf, withStage } from './state.ts';
+import { isBystander, lockerOf, withStage } from './state.ts';
 import { replace } from './transitions.ts';
 
 type AtPrompt = WantedIn<'prompt'>;
@@ -25,8 +26,7 @@ function leniencyOf({ stage }: AtPrompt): Leniency | null {
 export function mayBeLenient(lock: Lock): boolean {
   const locker = lock.kind === 'wanted' ? lockerOf(lock.stage) : null;
   // A run that only asked another program to lock has no locker to examine or replace.
-  const isBystander = isIn(lock, 'prompt') && lock.stage.source === 'exit' && locker?.witnessed;
-  return !isBystander && (locker?.grace === 'likely' || typeof locker?.grace === 'object');
+  return !isBystander(lock) && (locker?.grace === 'likely' || typeof locker?.grace === 'object');
 }
 
 /** Ends the right to a grace period, at an explicit request, a switch of session or a sleep. */

@@ -1,10 +1,11 @@
 // The lock report: Hyprland tells every client whether the session is locked, which shows what our runs cannot.
+
 import { allowsHandOver, type Turn, type World } from '../turn.ts';
 import * as covering from './covering.ts';
 import { endForeign, onForeignReported } from './foreign.ts';
 import { goByReport, probeEarly } from './starting.ts';
 import type { Deadline, Lock, Wanted } from './state.ts';
-import { isIn, lockerOf, promptOf, shieldOf, withStage } from './state.ts';
+import { isBystander, isIn, lockerOf, promptOf, shieldOf, withStage } from './state.ts';
 import { isReportedOpen, mayAsk } from './takeover.ts';
 import { finish, killRuns, postponed } from './transitions.ts';
 
@@ -42,7 +43,7 @@ export function reportDeadlines(wanted: Wanted, world: World): Deadline[] {
   return isUp && isReportedOpen(world) ? deadline('ousted', onTakenOver) : [];
 }
 
-/** Our request came while somebody else's was unconfirmed, and will never be answered. */
+/** Our request came while another locker's was unconfirmed, and will never be answered. */
 function onLostRace(wanted: Wanted, turn: Turn): Lock {
   if (!isIn(wanted, 'covering') || !wanted.stage.locker)
     return { ...killRuns(wanted, turn), claim: 'none', stage: { kind: 'deferring' } };
@@ -54,7 +55,6 @@ function onLostRace(wanted: Wanted, turn: Turn): Lock {
 function onTakenOver(wanted: Wanted, turn: Turn): Lock {
   const locker = lockerOf(wanted.stage);
   // A script that has had another program lock ends by itself.
-  const isBystander = isIn(wanted, 'prompt') && wanted.stage.source === 'exit' && locker?.witnessed;
-  if (locker && !isBystander) turn.kill(locker.run);
+  if (locker && !isBystander(wanted)) turn.kill(locker.run);
   return finish(wanted, turn);
 }

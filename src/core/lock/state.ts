@@ -186,6 +186,11 @@ export function lockerOf(stage: Stage): LockerRun | null {
   return 'locker' in stage ? stage.locker : (promptOf(stage)?.locker ?? null);
 }
 
+/** The run only asked another program to lock: the screen is locked, and the run's witness saw no request. */
+export function isBystander(lock: Lock): boolean {
+  return isIn(lock, 'prompt') && lock.stage.source === 'exit' && lock.stage.locker.witnessed;
+}
+
 export function shieldOf(stage: Stage): ShieldRun | null {
   return 'shield' in stage ? stage.shield : null;
 }

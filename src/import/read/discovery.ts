@@ -1,7 +1,8 @@
 // Where a set-up is when the user names no file.
+
 import { readlinkSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { allPids, identify, readProc } from '../../adapters/system/processes.ts';
+import { allPids, commandLineOf, identify, processName, readProc } from '../../adapters/system/processes.ts';
 import { messageOf } from '../../common/text.ts';
 import { wayfireConfigFile } from '../../config/source.ts';
 import { isNameOf } from '../../core/choice/shells.ts';
@@ -25,14 +26,14 @@ export interface Running extends Launch {
 const COMPOSITORS = ['sway', 'niri', 'labwc', 'river', 'hyprland', 'wayfire'];
 
 function asRunning(pid: number, home: string): Running[] {
-  const name = readProc(pid, 'comm').trim();
+  const name = processName(pid);
   const program = IDLE_PROGRAMS.find((each) => isNameOf(name, each));
   if (!program || !identify(pid)) return [];
   const variables = readProc(pid, 'environ').split('\0');
   const env = { HOME: home, ...Object.fromEntries(variables.map((each) => each.split(/=(.*)/s, 2))) };
   try {
     if (statSync(`/proc/${pid}`).uid !== process.getuid?.() || env.HOME !== home) return [];
-    const args = readProc(pid, 'cmdline').split('\0').slice(1, -1);
+    const args = commandLineOf(pid).slice(1, -1);
     const unit = /[^/]*idle[^/]*\.service$/.exec(readProc(pid, 'cgroup').trim())?.[0];
     const place = { file: `the running ${program} (pid ${pid})`, line: 0 };
     return [{ program, args, place, pid, env, unit, cwd: readlinkSync(`/proc/${pid}/cwd`) }];
