@@ -54,7 +54,8 @@ test("crashes and logins leave the pause before a restart as it was, also in the
   const desktop = await start({ graphicalSession: false });
   const { daemon } = desktop;
   await desktop.addSession();
-  await daemon.configure(SWAYLOCK);
+  // A logout while locked would start each later login locked.
+  await daemon.configure({ ...SWAYLOCK, lock_on_inactive: false });
   await writeReleasedUnit(desktop);
   await daemon.systemctl('start');
   const first = await nextPause(desktop);
