@@ -4,7 +4,7 @@ import { type Dialect, lookUp } from './ini.ts';
 
 export const MAX_FILE_BYTES = 1024 * 1024;
 
-export type Contents =
+type Contents =
   | { readonly state: 'read'; readonly text: string }
   | { readonly state: 'missing' }
   | { readonly state: 'refused'; readonly reason: string };

@@ -27,7 +27,7 @@ export type Kind =
   | 'inhibitors'
   | 'interval';
 
-export interface Declaration<T extends Value = Value> {
+interface Declaration<T extends Value = Value> {
   readonly kind: Kind;
   readonly default: T;
   /** While unset, the setting has this other setting's value. */

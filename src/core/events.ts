@@ -144,7 +144,7 @@ export interface Absence {
   overslept: boolean;
 }
 
-export type TimerName =
+type TimerName =
   | 'cover'
   | 'locker'
   | 'shield'
@@ -160,7 +160,7 @@ export type TimerName =
   | 'sleep-cover'
   | 'unlock-due'
   | 'unlocking';
-export type IdleTimerName = 'pause' | `step ${string}` | `inhibited ${string}`;
+type IdleTimerName = 'pause' | `step ${string}` | `inhibited ${string}`;
 export type SleepTimerName = 'urgent' | 'pending-lock' | 'sleep-hook' | 'deadline';
 
 export type Event =

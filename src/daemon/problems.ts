@@ -12,7 +12,7 @@ import {
   type ProblemList,
   type Source,
   underSettings,
-  withStanding,
+  withOngoing,
   withTold,
 } from '../core/problems/list.ts';
 import { isDesktopOpen, noticesDue } from '../core/problems/notices.ts';
@@ -49,7 +49,7 @@ export class Problems {
   }
 
   report(source: Source, troubles: Trouble[]): void {
-    this.update((list) => withStanding(list, source, troubles, Date.now()));
+    this.update((list) => withOngoing(list, source, troubles, Date.now()));
   }
 
   followConfig({ settings, problems }: Config): void {

@@ -222,9 +222,9 @@ export function runDaemon(flags: Flags): void {
 const VARIABLE = 'SCREENLOCK_SUCCEEDS';
 
 /** How long a successor waits. It must not linger after a logout. */
-export const RETURN_WITHIN_MS = 60_000;
+const RETURN_WITHIN_MS = 60_000;
 
-export function leaveSuccessor({ start }: Compositor): void {
+function leaveSuccessor({ start }: Compositor): void {
   const env = { ...process.env, [VARIABLE]: String(start) };
   const args = [...process.execArgv, ...process.argv.slice(1)];
   const { pid } = spawn(process.execPath, args, { env, detached: true, stdio: ['ignore', 1, 2] });
@@ -233,7 +233,7 @@ export function leaveSuccessor({ start }: Compositor): void {
 }
 
 /** In a successor, the start time of the compositor that has ended. Later calls return undefined. */
-export function takePredecessor(): number | undefined {
+function takePredecessor(): number | undefined {
   const start = process.env[VARIABLE];
   delete process.env[VARIABLE];
   return start === undefined ? undefined : Number(start);

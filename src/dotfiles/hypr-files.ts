@@ -10,7 +10,7 @@ export function findHyprFile(name: string, env: NodeJS.ProcessEnv): string | und
 }
 
 /** What is known of a running Hyprland. */
-export interface HyprlandLaunch {
+interface HyprlandLaunch {
   args?: readonly string[];
   cwd?: string;
   /** False before 0.55. */

@@ -15,7 +15,7 @@ export interface Entry {
   readonly block: Place | undefined;
 }
 
-export interface HyprlangFile {
+interface HyprlangFile {
   readonly entries: Entry[];
   /** Lines that the real program cannot use either. */
   readonly faults: { readonly place: Place; readonly message: string }[];

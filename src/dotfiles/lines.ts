@@ -1,4 +1,4 @@
-export interface NumberedLine {
+interface NumberedLine {
   /** The number of the first line, where several were joined. */
   readonly line: number;
   readonly text: string;

@@ -16,7 +16,7 @@ const MAX_NOTES = 100;
 const MAX_SHELL_WORDS = 100_000;
 const MAX_PATHS = 20_000;
 
-export type Visitor = (file: string, text: string) => void;
+type Visitor = (file: string, text: string) => void;
 
 export function checkDepth(what: string, depth: number, place: Place): void {
   if (depth > MAX_DEPTH) throw new DotfileError(place, `${what} more than ${MAX_DEPTH} deep`);

@@ -24,7 +24,7 @@ import { findProgram } from './installed.ts';
 import { putFile, shimText } from './launch-files.ts';
 import { reachingShell, writeShellShims } from './shell-commands.ts';
 
-export interface Circumstances extends LockerFacts {
+interface Circumstances extends LockerFacts {
   launchFolder: string;
 }
 

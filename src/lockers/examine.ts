@@ -19,7 +19,7 @@ import { configOf, hyprlockSettings, isOff } from './configs.ts';
 import { configNamedIn, lenientSeconds, optionsIn } from './grace.ts';
 import { askVersions, findProgram, versionOf } from './installed.ts';
 
-export interface Program {
+interface RunningProgram {
   /** Null for a program that is not a known locker. */
   locker: Locker | null;
   args: string[];
@@ -32,7 +32,7 @@ export interface Examination {
   neverBlocks: boolean;
 }
 
-export interface Background {
+interface Background {
   env: NodeJS.ProcessEnv;
   installed: Pick<Installed, 'locker' | 'path' | 'version'>[];
   /** The run's `backend_command`, or nothing. */
@@ -50,7 +50,7 @@ const UNKNOWN: Leniency = {
   why: 'starts a locker that may have a grace period, which is not trusted across a sleep. Make that locker itself the backend_command, and put its options in backend_args',
 };
 
-function programsOf(ancestor: ProcessId, env: NodeJS.ProcessEnv): Program[] {
+function programsOf(ancestor: ProcessId, env: NodeJS.ProcessEnv): RunningProgram[] {
   return programsUnder(ancestor).map(({ pid, name }) => {
     const locker = lockerNamed(name) ?? lockerNamed(processName(pid));
     // A locker's environment may be unreadable.
@@ -65,7 +65,11 @@ function lasting(grace: number, fade: number, isFadeCertain: boolean = fade > BR
   return { ms: Math.max(grace, fade) * 1000, isCertain: grace > 0 || isFadeCertain, why };
 }
 
-function ofHyprlock({ args, env }: Program, file: string | undefined, given: Background): Leniency | null {
+function ofHyprlock(
+  { args, env }: RunningProgram,
+  file: string | undefined,
+  given: Background,
+): Leniency | null {
   const version = given.installed.find(({ locker }) => locker === 'hyprlock')?.version ?? null;
   const settings = hyprlockSettings(file, env);
   const configured = isOlder(version, [0, 9]) ? (settings.get('general:grace') ?? '0') : '0';
@@ -74,7 +78,7 @@ function ofHyprlock({ args, env }: Program, file: string | undefined, given: Bac
   return lasting(args.includes('--immediate') ? 0 : grace, fades ? HYPRLOCK_FADE_S : 0, false);
 }
 
-function ofProgram(program: Program, given: Background): Leniency | null {
+function ofProgram(program: RunningProgram, given: Background): Leniency | null {
   const { args, env } = program;
   const locker = program.locker ?? 'custom';
   const row = LOCKER_TABLE[locker];
@@ -99,7 +103,7 @@ function isScript({ script, env }: Background): boolean {
 }
 
 /** Null if the locker has neither a grace period nor a fade. */
-export function leniencyIn(programs: Program[], given: Background): Leniency | null {
+export function leniencyIn(programs: RunningProgram[], given: Background): Leniency | null {
   const lockers = programs.filter(({ locker }) => locker !== null);
   const found = (lockers.length > 0 ? lockers : programs).flatMap((each) => ofProgram(each, given) ?? []);
   if (found.length === 0) return lockers.length === 0 && isScript(given) ? UNKNOWN : null;

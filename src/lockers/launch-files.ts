@@ -22,7 +22,7 @@ export function putFile(path: string, text: string | Buffer | null): boolean {
   }
 }
 
-export interface Shim {
+interface Shim {
   /** What a script's own arguments are added to. */
   command: string[];
   /** If the script gives one of these options, it is given again with 0. */

@@ -91,7 +91,7 @@ export function atRest(world: World, scenario: Scenario): string | null {
   if (holder?.stage === 'hung' && world.active && !scenario.lacksSocket)
     return 'left the screen locked with no prompt';
   // Whether the shield's advice still works is tried for real.
-  if (holder?.isOrphan && holder.news.length > 0 && !isShield(holder)) return 'left a locker unsupervised';
+  if (holder?.isOrphan && holder.events.length > 0 && !isShield(holder)) return 'left a locker unsupervised';
   // Nothing shows the end of somebody else's lock.
   const isOthers =
     (world.holder === 'foreign' && !world.reported && !world.isWatched) ||

@@ -13,8 +13,8 @@ export function note(world: World, facts: Partial<Keeper>): void {
 export const runsOfKeeper = (world: World) =>
   world.processes.filter(({ isOrphan, stage }) => !isOrphan && stage !== 'dying');
 
-export const has = ({ news }: Process, ...types: RunEvent['type'][]) =>
-  news.some(({ type }) => types.includes(type));
+export const has = ({ events }: Process, ...types: RunEvent['type'][]) =>
+  events.some(({ type }) => types.includes(type));
 
 export function isUnlock(event: RunEvent, { unseenRun }: Keeper): boolean {
   if (event.type === 'ended') return event.ending === 'unlocked';

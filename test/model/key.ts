@@ -74,7 +74,7 @@ export function keyOf(world: World): string {
     );
   }
   for (const process of processes) {
-    const { run, program, stage, news, witnessed, isHolding, isDrawn, isSettled, isOrphan } = process;
+    const { run, program, stage, events, witnessed, isHolding, isDrawn, isSettled, isOrphan } = process;
     const facts = bits(
       witnessed,
       isHolding,
@@ -86,7 +86,7 @@ export function keyOf(world: World): string {
       process.hasGrace,
     );
     parts.push(program, newest - run, stage, facts);
-    for (const event of news) parts.push(gist(event));
+    for (const event of events) parts.push(gist(event));
   }
   for (const [run, order] of orders) parts.push(order, newest - run);
   for (const queue of [fromKeeper, fromLogind, fromCompositor, answers]) {

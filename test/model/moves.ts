@@ -82,14 +82,14 @@ function examine(world: World, scenario: Scenario, run: Run): void {
 /** What the keeper tells of its runs. */
 function greeting(world: World): FoundRun[] {
   const known = world.processes.filter(
-    ({ stage, isOrphan, news }) => stage !== 'dying' && (!isOrphan || news.length),
+    ({ stage, isOrphan, events }) => stage !== 'dying' && (!isOrphan || events.length),
   );
-  const found = known.map(({ run, program, label, witnessed, news }) => ({
+  const found = known.map(({ run, program, label, witnessed, events }) => ({
     run,
     program,
     label,
     witnessed,
-    events: news,
+    events,
   }));
   world.wasLocked ||= found.some(({ events }) => events.some(({ type }) => type === 'locked'));
   // Checks are numbered, so the answer to an earlier daemon's does not count.

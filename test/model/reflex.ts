@@ -7,8 +7,8 @@ import { factsOf, type Keeper, type Move, type Process, type Scenario, type Worl
 /** The real keeper goes on for ever, one pause apart. The model's next daemon comes before more are needed. */
 const MOST_STARTS = 3;
 
-const isRefused = ({ news }: Process) =>
-  news.some((event) => event.type === 'ended' && event.ending === 'refused');
+const isRefused = ({ events }: Process) =>
+  events.some((event) => event.type === 'ended' && event.ending === 'refused');
 
 function lockIfOwed(world: World, scenario: Scenario, keeper: Keeper): void {
   note(world, { isDue: false });
@@ -20,7 +20,7 @@ function lockIfOwed(world: World, scenario: Scenario, keeper: Keeper): void {
 
   let { isClaimed } = keeper;
   for (const process of runs) {
-    if (process.news.some((event) => isUnlock(event, keeper))) {
+    if (process.events.some((event) => isUnlock(event, keeper))) {
       dismiss(world, process);
       continue;
     }

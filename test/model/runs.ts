@@ -22,15 +22,15 @@ type News = RunEvent extends infer Each ? (Each extends RunEvent ? Omit<Each, 'r
 /** A witness remembers only its last standing. */
 const STANDINGS = ['held', 'asked', 'locked'];
 
-export function report(world: World, process: Process, news: News): void {
+export function report(world: World, process: Process, what: News): void {
   if (process.isOrphan) return;
-  const event = { ...news, run: process.run } as RunEvent;
+  const event = { ...what, run: process.run } as RunEvent;
   if (world.core) world.fromKeeper.push(event);
   hearRun(world, process, event);
   if (event.type === 'checked' || event.type === 'poked') return;
   const supersedes = process.witnessed && [...STANDINGS, 'ended'].includes(event.type);
   const isKept = ({ type }: RunEvent) => !supersedes || ![...STANDINGS, 'drawn'].includes(type);
-  process.news = [...process.news.filter(isKept), event];
+  process.events = [...process.events.filter(isKept), event];
 }
 
 function leave(world: World, process: Process): void {
@@ -63,7 +63,7 @@ function exit(status: Exit['status'], alone = true): News {
 
 /** A witness or the shield tells how the lock ended. Of any other run, only the exit is seen. */
 export function end(world: World, process: Process, ending: Ending): void {
-  const hasAsked = process.news.some(({ type }) => STANDINGS.includes(type));
+  const hasAsked = process.events.some(({ type }) => STANDINGS.includes(type));
   const isSeen =
     isOurs(process) || (process.witnessed && (hasAsked || ending === 'witness-lost' || ending === 'refused'));
   leave(world, process);
@@ -161,7 +161,7 @@ function carryOut(world: World, scenario: Scenario, [run, order]: Order): void {
     process.isHolding = order === 'hold';
     if (order === 'release' && process.stage === 'held') ask(world, scenario, process);
   } else if (order === 'check') {
-    if (process.news.some(({ type }) => type === 'locked')) report(world, process, { type: 'checked' });
+    if (process.events.some(({ type }) => type === 'locked')) report(world, process, { type: 'checked' });
   } else if (process.stage === 'holding') {
     process.stage = 'told';
   }
@@ -215,7 +215,7 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
       hasGrace: locker !== null && isLenient(locker, scenario),
     };
     const witnessed = witness !== 'none';
-    world.processes.push({ run, program, label: program, witnessed, news: [], stage: 'queued', ...facts });
+    world.processes.push({ run, program, label: program, witnessed, events: [], stage: 'queued', ...facts });
     world.orders.push([run, 'spawn']);
   } else if (effect.type === 'tell-witness') {
     if (effect.order === 'check') {
@@ -233,9 +233,9 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
     endTakeover(world, process.run);
     // The core cannot know that it had unlocked.
     if (scenario.traits.reportsLock)
-      world.wasAbandoned ||= process.news.some((each) => 'ending' in each && each.ending === 'unlocked');
+      world.wasAbandoned ||= process.events.some((each) => 'ending' in each && each.ending === 'unlocked');
     if (process.stage === 'gone' || process.stage === 'queued') die(world, scenario, process);
-    else Object.assign(process, { stage: 'dying', news: [] });
+    else Object.assign(process, { stage: 'dying', events: [] });
   } else if (effect.type === 'unlock' && process?.stage === 'holding') {
     process.stage = 'told';
   } else if (effect.type === 'show-greeter') {
@@ -246,7 +246,7 @@ export function perform(world: World, scenario: Scenario, effect: Effect): void 
 
 /** The keeper stops following a run, and leaves it alive. */
 export function dismiss(world: World, process: Process): void {
-  Object.assign(process, { isOrphan: true, isHolding: false, news: [] });
+  Object.assign(process, { isOrphan: true, isHolding: false, events: [] });
   if (process.stage === 'held') process.stage = 'asking';
   // Whatever it does from now on is somebody else's doing.
   if (world.holder === process.run) world.holder = 'foreign';
@@ -277,7 +277,7 @@ export function replaceKeeper(world: World, scenario: Scenario): void {
   for (const process of world.processes) {
     if (process.stage === 'dying' || process.isOrphan || isAdopted(process)) continue;
     world.fromKeeper = world.fromKeeper.filter((event) => !('run' in event) || event.run !== process.run);
-    process.news = [];
+    process.events = [];
     report(world, process, { type: 'ended', ending: 'keeper-lost', detail: '' });
     process.isOrphan = true;
     if (process.stage === 'queued') process.stage = 'gone';

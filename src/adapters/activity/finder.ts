@@ -88,7 +88,7 @@ function applicationOf(name: string): string {
 }
 
 /** A player that does not answer in time is not playing. */
-export async function playingApplications(bus: Bus, timeoutMs: number): Promise<string[]> {
+async function playingApplications(bus: Bus, timeoutMs: number): Promise<string[]> {
   const [names] = await bus.call(DBUS, 'ListNames', '', [], { timeoutMs });
   const players = (names as string[])
     .filter((name) => name.startsWith(PREFIX) && !RELAYS.test(applicationOf(name)))
@@ -106,7 +106,7 @@ export async function playingApplications(bus: Bus, timeoutMs: number): Promise<
 type Row = [id: string, uid: number, user: string, seat: string, path: string];
 
 /** `guarded` is the desktop's own session, which may itself have been started remotely. */
-export async function remoteLogins(bus: Bus, guarded: string, timeoutMs: number): Promise<Activity[]> {
+async function remoteLogins(bus: Bus, guarded: string, timeoutMs: number): Promise<Activity[]> {
   const options = { timeoutMs, autoStart: false };
   const [rows] = await bus.call(MANAGER, 'ListSessions', '', [], options);
   const sessions = await Promise.all(

@@ -19,7 +19,7 @@ export interface Service {
   signals: Record<string, Arguments>;
 }
 
-export type Emit = (signal: string, body: unknown[]) => void;
+type Emit = (signal: string, body: unknown[]) => void;
 
 export const INVALID_ARGS = 'org.freedesktop.DBus.Error.InvalidArgs';
 export const FAILED = 'org.freedesktop.DBus.Error.Failed';

@@ -22,7 +22,7 @@ export interface CommandRunner {
   idle(limitMs: number): Promise<void>;
 }
 
-export interface CommandLimits {
+interface CommandLimits {
   /** A command that runs longer is stopped, unless it may own the lock. */
   runMs: number;
   questionMs: number;
@@ -35,13 +35,13 @@ export interface CommandLimits {
 }
 
 /** Hears how each command went: null for well, else a sentence. */
-export type Report = (name: string, failure: string | null) => void;
+type Report = (name: string, failure: string | null) => void;
 
 /** Moves a command's processes to where they outlive the daemon. */
 export type Shelter = (name: string, pids: number[]) => Promise<void>;
 
 /** Whether one of a command's processes may own the lock. Stopping it would then leave no prompt. */
-export type MayOwnLock = (pids: number[]) => boolean;
+type MayOwnLock = (pids: number[]) => boolean;
 
 /** The failures of an `unless` command. Any other exit status is an answer. */
 const CANNOT_RUN = /^(could not start|was ended by|exited with status 12[67]$)/;

@@ -6,7 +6,7 @@ import { DISCONNECTED, NO_REPLY } from '../bus/connection.ts';
 import { variableOf } from '../system/processes.ts';
 import { MANAGER, sessionAt } from './names.ts';
 
-export interface SessionQuery {
+interface SessionQuery {
   env: NodeJS.ProcessEnv;
   /** From `--session-id`. */
   id?: string | undefined;

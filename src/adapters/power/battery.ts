@@ -44,7 +44,7 @@ export function watchBattery(bus: Bus, onChange: (onBattery: boolean) => void): 
 const BURST_MS = 200;
 
 /** Calls back when any device comes, goes or changes. Returns a stop function. */
-export function watchDevices(onChange: () => void): () => void {
+function watchDevices(onChange: () => void): () => void {
   try {
     const { EventWatch, openDeviceEvents } = addon();
     const events = openDeviceEvents();

@@ -84,6 +84,6 @@ const AUDIO_REASONS: readonly string[] = [
   '正在播放聲音',
 ];
 
-export function isAudioReason(why: string): boolean {
+function isAudioReason(why: string): boolean {
   return AUDIO_REASONS.includes(why);
 }

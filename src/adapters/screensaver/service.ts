@@ -12,7 +12,7 @@ import { NameClaim } from './names.ts';
 /** Each report of activity renews the idle watches, at two requests to the compositor for each. */
 const ACTIVITY_INTERVAL_MS = 100;
 
-export interface ScreenSaverHandlers {
+interface ScreenSaverHandlers {
   inhibitors(list: SortedInhibitor[]): void;
   lock(): void;
   activity(): void;

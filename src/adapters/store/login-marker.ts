@@ -10,7 +10,7 @@ import type { LockedLogin } from '../../core/restart/succession.ts';
 import type { ProcessId } from '../system/processes.ts';
 
 /** A stored format: add fields, never change them. */
-export type MarkedLogin = LockedLogin & ProcessId;
+type MarkedLogin = LockedLogin & ProcessId;
 
 function textOf(file: string): string {
   try {

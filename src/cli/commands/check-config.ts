@@ -8,7 +8,7 @@ import { stepHeader } from '../../config/step-names.ts';
 import { STEP_KEYS, type StepKey } from '../../config/step-schema.ts';
 import type { NamedStep } from '../../core/settings.ts';
 
-export interface CheckConfigOptions {
+interface CheckConfigOptions {
   readonly file?: string | undefined;
   readonly json: boolean;
   readonly wayfire: boolean;

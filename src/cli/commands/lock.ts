@@ -123,13 +123,13 @@ export function lock({ wait }: { wait?: boolean }): Promise<void> {
 // What the runtime folder tells about the guarded desktop while no daemon answers.
 
 /** Finds the keeper by its command line, because a keeper treats whoever connects to it as a daemon. */
-export function hasKeeper({ compositor }: Guarded): boolean {
+function hasKeeper({ compositor }: Guarded): boolean {
   const socket = stateFile(compositor, 'sock');
   return allPids().some((pid) => commandLineOf(pid).includes(socket));
 }
 
 /** A lock has been asked for, and has not been seen to end. */
-export function isMarkedLocked({ compositor }: Guarded): boolean {
+function isMarkedLocked({ compositor }: Guarded): boolean {
   return lockMarkerOf(compositor) === 'locked';
 }
 
@@ -137,7 +137,7 @@ export function isMarkedLocked({ compositor }: Guarded): boolean {
  * Returns a function that says whether a lock of ours has been wanted since this call, even one that is over. Whoever
  * takes a request renames the lock's marker, which changes its ctime.
  */
-export function watchForLock(guarded: Guarded): () => boolean {
+function watchForLock(guarded: Guarded): () => boolean {
   const { compositor } = guarded;
   // Only a daemon sees another program's lock end, so without one that marker may be out of date.
   if (isMarkedLocked(guarded) && hasKeeper(guarded) && !wasForeignLock(compositor)) return () => true;

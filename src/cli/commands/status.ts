@@ -38,13 +38,13 @@ export function statusTable(status: Status): string {
     .join('\n');
 }
 
-export function statusLine(status: Status | null): string {
+function statusLine(status: Status | null): string {
   if (!status) return STOPPED_TEXT;
   return statusRows(status)
     .map(([label, text]) => (label === 'State' ? text : `${label.toLowerCase()}: ${text}`))
     .join('; ');
 }
 
-export function jsonLine(status: Status | null): string {
+function jsonLine(status: Status | null): string {
   return JSON.stringify(status ?? { state: STOPPED, locker: null, reason: null });
 }

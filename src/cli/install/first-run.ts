@@ -118,7 +118,7 @@ export async function prepareConfig(config: Loaded, recommended: boolean): Promi
 
 // Asks before `install` changes a file of the user's.
 
-export function isAtTerminal(): boolean {
+function isAtTerminal(): boolean {
   return process.stdin.isTTY && process.stdout.isTTY;
 }
 

@@ -5,20 +5,20 @@ import { homeDir } from '../../common/paths.ts';
 import { NAME, UNIT, WATCH_UNIT } from '../../common/product.ts';
 
 /** The first line of a unit that `install` wrote, and may therefore replace or remove. */
-export const UNIT_MARK = '# Written by `screenlockctl install`. To change it: systemctl --user edit';
+const UNIT_MARK = '# Written by `screenlockctl install`. To change it: systemctl --user edit';
 
 /** The service's `Also=` names these, so they are enabled and disabled with it. */
 export const STARTING_UNITS = [WATCH_UNIT, `${NAME}-start.service`, `${NAME}-refresh.service`];
 
 /** Only `install` writes it. A distribution's package depends on its Node. */
-export const RESCUE_UNIT = `${NAME}-rescue.service`;
+const RESCUE_UNIT = `${NAME}-rescue.service`;
 
 export const UNITS = [UNIT, ...STARTING_UNITS, RESCUE_UNIT];
 
 /** The first systemd that knows `RestartSteps`. */
 const SYSTEMD_WITH_BACK_OFF = 254;
 
-export interface Installation {
+interface Installation {
   node: string;
   /** The package's folder at run time. */
   root: string;
@@ -38,7 +38,7 @@ function fill(template: string, slots: Record<string, string>): string {
 }
 
 /** What comes before and after the version in the path of a Node that nvm, fnm, asdf or the like has installed. */
-export function aroundVersion(node: string): [string, string] {
+function aroundVersion(node: string): [string, string] {
   const [, before = '', after = ''] = /^(\/.+\/)v?\d+\.\d+\.\d+(\/.+)$/.exec(node) ?? [];
   // Only the user's own folder is searched, since anybody may put a program in /tmp.
   return before.startsWith(`${homeDir(process.env)}/`) ? [before, after] : ['', ''];

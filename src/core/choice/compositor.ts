@@ -41,30 +41,30 @@ function isGuestOf(guest: Candidate, host: Candidate): boolean {
 }
 
 /** A service that a login has started, as uwsm does, is as good a desktop as another login's. */
-function standing({ origin, session, outer, exemption }: Candidate): number {
+function rankOf({ origin, session, outer, exemption }: Candidate): number {
   if (exemption) return RANK.relay;
   return origin === 'service' && session !== null && outer === null ? RANK.login : RANK[origin];
 }
 
 /**
- * Whether the daemon moves to `chosen`. Another login's compositor needs a higher standing, so the daemon never moves
+ * Whether the daemon moves to `chosen`. Another login's compositor needs a higher rank, so the daemon never moves
  * back and forth.
  */
 export function mayReplace(chosen: Candidate, guarded: Candidate): boolean {
   // Two looks at one compositor can differ, as when its login ends between them.
   if (chosen.socket === guarded.socket && chosen.start === guarded.start) return false;
-  if (standing(chosen) > standing(guarded)) return true;
+  if (rankOf(chosen) > rankOf(guarded)) return true;
   return chosen.start > guarded.start && [null, chosen.session].includes(guarded.session);
 }
 
-/** `named` is the socket in WAYLAND_DISPLAY. It decides between desktops of equal standing. */
+/** `named` is the socket in WAYLAND_DISPLAY. It decides between desktops of equal rank. */
 export function chooseCompositor<C extends Candidate>(candidates: C[], named: string | null): C | null {
   const isNamed = ({ socket }: C): boolean => socket === named;
   // A relay does not set WAYLAND_DISPLAY by itself, so the user has chosen it.
   const chosen = candidates.find((each) => isNamed(each) && each.origin === 'relay');
   const desktops = candidates.filter((each) => !candidates.some((host) => isGuestOf(each, host)));
   desktops.sort(
-    (a, b) => standing(b) - standing(a) || Number(isNamed(b)) - Number(isNamed(a)) || a.start - b.start,
+    (a, b) => rankOf(b) - rankOf(a) || Number(isNamed(b)) - Number(isNamed(a)) || a.start - b.start,
   );
   return chosen ?? desktops[0] ?? null;
 }

@@ -123,11 +123,13 @@ const ROWS = {
 
 export type Locker = keyof typeof ROWS;
 /** A locker that is another project's program. */
-export type Program = Exclude<Locker, 'builtin' | 'custom'>;
+export type KnownLocker = Exclude<Locker, 'builtin' | 'custom'>;
 
 export const LOCKER_TABLE: Record<Locker, LockerRow> = ROWS;
 export const LOCKERS = Object.keys(ROWS) as readonly Locker[];
-export const PROGRAMS = LOCKERS.filter((name): name is Program => name !== 'builtin' && name !== 'custom');
+export const PROGRAMS = LOCKERS.filter(
+  (name): name is KnownLocker => name !== 'builtin' && name !== 'custom',
+);
 
 /** The locker whose options a program of this name takes, if we know it. */
 export function lockerNamed(name: string): Locker | null {

@@ -16,7 +16,7 @@ export interface Session {
   created: number;
 }
 
-export interface SessionClues {
+interface SessionClues {
   uid: number;
   /** The session that logind places the compositor in; null when it runs as a user service. */
   ofCompositor: string | null;

@@ -1,6 +1,6 @@
 // The desktop shells that lock the screen by themselves.
 
-export type ShellId = 'dms' | 'noctalia' | 'noctalia-4' | 'caelestia' | 'omarchy' | 'quickshell';
+type ShellId = 'dms' | 'noctalia' | 'noctalia-4' | 'caelestia' | 'omarchy' | 'quickshell';
 
 export interface Shell {
   id: ShellId;

@@ -28,7 +28,7 @@ export function inhibitorsIn(
   return views[view];
 }
 
-export function unlockedTimeout(step: Step, idle: Idle): number {
+function unlockedTimeout(step: Step, idle: Idle): number {
   return idle.onBattery ? step.timeout_on_battery : step.timeout;
 }
 

@@ -3,7 +3,7 @@ import { fixedResult, mayRunUnattended } from './modules.ts';
 import { accepts, actionOf, RESULTS, type Result, type Rule, rulesOf, type Stack } from './stack.ts';
 
 /** The parts of a rule that a copy replaces. */
-export interface Change {
+interface Change {
   control?: string;
   module?: string;
   args?: string[];
@@ -11,7 +11,7 @@ export interface Change {
 
 export type Changes = Map<Rule, Change>;
 
-export interface Derivation {
+interface Derivation {
   password: Changes;
   /** Null unless a finger alone can stand in for the password. */
   finger: { changes: Changes; tries: number } | null;

@@ -55,7 +55,7 @@ export interface Rule {
   broken?: { result: Result; why: string };
 }
 
-export interface Substack {
+interface Substack {
   substack: Stack;
 }
 
@@ -69,34 +69,34 @@ export function rulesOf(stack: Stack): Rule[] {
 }
 
 /** Where PAM stands between two rules. `spoilt` is an `ok` for a failure, which `done` still ends on. */
-type Standing = 'undecided' | 'accepted' | 'spoilt' | 'refused';
+type Outcome = 'undecided' | 'accepted' | 'spoilt' | 'refused';
 
-function standingAfter(standing: Standing, action: Action, result: Result, atStart: Standing): Standing {
+function outcomeAfter(outcome: Outcome, action: Action, result: Result, atStart: Outcome): Outcome {
   if (action === 'reset') return atStart;
   if (action === 'bad' || action === 'die') return 'refused';
-  if (action !== 'ok' && action !== 'done') return standing;
-  if (standing === 'refused' || standing === 'spoilt') return standing;
+  if (action !== 'ok' && action !== 'done') return outcome;
+  if (outcome === 'refused' || outcome === 'spoilt') return outcome;
   return result === 'success' ? 'accepted' : 'spoilt';
 }
 
 type ResultOf = (rule: Rule) => Result;
 
-function run(stack: Stack, resultOf: ResultOf, atStart: Standing): Standing {
-  let standing = atStart;
+function run(stack: Stack, resultOf: ResultOf, atStart: Outcome): Outcome {
+  let outcome = atStart;
   for (let at = 0, entry = stack[0]; entry; entry = stack[++at]) {
     if ('substack' in entry) {
-      standing = run(entry.substack, resultOf, standing);
+      outcome = run(entry.substack, resultOf, outcome);
       continue;
     }
     const result = entry.broken?.result ?? resultOf(entry);
     const action = actionOf(entry.control, result);
-    standing = standingAfter(standing, action, result, atStart);
-    if (action === 'die' || (action === 'done' && standing !== 'refused')) break;
+    outcome = outcomeAfter(outcome, action, result, atStart);
+    if (action === 'die' || (action === 'done' && outcome !== 'refused')) break;
     if (typeof action !== 'number') continue;
     at += action;
     if (at >= stack.length) return 'refused';
   }
-  return standing;
+  return outcome;
 }
 
 /** Whether `pam_authenticate` succeeds. `resultOf` is called for each module that PAM would call, in order. */

@@ -55,18 +55,18 @@ function without({ present, past }: ProblemList, isOver: (problem: Problem) => b
 }
 
 /** An edit further up the file moves a mistake to another line, and it is still the same mistake. */
-export function withStanding(
+export function withOngoing(
   { present, past }: ProblemList,
   origin: Source,
   troubles: Trouble[],
   now: number,
 ): ProblemList {
-  const standing = troubles.map((trouble): Problem => {
+  const ongoing = troubles.map((trouble): Problem => {
     const id = JSON.stringify([origin, trouble.subject, trouble.message.replace(/:\d+: /, ': ')]);
     const known = present.find((each) => each.id === id);
     return { origin, id, since: now, isOld: false, isTold: false, ...known, ...trouble };
   });
-  return { present: [...present.filter((each) => each.origin !== origin), ...standing], past };
+  return { present: [...present.filter((each) => each.origin !== origin), ...ongoing], past };
 }
 
 function withIncident(

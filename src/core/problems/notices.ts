@@ -5,7 +5,7 @@ import type { State } from '../state.ts';
 import { partsOf } from './explained.ts';
 import type { Problem, ProblemList } from './list.ts';
 
-export interface Notice {
+interface Notice {
   /** A notice replaces the one with the same key. A later problem has another key, so the earlier notice stays. */
   key: string;
   summary: string;

@@ -18,7 +18,7 @@ export interface CompositorFile {
   readonly read: Reader;
 }
 
-export interface RunningCompositor {
+interface RunningCompositor {
   readonly args: readonly string[];
   readonly cwd: string;
   /** The file of Hyprland or Wayfire, which depends on their versions. */
@@ -79,7 +79,7 @@ export function commandsInScript(file: string, reading: Reading): ConfigCommands
 }
 
 /** The keys are those of river-classic. From 0.4 on, they are the window manager's. */
-export function commandsInRiver(file: string, reading: Reading): ConfigCommands {
+function commandsInRiver(file: string, reading: Reading): ConfigCommands {
   const { starts } = commandsInScript(file, reading);
   const keys = startsOf(['riverctl'], starts, reading).flatMap(({ args, place }) => {
     const at = args.indexOf('spawn');

@@ -1,16 +1,17 @@
 // The idle daemons and the keys in a compositor's config that lock without the daemon.
 import { basename } from 'node:path';
+import type { KnownLocker } from '../../core/choice/locker-table.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import { Reading } from '../../dotfiles/reading.ts';
 import type { Launch, ShellCommand } from '../set-up.ts';
 import { type Call, innermostCalls } from '../shell/calls.ts';
 import { isShell } from '../shell/programs.ts';
 import { lockerOf, lockerUse } from '../translate/lockers.ts';
-import { asksLogindToLock, type KnownLocker, soundsLikeLock } from '../translate/patterns.ts';
+import { asksLogindToLock, soundsLikeLock } from '../translate/patterns.ts';
 import type { CompositorFile } from './compositor-files.ts';
 import { launchesIn } from './shell.ts';
 
-export interface LockKey {
+interface LockKey {
   readonly place: Place;
   readonly locker: KnownLocker;
   /** The lock script that starts the locker, if the key does not do so itself. */

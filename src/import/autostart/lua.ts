@@ -6,7 +6,7 @@ import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import { unescaped } from './escapes.ts';
 
-export interface LuaString {
+interface LuaString {
   readonly line: number;
   readonly value: string;
   /** The function, such as `hl.exec_cmd`, whose whole first argument is this string. */

@@ -111,7 +111,7 @@ const PROGRAM = /\b(swayidle|hypridle)\b(?![/-]|\.(conf|service|log))/;
 export class UnfollowedError extends DotfileError {}
 
 /** For the first such line in the files that were read. */
-export function unfollowedStart(reading: Reading): UnfollowedError | undefined {
+function unfollowedStart(reading: Reading): UnfollowedError | undefined {
   for (const [file, text] of reading.texts) {
     for (const [index, line] of text.split('\n').entries()) {
       const program = COMMENT_OR_KEY.test(line)

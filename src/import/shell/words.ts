@@ -30,7 +30,7 @@ function lookUp(part: WordPart, scope: Scope): string | undefined {
   if (part.type === 'CommandExpansion')
     return SCRIPT_FOLDER.test(part.text) ? dirname(scope.place.file) : undefined;
   if (part.type === 'ArithmeticExpansion') {
-    const result = evaluate(part.expression, (name) => variable(name, scope));
+    const result = evaluateArithmetic(part.expression, (name) => variable(name, scope));
     return Number.isSafeInteger(result) ? String(result) : undefined;
   }
   if (part.type !== 'ParameterExpansion' || part.prefix || /[^@*]/.test(part.index?.text ?? ''))
@@ -84,13 +84,16 @@ export function hasSubstitution({ parts = [] }: Word): boolean {
 }
 
 /** For whole decimal numbers with `+ - * /` and brackets. Anything else is not a number. */
-export function evaluate(
+function evaluateArithmetic(
   node: ArithmeticExpression | undefined,
   lookUp: (name: string) => string | undefined,
 ): number {
-  if (node?.type === 'ArithmeticGroup') return evaluate(node.expression, lookUp);
+  if (node?.type === 'ArithmeticGroup') return evaluateArithmetic(node.expression, lookUp);
   if (node?.type === 'ArithmeticBinary') {
-    const result = OPERATIONS[node.operator]?.(evaluate(node.left, lookUp), evaluate(node.right, lookUp));
+    const result = OPERATIONS[node.operator]?.(
+      evaluateArithmetic(node.left, lookUp),
+      evaluateArithmetic(node.right, lookUp),
+    );
     return Math.trunc(result ?? Number.NaN);
   }
   if (node?.type !== 'ArithmeticWord') return Number.NaN;

@@ -1,12 +1,12 @@
 // Makes one backend out of the lockers that a set-up starts.
 import { shellWord } from '../../common/text.ts';
 import { quoted } from '../../config/suggest.ts';
+import type { KnownLocker } from '../../core/choice/locker-table.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import { filled, type Setting } from '../set-up.ts';
 import { isShell } from '../shell/programs.ts';
 import { plainCommand } from '../write/values.ts';
 import type { LockerUse } from './lockers.ts';
-import type { KnownLocker } from './patterns.ts';
 
 /** Options for forking, which the daemon has no use for, and those that it adds itself. */
 const NEEDLESS: Readonly<Record<KnownLocker, readonly string[]>> = {

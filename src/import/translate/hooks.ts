@@ -8,7 +8,7 @@ import { asSetting, isAllBrief, noteLocks, withoutLockers } from './kept.ts';
 import type { LockerUse } from './lockers.ts';
 import { ASK_TO_LOCK } from './patterns.ts';
 
-export interface TranslatedHook extends Hook {
+interface TranslatedHook extends Hook {
   /** Set if the whole command needs no hook here. */
   readonly form?: Form;
   readonly lockers: readonly LockerUse[];

@@ -1,5 +1,6 @@
 // Recognises the commands that put a lock on the screen.
 import { basename } from 'node:path';
+import type { KnownLocker } from '../../core/choice/locker-table.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import type { Reading } from '../../dotfiles/reading.ts';
 import { type Call, innermostCalls } from '../shell/calls.ts';
@@ -9,7 +10,6 @@ import {
   asksOthersToLock,
   isBrief,
   KNOWN_LOCKERS,
-  type KnownLocker,
   mentionedLock,
   sleepAction,
   soundsLikeLock,

@@ -1,11 +1,9 @@
 // The commands that are known. Each pattern takes a command without its quotes and its program's folder.
 
-import { PROGRAMS, type Program } from '../../core/choice/locker-table.ts';
+import { PROGRAMS } from '../../core/choice/locker-table.ts';
 import { SLEEP_ACTIONS, type SleepAction } from '../../core/settings.ts';
 
 export const KNOWN_LOCKERS = PROGRAMS;
-export type KnownLocker = Program;
-
 const LOCKER = `(${KNOWN_LOCKERS.join('|')})`;
 const OWN_USER = String.raw` -x?u \$\{?(?:USER|UID)\}?`;
 const SEEKS_LOCKER = new RegExp(`^(?:pidof|pgrep)(?: -[qsx]+|${OWN_USER})* ${LOCKER}$`);

@@ -17,7 +17,7 @@ export interface Draft extends Omit<NamedStep, 'name' | 'inhibitors'> {
   readonly ignoresInhibitors: boolean;
 }
 
-export interface TranslatedListener extends Listener {
+interface TranslatedListener extends Listener {
   readonly action: Action | null;
   /** Only for an action. */
   readonly locker: LockerUse | undefined;

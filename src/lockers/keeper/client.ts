@@ -57,7 +57,7 @@ export class Keeper {
   /** Work that must precede the next message, and may begin only once a keeper has greeted. */
   private readonly preludes: (() => Promise<void>)[] = [];
   /** By verb, the latest of the messages that stay in force until replaced. */
-  private readonly standing = new Map<string, Words>();
+  private readonly inForce = new Map<string, Words>();
   /** The daemon can now meet the keeper's deadlines, so every new keeper is asked for its greeting. */
   private isReady = false;
   /** The pid of a new keeper, while it is still in the daemon's unit. */
@@ -100,7 +100,7 @@ export class Keeper {
 
   private askForGreeting(): void {
     this.sendNow(['sync', String(process.pid)]);
-    for (const verb of this.standing.keys()) this.sendStanding(verb);
+    for (const verb of this.inForce.keys()) this.sendInForce(verb);
     this.expectAnswer();
   }
 
@@ -116,17 +116,17 @@ export class Keeper {
   /** For a message that every later keeper has to hear too. It is sent only if it has changed. */
   keep(words: Words): void {
     const [verb = ''] = words;
-    if (String(this.standing.get(verb)) === String(words)) return;
-    this.standing.set(verb, words);
-    this.sendStanding(verb);
+    if (String(this.inForce.get(verb)) === String(words)) return;
+    this.inForce.set(verb, words);
+    this.sendInForce(verb);
   }
 
   /**
    * The order waits until the keeper has its own scope. It parks a prompt, which would otherwise die with the daemon's
    * unit.
    */
-  private sendStanding(verb: string): void {
-    const words = this.standing.get(verb);
+  private sendInForce(verb: string): void {
+    const words = this.inForce.get(verb);
     if (words && (verb !== 'order' || this.unsheltered === null)) this.sendNow(words);
   }
 
@@ -136,7 +136,7 @@ export class Keeper {
       await this.options.shelter(pid);
     } finally {
       if (this.unsheltered === pid) this.unsheltered = null;
-      this.sendStanding('order');
+      this.sendInForce('order');
     }
   }
 

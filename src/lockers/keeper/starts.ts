@@ -34,12 +34,12 @@ export function shieldStart(program: 'shield' | 'cover', lines: string[], later?
 
 export const KEEPERS_PROGRAMS = ['screenlock-witness', 'screenlock-shield', 'screenlock-prompt'] as const;
 
-type Program = 'screenlock-keeper' | (typeof KEEPERS_PROGRAMS)[number];
+type NativeProgram = 'screenlock-keeper' | (typeof KEEPERS_PROGRAMS)[number];
 
-const opened = new Map<Program, string>();
+const opened = new Map<NativeProgram, string>();
 
 /** A path to the program as it was at the first call, for as long as this process lives. */
-export function openedProgram(name: Program): string {
+export function openedProgram(name: NativeProgram): string {
   try {
     if (!opened.has(name)) opened.set(name, `/proc/${process.pid}/fd/${openSync(nativeFile(name), 'r')}`);
   } catch {

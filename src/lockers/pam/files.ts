@@ -20,7 +20,7 @@ export interface PamFile {
   isCutShort: boolean;
 }
 
-export interface PamService {
+interface PamService {
   /** Null if it has none. */
   file: string | null;
   /** What `pam_authenticate` runs: the rules of `other` if the service has none, and nothing after a fault. */

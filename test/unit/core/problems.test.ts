@@ -11,7 +11,7 @@ import {
   NO_PROBLEMS,
   underSettings,
   withEntry,
-  withStanding,
+  withOngoing,
   withTold,
 } from '../../../src/core/problems/list.ts';
 import { isDesktopOpen, noticesDue } from '../../../src/core/problems/notices.ts';
@@ -134,7 +134,7 @@ test('a hook that fails now and then is told once, and is over when it works or 
 test('mistakes in the config share a notification, and are told again only if they return', () => {
   const owner = new Owner();
   const save = (...messages: string[]) => {
-    owner.list = withStanding(
+    owner.list = withOngoing(
       owner.list,
       'config',
       messages.map((message) => ({ kind: 'config', subject: 'f', message, fix: 'Correct it.' })),
@@ -149,7 +149,7 @@ test('mistakes in the config share a notification, and are told again only if th
 });
 
 test('a refused inhibitor is a problem for as long as the settings need one', () => {
-  const list = withStanding(NO_PROBLEMS, 'inhibitor', troublesOfInhibitor('refused'), 0);
+  const list = withOngoing(NO_PROBLEMS, 'inhibitor', troublesOfInhibitor('refused'), 0);
   const left = (settings) => underSettings(list, withDefaults(settings)).present.length;
   expect([{}, { lock_on_sleep: false, on_sleep: 'true' }, { lock_on_sleep: false }].map(left)).toEqual([
     1, 1, 0,
