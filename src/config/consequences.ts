@@ -36,7 +36,7 @@ function ofKey(key: Key, settings: Settings): string {
   const value = settings[key];
   const loss = key.startsWith('idle_lock_timeout') && lossOfIdleLock(settings);
   if (loss) return loss;
-  // That key would fill a notification's title, and the cause names it.
+  // This key's name would fill a notification's title, and the cause names it.
   const name = key === 'idle_lock_timeout_on_battery' ? 'The battery timeout' : key;
   if (kind === 'time') return value ? `${name} is left at ${durationText(Number(value))}` : `${name} is off`;
   if (value === '') return kind === 'command' ? `${key} does not run` : `${key} is not set`;

@@ -25,9 +25,9 @@ export type Ending =
   /** The compositor refused the run's request for the lock. */
   | 'refused'
   | Death
-  /** Its witness could not start, or has failed. */
+  /** The run's witness could not start, or has failed. */
   | 'witness-lost'
-  /** Its keeper is gone, and no other can follow it. It may still be running. */
+  /** The run's keeper is gone, and no other can follow the run, which may still be running. */
   | 'keeper-lost';
 
 /** The exit of a run's first process. Once the witness has seen a lock, only the witness's word ends it. */

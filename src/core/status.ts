@@ -29,7 +29,7 @@ export interface StepStatus {
   action: Action | 'command';
   /** The timeout in force, in seconds; 0 is never. */
   timeout: number;
-  /** Those that the config gives. While locked, null leaves it to the other two. */
+  /** The timeouts that the config gives. While locked, null leaves it to the other two. */
   timeout_on_mains: number;
   timeout_on_battery: number;
   timeout_when_locked: number | null;

@@ -113,7 +113,8 @@ export function leniencyIn(programs: RunningProgram[], given: Background): Lenie
 
 export async function examine(ancestor: ProcessId, given: Background): Promise<Examination> {
   const programs = programsOf(ancestor, given.env);
-  // Its version decides whether hyprlock's config can give a grace period, and a new daemon has yet to learn it.
+  // hyprlock's version decides whether its config can give a grace period, and a new daemon has yet to learn that
+  // version.
   const runsHyprlock = programs.some(({ locker }) => locker === 'hyprlock');
   const hyprlock = given.installed.filter(({ locker }) => runsHyprlock && locker === 'hyprlock');
   await Promise.all(askVersions(hyprlock, given.env));

@@ -77,7 +77,7 @@ export class Gamepad {
       if (this.pad.inputAtMs > before) this.mute ??= setTimeout(() => this.unmute(), MUTE_MS);
       selectInput(this.alarm, this.mute ? [] : BUTTONS, this.mute ? [] : this.steadyAxes());
     } catch {
-      // It was unplugged.
+      // The gamepad was unplugged.
       this.close();
     }
     if (this.pad.inputAtMs > before) this.onInput(this.pad.inputAtMs);

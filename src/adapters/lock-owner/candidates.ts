@@ -23,7 +23,7 @@ import {
 type Program = ProcessId & Pick<LockOwner, 'name' | 'kind' | 'tellsState'>;
 
 export interface Candidate extends Program {
-  /** Its socket to the compositor, which forks share. Null if the kernel does not show it. */
+  /** The candidate's socket to the compositor, which forks share. Null if the kernel does not show it. */
   connection: number | null;
 }
 

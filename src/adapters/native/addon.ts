@@ -57,7 +57,7 @@ export interface Addon {
   peerPid(socketPath: string): number | null;
   /** The inodes of the sockets that are connected to this one. Null if nobody accepts, or the kernel does not say. */
   clientSockets(socketPath: string): number[] | null;
-  /** It gives the exit status of a process that is not our child, as Linux does from 6.15. */
+  /** Whether the kernel gives the exit status of a process that is not our child, as Linux does from 6.15. */
   kernelTellsExit(): boolean;
   /** Replaces this process with the program, which keeps its standard streams. Throws if that fails. */
   exec(program: string, ...args: string[]): never;

@@ -49,7 +49,7 @@ async function write(marked: MarkedLogin): Promise<void> {
   await files.rename(`${file}.new`, file);
 }
 
-/** It works in the background and in order, because a busy disk must not hold up a lock. */
+/** Writes in the background and in order, because a busy disk must not delay a lock. */
 export class LoginMarker {
   private state: 'unknown' | 'set' | 'cleared' = 'unknown';
   private pending: Promise<void> = Promise.resolve();

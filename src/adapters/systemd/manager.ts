@@ -104,13 +104,13 @@ export async function moveToScope(bus: Bus, pid: number): Promise<void> {
   }
 }
 
-/** The same for the processes of a hook or a step. `name` is its config key. */
+/** Likewise gives a scope to the processes of a hook or a step. `name` is its config key. */
 export async function moveCommandToScope(bus: Bus, name: string, pids: number[]): Promise<void> {
   // Only a service takes its other processes with it. Elsewhere they stay in the login's session.
   if (!/\.service$/m.test(readProc(process.pid, 'cgroup'))) return;
   const own = Object.entries({
     Description: new Variant('s', `Screen lock: ${name}`),
-    // It must not be ordered against our unit, or a command that runs at a stop would wait for that stop.
+    // The scope must not be ordered against our unit, or a command that runs at a stop would wait for that stop.
     PartOf: new Variant('as', ['graphical-session.target']),
   });
   // A scope with a background program in it can last until its first pid is given out again.

@@ -19,7 +19,7 @@ import { swayidleConfig } from './swayidle.ts';
 export interface Running extends Launch {
   readonly pid: number;
   readonly env: NodeJS.ProcessEnv;
-  /** Its own systemd unit, if it has one. */
+  /** The idle daemon's own systemd unit, if it has one. */
   readonly unit: string | undefined;
 }
 

@@ -1,5 +1,5 @@
 // Keeps one working keeper at hand: adopts the last daemon's, starts a new one, replaces a silent one.
-// It is started ahead of need, because creating its scope would double the time to lock.
+// A keeper is started ahead of need, because creating its scope would double the time to lock.
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { connect } from 'node:net';
@@ -26,7 +26,7 @@ const EXIT_OTHER_COMPOSITOR = 3;
 
 export interface KeeperOptions {
   socket: string;
-  /** Its pid is 0 if that is not known. */
+  /** The pid is 0 if it is not known. */
   compositor: { socket: string; pid: number };
   /** A new keeper has found another compositor on that socket, which is the next daemon's to lock. */
   onCompositorGone(why: string): void;
