@@ -66,15 +66,18 @@ void Dialogue::escape() {
   }
 }
 
-void Dialogue::submit() {
+void Dialogue::submit(bool takesSpaces) {
   noteKey();
-  entry_.eraseFirst(strayBytes());
+  const bool isSpaces = !entry_.empty() && entry_.text().find_first_not_of(' ') == std::string_view::npos;
+  if (!(isSpaces && takesSpaces)) entry_.eraseFirst(strayBytes());
   if (spoiled_ == Spoiled::tooLong) {
     outcome_ = {"That was too long, and was not tried", true};
   } else if (isAsking()) {
     // Return, pressed again and again to wake the screen, must not use up faillock's tries.
     const bool isBarePassword = stage_ == Stage::askingHidden && !attempt_->hasGuessed() && messages_.empty();
-    if ((isBarePassword || isWaking()) && entry_.empty())
+    if (isSpaces && entry_.empty())
+      outcome_ = {"Spaces alone need Shift+Return", true};
+    else if ((isBarePassword || isWaking()) && entry_.empty())
       outcome_ = {"Type the password first", true};
     else if (spoiled_ == Spoiled::no)
       answerWith(entry_);

@@ -21,7 +21,8 @@ class Dialogue {
   void erase();
   void clear();
   void escape();
-  void submit();
+  // Spaces alone are taken for waking keys, unless `takesSpaces`.
+  void submit(bool takesSpaces);
   void setDark(bool isDark);
   // Drops what was typed and any check, whose yes is not for whoever wakes the machine.
   void noteSleep();

@@ -111,7 +111,7 @@ void Keyboards::press(Layouts& layouts, xkb_keycode_t key, uint32_t timeMs) {
   const bool isShortcut = withControl || isActive(state, XKB_MOD_NAME_LOGO);
   if (symbol == XKB_KEY_Return || symbol == XKB_KEY_KP_Enter) {
     dialogue_.type(composer_.flush(), timeMs);
-    dialogue_.submit();
+    dialogue_.submit(isActive(state, XKB_MOD_NAME_SHIFT));
   } else if (symbol == XKB_KEY_Escape) {
     composer_.cancel();
     dialogue_.escape();

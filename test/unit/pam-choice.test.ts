@@ -325,6 +325,27 @@ describe('a second question', () => {
   );
 });
 
+describe.for(['pam_fprintd', 'pam_u2f'])('a locker that %s alone would open does not stand in', (module) => {
+  const offer = `auth sufficient ${module}.so`;
+
+  test('for one that cannot take a code', () => {
+    const swaylock = lines(BASE, 'auth required pam_oath.so');
+    const choice = on({ swaylock, hyprlock: lines(offer, swaylock) }, { lockers: ['swaylock', 'hyprlock'] });
+    expect(choice).toMatchObject({ backends: ['builtin'], prompt: 'swaylock' });
+  });
+
+  test('for one that counts each Return', () => {
+    const files = { base: lines(...DISTRIBUTIONS.arch), swaylock: lines(offer, BASE) };
+    expect(on(files, { configured: ['gtklock'] })).toMatchObject({
+      backends: ['builtin'],
+      prompt: 'gtklock',
+    });
+  });
+
+  test('unless it has a factor that the other lacks', () =>
+    expect(on({ gtklock: lines(offer, BASE, 'auth required pam_badge.so') }).chosen).toBe('gtklock'));
+});
+
 test.for(['auto', 'none', 'gtklock'])(
   'a named locker with a broken file is passed over with fallback = %s',
   (fallback) => {

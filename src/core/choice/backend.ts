@@ -209,8 +209,10 @@ function pickAuto(ranked: Installed[], settings: Preferences): Selection {
   );
   // Where the services ask for different things, the next locker would drop a factor of the expected one.
   const own = expected ? servicesOf([expected]) : [];
+  // Nor may it add a way in, such as a finger, unless the expected one is left for lack of a factor.
+  const isStrict = own.every((pam) => lackOf(pam, demanding) === null);
   const keepsFactors = ({ locker, pam: [pam] }: Installed): boolean =>
-    locker === 'builtin' || (!expected?.pam.some(isShut) && (!pam || lackOf(pam, own) === null));
+    locker === 'builtin' || (!expected?.pam.some(isShut) && (!pam || lackOf(pam, own, isStrict) === null));
   const chosen = present.find((each) => !passedOver[each.locker] && keepsFactors(each))?.locker ?? null;
   return { chosen, expected, passedOver };
 }

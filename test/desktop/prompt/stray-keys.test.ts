@@ -2,7 +2,7 @@
 import { NAME } from '../../../src/common/product.ts';
 import { delay, expect, test, waitFor } from '../../bed/fixture.ts';
 import { PASSWORD } from '../../bed/machine.ts';
-import { Keyboard } from '../support/keyboard.ts';
+import { Keyboard, MODIFIER } from '../support/keyboard.ts';
 import {
   compileLibrary,
   countedFailures,
@@ -81,6 +81,22 @@ test('a pause after the first key on a lit screen drops nothing', async ({ deskt
   await delay(PAUSE_MS);
   await keyboard.type(`${PASSWORD.slice(1)}\n`);
   await waitForOpening(desktop, prompt);
+});
+
+test('spaces alone cost no try, and can still be the password', async ({ desktop }) => {
+  await desktop.write('/run/bed/spaces', '#!/bin/sh\n[ "$(tr -d "\\0")" = "  " ]\n', '755');
+  const stack = await countingStack(desktop, 'pam_exec.so quiet expose_authtok /run/bed/spaces');
+  await setStack(desktop, stack.slice(0, -1));
+  const keyboard = await Keyboard.plugIn(desktop);
+  const prompt = await startPrompt(desktop);
+  await keyboard.type(' \n');
+  await waitForPromptText(desktop, 'Password: Return answers');
+  await keyboard.type(' \n');
+  await waitForPromptText(desktop, 'Spaces alone need');
+  await keyboard.type('  ');
+  await keyboard.type('\n', MODIFIER.shift);
+  await waitForOpening(desktop, prompt);
+  expect(await countedFailures(desktop)).toBe(0);
 });
 
 test('the field is empty after a short sleep', async ({ desktop }) => {
