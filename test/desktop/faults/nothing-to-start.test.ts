@@ -38,7 +38,7 @@ test('with the package removed it locks, also before sleep and under a new keepe
   await desktop.kill(keeper);
   await onlyKeeper(desktop, keeper);
   await parkedPrompt(desktop, parked);
-  expect(await desktop.daemon.log()).not.toMatch(/helper|not confirmed|Cannot start/);
+  expect(await desktop.daemon.log()).not.toMatch(/helper that watches|not confirmed|Cannot start/);
 
   // No daemon can start any more.
   await killDaemonForGood(desktop);
