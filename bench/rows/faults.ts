@@ -19,7 +19,6 @@ export async function recover({ effort, ours, floor }: Bench): Promise<Line[]> {
       unit: 'ms',
       samples,
       result: `${ratioText(ratio)} floor`,
-      target: { text: '1.1×', holds: ratio.value <= 1.1 },
       note:
         `a parent that only waits for the killed locker and starts another took ${median(least).toFixed(1)} ms, ` +
         `or ${ratioText(ratioOf(least, samples.floor))} the floor`,

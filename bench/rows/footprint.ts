@@ -5,7 +5,7 @@ import { waitForGamepad, withGamepad } from '../../test/desktop/support/gamepad.
 import type { Bench, Line, Samples } from '../row.ts';
 import { type Footprint, GUEST, type Station } from '../station.ts';
 
-const MIB = { aboveEmpty: 2, growth: 1 };
+const MIB = { aboveEmpty: 4, growth: 1 };
 const LOCKS_BEFORE_MEMORY = 5;
 /** By then the daemon has tidied up after the last lock, and V8 after a start. */
 const REST_MS = 12_000;

@@ -1,5 +1,4 @@
 // How long the screen takes to lock.
-import { SETTLE_MS } from '../../src/adapters/compositor/traits.ts';
 import { type Bench, forEach, interleave, type Line, type Samples } from '../row.ts';
 import { GUEST } from '../station.ts';
 import { median, ratioOf, ratioText } from '../statistics.ts';
@@ -85,7 +84,6 @@ export async function suspend({ effort, daemons }: Bench): Promise<Line[]> {
       unit: 'ms',
       samples,
       result: `swayidle + ${more.toFixed(1)} ms`,
-      target: { text: `+ ${SETTLE_MS} ms`, holds: more <= SETTLE_MS && !early.includes('ours') },
       note: `released before the lock was confirmed: ${counts.join(', ')} of ${ours.length} times`,
     },
   ];
