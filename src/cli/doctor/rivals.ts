@@ -1,11 +1,9 @@
 // Other programs that lock the screen.
 
-import { existsSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { statSync } from 'node:fs';
 import { allPids, identify, processName, readProc } from '../../adapters/system/processes.ts';
 import { NAME } from '../../common/product.ts';
-import { shellWord } from '../../common/text.ts';
-import type { Manager } from '../install/user-manager.ts';
+import { ownFileOf, turnOffCommand } from '../install/user-manager.ts';
 import type { Facts } from './facts.ts';
 import { type Finding, failure, ok, warning } from './finding.ts';
 import { endDaemonCommand, importAdvice } from './remedies.ts';
@@ -29,12 +27,6 @@ export function serviceOf(pid: number): string | undefined {
   return /[^/]+\.service$/.exec(readProc(pid, 'cgroup').trim())?.[0];
 }
 
-export function turnOffCommand(unit: string, { ownUnitFile }: Manager): string {
-  // A unit that the distribution enabled for everyone can only be masked, and one's own only disabled.
-  const verb = existsSync(join(dirname(ownUnitFile), unit)) ? 'disable' : 'mask';
-  return `systemctl --user ${verb} --now ${shellWord(unit)}`;
-}
-
 function idleDaemon(pid: number, name: string, { manager, config }: Facts): Finding {
   const message = `Two programs may lock the screen: ${name} (pid ${pid}) is running too`;
   const advice = importAdvice(config);
@@ -43,7 +35,7 @@ function idleDaemon(pid: number, name: string, { manager, config }: Facts): Find
     const fix = `${advice}Take it out of the compositor's config, and end it.`;
     return warning('rival', message, { fix, command: `kill ${pid}` });
   }
-  const command = turnOffCommand(unit, manager);
+  const command = turnOffCommand(unit, ownFileOf(unit, manager));
   return warning('rival', message, { fix: `${advice}Turn its unit off.`, command });
 }
 

@@ -7,9 +7,10 @@ import { readConfigFile } from '../../config/file.ts';
 import { expandHome, splitWords } from '../../config/words.ts';
 import { recogniseShell, SHELLS, type Shell } from '../../core/choice/shells.ts';
 import { findProgram } from '../../lockers/installed.ts';
+import { ownFileOf, turnOffCommand } from '../install/user-manager.ts';
 import type { Facts } from './facts.ts';
 import { type Finding, warning } from './finding.ts';
-import { ownProcesses, serviceOf, turnOffCommand } from './rivals.ts';
+import { ownProcesses, serviceOf } from './rivals.ts';
 
 function textOf(file: string): string {
   const contents = readConfigFile(file);
@@ -45,7 +46,10 @@ function checkSleepUnits(facts: Facts): Finding[] {
     if (!sleepUnit || !services.includes(sleepUnit) || isTheLocker(shell, facts)) return [];
     const message = `Each suspend is held up: ${sleepUnit} waits in vain for ${title} to lock`;
     const fix = `Turn that service off, or make ${title} the locker, ${asLocker(shell, facts)}`;
-    return warning('shell', message, { fix, command: turnOffCommand(sleepUnit, manager) });
+    return warning('shell', message, {
+      fix,
+      command: turnOffCommand(sleepUnit, ownFileOf(sleepUnit, manager)),
+    });
   });
 }
 

@@ -2,10 +2,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { configHome } from '../../common/paths.ts';
-import { shellWord } from '../../common/text.ts';
 import type { Place } from '../../dotfiles/place.ts';
 import { knownLaunches, type Running } from '../../import/read/discovery.ts';
 import type { Found } from '../../import/read/formats.ts';
+import { turnOffCommand } from '../install/user-manager.ts';
 
 function isFromNix(file: string): boolean {
   return existsSync(file) && realpathSync(file).startsWith('/nix/store/');
@@ -29,11 +29,7 @@ export function turnOffAdvice(found: Found, running: readonly Running[], env: No
       `Now turn ${program} off:`,
       `  Take it out of your Nix configuration, in home-manager with services.${program}.enable = false, and switch to that.`,
     ];
-  // A unit that the distribution enabled for everyone can only be masked, and one's own only disabled.
-  const turnOff = (unit: string): string => {
-    const verb = existsSync(ownUnit(unit)) ? 'disable' : 'mask';
-    return `Run: systemctl --user ${verb} --now ${shellWord(unit)}`;
-  };
+  const turnOff = (unit: string): string => `Run: ${turnOffCommand(unit, ownUnit(unit))}`;
   const starts = [
     ...places
       .filter(({ file }) => !unitOf(file))

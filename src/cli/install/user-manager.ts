@@ -1,11 +1,13 @@
 // The user's systemd, as `install`, `uninstall` and `doctor` need it.
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Bus } from '../../adapters/bus/client.ts';
 import { readProc } from '../../adapters/system/processes.ts';
 import { readWatchedSockets, SYSTEMD, unitProperties } from '../../adapters/systemd/manager.ts';
 import { configHome, runtimeDir } from '../../common/paths.ts';
 import { NAME, UNIT } from '../../common/product.ts';
+import { shellWord } from '../../common/text.ts';
 
 export interface Manager {
   version: number;
@@ -67,6 +69,11 @@ export async function readManager(bus: Bus): Promise<Manager | null> {
     watchedSockets: await readWatchedSockets(bus),
     unit: await readUnit(bus),
   };
+}
+
+/** A unit that the distribution enabled for everyone can only be masked, and one's own only disabled. */
+export function turnOffCommand(unit: string, ownFile: string): string {
+  return `systemctl --user ${existsSync(ownFile) ? 'disable' : 'mask'} --now ${shellWord(unit)}`;
 }
 
 export function ownFileOf(name: string, { ownUnitFile }: Manager): string {

@@ -7,6 +7,7 @@ import { GATED, missedDeadlines, openGate, sleepCovered } from '../support/sleep
 import { Vigil } from '../support/vigil.ts';
 
 const WARNING = 'The machine went to sleep before the screen was locked';
+const NOTICE = 'The desktop may have shown on waking';
 
 async function showNotifications(desktop: Desktop): Promise<() => Promise<string>> {
   await desktop.spawn('mako');
@@ -17,9 +18,9 @@ async function showNotifications(desktop: Desktop): Promise<() => Promise<string
 async function expectWarningAfterPassword(desktop: Desktop, vigil: Vigil, shown: () => Promise<string>) {
   await desktop.daemon.waitForLog(new RegExp(WARNING));
   await desktop.daemon.waitForState('locked');
-  expect(await shown()).not.toContain(WARNING);
+  expect(await shown()).not.toContain(NOTICE);
   await vigil.endWithPassword();
-  await waitFor('the warning', shown, (text) => text.includes(WARNING));
+  await waitFor('the warning', shown, (text) => text.includes(NOTICE));
 }
 
 test('a daemon that stood still through a sleep, with no keeper, locks on waking and warns, once', async ({
@@ -43,7 +44,7 @@ test('a daemon that stood still through a sleep, with no keeper, locks on waking
   const next = await Vigil.beforeLock(desktop);
   await sleepCovered(desktop);
   await next.endWithPassword();
-  expect(await shown()).not.toContain(WARNING);
+  expect(await shown()).not.toContain(NOTICE);
 });
 
 test('a sleep that no inhibitor delayed locks on waking and warns', async ({ desktop }) => {
