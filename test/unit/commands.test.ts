@@ -22,7 +22,8 @@ afterEach(() => rmSync(home, { recursive: true }));
 
 const read = (file: string) => (existsSync(join(home, file)) ? readFileSync(join(home, file), 'utf8') : '');
 const touch = (file: string) => writeFileSync(join(home, file), '');
-const until = (file: string) => `until [ -e ${file} ]; do sleep 0.02; done`;
+/** It also ends with the test's folder, so that no process is left behind. */
+const until = (file: string) => `until [ -e ${file} ] || [ ! -e ${home} ]; do sleep 0.02; done`;
 
 function isRunning(pid: string) {
   try {
