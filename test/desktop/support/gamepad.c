@@ -10,11 +10,9 @@
 int ioctl(int descriptor, unsigned long request, ...) {
   va_list rest;
   va_start(rest, request);
-  void *argument = va_arg(rest, void *);
+  void* argument = va_arg(rest, void*);
   va_end(rest);
   struct stat file;
-  if (_IOC_TYPE(request) == 'E' && fstat(descriptor, &file) == 0 &&
-      S_ISFIFO(file.st_mode))
-    return 0;
+  if (_IOC_TYPE(request) == 'E' && fstat(descriptor, &file) == 0 && S_ISFIFO(file.st_mode)) return 0;
   return (int)syscall(SYS_ioctl, descriptor, request, argument);
 }
