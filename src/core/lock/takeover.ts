@@ -55,7 +55,9 @@ export function suspectDeadOwner(wanted: Wanted, world: World): Wanted {
 export function mayCover(wanted: Wanted, locker: LockerRun, world: World): boolean {
   // With no witness to hold the locker's request back, the cover could take over from it just as it locks.
   const mayOust = gatesTakeover(world) && !locker.witnessed;
-  return allowsHandOver(world) && mayAsk('shield', wanted, world) && !mayOust;
+  // No run of ours has been confirmed, so a reported lock may be that of a program which this script has asked.
+  const mayHaveDelegated = world.reportedLocked && !wanted.everLocked && locker.exit?.status === 'success';
+  return allowsHandOver(world) && mayAsk('shield', wanted, world) && !mayOust && !mayHaveDelegated;
 }
 
 /** The compositor reports a lock that this starting locker may have taken unseen, or had another program take. */
