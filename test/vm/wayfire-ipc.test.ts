@@ -23,7 +23,7 @@ test('Super+L locks through IPC, and locks once when the plugin joins in', async
   const vm = vmOf(desktop);
   await loginToWayfire(desktop, '');
   await startByAutostartLine(desktop);
-  await desktop.daemon.waitForLog(/Add session-lock to `plugins`/);
+  await desktop.daemon.waitForLog(/add session-lock to `plugins`/);
   await waitForWallpaper(desktop, 'the notification of that', (share) => share < 0.95);
   // Only the plugins change, so the daemon must learn of the repair from Wayfire itself.
   await editWayfireIni(desktop, 'ipc command session-lock expo');
